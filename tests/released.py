@@ -1,0 +1,127 @@
+"""Calls whose results a release promised to keep. Run this file to record new ones.
+
+A recorded result is never rewritten: only calls that have none yet are added.
+"""
+
+import dataclasses
+import inspect
+import json
+import os
+import shutil
+from collections.abc import Mapping
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from running import REFERENCE, SAMPLES, finish, start
+
+import exactci
+
+RECORD = REFERENCE / "released.json"
+
+_COMMANDS = [
+    "paired 9 20 3",
+    "paired 16 9 3 4 --method all",
+    "paired 9 20 3 --level 90 --side lower --null -0.1",
+    "paired 3 5 1 --method all --null 0",
+    "paired 9 20 3 --equivalence 0.4 --method wang,tango,chan-zhang --digits 9",
+    "paired 520 90000 430 --method buehler-lr --side upper",
+    "paired 2 1 1 --order order.csv --null -0.6",
+    "independent 21 23 19 32 --method all",
+    "independent 7 9 2 6 --method all --side upper --null 0.8",
+    "independent 56 70 48 80 --no-save",
+    "independent 0 12 12 12 --level 99.9 --no-save",
+    "methods",
+    "batch adverse-events.csv",
+    "batch adverse-events.csv --method santner-snell,wald --null 0 --level 90",
+    "batch bad-rows.csv",
+    "batch spreadsheet-export.csv --verbatim --encoding cp1252",
+    "batch mapped.csv --columns x1=ae,n1=total --design independent",
+    "tally subjects.csv --pair after before --drop-missing",
+    "tally biopsies.csv --pair new old --truth biopsy --by biopsy",
+    "tally biopsies.csv --pair new old --truth biopsy --multiclass",
+    "tally biopsies.csv --outcome new --success pos --arm biopsy --arms pos neg --by old",
+    "coverage paired 8 --method wang,tango,mover-wilson --at 0.3,0.1,0.2",
+    "coverage independent 7 5 --side lower --method wang,newcombe",
+    "power paired 20 --p12 0.4 --p21 0.1 --method wang,buehler-lr,wald",
+    "power independent 15 12 --p1 0.5 --p2 0.5 --equivalence 0.5 --method wang,chan-zhang,mee",
+    "sample-size paired --p12 0.5 --p21 0.05",
+    "sample-size independent --p1 0.8 --p2 0.4 --ratio 2 --method newcombe,buehler-lr",
+    "min-dose 2/20 4/20 10/20 14/20 --delta 0.05",
+    "poisson 4 2 --side lower",
+    "poisson 12 5 --exposure 1500 1420",
+    "tables list --tables kept",
+    "tables show paired 4 --alpha 0.05",
+    "tables show independent 4 3 --method wang-refined",
+    "tables show independent 3 3 --method wald",
+    "tables verify kept",
+    "tables verify exactcidiff-10x10.csv --alpha 0.05",
+]
+COMMANDS = [f"{words} --format {form}" for words in _COMMANDS for form in ("csv", "json")]
+
+CALLS = [
+    "paired(9, 20, 3)",
+    "paired(16, 9, 3, 4, level='90%', side='lower', method='mover-wilson', null=0)",
+    "paired([9, 1], [20, 14], 3, equivalence=0.4, method='santner-snell', save=False)",
+    "paired(4, 3, 1, order=lambda n12, t, n21: n12 - 2 * n21, tables='kept')",
+    "independent(21, 23, 19, 32, null=0)",
+    "independent(x1=[9, 0], n1=35, x2=[4, 1], n2=40, method='mee')",
+    "table('paired', 3, alpha=0.05)",
+    "table('independent', 3, 2, method='buehler-wald', save=False)",
+    "coverage('independent', 6, 4, method='lr', level=0.9, side='upper', at=(0.2, 0.5))",
+    "power('paired', 20, p12=0.4, p21=0.1, side='lower', null=-0.1)",
+    "sample_size('independent', p1=0.9, p2=0.3, power=0.9, ratio=1.5)",
+    "min_dose((2, 20), '10/20', delta=0.1, level=0.9)",
+    "poisson(4, 2, exposure=(2, 1), level=0.9, side='upper')",
+]
+
+
+def lay_out(folder):
+    shutil.copytree(SAMPLES, folder, dirs_exist_ok=True)
+    shutil.copytree(REFERENCE / "format-1", folder / "kept")
+    shutil.copy(REFERENCE / "exactcidiff-10x10.csv", folder)
+    order = [f"{a},{4 - a - b},{b},{a - 2 * b}\n" for a in range(5) for b in range(5 - a)]
+    (folder / "order.csv").write_text("n12,t,n21,score\n" + "".join(order))
+    (folder / "mapped.csv").write_text("ae,total,x2,n2,level,lower\n3,9,1,8,90,mine\n")
+
+
+def printed(outcome):
+    """The shipped tables are left out of a listing: their place and number may change."""
+    lines = [line for line in outcome.out.splitlines() if "shipped" not in line[:20]]
+    return {"status": outcome.status, "lines": lines}
+
+
+def returned(call):
+    def plain(value):
+        if isinstance(value, Mapping):
+            return {str(key): plain(each) for key, each in value.items()}
+        return np.asarray(value).tolist()
+
+    result = eval(f"exactci.{call}")
+    fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
+    return {"type": type(result).__name__, "fields": plain(fields)}
+
+
+def parameters(name):
+    """How a public function may be called."""
+    listed = inspect.signature(getattr(exactci, name)).parameters.values()
+    return {each.name: [each.kind.name, repr(each.default)] for each in listed}
+
+
+if __name__ == "__main__":
+    from pathlib import Path
+
+    record = json.loads(RECORD.read_text()) if RECORD.exists() else {}
+    functions = [name for name in exactci.__all__ if name.islower()]
+    for part, questions, ask in (
+        ("commands", COMMANDS, lambda words: printed(finish(start(words)))),
+        ("calls", CALLS, returned),
+        ("parameters", functions, parameters),
+        ("names", exactci.__all__, lambda name: type(getattr(exactci, name)).__name__),
+    ):
+        for question in (q for q in questions if q not in record.setdefault(part, {})):
+            with TemporaryDirectory() as folder:
+                lay_out(Path(folder))
+                os.chdir(folder)
+                os.environ["EXACTCI_TABLES"] = str(Path(folder, "tables"))
+                record[part][question] = ask(question)
+    RECORD.write_text(json.dumps(record, indent=1) + "\n")

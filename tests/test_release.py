@@ -1,0 +1,70 @@
+"""What a release gave, later releases give."""
+
+import csv
+import hashlib
+import json
+
+import pytest
+import released
+from running import ROOT
+
+import exactci
+
+RECORD = json.loads(released.RECORD.read_text())
+
+
+def same(value):
+    """Floats may differ in their last digits, as scipy's functions do between versions."""
+    if isinstance(value, dict):
+        return {key: same(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(same, value))
+    return pytest.approx(value, rel=1e-10, abs=1e-13) if isinstance(value, float) else value
+
+
+def rows_of(words, lines):
+    def typed(cell):
+        """A number printed in full is compared as a number, and a rounded one as text."""
+        try:
+            return float(cell) if len(cell) > 15 else cell
+        except ValueError:
+            return cell
+
+    if words.endswith("json"):
+        return list(map(json.loads, lines))
+    return [{name: typed(cell) for name, cell in row.items()} for row in csv.DictReader(lines)]
+
+
+@pytest.mark.parametrize("words", RECORD["commands"])
+def test_command(cli, tmp_path, words):
+    released.lay_out(tmp_path)
+    then, now = RECORD["commands"][words], released.printed(cli(words))
+    assert now["status"] == then["status"]
+    old, new = rows_of(words, then["lines"]), rows_of(words, now["lines"])
+    assert {tuple(row) for row in new} == {tuple(row) for row in old}
+    if words.startswith("methods") or "--method all" in words:  # new methods add rows
+        new = [row for row in new if row["method"] in {each["method"] for each in old}]
+    if words.startswith("methods"):  # a description is prose
+        old, new = ([row | {"summary": "", "elsewhere": ""} for row in rows] for rows in (old, new))
+    assert new == same(old)
+
+
+@pytest.mark.parametrize("call", RECORD["calls"])
+def test_call(tmp_path, call):
+    released.lay_out(tmp_path)
+    then, now = RECORD["calls"][call], released.returned(call)
+    assert now["type"] == then["type"]
+    assert {name: now["fields"][name] for name in then["fields"]} == same(then["fields"])
+
+
+def test_names_and_parameters():
+    assert set(RECORD["names"]) <= set(exactci.__all__)
+    for name, then in RECORD["parameters"].items():
+        assert then.items() <= released.parameters(name).items()
+
+
+def test_the_shipped_tables_of_the_difference_are_unchanged():
+    paths = [*ROOT.glob("tables/wang-paired-*"), *ROOT.glob("tables/wang-independent-*")]
+    content = b"".join(path.read_bytes() for path in sorted(paths, key=lambda path: path.name))
+    digest = "ea05ee167828c677145cc5976facd42b52894fa0717841a69091c082d9bcaa50"
+    assert hashlib.sha256(content).hexdigest() == digest
