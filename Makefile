@@ -17,6 +17,7 @@ lint: $(READY_TO_TEST)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 # Install from a wheel and from a git URL, outside the checkout, and run the main commands.
 check-package: $(READY_TO_TEST)

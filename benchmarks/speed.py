@@ -21,10 +21,10 @@ from benchmarks.measure import (
     seconds,
     within,
 )
-from exactci.designs import Design, Independent, Paired
-from exactci.methods.catalogue import exact_method
+from exactci.catalogue.build import build
+from exactci.methods.registry import exact_method
+from exactci.model.designs import Design, Independent, Paired
 from exactci.proof.verdict import prove
-from exactci.store.build import build
 from exactci.store.table import TableKey
 
 _CSV_COPY = "import csv, sys; csv.writer(sys.stdout).writerows(csv.reader(open(sys.argv[1])))"

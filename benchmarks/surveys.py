@@ -7,7 +7,7 @@ import numpy as np
 import exactci
 from benchmarks.measure import duration, heading, row
 from benchmarks.speed import table_seconds
-from exactci.designs import Independent, Paired
+from exactci.model.designs import Independent, Paired
 
 
 def scaling(folder: Path) -> None:

@@ -6,11 +6,11 @@ The names in `__all__` are the whole public surface. Submodules may change in an
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from exactci.errors import ExactciWarning, InputError
+from exactci.support.errors import ExactciWarning, InputError
 
 if TYPE_CHECKING:
-    from exactci.intervals import Interval, independent, paired
-    from exactci.listing import Table, table
+    from exactci.catalogue.whole_table import Table, table
+    from exactci.inference.intervals import Interval, independent, paired
     from exactci.studies.coverage import Coverage, coverage
     from exactci.studies.doses import MinimumDose, min_dose
     from exactci.studies.poisson import PoissonInterval, poisson
@@ -41,8 +41,8 @@ __all__ = [
 
 # Imported on first use, so that a lookup pays for nothing else.
 _HOMES = {
-    "intervals": ("Interval", "independent", "paired"),
-    "listing": ("Table", "table"),
+    "inference.intervals": ("Interval", "independent", "paired"),
+    "catalogue.whole_table": ("Table", "table"),
     "studies.coverage": ("Coverage", "coverage"),
     "studies.doses": ("MinimumDose", "min_dose"),
     "studies.poisson": ("PoissonInterval", "poisson"),

@@ -11,8 +11,8 @@ import pytest
 from running import finish, start, wait_until
 
 import exactci
-from exactci.designs import Paired
-from exactci.store.build import plan_build
+from exactci.catalogue.build import plan_build
+from exactci.model.designs import Paired
 from exactci.store.format import read_table
 
 

@@ -12,7 +12,7 @@ from running import ROOT
 
 import exactci
 from exactci.cli.app import app
-from exactci.methods.catalogue import METHODS
+from exactci.methods.registry import METHODS
 from reproduction import papers, zones
 
 MANUAL = "\n".join(page.read_text("utf-8") for page in PAGES)

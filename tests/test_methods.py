@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from spaces import ask, ask_everywhere, assert_outward, whole_table
 
 import exactci
-from exactci.methods.catalogue import METHODS
+from exactci.methods.registry import METHODS
 
 SIZES = {"paired": [(7,), (1,), (2,)], "independent": [(6, 4), (1, 1), (1, 5), (4, 4)]}
 

@@ -15,7 +15,7 @@ from running import finish, start
 import exactci
 from exactci.cli.app import app
 from exactci.cli.shortcut import plain_call
-from exactci.methods.catalogue import METHODS
+from exactci.methods.registry import METHODS
 
 
 def test_fields_and_their_order(cli):

@@ -11,7 +11,7 @@ import twin
 from running import REFERENCE, ROOT, finish, read_rows, start
 from spaces import ask, ask_everywhere, assert_outward, whole_table
 
-from exactci.methods.catalogue import exact_method
+from exactci.methods.registry import exact_method
 from exactci.store.format import read_table
 
 pytestmark = pytest.mark.usefixtures("nothing_shipped")

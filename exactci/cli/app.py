@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from exactci import __version__
-from exactci.cli import other_data, pipelines, queries, studies, tables, verify
+from exactci.cli import doses_and_rates, pipelines, queries, studies, tables, verify
 from exactci.cli.terminal import guarded
 
 # A negative count is then an argument, and gets its own message.
@@ -67,8 +67,8 @@ _add(app, "tally", pipelines.tally)
 _add(app, "coverage", studies.coverage, numbers=True)
 _add(app, "power", studies.power, numbers=True)
 _add(app, "sample-size", studies.sample_size)
-_add(app, "min-dose", other_data.min_dose, numbers=True)
-_add(app, "poisson", other_data.poisson, numbers=True)
+_add(app, "min-dose", doses_and_rates.min_dose, numbers=True)
+_add(app, "poisson", doses_and_rates.poisson, numbers=True)
 _add(app, "build-tables", tables.build_tables)
 _add(_tables, "list", tables.list_tables)
 _add(_tables, "show", tables.show, numbers=True)

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from exactci.errors import InputError, suggestion
-from exactci.records.output import Writer, parse_digits, parse_format
+from exactci.support.errors import InputError, suggestion
+from exactci.writing.output import Writer, parse_digits, parse_format
 
 _LOOKS_LIKE_AN_OPTION = re.compile(r"--|-[A-Za-z]")
 
@@ -88,8 +88,8 @@ def order_from(path: str | None) -> Any:
     if path is None:
         return None
     from exactci.methods.user_order import user_order
-    from exactci.records.points import read_points
-    from exactci.records.sheet import Source
+    from exactci.reading.points import read_points
+    from exactci.reading.source import Source
 
     design, columns = read_points(Source(path), ["score"])
     return user_order(columns["score"], design)
@@ -98,7 +98,7 @@ def order_from(path: str | None) -> Any:
 def figure_from(path: str | None) -> Path | None:
     if path is None:
         return None
-    from exactci.plots import plot_path
+    from exactci.writing.plots import plot_path
 
     return plot_path(path)
 

@@ -12,16 +12,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 from exactci.cli import options as o
 from exactci.cli import wording
 from exactci.cli.terminal import FAILED, tell
-from exactci.errors import InputError
-from exactci.files import written_atomically
-from exactci.methods.catalogue import DEFAULT_METHOD
-from exactci.query import make_queries
-from exactci.records.output import Writer
+from exactci.inference.query import make_queries
+from exactci.methods.registry import DEFAULT_METHOD
 from exactci.store.folders import Store
+from exactci.support.errors import InputError
+from exactci.support.files import written_atomically
+from exactci.writing.output import Writer
 
 if TYPE_CHECKING:
-    from exactci.plots import ForestRow
-    from exactci.records.batch import Answered, Batch
+    from exactci.pipelines.batch import Answered, Batch
+    from exactci.writing.plots import ForestRow
 
 
 def batch(
@@ -59,9 +59,9 @@ def batch(
       exactci batch adverse-events.csv > with-limits.csv
       exactci batch trial.xlsx --columns x1=ae,n1=treated,x2=ae0,n2=controls
     """
-    from exactci.records.batch import Batch
-    from exactci.records.header import HeaderRule
-    from exactci.records.sheet import Source, open_sheet
+    from exactci.pipelines.batch import Batch
+    from exactci.pipelines.count_columns import HeaderRule
+    from exactci.reading.source import Source, open_sheet
 
     writer, figure = o.writer_for(format, digits, verbatim), o.figure_from(plot)
     rule, own_order = HeaderRule(design, columns), o.order_from(order)
@@ -86,7 +86,7 @@ def batch(
                 writer.write(answered.results, answered.passed, hidden)
                 failures += answered.failures
     if figure:
-        from exactci.plots import forest_plot
+        from exactci.writing.plots import forest_plot
 
         forest_plot(figure, _shared_phrase(rows), forest)
     if failures:
@@ -133,7 +133,7 @@ def _print_heading(rows: "Batch", writer: Writer) -> list[str]:
 
 
 def _forest_rows(rows: "Batch", answered: "Answered", so_far: int) -> list["ForestRow"]:
-    from exactci.plots import MOST_FOREST_ROWS, ForestRow
+    from exactci.writing.plots import MOST_FOREST_ROWS, ForestRow
 
     results, used = answered.results, {*rows.roles.counts.values(), *rows.roles.overrides.values()}
     if so_far + len(results["lower"]) > MOST_FOREST_ROWS:
@@ -183,8 +183,8 @@ def tally(
       exactci tally trial.csv --outcome cured --arm group --arms drug placebo
       exactci tally tests.csv --pair new old --truth biopsy --by biopsy
     """
-    from exactci.records import tally as counting
-    from exactci.records.sheet import Source
+    from exactci.pipelines import tally as counting
+    from exactci.reading.source import Source
 
     writer = o.writer_for(format, None, verbatim)
     if any([outcome, arm, arms]) if pair else not (outcome and arm):

@@ -7,13 +7,13 @@ from typing import Annotated, Any
 
 from exactci.cli import options as o
 from exactci.cli import wording
-from exactci.counts import layout_for
-from exactci.intervals import Interval, checked_counts, interval
-from exactci.methods.catalogue import DEFAULT_METHOD, METHODS
-from exactci.query import Query, answerable, make_queries
-from exactci.records.cells import text
-from exactci.records.output import Writer
+from exactci.inference.intervals import Interval, checked_counts, interval
+from exactci.inference.query import Query, answerable, make_queries
+from exactci.methods.registry import DEFAULT_METHOD, METHODS
+from exactci.model.counts import layout_for
 from exactci.store.folders import Store
+from exactci.writing.cells import text
+from exactci.writing.output import Writer
 
 _SOURCES = {"table": "from a stored table", "computed": "computed now"}
 
@@ -147,7 +147,7 @@ def _row(result: Interval, method_width: int) -> dict[str, Any]:
 
 
 def _draw(figure: Path, heading: str, results: list[Interval]) -> None:
-    from exactci.plots import ForestRow, forest_plot
+    from exactci.writing.plots import ForestRow, forest_plot
 
     rows = [ForestRow(r.method, r.estimate, r.lower, r.upper, r.exact) for r in results]
     phrase = wording.interval_phrase(results[0].level, results[0].side)

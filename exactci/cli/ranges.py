@@ -3,9 +3,9 @@
 import re
 
 from exactci.cli.options import listed
-from exactci.counts import whole_number
-from exactci.errors import InputError
+from exactci.model.numbers import whole_number
 from exactci.store.table import MOST_SUBJECTS
+from exactci.support.errors import InputError
 
 
 def parse_sizes(flag: str, text: str) -> list[int]:

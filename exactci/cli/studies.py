@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from exactci.cli import options as o
 from exactci.cli import wording
-from exactci.designs import Design, Paired, design_class, design_of
-from exactci.methods.catalogue import DEFAULT_METHOD
-from exactci.query import Query, answerable, make_queries
-from exactci.records.cells import text
-from exactci.records.output import Writer
+from exactci.inference.query import Query, answerable, make_queries
+from exactci.methods.registry import DEFAULT_METHOD
+from exactci.model.designs import Design, Paired, design_class, design_of
 from exactci.store.folders import Store
+from exactci.writing.cells import text
+from exactci.writing.output import Writer
 
 if TYPE_CHECKING:
     from exactci.studies.coverage import Coverage
@@ -78,7 +78,7 @@ def coverage(
     else:
         writer.write_records(records)
     if figure:
-        from exactci.plots import coverage_plot
+        from exactci.writing.plots import coverage_plot
 
         coverage_plot(figure, title, query.level, curves)
 
@@ -179,7 +179,7 @@ def _draw_power(
     curves: dict[str, dict[int, float]],
     marked: tuple[str, float],
 ) -> None:
-    from exactci.plots import power_plot
+    from exactci.writing.plots import power_plot
 
     label = "Pairs" if isinstance(design, Paired) else "Subjects in group 1"
     title = f"Power at {parameters}\nNull {wording.hypothesis_phrase(query)}"

@@ -8,12 +8,12 @@ from typing import Annotated, Any
 from exactci.cli import options as o
 from exactci.cli import wording
 from exactci.cli.terminal import tell
-from exactci.counts import whole_number
-from exactci.designs import Design, Independent, Paired, design_of
-from exactci.errors import InputError
-from exactci.levels import DEFAULT_ALPHAS, parse_alpha
-from exactci.methods.catalogue import DEFAULT_METHOD, choose_method
+from exactci.methods.registry import DEFAULT_METHOD, choose_method
+from exactci.model.designs import Design, Independent, Paired, design_of
+from exactci.model.levels import DEFAULT_ALPHAS, parse_alpha
+from exactci.model.numbers import whole_number
 from exactci.store.folders import shipped_folder, user_folder
+from exactci.support.errors import InputError
 
 # Listing a request takes seconds at this size, and building it years.
 _MOST_TABLES = 1_000_000
@@ -45,7 +45,7 @@ def build_tables(
       exactci build-tables --n 1..60
       exactci build-tables --n1 1..30 --n2 20,40 --alpha 0.025
     """
-    from exactci.store import build, cost
+    from exactci.catalogue import build, cost
 
     alphas, methods = (
         list(map(parse_alpha, o.listed("--alpha", alpha))),
@@ -105,7 +105,7 @@ def list_tables(format: o.Format = "table", tables: o.Tables = None) -> None:
     Example:
       exactci tables list
     """
-    from exactci.store.inventory import inventory
+    from exactci.catalogue.inventory import inventory
 
     writer = o.writer_for(format, None)
     folders = {"user": user_folder(tables), "shipped": shipped_folder()}
@@ -178,7 +178,7 @@ def show(
       exactci tables show paired 4 --alpha 0.05
       exactci tables show independent 10 10 --format csv
     """
-    from exactci.listing import table
+    from exactci.catalogue.whole_table import table
 
     writer, figure, own_order = o.writer_for(format, None), o.figure_from(plot), o.order_from(order)
     space, chosen = design_of(design, sizes or []), choose_method(method, own_order)
@@ -199,7 +199,7 @@ def show(
     title = f"{whole.method} ({'exact' if chosen.exact else 'approximate'}), "
     title += f"{wording.design_phrase(space)}, {error}"
     if figure:
-        from exactci.plots import ranked_space_plot
+        from exactci.writing.plots import ranked_space_plot
 
         ranked_space_plot(figure, title, whole)
     if writer.format == "table":

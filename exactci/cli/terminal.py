@@ -10,9 +10,9 @@ from contextlib import contextmanager, suppress
 from functools import wraps
 from typing import Any
 
-from exactci.errors import ExactciWarning, InputError
-from exactci.feedback import Advance, watched_by
-from exactci.records.cells import printable
+from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.progress import Advance, watched_by
+from exactci.writing.cells import printable
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 # Quicker work shows no bar, and does not pay for importing one.

@@ -11,13 +11,13 @@ from exactci.cli import options as o
 from exactci.cli import wording
 from exactci.cli.tables import size_columns
 from exactci.cli.terminal import FAILED, discard_output
-from exactci.errors import InputError
-from exactci.levels import parse_alpha
-from exactci.records.cells import printable, text
+from exactci.model.levels import parse_alpha
 from exactci.store.folders import shipped_folder, table_files, user_folder
+from exactci.support.errors import InputError
+from exactci.writing.cells import printable, text
 
 if TYPE_CHECKING:
-    from exactci.verification import Finding
+    from exactci.catalogue.verification import Finding
 
 # Of more files, only the failures are printed.
 _MOST_LISTED = 20
@@ -61,13 +61,17 @@ def verify(
       exactci tables verify
       exactci tables verify their-limits.csv --alpha 0.025
     """
-    from exactci import verification
-    from exactci.records.sheet import Source
+    from exactci.catalogue import verification
+    from exactci.reading.points import read_points
+    from exactci.reading.source import Source
 
     writer = o.writer_for(format, None)
-    claim = verification.Claim(None if alpha is None else parse_alpha(alpha), two_sided)
-    sources = [Source(path, encoding, sheet) for path in _files(paths, tables)]
-    findings = sorted(verification.verify(sources, claim), key=lambda finding: finding.path)
+    claim = verification.Claim(
+        lambda path: read_points(Source(path, encoding, sheet), ["lower", "upper"]),
+        None if alpha is None else parse_alpha(alpha),
+        two_sided,
+    )
+    findings = sorted(verification.verify(_files(paths, tables), claim), key=lambda f: f.path)
     try:
         if writer.format == "table":
             _print_findings(findings)

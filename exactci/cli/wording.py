@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
-from exactci.designs import Design, Paired
-from exactci.levels import percent
-from exactci.query import Query
+from exactci.inference.query import Query
+from exactci.model.designs import Design, Paired
+from exactci.model.levels import percent
 
 
 def print_facts(heading: str, facts: Sequence[tuple[str, str]]) -> None:

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from exactci.arrays import Floats, Ints
-from exactci.counts import Sample
-from exactci.designs import Design
 from exactci.methods.base import Method
 from exactci.methods.formulas import normal_quantile, normal_tail
+from exactci.model.counts import Sample
+from exactci.model.designs import Design
 from exactci.store.folders import Store
+from exactci.support.arrays import Floats, Ints
 
 # A p-value is sought between these normal quantiles, past which α or 1 - α rounds away.
 _Z_RANGE = 8.0

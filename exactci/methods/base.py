@@ -8,13 +8,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from exactci.arrays import Bools, Floats, Ints
-from exactci.counts import Sample
-from exactci.designs import Design, Independent, Paired
-from exactci.errors import InputError
-from exactci.feedback import progress
+from exactci.model.counts import Sample
+from exactci.model.designs import Design, Independent, Paired
 from exactci.store.folders import Store
 from exactci.store.table import MOST_POINTS, MOST_SUBJECTS, RankedSpace, TableKey
+from exactci.support.arrays import Bools, Floats, Ints
+from exactci.support.errors import InputError
+from exactci.support.progress import progress
 
 # Smaller p-values are reported as this bound: the sums behind them drop terms near 1e-15.
 LEAST_P_VALUE = 1e-12

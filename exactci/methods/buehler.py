@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactci.arrays import Floats, Ints
-from exactci.counts import Sample
-from exactci.designs import Design
 from exactci.methods.approximate import Approximate, StatisticLimit
 from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, ExactMethod, ranks_of
 from exactci.methods.pointwise import PointwiseMethod
 from exactci.methods.tail_sets import staircase_lower, staircase_p_value
-from exactci.rounding import outward
+from exactci.model.counts import Sample
+from exactci.model.designs import Design
+from exactci.model.rounding import outward
 from exactci.store.folders import Store
 from exactci.store.table import RankedSpace, TableKey
+from exactci.support.arrays import Floats, Ints
 
 # Approximate limits this close are equal but for rounding. A tie can only widen a limit.
 _TIED = 1e-13

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from exactci.arrays import Floats
-from exactci.counts import Sample
-from exactci.designs import Design, Paired
+from exactci.model.counts import Sample
+from exactci.model.designs import Design, Paired
+from exactci.support.arrays import Floats
 
 # A lower limit for one proportion: (successes, trials, α).
 ProportionLimit = Callable[[Any, Any, Any], Floats]

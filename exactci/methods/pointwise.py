@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from exactci.arrays import Bools, Floats, Ints
-from exactci.counts import Sample
-from exactci.designs import Design
-from exactci.feedback import progress
 from exactci.methods.base import ExactMethod, each_point, ranks_of, refuse_past
+from exactci.model.counts import Sample
+from exactci.model.designs import Design
 from exactci.store.folders import Store
 from exactci.store.table import MOST_SUBJECTS, RankedSpace, TableKey
+from exactci.support.arrays import Bools, Floats, Ints
+from exactci.support.progress import progress
 
 # A table solves every point afresh, at up to milliseconds each: paired 705, or 499 an arm.
 _MOST_TABLE_POINTS = 250_000
@@ -50,7 +50,7 @@ class PointwiseMethod(ExactMethod):
         return self.limit(design.stored(), alpha, a, b)
 
     def solve(self, key: TableKey) -> RankedSpace:
-        from exactci.parallel import as_finished
+        from exactci.support.threads import as_finished
 
         design = key.design
         a, b = design.points()

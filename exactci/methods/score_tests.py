@@ -2,10 +2,10 @@
 
 import math
 
-from exactci.designs import Design
 from exactci.methods.base import LEAST_P_VALUE
 from exactci.methods.pointwise import PointwiseMethod
-from exactci.rounding import TWO_SIDED_GRID, TWO_SIDED_RESERVE, down_to, outward
+from exactci.model.designs import Design
+from exactci.model.rounding import TWO_SIDED_GRID, TWO_SIDED_RESERVE, down_to, outward
 from exactci.store.folders import Store
 
 # The smallest cell of θ. A two-sided p-value can be nearly flat, which makes small cells costly.

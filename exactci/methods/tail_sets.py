@@ -1,8 +1,8 @@
 """The limit and the p-value of one staircase, given by its least a in each row."""
 
-from exactci.arrays import Ints
-from exactci.designs import Design
-from exactci.rounding import outward
+from exactci.model.designs import Design
+from exactci.model.rounding import outward
+from exactci.support.arrays import Ints
 
 
 def staircase_lower(design: Design, start: Ints, alpha: float) -> float:

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from exactci.arrays import Floats, Ints
-from exactci.counts import Sample
-from exactci.designs import Design
-from exactci.errors import InputError
 from exactci.methods.base import ranks_of
 from exactci.methods.buehler import AnyOrder
+from exactci.model.counts import Sample
+from exactci.model.designs import Design
 from exactci.store.folders import Store
 from exactci.store.table import RankedSpace
+from exactci.support.arrays import Floats, Ints
+from exactci.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

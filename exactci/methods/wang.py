@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from exactci.designs import Design
 from exactci.methods.base import ExactMethod, ranks_of, refuse_past
 from exactci.methods.tail_sets import staircase_p_value
-from exactci.rounding import outward
+from exactci.model.designs import Design
+from exactci.model.rounding import outward
 from exactci.store.folders import Store
 from exactci.store.table import MOST_SUBJECTS, RankedSpace, TableKey
 

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.arrays import Bools, Floats, Ints
-from exactci.feedback import progress
-from exactci.jit import helper, kernel
-from exactci.parallel import as_finished
 from exactci.proof.claims import Changes, Claims
 from exactci.proof.masses import Factors, add_point, add_set
 from exactci.proof.polynomial import Scratch, bound_row, new_scratch, parabola_top, theta_curvature
 from exactci.proof.tiles import NUISANCE_NODES, THETA_NODES, Allowance, Span, spans, tile
+from exactci.support.arrays import Bools, Floats, Ints
+from exactci.support.jit import helper, kernel
+from exactci.support.progress import progress
+from exactci.support.threads import as_finished
 
 # A maximum that threatens α is located to this share of it.
 _PRECISION = 1e-13

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.arrays import Bools, Floats, Ints
+from exactci.support.arrays import Bools, Floats, Ints
 
 TIGHTNESS = 1e-8
 

@@ -7,8 +7,8 @@ runs over the parameters.
 
 from typing import NamedTuple
 
-from exactci.arrays import Bools, Floats, Ints
-from exactci.jit import helper, kernel
+from exactci.support.arrays import Bools, Floats, Ints
+from exactci.support.jit import helper, kernel
 
 
 class Factors(NamedTuple):

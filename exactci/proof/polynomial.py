@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.arrays import Floats
-from exactci.jit import helper, inlined
 from exactci.proof.tiles import NUISANCE_NODES, THETA_NODES, lebesgue_constant, node_angles
+from exactci.support.arrays import Floats
+from exactci.support.jit import helper, inlined
 
 # After this many halvings a cell's parabola is below rounding.
 _DEEPEST = 32

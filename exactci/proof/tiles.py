@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.arrays import Floats
 from exactci.proof.masses import Factors, fill_poisson
+from exactci.support.arrays import Floats
 
 THETA_NODES = 20
 NUISANCE_NODES = 32

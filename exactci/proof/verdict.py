@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from exactci.arrays import Floats, Ints
-from exactci.designs import Design
+from exactci.model.designs import Design
 from exactci.proof.checker import Findings, check
 from exactci.proof.claims import Changes, Claims, changes_of, coverage_claims, tightness_claims
+from exactci.support.arrays import Floats, Ints
 
 # A witness counts when a plain sum over the sample space exceeds α by this share for each subject,
 # which is far more than that sum's own rounding.

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from exactci.arrays import Floats
-from exactci.jit import helper, inlined
 from exactci.solver.lanes import LANES, add_row, no_sums, store_sums
+from exactci.support.arrays import Floats
+from exactci.support.jit import helper, inlined
 
 # Over a window one σ wide, twelve nodes follow any probability to about 1e-13.
 ORDER = 12

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from exactci.jit import inlined
+from exactci.support.jit import inlined
 
 # ln 2 in two parts; the first has so few bits that its multiples are exact.
 _LN2_HIGH = 0.6931471803691238

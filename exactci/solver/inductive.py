@@ -8,10 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.arrays import Floats, Ints
-from exactci.designs import Design
-from exactci.feedback import progress
-from exactci.jit import helper, inlined, integer, kernel
+from exactci.model.designs import Design
 from exactci.solver import chebyshev
 from exactci.solver.chebyshev import ORDER
 from exactci.solver.model import exists, log_cells, log_mass, model_of, theta_at
@@ -28,6 +25,9 @@ from exactci.solver.window import (
     node_count,
     x_at,
 )
+from exactci.support.arrays import Floats, Ints
+from exactci.support.jit import helper, inlined, integer, kernel
+from exactci.support.progress import progress
 
 # The key of a column whose candidate has no limit in this window, or that has no candidate.
 _BELOW = -2.0

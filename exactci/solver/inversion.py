@@ -4,9 +4,9 @@ The p-value jumps, so no root search is safe. θ climbs from -1 in cells; a cell
 the union of the sets met in it, at its least favourable end, stays within α for every nuisance.
 """
 
-from exactci.jit import boolean, kernel
 from exactci.solver.staircase import Scan, probability, witness
 from exactci.solver.statistics import fill_staircase, statistic
+from exactci.support.jit import boolean, kernel
 
 _FIRST_STEP = 0.25
 # At θ = -1 nearly every statistic is infinite, so the first cell's bound is N times its width.

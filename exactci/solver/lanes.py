@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from exactci.jit import inlined
+from exactci.support.jit import inlined
 
 LANES = 8
 

@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from exactci.arrays import Bools, Floats, Ints
-from exactci.counts import Sample
-from exactci.designs import Design
-from exactci.feedback import progress
-from exactci.jit import helper, kernel
+from exactci.model.counts import Sample
+from exactci.model.designs import Design
 from exactci.solver.chebyshev import ORDER, TO_SERIES, value_and_slope
 from exactci.solver.lanes import LANES, add_row, lane_sum, load, no_sums, spread, store_sums
 from exactci.solver.model import split
 from exactci.solver.sweep import Sweep, highest, supremum_at
 from exactci.solver.window import Window, add_point, node_count, x_at
+from exactci.support.arrays import Bools, Floats, Ints
+from exactci.support.jit import helper, kernel
+from exactci.support.progress import progress
 
 # Limits closer than this differ by rounding alone: nothing lies between them.
 _SAME_LIMIT = 1e-13

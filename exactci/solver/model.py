@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.arrays import Floats
-from exactci.designs import Design
-from exactci.jit import inlined, kernel
+from exactci.model.designs import Design
 from exactci.solver.elementary import log, quarter_sine
 from exactci.solver.lanes import LANES
+from exactci.support.arrays import Floats
+from exactci.support.jit import inlined, kernel
 
 # Stands for probability 0, so that its logarithm is finite.
 _NEXT_TO_ZERO = 1e-60

@@ -8,8 +8,6 @@ import math
 
 import numpy as np
 
-from exactci.arrays import Floats
-from exactci.jit import helper, inlined
 from exactci.solver.lanes import (
     LANES,
     add_row,
@@ -21,6 +19,8 @@ from exactci.solver.lanes import (
     store,
     store_sums,
 )
+from exactci.support.arrays import Floats
+from exactci.support.jit import helper, inlined
 
 STENCIL = 2 * LANES
 PAD = LANES

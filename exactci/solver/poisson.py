@@ -19,8 +19,8 @@ from scipy.special import (
     xlogy,
 )
 
-from exactci.arrays import Floats
-from exactci.feedback import progress
+from exactci.support.arrays import Floats
+from exactci.support.progress import progress
 
 # A count is summed within Bernstein's bound for e^-40; what is left out is added to the sum.
 _LOG_CUTOFF = 40.0

@@ -10,11 +10,11 @@ from enum import IntEnum
 
 import numpy as np
 
-from exactci.arrays import Floats
-from exactci.designs import Design
-from exactci.feedback import progress
-from exactci.rounding import TWO_SIDED_GRID, TWO_SIDED_RESERVE, down_to
+from exactci.model.designs import Design
+from exactci.model.rounding import TWO_SIDED_GRID, TWO_SIDED_RESERVE, down_to
 from exactci.solver.sweep import Sweep, first_crossing
+from exactci.support.arrays import Floats
+from exactci.support.progress import progress
 
 Point = tuple[int, int]
 

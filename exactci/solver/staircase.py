@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.arrays import Bools, Floats, Ints
-from exactci.designs import Design
-from exactci.jit import helper, inlined, kernel
+from exactci.model.designs import Design
 from exactci.solver.elementary import log
 from exactci.solver.model import Model, model_of, nuisance_nodes
 from exactci.solver.peaks import PAD, SCRATCH, cell_ceiling, cell_peak, reflect_ends
 from exactci.solver.tail import tail
+from exactci.support.arrays import Bools, Floats, Ints
+from exactci.support.jit import helper, inlined, kernel
 
 # On the coarse grid, 2.5 nodes to a σ, second differences understate curvature by about 15%.
 _CURVATURE_SAFETY = 2.0

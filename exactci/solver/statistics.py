@@ -7,11 +7,11 @@ import math
 
 import numpy as np
 
-from exactci.arrays import Floats, Ints
-from exactci.designs import Design
-from exactci.jit import helper, inlined, kernel
+from exactci.model.designs import Design
 from exactci.solver.elementary import log
 from exactci.solver.model import Model, last_in_row
+from exactci.support.arrays import Floats, Ints
+from exactci.support.jit import helper, inlined, kernel
 
 # Newton's method stops at this relative step; the step it then takes is exact to rounding.
 _SETTLED_STEP = 1e-9

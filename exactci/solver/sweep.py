@@ -10,10 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from exactci.arrays import Floats, Ints
-from exactci.designs import Design
-from exactci.feedback import progress
-from exactci.jit import helper, integer, kernel
+from exactci.model.designs import Design
 from exactci.solver import chebyshev
 from exactci.solver.chebyshev import ORDER, TO_SERIES
 from exactci.solver.lanes import LANES, larger, largest, load, spread
@@ -28,6 +25,9 @@ from exactci.solver.window import (
     new_window,
     node_count,
 )
+from exactci.support.arrays import Floats, Ints
+from exactci.support.jit import helper, integer, kernel
+from exactci.support.progress import progress
 
 # Between nodes in s the curvature exceeds that at the nodes by far less than this factor.
 _CURVATURE_SAFETY = 1.25

@@ -6,10 +6,10 @@ count a is binomial. Walking the rows downward only adds to its tail, so nothing
 
 import math
 
-from exactci.arrays import Ints
-from exactci.jit import helper, inlined
 from exactci.solver.elementary import exp, log
 from exactci.solver.model import Model, cells, last_in_row, log_choose, split
+from exactci.support.arrays import Ints
+from exactci.support.jit import helper, inlined
 
 # Terms below e^-42 are left out: together they stay under 1e-15.
 _LOG_NEGLIGIBLE = -42.0

@@ -5,8 +5,8 @@ Node i holds the larger of nodes 2i and 2i + 1; the second half of the array hol
 
 import numpy as np
 
-from exactci.arrays import Floats
-from exactci.jit import helper, inlined
+from exactci.support.arrays import Floats
+from exactci.support.jit import helper, inlined
 
 
 def new_tournament(slots: int) -> Floats:

@@ -10,9 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.arrays import Floats
-from exactci.designs import Design
-from exactci.jit import helper, inlined, integer, kernel
+from exactci.model.designs import Design
 from exactci.solver import chebyshev
 from exactci.solver.chebyshev import INTEGRAL, NODES, ORDER, TO_SERIES
 from exactci.solver.elementary import exp, log
@@ -37,6 +35,8 @@ from exactci.solver.peaks import (
     highest_peak,
     reflect_ends,
 )
+from exactci.support.arrays import Floats
+from exactci.support.jit import helper, inlined, integer, kernel
 
 # A point's mass is left out where it is below α·e^-34; all of that moves a limit by under 1e-12.
 _NEGLIGIBLE_LOG_SHARE = -34.0

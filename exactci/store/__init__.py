@@ -1,1 +1,1 @@
-"""Tables on disk: their format, finding one, building many."""
+"""Tables on disk: their format, and finding one. It knows no method."""

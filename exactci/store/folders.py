@@ -6,10 +6,10 @@ from collections.abc import Callable, Hashable
 from contextlib import suppress
 from pathlib import Path
 
-from exactci.errors import ExactciWarning
-from exactci.files import written_atomically
 from exactci.store.format import NewerTable, UnusableTable, encode, read_table
 from exactci.store.table import ALGORITHM_VERSION, RankedSpace, TableKey
+from exactci.support.errors import ExactciWarning
+from exactci.support.files import written_atomically
 
 # About 120 MB of tables in memory; every shipped table at once is a fifth of that.
 _MOST_REMEMBERED_CELLS = 10_000_000

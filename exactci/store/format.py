@@ -8,7 +8,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from exactci.designs import DESIGNS
+from exactci.model.designs import DESIGNS
 from exactci.store.table import MOST_POINTS, MOST_SUBJECTS, RankedSpace, TableKey
 
 FORMAT_VERSION = 1

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from exactci.arrays import Floats, Ints
-from exactci.designs import Design
+from exactci.model.designs import Design
+from exactci.support.arrays import Floats, Ints
 
 # What one machine ranks in a few minutes and about a gigabyte.
 MOST_POINTS = 5_000_000

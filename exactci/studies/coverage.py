@@ -7,13 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from exactci.arrays import Floats
-from exactci.counts import Sample
-from exactci.designs import Design, design_of
-from exactci.errors import InputError
-from exactci.intervals import Folder
-from exactci.methods.catalogue import choose_method
-from exactci.query import Query, make_query
+from exactci.inference.intervals import Folder
+from exactci.inference.query import Query, make_query
+from exactci.methods.registry import choose_method
+from exactci.model.counts import Sample
+from exactci.model.designs import Design, design_of
 from exactci.store.folders import Store
 from exactci.studies.outcomes import (
     Parameters,
@@ -23,6 +21,8 @@ from exactci.studies.outcomes import (
     probabilities,
     shares,
 )
+from exactci.support.arrays import Floats
+from exactci.support.errors import InputError
 
 if TYPE_CHECKING:
     from exactci.solver.misses import Misses

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from exactci.counts import whole_number
-from exactci.errors import InputError
-from exactci.intervals import Folder, independent
-from exactci.levels import parse_difference
+from exactci.inference.intervals import Folder, independent
+from exactci.model.levels import parse_difference
+from exactci.model.numbers import whole_number
+from exactci.support.errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactci.arrays import Floats
-from exactci.counts import Sample
-from exactci.designs import Design, Paired
-from exactci.errors import InputError
-from exactci.levels import number
 from exactci.methods.base import Method
+from exactci.model.counts import Sample
+from exactci.model.designs import Design, Paired
+from exactci.model.numbers import number
+from exactci.support.arrays import Floats
+from exactci.support.errors import InputError
 
 # Four cells make about n³/6 outcomes: 4.6 million here.
 _MOST_PAIRS_IN_CELLS = 300

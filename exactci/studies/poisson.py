@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from exactci.counts import whole_number
-from exactci.errors import InputError
-from exactci.levels import number, one_sided_alpha, parse_level, parse_side
+from exactci.model.levels import one_sided_alpha, parse_level, parse_side
+from exactci.model.numbers import number, whole_number
+from exactci.support.errors import InputError
 
 _MOST_EVENTS = 10_000
 # The search grows with the ratio of the exposures: seconds at this one.

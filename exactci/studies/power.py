@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from exactci.designs import Design, design_of
-from exactci.errors import InputError
-from exactci.feedback import progress
-from exactci.intervals import Folder
-from exactci.methods.catalogue import choose_method
-from exactci.query import Query, make_query
+from exactci.inference.intervals import Folder
+from exactci.inference.query import Query, make_query
+from exactci.methods.registry import choose_method
+from exactci.model.designs import Design, design_of
 from exactci.store.folders import Store
 from exactci.studies.outcomes import Parameters, all_outcomes, checked_parameters, probabilities
+from exactci.support.errors import InputError
+from exactci.support.progress import progress
 
 # Each costs a table.
 _CURVE_POINTS = 40

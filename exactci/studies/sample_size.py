@@ -8,16 +8,16 @@ from decimal import Decimal
 from statistics import NormalDist
 from typing import Any
 
-from exactci.designs import Design, Independent, Paired, design_class
-from exactci.errors import InputError
-from exactci.feedback import progress
-from exactci.intervals import Folder
-from exactci.levels import number
-from exactci.methods.catalogue import find_method
-from exactci.query import Query, make_query
+from exactci.inference.intervals import Folder
+from exactci.inference.query import Query, make_query
+from exactci.methods.registry import find_method
+from exactci.model.designs import Design, Independent, Paired, design_class
+from exactci.model.numbers import number
 from exactci.store.folders import Store
 from exactci.studies.outcomes import Parameters, check_study_size
 from exactci.studies.power import named_parameters, plan_fields, planned_null, rejection_chance
+from exactci.support.errors import InputError
+from exactci.support.progress import progress
 
 # The scan ends after this many sizes in a row on one side of the target, or √n if that is more:
 # a tooth of the sawtooth is about that long.

@@ -1,0 +1,1 @@
+"""Many tables, or a whole one: building, listing, pricing and proving."""

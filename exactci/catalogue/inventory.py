@@ -1,0 +1,33 @@
+"""What a folder holds."""
+
+import warnings
+from pathlib import Path
+from typing import NamedTuple
+
+from exactci.store.folders import check_current, table_files
+from exactci.store.format import UnusableTable, read_table
+from exactci.store.table import TableKey
+from exactci.support.errors import ExactciWarning
+
+
+class Entry(NamedTuple):
+    key: TableKey
+    path: Path
+    size: int
+
+
+def inventory(folder: Path) -> list[Entry]:
+    """The tables that a query would use. Any other HDF5 file is named in a warning."""
+    entries = []
+    for path in table_files(folder):
+        try:
+            table = read_table(path)
+            check_current(table)
+            if path.name != table.key.file_name:
+                raise UnusableTable(f"is not found by queries unless named {table.key.file_name}")
+            entries.append(Entry(table.key, path, path.stat().st_size))
+        except UnusableTable as reason:
+            warnings.warn(f"The table {path} {reason}.", ExactciWarning, stacklevel=2)
+    return sorted(
+        entries, key=lambda e: (e.key.method, e.key.design.name, -e.key.alpha, e.key.design.sizes)
+    )

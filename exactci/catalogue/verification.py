@@ -1,0 +1,141 @@
+"""Prove the limits in a file: a stored table, or a CSV from any program."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+import h5py
+import numpy as np
+
+from exactci.methods.base import ExactMethod
+from exactci.methods.registry import METHODS
+from exactci.model.designs import Design
+from exactci.model.levels import LEAST_ALPHA
+from exactci.proof.verdict import Verdict, prove
+from exactci.store.format import AlteredTable, UnusableTable, read_table
+from exactci.store.table import RankedSpace
+from exactci.support.arrays import Floats
+from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.progress import progress
+from exactci.support.threads import as_finished, core_count
+
+Status = Literal["proved", "fails", "undecided", "loose", "unusable"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    path: str
+    limits: str = ""  # "lower", "upper", "both" (each by itself) or "two-sided" (together)
+    design: Design | None = None
+    error: float | None = None  # that the limits claim
+    verdict: Verdict | None = None
+    damage: str | None = None  # completes "The file ..."
+
+    @property
+    def status(self) -> Status:
+        if self.verdict and self.verdict.coverage != "proved":
+            return self.verdict.coverage
+        if self.verdict and self.verdict.loose:
+            return "loose"
+        return "unusable" if self.damage else "proved"
+
+
+@dataclass(frozen=True)
+class Claim:
+    """How to read another program's limits, and what such a file does not say about itself."""
+
+    read: Callable[[str], tuple[Design, dict[str, Floats]]]
+    alpha: float | None = None
+    two_sided: bool = False
+
+
+def verify(paths: Sequence[str], claim: Claim) -> Iterator[Finding]:
+    """Many files share the cores between them; a few are each given all."""
+    if len(paths) < 2 * core_count():
+        for path in paths:
+            yield from _verify_file(path, claim, None)
+        return
+    with progress(f"Proving {len(paths):,} tables", len(paths)) as advance:
+        finished = as_finished(lambda path: _verify_file(path, claim, 1), paths)
+        for done, (_, findings) in enumerate(finished, 1):
+            yield from findings
+            advance(done)
+
+
+def _verify_file(source: str, claim: Claim, threads: int | None) -> list[Finding]:
+    path = Path(source)
+    if path.suffix.lower() in (".h5", ".hdf5") or (path.is_file() and h5py.is_hdf5(path)):
+        finding = _verify_stored(path, threads)
+        if claim.alpha is not None or claim.two_sided:
+            message = (
+                "--alpha and --two-sided are for CSV files. A table is proved as it is labelled."
+            )
+            warnings.warn(message, ExactciWarning, stacklevel=2)
+        return [finding]
+    if claim.alpha is None:
+        raise InputError(f"{source} does not record its one-sided error. Give it with --alpha.")
+    design, limits = claim.read(source)
+    for name, values in limits.items():
+        finite = values[np.isfinite(values)]
+        if np.abs(finite).max(initial=0) > 10:  # unclipped formulas pass 1, but not by this much
+            raise InputError(f"{source}: {name} reaches {finite.max():g}. Is it in percent?")
+    if claim.two_sided:
+        if len(limits) < 2:
+            raise InputError(f"--two-sided needs both lower and upper in {source}.")
+        error = 2 * claim.alpha
+        verdict = prove(design, error, limits["lower"], upper=limits["upper"], threads=threads)
+        return [Finding(source, "two-sided", design, error, verdict)]
+    findings = []
+    for end, values in limits.items():
+        if end == "lower":
+            verdict = prove(design, claim.alpha, values, threads=threads)
+        else:
+            verdict = _prove_upper(design, claim.alpha, values, threads)
+        findings.append(Finding(source, end, design, claim.alpha, verdict))
+    return findings
+
+
+def _verify_stored(path: Path, threads: int | None) -> Finding:
+    """An altered table is proved all the same, to show what the alteration did."""
+    damage = None
+    try:
+        table = read_table(path)
+    except AlteredTable as reason:
+        table, damage = reason.table, str(reason)
+    except UnusableTable as reason:
+        return Finding(str(path), damage=str(reason))
+    design, alpha, name = table.key
+    if not _is_provable(table):
+        return Finding(str(path), damage="is damaged: alpha, a rank or a limit is out of range")
+    if table.two_sided:
+        upper = design.other_ends(table.lower)
+        verdict = prove(design, 2 * alpha, table.lower, upper=upper, threads=threads)
+        return Finding(str(path), "two-sided", design, 2 * alpha, verdict, damage)
+    method = METHODS.get(name)
+    tightness = isinstance(method, ExactMethod) and method.tightest_for_order
+    verdict = prove(
+        design, alpha, table.lower, rank=table.rank, tightness=tightness, threads=threads
+    )
+    return Finding(str(path), "both", design, alpha, verdict, damage)
+
+
+def _is_provable(table: RankedSpace) -> bool:
+    inside = table.key.design.mask()
+    in_range = (np.abs(table.lower[inside]) <= 1) & (table.rank[inside] > 0)
+    return LEAST_ALPHA <= table.key.alpha < 0.5 and bool(in_range.all())
+
+
+def _prove_upper(design: Design, alpha: float, upper: Floats, threads: int | None) -> Verdict:
+    verdict = prove(design, alpha, design.other_ends(upper), threads=threads)
+    if (seen := verdict.witness) is None:
+        return verdict
+    witness = replace(
+        seen,
+        point=design.mirror(*seen.point),
+        limit=-seen.limit,
+        theta=-seen.theta,
+        parameters=design.mirror_parameters(*seen.parameters),
+    )
+    return replace(verdict, witness=witness)

@@ -1,0 +1,1 @@
+"""One question and its answer: limits, p-values and named tests."""

@@ -1,0 +1,1 @@
+"""What is compared: designs, measures, counts, levels and rounding."""

@@ -1,0 +1,65 @@
+"""Confidence levels, sides and one-sided errors, as users write them."""
+
+from typing import Any, Literal, cast
+
+from exactci.model.numbers import number
+from exactci.support.errors import InputError, suggestion
+
+Side = Literal["two-sided", "lower", "upper"]
+SIDES = ("two-sided", "lower", "upper")
+LEAST_ALPHA = 1e-6
+DEFAULT_ALPHAS = (0.1, 0.05, 0.025, 0.01, 0.005)
+# 1 - level carries an error of 1e-16, which must not decide which table is meant.
+_DECIMALS = 15
+
+
+def parse_level(value: Any) -> float:
+    """0.95, 95 and "95%" are one level."""
+    marked = isinstance(value, str) and value.strip().endswith("%")
+    level = number("The level", value.strip()[:-1] if marked else value)
+    if marked or level >= 50:
+        level /= 100
+    if not 0 < level < 1:
+        raise InputError(
+            f"The level {value} is out of range: give one between 0 and 1, such as 0.95 or 95%."
+        )
+    return round(level, _DECIMALS)
+
+
+def parse_side(value: Any) -> Side:
+    side = str(value).strip().lower().replace(".", "-").replace("_", "-").replace(" ", "-")
+    if side not in SIDES:
+        raise InputError(
+            f"The side must be two-sided, lower or upper, not {value!r}.{suggestion(side, SIDES)}"
+        )
+    return cast(Side, side)
+
+
+def parse_alpha(value: Any) -> float:
+    alpha = round(number("alpha", value), _DECIMALS)
+    if not LEAST_ALPHA <= alpha < 0.5:
+        raise InputError(
+            f"alpha {value} is out of range: the one-sided error must be from 1e-6 to below 0.5."
+        )
+    return alpha
+
+
+def one_sided_alpha(level: float, side: Side) -> float:
+    alpha = round((1 - level) / (2 if side == "two-sided" else 1), _DECIMALS)
+    if not LEAST_ALPHA <= alpha < 0.5:
+        raise InputError(
+            f"The level {level} is out of range for side {side}: it leaves a one-sided error of "
+            f"{alpha:g}, which must be from 1e-6 to below 0.5."
+        )
+    return alpha
+
+
+def parse_difference(name: str, value: Any) -> float:
+    difference = number(name, value)
+    if not -1 < difference < 1:
+        raise InputError(f"{name} must lie strictly between -1 and 1, not {value}.")
+    return difference
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.12g}%"

@@ -1,0 +1,85 @@
+"""Numbers and counts as users write them."""
+
+import math
+import re
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from exactci.support.arrays import Ints
+from exactci.support.errors import InputError
+
+# Products of two counts then fit in 64 bits.
+LARGEST_COUNT = 10**9
+MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "null", "."})
+
+_PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_AMBIGUOUS = re.compile(r"([1-9]\d{0,2})[.,](\d{3})", re.ASCII)
+_GROUPED = re.compile(r"[1-9]\d{0,2}([., '’\xa0\u202f])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?", re.ASCII)
+
+
+def whole_number(name: str, value: Any) -> int:
+    """A count from a number or its text."""
+    shown = value.strip() if isinstance(value, str) else str(value)
+    if value is None or shown.lower() in MISSING:
+        raise InputError(f"{name} is missing" + (f" ({shown})." if shown else "."))
+    if isinstance(value, str):
+        value = _read_number(name, shown.replace("−", "-"))
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise InputError(f"{name} must be a count, not {value!r}.")
+    if value < 0:
+        raise InputError(f"{name} is {shown}, but a count cannot be negative.")
+    if not value <= LARGEST_COUNT:
+        raise InputError(f"{name} is {shown[:30]}, which is past the limit of {LARGEST_COUNT:,}.")
+    if value % 1:
+        raise InputError(f"{name} is {shown}, but a count must be a whole number.")
+    return int(float(value))
+
+
+def _read_number(name: str, text: str) -> Decimal:
+    if parts := _AMBIGUOUS.fullmatch(text):
+        raise InputError(
+            f"{name} is {text}, which is ambiguous: it may mean {parts[1]}{parts[2]} or "
+            f"{float(text.replace(',', '.')):g}. Write the count without a separator."
+        )
+    if grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    if not _PLAIN.fullmatch(text):
+        raise InputError(f"{name} is {text[:40]!r}, which is not a number.")
+    return Decimal(text.replace(",", "."))
+
+
+def whole_numbers(name: str, values: Any) -> Ints:
+    """Counts of any shape."""
+    if hasattr(values, "mask") and np.ma.is_masked(values):  # numpy.ma is slow to import
+        raise InputError(f"{name} has missing (masked) values.")
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} is not a rectangular array of counts.") from None
+    if array.ndim == 0:
+        return np.array(whole_number(name, array.item()), np.int64)
+    if array.dtype.kind in "iuf":
+        fine = (array >= 0) & (array <= LARGEST_COUNT) & (array == np.floor(array))
+        if not fine.all():
+            first = int(np.argmin(fine))
+            whole_number(f"{name}[{first}]", array.flat[first].item())
+        return array.astype(np.int64)
+    each = [whole_number(f"{name}[{i}]", value) for i, value in enumerate(array.ravel().tolist())]
+    return np.array(each, np.int64).reshape(array.shape)
+
+
+def number(name: str, value: Any) -> float:
+    """A finite float from a number or its text, with a decimal point or comma."""
+    try:
+        if isinstance(value, bool):
+            raise TypeError
+        text = value.replace(",", ".").replace("−", "-") if isinstance(value, str) else value
+        result = float(text)
+    except (TypeError, ValueError, OverflowError):
+        result = math.nan
+    if not math.isfinite(result):
+        raise InputError(f"{name} must be a number, not {value!r}.")
+    return result

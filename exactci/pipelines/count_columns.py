@@ -1,0 +1,108 @@
+"""Which columns of a user's file hold the counts, and which override the options."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from exactci.model.counts import FOUR_CELLS, LAYOUTS, Layout, layout_for
+from exactci.model.designs import design_class
+from exactci.reading.sheet import Sheet, is_comment, name_key
+from exactci.support.errors import InputError, suggestion
+
+OVERRIDES = ("level", "side", "method")
+_ROLES = (*dict.fromkeys(name for layout in LAYOUTS for name in layout.names), *OVERRIDES)
+
+
+class Roles(NamedTuple):
+    layout: Layout
+    counts: dict[str, int]  # positions in the sheet
+    overrides: dict[str, int]
+
+
+class HeaderRule:
+    """What --design and --columns say. A role that is mapped to nothing is switched off."""
+
+    def __init__(self, design: str | None, columns: str | None) -> None:
+        self.design = None if design is None else design_class(design).name
+        self.mapped = _parse_mapping(columns or "")
+        taken = set(map(name_key, self.mapped.values()))
+        self.names = {role: role for role in _ROLES if role not in taken} | self.mapped
+
+    def _fitting(self, keys: Iterable[str]) -> list[Layout]:
+        present = set(keys) - {""}
+        fitting = [
+            layout
+            for layout in LAYOUTS
+            if self.design in (None, layout.kind.name)
+            and all(name_key(self.names.get(role, "")) in present for role in layout.names)
+        ]
+        asked = {role for role, name in self.mapped.items() if name} - set(OVERRIDES)
+        return [layout for layout in fitting if asked <= set(layout.names)]
+
+    def is_header(self, keys: list[str]) -> bool:
+        return bool(self._fitting(keys))
+
+    def is_data(self, keys: list[str]) -> bool:
+        numbers = sum(key.lstrip("+-").replace(".", "").replace(",", "").isdigit() for key in keys)
+        return self.design is not None and sum(map(bool, keys)) >= 3 and numbers >= 2
+
+    def roles(self, sheet: Sheet) -> Roles:
+        if not sheet.has_header:
+            return self._by_position(sheet)
+        for name in filter(None, self.mapped.values()):
+            sheet.position(name)
+        fitting = self._fitting(map(name_key, sheet.header))
+        if not fitting:
+            forms = [",".join(o.names) for o in LAYOUTS if self.design in (None, o.kind.name)]
+            raise InputError(
+                f"{sheet.name} needs the columns {' or '.join(forms)}. {sheet.column_list()} Map "
+                "other names with --columns; read a file without a header with --design."
+            )
+        if len({layout.kind for layout in fitting}) > 1:
+            raise InputError(f"{sheet.name} has the columns of both designs. Choose with --design.")
+        layout = fitting[0]
+        return Roles(
+            layout,
+            self._positions(sheet, layout.names + ("t",) * (layout is FOUR_CELLS)),
+            self._positions(sheet, OVERRIDES),
+        )
+
+    def _positions(self, sheet: Sheet, roles: Iterable[str]) -> dict[str, int]:
+        found = {role: sheet.find(self.names[role]) for role in roles if self.names.get(role)}
+        return {role: place for role, place in found.items() if place is not None}
+
+    def _by_position(self, sheet: Sheet) -> Roles:
+        assert self.design is not None
+        for line, row in enumerate(sheet.above, 1):
+            if sum(map(bool, row)) >= len(sheet.header) and not is_comment(row):
+                raise InputError(
+                    f"{sheet.name}, line {line}: this is neither counts nor a header that names "
+                    "them. Map its names with --columns, such as x1=events,n1=total."
+                )
+        if any(self.mapped.values()):
+            raise InputError(
+                f"--columns needs a header with those names, and {sheet.name} has none."
+            )
+        try:
+            layout = layout_for(self.design, len(sheet.header))
+        except InputError as error:
+            raise InputError(
+                f"{sheet.name} has no header, so it must hold only counts. {error}"
+            ) from None
+        sheet.header = list(layout.names)
+        return Roles(layout, {name: i for i, name in enumerate(layout.names)}, {})
+
+
+def _parse_mapping(text: str) -> dict[str, str]:
+    mapping: dict[str, str] = {}
+    for entry in filter(str.strip, text.split(",")):
+        role, equals, name = (part.strip() for part in entry.partition("="))
+        role = role.lower()
+        if not equals or role not in _ROLES:
+            raise InputError(
+                f"Write --columns as x1=events,n1=total, not {entry!r}: on the left, one of "
+                f"{', '.join(_ROLES)}.{suggestion(role, _ROLES) if equals else ''}"
+            )
+        if role in mapping:
+            raise InputError(f"--columns gives {role} twice.")
+        mapping[role] = name
+    return mapping

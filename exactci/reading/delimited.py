@@ -1,0 +1,105 @@
+"""From pieces of text to rows of cells, each with the line on which it starts."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from exactci.support.errors import InputError
+
+# What one cell of a spreadsheet holds.
+LONGEST_CELL = 32_767
+_LONGEST_LINE = 2_000_000
+# Parsed after the last line, it is a row of its own unless a quote is still open.
+_SENTINEL = "\uffff"
+_LINE_END = re.compile(r"\r\n|\r|\n")
+
+
+class Rows(NamedTuple):
+    lines: Sequence[int]
+    cells: list[list[str]]
+
+
+def line_batches(pieces: Iterable[str], name: str) -> Iterator[list[str]]:
+    """Whole lines with their ends, which may be of any kind."""
+    rest, count = "", 0
+    for piece in pieces:
+        lines = io.StringIO(rest + piece, newline="").readlines()
+        rest = lines.pop() if lines and not lines[-1].endswith("\n") else ""
+        count += len(lines)
+        if len(rest) > _LONGEST_LINE:
+            raise InputError(
+                f"{name}, line {count + 1}: it is longer than the limit of {_LONGEST_LINE:,} "
+                f"characters ({LONGEST_CELL:,} for one cell)."
+            )
+        if lines:
+            yield lines
+    if rest:
+        yield [rest]
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    """One line by itself, so that a stray quote in a title does no harm."""
+    try:
+        return next(_reader([line], delimiter), [])
+    except csv.Error:
+        return []
+
+
+def row_batches(
+    batches: Iterable[list[str]], delimiter: str, first_line: int, name: str
+) -> Iterator[Rows]:
+    unfinished: list[str] = []
+    for batch in batches:
+        lines = unfinished + batch
+        reader = _reader([*lines, _SENTINEL], delimiter)
+        cells: list[list[str]] = []
+        try:
+            cells.extend(reader)
+        except csv.Error:
+            raise InputError(
+                f"{name}, line {first_line + _starts(cells)[-1]}: a cell is longer than the limit "
+                f"of {LONGEST_CELL:,} characters, or a quote is not closed."
+            ) from None
+        cells.pop()  # the sentinel's row, or the unfinished one that swallowed it
+        if len(cells) == len(lines):
+            numbers: Sequence[int] = range(first_line, first_line + len(lines))
+            used = len(lines)
+        else:
+            *starts, used = _starts(cells)
+            numbers = [first_line + start for start in starts]
+            for start, stop in zip(starts, [*starts[1:], used], strict=False):
+                if stop - start > 1 and not _is_well_quoted(lines[start:stop], delimiter):
+                    raise _unclosed_quote(name, first_line + start)
+        unfinished, first_line = lines[used:], first_line + used
+        yield Rows(numbers, cells)
+    if unfinished:
+        raise _unclosed_quote(name, first_line)
+
+
+def _reader(lines: list[str], delimiter: str, strict: bool = False) -> Iterator[list[str]]:
+    csv.field_size_limit(LONGEST_CELL)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _starts(cells: list[list[str]]) -> list[int]:
+    """The offset of each row's first line, and of the line after the last row."""
+    starts = [0]
+    for row in cells:
+        starts.append(starts[-1] + 1 + len(_LINE_END.findall(" ".join(row))))
+    return starts
+
+
+def _is_well_quoted(lines: list[str], delimiter: str) -> bool:
+    """A cell may span lines, but one stray quote must not swallow the rows below it."""
+    padding = re.compile(rf'(?<=") +(?={re.escape(delimiter)}|\s*$)')
+    try:
+        list(_reader([padding.sub("", line) for line in lines], delimiter, strict=True))
+    except csv.Error:
+        return False
+    return True
+
+
+def _unclosed_quote(name: str, line: int) -> InputError:
+    return InputError(f'{name}, line {line}: a quote (") is opened and not closed.')

@@ -1,1 +1,0 @@
-"""Reading users' files as they save them, and writing results."""

@@ -1,0 +1,1 @@
+"""From columns of results to cells, text, reports and figures."""

@@ -1,0 +1,151 @@
+"""Write columns of results as CSV, JSON lines or an aligned table."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any, TextIO
+
+import numpy as np
+
+from exactci.pipelines.passed import Passed
+from exactci.support.errors import InputError, suggestion
+from exactci.writing.cells import csv_cells, is_constant, printable, texts
+
+FORMATS = ("table", "json", "csv")
+# Beyond, a double has no more to show.
+MOST_DIGITS = 15
+_NUMERIC = re.compile(r"[-+\d.,e]*")
+
+
+def parse_format(value: str) -> str:
+    if (name := value.strip().lower()) not in FORMATS:
+        hint = suggestion(name, FORMATS)
+        raise InputError(f"The format must be table, json or csv, not {value!r}.{hint}")
+    return name
+
+
+def parse_digits(value: str) -> int:
+    if value.strip() not in map(str, range(MOST_DIGITS + 1)):
+        raise InputError(f"--digits must be a whole number from 0 to {MOST_DIGITS}, not {value!r}.")
+    return int(value)
+
+
+def clear_of(names: Sequence[str], taken: Iterable[str]) -> list[str]:
+    """The user's column names, with _input added to those that a result column has."""
+    taken = set(taken)
+    used, renamed = taken | {name.lower() for name in names}, []
+    for name in names:
+        if name.lower() in taken:
+            while name.lower() in used:
+                name += "_input"
+            used.add(name.lower())
+        renamed.append(name)
+    return renamed
+
+
+@dataclass
+class Writer:
+    """Each call of `write` adds rows under the same header."""
+
+    stream: TextIO
+    format: str
+    digits: int | None = None
+    verbatim: bool = False
+    _started: bool = field(default=False, init=False)
+    _widths: list[int] = field(default_factory=list, init=False)
+
+    def write_records(
+        self, records: Sequence[Mapping[str, Any]], hidden: Iterable[str] = ()
+    ) -> None:
+        if records:
+            self.write({n: [record[n] for record in records] for n in records[0]}, hidden=hidden)
+
+    def write(
+        self, results: Mapping[str, Any], passed: Sequence[Passed] = (), hidden: Iterable[str] = ()
+    ) -> None:
+        """`hidden` results are left out, because a heading has given them."""
+        names = clear_of([column.name for column in passed], results)
+        exact, hidden = results.get("exact", True), set(hidden)
+        shown = {name: values for name, values in results.items() if name not in hidden}
+        names += shown
+        if self.format == "json":
+            lines = _json_lines(names, [*map(_typed, passed), *shown.values()])
+        else:
+            own = [column.cells for column in passed]
+            cells = [texts(name, values, self.digits, exact) for name, values in shown.items()]
+            if self.format == "csv":
+                numeric = [
+                    getattr(values, "dtype", object) != np.dtype(object)
+                    for values in shown.values()
+                ]
+                lines = self._csv_lines(names, own + cells, [False] * len(own) + numeric)
+            else:
+                lines = self._table_lines(names, own + cells)
+        self._started = True
+        if content := "\n".join(lines):
+            self.stream.write(content + "\n")
+        self.stream.flush()
+
+    def _csv_lines(
+        self, names: list[str], columns: Sequence[Sequence[str]], numeric: list[bool]
+    ) -> Iterable[str]:
+        def safe(cells: Sequence[str]) -> Sequence[str]:
+            shown = list(map(printable, cells)) if self.stream.isatty() else cells
+            return csv_cells(shown, guarded=not self.verbatim)
+
+        # Most result columns hold one value throughout. Neighbours of that kind are joined once.
+        merged: list[Sequence[str]] = []
+        for constant, run in groupby(
+            zip(columns, numeric, strict=True), lambda c: is_constant(c[0])
+        ):
+            if constant:
+                merged += [[",".join(safe([cells[0] for cells, _ in run]))] * len(columns[0])]
+            else:
+                merged += [cells if plain else safe(cells) for cells, plain in run]
+        header = [] if self._started else [",".join(safe(names))]
+        return [*header, *map(",".join, zip(*merged, strict=True))]
+
+    def _table_lines(self, names: list[str], columns: Sequence[Sequence[str]]) -> Iterable[str]:
+        padded = []
+        self._widths = self._widths or [0] * len(names)
+        for i, (name, column) in enumerate(zip(names, columns, strict=True)):
+            cells = list(map(printable, column if self._started else [name, *column]))
+            widths = list(map(_screen_width, cells))
+            width = self._widths[i] = max(self._widths[i], *widths, 0)
+            right = any(column) and all(map(_NUMERIC.fullmatch, column))
+            gaps = (" " * (width - own) for own in widths)
+            padded.append([g + c if right else c + g for g, c in zip(gaps, cells, strict=True)])
+        return ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
+
+
+def _screen_width(cell: str) -> int:
+    if cell.isascii():
+        return len(cell)
+    from rich.cells import cell_len
+
+    return cell_len(cell)
+
+
+def _typed(column: Passed) -> Sequence[Any]:
+    if column.counts is None:
+        return column.cells
+    both = zip(column.counts.tolist(), column.cells, strict=True)
+    return [count if count >= 0 else cell for count, cell in both]
+
+
+def _json_lines(names: list[str], columns: list[Any]) -> Iterable[str]:
+    import json
+
+    keys: list[str] = []
+    for position, name in enumerate(names, 1):  # an object's keys must be distinct
+        key = name or f"column_{position}"
+        while key in keys or (key != name and key in names):
+            key += f"_{position}"
+        keys.append(key)
+    lists = (column.tolist() if isinstance(column, np.ndarray) else column for column in columns)
+    finite = (
+        [None if isinstance(v, float) and not math.isfinite(v) else v for v in c] for c in lists
+    )
+    return (json.dumps(dict(zip(keys, row, strict=True))) for row in zip(*finite, strict=True))

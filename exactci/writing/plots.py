@@ -1,0 +1,179 @@
+"""Figures for papers. Series differ by line style or marker, so that none depends on colour."""
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import cycle
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from exactci.catalogue.whole_table import Table
+from exactci.model.levels import percent
+from exactci.support.arrays import Floats
+from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.files import written_atomically
+from exactci.writing.cells import printable
+
+MOST_FOREST_ROWS = 200
+_FORMATS = (".png", ".svg", ".pdf")
+_DIFFERENCE = "Difference p1 − p2"
+_STYLE = {
+    "text.parse_math": False,  # a label is plain text, dollar signs and all
+    "text.usetex": False,
+    "font.size": 9,
+    "axes.titlesize": "medium",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "svg.fonttype": "none",
+    "pdf.fonttype": 42,  # journals refuse the default Type 3
+    "savefig.dpi": 200,
+}
+_REFERENCE_LINE = {"color": "0.35", "linestyle": (0, (4, 3)), "linewidth": 0.8}
+_LONGEST_LABEL = 50
+# A curve is thinned to the lowest and highest value in each of this many stretches.
+_CURVE_STRETCHES = 2000
+_MOST_NUMBERED_POINTS = 260
+
+
+class ForestRow(NamedTuple):
+    label: str
+    estimate: float
+    lower: float
+    upper: float
+    exact: bool
+
+
+def plot_path(given: str) -> Path:
+    """Checked before any work."""
+    path = Path(given).expanduser()
+    if path.suffix.lower() not in _FORMATS:
+        raise InputError(f"--plot writes .png, .svg or .pdf, not {given!r}.")
+    if not path.parent.is_dir():
+        raise InputError(f"--plot: the folder {path.parent} does not exist.")
+    return path
+
+
+@contextmanager
+def _figure(path: Path, width: float, height: float) -> Iterator[Any]:
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(record=True) as caught:  # type: ignore[arg-type]
+        figure = Figure(figsize=(width, height), layout="constrained")
+        yield figure
+        with written_atomically(path) as stream:
+            figure.savefig(stream, format=path.suffix[1:].lower())
+    if path.suffix.lower() != ".svg" and any("Glyph" in str(each.message) for each in caught):
+        message = "The plot's font lacks some characters of the labels. An .svg keeps them."
+        warnings.warn(message, ExactciWarning, stacklevel=2)
+
+
+def coverage_plot(
+    path: Path, title: str, level: float, curves: Mapping[str, tuple[Floats, Floats]]
+) -> None:
+    """A panel for each method, on shared axes: sawtooth curves are unreadable on top of another."""
+    columns = len(curves) if len(curves) <= 3 else 2 if len(curves) == 4 else 3
+    rows = -(-len(curves) // columns)
+    floor = max(min(coverage.min() for _, coverage in curves.values()), 1 - 4 * (1 - level), 0)
+    floor = min(floor, level) - 0.12 * (1 - level)
+    with _figure(path, max(2.9 * columns, 5.5), 2.3 * rows + 0.9) as figure:
+        panels = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()
+        for axes, (name, curve) in zip(panels, curves.items(), strict=False):
+            theta, coverage = _thinned(*curve)
+            below = np.minimum(coverage, level)
+            axes.fill_between(theta, below, level, color="0.72", linewidth=0)
+            axes.plot(theta, coverage, color="black", linewidth=0.6)
+            axes.axhline(level, **_REFERENCE_LINE)
+            least = np.floor(1e4 * coverage.min()) / 100
+            axes.set(
+                title=f"{name}\nminimum {least:.2f}%", xlim=(-1, 1), xticks=np.linspace(-1, 1, 5)
+            )
+            axes.set_ylim(floor, 1 + 0.04 * (1 - level))
+        for axes in panels[len(curves) :]:
+            axes.remove()
+        figure.suptitle(f"{title} (dashed: nominal {percent(level)})")
+        figure.supxlabel(f"True d{_DIFFERENCE[1:]}", fontsize="medium")
+        figure.supylabel("Least coverage over the nuisance", fontsize="medium")
+
+
+def _thinned(theta: Floats, coverage: Floats) -> tuple[Floats, Floats]:
+    if len(theta) <= 2 * _CURVE_STRETCHES:
+        return theta, coverage
+    stretches = np.split(
+        np.arange(len(theta)), np.flatnonzero(np.diff(np.floor(theta * _CURVE_STRETCHES / 2))) + 1
+    )
+    kept = np.unique([s[pick(coverage[s])] for s in stretches for pick in (np.argmin, np.argmax)])
+    return theta[kept], coverage[kept]
+
+
+def power_plot(
+    path: Path,
+    title: str,
+    size_label: str,
+    curves: Mapping[str, Mapping[int, float]],
+    marked: tuple[str, float],
+) -> None:
+    """`marked` names a level of power to draw across."""
+    styles = zip(cycle("os^Dv"), cycle(["-", "--", ":", "-."]), cycle(["black", "white", "0.6"]))
+    with _figure(path, 6.5, 4) as figure:
+        axes = figure.subplots()
+        for (name, powers), (marker, dashes, fill) in zip(curves.items(), styles, strict=False):
+            style = {"marker": marker, "linestyle": dashes, "markerfacecolor": fill}
+            axes.plot(
+                *zip(*powers.items(), strict=True), color="black", label=name, ms=4, lw=0.8, **style
+            )
+        axes.axhline(marked[1], label=marked[0], **_REFERENCE_LINE)
+        axes.set(title=title, xlabel=size_label, ylabel="Exact power")
+        axes.xaxis.get_major_locator().set_params(integer=True)
+        figure.legend(loc="outside right center", frameon=False)
+
+
+def forest_plot(path: Path, title: str, rows: Sequence[ForestRow]) -> None:
+    """A row without limits keeps its label."""
+    with _figure(path, 7, 1.5 + 0.22 * len(rows)) as figure:
+        axes = figure.subplots()
+        axes.axvline(0, **_REFERENCE_LINE)
+        for exact, marker, fill in ((True, "s", "black"), (False, "o", "white")):
+            own = [(i, *row[1:4]) for i, row in enumerate(rows) if row.exact == exact]
+            if own:
+                place, estimate, lower, upper = np.array(own).T
+                axes.hlines(place, lower, upper, color="black", linewidth=1.3 if exact else 0.7)
+                label = "exact" if exact else "approximate"
+                axes.plot(estimate, place, marker, color="black", mfc=fill, ms=4, label=label)
+        axes.set_yticks(range(len(rows)), [_shortened(printable(row.label)) for row in rows])
+        axes.set(xlabel=_DIFFERENCE, ylim=(len(rows) - 0.4, -0.6))
+        figure.suptitle(title, fontsize="medium", wrap=True)
+        figure.legend(loc="outside lower center", ncols=2, frameon=False)
+
+
+def _shortened(label: str) -> str:
+    half = _LONGEST_LABEL // 2
+    return label if len(label) <= _LONGEST_LABEL else f"{label[:half]}…{label[-half:]}"
+
+
+def ranked_space_plot(path: Path, title: str, table: Table) -> None:
+    names = list(table.points)
+    a, b = table.points[names[0]], table.points[names[-1]]
+    lower = np.full((b.max() + 1, a.max() + 1), np.nan)
+    lower[b, a] = table.lower
+    numbered = len(a) <= _MOST_NUMBERED_POINTS and max(lower.shape) <= 22
+    with _figure(path, 6.5, 5.2) as figure:
+        axes = figure.subplots()
+        # The scale stops short of white, so that every point stands out from the page.
+        image = axes.imshow(lower, origin="lower", cmap="Greys", vmin=-1.3, vmax=1, aspect="auto")
+        figure.colorbar(image, label="Lower limit").ax.set_ylim(-1, 1)
+        if numbered:
+            for x, y, rank, limit in zip(a, b, table.rank, table.lower, strict=True):
+                ink = "white" if limit > 0 else "black"
+                axes.text(x, y, rank, ha="center", va="center", fontsize=7, color=ink)
+        else:
+            levels = np.linspace(-0.75, 0.75, 7)
+            inks = ["white" if level > 0 else "black" for level in levels]
+            lines = axes.contour(lower, levels, colors=inks, linewidths=0.6)
+            axes.clabel(lines, fontsize=7)
+        legend = "Numbers are ranks" if numbered else "Lines join equal limits"
+        axes.set(title=f"{title}\n{legend}", xlabel=names[0], ylabel=names[-1])
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.get_major_locator().set_params(integer=True)
