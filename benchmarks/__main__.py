@@ -15,6 +15,7 @@ _COMPARISONS = [
     speed.proof,
     speed.lookup,
     speed.batch,
+    speed.tally,
     speed.methods,
     speed.refined,
 ]

@@ -146,3 +146,20 @@ def refined(folder: Path) -> None:
     for design in (Paired((100,)), Independent((50, 50))):
         elapsed = table_seconds(design, 2, "wang-refined")
         within(f"`wang-refined` table, {design}", elapsed, peers.exactcidiff(), 1)
+
+
+def tally(folder: Path) -> None:
+    draw, whole, tenth = random.Random(1), folder / "whole.csv", folder / "tenth.csv"
+    lines = ["id,site,arm,cured\n"] + [
+        f"S{i},site {draw.randrange(50)},{draw.choice('AB')},{draw.randrange(2)}\n"
+        for i in range(2_000_000)
+    ]
+    whole.write_text("".join(lines))
+    tenth.write_text("".join(lines[:200_001]))
+    os.environ.pop("PYTHONUNBUFFERED", None)
+    count = [EXACTCI, "tally", "--outcome=cured", "--arm=arm", "--arms", "A", "B", "--by=site"]
+    copy, cost = in_turns([[sys.executable, "-c", _CSV_COPY, whole], [*count, whole]], repeats=2)
+    within("Tally, two million rows", cost.seconds, Reference("csv copy", copy.seconds), 6)
+    memory("Its peak memory", cost, 140)
+    memory("The same for 200,000 rows", process([*count, tenth]), 140)
+    memory("Two million subjects, remembered for `--id`", process([*count, whole, "--id=id"]), 1000)

@@ -11,6 +11,7 @@ from exactci.support.errors import ExactciWarning, InputError
 if TYPE_CHECKING:
     from exactci.catalogue.whole_table import Table, table
     from exactci.inference.intervals import Interval, independent, paired
+    from exactci.pipelines.tally.result import Tally, tally
     from exactci.studies.coverage import Coverage, coverage
     from exactci.studies.doses import MinimumDose, min_dose
     from exactci.studies.poisson import PoissonInterval, poisson
@@ -29,6 +30,7 @@ __all__ = [
     "Power",
     "SampleSize",
     "Table",
+    "Tally",
     "coverage",
     "independent",
     "min_dose",
@@ -37,12 +39,14 @@ __all__ = [
     "power",
     "sample_size",
     "table",
+    "tally",
 ]
 
 # Imported on first use, so that a lookup pays for nothing else.
 _HOMES = {
     "inference.intervals": ("Interval", "independent", "paired"),
     "catalogue.whole_table": ("Table", "table"),
+    "pipelines.tally.result": ("Tally", "tally"),
     "studies.coverage": ("Coverage", "coverage"),
     "studies.doses": ("MinimumDose", "min_dose"),
     "studies.poisson": ("PoissonInterval", "poisson"),

@@ -164,7 +164,7 @@ def test_likelihood_ratio_limit_keeps_its_digits_near_the_estimate():
     lower = exactci.paired(4, 8, 0, method="lr", side="lower", level=0.5001).lower
     with mpmath.workdps(40):
         z = mpmath.sqrt(2) * mpmath.erfinv(mpmath.mpf("0.0002"))
-        fall = lambda p: 4 * mpmath.log(1 / (3 * p)) + 8 * mpmath.log(2 / (3 - 3 * p))  # noqa: E731
+        fall = lambda p: 4 * mpmath.log(1 / (3 * p)) + 8 * mpmath.log(2 / (3 - 3 * p))
         expected = mpmath.findroot(lambda p: 2 * fall(p) - z * z, (0.333, 0.33333), "anderson")
     assert lower == pytest.approx(float(expected), abs=1e-15)
 

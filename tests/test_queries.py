@@ -189,7 +189,16 @@ def test_a_lookup_imports_nothing_heavy():
     process = start("paired 9 20 3", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     imported = {line.split("|")[-1].strip() for line in finish(process).err.splitlines()}
     assert "h5py" in imported
-    assert not imported & {"numba", "scipy", "matplotlib", "rich", "pandas", "openpyxl"}
+    assert not imported & {
+        "numba",
+        "scipy",
+        "matplotlib",
+        "rich",
+        "pandas",
+        "openpyxl",
+        "pyreadstat",
+        "pyarrow",
+    }
 
 
 def test_a_second_live_query_compiles_nothing():

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from exactci import __version__
-from exactci.cli import doses_and_rates, pipelines, queries, studies, tables, verify
+from exactci.cli import batch, doses_and_rates, queries, studies, tables, tally, verify
+from exactci.cli.options import WithPairs
 from exactci.cli.terminal import guarded
 
 # A negative count is then an argument, and gets its own message.
@@ -56,14 +57,16 @@ def _tables_group() -> None:
 def _add(
     group: typer.Typer, name: str, command: Callable[..., None], numbers: bool = False
 ) -> None:
-    group.command(name, context_settings=_NUMBERS_FIRST if numbers else None)(guarded(command))
+    group.command(name, cls=WithPairs, context_settings=_NUMBERS_FIRST if numbers else None)(
+        guarded(command)
+    )
 
 
 _add(app, "paired", queries.paired, numbers=True)
 _add(app, "independent", queries.independent, numbers=True)
 _add(app, "methods", queries.methods)
-_add(app, "batch", pipelines.batch)
-_add(app, "tally", pipelines.tally)
+_add(app, "batch", batch.batch)
+_add(app, "tally", tally.tally)
 _add(app, "coverage", studies.coverage, numbers=True)
 _add(app, "power", studies.power, numbers=True)
 _add(app, "sample-size", studies.sample_size)

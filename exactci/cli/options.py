@@ -2,13 +2,21 @@
 
 import re
 import sys
+from collections.abc import Callable
+from dataclasses import Field
+from inspect import Parameter
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
-from exactci.support.errors import InputError, suggestion
+from exactci.support.errors import suggestion
+from exactci.support.options import declared, spread
 from exactci.writing.output import Writer, parse_digits, parse_format
+
+Command = Callable[..., None]
+Words = list[str] | None
 
 _LOOKS_LIKE_AN_OPTION = re.compile(r"--|-[A-Za-z]")
 
@@ -30,19 +38,73 @@ def option(flag: str, metavar: str, text: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=text)
 
 
+def options_of(group: Any, *names: str, **defaults: Any) -> Callable[[Command], Command]:
+    """Give a command these options of the group. It receives them as one, named `options`."""
+    chosen = declared(group, names)
+    parameters = [_parameter(each, defaults.get(each.name, each.default)) for each in chosen]
+
+    def gather(given: dict[str, Any]) -> Any:
+        values = {}
+        for each in chosen:
+            value, kind = given[each.name], each.metadata["kind"]
+            if kind == "flag":
+                value = value != each.default
+            elif kind == "list" and value:
+                value = ",".join(value)
+            elif kind != "text" and not value:
+                value = defaults.get(each.name, each.default)
+            values[each.name] = value
+        return group(**values)
+
+    return lambda command: spread(command, parameters, gather)
+
+
+def _parameter(declaration: Field[Any], default: Any) -> Parameter:
+    metavar, text, kind = (declaration.metadata[key] for key in ("metavar", "help", "kind"))
+    name = "--" + "no-" * (default is True) + declaration.name.replace("_", "-")
+    annotation: Any = Annotated[Words, option(name, metavar, text)]
+    if kind == "flag":
+        annotation, default = Annotated[bool, flag(name, text)], False
+    elif kind == "text":
+        annotation = Annotated[Text, option(name, metavar, text)]
+        default = None if default is None else str(default)
+    elif kind == "pairs":  # left unconverted, since `WithPairs` makes each a tuple
+        unconverted = typer.Option(name, metavar=metavar, help=text, parser=lambda words: words)
+        annotation = Annotated[list[object] | None, unconverted]
+    elif default is not None:
+        default = [default]
+    return Parameter(
+        declaration.name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+    )
+
+
+class WithPairs(TyperCommand):
+    """typer cannot declare an option that takes two words and may be repeated."""
+
+    def __init__(self, *arguments: Any, **settings: Any) -> None:
+        super().__init__(*arguments, **settings)
+        for each in self.params:
+            if each.multiple and len((each.metavar or "").split()) == 2:
+                each.nargs = 2
+
+
+def joined(words: list[str] | None) -> str | None:
+    """A list option that is repeated adds up."""
+    return ",".join(words) if words else None
+
+
 def flag(name: str, text: str) -> Any:
     return typer.Option(name, help=text)
 
 
 Text = str | None
+FILE_HELP = "CSV, Excel, SAS, Stata, SPSS, Parquet or JSON lines. Default: standard input."
 
 DesignName = Annotated[str, argument("DESIGN", "paired or independent.")]
 Sizes = Annotated[list[str] | None, argument("SIZES", "N if paired, N1 N2 if independent.")]
 InputFile = Annotated[
     str,
-    typer.Argument(
-        metavar="FILE", help="CSV or .xlsx. Default: standard input.", show_default=False
-    ),
+    typer.Argument(metavar="FILE", help=FILE_HELP, show_default=False),
 ]
 
 Level = Annotated[str, option("--level", "LEVEL", "The confidence level: 0.95, 95 or 95%.")]
@@ -101,9 +163,3 @@ def figure_from(path: str | None) -> Path | None:
     from exactci.writing.plots import plot_path
 
     return plot_path(path)
-
-
-def listed(name: str, text: str) -> list[str]:
-    if not (entries := [entry.strip() for entry in text.split(",") if entry.strip()]):
-        raise InputError(f"{name} is empty.")
-    return entries

@@ -2,10 +2,10 @@
 
 import re
 
-from exactci.cli.options import listed
 from exactci.model.numbers import whole_number
 from exactci.store.table import MOST_SUBJECTS
 from exactci.support.errors import InputError
+from exactci.support.options import listed
 
 
 def parse_sizes(flag: str, text: str) -> list[int]:

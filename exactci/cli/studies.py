@@ -12,6 +12,7 @@ from exactci.inference.query import Query, answerable, make_queries
 from exactci.methods.registry import DEFAULT_METHOD
 from exactci.model.designs import Design, Paired, design_class, design_of
 from exactci.store.folders import Store
+from exactci.support.options import listed
 from exactci.writing.cells import text
 from exactci.writing.output import Writer
 
@@ -60,7 +61,7 @@ def coverage(
 
     writer, figure = o.writer_for(format, digits), o.figure_from(plot)
     space, store = design_of(design, sizes or []), Store(tables, not no_save)
-    place = None if at is None else o.listed("--at", at)
+    place = None if at is None else listed("--at", at)
     asked = {"method": method, "level": level, "side": side, "order": o.order_from(order)}
     queries = make_queries(type(space), True, **asked)
     queries = answerable(queries, method, lambda query: CoverageStudy(space, query, store, place))

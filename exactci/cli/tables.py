@@ -14,6 +14,8 @@ from exactci.model.levels import DEFAULT_ALPHAS, parse_alpha
 from exactci.model.numbers import whole_number
 from exactci.store.folders import shipped_folder, user_folder
 from exactci.support.errors import InputError
+from exactci.support.options import listed
+from exactci.support.phrases import plural
 
 # Listing a request takes seconds at this size, and building it years.
 _MOST_TABLES = 1_000_000
@@ -48,8 +50,8 @@ def build_tables(
     from exactci.catalogue import build, cost
 
     alphas, methods = (
-        list(map(parse_alpha, o.listed("--alpha", alpha))),
-        o.listed("--method", method),
+        list(map(parse_alpha, listed("--alpha", alpha))),
+        listed("--method", method),
     )
     threads = None if jobs is None else whole_number("--jobs", jobs)
     if threads is not None and not 1 <= threads <= _MOST_JOBS:
@@ -57,7 +59,7 @@ def build_tables(
     folder, started = user_folder(tables), time.monotonic()
     designs = _designs(n, n1, n2, len(alphas) * len(methods))
     keys, held = build.plan_build(designs, alphas, methods, folder)
-    count, skipped = wording.plural(len(keys), "table"), f" {held:,} already there." * bool(held)
+    count, skipped = plural(len(keys), "table"), f" {held:,} already there." * bool(held)
     seconds = sum(map(cost.seconds_to_build, keys))
     size = _bytes_phrase(sum(map(cost.bytes_on_disk, keys)))
     estimate = f"about {seconds / 3600:.3g} core-hours{_shorter_units(seconds)} and {size}"

@@ -14,6 +14,7 @@ from exactci.cli.terminal import FAILED, discard_output
 from exactci.model.levels import parse_alpha
 from exactci.store.folders import shipped_folder, table_files, user_folder
 from exactci.support.errors import InputError
+from exactci.support.phrases import plural
 from exactci.writing.cells import printable, text
 
 if TYPE_CHECKING:
@@ -142,7 +143,7 @@ def _explanation(finding: "Finding") -> list[str]:
         ]
     if verdict.loose:
         points = "; ".join(design.point_name(*point) for point in verdict.loose[:_LOOSE_SHOWN])
-        count = wording.plural(len(verdict.loose), "limit")
+        count = plural(len(verdict.loose), "limit")
         lines += [f"Not shown tight to 1e-8: {count}, such as at {points}."]
     elif verdict.loose is not None and witness is None:
         lines += ["Every limit is tight to 1e-8."]

@@ -5,15 +5,12 @@ from collections.abc import Mapping, Sequence
 from exactci.inference.query import Query
 from exactci.model.designs import Design, Paired
 from exactci.model.levels import percent
+from exactci.support.phrases import plural
 
 
 def print_facts(heading: str, facts: Sequence[tuple[str, str]]) -> None:
     width = max(len(label) for label, _ in facts)
     print(heading, "", *(f"  {label:{width}}  {value}" for label, value in facts), sep="\n")
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def data_sentence(counts: Mapping[str, int]) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from exactci.inference.query import Query, make_query
 from exactci.methods.registry import choose_method
+from exactci.model.alignment import aligned
 from exactci.model.counts import Columns, Layout, layout_for
 from exactci.model.designs import Design
 from exactci.model.numbers import whole_numbers
@@ -143,7 +144,7 @@ def interval(design: str, given: Sequence[Any], query: Query, store: Store) -> I
 
 def checked_counts(layout: Layout, given: Sequence[Any]) -> tuple[Columns, tuple[int, ...]]:
     """Flat columns of valid counts, and their common shape."""
-    arrays = list(map(whole_numbers, layout.names, given))
+    arrays = list(map(whole_numbers, layout.names, aligned(layout.names, given)))
     try:
         broadcast = np.broadcast_arrays(*arrays)
     except ValueError:

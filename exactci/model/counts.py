@@ -45,6 +45,8 @@ class Layout:
         return "n11" in self.names
 
     def sizes(self, counts: Columns) -> tuple[Ints, ...]:
+        if "f1" in self.names:
+            return counts["x1"] + counts["f1"], counts["x2"] + counts["f2"]
         if self.kind is Independent:
             return counts["n1"], counts["n2"]
         return (np.sum([counts[name] for name in self.names], axis=0),)
@@ -60,6 +62,10 @@ class Layout:
         `names` are what the user calls the columns.
         """
         names = names or {role: role for role in counts}
+        if "f1" in self.names:
+            for arm, n in zip("12", self.sizes(counts), strict=True):
+                yield from _total_faults(n, f"{names['x' + arm]} + {names['f' + arm]}")
+            return
         if self.kind is Independent:
             yield from _arm_faults(counts["x1"], counts["n1"], names["x1"], names["n1"])
             yield from _arm_faults(counts["x2"], counts["n2"], names["x2"], names["n2"])
@@ -86,8 +92,13 @@ def design_code(sizes: tuple[Any, ...]) -> Any:
     return sizes[0] * (LARGEST_COUNT + 1) + sizes[-1]
 
 
-def _arm_faults(x: Ints, n: Ints, events: str, size: str) -> Iterator[Fault]:
+def _total_faults(n: Ints, size: str) -> Iterator[Fault]:
     yield n == 0, lambda _: f"{size} is 0: that group has no subjects."
+    yield n > LARGEST_COUNT, lambda _: f"{size} is past the limit of {LARGEST_COUNT:,}."
+
+
+def _arm_faults(x: Ints, n: Ints, events: str, size: str) -> Iterator[Fault]:
+    yield from _total_faults(n, size)
     yield x > n, lambda i: f"{events} is {x[i]}, which exceeds {size} = {n[i]}."
 
 
@@ -101,11 +112,12 @@ def equal_runs(keys: Ints) -> list[Ints]:
 THREE_COUNTS = Layout(("n12", "t", "n21"), Paired)
 FOUR_CELLS = Layout(("n11", "n12", "n21", "n22"), Paired)
 TWO_ARMS = Layout(("x1", "n1", "x2", "n2"), Independent)
-LAYOUTS = (FOUR_CELLS, THREE_COUNTS, TWO_ARMS)
+NON_EVENTS = Layout(("x1", "f1", "x2", "f2"), Independent)
+LAYOUTS = (FOUR_CELLS, THREE_COUNTS, TWO_ARMS, NON_EVENTS)
 
 
 def layout_for(design: str, count: int) -> Layout:
-    own = [layout for layout in LAYOUTS if layout.kind.name == design]
+    own = [layout for layout in LAYOUTS if layout.kind.name == design and layout is not NON_EVENTS]
     for layout in own:
         if len(layout.names) == count:
             return layout

@@ -13,7 +13,8 @@ from exactci.support.errors import InputError
 
 # Products of two counts then fit in 64 bits.
 LARGEST_COUNT = 10**9
-MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "null", "."})
+_SPREADSHEET_ERRORS = "#n/a #ref! #value! #div/0! #name? #num! #null! #spill! #calc!"
+MISSING = frozenset({"", "na", "n/a", "<na>", "nan", "null", ".", *_SPREADSHEET_ERRORS.split()})
 
 _PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _AMBIGUOUS = re.compile(r"([1-9]\d{0,2})[.,](\d{3})", re.ASCII)

@@ -61,7 +61,7 @@ class Batch:
 
     def __iter__(self) -> Iterator[Answered]:
         """At least one, so that a file without rows still gives a header."""
-        blocks = self.sheet.blocks()
+        blocks = self.sheet.blocks(self.roles.places, whole=True)
         yield self._answer(next(blocks, Block([], [[] for _ in self.sheet.header], {})))
         yield from map(self._answer, blocks)
 
@@ -102,7 +102,7 @@ class Batch:
             own = {name: column[origin[rows]] for name, column in counts.items()}
             errors |= self._fill(results, rows, own, query)
         for row, cause in errors.items():
-            results["error"][row] = f"line {block.lines[origin[row]]}: {cause}"
+            results["error"][row] = f"{self.sheet.unit} {block.lines[origin[row]]}: {cause}"
             for name in {"source", "reject"} & set(results):
                 results[name][row] = None
 

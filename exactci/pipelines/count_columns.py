@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from exactci.model.counts import FOUR_CELLS, LAYOUTS, Layout, layout_for
 from exactci.model.designs import design_class
-from exactci.reading.sheet import Sheet, is_comment, name_key
+from exactci.reading.ragged import is_comment
+from exactci.reading.sheet import Sheet, name_key
 from exactci.support.errors import InputError, suggestion
 
 OVERRIDES = ("level", "side", "method")
@@ -16,6 +17,10 @@ class Roles(NamedTuple):
     layout: Layout
     counts: dict[str, int]  # positions in the sheet
     overrides: dict[str, int]
+
+    @property
+    def places(self) -> list[int]:
+        return [*self.counts.values(), *self.overrides.values()]
 
 
 class HeaderRule:

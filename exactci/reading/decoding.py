@@ -73,7 +73,7 @@ def text_pieces(pieces: Iterator[bytes], name: str, encoding: str | None) -> Ite
                 "Name its encoding with --encoding, or save it as UTF-8."
             ) from None
         if "\0" in text:
-            raise InputError(f"{name} is not a text file or an .xlsx workbook.")
+            raise InputError(f"{name} is not a text file, nor in another format that is read.")
         may_guess, line = may_guess and text.isascii(), line + text.count("\n")
         yield text.replace("\ufeff", "")
 
@@ -122,7 +122,7 @@ def _guess_code_page(content: bytes, name: str) -> str:
     from charset_normalizer import from_bytes
 
     if b"\0" in content:
-        raise InputError(f"{name} is not a text file or an .xlsx workbook.")
+        raise InputError(f"{name} is not a text file, nor in another format that is read.")
     # A few words are too little for statistics alone: accents come singly, other scripts in runs.
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", content)]
     latin = 2 * sum(run for run in runs if run > 2) <= sum(runs)

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from exactci.support.errors import InputError
@@ -19,6 +19,10 @@ _LINE_END = re.compile(r"\r\n|\r|\n")
 class Rows(NamedTuple):
     lines: Sequence[int]
     cells: list[list[str]]
+    unread: Mapping[tuple[int, int], str] = {}  # by line and column: why a cell has no value
+
+    def starting_at(self, row: int) -> "Rows":
+        return Rows(self.lines[row:], self.cells[row:], self.unread)
 
 
 def line_batches(pieces: Iterable[str], name: str) -> Iterator[list[str]]:

@@ -50,7 +50,7 @@ def read_points(source: Source, wanted: Sequence[str]) -> tuple[Design, dict[str
     refuse_past(design, "a table", MOST_POINTS, MOST_SUBJECTS)
     alien = np.any([size != size[0] for size in sizes], axis=0) | (a > sizes[0]) | (b > sizes[-1])
     for line in lines[alien][:1]:
-        raise InputError(f"{sheet.name}, line {line}: this is not a point of {design}.")
+        raise InputError(f"{sheet.place(line)}: this is not a point of {design}.")
     _check_each_point_once(sheet.name, design, lines, a, b)
     arrays = {name: np.full(design.shape, np.nan) for name in present}
     for name, array in arrays.items():
@@ -63,12 +63,12 @@ def _read(
 ) -> tuple[Ints, dict[str, np.ndarray]]:
     lines: list[int] = []
     parts: dict[str, list[np.ndarray]] = {name: [] for name in counted + valued}
-    for block in sheet.sound_blocks():
+    for block in sheet.sound_blocks(list(map(sheet.position, parts))):
         lines += block.lines
         if len(lines) > MOST_POINTS:
             raise InputError(f"{sheet.name} is past the limit of {MOST_POINTS:,} points.")
-        for name, arrays in parts.items():
-            cells, parsed = block.columns[sheet.position(name)], dict[str, float]()
+        for (name, arrays), cells in zip(parts.items(), block.columns, strict=True):
+            parsed: dict[str, float] = {}
             # One cell such as 0,25 shows that the commas in this column are decimal commas.
             decimal = any("," in c and not _THOUSANDS_OR_DECIMALS.fullmatch(c) for c in cells)
             for line, cell in zip(block.lines, cells, strict=True):
@@ -79,7 +79,7 @@ def _read(
                             whole_number(name, cell) if counts else _real(name, cell, decimal)
                         )
                 except InputError as error:
-                    raise InputError(f"{sheet.name}, line {line}: {error}") from None
+                    raise InputError(f"{sheet.place(line)}: {error}") from None
             arrays.append(np.array([parsed[cell] for cell in cells]))
     if not lines:
         raise InputError(f"{sheet.name} has no rows.")

@@ -1,15 +1,12 @@
-"""From ragged rows under a header to named columns."""
+"""What every format is read into: named columns of text, in blocks of rows."""
 
-import warnings
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import chain
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from exactci.reading.delimited import Rows
-from exactci.support.errors import ExactciWarning, InputError, suggestion
+from exactci.support.errors import InputError, suggestion
 
-MOST_COLUMNS = 1000
+HEAD_ROWS = 1000
 _NAMES_SHOWN = 20
 
 
@@ -24,44 +21,33 @@ def name_key(name: str) -> str:
     return name.strip().removeprefix("# ").strip().casefold()
 
 
-def is_comment(row: list[str]) -> bool:
-    return bool(row) and row[0].lstrip().startswith("#")
+class Sheet(ABC):
+    """A table whose rows are read once. Cells are trimmed, and empty rows left out."""
 
+    name: str
+    header: list[str]
+    unit = "line"  # what the numbers of the rows count
+    has_header = True
+    above: Sequence[list[str]] = ()  # the rows before the table
+    labels: Mapping[int, Mapping[str, str]] = {}  # by column: the label that stands for each code
 
-def _filled_length(row: list[str]) -> int:
-    return max((i for i, cell in enumerate(row, 1) if cell.strip()), default=0)
+    @abstractmethod
+    def head(self) -> list[list[str]]:
+        """Every column of the first rows, without using them up."""
 
+    @abstractmethod
+    def blocks(self, used: Sequence[int], whole: bool = False) -> Iterator[Block]:
+        """The `used` columns or, if `whole`, all. Only a used cell can spoil its row."""
 
-class Sheet:
-    """A table whose rows are read once, in blocks. Cells are trimmed and empty rows left out."""
+    def sound_blocks(self, used: Sequence[int]) -> Iterator[Block]:
+        """For readers to whom one bad row spoils the whole."""
+        for block in self.blocks(used):
+            for row, fault in block.faults.items():
+                raise InputError(f"{self.place(block.lines[row])}: {fault}")
+            yield block
 
-    def __init__(
-        self,
-        name: str,
-        batches: Iterator[Rows],
-        has_header: bool,
-        above: list[list[str]],
-        quoted: bool = False,  # the first rows start with a quote
-        aligned: bool = False,  # no cell can have slipped, as in a workbook
-    ) -> None:
-        self.name, self.has_header, self.above = name, has_header, above
-        first = next((batch for batch in batches if batch.cells), Rows([1], [[]]))
-        header = [cell.strip() for cell in first.cells[0]]
-        self._check_width(first.lines[0], _filled_length(header))
-        if has_header:
-            first = Rows(first.lines[1:], first.cells[1:])
-        self._batches, self._aligned, self._warned = chain([first], batches), aligned, aligned
-        sample = [row for row in first.cells[:1000] if _filled_length(row) > 1]
-        if has_header and not aligned and _has_row_names(header, sample, quoted):
-            self._warn("the rows have one cell more than the header. It is read as R's row names.")
-            header.insert(0, "")
-        self._named, self._full = _filled_length(header), len(header)
-        self._usual = Counter(map(len, sample)).most_common(1)[0][0] if sample else 0
-        # A column without a name stays if it holds anything.
-        widest = max(map(_filled_length, sample), default=0)
-        width = max(self._named, widest if aligned else min(widest, self._full))
-        self._check_width(first.lines[0] if first.lines else 1, width)
-        self.header = (header + [""] * width)[:width]
+    def place(self, line: int) -> str:
+        return f"{self.name}, {self.unit} {line}"
 
     def find(self, wanted: str) -> int | None:
         places = [i for i, name in enumerate(self.header) if name_key(name) == name_key(wanted)]
@@ -78,71 +64,3 @@ class Sheet:
     def column_list(self) -> str:
         names = ", ".join(repr(name[:40]) for name in self.header[:_NAMES_SHOWN])
         return f"Its columns are {names}{', ...' * (len(self.header) > _NAMES_SHOWN)}."
-
-    def blocks(self) -> Iterator[Block]:
-        for rows in self._batches:
-            faults: dict[int, str] = {}
-            if set(map(len, rows.cells)) != {len(self.header)}:
-                rows = self._evened(rows, faults)
-            if not rows.cells:
-                continue
-            lines, width, cells = rows.lines, len(self.header), chain.from_iterable(rows.cells)
-            trimmed = list(map(str.strip, cells))
-            columns = [trimmed[place::width] for place in range(width)]
-            if all("" in column for column in columns):
-                by_place = enumerate(zip(*columns, strict=True))
-                kept = [i for i, row in by_place if any(row) or lines[i] in faults]
-                lines, columns = [lines[i] for i in kept], [[c[i] for i in kept] for c in columns]
-            if lines:
-                by_row = (
-                    {i: faults[n] for i, n in enumerate(lines) if n in faults} if faults else {}
-                )
-                yield Block(lines, columns, by_row)
-
-    def sound_blocks(self) -> Iterator[Block]:
-        """For readers to whom one bad row spoils the whole."""
-        for block in self.blocks():
-            for row, fault in block.faults.items():
-                raise InputError(f"{self.name}, line {block.lines[row]}: {fault}")
-            yield block
-
-    def _evened(self, rows: Rows, faults: dict[int, str]) -> Rows:
-        width, lines, cells = len(self.header), [], []
-        for line, row in zip(*rows, strict=True):
-            filled = _filled_length(row)
-            if not filled or (len(row) == 1 and is_comment(row)):
-                continue
-            self._check_width(line, filled)
-            slipped = not self._aligned and len(row) > self._full and filled > self._named
-            if filled > width or slipped:
-                faults[line] = (
-                    f"it has {filled} cells, but {self._named} are expected, so they may have "
-                    f"slipped. The last is {row[filled - 1].strip()[:40]!r}."
-                )
-            elif len(row) < self._named or (len(row) > self._full and len(row) != self._usual):
-                self._warn(f"line {line} has {len(row)} cells, not {self._full}. Check it.")
-            lines.append(line)
-            cells.append((row + [""] * width)[:width])
-        return Rows(lines, cells)
-
-    def _check_width(self, line: int, width: int) -> None:
-        if width > MOST_COLUMNS:
-            raise InputError(
-                f"{self.name}, line {line}: {width:,} columns are past the limit "
-                f"of {MOST_COLUMNS:,}."
-            )
-
-    def _warn(self, message: str) -> None:
-        if not self._warned:
-            self._warned = True
-            warnings.warn(f"{self.name}: {message}", ExactciWarning, stacklevel=2)
-
-
-def _has_row_names(header: list[str], rows: list[list[str]], quoted: bool) -> bool:
-    """R's write.table gives them no heading. They are distinct, and quoted or counted from 1."""
-    if not rows or any(len(row) != len(header) + 1 for row in rows):
-        return False
-    names = [row[0].strip() for row in rows]
-    counted = names == [str(i) for i in range(1, len(rows) + 1)]
-    ends_filled = any(row[-1].strip() for row in rows)
-    return ends_filled and (counted or (quoted and len(set(names)) == len(names)))

@@ -6,18 +6,22 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from itertools import chain
+from pathlib import Path
 from typing import NamedTuple, cast
 
 from exactci.reading.decoding import byte_pieces, text_pieces
-from exactci.reading.delimited import Rows, line_batches, row_batches, split_line
-from exactci.reading.sheet import Sheet, is_comment, name_key
+from exactci.reading.delimited import line_batches, row_batches, split_line
+from exactci.reading.formats import Format, format_of
+from exactci.reading.json_lines import JsonSheet
+from exactci.reading.ragged import RaggedSheet, is_comment
+from exactci.reading.sheet import Sheet, name_key
 from exactci.support.errors import InputError
 
 # The comma is tried after the others, since it may be a decimal comma between them.
 _DELIMITERS = ";\t|,"
 _SEARCHED_LINES = 200
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^"\r\n])"?[\s,;]*', re.IGNORECASE)
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_JSON = re.compile(r'\s*(\[\s*)?\{\s*"')
 
 RowTest = Callable[[list[str]], bool]
 
@@ -77,15 +81,33 @@ def open_sheet(
     with nullcontext(sys.stdin.buffer) if piped else open(source.path, "rb") as stream:
         pieces = byte_pieces(cast(io.BufferedIOBase, stream))
         first = next(pieces, b"")
-        if first.startswith(_OLD_EXCEL):
-            raise InputError(f"{name} is an .xls or a locked workbook. Save it as .xlsx or CSV.")
-        if first.startswith(_ZIP):
-            yield _from_workbook(first + b"".join(pieces), name, source.sheet, finder)
+        form, pieces = format_of(first, name), chain([first], pieces)
+        if form is Format.WORKBOOK:
+            yield _from_workbook(b"".join(pieces), name, source.sheet, finder)
         elif source.sheet is not None:
             raise InputError(f"--sheet is for .xlsx workbooks, and {name} is not one.")
+        elif form is Format.TEXT:
+            text = text_pieces(pieces, name, source.encoding)
+            start = next(text, "")
+            text = chain([start], text)
+            if _JSON.match(start):
+                yield JsonSheet(text, name)
+            else:
+                yield _from_text(line_batches(text, name), name, finder)
         else:
-            text = text_pieces(chain([first], pieces), name, source.encoding)
-            yield _from_text(line_batches(text, name), name, finder)
+            seekable = not piped and Path(source.path).is_file()
+            content = Path(source.path) if seekable else b"".join(pieces)
+            yield _from_binary(content, name, form, source.encoding)
+
+
+def _from_binary(content: Path | bytes, name: str, form: Format, encoding: str | None) -> Sheet:
+    if form is Format.PARQUET:
+        from exactci.reading.parquet import parquet_sheet
+
+        return parquet_sheet(content, name)
+    from exactci.reading.statistical import statistical_sheet
+
+    return statistical_sheet(content, name, form, encoding)
 
 
 def _from_text(batches: Iterator[list[str]], name: str, finder: _Finder) -> Sheet:
@@ -100,7 +122,7 @@ def _from_text(batches: Iterator[list[str]], name: str, finder: _Finder) -> Shee
     rows = row_batches(chain([lines[start.row :]], batches), delimiter, start.row + 1, name)
     above = [split_line(line, delimiter) for line in lines[: start.row]]
     first_cells_quoted = all(line.startswith('"') for line in lines[start.row :][:2])
-    return Sheet(name, rows, start.kind != _DATA, above, quoted=first_cells_quoted)
+    return RaggedSheet(name, rows, start.kind != _DATA, above, quoted=first_cells_quoted)
 
 
 def _best_start(lines: list[str], finder: _Finder) -> tuple[_Start, str]:
@@ -118,21 +140,27 @@ def _from_workbook(content: bytes, name: str, wanted: str | None, finder: _Finde
     from exactci.reading.workbook import worksheets
 
     sheets = worksheets(content, name)
-    titles = ", ".join(map(repr, sheets))
-    if wanted is not None:
-        named = [title for title in sheets if name_key(title) == name_key(wanted)]
-        numbered = [title for i, title in enumerate(sheets, 1) if str(i) == wanted]
-        if not (chosen := named or numbered):
+    titles = ", ".join(repr(sheet.title) + " (hidden)" * sheet.hidden for sheet in sheets)
+    if wanted is None:
+        offered = [sheet for sheet in sheets if not sheet.hidden]
+    else:
+        named = [sheet for sheet in sheets if name_key(sheet.title) == name_key(wanted)]
+        numbered = [sheet for i, sheet in enumerate(sheets, 1) if str(i) == wanted]
+        if not (offered := (named or numbered)[:1]):
             raise InputError(f"{name} has no sheet {wanted!r}. Its sheets are {titles}.")
-        sheets = {chosen[0]: sheets[chosen[0]]}
-    heads = {title: head for title, rows in sheets.items() if (head := next(rows, None))}
-    if not heads:
-        raise InputError(f"{name} is empty.")
-    starts = {title: finder.start(head.cells[:_SEARCHED_LINES]) for title, head in heads.items()}
-    fitting = [title for title, start in starts.items() if start.kind != _GUESS]
+    heads = {sheet: head for sheet in offered if (head := next(sheet.rows, None))}
+    starts = {sheet: finder.start(head.cells[:_SEARCHED_LINES]) for sheet, head in heads.items()}
+    fitting = [sheet for sheet, start in starts.items() if start.kind != _GUESS]
     if len(fitting) > 1:
         raise InputError(f"{name} has several sheets that fit. Choose with --sheet from {titles}.")
-    title = min(starts, key=starts.__getitem__)
-    (kind, _, row), head = starts[title], heads[title]
-    rows = chain([Rows(head.lines[row:], head.cells[row:])], sheets[title])
-    return Sheet(name, rows, kind != _DATA, head.cells[:row], aligned=True)
+    if not fitting and wanted is None and len(offered) < len(sheets):
+        raise InputError(
+            f"No visible sheet of {name} has the columns that are needed. Its sheets are {titles}; "
+            "a hidden one is read only when --sheet names it."
+        )
+    if not heads:
+        raise InputError(f"{name} is empty.")
+    sheet = min(starts, key=starts.__getitem__)
+    (kind, _, row), head = starts[sheet], heads[sheet]
+    rows = chain([head.starting_at(row)], sheet.rows)
+    return RaggedSheet(name, rows, kind != _DATA, head.cells[:row], aligned=True)

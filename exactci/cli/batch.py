@@ -1,22 +1,17 @@
-"""Users' own files: `batch` and `tally`."""
+"""`batch`: limits for every row of a file."""
 
-import io
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from exactci.cli import options as o
 from exactci.cli import wording
+from exactci.cli.destination import redirected
 from exactci.cli.terminal import FAILED, tell
 from exactci.inference.query import make_queries
 from exactci.methods.registry import DEFAULT_METHOD
 from exactci.store.folders import Store
 from exactci.support.errors import InputError
-from exactci.support.files import written_atomically
+from exactci.support.phrases import plural
 from exactci.writing.output import Writer
 
 if TYPE_CHECKING:
@@ -78,7 +73,7 @@ def batch(
         layout = roles.layout
         make = partial(make_queries, layout.kind, layout.has_cells, order=own_order, **asked)
         rows = Batch(opened, roles, make, Store(tables, not no_save))
-        with _redirected(writer, output) as writer:
+        with redirected(writer, output) as writer:
             hidden = _print_heading(rows, writer) if writer.format == "table" else []
             for answered in rows:
                 if figure:
@@ -90,24 +85,8 @@ def batch(
 
         forest_plot(figure, _shared_phrase(rows), forest)
     if failures:
-        tell(f"{wording.plural(failures, 'row')} could not be answered. See the error column.")
+        tell(f"{plural(failures, 'row')} could not be answered. See the error column.")
         raise SystemExit(FAILED)
-
-
-@contextmanager
-def _redirected(writer: Writer, output: str | None) -> Iterator[Writer]:
-    if output in (None, "-"):
-        yield writer
-        return
-    path = Path(str(output)).expanduser()
-    if path.suffix.lower() in (".xlsx", ".xls"):
-        raise InputError(f"--output writes text, not a workbook. Name it {path.stem}.csv.")
-    with written_atomically(path) as binary:
-        stream = io.TextIOWrapper(binary, encoding="utf-8", newline=os.linesep)
-        try:
-            yield replace(writer, stream=stream)
-        finally:
-            stream.detach()
 
 
 def _shared_phrase(rows: "Batch") -> str:
@@ -144,65 +123,3 @@ def _forest_rows(rows: "Batch", answered: "Answered", so_far: int) -> list["Fore
     labels = (", ".join(str(cell) for cell in row if cell) for row in zip(*parts, strict=True))
     numbers = (results[name] for name in ("estimate", "lower", "upper", "exact"))
     return list(map(ForestRow, labels, *numbers))
-
-
-def tally(
-    file: o.InputFile = "-",
-    pair: Annotated[
-        tuple[str, str] | None, o.option("--pair", "COL1 COL2", "Paired outcomes: COL1 minus COL2.")
-    ] = None,
-    outcome: Annotated[o.Text, o.option("--outcome", "COL", "The outcome of two arms.")] = None,
-    arm: Annotated[o.Text, o.option("--arm", "COL", "The column that names the arm.")] = None,
-    arms: Annotated[
-        tuple[str, str] | None, o.option("--arms", "A B", "The two arms: A minus B.")
-    ] = None,
-    success: Annotated[
-        o.Text, o.option("--success", "VALUE", "Needed unless it is 1, yes, y or true.")
-    ] = None,
-    truth: Annotated[
-        o.Text, o.option("--truth", "COL", "A success is an outcome that equals this column.")
-    ] = None,
-    multiclass: Annotated[
-        bool, o.flag("--multiclass", "With --truth, allow more than two classes.")
-    ] = False,
-    by: Annotated[o.Text, o.option("--by", "COL,...", "One row of counts for each group.")] = None,
-    drop_missing: Annotated[
-        bool, o.flag("--drop-missing", "Leave out subjects with a missing value.")
-    ] = False,
-    format: o.Format = "csv",
-    output: o.Output = None,
-    verbatim: o.Verbatim = False,
-    encoding: o.Encoding = None,
-    sheet: o.Sheet = None,
-) -> None:
-    """Turn one row a subject into the counts that batch reads.
-
-    \b
-    Examples:
-      exactci tally subjects.csv --pair after before | exactci batch
-      exactci tally trial.csv --outcome cured --arm group --arms drug placebo
-      exactci tally tests.csv --pair new old --truth biopsy --by biopsy
-    """
-    from exactci.pipelines import tally as counting
-    from exactci.reading.source import Source
-
-    writer = o.writer_for(format, None, verbatim)
-    if any([outcome, arm, arms]) if pair else not (outcome and arm):
-        raise InputError("Give either --pair COL1 COL2, or --outcome COL --arm COL --arms A B.")
-    if multiclass and not truth:
-        raise InputError("--multiclass needs --truth.")
-    recipe = counting.Recipe(
-        outcomes=pair or [str(outcome)],
-        arm=arm,
-        arms=arms or (),
-        truth=truth,
-        by=() if by is None else o.listed("--by", by),
-        success=success,
-        multiclass=multiclass,
-        drop_missing=drop_missing,
-    )
-    counted = counting.tally(Source(file, encoding, sheet), recipe)
-    for note in counted.notes:
-        tell(note)
-    with _redirected(writer, output) as writer:
-        writer.write(counted.counts, counted.groups)

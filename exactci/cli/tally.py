@@ -1,0 +1,66 @@
+"""`tally`: from a trial's own files to counts."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+from exactci.cli import options as o
+from exactci.cli.destination import redirected
+from exactci.cli.terminal import tell
+from exactci.pipelines.tally.counting import count
+from exactci.pipelines.tally.recipe import Recipe
+from exactci.reading.source import Source
+from exactci.support.errors import InputError
+
+
+@o.options_of(Recipe)
+def tally(
+    files: Annotated[
+        o.Words, typer.Argument(metavar="FILE", help=f"{o.FILE_HELP} Two files hold pairs.")
+    ] = None,
+    *,
+    options: Recipe,
+    drop_missing: Annotated[bool, o.flag("--drop-missing", "As --missing drop.")] = False,
+    format: o.Format = "csv",
+    output: o.Output = None,
+    verbatim: o.Verbatim = False,
+    encoding: o.Encoding = None,
+    sheet: Annotated[
+        o.Words, o.option("--sheet", "NAME", "The sheet of a workbook. For two files, give two.")
+    ] = None,
+) -> None:
+    """Turn a trial's rows into the counts that batch reads.
+
+    \b
+    Examples:
+      exactci tally subjects.csv --pair after before | exactci batch
+      exactci tally trial.csv --outcome cured --arm group --arms drug placebo
+      exactci tally adae.xpt --subjects adsl.xpt --id USUBJID --arm TRT01A \\
+          --control Placebo --where TRTEMFL=Y --by AEDECOD
+      exactci tally new.jsonl old.jsonl --id doc_id --outcome correct
+    """
+    writer, files = o.writer_for(format, None, verbatim), files or ["-"]
+    paths = [*files, *filter(None, [options.subjects])]
+    if len(files) > 2:
+        raise InputError(f"Give one file, or two that hold pairs; got {len(files)}.")
+    if paths.count("-") > 1:
+        raise InputError("Only one of the files can be standard input.")
+    sheets: list[str | None] = [*sheet] if sheet else [None]
+    if len(sheets) not in (1, len(paths)):
+        raise InputError("Give --sheet once, or once for each file.")
+    sources = [
+        Source(path, encoding, name or None)
+        for path, name in zip(paths, sheets * len(paths), strict=False)
+    ]
+    if options.subjects:
+        options = replace(options, subjects=sources.pop())
+    if drop_missing:
+        if options.policy not in ("stop", "drop"):
+            raise InputError(f"--drop-missing contradicts --missing {options.missing}.")
+        options = replace(options, missing="drop")
+    counted = count(sources, options)
+    for note in counted.notes:
+        tell(note)
+    with redirected(writer, output) as writer:
+        writer.write(counted.counts, counted.groups)

@@ -1,0 +1,24 @@
+"""pandas columns are matched by their index, never silently by position."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from exactci.support.errors import InputError
+
+
+def aligned(names: Sequence[str], columns: Sequence[Any]) -> list[Any]:
+    """The columns, with those that have an index in the order of the first of them."""
+    indexed = [i for i, column in enumerate(columns) if hasattr(column, "reindex")]
+    result = list(columns)
+    for i in indexed[1:]:
+        first, own = columns[indexed[0]].index, columns[i].index
+        if own.equals(first):
+            continue
+        same_labels = len(own) == len(first) and own.nlevels == first.nlevels
+        if not (same_labels and own.is_unique and first.is_unique and own.isin(first).all()):
+            raise InputError(
+                f"{names[indexed[0]]} and {names[i]} have different indexes, so their rows cannot "
+                "be matched. Give them one index, or match by position with .to_numpy()."
+            )
+        result[i] = columns[i].reindex(first)
+    return result

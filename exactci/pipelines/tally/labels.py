@@ -1,0 +1,50 @@
+"""When two cells are the same value, and how values are named in messages."""
+
+import re
+from collections.abc import Iterable, Mapping
+from itertools import islice
+
+from exactci.model.numbers import MISSING
+
+SHOWN = 10
+YES, NO = "yes", "no"
+_USUAL = dict.fromkeys(["1", "yes", "y", "true", "t"], YES) | dict.fromkeys(
+    ["0", "no", "n", "false", "f"], NO
+)
+
+
+def label_key(label: str) -> str:
+    """The same whatever the letter case, and for 1, 1.0 and 1E+00."""
+    key = label.strip().casefold()
+    if key.endswith("e+00") and (digit := re.fullmatch(r"(\d)([.,]0*)?e\+00", key)):
+        return digit[1]
+    if key.endswith((".0", ",0", ".00", ",00")):
+        whole = key.rstrip("0")[:-1]
+        return whole if whole.lstrip("-").isdigit() else key
+    return key
+
+
+def meaning(cell: str) -> str:
+    """As `label_key`, and the same for 1, y, yes and true."""
+    key = label_key(cell)
+    return _USUAL.get(key, key)
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in MISSING
+
+
+def decoded(given: str, labels: Mapping[str, str]) -> str:
+    """A value that the user named, as the cells of a labelled column have it."""
+    if label_key(given) in map(label_key, labels.values()):
+        return given
+    return {label_key(code): label for code, label in labels.items()}.get(label_key(given), given)
+
+
+def some(names: Iterable[str]) -> str:
+    shown = list(islice(names, SHOWN + 1))
+    return ", ".join(shown[:SHOWN]) + " and more" * (len(shown) > SHOWN)
+
+
+def quoted(label: str) -> str:
+    return repr(label[:40])

@@ -1,0 +1,121 @@
+"""From ragged rows under a header to named columns."""
+
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from operator import itemgetter
+
+from exactci.reading.delimited import Rows
+from exactci.reading.sheet import HEAD_ROWS, Block, Sheet
+from exactci.support.errors import ExactciWarning, InputError
+
+MOST_COLUMNS = 1000
+
+
+def is_comment(row: list[str]) -> bool:
+    return bool(row) and row[0].lstrip().startswith("#")
+
+
+def _filled_length(row: list[str]) -> int:
+    return max((i for i, cell in enumerate(row, 1) if cell.strip()), default=0)
+
+
+class RaggedSheet(Sheet):
+    """The rows of a text file or a workbook, which need not be of one length."""
+
+    def __init__(
+        self,
+        name: str,
+        batches: Iterator[Rows],
+        has_header: bool,
+        above: list[list[str]],
+        quoted: bool = False,  # the first rows start with a quote
+        aligned: bool = False,  # no cell can have slipped, as in a workbook
+    ) -> None:
+        self.name, self.has_header, self.above = name, has_header, above
+        first = next((batch for batch in batches if batch.cells), Rows([1], [[]]))
+        header = [cell.strip() for cell in first.cells[0]]
+        self._check_width(first.lines[0], _filled_length(header))
+        if has_header:
+            first = first.starting_at(1)
+        self._batches, self._aligned, self._warned = chain([first], batches), aligned, aligned
+        self._head = first.cells[:HEAD_ROWS]
+        sample = [row for row in self._head if _filled_length(row) > 1]
+        if has_header and not aligned and _has_row_names(header, sample, quoted):
+            self._warn("the rows have one cell more than the header. It is read as R's row names.")
+            header.insert(0, "")
+        self._named, self._full = _filled_length(header), len(header)
+        self._usual = Counter(map(len, sample)).most_common(1)[0][0] if sample else 0
+        # A column without a name stays if it holds anything.
+        widest = max(map(_filled_length, sample), default=0)
+        width = max(self._named, widest if aligned else min(widest, self._full))
+        self._check_width(first.lines[0] if first.lines else 1, width)
+        self.header = (header + [""] * width)[:width]
+
+    def head(self) -> list[list[str]]:
+        rows = [row for row in self._head if _filled_length(row)]
+        return [[row[i].strip() if i < len(row) else "" for row in rows] for i in self._places()]
+
+    def blocks(self, used: Sequence[int], whole: bool = False) -> Iterator[Block]:
+        places = self._places() if whole else used
+        for rows in self._batches:
+            faults = {line: why for (line, place), why in rows.unread.items() if place in used}
+            if set(map(len, rows.cells)) != {len(self.header)}:
+                rows = self._evened(rows, faults)
+            lines = rows.lines
+            columns = [list(map(str.strip, map(itemgetter(p), rows.cells))) for p in places]
+            if all("" in column for column in columns):
+                kept = [
+                    i for i, r in enumerate(rows.cells) if "".join(r).strip() or lines[i] in faults
+                ]
+                lines, columns = [lines[i] for i in kept], [[c[i] for i in kept] for c in columns]
+            if lines:
+                by_row = (
+                    {i: faults[n] for i, n in enumerate(lines) if n in faults} if faults else {}
+                )
+                yield Block(lines, columns, by_row)
+
+    def _places(self) -> range:
+        return range(len(self.header))
+
+    def _evened(self, rows: Rows, faults: dict[int, str]) -> Rows:
+        width, lines, cells = len(self.header), [], []
+        for line, row in zip(rows.lines, rows.cells, strict=True):
+            filled = _filled_length(row)
+            if not filled or (len(row) == 1 and is_comment(row)):
+                continue
+            self._check_width(line, filled)
+            slipped = not self._aligned and len(row) > self._full and filled > self._named
+            if filled > width or slipped:
+                faults[line] = (
+                    f"it has {filled} cells, but {self._named} are expected, so they may have "
+                    f"slipped. The last is {row[filled - 1].strip()[:40]!r}."
+                )
+            elif len(row) < self._named or (len(row) > self._full and len(row) != self._usual):
+                self._warn(f"line {line} has {len(row)} cells, not {self._full}. Check it.")
+            lines.append(line)
+            cells.append((row + [""] * width)[:width])
+        return Rows(lines, cells)
+
+    def _check_width(self, line: int, width: int) -> None:
+        if width > MOST_COLUMNS:
+            raise InputError(
+                f"{self.name}, line {line}: {width:,} columns are past the limit "
+                f"of {MOST_COLUMNS:,}."
+            )
+
+    def _warn(self, message: str) -> None:
+        if not self._warned:
+            self._warned = True
+            warnings.warn(f"{self.name}: {message}", ExactciWarning, stacklevel=2)
+
+
+def _has_row_names(header: list[str], rows: list[list[str]], quoted: bool) -> bool:
+    """R's write.table gives them no heading. They are distinct, and quoted or counted from 1."""
+    if not rows or any(len(row) != len(header) + 1 for row in rows):
+        return False
+    names = [row[0].strip() for row in rows]
+    counted = names == [str(i) for i in range(1, len(rows) + 1)]
+    ends_filled = any(row[-1].strip() for row in rows)
+    return ends_filled and (counted or (quoted and len(set(names)) == len(names)))

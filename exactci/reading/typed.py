@@ -1,0 +1,87 @@
+"""Formats whose columns have names and types of their own, as the text that a CSV would hold."""
+
+import datetime
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from exactci.reading.sheet import HEAD_ROWS, Block, Sheet
+from exactci.support.errors import InputError
+
+CHUNK_ROWS = 100_000
+
+# From the places of some columns and a number of rows to the values, so many rows at a time.
+ChunkReader = Callable[[Sequence[int], int], Iterator[Sequence[Sequence[Any]]]]
+
+
+def cell_text(value: Any) -> str:
+    """Every kind of missing value is empty."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, bool | np.bool_):
+        return str(value).upper()
+    if isinstance(value, float | np.floating):
+        return _number_text(float(value))
+    if isinstance(value, bytes):
+        return value.decode("utf-8", "backslashreplace").strip()
+    text = "" if value is None or value is np.ma.masked else str(value)
+    if isinstance(value, datetime.datetime):
+        text = text.removesuffix(" 00:00:00")
+    return "" if text in ("<NA>", "NaT") else text
+
+
+def _number_text(value: float) -> str:
+    if math.isnan(value):
+        return ""
+    if value.is_integer() and abs(value) < 1e18:
+        return str(int(value))
+    if abs(value) < 1e5 and float(np.float32(value)) == value:
+        return str(np.float32(value))  # 0.95 in single precision is not 0.949999988
+    return f"{value:.15g}"  # as a spreadsheet shows it
+
+
+@contextmanager
+def read_as(name: str, kind: str) -> Iterator[None]:
+    """Around another library's reader: a damaged file can make it raise anything."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(f"{name} is damaged, or is not {kind} ({error}).") from None
+
+
+class TypedSheet(Sheet):
+    unit = "row"
+
+    def __init__(
+        self,
+        name: str,
+        header: Sequence[Any],
+        read: ChunkReader,
+        labels: Mapping[int, Mapping[str, str]] | None = None,
+    ) -> None:
+        self.name, self.header = name, [str(each).strip() for each in header]
+        self._read, self.labels = read, labels or {}
+
+    def head(self) -> list[list[str]]:
+        first = next(self._blocks(range(len(self.header)), HEAD_ROWS), None)
+        return first.columns if first else [[] for _ in self.header]
+
+    def blocks(self, used: Sequence[int], whole: bool = False) -> Iterator[Block]:
+        return self._blocks(range(len(self.header)) if whole else used, CHUNK_ROWS)
+
+    def _blocks(self, places: Sequence[int], rows: int) -> Iterator[Block]:
+        first, distinct = 1, sorted(set(places))
+        for chunk in self._read(distinct, rows):
+            texts = {p: self._texts(p, values) for p, values in zip(distinct, chunk, strict=True)}
+            if length := len(chunk[0]) if chunk else 0:
+                yield Block(range(first, first + length), [texts[p] for p in places], {})
+            first += length
+
+    def _texts(self, place: int, values: Sequence[Any]) -> list[str]:
+        texts = list(map(cell_text, values))
+        return list(map(self.labels[place].get, texts, texts)) if place in self.labels else texts

@@ -1,0 +1,89 @@
+"""Options are declared once, as the fields of a dataclass, for the command line and for Python."""
+
+import csv
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import Field, field, fields
+from functools import wraps
+from typing import Any, Literal, TypeVar
+
+from exactci.support.errors import InputError
+
+Result = TypeVar("Result")
+
+# "list" is a comma list, and adds up when it is repeated. "repeated" keeps its occurrences apart,
+# as does "pairs", which takes two words each time. A "flag" reverses its default.
+Kind = Literal["text", "list", "repeated", "pairs", "flag"]
+
+
+def option(default: Any, metavar: str, text: str, kind: Kind = "text") -> Any:
+    return field(default=default, metadata={"metavar": metavar, "help": text, "kind": kind})
+
+
+def flag(text: str, default: bool = False) -> Any:
+    return option(default, "", text, "flag")
+
+
+def declared(group: Any, names: Iterable[str]) -> list[Field[Any]]:
+    """The named fields, or all if none is named."""
+    every = {each.name: each for each in fields(group)}
+    return [every[name] for name in names] or list(every.values())
+
+
+def spread(
+    function: Callable[..., Result],
+    parameters: list[inspect.Parameter],
+    gather: Callable[[dict[str, Any]], Any],
+) -> Callable[..., Result]:
+    """The function with keywords of their own in place of its parameter `options`."""
+
+    @wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> Result:
+        given = {each.name: keywords.pop(each.name, each.default) for each in parameters}
+        return function(*arguments, options=gather(given), **keywords)
+
+    own = inspect.signature(function)
+    listed = [
+        new
+        for old in own.parameters.values()
+        for new in (parameters if old.name == "options" else [old])
+    ]
+    call.__signature__ = own.replace(parameters=listed)  # type: ignore[attr-defined]
+    call.__annotations__ = {each.name: each.annotation for each in listed}
+    return call
+
+
+def keywords(
+    group: Any, *names: str, **defaults: Any
+) -> Callable[[Callable[..., Result]], Callable[..., Result]]:
+    """Give a public function these options of the group as keywords."""
+    parameters = [
+        inspect.Parameter(
+            each.name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=defaults.get(each.name, each.default),
+            annotation=each.type,
+        )
+        for each in declared(group, names)
+    ]
+    return lambda function: spread(function, parameters, lambda given: group(**given))
+
+
+def listed(name: str, given: Any) -> list[Any]:
+    """The entries of a sequence, or of a comma list in which quotes protect a comma."""
+    if given is None:
+        return []
+    if isinstance(given, str):
+        entries = [entry for entry in comma_parts(given) if entry]
+    else:
+        entries = list(given) if isinstance(given, Iterable) else [given]
+    if isinstance(given, str) and not entries:
+        raise InputError(f"{name} is empty.")
+    return entries
+
+
+def comma_parts(text: str) -> list[str]:
+    try:
+        return [part.strip() for part in next(csv.reader([text], skipinitialspace=True))] or [""]
+    except csv.Error:
+        return [text]
