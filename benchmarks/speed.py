@@ -22,7 +22,7 @@ from benchmarks.measure import (
     within,
 )
 from exactci.catalogue.build import build
-from exactci.methods.registry import exact_method
+from exactci.methods.registry import tabled_method
 from exactci.model.designs import Design, Independent, Paired
 from exactci.proof.verdict import prove
 from exactci.store.table import TableKey
@@ -31,7 +31,9 @@ _CSV_COPY = "import csv, sys; csv.writer(sys.stdout).writerows(csv.reader(open(s
 
 
 def table_seconds(design: Design, repeats: int = 7, method: str = "wang") -> float:
-    return seconds(lambda: exact_method(method).solve(TableKey(design, 0.025, method)), repeats)
+    return seconds(
+        lambda: tabled_method(method, design).solve(TableKey(design, 0.025, method)), repeats
+    )
 
 
 def small(folder: Path) -> None:
@@ -69,7 +71,7 @@ def cores(folder: Path) -> None:
 
 def proof(folder: Path) -> None:
     design = Paired((100,))
-    table = exact_method("wang").solve(TableKey(design, 0.025, "wang"))
+    table = tabled_method("wang", design).solve(TableKey(design, 0.025, "wang"))
     building = Reference("building it", table_seconds(design))
     proving = seconds(lambda: prove(design, 0.025, table.lower, rank=table.rank, tightness=True))
     within("Proof, paired 100", proving, building, 10)

@@ -1,4 +1,4 @@
-"""Exact confidence limits for the difference of two proportions.
+"""Exact confidence limits for the difference, the ratio and the odds ratio of two proportions.
 
 The names in `__all__` are the whole public surface. Submodules may change in any release.
 """
@@ -10,7 +10,9 @@ from exactci.support.errors import ExactciWarning, InputError
 
 if TYPE_CHECKING:
     from exactci.catalogue.whole_table import Table, table
-    from exactci.inference.intervals import Interval, independent, paired
+    from exactci.inference.intervals import independent, paired, single
+    from exactci.inference.results import Interval
+    from exactci.inference.strata import stratified
     from exactci.pipelines.tally.result import Tally, tally
     from exactci.studies.coverage import Coverage, coverage
     from exactci.studies.doses import MinimumDose, min_dose
@@ -38,13 +40,17 @@ __all__ = [
     "poisson",
     "power",
     "sample_size",
+    "single",
+    "stratified",
     "table",
     "tally",
 ]
 
 # Imported on first use, so that a lookup pays for nothing else.
 _HOMES = {
-    "inference.intervals": ("Interval", "independent", "paired"),
+    "inference.intervals": ("independent", "paired", "single"),
+    "inference.results": ("Interval",),
+    "inference.strata": ("stratified",),
     "catalogue.whole_table": ("Table", "table"),
     "pipelines.tally.result": ("Tally", "tally"),
     "studies.coverage": ("Coverage", "coverage"),

@@ -11,8 +11,9 @@ from doc_examples import PAGES, with_real_output
 from running import ROOT
 
 import exactci
-from exactci.cli.app import app
-from exactci.methods.registry import METHODS
+from exactci.cli.app import application
+from exactci.methods.named_tests import TESTS
+from exactci.methods.registry import ALIASES, NAMES
 from reproduction import papers, zones
 
 MANUAL = "\n".join(page.read_text("utf-8") for page in PAGES)
@@ -24,7 +25,7 @@ def commands(group, prefix=""):
         yield from commands(command, f"{name} ")
 
 
-COMMANDS = dict(commands(typer.main.get_command(app)))
+COMMANDS = dict(commands(typer.main.get_command(application())))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -53,7 +54,7 @@ def test_every_command_has_an_example_and_is_in_the_manual(cli, name):
 
 
 def test_every_method_and_public_name_is_in_the_manual():
-    for name in [*METHODS, *exactci.__all__]:
+    for name in [*NAMES, *TESTS, *ALIASES, *exactci.__all__]:
         assert re.search(rf"\b{name}\b", MANUAL), name
 
 

@@ -9,8 +9,14 @@ from scipy.special import ndtri
 from spaces import ask, ask_everywhere, assert_outward, whole_table
 
 import exactci
-from exactci.methods.registry import METHODS
+from exactci.methods.registry import CATALOGUE
+from exactci.model.measures import DIFFERENCE
 
+METHODS = {
+    method.name: method
+    for method in CATALOGUE
+    if DIFFERENCE in method.measures and method.designs[0].name != "stratified"
+}
 SIZES = {"paired": [(7,), (1,), (2,)], "independent": [(6, 4), (1, 1), (1, 5), (4, 4)]}
 
 
@@ -109,9 +115,10 @@ def test_limit_and_p_value_are_those_of_the_tail_set(method, sizes):
     for point, (rank, lower) in list(table.items())[::3]:
         members = [p for p, (own, _) in table.items() if own <= rank]
         assert_outward(lower, twin.limit(sizes, members, 0.05, steps=40))
-        expected = max(twin.supremum(sizes, members, t) for t in np.linspace(-1, -0.2, 9))
-        p_value = ask(sizes, *point, method=method, side="lower", null=-0.2).p_value
-        assert p_value == pytest.approx(expected, rel=1e-6)
+        if method == "santner-snell":  # the others' orders depend on α: see test_p_values.py
+            expected = max(twin.supremum(sizes, members, t) for t in np.linspace(-1, -0.2, 9))
+            p_value = ask(sizes, *point, method=method, side="lower", null=-0.2).p_value
+            assert p_value == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.parametrize("sizes", [(9,), (7, 5)])
@@ -164,7 +171,7 @@ def test_likelihood_ratio_limit_keeps_its_digits_near_the_estimate():
     lower = exactci.paired(4, 8, 0, method="lr", side="lower", level=0.5001).lower
     with mpmath.workdps(40):
         z = mpmath.sqrt(2) * mpmath.erfinv(mpmath.mpf("0.0002"))
-        fall = lambda p: 4 * mpmath.log(1 / (3 * p)) + 8 * mpmath.log(2 / (3 - 3 * p))
+        fall = lambda p: 4 * mpmath.log(1 / (3 * p)) + 8 * mpmath.log(2 / (3 - 3 * p))  # noqa: E731
         expected = mpmath.findroot(lambda p: 2 * fall(p) - z * z, (0.333, 0.33333), "anderson")
     assert lower == pytest.approx(float(expected), abs=1e-15)
 

@@ -12,7 +12,8 @@ import pytest
 import twin
 from running import REFERENCE, ROOT
 
-from exactci.methods.registry import METHODS
+from exactci.methods.base import Tabled
+from exactci.methods.registry import CATALOGUE
 from exactci.model.designs import Independent, Paired
 from exactci.proof.verdict import prove
 from exactci.store.format import encode, read_table
@@ -31,18 +32,24 @@ def test_a_seeded_sample_of_the_shipped_tables(cli):
         assert finding["proved_coverage"] >= finding["level"]
 
 
-@pytest.mark.parametrize("method", [name for name, method in METHODS.items() if method.exact])
-def test_every_exact_method_builds_tables_that_are_proved(cli, folder, method):
+@pytest.mark.parametrize(
+    ("method", "measure"),
+    [
+        pytest.param(method, measure.name, id=f"{method.name}-{measure.name}")
+        for method in CATALOGUE
+        if isinstance(method, Tabled)
+        for measure in method.measures
+    ],
+)
+def test_every_exact_method_builds_tables_that_are_proved(cli, folder, method, measure):
     sizes = {Paired: "--n 1,13", Independent: "--n1 8 --n2 5,8"}
-    request = " ".join(sizes[kind] for kind in METHODS[method].designs)
-    assert (
-        cli(
-            f"build-tables {request} --alpha 0.025,0.000001,0.2,0.49,0.4999 --method {method}"
-        ).status
-        == 0
-    )
+    request = " ".join(sizes[kind] for kind in method.designs)
+    request += f" --method {method.name} --measure {measure}"
+    assert cli(f"build-tables {request} --alpha 0.025,0.000001,0.2,0.49,0.4999").status == 0
     findings = cli("tables verify --format json", folder).objects
-    assert [each["status"] for each in findings] == ["proved"] * 10 * len(METHODS[method].designs)
+    both_orders = measure == "ratio" and Independent in method.designs
+    count = 10 * len(method.designs) + 5 * both_orders
+    assert [each["status"] for each in findings] == ["proved"] * count
 
 
 @pytest.mark.parametrize("name", ["paired-14", "independent-7x11", "independent-9x9"])

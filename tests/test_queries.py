@@ -13,9 +13,7 @@ import pytest
 from running import finish, start
 
 import exactci
-from exactci.cli.app import app
-from exactci.cli.shortcut import plain_call
-from exactci.methods.registry import METHODS
+from exactci.methods.registry import NAMES
 
 
 def test_fields_and_their_order(cli):
@@ -75,7 +73,7 @@ def test_one_sided_intervals_end_at_the_border():
         ("paired 9 20 3 --order nowhere.csv", "nowhere.csv"),
         ("paired 100 5000 100", "buehler-lr"),
         ("paired 100 400 100 --method wang-refined", "50,000"),
-        ("paired 100 100000 100 --method buehler-lr", "100,000"),
+        ("paired 100 1000000 100 --method buehler-lr", "1,000,000"),
         ("paired 1e99 1 1", "past the limit"),
         ("independent 24 23 19 32", "x1 is 24, which exceeds n1 = 23"),
         ("independent 0 0 19 32", "no subjects"),
@@ -103,11 +101,16 @@ def test_bad_input_names_its_cause(cli, folder, words, cause):
 
 def test_all_methods_side_by_side(cli):
     names = [each["method"] for each in cli("methods --format json").objects]
-    assert names == list(METHODS)
+    assert names == NAMES
+    requests = ["single 3 5"] + [
+        f"{data} --measure {measure}"
+        for data in ("paired 3 2 1 2", "independent 3 5 1 4", "stratified")
+        for measure in ("difference", "ratio", "odds-ratio")
+    ]
     shown = {
         each["method"]
-        for counts in ("paired 3 2 1 2", "independent 3 5 1 4")
-        for each in cli(counts, "--method", "all", "--format", "json").objects
+        for words in requests
+        for each in cli(f"{words} --method all --format json", stdin="3,5,1,4\n2,4,1,3").objects
     }
     assert shown == set(names)
     one_sided = cli("paired 2 5 1 --method all --side lower").out
@@ -166,23 +169,6 @@ def test_arrays_and_pandas_columns():
 def test_bad_arrays(n12, cause):
     with pytest.raises(ValueError, match=cause):
         exactci.paired(n12, [5, 5], 1)
-
-
-@pytest.mark.parametrize(
-    "words",
-    [
-        "paired 9 20 3",
-        "paired --null -0.1 9 20 --no-save 3 --side lower --level 80 --level 90",
-        "independent 21 23 19 32 --format json --method wang,wald",
-        "power paired 20 --p12 0.3 --p21 0.1 --digits 3",
-    ],
-)
-def test_the_shortcut_answers_as_typer_does(cli, capsys, words):
-    assert plain_call(words.split())
-    with pytest.raises(SystemExit):
-        app(words.split())
-    by_typer = capsys.readouterr().out
-    assert by_typer == cli(words).out != ""
 
 
 def test_a_lookup_imports_nothing_heavy():

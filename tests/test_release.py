@@ -22,6 +22,13 @@ def same(value):
     return pytest.approx(value, rel=1e-10, abs=1e-13) if isinstance(value, float) else value
 
 
+def corrected(row):
+    """Release 0.1.0 gave poor p-values for the orders that depend on α."""
+    method = row.get("method") or ""
+    is_corrected = method.startswith(("wang", "buehler-")) and method != "buehler-user"
+    return row | {"p_value": None} if is_corrected and "p_value" in row else row
+
+
 def rows_of(words, lines):
     def typed(cell):
         """A number printed in full is compared as a number, and a rounded one as text."""
@@ -46,7 +53,7 @@ def test_command(cli, tmp_path, words):
         new = [row for row in new if row["method"] in {each["method"] for each in old}]
     if words.startswith("methods"):  # a description is prose
         old, new = ([row | {"summary": "", "elsewhere": ""} for row in rows] for rows in (old, new))
-    assert new == same(old)
+    assert list(map(corrected, new)) == same(list(map(corrected, old)))
 
 
 @pytest.mark.parametrize("call", RECORD["calls"])
@@ -54,7 +61,8 @@ def test_call(tmp_path, call):
     released.lay_out(tmp_path)
     then, now = RECORD["calls"][call], released.returned(call)
     assert now["type"] == then["type"]
-    assert {name: now["fields"][name] for name in then["fields"]} == same(then["fields"])
+    kept = {name: now["fields"][name] for name in then["fields"]}
+    assert corrected(kept) == same(corrected(then["fields"]))
 
 
 def test_names_and_parameters():

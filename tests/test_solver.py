@@ -11,7 +11,7 @@ import twin
 from running import REFERENCE, ROOT, finish, read_rows, start
 from spaces import ask, ask_everywhere, assert_outward, whole_table
 
-from exactci.methods.registry import exact_method
+from exactci.methods.registry import tabled_method
 from exactci.store.format import read_table
 
 pytestmark = pytest.mark.usefixtures("nothing_shipped")
@@ -109,7 +109,7 @@ def test_shipped_tables_are_complete_and_small():
 def test_shipped_sample_equals_a_fresh_computation():
     for path in random.Random(1).sample(sorted((ROOT / "tables").iterdir()), 60):
         stored = read_table(path)
-        fresh = exact_method("wang").solve(stored.key)
+        fresh = tabled_method("wang", stored.key.design).solve(stored.key)
         assert np.array_equal(fresh.rank, stored.rank), path
         assert np.array_equal(fresh.lower, stored.lower, equal_nan=True), path
 

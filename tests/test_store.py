@@ -143,7 +143,7 @@ def test_a_bad_file_is_named_set_aside_and_recomputed(own_copy, damage):
 
 @pytest.mark.parametrize(
     "renew",
-    [edited(lambda file: file.attrs.modify("format_version", 2)), rewritten(algorithm_version=2)],
+    [edited(lambda file: file.attrs.modify("format_version", 3)), rewritten(algorithm_version=2)],
 )
 def test_a_newer_file_is_left_as_it_is(cli, own_copy, renew):
     renew(own_copy)

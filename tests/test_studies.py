@@ -109,15 +109,15 @@ def test_sample_size_on_the_sawtooth(target):
     assert found.checked[0] < found.n <= found.n_stable < found.checked[1]
 
 
-def test_a_plan_of_150_an_arm_costs_tens_of_tables(cli, folder):
+def test_a_search_keeps_no_tables(cli, folder):
     found = cli("sample-size independent --p1 0.55 --p2 0.39 --format json").objects[0]
     assert 145 <= found["n"] <= 160
+    assert not folder.exists()
     assert (
         found["power"]
         >= 0.8
         > exactci.power("independent", *[found["n"] - 1] * 2, p1=0.55, p2=0.39).power
     )
-    assert len(list(folder.iterdir())) < 40
 
 
 def test_step_down_stops_at_the_first_failure(cli):

@@ -5,18 +5,18 @@ import time
 import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
+from itertools import product
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import NamedTuple
 
 from exactci.catalogue.cost import seconds_to_build
-from exactci.methods.registry import exact_method
+from exactci.methods.registry import tabled_method
 from exactci.model.designs import Design
 from exactci.store.folders import keep, read_current
 from exactci.store.format import NewerTable, UnusableTable, encode
 from exactci.store.table import TableKey
 from exactci.support.errors import ExactciWarning
-from exactci.support.files import PARTIAL_SUFFIX
+from exactci.support.files import PARTIAL_SUFFIX, make_writable
 from exactci.support.progress import progress
 from exactci.support.threads import as_finished
 
@@ -33,14 +33,13 @@ def plan_build(
     designs: Iterable[Design], alphas: Sequence[float], methods: Sequence[str], folder: Path
 ) -> Plan:
     """Check the whole request, and leave out what the folder already holds."""
-    stored = list(dict.fromkeys(design.stored() for design in designs))
-    stored.sort(key=lambda design: design.point_count, reverse=True)
-    keys = []
-    for method in dict.fromkeys(map(exact_method, methods)):
-        for design in stored:
-            method.check_data(type(design), has_cells=False)
-            method.check_table_size(design)
-            keys += [TableKey(design, alpha, method.name) for alpha in dict.fromkeys(alphas)]
+    both_ends = (each.stored() for design in designs for each in (design, design.mirrored))
+    stored = sorted(dict.fromkeys(both_ends), key=lambda design: design.point_count, reverse=True)
+    keys: dict[TableKey, None] = {}
+    for name, design in product(methods, stored):
+        method = tabled_method(name, design)
+        method.check_table_size(design)
+        keys |= dict.fromkeys(method.key(design, alpha) for alpha in alphas)
     present = set(os.listdir(folder)) if folder.is_dir() else set()
     missing = [key for key in keys if key.file_name not in present or not _holds(folder, key)]
     missing.sort(key=seconds_to_build, reverse=True)
@@ -61,7 +60,7 @@ def _holds(folder: Path, key: TableKey) -> bool:
 
 def table_content(key: TableKey) -> bytes:
     """One job. It needs no disk, so a remote worker runs it as it is."""
-    return encode(exact_method(key.method).solve(key))
+    return encode(tabled_method(key.method, key.design).solve(key))
 
 
 def build(
@@ -86,8 +85,7 @@ def build(
 def _prepare(folder: Path) -> None:
     """Fail before any work if the folder cannot be written, and clear what killed builds left."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        TemporaryFile(dir=folder).close()
+        make_writable(folder)
     except OSError as error:
         raise OSError(
             error.errno, f"Cannot write tables here ({error.strerror})", str(folder)

@@ -16,7 +16,7 @@ class Entry(NamedTuple):
     size: int
 
 
-def inventory(folder: Path) -> list[Entry]:
+def inventory(folder: Path | None) -> list[Entry]:
     """The tables that a query would use. Any other HDF5 file is named in a warning."""
     entries = []
     for path in table_files(folder):
@@ -28,6 +28,10 @@ def inventory(folder: Path) -> list[Entry]:
             entries.append(Entry(table.key, path, path.stat().st_size))
         except UnusableTable as reason:
             warnings.warn(f"The table {path} {reason}.", ExactciWarning, stacklevel=2)
-    return sorted(
-        entries, key=lambda e: (e.key.method, e.key.design.name, -e.key.alpha, e.key.design.sizes)
-    )
+    return sorted(entries, key=lambda entry: (*kind_of(entry), entry.key.design.sizes))
+
+
+def kind_of(entry: Entry) -> tuple[str, str, str, float]:
+    """What tables have in common that differ only in their sizes."""
+    design, alpha, method = entry.key
+    return design.measure.name, method, design.name, -alpha

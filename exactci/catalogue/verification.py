@@ -1,5 +1,6 @@
 """Prove the limits in a file: a stored table, or a CSV from any program."""
 
+import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -9,17 +10,21 @@ from typing import Literal
 import h5py
 import numpy as np
 
-from exactci.methods.base import ExactMethod
-from exactci.methods.registry import METHODS
+from exactci.methods.base import Tabled
+from exactci.methods.registry import methods_for
 from exactci.model.designs import Design
 from exactci.model.levels import LEAST_ALPHA
+from exactci.model.measures import DIFFERENCE, Contrast
 from exactci.proof.verdict import Verdict, prove
+from exactci.store.folders import read_current
 from exactci.store.format import AlteredTable, UnusableTable, read_table
 from exactci.store.table import RankedSpace
 from exactci.support.arrays import Floats
 from exactci.support.errors import ExactciWarning, InputError
-from exactci.support.progress import progress
+from exactci.support.progress import announce, progress
 from exactci.support.threads import as_finished, core_count
+
+_SECONDS_PER_BYTE = 4e-5
 
 Status = Literal["proved", "fails", "undecided", "loose", "unusable"]
 
@@ -49,10 +54,13 @@ class Claim:
     read: Callable[[str], tuple[Design, dict[str, Floats]]]
     alpha: float | None = None
     two_sided: bool = False
+    measure: Contrast | None = None
 
 
 def verify(paths: Sequence[str], claim: Claim) -> Iterator[Finding]:
     """Many files share the cores between them; a few are each given all."""
+    size = sum(os.path.getsize(path) for path in paths if os.path.isfile(path))
+    announce(_SECONDS_PER_BYTE * size / core_count(), "Name fewer tables to prove them sooner.")
     if len(paths) < 2 * core_count():
         for path in paths:
             yield from _verify_file(path, claim, None)
@@ -67,20 +75,19 @@ def verify(paths: Sequence[str], claim: Claim) -> Iterator[Finding]:
 def _verify_file(source: str, claim: Claim, threads: int | None) -> list[Finding]:
     path = Path(source)
     if path.suffix.lower() in (".h5", ".hdf5") or (path.is_file() and h5py.is_hdf5(path)):
-        finding = _verify_stored(path, threads)
+        finding = _verify_stored(path, claim.measure, threads)
         if claim.alpha is not None or claim.two_sided:
             message = (
                 "--alpha and --two-sided are for CSV files. A table is proved as it is labelled."
             )
             warnings.warn(message, ExactciWarning, stacklevel=2)
-        return [finding]
+        return [finding] if finding else []
     if claim.alpha is None:
         raise InputError(f"{source} does not record its one-sided error. Give it with --alpha.")
     design, limits = claim.read(source)
+    design = replace(design, measure=claim.measure or DIFFERENCE)
     for name, values in limits.items():
-        finite = values[np.isfinite(values)]
-        if np.abs(finite).max(initial=0) > 10:  # unclipped formulas pass 1, but not by this much
-            raise InputError(f"{source}: {name} reaches {finite.max():g}. Is it in percent?")
+        _check_range(f"{source}: {name}", values[design.mask()], design.measure)
     if claim.two_sided:
         if len(limits) < 2:
             raise InputError(f"--two-sided needs both lower and upper in {source}.")
@@ -97,8 +104,22 @@ def _verify_file(source: str, claim: Claim, threads: int | None) -> list[Finding
     return findings
 
 
-def _verify_stored(path: Path, threads: int | None) -> Finding:
-    """An altered table is proved all the same, to show what the alteration did."""
+def _check_range(column: str, values: Floats, measure: Contrast) -> None:
+    finite = values[np.isfinite(values)]
+    # Unclipped formulas pass 1, but not by this much.
+    if np.abs(finite).max(initial=0) > 10 * measure.highest:
+        raise InputError(
+            f"{column} reaches {finite.max():g}. Is it in percent, or a ratio? See --measure."
+        )
+    if measure.log_reach and values.min() < 0:
+        raise InputError(f"{column} falls to {values.min():g}, but a ratio is never negative.")
+
+
+def _verify_stored(path: Path, measure: Contrast | None, threads: int | None) -> Finding | None:
+    """An altered table is proved all the same, to show what the alteration did.
+
+    None for a table of another measure than the one asked for.
+    """
     damage = None
     try:
         table = read_table(path)
@@ -107,35 +128,53 @@ def _verify_stored(path: Path, threads: int | None) -> Finding:
     except UnusableTable as reason:
         return Finding(str(path), damage=str(reason))
     design, alpha, name = table.key
+    if measure not in (None, design.measure):
+        return None
     if not _is_provable(table):
         return Finding(str(path), damage="is damaged: alpha, a rank or a limit is out of range")
     if table.two_sided:
-        upper = design.other_ends(table.lower)
+        partner = table.key._replace(design=design.mirrored)
+        try:
+            other = (
+                table
+                if partner == table.key
+                else read_current(path.with_name(partner.file_name), partner)
+            )
+        except UnusableTable as reason:
+            cause = f"has its upper limits in {partner.file_name}, which {reason}"
+            return Finding(str(path), damage=cause)
+        upper = partner.design.reflected(other.lower)
         verdict = prove(design, 2 * alpha, table.lower, upper=upper, threads=threads)
         return Finding(str(path), "two-sided", design, 2 * alpha, verdict, damage)
-    method = METHODS.get(name)
-    tightness = isinstance(method, ExactMethod) and method.tightest_for_order
+    tightness = any(
+        method.name == name and isinstance(method, Tabled) and method.tightest_for_order
+        for method in methods_for(type(design), design.measure)
+    )
     verdict = prove(
         design, alpha, table.lower, rank=table.rank, tightness=tightness, threads=threads
     )
-    return Finding(str(path), "both", design, alpha, verdict, damage)
+    return Finding(
+        str(path), "both" if design.mirrored == design else "lower", design, alpha, verdict, damage
+    )
 
 
 def _is_provable(table: RankedSpace) -> bool:
-    inside = table.key.design.mask()
-    in_range = (np.abs(table.lower[inside]) <= 1) & (table.rank[inside] > 0)
+    inside, measure = table.key.design.mask(), table.key.design.measure
+    lower = table.lower[inside]
+    in_range = (measure.lowest <= lower) & (lower <= measure.highest) & (table.rank[inside] > 0)
     return LEAST_ALPHA <= table.key.alpha < 0.5 and bool(in_range.all())
 
 
 def _prove_upper(design: Design, alpha: float, upper: Floats, threads: int | None) -> Verdict:
-    verdict = prove(design, alpha, design.other_ends(upper), threads=threads)
+    other, reflect = design.mirrored, design.measure.reflect
+    verdict = prove(other, alpha, design.reflected(upper), threads=threads)
     if (seen := verdict.witness) is None:
         return verdict
     witness = replace(
         seen,
-        point=design.mirror(*seen.point),
-        limit=-seen.limit,
-        theta=-seen.theta,
-        parameters=design.mirror_parameters(*seen.parameters),
+        point=other.mirror(*seen.point),
+        limit=float(reflect(seen.limit)),
+        theta=float(reflect(seen.theta)),
+        parameters=other.mirror_parameters(*seen.parameters),
     )
     return replace(verdict, witness=witness)

@@ -1,25 +1,34 @@
-"""Every command by name."""
+"""Every command by name. Only the one that is run is imported and set up."""
 
-from collections.abc import Callable
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from exactci import __version__
-from exactci.cli import batch, doses_and_rates, queries, studies, tables, tally, verify
 from exactci.cli.options import WithPairs
 from exactci.cli.terminal import guarded
 
-# A negative count is then an argument, and gets its own message.
-_NUMBERS_FIRST = {"ignore_unknown_options": True}
-
-app = typer.Typer(
-    rich_markup_mode=None,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-_tables = typer.Typer(rich_markup_mode=None, no_args_is_help=True)
+# Each command's function, and whether its arguments are numbers. A negative one is then no option,
+# and gets its own message.
+_COMMANDS = {
+    "paired": ("queries.paired", True),
+    "independent": ("queries.independent", True),
+    "single": ("queries.single", True),
+    "stratified": ("stratified.stratified", False),
+    "methods": ("method_list.methods", False),
+    "batch": ("batch.batch", False),
+    "tally": ("tally.tally", False),
+    "coverage": ("coverage.coverage", True),
+    "power": ("planning.power", True),
+    "sample-size": ("planning.sample_size", False),
+    "min-dose": ("doses_and_rates.min_dose", True),
+    "poisson": ("doses_and_rates.poisson", True),
+    "build-tables": ("tables.build_tables", False),
+    "tables list": ("tables.list_tables", False),
+    "tables show": ("tables.show", True),
+    "tables verify": ("verify.verify", False),
+}
 
 
 def _show_version(asked: bool) -> None:
@@ -28,23 +37,21 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _exactci(
     version: Annotated[
         bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Exact confidence limits for the difference of two proportions, p1 - p2.
+    """Exact confidence limits for two proportions: their difference, ratio or odds ratio.
 
     \b
     Examples:
       exactci paired 9 20 3
-      exactci independent 21 23 19 32
+      exactci independent 21/23 19/32 --measure ratio
     """
 
 
-@_tables.callback()
 def _tables_group() -> None:
     """List, show and prove stored tables.
 
@@ -54,26 +61,25 @@ def _tables_group() -> None:
     """
 
 
-def _add(
-    group: typer.Typer, name: str, command: Callable[..., None], numbers: bool = False
-) -> None:
-    group.command(name, cls=WithPairs, context_settings=_NUMBERS_FIRST if numbers else None)(
-        guarded(command)
+def application(first_word: str = "") -> typer.Typer:
+    """With the commands that begin with this word, or with all if none does."""
+    app = typer.Typer(
+        callback=_exactci,
+        rich_markup_mode=None,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        add_completion=not any(name.split()[0] == first_word for name in _COMMANDS),
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-
-
-_add(app, "paired", queries.paired, numbers=True)
-_add(app, "independent", queries.independent, numbers=True)
-_add(app, "methods", queries.methods)
-_add(app, "batch", batch.batch)
-_add(app, "tally", tally.tally)
-_add(app, "coverage", studies.coverage, numbers=True)
-_add(app, "power", studies.power, numbers=True)
-_add(app, "sample-size", studies.sample_size)
-_add(app, "min-dose", doses_and_rates.min_dose, numbers=True)
-_add(app, "poisson", doses_and_rates.poisson, numbers=True)
-_add(app, "build-tables", tables.build_tables)
-_add(_tables, "list", tables.list_tables)
-_add(_tables, "show", tables.show, numbers=True)
-_add(_tables, "verify", verify.verify)
-app.add_typer(_tables, name="tables")
+    tables = typer.Typer(callback=_tables_group, rich_markup_mode=None, no_args_is_help=True)
+    for name in [name for name in _COMMANDS if name.split()[0] == first_word] or _COMMANDS:
+        home, takes_numbers = _COMMANDS[name]
+        module, function = home.split(".")
+        settings = {"ignore_unknown_options": True} if takes_numbers else None
+        register = (tables if " " in name else app).command(
+            name.split()[-1], cls=WithPairs, context_settings=settings
+        )
+        register(guarded(getattr(import_module(f"exactci.cli.{module}"), function)))
+    if tables.registered_commands:
+        app.add_typer(tables, name="tables")
+    return app

@@ -1,15 +1,28 @@
 """Data other than one 2×2 table: `min-dose` and `poisson`."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Any
+
+import typer
 
 from exactci.cli import options as o
-from exactci.cli import wording
-from exactci.model.levels import percent
+from exactci.cli.facts import spoken
+from exactci.inference.options import STORAGE, Options
+from exactci.model import levels
+from exactci.model.measure_names import parse_measure
+from exactci.model.measures import DIFFERENCE, EFFICACY
 from exactci.support.errors import InputError
-from exactci.writing.cells import text
+from exactci.writing import wording
+from exactci.writing.output import parse_format
+
+_POISSON_LABELS = {
+    "difference": "Difference {0} 1 - {0} 2",
+    "ratio": "Ratio {0} 1/{0} 2",
+    "efficacy": "Efficacy 1 - {0} 1/{0} 2",
+}
 
 
+@o.options_of(Options, "level", *STORAGE)
 def min_dose(
     groups: Annotated[
         list[str] | None, o.argument("X0/N0 X1/N1 ...", "The control, then rising doses.")
@@ -17,11 +30,11 @@ def min_dose(
     delta: Annotated[
         str, o.option("--delta", "D", "A dose must beat the control by more than this.")
     ] = "0",
-    level: o.Level = "0.95",
+    *,
+    options: Options,
+    measure: Annotated[o.Text, typer.Option(hidden=True)] = None,
     format: o.Format = "table",
-    digits: o.Digits = "6",
-    tables: o.Tables = None,
-    no_save: o.NoSave = False,
+    digits: o.Decimals = str(o.DEFAULT_DIGITS),
 ) -> None:
     """The minimum effective dose, by Wang's step-down.
 
@@ -35,7 +48,10 @@ def min_dose(
     from exactci.studies import doses
 
     writer = o.writer_for(format, digits)
-    found = doses.min_dose(*groups or [], delta=delta, level=level, tables=tables, save=not no_save)
+    if parse_measure(measure) != DIFFERENCE:
+        raise InputError("min-dose compares differences only, and takes no other measure.")
+    asked = {name: getattr(options, name) for name in ("level", *STORAGE)}
+    found = doses.min_dose(*groups or [], delta=delta, **asked)
     steps = zip(found.groups, found.estimate, found.lower, found.status, strict=True)
     rows = [
         {"group": i, "x": x, "n": n, "estimate": estimate, "lower": lower, "status": status}
@@ -50,54 +66,81 @@ def min_dose(
     else:
         print(
             f"Each dose minus the control ({x0} of {n0}), from the highest down, by its "
-            f"{percent(found.level)} lower\nlimit, wang (exact). A dose is effective while the "
-            f"limits exceed {found.delta:.12g}.\n"
+            f"{levels.percent(found.level)} lower\nlimit, wang (exact). A dose is effective while "
+            f"the limits exceed {found.delta:.12g}.\n"
         )
         writer.write_records([{"dose": row["group"]} | row for row in rows[::-1]], hidden=["group"])
         print(f"\nMinimum effective dose: {found.dose or 'none'}")
 
 
+@o.options_of(Options, "level", "side")
 def poisson(
     counts: Annotated[list[str] | None, o.argument("X Y", "The two counts of events.")] = None,
     exposure: Annotated[
         tuple[str, str] | None,
         o.option("--exposure", "T1 T2", "Compare the rates X/T1 and Y/T2, not the means."),
     ] = None,
-    level: o.Level = "0.95",
-    side: o.Side = "two-sided",
+    *,
+    measure: Annotated[
+        o.Text, o.option("--measure", "MEASURE", "difference (the default), ratio or efficacy.")
+    ] = None,
+    method: Annotated[
+        o.Text, o.option("--method", "NAME", "For the difference: wang, or the tighter buehler-lr.")
+    ] = None,
+    options: Options,
     format: o.Format = "table",
-    digits: o.Digits = "6",
+    digits: o.Digits = None,
+    percent: Annotated[bool, o.flag("--percent", "Show an efficacy in percent.")] = False,
 ) -> None:
-    """Limits for a difference of Poisson means or rates.
+    """Limits for a difference or a ratio of Poisson means or rates.
 
     \b
     Examples:
       exactci poisson 4 2 --side lower
-      exactci poisson 12 5 --exposure 1500 1420
+      exactci poisson 12 5 --exposure 1500 1420 --method buehler-lr
+      exactci poisson 8 162 --exposure 2.214 2.222 --measure efficacy
     """
     from exactci.studies import poisson as study
 
-    writer = o.writer_for(format, digits)
+    chosen = parse_measure(measure)
+    if percent and chosen != EFFICACY:
+        raise InputError("--percent is for --measure efficacy: a rate is not a share.")
+    writer = o.results_writer(parse_format(format), digits, percent, Options(measure=measure))
     if counts is None or len(counts) != 2:
         raise InputError(f"Give two counts, X Y; got {len(counts or [])}.")
-    found = study.poisson(*counts, exposure=exposure or (1, 1), level=level, side=side)
+    asked: Any = {
+        "measure": measure,
+        "method": method,
+        "level": options.level,
+        "side": options.side,
+    }
+    found = study.poisson(*counts, exposure=exposure or (1, 1), **asked)
     t1, t2 = found.exposure
     if writer.format != "table":
+        is_plain = measure is None and method is None
+        names = ("measure", "method") * (not is_plain) + (
+            "level",
+            "side",
+            "estimate",
+            "lower",
+            "upper",
+        )
         record = {"x": found.x, "y": found.y, "exposure_x": t1, "exposure_y": t2}
-        names = ("level", "side", "estimate", "lower", "upper")
-        writer.write_records([record | {name: getattr(found, name) for name in names}])
+        record |= {name: getattr(found, name) for name in names}
+        if is_plain:  # programs know its open end as an empty cell
+            record |= {end: math.nan for end in ("lower", "upper") if math.isinf(record[end])}
+        writer.write_records([record])
         return
-    ends = (
-        text(name, end, writer.digits) if math.isfinite(end) else f"{end}inity"
-        for name, end in zip(("lower", "upper"), found, strict=True)
-    )
+    ends = (spoken(writer.style, *end) for end in zip(("lower", "upper"), found, strict=True))
     first, second = (f" in an exposure of {t:.12g}" if exposure else "" for t in (t1, t2))
     kind = "rate" if exposure else "mean"
-    wording.print_facts(
-        f"Poisson counts: group 1 has {found.x}{first}, group 2 has {found.y}{second}.",
-        [
-            (f"Difference {kind} 1 - {kind} 2", text("estimate", found.estimate, writer.digits)),
-            (wording.interval_phrase(found.level, found.side), " to ".join(ends)),
-            ("Method", "Buehler's limits (exact)"),
-        ],
-    )
+    label = _POISSON_LABELS[chosen.name].format(kind) + ", %" * percent
+    facts = [
+        (label, spoken(writer.style, "estimate", found.estimate)),
+        (wording.interval_phrase(found.level, found.side), " to ".join(ends)),
+        ("Method", wording.method_phrase(found.method, exact=True)),
+    ]
+    if found.method == "wang":
+        facts += [("Usually tighter", "--method buehler-lr, which is exact too")]
+    heading = f"Poisson counts: group 1 has {found.x}{first}, group 2 has {found.y}{second}."
+    wording.print_facts(heading, facts)

@@ -17,19 +17,8 @@ def run() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        _dispatch()
+        from exactci.cli.app import application
+
+        application(*sys.argv[1:2])(prog_name="exactci")
     except KeyboardInterrupt:  # during the imports
         sys.exit(130)
-
-
-def _dispatch() -> None:
-    from exactci.cli.shortcut import plain_call
-    from exactci.cli.terminal import guarded
-
-    if call := plain_call(sys.argv[1:]):
-        command, arguments = call
-        guarded(command)(**arguments)
-    else:
-        from exactci.cli.app import app
-
-        app(prog_name="exactci")

@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Callable
-from dataclasses import Field
+from dataclasses import Field, replace
 from inspect import Parameter
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,13 +11,17 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from exactci.support.errors import suggestion
+from exactci.inference.options import Options
+from exactci.model.measure_names import parse_measure
+from exactci.support.errors import InputError, suggestion
 from exactci.support.options import declared, spread
-from exactci.writing.output import Writer, parse_digits, parse_format
+from exactci.writing.cells import Style
+from exactci.writing.output import REPORT_FORMATS, Writer, parse_digits, parse_format
 
 Command = Callable[..., None]
 Words = list[str] | None
 
+DEFAULT_DIGITS = 6
 _LOOKS_LIKE_AN_OPTION = re.compile(r"--|-[A-Za-z]")
 
 
@@ -107,29 +111,17 @@ InputFile = Annotated[
     typer.Argument(metavar="FILE", help=FILE_HELP, show_default=False),
 ]
 
-Level = Annotated[str, option("--level", "LEVEL", "The confidence level: 0.95, 95 or 95%.")]
-Side = Annotated[str, option("--side", "SIDE", "two-sided, lower or upper.")]
-Method = Annotated[str, option("--method", "NAME", "See: exactci methods.")]
-Methods = Annotated[
-    str, option("--method", "NAMES", "A name, a comma list, or all. See: exactci methods.")
-]
-Order = Annotated[
-    Text,
-    option("--order", "FILE", "Your own order: a CSV of every point with a score, highest first."),
-]
-Null = Annotated[Text, option("--null", "D", "Test this difference, on the given side.")]
-Equivalence = Annotated[
-    Text, option("--equivalence", "M", "Test that the difference lies between -M and M.")
-]
 Format = Annotated[str, option("--format", "FORMAT", "table, json (one object a line) or csv.")]
+ReportFormat = Annotated[
+    str, option("--format", "FORMAT", "table, json or csv; or markdown or html, for a report.")
+]
 Digits = Annotated[
-    str, option("--digits", "N", "Decimals in table and csv. Exact limits round outward.")
-]
-Tables = Annotated[
     Text,
-    option("--tables", "DIR", "Your tables. Default: $EXACTCI_TABLES, else your data folder."),
+    option("--digits", "N", "Decimals: 6, or fewer in a report. Exact limits round outward."),
 ]
-NoSave = Annotated[bool, flag("--no-save", "Do not keep a table that was computed.")]
+Decimals = Annotated[str, option("--digits", "N", "Decimals in table and csv.")]
+Percent = Annotated[bool, flag("--percent", "Show differences in points, and shares in percent.")]
+Columns = Annotated[Words, option("--columns", "MAP", "Your names, such as x1=events,n1=total.")]
 Plot = Annotated[Text, option("--plot", "FILE", "Also draw a figure: .png, .svg or .pdf.")]
 Encoding = Annotated[
     Text, option("--encoding", "NAME", "Of the file, such as cp1250. Default: detected.")
@@ -141,20 +133,40 @@ Verbatim = Annotated[
 Output = Annotated[Text, option("--output", "FILE", "Write here, whole or not at all.")]
 
 
-def writer_for(format: str, digits: str | None, verbatim: bool = False) -> Writer:
+def writer_for(format: str, digits: str | None = None, verbatim: bool = False) -> Writer:
+    """Without `digits`, every digit is kept."""
     decimals = None if digits is None else parse_digits(digits)
-    return Writer(sys.stdout, parse_format(format), decimals, verbatim)
+    return Writer(sys.stdout, parse_format(format), Style(decimals), verbatim)
 
 
-def order_from(path: str | None) -> Any:
-    if path is None:
-        return None
+def results_writer(
+    format: str, digits: str | None, percent: bool, options: Options, verbatim: bool = False
+) -> Writer:
+    """For intervals, which can also be written as a report."""
+    format, of_ratio = (
+        parse_format(format, reports=True),
+        parse_measure(options.measure).log_reach > 0,
+    )
+    if percent and format in ("csv", "json"):
+        raise InputError(
+            f"--percent is for table, markdown and html. In {format}, shares stay shares."
+        )
+    decimals = (2 if of_ratio else 3) if format in REPORT_FORMATS else DEFAULT_DIGITS
+    decimals -= 2 * (percent and not of_ratio)
+    decimals = decimals if digits is None else parse_digits(digits)
+    return Writer(sys.stdout, format, Style(decimals, percent, of_ratio, options.per_arm), verbatim)
+
+
+def with_order(options: Options) -> Options:
+    """With the file that --order names read."""
+    if options.order is None:
+        return options
     from exactci.methods.user_order import user_order
     from exactci.reading.points import read_points
     from exactci.reading.source import Source
 
-    design, columns = read_points(Source(path), ["score"])
-    return user_order(columns["score"], design)
+    design, columns = read_points(Source(options.order), ["score"])
+    return replace(options, order=user_order(columns["score"], design))
 
 
 def figure_from(path: str | None) -> Path | None:

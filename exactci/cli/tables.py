@@ -2,62 +2,78 @@
 
 import math
 import time
+from dataclasses import replace
 from itertools import groupby, product
 from typing import Annotated, Any
 
+from exactci.catalogue.whole_table import TABLE_OPTIONS, table_method, whole_table
 from exactci.cli import options as o
-from exactci.cli import wording
-from exactci.cli.terminal import tell
-from exactci.methods.registry import DEFAULT_METHOD, choose_method
+from exactci.inference.options import Options
+from exactci.methods.registry import DEFAULT_METHOD
 from exactci.model.designs import Design, Independent, Paired, design_of
 from exactci.model.levels import DEFAULT_ALPHAS, parse_alpha
+from exactci.model.measure_names import parse_contrast
 from exactci.model.numbers import whole_number
-from exactci.store.folders import shipped_folder, user_folder
+from exactci.store.folders import NO_HOME, shipped_folder, user_folder
 from exactci.support.errors import InputError
 from exactci.support.options import listed
 from exactci.support.phrases import plural
+from exactci.support.progress import announce
+from exactci.support.threads import core_count
+from exactci.writing import wording
 
 # Listing a request takes seconds at this size, and building it years.
 _MOST_TABLES = 1_000_000
 _MOST_JOBS = 1024
+_ALPHAS = ",".join(map(str, DEFAULT_ALPHAS))
 _ROWS_AT_ONCE = 100_000
 
 
+@o.options_of(Options, "measure", "tables")
 def build_tables(
-    n: Annotated[o.Text, o.option("--n", "SIZES", "Numbers of pairs: 1..60 or 20,40.")] = None,
-    n1: Annotated[o.Text, o.option("--n1", "SIZES", "Sizes of group 1.")] = None,
-    n2: Annotated[o.Text, o.option("--n2", "SIZES", "Sizes of group 2.")] = None,
+    *,
+    n: Annotated[o.Words, o.option("--n", "SIZES", "Numbers of pairs: 1..60 or 20,40.")] = None,
+    n1: Annotated[o.Words, o.option("--n1", "SIZES", "Sizes of group 1.")] = None,
+    n2: Annotated[o.Words, o.option("--n2", "SIZES", "Sizes of group 2.")] = None,
     alpha: Annotated[
-        str, o.option("--alpha", "ALPHAS", "One-sided errors: 0.025 serves a two-sided 95%.")
-    ] = ",".join(map(str, DEFAULT_ALPHAS)),
-    method: Annotated[str, o.option("--method", "NAMES", "Exact methods.")] = DEFAULT_METHOD,
+        o.Words, o.option("--alpha", "ALPHAS", f"One-sided errors. Default: {_ALPHAS}.")
+    ] = None,
+    method: Annotated[
+        o.Words, o.option("--method", "NAMES", "Exact methods. Default: wang.")
+    ] = None,
     jobs: Annotated[o.Text, o.option("--jobs", "J", "Tables at once. Default: all cores.")] = None,
     scheduler: Annotated[
         o.Text, o.option("--scheduler", "ADDRESS", "Run on this Dask cluster.")
     ] = None,
     dry_run: Annotated[bool, o.flag("--dry-run", "Only estimate the time and space.")] = False,
-    tables: o.Tables = None,
+    options: Options,
 ) -> None:
     """Compute tables ahead of use.
 
-    Tables that the folder already holds are skipped, so a stopped build resumes.
+    Tables that the folder already holds are skipped, so a stopped build resumes. An alpha of 0.025
+    serves a two-sided 95%. For a paired ratio, N counts the pairs with any success.
 
     \b
     Examples:
       exactci build-tables --n 1..60
-      exactci build-tables --n1 1..30 --n2 20,40 --alpha 0.025
+      exactci build-tables --n1 1..30 --n2 20,40 --alpha 0.025 --measure ratio
     """
     from exactci.catalogue import build, cost
 
-    alphas, methods = (
-        list(map(parse_alpha, listed("--alpha", alpha))),
-        listed("--method", method),
-    )
+    alphas = list(map(parse_alpha, listed("--alpha", o.joined(alpha or [_ALPHAS]))))
+    methods = listed("--method", o.joined(method or [DEFAULT_METHOD]))
     threads = None if jobs is None else whole_number("--jobs", jobs)
     if threads is not None and not 1 <= threads <= _MOST_JOBS:
         raise InputError(f"--jobs must be from 1 to {_MOST_JOBS}, not {threads}.")
-    folder, started = user_folder(tables), time.monotonic()
-    designs = _designs(n, n1, n2, len(alphas) * len(methods))
+    folder, started, measure = (
+        user_folder(options.tables),
+        time.monotonic(),
+        parse_contrast(options.measure),
+    )
+    if folder is None:
+        raise InputError(NO_HOME)
+    designs = _designs(o.joined(n), o.joined(n1), o.joined(n2), len(alphas) * len(methods))
+    designs = [replace(design, measure=measure) for design in designs]
     keys, held = build.plan_build(designs, alphas, methods, folder)
     count, skipped = plural(len(keys), "table"), f" {held:,} already there." * bool(held)
     seconds = sum(map(cost.seconds_to_build, keys))
@@ -66,8 +82,11 @@ def build_tables(
     if dry_run:
         print(f"{count} to build: {estimate}.{skipped}")
         return
-    if seconds > 600:
-        tell(f"Building {count}: {estimate}.")
+    if scheduler is None:
+        wall = max(seconds / (threads or core_count()), *map(cost.seconds_to_build, keys[:1]), 0)
+        announce(wall, f"It is {count}, {size}. Fewer alphas, or a --scheduler, would be quicker.")
+    else:
+        announce(seconds, f"That is on one core, for {count}. The cluster shares it.")
     if keys:
         build.build(keys, folder, threads, scheduler)
     print(f"Built {count} in {folder} ({time.monotonic() - started:.1f} s).{skipped}")
@@ -98,20 +117,26 @@ def _bytes_phrase(size: float) -> str:
     return f"{size / 1000**power:.3g} {('bytes', 'kB', 'MB', 'GB', 'TB')[power]}"
 
 
-def list_tables(format: o.Format = "table", tables: o.Tables = None) -> None:
+@o.options_of(Options, "measure", "tables")
+def list_tables(*, options: Options, format: o.Format = "table") -> None:
     """List your tables and the shipped ones.
 
-    The table format sums them up; csv and json give one row for each.
+    The table format sums them up; csv and json give one row for each, of one measure.
 
     \b
     Example:
       exactci tables list
     """
-    from exactci.catalogue.inventory import inventory
+    from exactci.catalogue.inventory import inventory, kind_of
 
     writer = o.writer_for(format, None)
-    folders = {"user": user_folder(tables), "shipped": shipped_folder()}
+    folders = {"user": user_folder(options.tables), "shipped": shipped_folder()}
     found = {origin: inventory(folder) for origin, folder in folders.items()}
+    if options.measure is not None or writer.format != "table":
+        measure = parse_contrast(options.measure)
+        found = {
+            k: [e for e in each if e.key.design.measure == measure] for k, each in found.items()
+        }
     if writer.format != "table":
         writer.write_records(
             [
@@ -119,6 +144,7 @@ def list_tables(format: o.Format = "table", tables: o.Tables = None) -> None:
                     "origin": origin,
                     "design": key.design.name,
                     **size_columns(key.design),
+                    **({} if options.measure is None else {"measure": measure.name}),
                     "method": key.method,
                     "alpha": key.alpha,
                     "bytes": size,
@@ -132,13 +158,12 @@ def list_tables(format: o.Format = "table", tables: o.Tables = None) -> None:
     for origin, entries in found.items():
         title = "Your tables" if origin == "user" else "\nShipped tables"
         size = _bytes_phrase(sum(entry.size for entry in entries))
-        print(f"{title}, in {folders[origin]}: {len(entries):,} ({size})")
+        print(f"{title}, in {folders[origin] or 'no folder'}: {len(entries):,} ({size})")
         rows = []
-        kinds = groupby(entries, lambda e: (e.key.method, e.key.design.name, e.key.alpha))
-        for (name, design, alpha), group in kinds:
+        for (of, name, design, rising), group in groupby(entries, kind_of):
             sizes = [entry.key.design.sizes for entry in group]
-            row = {"method": name, "design": design, "alpha": alpha, "tables": len(sizes)}
-            rows.append(row | {"sizes": _sizes_phrase(sizes)})
+            row = {"measure": of, "method": name, "design": design, "alpha": -rising}
+            rows.append(row | {"tables": len(sizes), "sizes": _sizes_phrase(sizes)})
         o.writer_for(format, None).write_records(rows)
 
 
@@ -149,50 +174,43 @@ def size_columns(design: Design | None) -> dict[str, int | None]:
 
 
 def _sizes_phrase(sizes: list[tuple[int, ...]]) -> str:
-    """Runs of neighbours as ranges. The sizes are sorted, and the smaller arm comes first."""
-    largest = sizes[-1][-1]
-    if len(sizes) > 3 and len(sizes[0]) == 2 and len(sizes) == math.comb(largest + 1, 2):
-        return f"1..{largest} x 1..{largest}"
+    """Runs of neighbours as ranges. The sizes are sorted."""
+    present, side = {*sizes, *(size[::-1] for size in sizes)}, 0
+    while all((side + 1, n) in present for n in range(1, side + 2)):
+        side += 1
+    if side > 2:
+        others = [size for size in sizes if max(size) > side]
+        return f"1..{side} x 1..{side}" + (f", {_sizes_phrase(others)}" if others else "")
     runs = []
     for _, run in groupby(enumerate(sizes), lambda e: (e[1][:-1], e[1][-1] - e[0])):
         first, *rest = (size for _, size in run)
         runs.append("x".join(map(str, first)) + (f"..{rest[-1][-1]}" if rest else ""))
-    return ", ".join(runs if len(runs) <= 12 else [*runs[:8], "...", runs[-1]])
+    return ", ".join(runs if len(runs) <= 6 else [*runs[:3], "...", runs[-1]])
 
 
+@o.options_of(Options, *TABLE_OPTIONS)
 def show(
     design: o.DesignName,
     sizes: o.Sizes = None,
+    *,
     alpha: Annotated[str, o.option("--alpha", "ALPHA", "The one-sided error.")] = "0.025",
-    method: o.Method = DEFAULT_METHOD,
-    order: o.Order = None,
+    options: Options,
     format: o.Format = "table",
     plot: o.Plot = None,
-    tables: o.Tables = None,
-    no_save: o.NoSave = False,
 ) -> None:
     """Print every sample point in rank order, at full precision.
 
-    A missing table is computed.
+    A missing table is computed. For a paired ratio, N counts the pairs with any success.
 
     \b
     Examples:
       exactci tables show paired 4 --alpha 0.05
       exactci tables show independent 10 10 --format csv
     """
-    from exactci.catalogue.whole_table import table
-
-    writer, figure, own_order = o.writer_for(format, None), o.figure_from(plot), o.order_from(order)
-    space, chosen = design_of(design, sizes or []), choose_method(method, own_order)
-    whole = table(
-        design,
-        *space.sizes,
-        alpha=alpha,
-        method=method,
-        order=own_order,
-        tables=tables,
-        save=not no_save,
-    )
+    writer, figure, options = o.writer_for(format), o.figure_from(plot), o.with_order(options)
+    space = design_of(design, sizes or [], parse_contrast(options.measure))
+    chosen = table_method(space, options)
+    whole = whole_table(space, chosen, parse_alpha(alpha), options.store())
     error = (
         f"two-sided error {2 * whole.alpha:.12g}"
         if chosen.two_sided
@@ -205,7 +223,7 @@ def show(
 
         ranked_space_plot(figure, title, whole)
     if writer.format == "table":
-        print(f"Limits for p1 - p2: {title}.\n")
+        print(f"Limits for {space.measure.symbol_for(space.name)}: {title}.\n")
     columns: dict[str, Any] = {**whole.points, "rank": whole.rank}
     columns |= {"lower": whole.lower, "upper": whole.upper}
     for start in range(0, len(whole.rank), _ROWS_AT_ONCE):

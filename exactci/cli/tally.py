@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from exactci.cli import options as o
-from exactci.cli.destination import redirected
+from exactci.cli.destination import check_apart, redirected
 from exactci.cli.terminal import tell
 from exactci.pipelines.tally.counting import count
 from exactci.pipelines.tally.recipe import Recipe
@@ -46,6 +46,7 @@ def tally(
         raise InputError(f"Give one file, or two that hold pairs; got {len(files)}.")
     if paths.count("-") > 1:
         raise InputError("Only one of the files can be standard input.")
+    check_apart(paths, output)
     sheets: list[str | None] = [*sheet] if sheet else [None]
     if len(sheets) not in (1, len(paths)):
         raise InputError("Give --sheet once, or once for each file.")

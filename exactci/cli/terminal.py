@@ -1,12 +1,14 @@
 """Everything on standard error: messages, progress, and how a command ends."""
 
+import _thread
 import logging
 import os
+import signal
 import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from functools import wraps
 from typing import Any
 
@@ -31,7 +33,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(*args: Any, **options: Any) -> None:
         try:
-            with _reporting():
+            with _interruptible(), _reporting():
                 try:
                     command(*args, **options)
                 finally:
@@ -66,6 +68,43 @@ def discard_output() -> None:
 
 
 @contextmanager
+def _interruptible() -> Iterator[None]:
+    """Ctrl-C always ends the command.
+
+    While compiling, it often lands in a callback or a finaliser, where Python discards exceptions,
+    or it breaks the compiler, which then raises something else.
+    """
+    pressed, old_hook = threading.Event(), sys.unraisablehook
+
+    def interrupt(*signal_and_frame: Any) -> None:
+        pressed.set()
+        raise KeyboardInterrupt
+
+    def deliver_again(unraisable: Any) -> None:
+        if not pressed.is_set():
+            old_hook(unraisable)
+        elif unraisable.exc_type is KeyboardInterrupt:
+            again = threading.Timer(0.01, _thread.interrupt_main)
+            again.daemon = True
+            again.start()
+
+    in_main = threading.current_thread() is threading.main_thread()
+    if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, interrupt)
+    sys.unraisablehook = deliver_again
+    try:
+        yield
+    finally:
+        if pressed.is_set():  # the process is ending, and nothing may interrupt that
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+            raise KeyboardInterrupt
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        sys.unraisablehook = old_hook
+
+
+@contextmanager
 def _reporting() -> Iterator[None]:
     told: set[str] = set()
 
@@ -77,13 +116,13 @@ def _reporting() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.simplefilter("always", ExactciWarning)
         warnings.showwarning = show
-        if sys.stderr is not None and sys.stderr.isatty():
-            logger = logging.getLogger("exactci")
-            logger.setLevel(logging.INFO)
-            logger.handlers = [_Notices()]
-            with watched_by(_Bar()):
-                yield
-        else:
+        is_watched, logger = (
+            sys.stderr is not None and sys.stderr.isatty(),
+            logging.getLogger("exactci"),
+        )
+        logger.setLevel(logging.INFO if is_watched else logging.WARNING)
+        logger.handlers = [_Notices()]
+        with watched_by(_Bar()) if is_watched else nullcontext():
             yield
 
 

@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from exactci.cli import options as o
-from exactci.cli import wording
 from exactci.cli.tables import size_columns
 from exactci.cli.terminal import FAILED, discard_output
+from exactci.inference.options import Options
 from exactci.model.levels import parse_alpha
+from exactci.model.measure_names import parse_contrast
+from exactci.model.measures import DIFFERENCE
 from exactci.store.folders import shipped_folder, table_files, user_folder
 from exactci.support.errors import InputError
 from exactci.support.phrases import plural
-from exactci.writing.cells import printable, text
+from exactci.writing import wording
+from exactci.writing.cells import Style, printable
 
 if TYPE_CHECKING:
     from exactci.catalogue.verification import Finding
@@ -23,7 +26,7 @@ if TYPE_CHECKING:
 # Of more files, only the failures are printed.
 _MOST_LISTED = 20
 _LOOSE_SHOWN = 3
-_DIGITS = 12
+_STYLE = Style(digits=12)
 _ROUNDING_SHORTFALL = 1e-9
 _LIMITS = {
     "lower": "the lower limits",
@@ -33,6 +36,7 @@ _LIMITS = {
 }
 
 
+@o.options_of(Options, "measure", "tables")
 def verify(
     paths: Annotated[
         list[str] | None,
@@ -47,15 +51,17 @@ def verify(
     two_sided: Annotated[
         bool, o.flag("--two-sided", "A CSV claims only that both ends together miss 2 ALPHA.")
     ] = False,
+    *,
+    options: Options,
     format: o.Format = "table",
     encoding: o.Encoding = None,
     sheet: o.Sheet = None,
-    tables: o.Tables = None,
 ) -> None:
     """Prove that limits keep their coverage at every parameter value.
 
-    A CSV has a row for every sample point: n12,t,n21 or x1,x2, with lower, upper or both. Stored
-    tables are also proved tight to 1e-8. Anything unproved gives exit status 1.
+    A CSV has a row for every sample point: n12,t,n21 or x1,x2, with lower, upper or both. Name its
+    --measure unless that is the difference. Stored tables are also proved tight, and --measure
+    chooses among them. Anything unproved gives exit status 1.
 
     \b
     Examples:
@@ -71,28 +77,35 @@ def verify(
         lambda path: read_points(Source(path, encoding, sheet), ["lower", "upper"]),
         None if alpha is None else parse_alpha(alpha),
         two_sided,
+        None if options.measure is None else parse_contrast(options.measure),
     )
-    findings = sorted(verification.verify(_files(paths, tables), claim), key=lambda f: f.path)
+    findings = sorted(
+        verification.verify(_files(paths, options.tables), claim), key=lambda f: f.path
+    )
+    if not findings:
+        raise InputError(f"None of these tables is for the measure {options.measure}.")
     try:
         if writer.format == "table":
             _print_findings(findings)
         else:
-            writer.write_records(list(map(_record, findings)))
+            writer.write_records([_record(each, options.measure is not None) for each in findings])
     except BrokenPipeError:  # the status must not depend on who is reading
         discard_output()
     if any(finding.status != "proved" for finding in findings):
         raise SystemExit(FAILED)
 
 
-def _files(paths: list[str] | None, tables: str | None) -> list[str]:
+def _files(paths: list[str] | None, tables: Any) -> list[str]:
     if not paths:
-        folders = dict.fromkeys([user_folder(tables).resolve(), shipped_folder().resolve()])
+        folders = dict.fromkeys(f.resolve() for f in (user_folder(tables), shipped_folder()) if f)
         files = [str(path) for folder in folders for path in table_files(folder)]
     else:
         files = []
         for given in paths:
             if given != "-":
                 os.stat(given)  # a wrong name is bad input, not a failed proof
+            if Path(given).name.startswith("._") and len(paths) > 1:  # macOS's side file
+                continue
             found = table_files(Path(given)) if os.path.isdir(given) else [given]
             if not found:
                 raise InputError(f"The folder {given} holds no tables (.h5 files).")
@@ -124,8 +137,9 @@ def _explanation(finding: "Finding") -> list[str]:
     verdict, design, error = finding.verdict, finding.design, finding.error
     if verdict is None or design is None or error is None:
         return lines
-    subject = f"Coverage of {_LIMITS[finding.limits]}, {wording.design_phrase(design)},"
-    level, least = f"{1 - error:.12g}", text("min_coverage", verdict.least_coverage, _DIGITS)
+    of = f" of the {design.measure.noun}" * (design.measure != DIFFERENCE)
+    subject = f"Coverage of {_LIMITS[finding.limits]}{of}, {wording.design_phrase(design)},"
+    level, least = f"{1 - error:.12g}", _STYLE.text("min_coverage", verdict.least_coverage)
     if (witness := verdict.witness) is None:
         lines += [f"{subject} is at least {level} everywhere."]
     else:
@@ -139,18 +153,18 @@ def _explanation(finding: "Finding") -> list[str]:
         lines += [
             f"Point:         {design.point_name(*witness.point)}, with the limit {witness.limit!r}",
             f"Parameters:    {parameters}",
-            f"True coverage: {text('min_coverage', witness.coverage, _DIGITS)}",
+            f"True coverage: {_STYLE.text('min_coverage', witness.coverage)}",
         ]
     if verdict.loose:
         points = "; ".join(design.point_name(*point) for point in verdict.loose[:_LOOSE_SHOWN])
         count = plural(len(verdict.loose), "limit")
-        lines += [f"Not shown tight to 1e-8: {count}, such as at {points}."]
+        lines += [f"Not shown tight to {verdict.tightness}: {count}, such as at {points}."]
     elif verdict.loose is not None and witness is None:
-        lines += ["Every limit is tight to 1e-8."]
+        lines += [f"Every limit is tight to {verdict.tightness}."]
     return lines
 
 
-def _record(finding: "Finding") -> dict[str, Any]:
+def _record(finding: "Finding", names_measure: bool) -> dict[str, Any]:
     verdict, design = finding.verdict, finding.design
     witness = verdict and verdict.witness
     return {
@@ -158,6 +172,7 @@ def _record(finding: "Finding") -> dict[str, Any]:
         "status": finding.status,
         "design": design and design.name,
         **size_columns(design),
+        **({"measure": design and design.measure.name} if names_measure else {}),
         "limits": finding.limits or None,
         "level": finding.error and round(1 - finding.error, 15),
         "proved_coverage": verdict and verdict.least_coverage,

@@ -1,102 +1,186 @@
-"""What is asked of the data: a method, a level, a side and perhaps a test."""
+"""What is asked of the data: a measure, a method, a level, a side and perhaps tests."""
 
-import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactci.methods.base import Method
-from exactci.methods.registry import METHODS, choose_method
+from exactci.methods import one_arm
+from exactci.methods.base import Method, scaling_name
+from exactci.methods.named_tests import NamedTest
 from exactci.model.counts import Sample
 from exactci.model.designs import Design
-from exactci.model.levels import (
-    Side,
-    one_sided_alpha,
-    parse_difference,
-    parse_level,
-    parse_side,
-    percent,
-)
-from exactci.store.folders import Store
-from exactci.support.arrays import Bools, Floats
-from exactci.support.errors import ExactciWarning, InputError
+from exactci.model.levels import Side
+from exactci.model.measures import PROPORTION, Measure, quotient
+from exactci.store.finder import Store
+from exactci.support.arrays import Bools, Floats, Ints
+from exactci.support.errors import InputError
+from exactci.support.threads import side_by_side
 
 # A limit is rounded outward, so a null value can fall between it and the true limit. The test then
 # follows the limit, and its p-value is raised to this multiple of α.
 _JUST_ABOVE = 1 + 1e-9
+_OPPOSITE: dict[Side, Side] = {"lower": "upper", "upper": "lower", "two-sided": "two-sided"}
+
+ARM_FIELDS = ("p1", "p1_lower", "p1_upper", "p2", "p2_lower", "p2_upper")
+NNT_FIELDS = ("nnt", "nnt_lower", "nnt_upper")
 
 
-class Limits(NamedTuple):
-    lower: Floats
-    upper: Floats
-    source: str
+class OneSided(NamedTuple):
+    """A test that the measure is above `value`, or below it."""
+
+    is_below: bool
+    value: float
+    # The same in the solver's terms: a lower limit, perhaps of the mirrored data, exceeds `null`.
+    mirrored: bool
+    null: float
 
 
 @dataclass(frozen=True)
 class Query:
     method: Method
+    measure: Measure
     level: float
     side: Side
     alpha: float  # of each side
     null: float | None = None
     equivalence: float | None = None
+    tests: tuple[NamedTest, ...] = ()
+    per_arm: bool = False
+    nnt: bool = False
+    by_size: bool = False  # the weights of strata
+    names_measure: bool = False  # results have that field only if it was asked for
+    deciding_test: NamedTest | None = None  # in a plan, it stands in the method's place
 
     @property
     def has_test(self) -> bool:
         return self.null is not None or self.equivalence is not None
 
+    @property
+    def base_side(self) -> Side:
+        """The side of the measure that is solved."""
+        return self.side if self.measure == self.measure.base else _OPPOSITE[self.side]
+
+    def at(self, design: Design) -> "Query":
+        """With the method that `auto` chooses."""
+        chosen = self.method.chosen_for(design)
+        return self if chosen is self.method else replace(self, method=chosen)
+
     def fields(self) -> dict[str, Any]:
         """As they stand in every result."""
         method = self.method
-        return {
-            "method": method.name,
-            "exact": method.exact,
-            "level": self.level,
-            "side": self.side,
+        measure = {"measure": self.measure.name} if self.names_measure else {}
+        shared = {"method": method.name, "exact": method.exact}
+        return measure | shared | {"level": self.level, "side": self.side}
+
+    def answer_names(self) -> list[str]:
+        """The fields that follow those."""
+        names = ["estimate", "lower", "upper", "source", *["p_value", "reject"] * self.has_test]
+        names += [test.field for test in self.tests]
+        return [*names, *ARM_FIELDS * self.per_arm, *NNT_FIELDS * self.nnt]
+
+    def check_cells(self, has_margins: bool, of_method: bool = True) -> None:
+        """Three paired counts do not tell each group's successes."""
+        needs = {
+            self.method.name: self.method.needs_cells and of_method,
+            f"A paired {self.measure.name}": self.measure.base.skips_double_failures,
+            "Each group's own interval": self.per_arm,
         }
+        for what in (what for what, needed in needs.items() if needed and not has_margins):
+            raise InputError(f"{what} needs all four cells of the 2x2 table: give N11 N12 N21 N22.")
 
-    def check(self, design: Design, has_cells: bool) -> None:
-        """Refuse what cannot be answered, before any work."""
-        self.method.check_data(type(design), has_cells)
-        self.method.check_size(design)
+    def seconds(self, design: Design, points: int, store: Store) -> float:
+        designs = {design, design.mirrored} if self.side == "two-sided" else {design}
+        ends = 2 * points // len(designs) if self.side == "two-sided" else points
+        return sum(self.method.seconds(each, self.alpha, ends, store) for each in designs)
 
-    def limits(self, design: Design, sample: Sample, store: Store) -> Limits:
-        count = len(sample.a)
-        if self.side == "lower":
-            lower, source = self.method.lower(design, self.alpha, sample, store)
-            return Limits(lower, np.ones(count), source)
-        asked = sample.mirrored(design)
-        if self.side == "two-sided":
-            n11 = None if sample.n11 is None else np.tile(sample.n11, 2)
-            asked = Sample(
-                np.concatenate([asked.a, sample.a]), np.concatenate([asked.b, sample.b]), n11
+    def quicker(self, design: Design) -> str:
+        """Advice for a user who would rather not wait."""
+        if self.method.name == scaling_name(design):
+            return "An approximate method is quicker. See: exactci methods"
+        return f"--method {scaling_name(design)} is exact too, and far quicker at this size."
+
+    def limits(self, design: Design, sample: Sample, store: Store) -> tuple[Floats, Floats, str]:
+        """Of the measure that is solved, and their source."""
+        measure, count, side = design.measure, len(sample.a), self.base_side
+        views = sample.views(design, side)
+        if len(views) == 2 and design.mirrored == design:  # one table or sweep serves both ends
+            views = [(design, sample.joined(views[1][1]))]
+        costs = [self.method.seconds(each, self.alpha, len(at.a), store) for each, at in views]
+        solved = side_by_side(
+            lambda view: self.method.lower(view[0], self.alpha, view[1], store),
+            views,
+            costs,
+            f"Solving {design}",
+        )
+        values = np.concatenate([each for each, _ in solved])
+        lower = np.full(count, measure.lowest) if side == "upper" else values[:count]
+        upper = np.full(count, measure.highest)
+        if side != "lower":
+            upper = measure.reflect(values[len(values) - count :])
+        return lower, upper, min(source for _, source in solved)  # "computed" if any was
+
+    def answer(self, design: Design, sample: Sample, store: Store) -> dict[str, Any]:
+        """The interval and its test."""
+        if design.subjects == 0:  # no pair has a success, so a paired ratio could be anything
+            base, source = design.measure, "computed"
+            ends = np.full(len(sample.a), base.lowest), np.full(len(sample.a), base.highest)
+        else:
+            *ends, source = self.limits(design, sample, store)  # type: ignore[assignment]
+        estimate, lower, upper = self.measure.from_base(design.estimate(sample.a, sample.b), *ends)
+        columns = {"estimate": estimate, "lower": lower, "upper": upper, "source": source}
+        if self.has_test:
+            columns["p_value"], columns["reject"] = self._test(design, sample, lower, upper, store)
+        if self.nnt:
+            # A limit of 0 is approached from inside the interval.
+            inverses = (quotient(1.0, each) for each in (estimate, -(0.0 - upper), lower))
+            columns |= dict(zip(NNT_FIELDS, inverses, strict=True))
+        return columns
+
+    def named_p_values(self, design: Design, sample: Sample, store: Store) -> dict[str, Floats]:
+        side = self.base_side
+        return {test.field: test.p_values(design, sample, side, store) for test in self.tests}
+
+    def arm_intervals(self, arms: list[tuple[Ints, Ints]]) -> dict[str, Floats]:
+        """Two-sided at the level, whatever the side of the contrast."""
+        values, alpha = [], (1 - self.level) / 2
+        for x, n in arms if self.per_arm else ():
+            own, other = (
+                PROPORTION.outward(one_arm.clopper_pearson(k, n, alpha)) for k in (x, n - x)
             )
-        values, source = self.method.lower(design, self.alpha, asked, store)
-        lower = values[count:] if self.side == "two-sided" else np.full(count, -1.0)
-        return Limits(lower, 0.0 - values[:count], source)
+            values += [x / n, own, PROPORTION.reflect(other)]
+        return dict(zip(ARM_FIELDS, values, strict=False))
 
-    def one_sided_tests(self) -> list[tuple[bool, float]]:
-        """Each as (mirrored, δ): it rejects when the lower limit, perhaps mirrored, exceeds δ."""
+    def one_sided_tests(self) -> list[OneSided]:
+        measure = self.measure
         if self.equivalence is not None:
-            return [(False, -self.equivalence), (True, -self.equivalence)]
-        null = self.null or 0.0
-        tests = {"lower": (False, null), "upper": (True, -null)}
-        return [test for side, test in tests.items() if self.side in (side, "two-sided")]
+            tests = list(zip((False, True), measure.margins(self.equivalence), strict=True))
+        else:
+            null = measure.null if self.null is None else self.null
+            sides = {"lower": False, "upper": True}
+            tests = [
+                (below, null) for side, below in sides.items() if self.side in (side, "two-sided")
+            ]
+        found = []
+        for is_below, value in tests:
+            mirrored, null = is_below == (measure == measure.base), measure.to_base(value)
+            null = float(measure.base.reflect(null)) if mirrored else null
+            found.append(OneSided(is_below, value, mirrored, null))
+        return found
 
     def decide(self, one_sided: list[Bools]) -> Bools:
         return np.all(one_sided, axis=0) if self.equivalence else np.any(one_sided, axis=0)
 
-    def test(
-        self, design: Design, sample: Sample, limits: Limits, store: Store
+    def _test(
+        self, design: Design, sample: Sample, lower: Floats, upper: Floats, store: Store
     ) -> tuple[Floats, Bools]:
         """The p-values and the decisions."""
         p_values, rejects = [], []
-        for mirrored, null in self.one_sided_tests():
-            seen = sample.mirrored(design) if mirrored else sample
-            reject = (-limits.upper if mirrored else limits.lower) > null
-            p = self.method.p_values(design, self.alpha, seen, null, store)
+        for is_below, value, mirrored, null in self.one_sided_tests():
+            reject, p = upper < value if is_below else lower > value, np.ones(len(lower))
+            if design.subjects:
+                each, seen = sample.views(design, "upper" if mirrored else "lower")[0]
+                p = self.method.p_values(each, self.alpha, seen, null, store)
             # An approximate limit and its p-value can also part by a rounding error the other way.
             highest = 1.0 if self.method.exact else self.alpha
             p = np.where(reject, np.minimum(p, highest), np.maximum(p, self.alpha * _JUST_ABOVE))
@@ -105,79 +189,3 @@ class Query:
         if self.equivalence:
             return np.max(p_values, axis=0), self.decide(rejects)
         return np.minimum(len(p_values) * np.min(p_values, axis=0), 1.0), self.decide(rejects)
-
-
-def make_query(
-    method: Method, level: Any, side: Any, null: Any = None, equivalence: Any = None
-) -> Query:
-    level, side = parse_level(level), parse_side(side)
-    alpha = one_sided_alpha(level, side)
-    if level < 0.5:
-        message = f"The level is {percent(level)}. For {percent(1 - level)}, give {1 - level:.12g}."
-        warnings.warn(message, ExactciWarning, stacklevel=2)
-    if null is not None:
-        null = parse_difference("The null difference", null)
-    if equivalence is not None:
-        equivalence = parse_difference("The equivalence margin", equivalence)
-        if equivalence <= 0:
-            raise InputError(f"The equivalence margin must be above 0, not {equivalence:g}.")
-        if null is not None:
-            raise InputError("Give a null difference or an equivalence margin, not both.")
-        if side != "two-sided":
-            raise InputError("Equivalence is two one-sided tests: it needs the two-sided interval.")
-    if method.two_sided and (side != "two-sided" or equivalence is not None):
-        raise InputError(
-            f"{method.name} is two-sided only: it shares its error unequally between the two ends, "
-            "so neither end is a one-sided limit. Use wang for one side or for equivalence."
-        )
-    return Query(method, level, side, alpha, null, equivalence)
-
-
-def make_queries(
-    kind: type[Design],
-    has_cells: bool,
-    *,
-    method: str,
-    level: Any,
-    side: Any,
-    order: Any = None,
-    null: Any = None,
-    equivalence: Any = None,
-) -> list[Query]:
-    """One for each method of a comma list, or for "all" that apply to such data and this side."""
-    if not _names_all(method) or order is not None:
-        names = method.strip(", ").split(",")
-        if len(names) > 1 and any(map(_names_all, names)):
-            raise InputError("Give --method all by itself, or a list of names.")
-        methods = [choose_method(name, order) for name in names]
-    else:
-        one_sided = parse_side(side) != "two-sided" or equivalence is not None
-        methods = [
-            each
-            for each in METHODS.values()
-            if kind in each.designs
-            and (has_cells or not each.needs_cells)
-            and not (each.two_sided and one_sided)
-        ]
-    return [make_query(each, level, side, null, equivalence) for each in dict.fromkeys(methods)]
-
-
-def answerable(queries: list[Query], method: str, check: Callable[[Query], object]) -> list[Query]:
-    """Check each before any work. Of "all" methods, the refused are left out with a warning."""
-    refused: dict[Query, InputError] = {}
-    for query in queries:
-        try:
-            check(query)
-        except InputError as error:
-            refused[query] = error
-    if refused and (len(refused) == len(queries) or not _names_all(method)):
-        raise next(iter(refused.values()))
-    if refused:
-        names = ", ".join(query.method.name for query in refused)
-        message = f"Left out: {names}. {next(iter(refused.values()))}"
-        warnings.warn(message, ExactciWarning, stacklevel=2)
-    return [query for query in queries if query not in refused]
-
-
-def _names_all(method: str) -> bool:
-    return method.strip().lower() == "all"

@@ -1,5 +1,6 @@
 """What every method offers. It is defined by its lower limit; the upper follows by mirroring."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,27 +11,37 @@ import numpy as np
 
 from exactci.model.counts import Sample
 from exactci.model.designs import Design, Independent, Paired
-from exactci.store.folders import Store
+from exactci.model.measures import DIFFERENCE, Measure
+from exactci.store.finder import Store
 from exactci.store.table import MOST_POINTS, MOST_SUBJECTS, RankedSpace, TableKey
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.errors import InputError
 from exactci.support.progress import progress
 
 # Smaller p-values are reported as this bound: the sums behind them drop terms near 1e-15.
-LEAST_P_VALUE = 1e-12
-LARGE_SAMPLE_SUBJECTS = 100_000
+LEAST_P_VALUE = 1e-13
+LARGE_SAMPLE_SUBJECTS = 1_000_000
+_SCALING = {
+    ("independent", "ratio"): "berger-boos",
+    ("independent", "odds-ratio"): "cornfield",
+    ("paired", "odds-ratio"): "clopper-pearson",
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Method(ABC):
+    """It serves each of its measures in each of its designs. Several methods may share a name."""
+
     name: str
     summary: str
     elsewhere: str = ""  # what SAS and R call it
+    tighter: str = ""  # a method that users of this one should know of
     designs: tuple[type[Design], ...] = (Paired, Independent)
+    measures: tuple[Measure, ...] = (DIFFERENCE,)
+    exact: bool = False
     needs_cells: bool = False
     two_sided: bool = False  # only the interval as a whole has a guarantee
-
-    exact: ClassVar[bool]
+    takes_weights: bool = False  # of strata, other than Mantel and Haenszel's
 
     @abstractmethod
     def lower(
@@ -44,24 +55,27 @@ class Method(ABC):
     ) -> Floats:
         """For the hypothesis θ ≤ null. A two-sided method gives half its two-sided p-value."""
 
-    @abstractmethod
-    def check_size(self, design: Design) -> None:
+    def serves(self, kind: type[Design], measure: Measure) -> bool:
+        return kind in self.designs and measure.base in self.measures
+
+    def chosen_for(self, design: Design) -> "Method":
+        """The method that does the work."""
+        return self
+
+    def check_size(self, design: Design) -> None:  # noqa: B027
         """Refuse a design too large for a query."""
 
     def check_table_size(self, design: Design) -> None:
         """Refuse a design too large for work on its whole sample space."""
         refuse_past(design, f"a whole {self.name} table", MOST_POINTS, MOST_SUBJECTS)
 
-    def check_data(self, kind: type[Design], has_cells: bool) -> None:
-        if kind not in self.designs:
-            raise InputError(
-                f"{self.name} is a method for {self.designs[0].name} data, not {kind.name}. "
-                "See: exactci methods"
-            )
-        if self.needs_cells and not has_cells:
-            raise InputError(
-                f"{self.name} needs all four cells of the 2x2 table: give N11 N12 N21 N22."
-            )
+    def seconds(self, design: Design, alpha: float, points: int, store: Store) -> float:
+        """Roughly what the limits of so many points cost."""
+        return 0.0
+
+    def seconds_for_region(self, design: Design, alpha: float, store: Store) -> float:
+        """The same for `exceeds` on the likely points, whose boundary has about this many."""
+        return self.seconds(design, alpha, 8 * math.isqrt(design.subjects), store)
 
     def lower_everywhere(
         self, design: Design, alpha: float, sample: Sample, store: Store
@@ -72,14 +86,15 @@ class Method(ABC):
     def exceeds(
         self, design: Design, alpha: float, sample: Sample, null: float, store: Store
     ) -> Bools:
-        """Which of `lower_everywhere` lie above `null`."""
+        """Which points of a large sample have a lower limit above `null`."""
         return self.lower_everywhere(design, alpha, sample, store) > null
 
 
-class ExactMethod(Method):
-    """One whose limits can be stored as a table."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Tabled(Method):
+    """An exact method whose limits can be stored as a table."""
 
-    exact = True
+    exact: bool = True
     # Whether each limit is the highest that its order allows, which the verifier then checks.
     tightest_for_order: ClassVar[bool] = True
 
@@ -112,18 +127,14 @@ class ExactMethod(Method):
     def check_size(self, design: Design) -> None:
         self.check_table_size(design)
 
-    def p_values(
-        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
-    ) -> Floats:
-        solve = partial(self.p_value, design, alpha, null, store)
-        return np.clip(
-            each_point(solve, sample, (self, design, alpha, null), store), LEAST_P_VALUE, 1
-        )
+    def seconds_per_point(self, design: Design) -> float:
+        fixed, growing = self.microseconds_per_point
+        return 1e-6 * (fixed + growing * math.sqrt(design.subjects))
 
-    @abstractmethod
-    def p_value(
-        self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
-    ) -> float: ...
+    def seconds(self, design: Design, alpha: float, points: int, store: Store) -> float:
+        if store.seems_to_have(self.key(design, alpha)):
+            return 0.0
+        return design.point_count * self.seconds_per_point(design)
 
 
 def each_point(
@@ -148,6 +159,11 @@ def ranks_of(design: Design, scores: Floats, tolerance: float = 0.0) -> Ints:
     return rank
 
 
+def scaling_name(design: Design) -> str:
+    """The exact method that reaches the largest samples."""
+    return _SCALING.get((design.name, design.measure.name), "buehler-lr")
+
+
 def refuse_past(design: Design, what: str, points: float, subjects: int) -> None:
     if design.point_count > points:
         excess = f"{design.point_count:,} sample points, and the limit is {points:,}"
@@ -156,13 +172,12 @@ def refuse_past(design: Design, what: str, points: float, subjects: int) -> None
     else:
         return
     if design.subjects > LARGE_SAMPLE_SUBJECTS:
-        score = "tango" if isinstance(design, Paired) else "miettinen-nurminen"
         advice = (
-            f"Exact limits (buehler-lr) stop at {LARGE_SAMPLE_SUBJECTS:,} subjects; "
-            f"beyond, use an approximate method such as {score}."
+            f"Exact limits in an order stop at {LARGE_SAMPLE_SUBJECTS:,} subjects. For other "
+            "methods, see: exactci methods"
         )
     else:
-        advice = "For an exact interval at this size, query with --method buehler-lr."
+        advice = f"For an exact interval at this size, query with --method {scaling_name(design)}."
     raise InputError(
         f"{str(design).capitalize()} is too large for {what}: it has {excess}. {advice}"
     )

@@ -1,52 +1,87 @@
 """Buehler's limits: the tightest exact ones that respect a given order of the sample points."""
 
+import math
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from exactci.methods.approximate import Approximate, StatisticLimit
-from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, ExactMethod, ranks_of
+from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, LEAST_P_VALUE, Tabled, ranks_of
+from exactci.methods.direct import Direct, StatisticLimit, reaching, statistics
 from exactci.methods.pointwise import PointwiseMethod
-from exactci.methods.tail_sets import staircase_lower, staircase_p_value
+from exactci.methods.tail_sets import largest_within, staircase_lower, staircase_p_value
+from exactci.methods.two_keys import nested_p_values
 from exactci.model.counts import Sample
 from exactci.model.designs import Design
-from exactci.model.rounding import outward
-from exactci.store.folders import Store
+from exactci.store.finder import Store
 from exactci.store.table import RankedSpace, TableKey
-from exactci.support.arrays import Floats, Ints
+from exactci.support.arrays import Bools, Floats, Ints
 
 # Approximate limits this close are equal but for rounding. A tie can only widen a limit.
 _TIED = 1e-13
+_TIED_STATISTIC = 1e-9
+# A rejection region takes about as long as this many limits.
+_LIMITS_PER_REGION = 12
 
 
 class StaircaseOrder(PointwiseMethod):
-    """An order whose tail sets are staircases. These reach large samples."""
+    """An order by a level from -1 to 1, whose tail sets are staircases. It scales."""
 
     most_subjects = LARGE_SAMPLE_SUBJECTS
     microseconds_per_point = (250.0, 10.0)
 
     @abstractmethod
+    def reaching(self, design: Design, alpha: float, level: float) -> Ints:
+        """The least a, in each row, of the points of at least this level."""
+
+    @abstractmethod
     def tail_set(self, design: Design, alpha: float, a: int, b: int) -> Ints:
-        """The least a, in each row, of the points ranked at least as high as (a, b)."""
+        """The same of the points ranked at least as high as (a, b)."""
+
+    def seconds_per_point(self, design: Design) -> float:
+        return super().seconds_per_point(design) + 1e-6 * design.subjects
+
+    def seconds_for_region(self, design: Design, alpha: float, store: Store) -> float:
+        return _LIMITS_PER_REGION * self.seconds_per_point(design)
 
     def limit(self, design: Design, alpha: float, a: int, b: int) -> float:
         return staircase_lower(design, self.tail_set(design, alpha, a, b), alpha)
 
-    def p_value(
-        self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
-    ) -> float:
-        return staircase_p_value(design, self.tail_set(design, alpha, a, b), null)
+    def exceeds(
+        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+    ) -> Bools:
+        return sample.a >= self._rejected(design, alpha, null, store)[sample.b]
+
+    def _rejected(self, design: Design, alpha: float, null: float, store: Store) -> Ints:
+        """The staircase of the points whose limit exceeds `null`."""
+        edge, sets = design.measure.least_above(null), partial(self.reaching, design, alpha)
+        solve = partial(largest_within, design, edge, alpha, sets)
+        return store.recall((self, design, alpha, null), design.shape[1], solve)
 
 
 class SantnerSnell(StaircaseOrder):
+    """By the difference times n1·n2, in integers, so that ties are exact."""
+
+    def reaching(self, design: Design, alpha: float, level: float) -> Ints:
+        return self._from_scaled(design, math.ceil(level * design.sizes[0] * design.sizes[-1]))
+
     def tail_set(self, design: Design, alpha: float, a: int, b: int) -> Ints:
-        rows = np.arange(design.shape[1])
-        shortfall = design.scaled_estimate(a, b) - design.scaled_estimate(0, rows)
-        return np.clip(-(-shortfall // design.scaled_estimate(1, 0)), 0, design.shape[0])
+        return self._from_scaled(design, a * design.sizes[-1] - b * design.sizes[0])
+
+    def _from_scaled(self, design: Design, least: int) -> Ints:
+        n1, n2 = design.sizes[0], design.sizes[-1]
+        return np.clip(-(-(least + n1 * np.arange(n2 + 1)) // n2), 0, n1 + 1)
+
+    def p_value(
+        self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
+    ) -> float:
+        return staircase_p_value(design, null, self.tail_set(design, alpha, a, b))
 
     def ranks(self, key: TableKey, lower: Floats) -> Ints:
-        return ranks_of(key.design, key.design.scaled_estimate(*np.indices(key.design.shape)))
+        return ranks_of(key.design, key.design.estimate(*np.indices(key.design.shape)))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -55,17 +90,28 @@ class StatisticOrder(StaircaseOrder):
 
     base: StatisticLimit
 
+    def reaching(self, design: Design, alpha: float, level: float) -> Ints:
+        return self.base.limits_at_least(design, alpha, level)
+
     def tail_set(self, design: Design, alpha: float, a: int, b: int) -> Ints:
-        observed = self.base.unclipped(design, alpha, Sample(np.array([a]), np.array([b])))[0]
-        start = self.base.limits_at_least(design, alpha, observed - _TIED)
+        observed = self.base.places(design, alpha, Sample.at(a, b))[0]
+        start = self.reaching(design, alpha, observed - _TIED)
         start[: b + 1] = np.minimum(start[: b + 1], a)  # no rounding may leave the point itself out
         return start
 
+    def p_value(
+        self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
+    ) -> float:
+        """By two keys, as in `two_keys.py`. The second is the likelihood-ratio root."""
+        rejected = self._rejected(design, alpha, null, store)
+        combine = np.maximum if a >= rejected[b] else np.minimum
+        return staircase_p_value(design, null, combine(rejected, as_extreme(design, null, a, b)))
+
     def ranks(self, key: TableKey, lower: Floats) -> Ints:
-        return _ranks_by(self.base, key.design, key.alpha)
+        return _ranks_by(partial(self.base.places, key.design, key.alpha), key.design)
 
 
-class AnyOrder(ExactMethod):
+class AnyOrder(Tabled):
     """An order whose tail sets may have any shape, so that the first crossing of α counts."""
 
     microseconds_per_point = (40.0, 0.8)
@@ -83,48 +129,67 @@ class AnyOrder(ExactMethod):
         rank = self.ranks(design, alpha)
         return _limits_of(design, alpha, rank, rank[a, b])
 
-    def p_value(
-        self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
-    ) -> float:
-        from exactci.solver.sweep import supremum_between
-
-        rank = self.ranks(design, alpha)
-        return supremum_between(design, alpha, (rank > 0) & (rank <= rank[a, b]), -1.0, null)
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FormulaOrder(AnyOrder):
-    base: Approximate
+    base: Direct
 
     def ranks(self, design: Design, alpha: float) -> Ints:
-        return _ranks_by(self.base, design, alpha)
+        return _ranks_by(partial(self.base.unclipped, design, alpha), design)
 
     def lower(
         self, design: Design, alpha: float, sample: Sample, store: Store
     ) -> tuple[Floats, str]:
         if found := store.find(self.key(design, alpha)):
             return found[0].lower[sample.a, sample.b], found[1]
-        stored, points = design.stored(), (sample.a, sample.b)
-        a, b = points if design == stored else design.swap(*points)
-        return self.solve_points(stored, alpha, a, b), "computed"
+        points = design.as_stored(sample.a, sample.b)
+        return self.solve_points(design.stored(), alpha, *points), "computed"
+
+    def p_values(
+        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+    ) -> Floats:
+        """By two keys. The least staircase around the rejected points stands for them."""
+        stored, cells = design.stored(), design.point_count
+
+        def solve() -> Floats:
+            key = self.key(stored, alpha)
+            found = store.find(key)
+            table = found[0] if found else store.recall((key,), cells, partial(self.solve, key))
+            rejected = table.lower > null
+            hull = np.logical_or.accumulate(rejected, axis=0)
+            hull = np.logical_or.accumulate(hull[:, ::-1], axis=1)[:, ::-1] & stored.mask()
+            rank = _ranks_by(partial(statistics, stored, True, null), stored, _TIED_STATISTIC)
+            p = nested_p_values(stored, null, rank, hull)
+            whole = p[hull].max(initial=LEAST_P_VALUE)
+            return np.where(rejected, np.minimum(p, alpha), np.where(hull, whole, p))
+
+        everywhere = store.recall((self, stored, alpha, null), cells, solve)
+        return everywhere[design.as_stored(sample.a, sample.b)]
 
 
-def exact_version(base: Approximate) -> ExactMethod:
+def as_extreme(design: Design, null: float, a: int, b: int) -> Ints:
+    """The staircase of the points whose likelihood-ratio root at `null` reaches this one's."""
+    root = statistics(design, True, null, Sample.at(a, b))[0] - _TIED_STATISTIC
+    return reaching(design, True, float(design.measure.to_line(null)), root)
+
+
+def exact_version(base: Direct) -> Tabled:
     name, summary = f"buehler-{base.name}", f"Exact limits in the order of {base.name}"
+    scope: dict[str, Any] = {"designs": base.designs, "measures": base.measures}
     if isinstance(base, StatisticLimit):
         summary += f"; up to {LARGE_SAMPLE_SUBJECTS:,} subjects"
-        return StatisticOrder(name=name, summary=summary, designs=base.designs, base=base)
-    return FormulaOrder(name=name, summary=summary, designs=base.designs, base=base)
+        return StatisticOrder(name=name, summary=summary, base=base, **scope)
+    return FormulaOrder(name=name, summary=summary, base=base, **scope)
 
 
-def _ranks_by(base: Approximate, design: Design, alpha: float) -> Ints:
+def _ranks_by(score: Callable[[Sample], Floats], design: Design, tied: float = _TIED) -> Ints:
     scores, points = np.zeros(design.shape), design.points()
-    scores[points] = base.unclipped(design, alpha, Sample(*points))
-    return ranks_of(design, scores, _TIED)
+    scores[points] = score(Sample(*points))
+    return ranks_of(design, scores, tied)
 
 
 def _limits_of(design: Design, alpha: float, rank: Ints, wanted: Ints) -> Floats:
     from exactci.solver.sweep import nested_limits
 
     distinct, back = np.unique(wanted, return_inverse=True)
-    return outward(nested_limits(design, alpha, rank, distinct))[back]
+    return design.measure.outward(nested_limits(design, alpha, rank, distinct))[back]

@@ -6,25 +6,46 @@ from functools import partial
 
 import numpy as np
 
-from exactci.methods.base import ExactMethod, each_point, ranks_of, refuse_past
+from exactci.methods.base import LEAST_P_VALUE, Tabled, each_point, ranks_of, refuse_past
 from exactci.model.counts import Sample
 from exactci.model.designs import Design
-from exactci.store.folders import Store
+from exactci.store.finder import Store
 from exactci.store.table import MOST_SUBJECTS, RankedSpace, TableKey
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.progress import progress
+from exactci.support.threads import as_finished
 
 # A table solves every point afresh, at up to milliseconds each: paired 705, or 499 an arm.
 _MOST_TABLE_POINTS = 250_000
 _POINTS_PER_JOB = 32
 
 
-class PointwiseMethod(ExactMethod):
+class PointwiseMethod(Tabled):
     most_subjects = MOST_SUBJECTS
 
     @abstractmethod
     def limit(self, design: Design, alpha: float, a: int, b: int) -> float:
         """One lower limit, rounded outward."""
+
+    @abstractmethod
+    def p_value(
+        self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
+    ) -> float: ...
+
+    def p_values(
+        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+    ) -> Floats:
+        solve = partial(self.p_value, design, alpha, null, store)
+        values = each_point(solve, sample, (self, design, alpha, null), store)
+        return np.clip(values, LEAST_P_VALUE, 1)
+
+    def seconds(self, design: Design, alpha: float, points: int, store: Store) -> float:
+        return super().seconds(design, alpha, points, store) * min(points / design.point_count, 1)
+
+    def seconds_for_region(self, design: Design, alpha: float, store: Store) -> float:
+        if self.two_sided:
+            return self.seconds(design, alpha, design.point_count, store)
+        return super().seconds_for_region(design, alpha, store)
 
     def ranks(self, key: TableKey, lower: Floats) -> Ints:
         return ranks_of(key.design, lower)
@@ -50,8 +71,6 @@ class PointwiseMethod(ExactMethod):
         return self.limit(design.stored(), alpha, a, b)
 
     def solve(self, key: TableKey) -> RankedSpace:
-        from exactci.support.threads import as_finished
-
         design = key.design
         a, b = design.points()
         own = a + b <= design.sizes[0] if design.has_twins else slice(None)
@@ -76,11 +95,13 @@ class PointwiseMethod(ExactMethod):
         """One-sided limits rise with a and fall with b, so only the region's boundary is solved."""
         if self.two_sided or store.find(self.key(design, alpha)):
             return super().exceeds(design, alpha, sample, null, store)
-        row_lengths, start, a = design.mask().sum(axis=0), [], 0
-        with progress(f"Solving {design}", len(row_lengths)) as advance:
-            for b, length in enumerate(row_lengths):
-                while a < length and self._limit_as_stored(design, alpha, a, b) <= null:
+        last, a = np.full(design.shape[1], -1), int(sample.a.min(initial=design.shape[0]))
+        np.maximum.at(last, sample.b, sample.a)
+        start, rows = np.zeros_like(last), np.flatnonzero(last >= 0).tolist()
+        with progress(f"Solving {design}", len(rows)) as advance:
+            for done, b in enumerate(rows, 1):
+                while a <= last[b] and self._limit_as_stored(design, alpha, a, b) <= null:
                     a += 1
-                start.append(a)
-                advance(b + 1)
-        return sample.a >= np.array(start)[sample.b]
+                start[b] = a
+                advance(done)
+        return sample.a >= start[sample.b]

@@ -1,162 +1,107 @@
-"""Every method by name. An entry here is in every command."""
+"""Every method by name. An entry of the catalogue is in every command."""
 
-from functools import partial
 from typing import Any
 
-from exactci.methods import formulas
-from exactci.methods.approximate import Approximate, FormulaLimit, StatisticLimit
-from exactci.methods.base import ExactMethod, Method
-from exactci.methods.buehler import SantnerSnell, exact_version
-from exactci.methods.score_tests import InvertedScoreTest
-from exactci.methods.wang import Wang, WangRefined
-from exactci.model.designs import Independent, Paired
+from exactci.methods import of_differences, of_other_designs, of_ratios
+from exactci.methods.auto import MOST_WANG_POINTS, Auto
+from exactci.methods.base import Method, Tabled
+from exactci.methods.named_tests import TESTS
+from exactci.model.designs import Design, Paired, Single
+from exactci.model.measures import CONTRASTS, DIFFERENCE, ODDS_RATIO, RATIO, Measure
+from exactci.model.strata import Strata
 from exactci.support.errors import InputError, suggestion
+from exactci.support.phrases import either, spelled
 
 DEFAULT_METHOD = "wang"
+CATALOGUE: list[Method] = [*of_differences.METHODS, *of_ratios.METHODS, *of_other_designs.METHODS]
+NAMES = list(dict.fromkeys(method.name for method in CATALOGUE))
 
-_EXACT: list[Method] = [
-    Wang(
-        name="wang",
-        summary="Wang's inductive order: the tightest one-sided limits",
-        elsewhere="R: ExactCIdiff",
-    ),
-    WangRefined(
-        name="wang-refined",
-        summary="The shortest interval here, inside wang's; two-sided only",
-        two_sided=True,
-    ),
-    InvertedScoreTest(
-        name="chan-zhang",
-        summary="Two one-sided exact score tests, inverted",
-        elsewhere='SAS: EXACT RISKDIFF(METHOD=SCORE); R: uncondExact2x2(method="score")',
-    ),
-    InvertedScoreTest(
-        name="agresti-min-exact",
-        summary="One two-sided exact score test, inverted; two-sided only",
-        elsewhere='SAS: EXACT RISKDIFF(METHOD=SCORE2); R: uncondExact2x2(tsmethod="square")',
-        two_sided=True,
-    ),
-    SantnerSnell(
-        name="santner-snell",
-        summary="Exact limits in the order of the estimate",
-        elsewhere='SAS: EXACT RISKDIFF(METHOD=NOSCORE); R: uncondExact2x2(method="simple")',
-    ),
-]
+# What users type: the method, and the one measure that the name is for.
+ALIASES: dict[str, tuple[str, Measure | None]] = {
+    "mn": ("miettinen-nurminen", None),
+    "farrington-manning": ("mee", None),
+    "koopman": ("mee", RATIO),
+    "katz": ("wald", RATIO),
+    "woolf": ("wald", ODDS_RATIO),
+}
 
-_APPROXIMATE: list[Approximate] = [
-    FormulaLimit(
-        name="wald",
-        summary="The estimate plus or minus z standard errors",
-        elsewhere="SAS: CL=WALD; R: prop.test(correct=FALSE)",
-        formula=formulas.wald,
-    ),
-    StatisticLimit(name="lr", summary="Profile likelihood-ratio limits", by_likelihood=True),
-    StatisticLimit(
-        name="tango",
-        summary="Score limits",
-        elsewhere="R: PropCIs::scoreci.mp",
-        designs=(Paired,),
-    ),
-    FormulaLimit(
-        name="agresti-min",
-        summary="Wald with 1/2 added to each of the four cells",
-        elsewhere="R: PropCIs::diffpropci.mp",
-        designs=(Paired,),
-        formula=partial(formulas.wald, added=0.5),
-    ),
-    FormulaLimit(
-        name="bonett-price",
-        summary="Wald with 1 added to each discordant cell",
-        elsewhere="R: contingencytables::Wald_CI_BonettPrice_paired_2x2",
-        designs=(Paired,),
-        formula=partial(formulas.wald, added=1.0),
-    ),
-    FormulaLimit(
-        name="armitage-berry",
-        summary="Clopper-Pearson among the discordant pairs, scaled by their share",
-        designs=(Paired,),
-        formula=formulas.armitage_berry,
-    ),
-    FormulaLimit(
-        name="lloyd",
-        summary="As armitage-berry, with a limit for that share too",
-        designs=(Paired,),
-        formula=formulas.lloyd,
-    ),
-    *(
-        FormulaLimit(
-            name=f"mover-{name}" + "-phi" * corrected,
-            summary=f"MOVER on {name.title()} limits"
-            + ", corrected correlation" * corrected
-            + "; needs four cells",
-            elsewhere="R: contingencytables::Newcombe_square_and_add_CI_paired_2x2"
-            * (name == "wilson" and corrected),
-            designs=(Paired,),
-            needs_cells=True,
-            formula=partial(formulas.mover, base=base, corrected=corrected),
+
+def methods_for(kind: type[Design], measure: Measure) -> list[Method]:
+    return [method for method in CATALOGUE if method.serves(kind, measure)]
+
+
+def default_name(kind: type[Design], measure: Measure) -> str:
+    if kind is Strata:
+        return "cornfield" if measure == ODDS_RATIO else "miettinen-nurminen"
+    return "clopper-pearson" if kind is Single else DEFAULT_METHOD
+
+
+def find_method(given: Any, kind: type[Design], measure: Measure) -> Method:
+    """None is the default."""
+    key = default_name(kind, measure) if given is None else spelled(given)
+    name, meant = ALIASES.get(key, (key, None))
+    if meant and meant != measure.base:
+        raise InputError(f"{key} is a method for --measure {meant.name}, not {measure.name}.")
+    usable = {method.name: method for method in methods_for(kind, measure)}
+    if name == AUTO.name and AUTO.serves(kind, measure):
+        return AUTO
+    if name == AUTO.name:  # there is one exact method at most
+        name = default_name(kind, measure)
+        if not usable[name].exact:
+            raise InputError(
+                f"auto is never approximate, and a stratified {measure.name} always is."
+            )
+    if name not in usable:
+        raise InputError(_why_not(given, name, kind, measure, list(usable)))
+    return usable[name]
+
+
+AUTO = Auto(
+    name="auto",
+    summary=f"wang up to {MOST_WANG_POINTS:,} sample points, then the exact method that scales",
+    measures=tuple(CONTRASTS.values()),
+    exact=True,
+    find=find_method,
+)
+
+
+def _why_not(given: Any, name: str, kind: type[Design], measure: Measure, usable: list[str]) -> str:
+    if name in TESTS:
+        return f"{name} is a test, and gives no interval. Ask for it with --test {name}."
+    if (name, kind, measure) == ("newcombe", Paired, DIFFERENCE):
+        return (
+            "newcombe is a method for independent data. Newcombe's interval for pairs is "
+            "mover-wilson-phi, which needs all four cells."
         )
-        for name, base in (
-            ("wilson", formulas.wilson),
-            ("agresti-coull", formulas.agresti_coull),
-            ("jeffreys", formulas.jeffreys),
-        )
-        for corrected in (False, True)
-    ),
-    StatisticLimit(
-        name="mee",
-        summary="Score limits",
-        elsewhere='SAS: CL=MN(CORRECT=NO); R: DescTools::BinomDiffCI(method="mee")',
-        designs=(Independent,),
-    ),
-    StatisticLimit(
-        name="miettinen-nurminen",
-        summary="Score limits with the variance times N/(N - 1)",
-        elsewhere='SAS: CL=MN; R: DescTools::BinomDiffCI(method="mn")',
-        designs=(Independent,),
-        unbiased_variance=True,
-    ),
-    FormulaLimit(
-        name="newcombe",
-        summary="MOVER on Wilson limits (hybrid score)",
-        elsewhere='SAS: CL=NEWCOMBE; R: DescTools::BinomDiffCI(method="score")',
-        designs=(Independent,),
-        formula=formulas.newcombe,
-    ),
-    FormulaLimit(
-        name="agresti-caffo",
-        summary="Wald with a success and a failure added to each arm",
-        elsewhere='SAS: CL=AC; R: DescTools::BinomDiffCI(method="ac")',
-        designs=(Independent,),
-        formula=partial(formulas.wald, added=1.0),
-    ),
-]
-
-_BUEHLER = [exact_version(base) for base in _APPROXIMATE if not base.needs_cells]
-
-METHODS: dict[str, Method] = {m.name: m for m in (*_EXACT, *_BUEHLER, *_APPROXIMATE)}
+    if name not in NAMES:
+        return f"Unknown method {given!r}.{suggestion(name, usable)} See: exactci methods"
+    entries = [method for method in CATALOGUE if method.name == name]
+    if own := [each.name for entry in entries if kind in entry.designs for each in entry.measures]:
+        cause = f"--measure {either(own)}, not {measure.name}"
+    else:
+        designs = dict.fromkeys(each.name for entry in entries for each in entry.designs)
+        cause = f"{either(designs)} data, not {kind.name}"
+    filters = f"--design {kind.name}" + f" --measure {measure.name}" * (kind is not Single)
+    return f"{name} is a method for {cause}. See: exactci methods {filters}"
 
 
-def find_method(name: Any) -> Method:
-    key = str(name).strip().lower().replace("_", "-")
-    if key not in METHODS:
-        hint = suggestion(key, METHODS)
-        raise InputError(f"Unknown method {name!r}.{hint} See: exactci methods")
-    return METHODS[key]
-
-
-def exact_method(name: Any) -> ExactMethod:
-    method = find_method(name)
-    if not isinstance(method, ExactMethod):
-        raise InputError(f"{method.name} is approximate: only exact methods have stored tables.")
+def tabled_method(name: Any, design: Design) -> Tabled:
+    method = find_method(name, type(design), design.measure).chosen_for(design)
+    if not isinstance(method, Tabled):
+        cause = "is computed at once" if method.exact else "is approximate"
+        raise InputError(f"{method.name} {cause}, and has no stored tables.")
     return method
 
 
-def choose_method(name: Any, order: Any) -> Method:
+def choose_method(name: Any, order: Any, kind: type[Design], measure: Measure) -> Method:
     """The named method, or Buehler's limits for the user's own order."""
     if order is None:
-        return find_method(name)
-    if name != DEFAULT_METHOD:
+        return find_method(name, kind, measure)
+    if name not in (None, DEFAULT_METHOD):
         raise InputError("An order defines its own method: give an order or a method, not both.")
     from exactci.methods.user_order import UserOrder, user_order
 
-    return order if isinstance(order, UserOrder) else user_order(order)
+    method = order if isinstance(order, UserOrder) else user_order(order)
+    if not method.serves(kind, measure):
+        raise InputError("An order of your own is for the difference of two groups only.")
+    return method

@@ -2,16 +2,17 @@
 
 import math
 
-from exactci.methods.base import LEAST_P_VALUE
 from exactci.methods.pointwise import PointwiseMethod
 from exactci.model.designs import Design
-from exactci.model.rounding import TWO_SIDED_GRID, TWO_SIDED_RESERVE, down_to, outward
-from exactci.store.folders import Store
+from exactci.model.rounding import TWO_SIDED_RESERVE
+from exactci.store.finder import Store
 
-# The smallest cell of θ. A two-sided p-value can be nearly flat, which makes small cells costly.
+# The smallest cell of θ, or of log θ. A two-sided p-value can be nearly flat, which makes small
+# cells costly.
 _LEAST_STEP = {1: 2.0**-32, 2: 2.0**-26}
 # Halving log p this often locates a p-value to about eight digits.
 _BISECTIONS = 30
+_LEAST_ERROR = 1e-12
 
 
 class InvertedScoreTest(PointwiseMethod):
@@ -22,21 +23,23 @@ class InvertedScoreTest(PointwiseMethod):
         return 0.0, 340.0 if self.two_sided else 230.0
 
     def limit(self, design: Design, alpha: float, a: int, b: int) -> float:
-        theta = self._first_accepted(design, alpha, a, b, 1.0)
-        return float(down_to(theta, TWO_SIDED_GRID) if self.two_sided else outward(theta))
+        measure = design.measure
+        theta = measure.from_line(self._first_accepted(design, alpha, a, b, 1.0))
+        return float(measure.outward_jointly(theta) if self.two_sided else measure.outward(theta))
 
     def p_value(
         self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
     ) -> float:
         """The least α at which every θ up to `null` is rejected."""
+        place = float(design.measure.to_line(null))
 
         def rejects(error: float) -> bool:
-            return self._first_accepted(design, error, a, b, null) >= null
+            return self._first_accepted(design, error, a, b, place) >= place
 
         most = (0.5 if self.two_sided else 1.0) * (1 - 1e-6)
         if not rejects(most):
             return 1.0
-        low, high = (LEAST_P_VALUE, alpha) if rejects(alpha) else (alpha, most)
+        low, high = (_LEAST_ERROR, alpha) if rejects(alpha) else (alpha, most)
         for _ in range(_BISECTIONS):
             middle = math.sqrt(low * high)
             low, high = (low, middle) if rejects(middle) else (middle, high)
@@ -44,8 +47,11 @@ class InvertedScoreTest(PointwiseMethod):
 
     def _first_accepted(self, design: Design, alpha: float, a: int, b: int, end: float) -> float:
         from exactci.solver.inversion import first_accepted
+        from exactci.solver.model import space_of
         from exactci.solver.staircase import new_scan
 
         sides = 1 + self.two_sided
         error = 2 * alpha * (1 - TWO_SIDED_RESERVE) if self.two_sided else alpha
-        return first_accepted(new_scan(design, sides), a, b, error, _LEAST_STEP[sides], end)
+        scan, step = new_scan(design, sides), _LEAST_STEP[sides] / (design.measure.log_reach or 1)
+        scan = scan._replace(model=scan.model._replace(fit=space_of(design).fit))
+        return first_accepted(scan, a, b, error, step, end)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from exactci.methods.base import ranks_of
+from exactci.methods.base import LEAST_P_VALUE, each_point, ranks_of
 from exactci.methods.buehler import AnyOrder
 from exactci.model.counts import Sample
 from exactci.model.designs import Design
-from exactci.store.folders import Store
+from exactci.store.finder import Store
 from exactci.store.table import RankedSpace
 from exactci.support.arrays import Floats, Ints
 from exactci.support.errors import InputError
@@ -20,9 +20,12 @@ class UserOrder(AnyOrder):
     order: Any  # scores indexed [a, b], or a function of a point's counts
     design: Design | None = None  # if the order is known to be for one design
 
-    def ranks(self, design: Design, alpha: float) -> Ints:
+    def check_table_size(self, design: Design) -> None:
+        super().check_table_size(design)
         if self.design not in (None, design):
             raise InputError(f"The order is for {self.design}, but the data are {design}.")
+
+    def ranks(self, design: Design, alpha: float) -> Ints:
         scores = self._scores(design)
         if scores.shape != design.shape:
             raise InputError(f"An order for {design} has shape {design.shape}, not {scores.shape}.")
@@ -49,6 +52,19 @@ class UserOrder(AnyOrder):
         self, design: Design, alpha: float, sample: Sample, store: Store
     ) -> tuple[Floats, str]:
         return self.solve_points(design, alpha, sample.a, sample.b), "computed"
+
+    def p_values(
+        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+    ) -> Floats:
+        from exactci.solver.sweep import supremum_up_to
+
+        rank = self.ranks(design, alpha)
+
+        def solve(a: int, b: int) -> float:
+            return supremum_up_to(design, alpha, (rank > 0) & (rank <= rank[a, b]), null)
+
+        values = each_point(solve, sample, (self, design, alpha, null), store)
+        return np.clip(values, LEAST_P_VALUE, 1)
 
 
 def user_order(order: Any, design: Design | None = None) -> UserOrder:

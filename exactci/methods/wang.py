@@ -1,34 +1,77 @@
-"""Wang's inductive order, and the two-sided intervals refined from it. Both need whole tables."""
+"""Wang's inductive order, and the two-sided intervals refined from it."""
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from exactci.methods.base import ExactMethod, ranks_of, refuse_past
-from exactci.methods.tail_sets import staircase_p_value
+from exactci.methods.base import Tabled, ranks_of, refuse_past
+from exactci.methods.two_keys import csm_order, nested_p_values
+from exactci.model.counts import Sample
 from exactci.model.designs import Design
-from exactci.model.rounding import outward
-from exactci.store.folders import Store
+from exactci.store.finder import Store
 from exactci.store.table import MOST_SUBJECTS, RankedSpace, TableKey
+from exactci.support.arrays import Bools, Floats
+
+if TYPE_CHECKING:
+    from exactci.solver.inductive import Ranking
 
 # About a minute: paired 314, or 222 an arm.
 _MOST_REFINED_POINTS = 50_000
+# An order that is not kept stops, on average, a little past its middle.
+_SHARE_RANKED = 0.55
 
 
-class Wang(ExactMethod):
-    microseconds_per_point = (17.0, 0.5)
+class Wang(Tabled):
+    microseconds_per_point = (17.0, 0.25)
 
     def solve(self, key: TableKey) -> RankedSpace:
         return _inductive_table(key)
 
-    def p_value(
-        self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
-    ) -> float:
-        from exactci.solver.staircase import row_starts
+    def seconds(self, design: Design, alpha: float, points: int, store: Store) -> float:
+        return super().seconds(design, alpha, points, store) * (1 if store.save else _SHARE_RANKED)
 
-        rank = self.table(design, alpha, store)[0].rank
-        return staircase_p_value(design, row_starts((rank > 0) & (rank <= rank[a, b])), null)
+    def lower(
+        self, design: Design, alpha: float, sample: Sample, store: Store
+    ) -> tuple[Floats, str]:
+        if (ranking := self._unkept(design, alpha, store)) is None:
+            return super().lower(design, alpha, sample, store)
+        limits = ranking.limits_of(*design.as_stored(sample.a, sample.b))
+        return design.measure.outward(limits), "computed"
+
+    def exceeds(
+        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+    ) -> Bools:
+        if (ranking := self._unkept(design, alpha, store)) is None:
+            return super().exceeds(design, alpha, sample, null, store)
+        limits = ranking.limits_above(null)[design.as_stored(sample.a, sample.b)]
+        return design.measure.outward(limits) > null
+
+    def p_values(
+        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+    ) -> Floats:
+        """In the design that is stored, so that both orders of the arms break ties alike."""
+        stored = design.stored()
+
+        def solve() -> Floats:
+            rejected, points = np.zeros(stored.shape, bool), stored.points()
+            rejected[points] = self.exceeds(stored, alpha, Sample(*points), null, store)
+            return nested_p_values(stored, null, csm_order(stored, null), rejected)
+
+        everywhere = store.recall((self, stored, alpha, null), stored.point_count, solve)
+        return everywhere[design.as_stored(sample.a, sample.b)]
+
+    def _unkept(self, design: Design, alpha: float, store: Store) -> "Ranking | None":
+        """The order, if it has no table and will get none. It then need not be finished."""
+        if store.save or store.find(self.key(design, alpha)):
+            return None
+        from exactci.solver.inductive import Ranking
+
+        stored = design.stored()
+        cells = 3 * stored.point_count + 5000
+        return store.recall((self, stored, alpha), cells, lambda: Ranking(stored, alpha))
 
 
-class WangRefined(ExactMethod):
+class WangRefined(Tabled):
     microseconds_per_point = (100.0, 110.0)
     tightest_for_order = False
 
@@ -41,24 +84,25 @@ class WangRefined(ExactMethod):
         lower = refine(key.design, 2 * key.alpha, _inductive_table(key).lower)
         return RankedSpace(key, ranks_of(key.design, lower), lower, two_sided=True)
 
-    def p_value(
-        self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
-    ) -> float:
-        """The probability of the points whose interval holds `null` no deeper than this one."""
-        from exactci.solver.sweep import supremum_between
+    def p_values(
+        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+    ) -> Floats:
+        """Two-sided: the second key is the lesser of the two one-sided CSM p-values."""
+        stored = design.stored()
 
-        lower = self.table(design, alpha, store)[0].lower
-        upper = design.other_ends(lower)
-        if null - lower[a, b] > upper[a, b] - null:
-            return 1.0  # the other end is nearer, and gives the p-value
-        depth = np.minimum(null - lower, upper - null)
-        return supremum_between(design, alpha, depth <= depth[a, b], null, null) / 2
+        def solve() -> Floats:
+            lower = self.table(stored, alpha, store)[0].lower
+            mirror = stored.mirror(*np.indices(stored.shape))
+            csm = {at: nested_p_values(stored, at, csm_order(stored, at)) for at in {null, -null}}
+            rank = ranks_of(stored, -np.minimum(csm[null], csm[-null][mirror]))
+            return nested_p_values(stored, null, rank, (lower > null) | (lower[mirror] > -null)) / 2
+
+        everywhere = store.recall((self, stored, alpha, null), stored.point_count, solve)
+        return everywhere[design.as_stored(sample.a, sample.b)]
 
 
 def _inductive_table(key: TableKey) -> RankedSpace:
-    from exactci.solver.inductive import inductive_order
+    from exactci.solver.inductive import Ranking
 
-    rank, limits = inductive_order(key.design, key.alpha)
-    limits = outward(limits)
-    limits[0] = np.nan
-    return RankedSpace(key, rank, limits[rank])
+    rank, lower = Ranking(key.design, key.alpha).whole()
+    return RankedSpace(key, rank, key.design.measure.outward(lower))

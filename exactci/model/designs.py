@@ -1,24 +1,33 @@
-"""The two sample spaces. A point is (a, b): (n12, n21) when paired, (x1, x2) when independent."""
+"""Sample spaces. A point is (a, b): (n12, n21) when paired, (x1, x2) when independent."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from exactci.model.measures import DIFFERENCE, Contrast
 from exactci.model.numbers import whole_number
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.errors import InputError, suggestion
+from exactci.support.phrases import either
 
 
 @dataclass(frozen=True)
 class Design(ABC):
+    """The data's sizes, and what is estimated from them."""
+
     sizes: tuple[int, ...]
+    measure: Contrast = DIFFERENCE
 
     name: ClassVar[str]
     size_names: ClassVar[tuple[str, ...]]
-    parameter_names: ClassVar[tuple[str, ...]]  # a third matters only to the four-cell methods
+    parameter_names: ClassVar[tuple[str, ...]]  # a third matters only where n11 does
+    overlap: ClassVar[int] = 0  # 1 if a and b are counted among the same trials
+
+    def __str__(self) -> str:
+        return f"{self.name} {'x'.join(map(str, self.sizes))}"
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -30,72 +39,87 @@ class Design(ABC):
         return sum(self.sizes)
 
     @property
-    def has_twins(self) -> bool:
-        """With equal arms, a point and its image under `swap` are exactly alike."""
-        return len(self.sizes) == 2 and self.sizes[0] == self.sizes[1]
+    def point_count(self) -> int:
+        return self.shape[0] * self.shape[1]
 
-    def stored(self) -> "Design":
-        """The design whose table answers for this one: the smaller arm comes first."""
-        return type(self)(tuple(sorted(self.sizes)))
-
-    def swap(self, a: Any, b: Any) -> tuple[Any, Any]:
-        """The point with the same limits once the arms, and success and failure, change places."""
-        return self.sizes[-1] - b, self.sizes[0] - a
+    def mask(self) -> Bools:
+        """Which entries of an [a, b] array are points."""
+        return np.ones(self.shape, dtype=bool)
 
     def points(self) -> tuple[Ints, Ints]:
         a, b = np.nonzero(self.mask())
         return a, b
 
-    def other_ends(self, limits: Floats) -> Floats:
-        """The upper limits [a, b] that mirror these lower ones, or the reverse."""
-        return -limits[self.mirror(*np.indices(self.shape))]
-
     def point_name(self, a: int, b: int) -> str:
         return ", ".join(f"{name} = {count}" for name, count in self.point_columns(a, b).items())
 
-    def estimate(self, a: Any, b: Any) -> Any:
-        return self.scaled_estimate(a, b) / (self.sizes[0] * self.sizes[-1])
+    @property
+    def has_twins(self) -> bool:
+        """Whether a point and its image under `swap` are exactly alike."""
+        return False
 
-    def scaled_estimate(self, a: Any, b: Any) -> Any:
-        """The estimate times n1·n2, in integers, so that ties are exact."""
-        return a * self.sizes[-1] - b * self.sizes[0]
+    def stored(self) -> Self:
+        """The design whose table answers for this one, through `swap` if it is another."""
+        return self
+
+    def as_stored(self, a: Any, b: Any) -> tuple[Any, Any]:
+        """The point in the design that is `stored`."""
+        return (a, b) if self.stored() == self else self.swap(a, b)
+
+    def swap(self, a: Any, b: Any) -> tuple[Any, Any]:
+        """The point with the same limits once the arms, and success and failure, change places."""
+        return self.sizes[-1] - b, self.sizes[0] - a
 
     @property
-    @abstractmethod
-    def point_count(self) -> int: ...
+    def mirrored(self) -> Self:
+        """The design whose lower limits, reflected, are this one's upper limits."""
+        return self
 
-    @abstractmethod
-    def mask(self) -> Bools:
-        """Which entries of an [a, b] array are points."""
-
-    @abstractmethod
     def mirror(self, a: Any, b: Any) -> tuple[Any, Any]:
-        """The point whose lower limit, negated, is this one's upper limit."""
+        """The point of `mirrored` that gives this one's upper limit."""
+        return b, a
 
-    @abstractmethod
     def mirror_parameters(self, first: float, second: float) -> tuple[float, float]:
         """The `parameters` that give each mirrored point the probability of the original."""
+        return replace(self, sizes=(1,) * len(self.sizes)).mirror(first, second)
+
+    def reflected(self, limits: Floats) -> Floats:
+        """These limits [a, b], as the opposite ends of the mirrored design's intervals."""
+        other = self.mirrored
+        return self.measure.reflect(limits[other.mirror(*np.indices(other.shape))])
+
+    def at_lowest(self, a: Any, b: Any) -> Any:
+        """Whether the point can occur at the lowest θ, which is then its exact limit."""
+        return ~(self.estimate(a, b) > self.measure.lowest)
+
+    def parameters(self, theta: float, u: float) -> tuple[float, float]:
+        """(p12, p21) or (p1, p2) for θ and a nuisance u in [0, 1]."""
+        distance, rest = map(float, self.measure.coordinates(theta))
+        chances = self.measure.pair_chances if self.overlap else self.measure.arm_chances
+        first, second = chances(abs(distance), rest, u)
+        return (first, second) if distance >= 0 else (second, first)
+
+    @abstractmethod
+    def estimate(self, a: Any, b: Any) -> Any: ...
 
     @abstractmethod
     def point_columns(self, a: Any, b: Any) -> dict[str, Any]:
         """A point under the names that users know."""
 
-    @abstractmethod
-    def parameters(self, theta: float, u: float) -> tuple[float, float]:
-        """(p12, p21) or (p1, p2) for a difference θ and a nuisance u in [0, 1]."""
-
-    @abstractmethod
     def masses(self, first: float, second: float) -> Floats:
         """The probability of every [a, b] at the given `parameters`."""
+        return self.masses_at(*np.indices(self.shape, sparse=True), first, second)
+
+    def masses_at(self, a: Ints, b: Ints, first: float, second: float) -> Floats:
+        n1, n2 = self.sizes[0], self.sizes[-1]
+        return binomial_masses(n1, first)[a] * binomial_masses(n2, second)[b]
 
 
 class Paired(Design):
     name = "paired"
     size_names = ("n",)
     parameter_names = ("p12", "p21", "p11")
-
-    def __str__(self) -> str:
-        return f"paired {self.sizes[0]}"
+    overlap = 1
 
     @property
     def point_count(self) -> int:
@@ -104,27 +128,17 @@ class Paired(Design):
     def mask(self) -> Bools:
         return np.tri(self.subjects + 1, dtype=bool)[::-1]
 
-    def mirror(self, a: Any, b: Any) -> tuple[Any, Any]:
-        return b, a
-
-    def mirror_parameters(self, first: float, second: float) -> tuple[float, float]:
-        return second, first
+    def estimate(self, a: Any, b: Any) -> Any:
+        return self.measure.of_pairs(a, b, self.subjects)
 
     def point_columns(self, a: Any, b: Any) -> dict[str, Any]:
         return {"n12": a, "t": self.subjects - a - b, "n21": b}
 
-    def parameters(self, theta: float, u: float) -> tuple[float, float]:
-        common = (1 - abs(theta)) * (1 - u) / 2
-        return max(theta, 0) + common, max(-theta, 0) + common
-
-    def masses(self, first: float, second: float) -> Floats:
-        n = self.subjects
-        a, b = self.points()
-        agreement = max(1 - first - second, 0.0)
+    def masses_at(self, a: Ints, b: Ints, first: float, second: float) -> Floats:
+        n, agreement = self.subjects, max(1 - first - second, 0.0)
         logs = [_log_terms(n, p) for p in (first, second, agreement, 1.0)]
-        masses = np.zeros(self.shape)
-        masses[a, b] = np.exp(logs[0][a] + logs[1][b] + logs[2][n - a - b] - logs[3][n])
-        return masses
+        agreeing = np.where(a + b <= n, logs[2][n - a - b], -np.inf)
+        return np.exp(logs[0][a] + logs[1][b] + agreeing - logs[3][n])
 
 
 class Independent(Design):
@@ -132,33 +146,46 @@ class Independent(Design):
     size_names = ("n1", "n2")
     parameter_names = ("p1", "p2")
 
-    def __str__(self) -> str:
-        return f"independent {self.sizes[0]}x{self.sizes[1]}"
+    @property
+    def has_twins(self) -> bool:
+        return self.measure.treats_outcomes_alike and self.sizes[0] == self.sizes[1]
+
+    def stored(self) -> Self:
+        if self.measure.treats_outcomes_alike and self.sizes[0] > self.sizes[1]:
+            return replace(self, sizes=self.sizes[::-1])
+        return self
 
     @property
-    def point_count(self) -> int:
-        return self.shape[0] * self.shape[1]
-
-    def mask(self) -> Bools:
-        return np.ones(self.shape, dtype=bool)
+    def mirrored(self) -> Self:
+        return self if self.measure.treats_outcomes_alike else replace(self, sizes=self.sizes[::-1])
 
     def mirror(self, a: Any, b: Any) -> tuple[Any, Any]:
-        return self.sizes[0] - a, self.sizes[1] - b
+        if self.measure.treats_outcomes_alike:
+            return self.sizes[0] - a, self.sizes[1] - b
+        return b, a
 
-    def mirror_parameters(self, first: float, second: float) -> tuple[float, float]:
-        return 1 - first, 1 - second
+    def estimate(self, a: Any, b: Any) -> Any:
+        return self.measure.of_arms(a, b, *self.sizes)
 
     def point_columns(self, a: Any, b: Any) -> dict[str, Any]:
         return {"x1": a, "x2": b}
 
-    def parameters(self, theta: float, u: float) -> tuple[float, float]:
-        common = (1 - abs(theta)) * u
-        return max(theta, 0) + common, max(-theta, 0) + common
 
-    def masses(self, first: float, second: float) -> Floats:
-        return np.outer(
-            binomial_masses(self.sizes[0], first), binomial_masses(self.sizes[1], second)
-        )
+class Single(Design):
+    """One proportion: b is always 0. It has no tables, so its measure need not be a contrast."""
+
+    name = "single"
+    size_names = ("n",)
+    parameter_names = ("p",)
+
+    def mirror(self, a: Any, b: Any) -> tuple[Any, Any]:
+        return self.subjects - a, b
+
+    def estimate(self, a: Any, b: Any) -> Any:
+        return a / self.subjects
+
+    def point_columns(self, a: Any, b: Any) -> dict[str, Any]:
+        return {"x": a}
 
 
 def binomial_masses(n: int, p: float) -> Floats:
@@ -171,22 +198,19 @@ def _log_terms(n: int, p: float) -> Floats:
         return np.append(0.0, np.cumsum(np.log(max(p, 0.0) / np.arange(1, n + 1))))
 
 
-DESIGNS: dict[str, type[Paired] | type[Independent]] = {
-    "paired": Paired,
-    "independent": Independent,
-}
+DESIGNS: dict[str, type[Design]] = {"paired": Paired, "independent": Independent}
 
 
-def design_class(name: str) -> type[Paired] | type[Independent]:
+def design_class(name: str, known: dict[str, type[Design]] = DESIGNS) -> type[Design]:
     key = str(name).strip().lower()
-    if key not in DESIGNS:
+    if key not in known:
         raise InputError(
-            f"The design must be paired or independent, not {name!r}.{suggestion(key, DESIGNS)}"
+            f"The design must be {either(known)}, not {name!r}.{suggestion(key, known)}"
         )
-    return DESIGNS[key]
+    return known[key]
 
 
-def design_of(name: str, sizes: Sequence[Any]) -> Design:
+def design_of(name: str, sizes: Sequence[Any], measure: Any = DIFFERENCE) -> Design:
     """A checked design, from what a user gave."""
     kind = design_class(name)
     if len(sizes) != len(kind.size_names):
@@ -195,4 +219,4 @@ def design_of(name: str, sizes: Sequence[Any]) -> Design:
     checked = tuple(map(whole_number, kind.size_names, sizes))
     if 0 in checked:
         raise InputError(f"{kind.size_names[checked.index(0)]} is 0: there are no subjects.")
-    return kind(checked)
+    return kind(checked, measure)

@@ -4,6 +4,7 @@ from typing import Any, Literal, cast
 
 from exactci.model.numbers import number
 from exactci.support.errors import InputError, suggestion
+from exactci.support.phrases import spelled
 
 Side = Literal["two-sided", "lower", "upper"]
 SIDES = ("two-sided", "lower", "upper")
@@ -27,7 +28,7 @@ def parse_level(value: Any) -> float:
 
 
 def parse_side(value: Any) -> Side:
-    side = str(value).strip().lower().replace(".", "-").replace("_", "-").replace(" ", "-")
+    side = spelled(value).replace(".", "-")
     if side not in SIDES:
         raise InputError(
             f"The side must be two-sided, lower or upper, not {value!r}.{suggestion(side, SIDES)}"
@@ -52,13 +53,6 @@ def one_sided_alpha(level: float, side: Side) -> float:
             f"{alpha:g}, which must be from 1e-6 to below 0.5."
         )
     return alpha
-
-
-def parse_difference(name: str, value: Any) -> float:
-    difference = number(name, value)
-    if not -1 < difference < 1:
-        raise InputError(f"{name} must lie strictly between -1 and 1, not {value}.")
-    return difference
 
 
 def percent(share: float) -> str:

@@ -1,27 +1,25 @@
 """Limits for every row of a file. A bad row keeps its place, and says what is wrong with it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactci.inference.intervals import Answers
+from exactci.inference.answers import Answers
+from exactci.inference.asking import make_queries
+from exactci.inference.options import Options
 from exactci.inference.query import Query
+from exactci.methods.registry import AUTO
 from exactci.model.counts import Columns, equal_runs
-from exactci.model.numbers import whole_number
 from exactci.pipelines.count_columns import Roles
-from exactci.pipelines.joined_tables import Atlas
+from exactci.pipelines.joined_tables import JoinedTables
+from exactci.pipelines.parsed_counts import parse_counts
 from exactci.pipelines.passed import Passed
 from exactci.reading.sheet import Block, Sheet
-from exactci.store.folders import Store
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError
-
-# From the options that a row overrides to its queries, one for each method.
-QueryMaker = Callable[..., list[Query]]
-
-_NOT_A_COUNT = -1
 
 
 class Answered(NamedTuple):
@@ -30,34 +28,25 @@ class Answered(NamedTuple):
     failures: int
 
 
-class _Counts(dict[str, int]):
-    """Each distinct cell of a column is parsed once."""
-
-    def __init__(self, column: str) -> None:
-        self.column, self.causes = column, dict[str, str]()
-
-    def __missing__(self, cell: str) -> int:
-        try:
-            self[cell] = whole_number(self.column, cell)
-        except InputError as error:
-            self[cell], self.causes[cell] = _NOT_A_COUNT, str(error)
-        return self[cell]
-
-
 class Batch:
-    def __init__(self, sheet: Sheet, roles: Roles, make: QueryMaker, store: Store) -> None:
-        self.sheet, self.roles, self.make, self.store = sheet, roles, make, store
-        self.defaults = make()
-        if "method" not in roles.overrides:
-            for query in self.defaults:
-                query.method.check_data(roles.layout.kind, roles.layout.has_cells)
-        self._atlas = Atlas(self.defaults[0], store)
+    def __init__(self, sheet: Sheet, roles: Roles, options: Options) -> None:
+        self.sheet, self.roles, self.options, self.store = sheet, roles, options, options.store()
+        self.defaults = self.make()
+        for query in self.defaults:
+            query.check_cells(roles.layout.has_margins, "method" not in roles.overrides)
+        self._joined = JoinedTables(self.defaults[0], self.store)
         self._queries = lru_cache(maxsize=1000)(self._queries_for)
+
+    def make(self, **overridden: Any) -> list[Query]:
+        """One query for each method."""
+        layout = self.roles.layout
+        return make_queries(layout.kind, layout.has_margins, replace(self.options, **overridden))
 
     @property
     def varying(self) -> set[str]:
         """Which of level, side and method can differ between output rows."""
-        return set(self.roles.overrides) | ({"method"} if len(self.defaults) > 1 else set())
+        several = len(self.defaults) > 1 or self.defaults[0].method is AUTO
+        return set(self.roles.overrides) | ({"method"} if several else set())
 
     def __iter__(self) -> Iterator[Answered]:
         """At least one, so that a file without rows still gives a header."""
@@ -85,10 +74,9 @@ class Batch:
         return " or ".join(names.values())
 
     def _answer(self, block: Block) -> Answered:
-        faults = dict(block.faults)
-        counts = self._counts(block, faults)
+        counts, faults = parse_counts(self.sheet, self.roles, block)
         origin, asked = self._questions(block)
-        results = self._blank_results(len(origin))
+        results = blank_results(self.defaults[0], self.roles.layout.kind.name, len(origin))
         sound = np.ones(len(block.lines), bool)
         sound[list(faults)] = False
         errors = {int(row): faults[origin[row]] for row in np.flatnonzero(~sound[origin])}
@@ -115,27 +103,6 @@ class Batch:
             [Passed(n, cells, typed.get(i)) for i, (n, cells) in named], results, len(errors)
         )
 
-    def _blank_results(self, size: int) -> dict[str, np.ndarray]:
-        numbers, test = ("estimate", "lower", "upper", "p_value"), self.defaults[0].has_test
-        names = ["design", *self.defaults[0].fields(), *numbers[:3], "source"]
-        names += ["p_value", "reject"] * test + ["error"]
-        results = {name: np.full(size, np.nan if name in numbers else None) for name in names}
-        results["design"].fill(self.roles.layout.kind.name)
-        return results
-
-    def _counts(self, block: Block, faults: dict[int, str]) -> Columns:
-        counts = {}
-        for role, place in self.roles.counts.items():
-            cells, parsed = block.columns[place], _Counts(self.sheet.header[place])
-            counts[role] = np.fromiter(map(parsed.__getitem__, cells), np.int64, len(cells))
-            for row in np.flatnonzero(counts[role] == _NOT_A_COUNT).tolist():
-                faults.setdefault(row, parsed.causes[cells[row]])
-        names = {role: self.sheet.header[place] for role, place in self.roles.counts.items()}
-        for broken, message in self.roles.layout.faults(counts, names):
-            for row in np.flatnonzero(broken).tolist():
-                faults.setdefault(row, message(row))
-        return counts
-
     def _questions(self, block: Block) -> tuple[Ints, list[tuple[Query | str, Ints]]]:
         """The input row of each output row, and the output rows of each query."""
         size, numbered = len(block.lines), dict[tuple[str, ...], int]()
@@ -157,18 +124,26 @@ class Batch:
     def _fill(
         self, results: dict[str, np.ndarray], rows: Ints, counts: Columns, query: Query
     ) -> dict[int, str]:
-        layout, errors = self.roles.layout, dict[int, str]()
-        answers = Answers(layout, counts, query)
-        atlas = self._atlas if query == self._atlas.query else None
-        unanswered = ~atlas.fill(answers, layout.sizes(counts)) if atlas else None
-        for design, own in layout.by_design(counts, unanswered):
-            try:
-                query.check(design, layout.has_cells)
-                answers.fill(design, own, self.store)
-                if atlas:
-                    atlas.offer(design)
-            except InputError as error:
-                errors |= dict.fromkeys(rows[own].tolist(), str(error))
-        for name, column in answers.columns.items():
+        layout = self.roles.layout
+        joined = self._joined if query == self._joined.query else None
+        known = joined.fill(results, rows, layout, counts) if joined else np.zeros(len(rows), bool)
+        if known.all():
+            return {}
+        rows, counts = rows[~known], {name: column[~known] for name, column in counts.items()}
+        try:
+            answers = Answers(layout, counts, query)
+        except InputError as error:
+            return dict.fromkeys(rows.tolist(), str(error))
+        for name, column in answers.columns(self.store).items():
             results[name][rows] = column
-        return errors
+        if joined:
+            joined.offer(design for design, _ in answers.groups)
+        return {row: str(error) for own, error in answers.refused for row in rows[own].tolist()}
+
+
+def blank_results(query: Query, design: str, size: int) -> dict[str, np.ndarray]:
+    numbers = set(query.answer_names()) - {"source", "reject"}
+    names = ["design", *query.fields(), *query.answer_names(), "error"]
+    results = {name: np.full(size, np.nan if name in numbers else None) for name in names}
+    results["design"].fill(design)
+    return results

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from exactci.model.counts import FOUR_CELLS, LAYOUTS, Layout, layout_for
-from exactci.model.designs import design_class
+from exactci.model.counts import FOUR_CELLS, LAYOUTS, ONE_ARM, Layout, layout_for
+from exactci.model.designs import DESIGNS, Single, design_class
 from exactci.reading.ragged import is_comment
 from exactci.reading.sheet import Sheet, name_key
 from exactci.support.errors import InputError, suggestion
@@ -27,7 +27,9 @@ class HeaderRule:
     """What --design and --columns say. A role that is mapped to nothing is switched off."""
 
     def __init__(self, design: str | None, columns: str | None) -> None:
-        self.design = None if design is None else design_class(design).name
+        self.design = (
+            None if design is None else design_class(design, DESIGNS | {Single.name: Single}).name
+        )
         self.mapped = _parse_mapping(columns or "")
         taken = set(map(name_key, self.mapped.values()))
         self.names = {role: role for role in _ROLES if role not in taken} | self.mapped
@@ -41,14 +43,17 @@ class HeaderRule:
             and all(name_key(self.names.get(role, "")) in present for role in layout.names)
         ]
         asked = {role for role, name in self.mapped.items() if name} - set(OVERRIDES)
-        return [layout for layout in fitting if asked <= set(layout.names)]
+        fitting = [layout for layout in fitting if asked <= set(layout.names)]
+        # A file of two groups may well have columns named x and n for something else.
+        return [layout for layout in fitting if layout is not ONE_ARM] or fitting
 
     def is_header(self, keys: list[str]) -> bool:
         return bool(self._fitting(keys))
 
     def is_data(self, keys: list[str]) -> bool:
         numbers = sum(key.lstrip("+-").replace(".", "").replace(",", "").isdigit() for key in keys)
-        return self.design is not None and sum(map(bool, keys)) >= 3 and numbers >= 2
+        least = 2 if self.design == Single.name else 3
+        return self.design is not None and sum(map(bool, keys)) >= least and numbers >= 2
 
     def roles(self, sheet: Sheet) -> Roles:
         if not sheet.has_header:

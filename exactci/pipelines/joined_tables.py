@@ -1,22 +1,23 @@
 """Tables laid end to end, so that rows of many designs are answered by one lookup."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from exactci.inference.intervals import Answers
 from exactci.inference.query import Query
-from exactci.methods.base import ExactMethod
-from exactci.model.counts import Sample, design_code
+from exactci.methods.base import Tabled
+from exactci.model.counts import Columns, Layout, Sample, design_code
 from exactci.model.designs import Design
-from exactci.store.folders import Store
+from exactci.store.finder import Store
 from exactci.support.arrays import Bools, Ints
 
-# 48 MB, and more than all shipped tables of one α take.
+# 48 MB, and more than all shipped tables of one α and measure take.
 _MOST_CELLS = 2_000_000
 _COLUMNS = ("estimate", "lower", "upper")
 
 
-class Atlas:
-    """For one query. It only repeats what `Answers.fill` gave at every point of a design."""
+class JoinedTables:
+    """For one plain query. It only repeats what that query gives at every point of a design."""
 
     def __init__(self, query: Query, store: Store) -> None:
         self.query, self.store = query, store
@@ -24,39 +25,41 @@ class Atlas:
         self._entries: dict[int, tuple[int, str]] = {}  # by design code: first cell and source
         self._values = np.empty((0, len(_COLUMNS)))
 
-    def offer(self, design: Design) -> None:
-        """It is taken in if it has a table, and more rows follow."""
-        self._waiting.append(design)
+    def offer(self, designs: Iterable[Design]) -> None:
+        """They are taken in if they have tables, and more rows follow."""
+        self._waiting += designs
 
-    def fill(self, answers: Answers, sizes: tuple[Ints, ...]) -> Bools:
+    def fill(
+        self, results: dict[str, np.ndarray], rows: Ints, layout: Layout, counts: Columns
+    ) -> Bools:
         """Answer the rows that it can, and return which they are."""
         self._take_in()
+        sizes, sample = layout.sizes(counts, self.query.measure.base), layout.sample(counts)
         distinct, back = np.unique(design_code(sizes), return_inverse=True)
         entries = [self._entries.get(code, (-1, "")) for code in distinct.tolist()]
         first = np.array([cell for cell, _ in entries], np.int64)[back]
-        known, sample = first >= 0, answers.sample
+        known = first >= 0
         values = self._values[(first + sample.a * (sizes[-1] + 1) + sample.b)[known]]
         for name, column in zip(_COLUMNS, values.T, strict=True):
-            answers.columns[name][known] = column
-        answers.columns["source"][:] = np.array([source for _, source in entries], object)[back]
+            results[name][rows[known]] = column
+        results["source"][rows] = np.array([source for _, source in entries], object)[back]
         return known
 
     def _take_in(self) -> None:
-        waiting, self._waiting = self._waiting, []
-        method, parts, cells = self.query.method, [self._values], len(self._values)
-        if self.query.has_test or not isinstance(method, ExactMethod):
+        waiting, self._waiting, query = self._waiting, [], self.query
+        method, parts, cells = query.method, [self._values], len(self._values)
+        if query.answer_names() != [*_COLUMNS, "source"] or not isinstance(method, Tabled):
             return
         for design in waiting:
             size = design.shape[0] * design.shape[1]
-            if cells + size <= _MOST_CELLS and self.store.find(
-                method.key(design, self.query.alpha)
-            ):
+            keys = [method.key(each, query.alpha) for each in (design, design.mirrored)]
+            if cells + size <= _MOST_CELLS and all(map(self.store.find, keys)):
                 a, b = design.points()
-                lower, upper, source = self.query.limits(design, Sample(a, b), self.store)
+                answer = query.answer(design, Sample(a, b), self.store)
                 part = np.empty((*design.shape, len(_COLUMNS)))
-                part[a, b] = np.column_stack([design.estimate(a, b), lower, upper])
+                part[a, b] = np.column_stack([answer[name] for name in _COLUMNS])
                 parts.append(part.reshape(size, -1))
-                self._entries[design_code(design.sizes)] = cells, source
+                self._entries[design_code(design.sizes)] = cells, answer["source"]
                 cells += size
         if len(parts) > 1:
             self._values = np.concatenate(parts)

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+# Where `tally` puts the names of the arms.
+ARM_COLUMNS = ("arm1", "arm2")
+
 
 class Passed(NamedTuple):
     """One of the user's own columns."""

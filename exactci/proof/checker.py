@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactci.proof.charts import Chart, Span
 from exactci.proof.claims import Changes, Claims
 from exactci.proof.masses import Factors, add_point, add_set
 from exactci.proof.polynomial import Scratch, bound_row, new_scratch, parabola_top, theta_curvature
-from exactci.proof.tiles import NUISANCE_NODES, THETA_NODES, Allowance, Span, spans, tile
+from exactci.proof.tiles import NUISANCE_NODES, THETA_NODES, Allowance, tile
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.jit import helper, kernel
 from exactci.support.progress import progress
@@ -20,9 +21,9 @@ _PRECISION = 1e-13
 # Once α is exceeded, the search for the worst case settles for this share.
 _WORST_CASE_PRECISION = 1e-7
 # A tile where the set is this far below α at its limit is not searched for a tightness witness.
-# Beside θ = -1 a tail can grow by more than that within 1e-8, so there every tile is searched.
+# Beside a difference of -1 a tail grows by more than that within 1e-8, so below this angle all are.
 _HOPELESS = 1e-2
-_BESIDE_LOWEST = -1 + 1e-4
+_BESIDE_LOWEST = -math.pi + 0.02
 _NARROWEST_STEP = 1e-9
 _LARGE_BLOCK_BYTES = 30_000_000
 
@@ -49,21 +50,20 @@ class _Tile(NamedTuple):
     scratch: Scratch
 
 
-def check(
-    sizes: tuple[int, ...], alpha: float, changes: Changes, claims: Claims, threads: int | None
-) -> Findings:
+def check(chart: Chart, changes: Changes, claims: Claims, threads: int | None) -> Findings:
     # Once glibc has freed so large a block, it stops returning each tile's memory to the system.
     np.empty(_LARGE_BLOCK_BYTES, np.uint8)
-    windows, panels = spans(sum(sizes), alpha)
-    in_order = np.argsort(claims.after, kind="stable")
-    work = partial(_check_window, sizes, alpha, changes, claims, in_order, panels)
+    windows, in_order = chart.windows(), np.argsort(claims.after, kind="stable")
+    claims = claims._replace(high=chart.angle_of(claims.high), low=chart.angle_of(claims.low))
+    work = partial(_check_window, chart, changes, claims, in_order)
     confirmed, parts = np.zeros(len(in_order), bool), []
     with progress("Proving", len(windows)) as advance:
         for _, (witnessed, tiles) in as_finished(work, windows, threads):
             confirmed[witnessed] = True
             parts.append(tiles)
             advance(len(parts))
-    every = [found for tiles in parts for found in tiles]
+    nowhere = Findings(0.0, -math.inf, 0, 1.0, 0.5, 0.0, confirmed)  # if no claim is on any tile
+    every = [nowhere, *(found for tiles in parts for found in tiles)]
     worst = max(every, key=lambda found: found[1:5])
     return worst._replace(
         ceiling=float(np.max([found.ceiling for found in every])),
@@ -73,31 +73,29 @@ def check(
 
 
 def _check_window(
-    sizes: tuple[int, ...],
-    alpha: float,
+    chart: Chart,
     changes: Changes,
     claims: Claims,
     in_order: Ints,
-    panels: list[Span],
     window: Span,
 ) -> tuple[Ints, list[Findings]]:
     # The edges are widened a little, so that rounding loses no claim between two windows.
-    reach = 1e-15
-    top, bottom = window.value(0.0) + reach, window.value(math.pi) - reach
+    alpha, reach = chart.alpha, 1e-15 * (2 + abs(window.middle))
+    top, bottom = window.angle(0.0) + reach, window.angle(math.pi) - reach
     chosen = in_order[((claims.high >= bottom) & (claims.low <= top))[in_order]]
     if len(chosen) == 0:
         return chosen, []
     own = claims.only(chosen)
-    own = own._replace(high=window.xi_of_theta(own.high), low=window.xi_of_theta(own.low))
+    own = own._replace(high=window.xi_of(own.high), low=window.xi_of(own.low))
     members, confirmed, tiles = changes.members(own.after[0]), np.zeros(len(chosen), bool), []
     hopeless = alpha * (1 - _HOPELESS) if bottom > _BESIDE_LOWEST else -1.0
-    for panel in panels:
-        factors, allowance = tile(sizes, alpha, window, panel)
+    for panel in chart.panels(window):
+        factors, allowance = tile(chart, window, panel)
         values, found = np.zeros((THETA_NODES, NUISANCE_NODES)), np.zeros(6)
         add_set(values.ravel(), factors, members, np.empty(values.size))
         state = _Tile(factors, allowance, values, values.ravel(), found, new_scratch())
         _check_tile(state, alpha, hopeless, changes, own, confirmed)
-        place = window.value(found[_XI_THETA]), panel.value(found[_XI_NUISANCE])
+        place = chart.parameters(window.angle(found[_XI_THETA]), panel.angle(found[_XI_NUISANCE]))
         claim = int(chosen[int(found[_CLAIM])])
         tiles.append(
             Findings(found[_CEILING], found[_WORST], claim, *place, found[_ALLOWANCE], confirmed)
@@ -109,7 +107,7 @@ def _check_window(
 def _check_tile(
     state: _Tile, alpha: float, hopeless: float, changes: Changes, claims: Claims, confirmed: Bools
 ) -> None:
-    """`claims.high` and `claims.low` are angles here."""
+    """`claims.high` and `claims.low` are given as ξ here."""
     done, additions, largest = claims.after[0], 0, _largest(state.flat)
     bound, bound_count = math.inf, -1
     for i in range(len(claims.after)):

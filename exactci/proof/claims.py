@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactci.proof.charts import Chart
 from exactci.support.arrays import Bools, Floats, Ints
-
-TIGHTNESS = 1e-8
 
 
 class Changes(NamedTuple):
@@ -40,13 +39,15 @@ class Claims(NamedTuple):
         return Claims._make(np.asarray(column)[chosen] for column in self)
 
 
-def changes_of(inside: Bools, lower: Floats, upper: Floats | None, rank: Ints | None) -> Changes:
+def changes_of(
+    chart: Chart, inside: Bools, lower: Floats, upper: Floats | None, rank: Ints | None
+) -> Changes:
     a, b = np.nonzero(inside)
-    theta, sign = np.clip(lower[a, b], -1, 1), np.ones(len(a))
+    theta, sign = np.clip(lower[a, b], chart.lowest, chart.highest), np.ones(len(a))
     tie_break = np.zeros(len(a)) if rank is None else rank[a, b]
     if upper is not None:
         # An empty interval misses everywhere, as does one of no length but at a single θ.
-        theta = np.concatenate([theta, np.clip(upper[a, b], theta, 1)])
+        theta = np.concatenate([theta, np.clip(upper[a, b], theta, chart.highest)])
         a, b, sign, tie_break = (
             np.tile(a, 2),
             np.tile(b, 2),
@@ -61,21 +62,24 @@ def changes_of(inside: Bools, lower: Floats, upper: Floats | None, rank: Ints | 
     return Changes(theta, a, b, sign, joins, leaves)
 
 
-def coverage_claims(changes: Changes, inside: Bools) -> Claims:
+def coverage_claims(chart: Chart, changes: Changes, inside: Bools) -> Claims:
     """One for each stretch of θ. A staircase's probability rises with θ, so the top suffices."""
-    edges = np.concatenate([[1.0], changes.theta, [-1.0]])
+    edges = np.concatenate([[chart.highest], changes.theta, [chart.lowest]])
     high, low = edges[:-1], edges[1:]
     real = high > low
     low = np.where(_is_staircase(changes, inside), high, low)
     return Claims(np.arange(len(high)), high, low, np.zeros(len(high), bool)).only(real)
 
 
-def tightness_claims(changes: Changes, rank: Ints | None) -> Claims:
-    """One for each rank: with its limit raised by TIGHTNESS, its tail set would exceed α."""
+def tightness_claims(chart: Chart, changes: Changes, rank: Ints | None) -> Claims:
+    """One for each rank: with its limit raised a little, its tail set would exceed α.
+
+    The last is the whole sample space, which is certain.
+    """
     label = changes.theta if rank is None else rank[changes.a, changes.b]
-    last = np.flatnonzero(np.append(label[1:] != label[:-1], True))
-    theta = changes.theta[last] + TIGHTNESS
-    return Claims(last + 1, theta, theta, np.ones(len(last), bool)).only(theta <= 1)
+    last = np.flatnonzero(label[1:] != label[:-1])
+    theta = chart.raised(changes.theta[last])
+    return Claims(last + 1, theta, theta, np.ones(len(last), bool)).only(theta <= chart.highest)
 
 
 def _is_staircase(changes: Changes, inside: Bools) -> Bools:

@@ -1,24 +1,17 @@
-"""Rectangles of parameters, and how far a polynomial on one can be from the true probability.
-
-With |θ| = sin²(ψ/2) and u = sin²(φ/2), the k-th derivative in either angle of the probability of
-any set is at most k!·(eN/k)^(k/2). That bounds the error of interpolation at Chebyshev nodes.
-"""
+"""Rectangles of parameters, and how far a polynomial on one can be from the true probability."""
 
 import math
 from functools import lru_cache
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
+from exactci.proof.charts import Chart, Span
 from exactci.proof.masses import Factors, fill_poisson
 from exactci.support.arrays import Floats
 
 THETA_NODES = 20
 NUISANCE_NODES = 32
-# Widths in units of 1/√N. Smaller α narrow the first, so that a tail grows at most e⁴-fold in it.
-_THETA_WIDTH = 2.0
-_NUISANCE_WIDTH = 4.0
 _ROUNDING_UNIT = 2.0**-53
 # Counts are cut off where each tail is below α·e^-30.
 _LOG_CUTOFF = 30.0
@@ -37,26 +30,6 @@ def lebesgue_constant(count: int) -> float:
     return 2 / math.pi * math.log(count) + 1
 
 
-class Span(NamedTuple):
-    """An interval of ψ or φ, as the image of ξ in [0, π]: middle + radius·cos ξ."""
-
-    middle: float
-    radius: float
-
-    def angle(self, xi: Floats) -> Floats:
-        return self.middle + self.radius * np.cos(xi)
-
-    def xi_of_theta(self, theta: Floats) -> Floats:
-        size = np.abs(theta)
-        angle = np.copysign(2 * np.arctan2(np.sqrt(size), np.sqrt(1 - size)), theta)
-        return np.arccos(np.clip((angle - self.middle) / self.radius, -1, 1))
-
-    def value(self, xi: float) -> float:
-        """θ or u."""
-        sine = math.sin((self.middle + self.radius * math.cos(xi)) / 2)
-        return sine * abs(sine)
-
-
 class Allowance(NamedTuple):
     """The polynomial errs by at most absolute + relative·G + shift·√G, for node values up to G."""
 
@@ -66,26 +39,17 @@ class Allowance(NamedTuple):
     per_addition: float  # to `relative`, for each point added later
 
 
-def spans(subjects: int, alpha: float) -> tuple[list[Span], list[Span]]:
-    """The partitions of ψ in [-π, π], with an edge at 0, and of φ in [0, π]."""
-    steepness = max(-NormalDist().inv_cdf(alpha), 1.0)
+def tile(chart: Chart, psi: Span, phi: Span) -> tuple[Factors, Allowance]:
+    """The factors at the tile's nodes, θ varying slowest."""
+    sizes, cutoff = chart.sizes, _LOG_CUTOFF - math.log(chart.alpha)
 
-    def partition(width: float, both_signs: bool) -> list[Span]:
-        count = math.ceil(math.pi * math.sqrt(subjects) / width)
-        radius = math.pi / (2 * count)
-        return [Span((2 * i + 1) * radius, radius) for i in range(-count * both_signs, count)]
+    def cells_at(xi_theta: Floats, xi_nuisance: Floats) -> list[Floats]:
+        cells = chart.cells(psi.angle(xi_theta)[:, None], phi.angle(xi_nuisance), psi.middle > 0)
+        return [cell.flatten() for cell in np.broadcast_arrays(*cells)]
 
-    return partition(min(_THETA_WIDTH, 4 / steepness), True), partition(_NUISANCE_WIDTH, False)
-
-
-def tile(sizes: tuple[int, ...], alpha: float, psi: Span, phi: Span) -> tuple[Factors, Allowance]:
-    """The factors at the tile's nodes, θ varying slowest. One size means paired data."""
-    cutoff = _LOG_CUTOFF - math.log(alpha)
-    # Cell probabilities are bilinear in θ and u, so the corners span their range.
-    at_nodes = _cell_probabilities(
-        sizes, psi, phi, *map(node_angles, (THETA_NODES, NUISANCE_NODES))
-    )
-    at_corners = _cell_probabilities(sizes, psi, phi, np.array([0, np.pi]), np.array([0, np.pi]))
+    at_nodes = cells_at(*map(node_angles, (THETA_NODES, NUISANCE_NODES)))
+    # Cell probabilities are monotone in each angle, so the corners span their range.
+    at_corners = cells_at(np.array([0, np.pi]), np.array([0, np.pi]))
     trials = sizes * 3 if len(sizes) == 1 else sizes * 2
     cells = [
         _poisson(n * p, n * extremes.min(), n * extremes.max(), cutoff)
@@ -107,40 +71,24 @@ def tile(sizes: tuple[int, ...], alpha: float, psi: Span, phi: Span) -> tuple[Fa
         parts.append((0, np.empty((0, len(at_nodes[0])))))
     first, second, third = (np.ascontiguousarray(table) for _, table in parts)
     factors = Factors(first, second, third, np.array([low for low, _ in parts]))
-    return factors, _allowance(sum(sizes), psi, phi, steps, cutoff)
+    return factors, _allowance(chart, psi, phi, steps, cutoff)
 
 
-def _allowance(subjects: int, psi: Span, phi: Span, steps: int, cutoff: float) -> Allowance:
-    def remainder(span: Span, nodes: int) -> float:
-        return 2 * (span.radius / 2 * math.sqrt(math.e * subjects / nodes)) ** nodes
-
+def _allowance(chart: Chart, psi: Span, phi: Span, steps: int, cutoff: float) -> Allowance:
     both = lebesgue_constant(THETA_NODES) * lebesgue_constant(NUISANCE_NODES)
-    interpolation = remainder(psi, THETA_NODES)
-    interpolation += lebesgue_constant(THETA_NODES) * remainder(phi, NUISANCE_NODES)
+    interpolation = chart.remainder(psi, THETA_NODES)
+    interpolation += lebesgue_constant(THETA_NODES) * chart.remainder(phi, NUISANCE_NODES)
     # Two tails of at most four cells, and of two constants, are cut off.
     truncation = 12 * math.exp(-cutoff)
     roundings = _ROUNDINGS_PER_STEP * steps + _EVALUATION_ROUNDINGS
+    turns = sum(abs(span.middle) for span in (psi, phi)) / (2 * math.pi)
     return Allowance(
         absolute=interpolation + both * truncation,
         relative=both * (roundings * _ROUNDING_UNIT + truncation),
-        # An angle is off by under 1e-14, and |∂P/∂angle| ≤ √(P·N).
-        shift=both * 1e-14 * math.sqrt(subjects),
+        # An angle up to 2π is off by under 1e-14, and |∂P/∂angle| ≤ √(P·N).
+        shift=both * 1e-14 * max(turns, 1.0) * math.sqrt(chart.subjects),
         per_addition=both * _ROUNDING_UNIT,
     )
-
-
-def _cell_probabilities(
-    sizes: tuple[int, ...], psi: Span, phi: Span, xi_theta: Floats, xi_nuisance: Floats
-) -> list[Floats]:
-    half_psi, half_phi = psi.angle(xi_theta)[:, None] / 2, phi.angle(xi_nuisance) / 2
-    size, rest = np.sin(half_psi) ** 2, np.cos(half_psi) ** 2
-    plus, minus = (size, 0.0) if psi.middle > 0 else (0.0, size)
-    with_u, without_u = rest * np.sin(half_phi) ** 2, rest * np.cos(half_phi) ** 2
-    if len(sizes) == 1:
-        cells = [plus + without_u / 2, minus + without_u / 2, with_u]
-    else:
-        cells = [plus + with_u, minus + with_u, minus + without_u, plus + without_u]
-    return [cell.ravel() for cell in cells]
 
 
 Part = tuple[int, Floats]  # the least count, and a row for each count from there

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from exactci.model.designs import Design
+from exactci.proof.charts import chart_for
 from exactci.proof.checker import Findings, check
 from exactci.proof.claims import Changes, Claims, changes_of, coverage_claims, tightness_claims
 from exactci.support.arrays import Floats, Ints
@@ -31,6 +32,7 @@ class Verdict:
     allowance: float  # the most that was allowed for rounding and approximation
     witness: Witness | None
     loose: list[tuple[int, int]] | None  # points whose limit was not shown tight; None if not asked
+    tightness: str  # to what, in words
 
 
 def prove(
@@ -47,31 +49,34 @@ def prove(
 
     With `upper`, the misses of both ends count together. `rank` names the tail sets for tightness.
     """
-    inside = design.mask()
-    changes = changes_of(inside, lower, upper, rank)
-    claims = coverage_claims(changes, inside)
+    inside, chart = design.mask(), chart_for(design.measure.name, design.sizes, alpha)
+    changes = changes_of(chart, inside, lower, upper, rank)
+    claims = coverage_claims(chart, changes, inside)
     if tightness:
-        both = zip(claims, tightness_claims(changes, rank), strict=True)
+        both = zip(claims, tightness_claims(chart, changes, rank), strict=True)
         claims = Claims._make(np.concatenate(pair) for pair in both)
-    found = check(design.sizes, alpha, changes, claims, threads)
+    found = check(chart, changes, claims, threads)
 
     loose = None
     if tightness:
         last = claims.after[claims.exceeds & ~found.confirmed] - 1
         loose = list(zip(changes.a[last].tolist(), changes.b[last].tolist(), strict=True))
-    least, allowance = max(1 - found.ceiling, 0.0), found.allowance
-    if found.ceiling <= alpha:
-        return Verdict("proved", least, allowance, None, loose)
+    ceiling = float(np.maximum(found.ceiling, chart.beyond(inside, lower, upper)))
+    least, allowance = max(1 - ceiling, 0.0), found.allowance
+    if ceiling <= alpha:
+        return Verdict("proved", least, allowance, None, loose, chart.tightness)
     witness = _witness(design, changes, int(claims.after[found.claim]), found)
     fails = 1 - witness.coverage > alpha * (1 + _DIRECT_SUM_ERROR * design.subjects) + 1e-15
-    return Verdict("fails" if fails else "undecided", least, allowance, witness, loose)
+    return Verdict(
+        "fails" if fails else "undecided", least, allowance, witness, loose, chart.tightness
+    )
 
 
 def _witness(design: Design, changes: Changes, count: int, found: Findings) -> Witness:
     """The worst case met, moved strictly between its two limits and summed directly."""
-    edges = np.concatenate([[1.0], changes.theta, [-1.0]])
+    edges = np.concatenate([[design.measure.highest], changes.theta, [design.measure.lowest]])
     high, low = edges[count], edges[count + 1]
-    theta = float(min(max(found.theta, np.nextafter(low, 1)), np.nextafter(high, -1)))
+    theta = float(min(max(found.theta, np.nextafter(low, np.inf)), np.nextafter(high, -np.inf)))
     parameters = design.parameters(theta, found.u)
     masses = design.masses(*parameters)
     coverage = 1 - float(masses[changes.members(count)].sum())

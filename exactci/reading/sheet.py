@@ -28,6 +28,7 @@ class Sheet(ABC):
     header: list[str]
     unit = "line"  # what the numbers of the rows count
     has_header = True
+    is_plain_text = False  # CSV or the like, which has nothing that a CSV would lose
     above: Sequence[list[str]] = ()  # the rows before the table
     labels: Mapping[int, Mapping[str, str]] = {}  # by column: the label that stands for each code
 

@@ -122,7 +122,9 @@ def _from_text(batches: Iterator[list[str]], name: str, finder: _Finder) -> Shee
     rows = row_batches(chain([lines[start.row :]], batches), delimiter, start.row + 1, name)
     above = [split_line(line, delimiter) for line in lines[: start.row]]
     first_cells_quoted = all(line.startswith('"') for line in lines[start.row :][:2])
-    return RaggedSheet(name, rows, start.kind != _DATA, above, quoted=first_cells_quoted)
+    sheet = RaggedSheet(name, rows, start.kind != _DATA, above, quoted=first_cells_quoted)
+    sheet.is_plain_text = True
+    return sheet
 
 
 def _best_start(lines: list[str], finder: _Finder) -> tuple[_Start, str]:

@@ -4,6 +4,8 @@ Each column a has at most one candidate, (a, depth[a]). A candidate's limit only
 grows, so its key is an upper bound that is lowered only while it leads.
 """
 
+import threading
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,19 +13,20 @@ import numpy as np
 from exactci.model.designs import Design
 from exactci.solver import chebyshev
 from exactci.solver.chebyshev import ORDER
-from exactci.solver.model import exists, log_cells, log_mass, model_of, theta_at
+from exactci.solver.model import exists, log_cells, log_mass
+from exactci.solver.moving import move_to
 from exactci.solver.tournament import key_of, new_tournament, next_reaching, set_key
 from exactci.solver.window import (
     Window,
     add_mass,
     band_peak,
+    coordinates_at,
     fill_mass,
     fill_series,
     mass_band,
-    move_to,
     new_window,
     node_count,
-    x_at,
+    theta_of,
 )
 from exactci.support.arrays import Floats, Ints
 from exactci.support.jit import helper, inlined, integer, kernel
@@ -70,35 +73,69 @@ class _Order(NamedTuple):
     masses: Floats  # [a]: the candidate's mass on its band
     members: Floats  # [b, a]
     rank: Ints  # [a, b]
-    limits: Floats  # by rank
+    limits: Floats  # [rank, 2]: the distance from the null, and the rest
 
 
-def inductive_order(design: Design, alpha: float) -> tuple[Ints, Floats]:
-    """The rank of every point (0 outside the sample space), and the unrounded limit by rank."""
-    window = new_window(model_of(design), design, alpha)
-    columns = design.shape[0]
-    order = _Order(
-        alpha=alpha,
-        twins=design.has_twins,
-        state=np.zeros(1, _STATE),
-        columns=np.zeros(columns, _COLUMN),
-        keys=new_tournament(columns),
-        masses=np.empty((columns, window.tail.size)),
-        members=np.zeros(design.shape[::-1]),
-        rank=np.zeros(design.shape, np.int32),
-        limits=np.full(design.point_count + 1, -1.0),
-    )
-    with progress(f"Ranking {design}", design.point_count) as advance:
-        for index in reversed(range(-window.per_side, window.per_side)):
-            move_to(window, index, order.members, True)
-            _rank_window(window, order)
-            advance(order.state["points"][0])
-    # Only the lowest point is left. With it the set is the whole space, whose limit is -1.
-    if order.state["points"][0] != design.point_count - 1:
-        raise ArithmeticError(f"the inductive order of {design} at α = {alpha} did not finish")
-    ranks = order.state["ranks"][0] + 1
-    order.rank[0, -1] = ranks
-    return order.rank, order.limits[: ranks + 1]
+class Ranking:
+    """The inductive order of a design, taken only as far down as it is asked for."""
+
+    def __init__(self, design: Design, alpha: float) -> None:
+        self.design, self._window = design, new_window(design, alpha, alpha)
+        self._index, self._floor = self._window.per_side, design.measure.highest
+        self._lock = threading.Lock()
+        self._order = _Order(
+            alpha=alpha,
+            twins=design.has_twins,
+            state=np.zeros(1, _STATE),
+            columns=np.zeros(design.shape[0], _COLUMN),
+            keys=new_tournament(design.shape[0]),
+            masses=np.empty((0, 0)),
+            members=np.zeros(design.shape[::-1]),
+            rank=np.zeros(design.shape, np.int32),
+            limits=np.zeros((design.point_count + 1, 2)),
+        )
+
+    def whole(self) -> tuple[Ints, Floats]:
+        """The rank (0 outside the sample space) and the unrounded limit of every [a, b]."""
+        design, rank = self.design, self._order.rank
+        self._go_on(lambda: False)
+        lower, left = self._limits(rank), design.mask() & (rank == 0)
+        # With any point that is left the set is certain somewhere at every θ, so they tie.
+        if self._order.state["unsolved"][0] or not design.at_lowest(*np.nonzero(left)).all():
+            raise ArithmeticError(f"the inductive order of {design} did not finish")
+        return np.where(left, rank.max() + 1, rank), np.where(design.mask(), lower, np.nan)
+
+    def limits_of(self, a: Ints, b: Ints) -> Floats:
+        rank, state, above = self._order.rank, self._order.state[0], ~self.design.at_lowest(a, b)
+
+        def are_solved() -> bool:
+            ranks = rank[a[above], b[above]]
+            return bool(np.all((ranks > 0) & (ranks <= state["ranks"] - state["unsolved"])))
+
+        self._go_on(are_solved)
+        return self._limits(rank[a, b])
+
+    def limits_above(self, theta: float) -> Floats:
+        """Of every [a, b]. Those at or below θ may be given as the lowest."""
+        self._go_on(lambda: self._floor <= theta)
+        return self._limits(self._order.rank)
+
+    def _limits(self, ranks: Ints) -> Floats:
+        measure, state = self.design.measure, self._order.state[0]
+        by_rank = measure.from_coordinates(*self._order.limits[: state["ranks"] + 1].T)
+        solved = (ranks > 0) & (ranks <= state["ranks"] - state["unsolved"])
+        return np.where(solved, by_rank[ranks], measure.lowest)
+
+    def _go_on(self, is_enough: Callable[[], bool]) -> None:
+        design, window = self.design, self._window
+        with self._lock, progress(f"Ranking {design}", design.point_count) as advance:
+            order = self._order._replace(masses=np.empty((design.shape[0], window.tail.size)))
+            while self._index > -window.per_side and not is_enough():
+                self._index -= 1
+                move_to(window, self._index, order.members, True)
+                _rank_window(window, order)
+                self._floor = theta_of(design, window, -1.0)
+                advance(order.state["points"][0])
 
 
 @kernel
@@ -143,10 +180,10 @@ def _leader(window: Window, order: _Order) -> int:
     if next_reaching(order.keys, a, threshold) < 0 or threshold < state["t"] - _TIED:
         return a
 
-    x = x_at(window, state["t"])
+    distance, rest = coordinates_at(window, state["t"])
     s = min(max(state["peak"] / (node_count(window) - 1), _INSIDE_BORDER), 1 - _INSIDE_BORDER)
-    logs = log_cells(window.model.paired, x, s)
-    logs_at_twin_peak = log_cells(window.model.paired, x, 1 - s) if order.twins else logs
+    logs = log_cells(window.model, distance, rest, s)
+    logs_at_twin_peak = log_cells(window.model, distance, rest, 1 - s) if order.twins else logs
     lightest, least = a, np.inf
     while a >= 0:
         b = order.columns[a]["depth"]
@@ -204,6 +241,12 @@ def _lower_key(window: Window, order: _Order, a: int) -> None:
 
 
 @inlined
+def _note_limit(window: Window, order: _Order) -> None:
+    rank = order.state[0]["ranks"]
+    order.limits[rank, 0], order.limits[rank, 1] = coordinates_at(window, order.state[0]["t"])
+
+
+@inlined
 def _enter(order: _Order, a: int, b: int) -> None:
     order.members[b, a] = 1.0
     order.rank[a, b] = order.state[0]["ranks"]
@@ -234,7 +277,7 @@ def _admit(window: Window, order: _Order, a: int) -> bool:
         if not _solve_set(window, order, first, stop):
             return False
     else:
-        order.limits[state["ranks"]] = theta_at(x_at(window, state["t"]))
+        _note_limit(window, order)
 
     _offer(window, order, a)
     if a > 0 and order.columns[a - 1]["depth"] == b:
@@ -257,5 +300,5 @@ def _solve_set(window: Window, order: _Order, first: int, stop: int) -> bool:
             break
         t = lowered
     state["t"], state["unsolved"] = lowered, False
-    order.limits[state["ranks"]] = theta_at(x_at(window, lowered))
+    _note_limit(window, order)
     return True

@@ -1,15 +1,16 @@
 """Limits from inverting the exact score test, whose tail set changes with θ.
 
-The p-value jumps, so no root search is safe. θ climbs from -1 in cells; a cell is passed only when
-the union of the sets met in it, at its least favourable end, stays within α for every nuisance.
+The p-value jumps, so no root search is safe. θ climbs the measure's line in cells. One is passed
+only when the union of the sets met in it, at its least favourable end, stays within α for every
+nuisance.
 """
 
-from exactci.solver.staircase import Scan, probability, witness
+from exactci.solver.staircase import Scan, exchanged, probability, witness
 from exactci.solver.statistics import fill_staircase, statistic
 from exactci.support.jit import boolean, kernel
 
 _FIRST_STEP = 0.25
-# At θ = -1 nearly every statistic is infinite, so the first cell's bound is N times its width.
+# At the bottom nearly every statistic is infinite, so the first cell's bound is N times its width.
 _LEAST_STEP_AT_BORDER = 2.0**-53
 
 
@@ -26,7 +27,7 @@ def first_accepted(
         fill_staircase(model, by_likelihood, low, observed, scan.start[0])
         scan.theta[0] = high
         if len(scan.theta) == 2:
-            fill_staircase(model, by_likelihood, -high, observed, scan.start[1])
+            fill_staircase(exchanged(model), by_likelihood, -high, observed, scan.start[1])
             scan.theta[1] = -low
         # The last witness mostly serves again, and saves the scan.
         found = s if probability(scan, s) > alpha else witness(scan, alpha)

@@ -8,18 +8,17 @@ from numpy.polynomial.legendre import leggauss
 
 from exactci.model.counts import Sample
 from exactci.model.designs import Design
-from exactci.solver.chebyshev import ORDER, TO_SERIES, value_and_slope
+from exactci.solver.chebyshev import NODES, ORDER, TO_SERIES, value_and_slope
 from exactci.solver.lanes import LANES, add_row, lane_sum, load, no_sums, spread, store_sums
-from exactci.solver.model import split
 from exactci.solver.sweep import Sweep, highest, supremum_at
-from exactci.solver.window import Window, add_point, node_count, x_at
+from exactci.solver.window import Window, add_point, distance_per_t, node_count
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.jit import helper, kernel
 from exactci.support.progress import progress
 
 # Limits closer than this differ by rounding alone: nothing lies between them.
 _SAME_LIMIT = 1e-13
-# Eight Gauss points integrate a window's polynomial times the smooth density to rounding.
+# Eight Gauss points integrate a window's polynomial exactly.
 _GAUSS_POINTS, _GAUSS_WEIGHTS = leggauss(8)
 # Windows of full width: probabilities near 1 need no relative precision.
 _ANY_LARGE_ALPHA = 0.25
@@ -49,30 +48,35 @@ def misses(
 ) -> Misses:
     """Each outcome is a `share` of the probability of its point (a, b), with its own interval."""
     a, b, (lower, upper) = outcomes.a, outcomes.b, limits
-    members = np.zeros(design.shape)
-    np.add.at(members, (a, b), share * (lower > -1))
-    counts = np.concatenate([lower > -1, upper < 1]) & np.tile(share > 0, 2)
-    theta, a, b, weight = (
-        np.concatenate(both)[counts] for both in ((lower, upper), (a, a), (b, b), (-share, share))
-    )
+    members, measure = np.zeros(design.shape), design.measure
+    np.add.at(members, (a, b), share * (lower > measure.lowest))
+    counts = np.concatenate([lower > measure.lowest, upper < measure.highest])
+    counts &= np.tile(share > 0, 2)
+    theta, weight = (np.concatenate(both)[counts] for both in ((lower, upper), (-share, share)))
+    a, b = np.tile(a, 2)[counts], np.tile(b, 2)[counts]
     rising = np.argsort(theta, kind="stable")
     theta, a, b, weight = theta[rising], a[rising], b[rising], weight[rising]
 
     sweep = Sweep(design, _ANY_LARGE_ALPHA, members)
-    nodes = sweep.window.tail.shape[1]
-    quadrature = _nuisance_weights(nodes)
-    found, bottom, first = Misses(-1.0, 0.0, 0.0, 0.0, np.empty((0, 2))), -1.0, 0
+    nodes, reach = sweep.window.tail.shape[1], sweep.window.model.logit_reach
+    quadrature = np.full(nodes, 2 * reach / (nodes - 1)) if reach else _nuisance_weights(nodes)
+    found, bottom, first = Misses(-1.0, 0.0, 0.0, 0.0, np.empty((0, 2))), measure.lowest, 0
     traced = [found.trace]
     with progress(f"Coverage of {design}", len(theta)) as advance:
         for top in sweep.windows():
             part = slice(first, int(np.searchsorted(theta, top, side="right")))
             edges = np.concatenate([[bottom], theta[part], [top]])
-            apart = np.diff(edges) > _SAME_LIMIT
+            apart = np.diff(measure.to_line(edges)) > _SAME_LIMIT
             heights = np.zeros((len(apart) * trace, 2))
             steps = _Steps(sweep.t_of(theta[part]), a[part], b[part], weight[part], apart, heights)
             worst, t, peak, integral = _cross_window(sweep.window, steps, quadrature, found.worst)
             if peak >= 0:
-                u = math.sin(math.pi / 2 * peak / (nodes - 1)) ** 2
+                s = peak / (nodes - 1)
+                u = (
+                    1 / (1 + math.exp(reach * (1 - 2 * s)))
+                    if reach
+                    else math.sin(math.pi / 2 * s) ** 2
+                )
                 found = found._replace(worst=worst, theta=sweep.theta_of(t), u=u)
             found = found._replace(mean=found.mean + integral)
             if trace:
@@ -117,18 +121,17 @@ def _cross_window(
 
 @helper
 def _integral(window: Window, quadrature: Floats, start: float, end: float) -> float:
-    """The integral of P·(1 - |θ|) over all u and over θ between two values of t."""
+    """The integral of P times the density, over all u and between two values of t."""
     nodes, sums = node_count(window), no_sums()
     for k in range(ORDER):
         terms = spread(0.0)
         for j in range(0, nodes, LANES):
-            terms = terms + load(quadrature, j) * load(window.tail, k * nodes + j)
-        sums = add_row(sums, TO_SERIES, k, lane_sum(terms))
+            density = load(window.slopes, (4 * ORDER + k) * nodes + j)
+            terms = terms + load(quadrature, j) * density * load(window.tail, k * nodes + j)
+        sums = add_row(sums, TO_SERIES, k, lane_sum(terms) * distance_per_t(window, NODES[k]))
     store_sums(window.series, sums)
     total = 0.0
     for i in range(len(_GAUSS_POINTS)):
         t = (start + end + (end - start) * _GAUSS_POINTS[i]) / 2
-        size, rest = split(abs(x_at(window, t)))
-        theta_per_t = math.pi * math.sqrt(size * rest) / (2 * window.per_side)
-        total += _GAUSS_WEIGHTS[i] * value_and_slope(window.series, t)[0] * rest * theta_per_t
+        total += _GAUSS_WEIGHTS[i] * value_and_slope(window.series, t)[0]
     return total * (end - start) / 2

@@ -1,7 +1,7 @@
-"""The probability of a sample point (a, b), for both designs.
+"""The probability of a sample point (a, b), for any design and measure.
 
-The parameters are θ = sign(x)·sin²(πx/2) and the nuisance u = sin²(πs/2). In x and s every
-probability is a smooth bump at least σ = 1/(π√N) wide, N being the number of subjects.
+θ lies at a signed `distance` from the null, with `rest` = 1 - |distance|. The measure's map turns
+that, and a nuisance u, into cell probabilities.
 """
 
 import math
@@ -10,34 +10,53 @@ from typing import NamedTuple
 import numpy as np
 
 from exactci.model.designs import Design
-from exactci.solver.elementary import log, quarter_sine
-from exactci.solver.lanes import LANES
+from exactci.solver.elementary import exp, log, quarter_sine
+from exactci.solver.fits import FIT
+from exactci.solver.maps import CHARTS, MAP, Chart, Mapped
 from exactci.support.arrays import Floats
-from exactci.support.jit import inlined, kernel
+from exactci.support.jit import helper, inlined, kernel
 
 # Stands for probability 0, so that its logarithm is finite.
 _NEXT_TO_ZERO = 1e-60
 
 Cells = tuple[float, float, float, float]
 
+_call_map = MAP.call
+
 
 class Model(NamedTuple):
-    paired: bool
+    overlap: int  # 1 if a and b are counted among the same trials
     n1: int
     n2: int
     log_factorial: Floats
+    map: int  # addresses of compiled functions, or 0 where they are not needed
+    fit: int
+    log_reach: float  # of the measure's line
+    logit_reach: float  # the nuisance's logit runs over ± this; if it is 0, u = sin²(πs/2)
 
 
-def model_of(design: Design) -> Model:
-    n1, n2 = (length - 1 for length in design.shape)
-    log_factorial = np.zeros(max(n1, n2) + 1)
+def chart_of(design: Design) -> Chart:
+    return CHARTS["paired" if design.overlap else "independent", design.measure.name]
+
+
+def _bare_model(design: Design) -> Model:
+    n1, n2 = design.sizes[0], design.sizes[-1]
+    return Model(design.overlap, n1, n2, np.empty(0), 0, 0, design.measure.log_reach, 0.0)
+
+
+def space_of(design: Design) -> Model:
+    """A model for the statistics alone, which need no log-factorials, so any size will do."""
+    return _bare_model(design)._replace(fit=FIT.address_of(chart_of(design).fit))
+
+
+def model_of(design: Design, logit_reach: float = 0.0) -> Model:
+    """A model for probabilities."""
+    log_factorial = np.zeros(design.subjects + 1)
     _fill_log_factorials(log_factorial)
-    return Model(design.name == "paired", n1, n2, log_factorial)
-
-
-def nuisance_nodes(design: Design) -> int:
-    """Whole vectors of nodes in s, five to a σ: a 16-point polynomial then errs by 4e-11."""
-    return LANES * (math.ceil(16 * math.sqrt(design.subjects) / LANES) + 1)
+    cells = MAP.address_of(chart_of(design).cells)
+    return _bare_model(design)._replace(
+        log_factorial=log_factorial, map=cells, logit_reach=logit_reach
+    )
 
 
 @kernel
@@ -56,27 +75,40 @@ def split(s: float) -> tuple[float, float]:
     return sine * sine, cosine * cosine
 
 
-@inlined
-def theta_at(x: float) -> float:
-    sine = quarter_sine(x)
-    return sine * abs(sine)
+@helper
+def nuisance_at(model: Model, s: float) -> tuple[float, float]:
+    """u and 1 - u, for s in [0, 1]."""
+    if model.logit_reach == 0:
+        return split(s)
+    odds = exp((2 * s - 1) * model.logit_reach)
+    return odds / (1 + odds), 1 / (1 + odds)
 
 
 @inlined
-def common_share(paired: bool, u: float, not_u: float) -> float:
-    """The share of 1 - |θ| that goes to the cells of both a and b."""
-    return not_u / 2 if paired else u
+def of_logarithm(logarithm: float) -> tuple[float, float]:
+    """The distance and the rest of a ratio."""
+    rest = exp(-abs(logarithm))
+    return math.copysign(1 - rest, logarithm), rest
 
 
 @inlined
-def cells(paired: bool, theta: float, rest: float, u: float, not_u: float) -> Cells:
-    """(p12, p21, agreement, 1) or (p1, p2, 1 - p1, 1 - p2), with rest = 1 - |θ|."""
-    above, below = max(theta, 0.0), max(-theta, 0.0)
-    common = rest * common_share(paired, u, not_u) + _NEXT_TO_ZERO
-    other = rest * (u if paired else not_u) + _NEXT_TO_ZERO
-    if paired:
-        return above + common, below + common, other, 1.0
-    return above + common, below + common, below + other, above + other
+def on_line(model: Model, place: float) -> tuple[float, float]:
+    """The distance and the rest at a place on the measure's line."""
+    if model.log_reach == 0:
+        return place, 1.0 - abs(place)
+    return of_logarithm(place * model.log_reach)
+
+
+@inlined
+def mapped(model: Model, distance: float, rest: float, u: float, not_u: float) -> Mapped:
+    """What the measure's map returns, on either side of the null."""
+    p1, p2, q1, q2, rise1, rise2, density = _call_map(model.map, (abs(distance), rest, u, not_u))
+    if distance < 0:
+        p1, p2, rise1, rise2 = p2, p1, -rise2, -rise1
+        if not model.overlap:
+            q1, q2 = q2, q1
+    tiny = _NEXT_TO_ZERO
+    return p1 + tiny, p2 + tiny, q1 + tiny, q2 + tiny, rise1, rise2, density
 
 
 @inlined
@@ -86,13 +118,13 @@ def exists(model: Model, a: int, b: int) -> bool:
 
 @inlined
 def last_in_row(model: Model, b: int) -> int:
-    return model.n1 - b if model.paired else model.n1
+    return model.n1 - model.overlap * b
 
 
 @inlined
 def other_counts(model: Model, a: int, b: int) -> tuple[int, int]:
-    """The counts in the third and fourth of `cells`."""
-    return last_in_row(model, b) - a, 0 if model.paired else model.n2 - b
+    """The counts in the third and fourth cell."""
+    return last_in_row(model, b) - a, (1 - model.overlap) * (model.n2 - b)
 
 
 @inlined
@@ -107,13 +139,13 @@ def log_ways(model: Model, a: int, b: int) -> float:
 
 @inlined
 def log_mass(model: Model, a: int, b: int, logs: Cells) -> float:
-    """The point's log-probability, given the logarithms of `cells`."""
+    """The point's log-probability, given the logarithms of the cell probabilities."""
     c, d = other_counts(model, a, b)
     return log_ways(model, a, b) + a * logs[0] + b * logs[1] + c * logs[2] + d * logs[3]
 
 
-@inlined
-def log_cells(paired: bool, x: float, s: float) -> Cells:
-    u, not_u = split(s)
-    p = cells(paired, theta_at(x), split(abs(x))[1], u, not_u)
+@helper
+def log_cells(model: Model, distance: float, rest: float, s: float) -> Cells:
+    u, not_u = nuisance_at(model, s)
+    p = mapped(model, distance, rest, u, not_u)
     return log(p[0]), log(p[1]), log(p[2]), log(p[3])

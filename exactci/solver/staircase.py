@@ -1,6 +1,7 @@
 """The supremum over the nuisance and the exact limit of one staircase, without a table.
 
-A coarse scan of s clears most cells; the rest are refined on the solver's usual grid.
+A coarse scan of s clears most cells; the rest are refined on the solver's usual grid. θ is given by
+its place on the measure's line. Charts in logits have no scan.
 """
 
 import math
@@ -10,7 +11,8 @@ import numpy as np
 
 from exactci.model.designs import Design
 from exactci.solver.elementary import log
-from exactci.solver.model import Model, model_of, nuisance_nodes
+from exactci.solver.grids import nuisance_grid
+from exactci.solver.model import Model, model_of
 from exactci.solver.peaks import PAD, SCRATCH, cell_ceiling, cell_peak, reflect_ends
 from exactci.solver.tail import tail
 from exactci.support.arrays import Bools, Floats, Ints
@@ -27,7 +29,7 @@ _MOST_STEPS = 200
 
 
 class Scan(NamedTuple):
-    """A staircase at one θ and, if `start` has two rows, the mirror image of one at another."""
+    """A staircase at one θ and, if `start` has two rows, one with the groups exchanged."""
 
     model: Model
     start: Ints  # [staircase, b]
@@ -36,38 +38,43 @@ class Scan(NamedTuple):
     fine: Floats  # -1 where not yet evaluated
     doubtful: Bools  # by coarse cell
     powers: Floats
+    first: int  # the coarse cells before this one are not searched
 
 
-def new_scan(design: Design, staircases: int = 1) -> Scan:
-    cells = nuisance_nodes(design) // 2
+def new_scan(design: Design, staircases: int = 1, least_u: float = 0.0) -> Scan:
+    cells = nuisance_grid(design).nodes // 2
     return Scan(
         model=model_of(design),
-        start=np.zeros((staircases, design.shape[1]), np.int64),
+        start=np.zeros(
+            (staircases, max(design.shape) if staircases > 1 else design.shape[1]), np.int64
+        ),
         theta=np.zeros(staircases),
         coarse=np.zeros(cells + 1 + 2 * PAD),
         fine=np.zeros(2 * cells + 1 + 2 * PAD),
         doubtful=np.zeros(cells, bool),
         powers=np.zeros(SCRATCH),
+        first=min(int(cells * math.asin(math.sqrt(least_u)) * 2 / math.pi), cells - PAD),
     )
 
 
-def row_starts(members: Bools) -> Ints:
-    """A staircase given as an [a, b] mask, in the form that a scan takes."""
-    return np.where(members.any(axis=0), members.argmax(axis=0), len(members))
+@inlined
+def exchanged(model: Model) -> Model:
+    overlap, n1, n2, log_factorial, cells, fit, log_reach, logit_reach = model
+    return Model(overlap, n2, n1, log_factorial, cells, fit, log_reach, logit_reach)
 
 
 @helper
 def probability(scan: Scan, s: float) -> float:
-    total = 0.0
+    total, model = 0.0, scan.model
     for i in range(len(scan.theta)):
-        mirrored = i == 1 and not scan.model.paired
-        total += tail(scan.model, scan.start[i], scan.theta[i], 1 - s if mirrored else s)
+        total += tail(model, scan.start[i], scan.theta[i], s)
+        model = exchanged(model)
     return total
 
 
 @inlined
 def _mark_doubtful(scan: Scan, level: float) -> None:
-    for cell in range(len(scan.doubtful)):
+    for cell in range(scan.first, len(scan.doubtful)):
         scan.doubtful[cell] = cell_ceiling(scan.coarse, cell, _CURVATURE_SAFETY) >= level
 
 
@@ -77,7 +84,7 @@ def _screen(scan: Scan, level: float) -> tuple[float, float]:
     cells, tallest, tallest_s = len(scan.doubtful), -1.0, 0.0
     for j in range(cells + 1):
         scan.coarse[PAD + j] = probability(scan, j / cells)
-        if scan.coarse[PAD + j] > tallest:
+        if j >= scan.first and scan.coarse[PAD + j] > tallest:
             tallest, tallest_s = scan.coarse[PAD + j], j / cells
     reflect_ends(scan.coarse)
     _mark_doubtful(scan, level)
@@ -160,11 +167,12 @@ def staircase_limit(scan: Scan, alpha: float) -> float:
     if scan.start[0, -1] == 0:
         return -1.0
     scan.theta[0], cells = 1.0, len(scan.doubtful)
+    least = scan.first / cells
     for j in range(PAD):  # the peak that binds is often next to a border
-        _lower_to_root(scan, alpha, j / cells)
+        _lower_to_root(scan, alpha, (scan.first + j) / cells)
         _lower_to_root(scan, alpha, 1 - j / cells)
     for i in range(1, cells // _PROBE_STRIDE + 2):
-        _lower_to_root(scan, alpha, i * _GOLDEN_RATIO % 1.0)
+        _lower_to_root(scan, alpha, least + (1 - least) * (i * _GOLDEN_RATIO % 1.0))
     _lower_to_root(scan, alpha, _screen(scan, alpha)[1])
     while True:
         height, s = _refine(scan, alpha)

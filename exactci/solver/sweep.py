@@ -1,10 +1,9 @@
-"""Follow the probability of any set of points as θ rises from -1.
+"""Follow the probability of any set of points as θ rises.
 
 The set need not be a staircase, so its probability need not rise with θ. Between two values of t
 it stays under an arch given by its curvature, and a step is taken only when that arch allows it.
 """
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,16 +13,17 @@ from exactci.model.designs import Design
 from exactci.solver import chebyshev
 from exactci.solver.chebyshev import ORDER, TO_SERIES
 from exactci.solver.lanes import LANES, larger, largest, load, spread
-from exactci.solver.model import model_of
+from exactci.solver.moving import begin_at_bottom, move_to
 from exactci.solver.peaks import arch
 from exactci.solver.window import (
     Window,
     add_point,
     band_peak,
     fill_series,
-    move_to,
     new_window,
     node_count,
+    t_of,
+    theta_of,
 )
 from exactci.support.arrays import Floats, Ints
 from exactci.support.jit import helper, integer, kernel
@@ -36,30 +36,30 @@ _RESOLUTION = 1e-12
 # A maximum is located to this share of its height.
 _HEIGHT_TOLERANCE = 1e-9
 _LEAST_STEP = 1e-13
+# Where θ or the nuisance is unbounded, what lies beyond the sweep moves a probability by less.
+_LEFT_OUT = 1e-8
 
 
 class Sweep:
     """A window that moves upward, with the weight of every point in its set."""
 
     def __init__(self, design: Design, alpha: float, members: np.ndarray) -> None:
-        self.window = new_window(model_of(design), design, alpha)
+        self.design, self.window = design, new_window(design, alpha, _LEFT_OUT)
         self.members = np.array(members.T, dtype=float, order="C")
-        self.window.tail[:] = self.members[-1, 0]  # at θ = -1 the lowest point is certain
 
     def windows(self) -> Iterator[float]:
         """Enter each window in turn, and yield the θ at its top."""
-        for index in range(-self.window.per_side, self.window.per_side):
+        begin_at_bottom(self.window, self.members)
+        yield self.theta_of(1.0)
+        for index in range(1 - self.window.per_side, self.window.per_side):
             move_to(self.window, index, self.members, False)
             yield self.theta_of(1.0)
 
     def theta_of(self, t: float) -> float:
-        sine = math.sin(math.pi / 2 * (self.window.middle[0] + t / (2 * self.window.per_side)))
-        return sine * abs(sine)
+        return theta_of(self.design, self.window, t)
 
     def t_of(self, theta: Any) -> Any:
-        angle = np.copysign(np.arctan2(np.sqrt(np.abs(theta)), np.sqrt(1 - np.abs(theta))), theta)
-        t = (angle * (2 / math.pi) - self.window.middle[0]) * 2 * self.window.per_side
-        return np.minimum(np.maximum(t, -1.0), 1.0)
+        return t_of(self.design, self.window, theta)
 
     def set_member(self, a: int, b: int, weight: float) -> None:
         add_point(self.window, a, b, weight - self.members[b, a])
@@ -141,8 +141,8 @@ def highest(window: Window, start: float, end: float, floor: float) -> tuple[flo
 
 def nested_limits(design: Design, alpha: float, rank: np.ndarray, ranks: Ints) -> Floats:
     """L of the set of points with rank in 1..r, for each r in the rising array `ranks`."""
-    limits = np.full(len(ranks), -1.0)
-    # A set that holds the lowest point has limit -1, and its probability would swamp α.
+    limits = np.full(len(ranks), design.measure.lowest)
+    # A set that holds the lowest point has the lowest limit, and its probability would swamp α.
     position = int(np.searchsorted(ranks, rank[0, -1])) - 1
     if position < 0:
         return limits
@@ -165,18 +165,15 @@ def nested_limits(design: Design, alpha: float, rank: np.ndarray, ranks: Ints) -
                     sweep.set_member(*leaving.pop()[1:], 0.0)
                 t, peak = first_crossing(sweep.window, alpha, t, 1.0)
             advance(len(ranks) - position)
-    limits[: position + 1] = 1.0  # these sets never reach α
+    limits[: position + 1] = design.measure.highest  # these sets never reach α
     return limits
 
 
-def supremum_between(
-    design: Design, alpha: float, members: np.ndarray, low: float, high: float
-) -> float:
-    """The set's greatest probability over every nuisance and every θ in [low, high]."""
+def supremum_up_to(design: Design, alpha: float, members: np.ndarray, theta: float) -> float:
+    """The set's greatest probability over every nuisance and every value up to θ."""
     sweep, best = Sweep(design, alpha, members), 0.0
     for top in sweep.windows():
-        if top >= low:
-            best = highest(sweep.window, float(sweep.t_of(low)), float(sweep.t_of(high)), best)[0]
-        if top >= high:
+        best = highest(sweep.window, -1.0, float(sweep.t_of(theta)), best)[0]
+        if top >= theta:
             break
     return min(best, 1.0)

@@ -7,7 +7,7 @@ count a is binomial. Walking the rows downward only adds to its tail, so nothing
 import math
 
 from exactci.solver.elementary import exp, log
-from exactci.solver.model import Model, cells, last_in_row, log_choose, split
+from exactci.solver.model import Model, last_in_row, log_choose, mapped, on_line, split
 from exactci.support.arrays import Ints
 from exactci.support.jit import helper, inlined
 
@@ -39,10 +39,11 @@ def _binomial_tail(n: int, least: int, term: float, p: float, odds: float) -> fl
 
 
 @helper
-def tail(model: Model, start: Ints, theta: float, s: float) -> float:
+def tail(model: Model, start: Ints, place: float, s: float) -> float:
     u, not_u = split(s)
-    p, p_row, q, q_row = cells(model.paired, theta, 1.0 - abs(theta), u, not_u)
-    if model.paired:
+    distance, rest = on_line(model, place)
+    p, p_row, q, q_row = mapped(model, distance, rest, u, not_u)[:4]
+    if model.overlap:
         q_row = p + q
         p, q = p / q_row, q / q_row
     log_p, log_q, log_p_row, log_q_row = log(p), log(q), log(p_row), log(q_row)
@@ -69,7 +70,7 @@ def tail(model: Model, start: Ints, theta: float, s: float) -> float:
         row_mass *= row_odds * b / (rows - b + 1)
         b -= 1
         if term > _NEGLIGIBLE or least > n * p:  # else the inner tail has reached 1
-            if model.paired:  # one more pair is free to fall in a's cell
+            if model.overlap:  # one more pair is free to fall in a's cell
                 n += 1
                 share = q / (n - least)
                 inner += term * (share * least)

@@ -5,26 +5,23 @@ k-th Chebyshev node and the j-th step in s, so adding a point is one vector addi
 """
 
 import math
-from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from exactci.model.designs import Design
 from exactci.solver import chebyshev
-from exactci.solver.chebyshev import INTEGRAL, NODES, ORDER, TO_SERIES
-from exactci.solver.elementary import exp, log
+from exactci.solver.chebyshev import ORDER, TO_SERIES
+from exactci.solver.elementary import exp, quarter_sine
+from exactci.solver.grids import nuisance_grid, theta_grid
 from exactci.solver.lanes import LANES, add_row, lane_sum, load, no_sums, spread, store, store_sums
 from exactci.solver.model import (
     Model,
-    cells,
-    common_share,
-    last_in_row,
     log_ways,
-    nuisance_nodes,
+    model_of,
+    of_logarithm,
     other_counts,
     split,
-    theta_at,
 )
 from exactci.solver.peaks import (
     PAD,
@@ -36,21 +33,21 @@ from exactci.solver.peaks import (
     reflect_ends,
 )
 from exactci.support.arrays import Floats
-from exactci.support.jit import helper, inlined, integer, kernel
+from exactci.support.jit import helper, inlined, kernel
 
 # A point's mass is left out where it is below α·e^-34; all of that moves a limit by under 1e-12.
 _NEGLIGIBLE_LOG_SHARE = -34.0
-# A tail grows like exp(z·x/σ). Windows shrink for small α so that z × width stays below this.
-_GROWTH_PER_WINDOW = 2.0
 
 
 class Window(NamedTuple):
     model: Model
     per_side: int  # windows between x = 0 and x = 1
+    log_reach: float  # log θ at x = 1, if x is in proportion to it; else 0
     negligible: float  # log-mass
     middle: Floats  # [1]: x at t = 0
     nuisance: Floats  # [2, node]: u and 1 - u
     logs: Floats  # [4, k, node]: logarithms of the cell probabilities
+    slopes: Floats  # [5, k, node]: the chances of a and b, their slopes, and the density
     tail: Floats  # [k, node]
     # Scratch space
     flux: Floats  # [2, k, node]
@@ -60,16 +57,19 @@ class Window(NamedTuple):
     weights: Floats
 
 
-def new_window(model: Model, design: Design, alpha: float) -> Window:
-    width = min(1.0, _GROWTH_PER_WINDOW / max(-NormalDist().inv_cdf(alpha), 1.0))
-    nodes = nuisance_nodes(design)
+def new_window(design: Design, alpha: float, least: float) -> Window:
+    """Parameters at which all that matters is less likely than `least` may be left out."""
+    per_side, log_reach = theta_grid(design, alpha, least)
+    nodes, logit_reach = nuisance_grid(design, log_reach, least)
     return Window(
-        model=model,
-        per_side=math.ceil(math.pi * math.sqrt(design.subjects) / width) + 1,
+        model=model_of(design, logit_reach),
+        per_side=per_side,
+        log_reach=log_reach,
         negligible=round(math.log(alpha)) + _NEGLIGIBLE_LOG_SHARE,
         middle=np.zeros(1),
         nuisance=np.zeros((2, nodes)),
         logs=np.zeros((4, ORDER, nodes)),
+        slopes=np.zeros((5, ORDER, nodes)),
         tail=np.zeros((ORDER, nodes)),
         flux=np.zeros((2, ORDER, nodes)),
         row=np.zeros(nodes + 2 * PAD),
@@ -80,8 +80,46 @@ def new_window(model: Model, design: Design, alpha: float) -> Window:
 
 
 @inlined
-def x_at(window: Window, t: float) -> float:
-    return window.middle[0] + t / (2 * window.per_side)
+def coordinates_at(window: Window, t: float) -> tuple[float, float]:
+    """θ's distance from the null, and the rest."""
+    return _coordinates(window.log_reach, window.middle[0] + t / (2 * window.per_side))
+
+
+@helper
+def _coordinates(log_reach: float, x: float) -> tuple[float, float]:
+    if log_reach:
+        return of_logarithm(x * log_reach)
+    sine = quarter_sine(x)
+    return sine * abs(sine), split(abs(x))[1]
+
+
+@inlined
+def distance_per_t(window: Window, t: float) -> float:
+    distance, rest = coordinates_at(window, t)
+    per_x = (
+        window.log_reach * rest if window.log_reach else math.pi * math.sqrt(abs(distance) * rest)
+    )
+    return per_x / (2 * window.per_side)
+
+
+def theta_of(design: Design, window: Window, t: float) -> float:
+    x = window.middle[0] + t / (2 * window.per_side)
+    if window.log_reach:
+        return math.exp(x * window.log_reach)
+    sine, cosine = math.sin(math.pi / 2 * x), math.sin(math.pi / 2 * (1 - abs(x)))
+    return float(design.measure.from_coordinates(sine * abs(sine), cosine * cosine))
+
+
+def t_of(design: Design, window: Window, theta: Any) -> Any:
+    """Clipped to the window."""
+    if window.log_reach:
+        x = design.measure.to_line(theta) * design.measure.log_reach / window.log_reach
+    else:
+        distance, rest = design.measure.coordinates(theta)
+        x = np.copysign(np.arctan2(np.sqrt(np.abs(distance)), np.sqrt(rest)), distance) * (
+            2 / math.pi
+        )
+    return np.minimum(np.maximum((x - window.middle[0]) * 2 * window.per_side, -1.0), 1.0)
 
 
 @inlined
@@ -202,76 +240,3 @@ def fill_series(window: Window, position: float, first: int, stop: int, mass: Fl
                 terms = terms + load(weights, j) * values
             sums = add_row(sums, TO_SERIES, k, lane_sum(terms))
     store_sums(window.series, sums)
-
-
-@kernel
-def move_to(window: Window, index: int, members: Floats, descending: bool) -> None:
-    """Enter window `index` (from -per_side) from its neighbour, or from x = ±1 with tail 0.
-
-    `members[b, a]` is each point's weight in the set. Only the set's boundary contributes to the
-    slope of its probability in x, so the slope is summed there and integrated from the shared edge.
-    """
-    nodes = node_count(window)
-    fill_row(window, -1.0 if descending else 1.0, integer(0), nodes, window.mass[:0])
-    window.middle[0] = (index + 0.5) / window.per_side
-    _fill_logs(window)
-    _sum_boundary(window, members)
-    _flux_to_slope(window)
-    for m in range(ORDER):
-        clear(window.tail[m])
-        for k in range(ORDER):
-            add_scaled(window.tail[m], window.flux[0, k], INTEGRAL[int(descending), k, m])
-        add_scaled(window.tail[m], window.row[PAD : PAD + nodes], 1.0)
-
-
-@helper
-def _fill_logs(window: Window) -> None:
-    nodes, nuisance, logs = node_count(window), window.nuisance, window.logs
-    for j in range(nodes):
-        nuisance[0, j], nuisance[1, j] = split(j / (nodes - 1))
-    for k in range(ORDER):
-        x = x_at(window, NODES[k])
-        theta, rest = theta_at(x), split(abs(x))[1]
-        for j in range(nodes):
-            p = cells(window.model.paired, theta, rest, nuisance[0, j], nuisance[1, j])
-            logs[0, k, j], logs[1, k, j], logs[2, k, j], logs[3, k, j] = p
-        for cell in range(4):
-            values = logs[cell, k]
-            for j in range(nodes):
-                values[j] = log(values[j])
-
-
-@helper
-def _sum_boundary(window: Window, members: Floats) -> None:
-    """flux[0] = p·∂P/∂p for the cell of a, and flux[1] the same for the cell of b."""
-    for k in range(ORDER):
-        clear(window.flux[0, k])
-        clear(window.flux[1, k])
-    for b in range(window.model.n2 + 1):
-        row, row_before = members[b], members[max(b - 1, 0)]
-        for a in range(last_in_row(window.model, b) + 1):
-            step_in_a, step_in_b = row[a] - row[max(a - 1, 0)], row[a] - row_before[a]
-            if step_in_a != 0 or step_in_b != 0:
-                first, stop = mass_band(window, a, b)
-                fill_mass(window, a, b, first, stop, window.mass)
-                if step_in_a != 0:
-                    add_mass(window.flux[0], window.mass, first, stop, a * step_in_a)
-                if step_in_b != 0:
-                    add_mass(window.flux[1], window.mass, first, stop, b * step_in_b)
-
-
-@helper
-def _flux_to_slope(window: Window) -> None:
-    """Overwrite flux[0] with ∂P/∂t."""
-    paired, flux, nuisance = window.model.paired, window.flux, window.nuisance
-    for k in range(ORDER):
-        x = x_at(window, NODES[k])
-        theta, rest = theta_at(x), split(abs(x))[1]
-        theta_per_t = math.pi * math.sqrt(abs(theta) * rest) / (2 * window.per_side)
-        for j in range(node_count(window)):
-            u, not_u = nuisance[0, j], nuisance[1, j]
-            p = cells(paired, theta, rest, u, not_u)
-            share = common_share(paired, u, not_u)
-            a_per_theta, b_per_theta = (1 - share, -share) if x > 0 else (share, share - 1)
-            slope = flux[0, k, j] * a_per_theta / p[0] + flux[1, k, j] * b_per_theta / p[1]
-            flux[0, k, j] = slope * theta_per_t

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +10,17 @@ import h5py
 import numpy as np
 
 from exactci.model.designs import DESIGNS
+from exactci.model.measures import CONTRASTS, DIFFERENCE
+from exactci.store.chunks import read_dataset
 from exactci.store.table import MOST_POINTS, MOST_SUBJECTS, RankedSpace, TableKey
 
-FORMAT_VERSION = 1
+# Version 2 adds the measure. A difference is still written as version 1, which every release reads.
+FORMAT_VERSION = 2
 
 _TYPES: dict[str, np.dtype[Any]] = {"rank": np.dtype("<i4"), "lower": np.dtype("<f8")}
 # HDF5 1.10 checksums its own metadata, and current R and h5dump read it.
 _HDF5_VERSION = ("v110", "v110")
 _CHUNK_SIDE = 256
-_FILTERS = {h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_FLETCHER32}
 _LONGEST_ATTRIBUTE = 256
 
 
@@ -42,9 +45,11 @@ def encode(table: RankedSpace) -> bytes:
     design, buffer = table.key.design, io.BytesIO()
     with h5py.File(buffer, "w", libver=_HDF5_VERSION) as file:
         # Fixed-length strings: variable ones live in a heap that has no checksum.
-        file.attrs["format_version"] = FORMAT_VERSION
+        file.attrs["format_version"] = 1 if design.measure == DIFFERENCE else FORMAT_VERSION
         file.attrs["algorithm_version"] = table.algorithm_version
         file.attrs["design"] = np.bytes_(design.name)
+        if design.measure != DIFFERENCE:
+            file.attrs["measure"] = np.bytes_(design.measure.name)
         file.attrs["sizes"] = np.array(design.sizes, "<i8")
         file.attrs["alpha"] = table.key.alpha
         file.attrs["method"] = np.bytes_(table.key.method)
@@ -73,7 +78,15 @@ def read_table(path: Path) -> RankedSpace:
             return _decode(file)
     except PermissionError:
         raise UnusableTable("cannot be read: permission denied") from None
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
+    except (
+        OSError,
+        KeyError,
+        ValueError,
+        TypeError,
+        RuntimeError,
+        OverflowError,
+        zlib.error,
+    ) as error:
         raise UnusableTable("is damaged, or is not an HDF5 file") from error
 
 
@@ -85,7 +98,10 @@ def _decode(file: h5py.File) -> RankedSpace:
     sizes = _attribute(file, "sizes", "i", dimensions=1)
     if version < 1 or kind is None or len(sizes) != len(kind.size_names) or min(sizes) < 1:
         raise UnusableTable("is not an exactci table: its version, design or sizes are invalid")
-    design = kind(tuple(sizes))
+    measure = DIFFERENCE if version == 1 else CONTRASTS.get(_attribute(file, "measure", "S"))
+    if measure is None:
+        raise UnusableTable("is not an exactci table: its measure is invalid")
+    design = kind(tuple(sizes), measure)
     if design.point_count > MOST_POINTS or design.subjects > MOST_SUBJECTS:
         raise UnusableTable(f"claims to be {design}, which is past the size limit")
     table = RankedSpace(
@@ -115,27 +131,29 @@ def _attribute(file: h5py.File, name: str, kind: str, dimensions: int = 0) -> An
 
 
 def _dataset(file: h5py.File, name: str, shape: tuple[int, int]) -> Any:
-    """Only plain data inside this file: no link is followed and no filter plug-in is loaded."""
+    """Only plain data inside this file: no link is followed."""
     if not isinstance(file.get(name, getlink=True), h5py.HardLink):
         raise UnusableTable(f"is not an exactci table: {name} is missing or is a link")
     dataset = h5py.h5d.open(file.id, name.encode())
     settings = dataset.get_create_plist()
     if settings.get_layout() == h5py.h5d.VIRTUAL or settings.get_external_count():
         raise UnusableTable(f"is not an exactci table: {name} links to other files")
-    filters = {settings.get_filter(i)[0] for i in range(settings.get_nfilters())}
-    chunk = settings.get_chunk() if settings.get_layout() == h5py.h5d.CHUNKED else shape
-    fits = dataset.shape == shape and all(map(int.__le__, chunk, shape))
-    if not fits or dataset.dtype != _TYPES[name] or not filters <= _FILTERS:
+    if (values := read_dataset(dataset, shape, _TYPES[name])) is None:
         raise UnusableTable(f"is damaged: {name} has the wrong size or type")
-    values = np.empty(shape, _TYPES[name])
-    dataset.read(h5py.h5s.ALL, h5py.h5s.ALL, values)
     return values
 
 
 def _digest(table: RankedSpace) -> str:
     design, alpha, method = table.key
-    facts = (design.name, *design.sizes, repr(alpha), method, 1 + table.two_sided)
-    digest = hashlib.sha256(" ".join(map(str, (*facts, table.algorithm_version))).encode())
+    facts: tuple[object, ...] = (
+        design.name,
+        *design.sizes,
+        repr(alpha),
+        method,
+        1 + table.two_sided,
+    )
+    facts += (table.algorithm_version, *[design.measure.name] * (design.measure != DIFFERENCE))
+    digest = hashlib.sha256(" ".join(map(str, facts)).encode())
     for name, dtype in _TYPES.items():
         digest.update(np.ascontiguousarray(getattr(table, name), dtype).data)
     return digest.hexdigest()

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from exactci.model.designs import Design
+from exactci.model.measures import DIFFERENCE
 from exactci.support.arrays import Floats, Ints
 
 # What one machine ranks in a few minutes and about a gigabyte.
@@ -20,11 +21,16 @@ class TableKey(NamedTuple):
     method: str
 
     def __str__(self) -> str:
-        return f"{self.method} {self.design} at alpha {self.alpha!r}"
+        measure = self.design.measure
+        kind = self.method if measure == DIFFERENCE else f"{self.method} {measure.name}"
+        return f"{kind} {self.design} at alpha {self.alpha!r}"
 
     @property
     def file_name(self) -> str:
-        return f"{self.method}-{str(self.design).replace(' ', '-')}-alpha-{self.alpha!r}.h5"
+        return str(self).replace(" at ", " ").replace(" ", "-") + ".h5"
+
+    def stored(self) -> "TableKey":
+        return self._replace(design=self.design.stored())
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""How often a method's interval holds the true difference, and how wide it is."""
+"""How often a method's interval holds the truth, and how wide it is."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,26 +7,31 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from exactci.inference.intervals import Folder
-from exactci.inference.query import Query, make_query
-from exactci.methods.registry import choose_method
+from exactci.inference.asking import make_query
+from exactci.inference.options import INTERVAL, STORAGE, Options
+from exactci.inference.query import Query
+from exactci.methods.registry import DEFAULT_METHOD
 from exactci.model.counts import Sample
-from exactci.model.designs import Design, design_of
-from exactci.store.folders import Store
+from exactci.model.designs import Design, design_class, design_of
+from exactci.model.measures import quotient
+from exactci.store.finder import Store
 from exactci.studies.outcomes import (
     Parameters,
-    all_outcomes,
-    check_study_size,
     checked_parameters,
+    contrast_of,
+    outcomes_of,
     probabilities,
     shares,
 )
 from exactci.support.arrays import Floats
 from exactci.support.errors import InputError
+from exactci.support.options import keywords
+from exactci.support.progress import announce
 
 if TYPE_CHECKING:
     from exactci.solver.misses import Misses
 
+COVERAGE_OPTIONS = (*INTERVAL, "order", *STORAGE)
 # Each value of the second nuisance costs a sweep over n³/6 outcomes: about a minute in all here.
 _MOST_PAIRS_SEARCHED = 100
 # The second nuisance is scanned at this many values for each √n, which is two to a σ.
@@ -37,6 +42,7 @@ _SCAN_DENSITY = 3.2
 class Coverage:
     design: str
     sizes: tuple[int, ...]
+    measure: str | None = None
     method: str
     exact: bool
     level: float
@@ -44,7 +50,7 @@ class Coverage:
     min_coverage: float  # the infimum over all parameters
     min_at: tuple[float, ...]  # where it is approached: (p12, p21[, p11]) or (p1, p2)
     mean_coverage: float  # over uniform parameters
-    mean_width: float  # over the sample space
+    mean_width: float  # over the sample space; for a ratio, of log(upper/lower) where it is finite
     # At the parameters `at`, if they were given:
     coverage: float | None = None
     expected_width: float | None = None
@@ -52,26 +58,21 @@ class Coverage:
     distal_miss: float | None = None
 
 
+@keywords(Options, *COVERAGE_OPTIONS, method=DEFAULT_METHOD)
 def coverage(
-    design: str,
-    *sizes: Any,
-    method: str = "wang",
-    level: float | str = 0.95,
-    side: str = "two-sided",
-    at: Sequence[Any] | None = None,
-    order: Any = None,
-    tables: Folder = None,
-    save: bool = True,
+    design: str, *sizes: Any, at: Sequence[Any] | None = None, options: Options
 ) -> Coverage:
     """The true coverage and width of a method, by exact sums.
 
-    `at` is (p12, p21), with p11 added for the four-cell methods, or (p1, p2).
+    `at` is (p12, p21), with p11 added for the four-cell methods, or (p1, p2). For a paired
+    ratio, the size is the number of pairs with any success, and probabilities are among those.
 
     >>> round(coverage("independent", 10, 10, method="newcombe", side="lower").min_coverage, 4)
     0.7954
     """
-    query = make_query(choose_method(method, order), level, side)
-    return CoverageStudy(design_of(design, sizes), query, Store(tables, save), at).summary()
+    query = make_query(design_class(design), options)
+    space = design_of(design, sizes, contrast_of(query))
+    return CoverageStudy(space, query, options.store(), at).summary()
 
 
 class CoverageStudy:
@@ -80,36 +81,45 @@ class CoverageStudy:
     def __init__(
         self, design: Design, query: Query, store: Store, at: Sequence[Any] | None = None
     ) -> None:
-        self.design, self.query, self.store, method = design, query, store, query.method
-        check_study_size(design, method)
+        self.design, self.query, self.store = design, query.at(design), store
+        method = self.query.method
+        method.check_table_size(design)
         if method.needs_cells and design.subjects > _MOST_PAIRS_SEARCHED:
             raise InputError(
                 f"Coverage of {method.name} is limited to {_MOST_PAIRS_SEARCHED} pairs."
             )
-        self.at = None if at is None else checked_parameters(type(design), at, method)
+        self.at = None if at is None else checked_parameters(type(design), at, query)
 
     @cached_property
     def outcomes(self) -> Sample:
-        return all_outcomes(self.design, self.query.method)
+        return outcomes_of(self.design, self.query.method, *self.design.points())
 
     @cached_property
     def limits(self) -> tuple[Floats, Floats]:
-        design, query, outcomes = self.design, self.query, self.outcomes
-        lower, upper = np.full(len(outcomes.a), -1.0), np.ones(len(outcomes.a))
-        if query.side != "upper":
-            lower = query.method.lower_everywhere(design, query.alpha, outcomes, self.store)
-        if query.side != "lower":
-            mirrored = outcomes.mirrored(design)
-            upper = -query.method.lower_everywhere(design, query.alpha, mirrored, self.store)
+        design, query, measure = self.design, self.query, self.design.measure
+        count, side = len(self.outcomes.a), query.base_side
+        announce(query.seconds(design, count // 2, self.store), "Smaller sizes are quicker.")
+        ends = [
+            query.method.lower_everywhere(each, query.alpha, seen, self.store)
+            for each, seen in self.outcomes.views(design, side)
+        ]
+        lower = np.full(count, measure.lowest) if side == "upper" else ends[0]
+        upper = np.full(count, measure.highest) if side == "lower" else measure.reflect(ends[-1])
         return lower, upper
 
+    def _mean_width(self, weights: Floats) -> float:
+        """Over the outcomes whose width is finite. That of a ratio is log(upper/lower)."""
+        widths = self.design.measure.width(*self.limits)
+        finite = np.isfinite(widths)
+        return float(quotient(weights[finite] @ widths[finite], weights[finite].sum()))
+
     def summary(self) -> Coverage:
-        design, query, (lower, upper) = self.design, self.query, self.limits
+        design, query = self.design, self.query
         both_succeed, worst = self._worst
         # Of places that are alike by symmetry, always the same is named.
         u = min(worst.u, 1 - worst.u) if design.has_twins else worst.u
         first, second = design.parameters(worst.theta, u)
-        if query.side == "two-sided" and first < second:
+        if query.side == "two-sided" and first < second and design.mirrored == design:
             first, second = (
                 (second, first) if design.has_twins else design.mirror_parameters(first, second)
             )
@@ -125,7 +135,7 @@ class CoverageStudy:
             min_coverage=max(1 - worst.worst, 0.0),
             min_at=place,
             mean_coverage=1 - mean,
-            mean_width=float(np.mean(upper - lower)),
+            mean_width=self._mean_width(np.ones(len(self.outcomes.a))),
             **({} if self.at is None else self._at_parameters(self.at)),
         )
 
@@ -135,12 +145,14 @@ class CoverageStudy:
         return theta, np.clip(1 - missed, 0, 1)
 
     def _at_parameters(self, at: Parameters) -> dict[str, Any]:
-        (lower, upper), masses = self.limits, probabilities(self.design, self.outcomes, at)
-        above, below = float(masses @ (lower > at.theta)), float(masses @ (upper < at.theta))
-        mesial, distal = (above, below) if at.theta >= 0 else (below, above)
+        design, (lower, upper) = self.design, self.limits
+        theta = at.theta(type(design), design.measure)
+        masses = probabilities(design, self.outcomes, at.among_counted(design.measure))
+        above, below = float(masses @ (lower > theta)), float(masses @ (upper < theta))
+        mesial, distal = (above, below) if theta >= design.measure.null else (below, above)
         return {
             "coverage": max(1 - above - below, 0.0),
-            "expected_width": float(masses @ (upper - lower)),
+            "expected_width": self._mean_width(masses),
             "mesial_miss": mesial,
             "distal_miss": distal,
         }

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from exactci.inference.intervals import Folder, independent
-from exactci.model.levels import parse_difference
+from exactci.inference.intervals import independent
+from exactci.inference.options import STORAGE, Options
+from exactci.model.measures import DIFFERENCE
 from exactci.model.numbers import whole_number
 from exactci.support.errors import InputError
+from exactci.support.options import keywords
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,12 +28,9 @@ class MinimumDose:
     status: tuple[str, ...]  # "effective", "stopped" or "not tested"
 
 
+@keywords(Options, "level", *STORAGE)
 def min_dose(
-    *groups: str | Sequence[int],
-    delta: float | str = 0.0,
-    level: float | str = 0.95,
-    tables: Folder = None,
-    save: bool = True,
+    *groups: str | Sequence[int], delta: float | str = 0.0, options: Options
 ) -> MinimumDose:
     """The lowest dose from which on every dose beats the control by more than `delta`.
 
@@ -44,8 +43,10 @@ def min_dose(
     if len(groups) < 2:
         raise InputError("Give the control and at least one dose, each as X/N.")
     control, *doses = (_group(position, group) for position, group in enumerate(groups))
-    margin, (x, n) = parse_difference("delta", delta), np.array(doses).T
-    limits = independent(x, n, *control, level=level, side="lower", tables=tables, save=save)
+    margin, (x, n) = DIFFERENCE.parse("delta", delta), np.array(doses).T
+    limits = independent(
+        x, n, *control, level=options.level, side="lower", tables=options.tables, save=options.save
+    )
     stop = max((i for i, lower in enumerate(limits.lower, 1) if lower <= margin), default=0)
     return MinimumDose(
         level=limits.level,

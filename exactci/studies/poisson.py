@@ -1,26 +1,36 @@
-"""Exact limits for the difference of two Poisson means or rates."""
+"""Exact limits for the difference or the ratio of two Poisson means or rates."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from exactci.methods.ratio_formulas import conditional_odds
 from exactci.model.levels import one_sided_alpha, parse_level, parse_side
-from exactci.model.numbers import number, whole_number
+from exactci.model.measure_names import parse_measure
+from exactci.model.measures import DIFFERENCE, RATIO, Measure, quotient
+from exactci.model.numbers import LARGEST_COUNT, number, whole_number
 from exactci.support.errors import InputError
+from exactci.support.phrases import either, spelled
 
-_MOST_EVENTS = 10_000
-# The search grows with the ratio of the exposures: seconds at this one.
+# By measure, with the default first: each method's largest count.
+_METHODS: dict[Measure, dict[str, int]] = {
+    DIFFERENCE: {"wang": 10_000, "buehler-lr": 100_000},
+    RATIO: {"clopper-pearson": LARGEST_COUNT},
+}
+# The search for a difference grows with the ratio of the exposures: seconds at this one.
 _MOST_EXPOSURE_RATIO = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
 class PoissonInterval:
-    """Limits for x/T1 - y/T2. It unpacks as `lower, upper`; an open end is infinite."""
+    """Limits for x/T1 against y/T2. It unpacks as `lower, upper`; an open end is infinite."""
 
     x: int
     y: int
     exposure: tuple[float, float]
+    measure: str
+    method: str
     level: float
     side: str
     estimate: float
@@ -36,41 +46,74 @@ def poisson(
     y: Any,
     *,
     exposure: Sequence[Any] = (1, 1),
+    measure: str | None = None,
+    method: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
 ) -> PoissonInterval:
-    """Buehler's limits in the order of the separate exact limits of the two rates.
+    """Exact limits for the "difference", the "ratio" or the "efficacy" of two rates.
+
+    For the difference, "wang" orders by the separate exact limits of the two rates, and
+    "buehler-lr", which is tighter, by the likelihood ratio. A ratio is by "clopper-pearson".
 
     >>> round(poisson(4, 2, side="lower").lower, 5)
     -4.74386
     """
-    x, y = whole_number("x", x), whole_number("y", y)
-    if max(x, y) > _MOST_EVENTS:
-        raise InputError(f"The count {max(x, y):,} is past the limit of {_MOST_EVENTS:,}.")
+    x, y, chosen = whole_number("x", x), whole_number("y", y), parse_measure(measure)
+    method = _checked_method(chosen, method, max(x, y))
     if len(exposure) != 2:
         raise InputError("Give two exposures, one for each count.")
     t1, t2 = (number("An exposure", value) for value in exposure)
     if not 1e-100 < min(t1, t2) <= max(t1, t2) < 1e100:
         raise InputError(f"Exposures must be above 0 and of ordinary size, not {t1:g} and {t2:g}.")
-    if max(t1, t2) > _MOST_EXPOSURE_RATIO * min(t1, t2):
+    if chosen == DIFFERENCE and max(t1, t2) > _MOST_EXPOSURE_RATIO * min(t1, t2):
         raise InputError(f"One exposure may be at most {_MOST_EXPOSURE_RATIO} times the other.")
     level, side = parse_level(level), parse_side(side)
-    alpha, unit = one_sided_alpha(level, side), min(t1, t2)
-
-    from exactci.solver.poisson import poisson_lower
-
-    lower, upper = -math.inf, math.inf
-    if side != "upper":
-        lower = poisson_lower(x, y, t1 / unit, t2 / unit, alpha) / unit
-    if side != "lower":
-        upper = -poisson_lower(y, x, t2 / unit, t1 / unit, alpha) / unit
+    alpha, base = one_sided_alpha(level, side), chosen.base
+    needless = side if chosen != base else {"lower": "upper", "upper": "lower"}.get(side)
+    lower, upper = (-math.inf if base == DIFFERENCE else 0.0), math.inf
+    if needless != "lower":
+        lower = _lower(method, x, y, t1, t2, alpha)
+    if needless != "upper":
+        upper = base.reflect(_lower(method, y, x, t2, t1, alpha))
+    estimate = x / t1 - y / t2 if base == DIFFERENCE else quotient(x / t1, y / t2)
+    estimate, lower, upper = map(float, chosen.from_base(estimate, lower, upper))
     return PoissonInterval(
         x=x,
         y=y,
         exposure=(t1, t2),
+        measure=chosen.name,
+        method=method,
         level=level,
         side=side,
-        estimate=x / t1 - y / t2,
+        estimate=estimate,
         lower=lower,
         upper=upper,
     )
+
+
+def _checked_method(measure: Measure, given: str | None, largest: int) -> str:
+    if measure.base not in _METHODS:
+        raise InputError("Poisson counts have no odds. Use --measure ratio.")
+    limits = _METHODS[measure.base]
+    method = next(iter(limits)) if given is None else spelled(given)
+    if method not in limits:
+        raise InputError(
+            f"The method of a Poisson {measure.name} must be {either(limits)}, not {given!r}."
+        )
+    if largest > limits[method]:
+        others = [f" --method {name} takes it." for name, most in limits.items() if largest <= most]
+        raise InputError(
+            f"The count {largest:,} is past the limit of {limits[method]:,}.{''.join(others)}"
+        )
+    return method
+
+
+def _lower(method: str, x: int, y: int, t1: float, t2: float, alpha: float) -> float:
+    if method == "clopper-pearson":
+        return float(RATIO.outward(conditional_odds(x, y, alpha) * t2 / t1))
+    from exactci.solver.poisson import poisson_lower
+    from exactci.solver.poisson_likelihood import likelihood_lower
+
+    solve, unit = poisson_lower if method == "wang" else likelihood_lower, min(t1, t2)
+    return solve(x, y, t1 / unit, t2 / unit, alpha) / unit

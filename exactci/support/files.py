@@ -1,23 +1,78 @@
-"""Files that appear whole or not at all."""
+"""Paths as users write them, and files that appear whole or not at all."""
 
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, Literal
+
+from exactci.support.errors import InputError
 
 PARTIAL_SUFFIX = ".partial"
+_MOST_LINKS = 40
+
+
+def expanded(given: str | os.PathLike[str]) -> Path:
+    """With ~ as the home folder. A file's name may begin with a tilde too."""
+    path = Path(os.path.expanduser(given))
+    first = path.parts[0] if path.parts else ""
+    if first.startswith("~") and (len(path.parts) > 1 or first == "~") and not os.path.isdir(first):
+        raise InputError(f"{given}: {first} names no home folder here. Give the full path.")
+    return path
+
+
+def platform_folder(kind: Literal["data", "cache"]) -> Path | None:
+    """None for a user who has no home folder."""
+    import platformdirs
+
+    try:
+        folder = Path(getattr(platformdirs, f"user_{kind}_dir")("exactci", appauthor=False))
+    except (RuntimeError, KeyError):
+        return None
+    return folder if folder.is_absolute() else None
+
+
+def _partial_beside(target: Path) -> Path:
+    return target.with_name(f".{target.name}.{os.urandom(6).hex()}{PARTIAL_SUFFIX}")
+
+
+def make_writable(folder: Path) -> None:
+    """Create the folder, and raise OSError unless a file can be made in it.
+
+    One try only: on Windows, `tempfile` goes on trying names in a folder that access rules deny.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    probe = _partial_beside(folder / "probe")
+    probe.open("xb").close()
+    probe.unlink()
+
+
+def _descriptor_of(path: Path) -> int | None:
+    """The open file that a path such as /dev/stdout or /dev/fd/3 stands for."""
+    for _ in range(_MOST_LINKS):
+        if path.name.isdecimal() and os.path.realpath(path.parent) == os.path.realpath("/dev/fd"):
+            return int(path.name)
+        if not path.is_symlink():
+            break
+        path = path.parent / path.readlink()
+    return None
+
+
+def is_replaced(path: Path) -> bool:
+    """False for a device, a pipe or a file that the shell holds open: those are written into."""
+    return _descriptor_of(path) is None and (path.is_file() or not path.exists())
 
 
 @contextmanager
 def written_atomically(path: Path) -> Iterator[BinaryIO]:
     """Write beside `path` and rename on success; on any failure the old file stays."""
-    if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
-        with path.open("wb") as stream:
+    if not is_replaced(path):
+        descriptor = _descriptor_of(path)
+        with open(path if descriptor is None else os.dup(descriptor), "wb") as stream:
             yield stream
         return
-    target = path.resolve()
-    partial = target.with_name(f".{target.name}.{os.urandom(6).hex()}{PARTIAL_SUFFIX}")
+    target = Path(os.path.realpath(path))
+    partial = _partial_beside(target)
     try:
         with partial.open("xb") as stream:
             if target.exists():

@@ -1,8 +1,12 @@
 """How long work reports its progress without knowing who, if anyone, is watching."""
 
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+
+# Longer work is announced before it starts.
+_PATIENCE_SECONDS = 30
 
 Advance = Callable[[float], None]
 Watcher = Callable[[str, float | None], AbstractContextManager[Advance]]
@@ -32,3 +36,12 @@ def watched_by(watcher: Watcher) -> Iterator[None]:
         yield
     finally:
         _watcher.reset(token)
+
+
+def announce(seconds: float, quicker: str) -> None:
+    """Say how long work will take, and what would be quicker, if that is worth a wait."""
+    if seconds > _PATIENCE_SECONDS:
+        units = (("hours", 3600), ("minutes", 60), ("seconds", 1))
+        unit, length = next(each for each in units if seconds >= 2 * each[1])
+        message = f"This will take about {float(f'{seconds / length:.2g}'):,.0f} {unit}. {quicker}"
+        logging.getLogger("exactci").warning(message.strip())

@@ -2,16 +2,18 @@
 
 import os
 import threading
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, ThreadPoolExecutor, wait
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from typing import TypeVar
 
-from exactci.support.progress import Advance, watched_by
+from exactci.support.progress import Advance, progress, watched_by
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
+
+_WORTH_A_THREAD = 0.02  # seconds
+_worker = threading.local()
 
 
 def core_count() -> int:
@@ -27,18 +29,24 @@ def as_finished(
 
     After an error or Ctrl-C, running jobs stop at their next progress report.
     """
+    from concurrent.futures import FIRST_COMPLETED, CancelledError, ThreadPoolExecutor, wait
+
     threads = threads or core_count()
     stopping = threading.Event()
+    # Jobs may start jobs, and all of them stop together.
+    stop_if_outer_asked = getattr(_worker, "stop_if_asked", lambda done: None)
 
     def stop_if_asked(done: float) -> None:
         if stopping.is_set():
             raise CancelledError
+        stop_if_outer_asked(done)
 
     @contextmanager
     def watcher(description: str, total: float | None) -> Iterator[Advance]:
         yield stop_if_asked
 
     def run(job: Job) -> tuple[Job, Outcome]:
+        _worker.stop_if_asked = stop_if_asked
         with watched_by(watcher):
             return job, work(job)
 
@@ -53,3 +61,26 @@ def as_finished(
     finally:
         stopping.set()
         pool.shutdown(cancel_futures=True)
+
+
+def side_by_side(
+    work: Callable[[Job], Outcome], jobs: Sequence[Job], costs: Sequence[float], description: str
+) -> list[Outcome]:
+    """The outcomes in the order of the jobs. Threads are used if they would save anything.
+
+    `costs` are estimates in seconds.
+    """
+    if sum(costs) - max(costs, default=0) < _WORTH_A_THREAD:
+        return list(map(work, jobs))
+    costly_first = sorted(range(len(jobs)), key=lambda i: -costs[i])
+    outcomes, done = {}, 0.0
+    with progress(description, sum(costs)) as advance:
+        for i, outcome in as_finished(lambda i: work(jobs[i]), costly_first):
+            outcomes[i], done = outcome, done + costs[i]
+            advance(done)
+    return [outcomes[i] for i in range(len(jobs))]
+
+
+def wall_seconds(costs: Sequence[float]) -> float:
+    """How long `side_by_side` takes."""
+    return max(sum(costs) / core_count(), max(costs, default=0))

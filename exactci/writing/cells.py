@@ -3,17 +3,22 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
 from typing import Any
 
 import numpy as np
 
+from exactci.inference.query import ARM_FIELDS
 from exactci.model.rounding import to_digits
-from exactci.support.arrays import Floats
+from exactci.support.arrays import Floats, Ints
 
-# Which way a field is rounded: limits only if they are exact.
-_OUTWARD = {"lower": -1, "upper": 1}
-_DOWNWARD = {"min_coverage", "proved_coverage"}
+# Which way a field is rounded: the contrast's limits only if they are exact.
+_OUTWARD = {"lower": -1, "upper": 1, "nnt_lower": -1, "nnt_upper": 1}
+_DIRECTED = {"min_coverage": -1, "proved_coverage": -1} | {
+    f"{arm}_{end}": _OUTWARD[end] for arm in ("p1", "p2") for end in ("lower", "upper")
+}
+_OF_THE_MEASURE = ("estimate", "lower", "upper")
 # What the user chose is written in full.
 _SETTINGS = {"level", "alpha", "null", "equivalence", "delta", "target_power", "allowance"} | {
     "p1", "p2", "p11", "p12", "p21", "exposure_x", "exposure_y",
@@ -28,33 +33,59 @@ _NUMBER = re.compile(r"[+-]((\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?%?)?", re.ASCI
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
-def texts(name: str, values: Any, digits: int | None, exact: Any = True) -> list[str]:
-    """A column of results. None and NaN are empty; `digits` of None keeps every digit."""
-    if not (isinstance(values, np.ndarray) and values.dtype.kind == "f"):
-        values = values.tolist() if isinstance(values, np.ndarray) else values
-        if is_constant(values) and name not in _OUTWARD:
-            return texts(name, values[:1], digits) * len(values)
-        distinct = set(values)
-        if name in _SETTINGS or not any(isinstance(value, float) for value in distinct):
-            return list(map({value: _plain(value) for value in distinct}.__getitem__, values))
-        values = np.array(values, float)
-    if name == "p_value":
-        shown = [_p_value(p, digits) for p in values.tolist()]
-    elif digits is None or name in _SETTINGS:
-        shown = list(map(repr, values.tolist()))
-    else:
-        rounded = to_digits(values, digits, -1 if name in _DOWNWARD else 0)
-        if name in _OUTWARD:
-            outward = to_digits(values, digits, _OUTWARD[name])
-            rounded = np.where(np.asarray(exact, bool), outward, rounded)
-        shown = _fixed_point(rounded, digits)
-    for row in np.flatnonzero(~np.isfinite(values)):
-        shown[row] = ""
-    return shown
+@dataclass(frozen=True)
+class Style:
+    """`digits` of None keeps every digit."""
+
+    digits: int | None = None
+    percent: bool = False  # shares, but not ratios, are written times 100
+    of_ratio: bool = False  # then `digits` are significant below 1, and one more from 1 up
+    per_arm: bool = False  # then p1 and p2 are results
+
+    def texts(self, name: str, values: Any, exact: Any = True) -> list[str]:
+        """A column of results. None and NaN are empty."""
+        of_arm = self.per_arm and name in ARM_FIELDS
+        is_setting = name in _SETTINGS and not of_arm
+        if not (isinstance(values, np.ndarray) and values.dtype.kind == "f"):
+            values = values.tolist() if isinstance(values, np.ndarray) else values
+            if is_constant(values) and name not in _OUTWARD:
+                return self.texts(name, values[:1]) * len(values)
+            distinct = set(values)
+            if is_setting or not any(isinstance(value, float) for value in distinct):
+                return list(map({value: _plain(value) for value in distinct}.__getitem__, values))
+            values = np.array(values, float)
+        if name.startswith("p_"):
+            shown = [_p_value(p, self.digits) for p in values.tolist()]
+        elif self.digits is None or is_setting:
+            shown = list(map(repr, values.tolist()))
+        elif self.of_ratio and name in _OF_THE_MEASURE:
+            places = _significant_places(values, self.digits)
+            rounded = _rounded(name, values, places, exact).tolist()
+            shown = [f"{value:.{n}f}" for value, n in zip(rounded, places.tolist(), strict=True)]
+        else:
+            is_share = of_arm or (name in (*_OF_THE_MEASURE, "width") and not self.of_ratio)
+            shift = 2 * (self.percent and is_share)
+            rounded = _rounded(name, values, self.digits + shift, exact)
+            shown = _fixed_point(rounded * 10**shift, self.digits)
+        for row in np.flatnonzero(np.isnan(values)):
+            shown[row] = ""
+        return shown
+
+    def text(self, name: str, value: Any, exact: bool = True) -> str:
+        return self.texts(name, [value], exact)[0]
 
 
-def text(name: str, value: Any, digits: int | None, exact: bool = True) -> str:
-    return texts(name, [value], digits, exact)[0]
+def _rounded(name: str, values: Floats, places: Any, exact: Any) -> Floats:
+    rounded = to_digits(values, places, _DIRECTED.get(name, 0))
+    if name not in _OUTWARD:
+        return rounded
+    return np.where(np.asarray(exact, bool), to_digits(values, places, _OUTWARD[name]), rounded)
+
+
+def _significant_places(ratios: Floats, digits: int) -> Ints:
+    ordinary = np.where(np.isfinite(ratios) & (ratios > 0), ratios, 1.0)
+    power = np.floor(np.log10(ordinary)).astype(int)
+    return np.where(power < 0, max(digits, 1) - 1 - power, np.maximum(digits - power, 0))
 
 
 def is_constant(column: Sequence[Any]) -> bool:

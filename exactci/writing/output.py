@@ -11,18 +11,21 @@ import numpy as np
 
 from exactci.pipelines.passed import Passed
 from exactci.support.errors import InputError, suggestion
-from exactci.writing.cells import csv_cells, is_constant, printable, texts
+from exactci.writing.cells import Style, csv_cells, is_constant, printable
 
 FORMATS = ("table", "json", "csv")
+REPORT_FORMATS = ("markdown", "html")
 # Beyond, a double has no more to show.
 MOST_DIGITS = 15
-_NUMERIC = re.compile(r"[-+\d.,e]*")
+_NUMERIC = re.compile(r"[-+\d.,e]*|-?inf")
 
 
-def parse_format(value: str) -> str:
-    if (name := value.strip().lower()) not in FORMATS:
-        hint = suggestion(name, FORMATS)
-        raise InputError(f"The format must be table, json or csv, not {value!r}.{hint}")
+def parse_format(value: str, reports: bool = False) -> str:
+    name, known = value.strip().lower(), FORMATS + REPORT_FORMATS * reports
+    if name not in known:
+        others = ", or for a report markdown or html" * reports
+        hint = "" if name in REPORT_FORMATS else suggestion(name, known)
+        raise InputError(f"The format must be table, json or csv{others}, not {value!r}.{hint}")
     return name
 
 
@@ -51,7 +54,7 @@ class Writer:
 
     stream: TextIO
     format: str
-    digits: int | None = None
+    style: Style = field(default_factory=Style)
     verbatim: bool = False
     _started: bool = field(default=False, init=False)
     _widths: list[int] = field(default_factory=list, init=False)
@@ -74,7 +77,7 @@ class Writer:
             lines = _json_lines(names, [*map(_typed, passed), *shown.values()])
         else:
             own = [column.cells for column in passed]
-            cells = [texts(name, values, self.digits, exact) for name, values in shown.items()]
+            cells = [self.style.texts(name, values, exact) for name, values in shown.items()]
             if self.format == "csv":
                 numeric = [
                     getattr(values, "dtype", object) != np.dtype(object)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import Any, NamedTuple
 
-from exactci.pipelines.passed import Passed
+from exactci.pipelines.passed import ARM_COLUMNS, Passed
 from exactci.pipelines.tally import report
 from exactci.pipelines.tally.filters import conditions_of
 from exactci.pipelines.tally.labels import meaning
@@ -76,7 +76,7 @@ def count(data: Sequence[Any], recipe: Recipe) -> Counted:
         for i, name in enumerate(recipe.groups)
     ]
     if recipe.control is not None or len(recipe.compared) > 1:
-        groups += [Passed(f"arm{i + 1}", [names[arms[i]] for _, arms in rows]) for i in (0, 1)]
+        groups += [Passed(ARM_COLUMNS[i], [names[arms[i]] for _, arms in rows]) for i in (0, 1)]
     columns = {name: [row[name] for row in rows.values()] for name in next(iter(rows.values()))}
     return Counted(groups, columns, report.notes(rows, names, recipe, log))
 

@@ -1,54 +1,13 @@
-"""Closed-form lower limits at a one-sided error α, before clipping. See docs/methods.md."""
+"""Closed-form lower limits of the difference at a one-sided error α, before clipping."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from exactci.methods.one_arm import ProportionLimit, clopper_pearson, normal_quantile, wilson
 from exactci.model.counts import Sample
 from exactci.model.designs import Design, Paired
 from exactci.support.arrays import Floats
-
-# A lower limit for one proportion: (successes, trials, α).
-ProportionLimit = Callable[[Any, Any, Any], Floats]
-
-
-def normal_quantile(alpha: Any) -> Any:
-    """The upper α quantile."""
-    from scipy.special import ndtri
-
-    return -ndtri(alpha)
-
-
-def normal_tail(z: Any) -> Floats:
-    from scipy.special import ndtr
-
-    return ndtr(-z)
-
-
-def _beta_quantile(x: Any, first: Any, second: Any, alpha: Any) -> Floats:
-    from scipy.special import betaincinv
-
-    return np.where(x > 0, betaincinv(np.where(x > 0, first, 1.0), second, alpha), 0.0)
-
-
-def clopper_pearson(x: Any, n: Any, alpha: Any) -> Floats:
-    return _beta_quantile(x, x, n - x + 1, alpha)
-
-
-def jeffreys(x: Any, n: Any, alpha: Any) -> Floats:
-    return _beta_quantile(x, x + 0.5, n - x + 0.5, alpha)
-
-
-def wilson(x: Any, n: Any, alpha: Any) -> Floats:
-    z = normal_quantile(alpha)
-    return (x + z * z / 2 - z * np.sqrt(x * (n - x) / n + z * z / 4)) / (n + z * z)
-
-
-def agresti_coull(x: Any, n: Any, alpha: Any) -> Floats:
-    z = normal_quantile(alpha)
-    centre = (x + z * z / 2) / (n + z * z)
-    return np.clip(centre - z * np.sqrt(centre * (1 - centre) / (n + z * z)), 0.0, 1.0)
 
 
 def wald(design: Design, alpha: Any, sample: Sample, added: float = 0.0) -> Floats:
@@ -74,8 +33,22 @@ def lloyd(design: Design, alpha: Any, sample: Sample) -> Floats:
     return excess * np.where(excess < 0, most, clopper_pearson(discordant, n, gamma))
 
 
-def newcombe(design: Design, alpha: Any, sample: Sample) -> Floats:
-    return _recover_variance(wilson, alpha, sample.a, sample.b, design, 0.0)
+def corrected_wald(design: Design, alpha: Any, sample: Sample) -> Floats:
+    return wald(design, alpha, sample) - (1 / design.sizes[0] + 1 / design.sizes[1]) / 2
+
+
+def hauck_anderson(design: Design, alpha: Any, sample: Sample) -> Floats:
+    """An arm of one subject has no variance to estimate, and leaves the limit open."""
+    if min(design.sizes) == 1:
+        return np.full(len(sample.a), -1.0)
+    arms = zip((sample.a, sample.b), design.sizes, strict=True)
+    spread = np.sqrt(sum(x / n * (1 - x / n) / (n - 1) for x, n in arms))
+    estimate = design.estimate(sample.a, sample.b)
+    return estimate - normal_quantile(alpha) * spread - 1 / (2 * min(design.sizes))
+
+
+def newcombe(design: Design, alpha: Any, sample: Sample, base: ProportionLimit = wilson) -> Floats:
+    return _recover_variance(base, alpha, sample.a, sample.b, design, 0.0)
 
 
 def mover(

@@ -1,0 +1,51 @@
+"""The options of a query, declared once for every command and for Python."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+from exactci.store.finder import Store
+from exactci.support.options import flag, option
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """As the user gave them. `make_queries` parses them and names their faults."""
+
+    measure: str | None = option(
+        None, "MEASURE", "difference (the default), ratio, odds-ratio or efficacy."
+    )
+    level: float | str = option(0.95, "LEVEL", "The confidence level: 0.95, 95 or 95%.")
+    side: str = option("two-sided", "SIDE", "two-sided, lower or upper.")
+    method: str | None = option(
+        None, "NAMES", "A name, a comma list, all or auto. See: exactci methods.", "list"
+    )
+    order: Any = option(
+        None, "FILE", "Your own order: a CSV of every point with a score, highest first."
+    )
+    weights: str | None = option(None, "WEIGHTS", "Of the strata: mh (the default) or size.")
+    null: float | None = option(None, "VALUE", "Test this value of the measure, on the given side.")
+    equivalence: float | None = option(
+        None, "M", "Test that the measure lies between -M and M, or a ratio between 1/M and M."
+    )
+    test: Any = option(
+        None, "NAMES", "Named tests of no difference, such as fisher or mcnemar-exact.", "list"
+    )
+    per_arm: bool = flag("Add each group's own interval, by Clopper and Pearson.")
+    nnt: bool = flag("Add the number needed to treat.")
+    tables: str | os.PathLike[str] | None = option(
+        None, "DIR", "Your tables. Default: $EXACTCI_TABLES, else your data folder."
+    )
+    save: bool = flag("Do not keep a table that was computed.", default=True)
+
+    def store(self) -> Store:
+        return Store(self.tables, self.save)
+
+
+# The options that each kind of question takes.
+STORAGE = ("tables", "save")
+INTERVAL = ("measure", "level", "side", "method")
+TESTING = ("null", "equivalence", "test")
+OF_TWO_GROUPS = (*INTERVAL, "order", *TESTING, "per_arm", "nnt", *STORAGE)
+OF_ONE_ARM = ("level", "side", "method", "null")
+OF_STRATA = (*INTERVAL, "weights", *TESTING, "per_arm", "nnt")

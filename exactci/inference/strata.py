@@ -1,0 +1,103 @@
+"""One summary of two arms over several strata."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from exactci.inference.answers import count_arrays
+from exactci.inference.asking import make_query
+from exactci.inference.options import OF_STRATA, Options
+from exactci.inference.query import Query
+from exactci.inference.results import StratifiedInterval
+from exactci.methods.base import LARGE_SAMPLE_SUBJECTS
+from exactci.model.counts import TWO_ARMS, Columns, Sample
+from exactci.model.measures import DIFFERENCE
+from exactci.model.strata import Strata
+from exactci.store.finder import Store
+from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.options import keywords
+from exactci.support.phrases import plural
+
+_STRATA_NAMED = 5
+
+
+@keywords(Options, *OF_STRATA)
+def stratified(x1: Any, n1: Any, x2: Any, n2: Any, *, options: Options) -> StratifiedInterval:
+    """Confidence limits for a measure that is common to strata. Each count has one entry a stratum.
+
+    The options are as in `paired`. `weights` is "mh" or "size". The default method is the
+    approximate "miettinen-nurminen" or, for the odds ratio, the exact "cornfield".
+
+    >>> lower, upper = stratified([20, 8], [40, 12], [25, 4], [49, 10], method="mantel-haenszel")
+    >>> round(lower, 4), round(upper, 4)
+    (-0.1431, 0.2326)
+    """
+    query, (counts, shape) = (
+        make_query(Strata, options),
+        count_arrays(TWO_ARMS.names, (x1, n1, x2, n2)),
+    )
+    if len(shape) > 1:
+        raise InputError(f"Give each count as one list with an entry a stratum, not shape {shape}.")
+    for broken, message in TWO_ARMS.faults(counts, empty_arms=True):
+        for row in np.flatnonzero(broken)[:1]:
+            raise InputError(f"At position {row}: {message(row)}")
+    places = [f"position {row}" for row in range(len(counts["x1"]))]
+    return StratifiedInterval(**summary(with_both_arms(counts, places), query, options.store()))
+
+
+def with_both_arms(counts: Columns, places: Sequence[str]) -> Columns:
+    """A stratum with an empty arm compares nothing. It is left out, with a warning."""
+    both = (counts["n1"] > 0) & (counts["n2"] > 0)
+    if not both.any():
+        raise InputError("No stratum has subjects in both arms.")
+    if empty := np.flatnonzero(~both).tolist():
+        named = ", ".join(places[row] for row in empty[:_STRATA_NAMED])
+        subjects = plural(int((counts["n1"] + counts["n2"])[~both].sum()), "subject")
+        _warn(
+            f"Left out {plural(len(empty), 'stratum', 'strata')} with an empty arm ({subjects}): "
+            f"{named}{', ...' * (len(empty) > _STRATA_NAMED)}."
+        )
+    return {name: column[both] for name, column in counts.items()}
+
+
+def summary(counts: Columns, query: Query, store: Store) -> dict[str, Any]:
+    """A result's fields, in their order."""
+    totals = {name: int(counts[name].sum()) for name in TWO_ARMS.names}
+    arms = tuple(counts["n1"].tolist()), tuple(counts["n2"].tolist())
+    measure: Any = query.measure.base
+    design = Strata((totals["n1"], totals["n2"]), measure, arms, query.by_size)
+    if query.method.exact and design.subjects > LARGE_SAMPLE_SUBJECTS:
+        raise InputError(
+            f"The strata hold {design.subjects:,} subjects, and the limit of {query.method.name} "
+            f"is {LARGE_SAMPLE_SUBJECTS:,}. Use --method mantel-haenszel."
+        )
+    sample = Sample(counts["x1"][None], counts["x2"][None])
+    found = query.answer(design, sample, store)
+    found |= query.named_p_values(replace(design, measure=DIFFERENCE), sample, store)
+    found |= query.arm_intervals(TWO_ARMS.arms({n: np.array([c]) for n, c in totals.items()}))
+    found = {name: np.asarray(found[name]).item() for name in query.answer_names()}
+    _explain_gaps(found, query)
+    described = {"design": design.name, "strata": len(arms[0]), **totals}
+    return described | {"weights": "size" if query.by_size else "mh"} | query.fields() | found
+
+
+def _explain_gaps(found: dict[str, Any], query: Query) -> None:
+    measure, estimate = query.measure, found["estimate"]
+    ends = {found["lower"], found["upper"]} - {measure.lowest, measure.highest}
+    if estimate in ends or found["lower"] == found["upper"]:
+        _warn(
+            f"{query.method.name} estimates a variance of 0 from these counts, so its interval has "
+            "no width. Use miettinen-nurminen."
+        )
+    if np.isnan(found.get("p_breslow_day", 0.0)):
+        _warn(
+            "The Breslow-Day test needs two strata with both outcomes, and a finite odds ratio "
+            "above 0. Its p-value is left empty."
+        )
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, ExactciWarning, stacklevel=3)

@@ -1,0 +1,34 @@
+"""`auto`: the tightest exact method that the sizes allow. It never looks at the counts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from exactci.methods.base import Method, scaling_name
+from exactci.model.counts import Sample
+from exactci.model.designs import Design
+from exactci.model.measures import Measure
+from exactci.store.finder import Store
+from exactci.support.arrays import Floats
+
+# About a second: 314 pairs, or 222 an arm.
+MOST_WANG_POINTS = 50_000
+_MOST_WANG_SUBJECTS = 2_000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Auto(Method):
+    find: Callable[[str, type[Design], Measure], Method]
+
+    def chosen_for(self, design: Design) -> Method:
+        small = design.point_count <= MOST_WANG_POINTS and design.subjects <= _MOST_WANG_SUBJECTS
+        return self.find("wang" if small else scaling_name(design), type(design), design.measure)
+
+    def lower(
+        self, design: Design, alpha: float, sample: Sample, store: Store
+    ) -> tuple[Floats, str]:
+        return self.chosen_for(design).lower(design, alpha, sample, store)
+
+    def p_values(
+        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+    ) -> Floats:
+        return self.chosen_for(design).p_values(design, alpha, sample, null, store)

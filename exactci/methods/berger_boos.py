@@ -1,0 +1,71 @@
+"""The risk ratio of large arms, by Berger and Boos's device.
+
+A few events, all in one arm, have a likelihood-ratio limit as high as a large trial's, so Buehler's
+limit in that order must allow for event rates that the data rule out. Here the greater rate is
+searched only above its own lower limit, whose small error is spent from α.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from exactci.methods.base import each_point, ranks_of
+from exactci.methods.buehler import StatisticOrder, as_extreme
+from exactci.methods.one_arm import clopper_pearson
+from exactci.methods.tail_sets import largest_within, staircase_lower, staircase_p_value
+from exactci.model.counts import Sample
+from exactci.model.designs import Design
+from exactci.store.finder import Store
+from exactci.store.table import TableKey
+from exactci.support.arrays import Bools, Floats, Ints
+
+# The share of α that is spent.
+_SPENT = 1e-3
+
+
+def _least_rate(design: Design, alpha: float, a: Any, b: Any) -> Any:
+    (n1, n2), error = design.sizes, alpha * _SPENT / 2
+    return np.maximum(clopper_pearson(a, n1, error), clopper_pearson(b, n2, error))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BergerBoos(StatisticOrder):
+    tightest_for_order = False
+
+    def limit(self, design: Design, alpha: float, a: int, b: int) -> float:
+        start, least = self.tail_set(design, alpha, a, b), float(_least_rate(design, alpha, a, b))
+        return staircase_lower(design, start, alpha * (1 - _SPENT), least)
+
+    def p_value(
+        self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
+    ) -> float:
+        """The device's own, down to twice what it spends. Below that, one that spends nothing."""
+        own, floor = self._own_p_value(design, alpha, null, a, b), 2 * alpha * _SPENT
+        if own > floor:
+            return own
+        return min(floor, staircase_p_value(design, null, as_extreme(design, null, a, b)))
+
+    def _own_p_value(self, design: Design, alpha: float, null: float, a: int, b: int) -> float:
+        start, least = self.tail_set(design, alpha, a, b), float(_least_rate(design, alpha, a, b))
+        return staircase_p_value(design, null, start, least_u=least) + alpha * _SPENT
+
+    def exceeds(
+        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+    ) -> Bools:
+        """The region grows with the least rate, so only points between its extremes are solved."""
+        edge, sets = design.measure.least_above(null), partial(self.reaching, design, alpha)
+
+        def region(extreme: Any) -> Bools:
+            least = float(_least_rate(design, alpha, extreme(sample.a), extreme(sample.b)))
+            start = largest_within(design, edge, alpha * (1 - _SPENT), sets, least)
+            return sample.a >= start[sample.b]
+
+        rejected = region(np.min)
+        unsure, solve = region(np.max) & ~rejected, partial(self._own_p_value, design, alpha, edge)
+        rejected[unsure] = each_point(solve, sample[unsure], (solve,), store) <= alpha
+        return rejected
+
+    def ranks(self, key: TableKey, lower: Floats) -> Ints:
+        return ranks_of(key.design, lower)

@@ -1,0 +1,163 @@
+"""The catalogue's entries for the difference, and `wang`, which serves every measure."""
+
+from functools import partial
+
+from exactci.methods import difference_formulas as formulas
+from exactci.methods import one_arm
+from exactci.methods.base import Method
+from exactci.methods.buehler import SantnerSnell, exact_version
+from exactci.methods.direct import Direct, FormulaLimit, StatisticLimit
+from exactci.methods.score_tests import InvertedScoreTest
+from exactci.methods.wang import Wang, WangRefined
+from exactci.model.designs import Independent, Paired
+from exactci.model.measures import CONTRASTS
+
+_EXACT: list[Method] = [
+    Wang(
+        name="wang",
+        summary="Wang's inductive order: the tightest one-sided limits",
+        elsewhere="R: ExactCIdiff",
+        measures=tuple(CONTRASTS.values()),
+    ),
+    WangRefined(
+        name="wang-refined",
+        summary="The shortest interval here, inside wang's; two-sided only",
+        two_sided=True,
+    ),
+    InvertedScoreTest(
+        name="chan-zhang",
+        summary="Two one-sided exact score tests, inverted",
+        elsewhere="SAS: EXACT RISKDIFF(METHOD=SCORE); "
+        'R: uncondExact2x2(method="score", conf.int=TRUE)',
+    ),
+    InvertedScoreTest(
+        name="agresti-min-exact",
+        summary="One two-sided exact score test, inverted; two-sided only",
+        elsewhere="SAS: EXACT RISKDIFF(METHOD=SCORE2), which can stop short; "
+        'R: uncondExact2x2(method="score", tsmethod="square", conf.int=TRUE)',
+        two_sided=True,
+    ),
+    SantnerSnell(
+        name="santner-snell",
+        summary="Exact limits in the order of the estimate",
+        elsewhere="SAS: EXACT RISKDIFF(METHOD=NOSCORE); "
+        'R: uncondExact2x2(method="simple", conf.int=TRUE)',
+    ),
+]
+
+_APPROXIMATE: list[Direct] = [
+    FormulaLimit(
+        name="wald",
+        summary="The estimate plus or minus z standard errors",
+        elsewhere="SAS: CL=WALD; R: prop.test(correct=FALSE)",
+        formula=formulas.wald,
+    ),
+    StatisticLimit(name="lr", summary="Profile likelihood-ratio limits", by_likelihood=True),
+    StatisticLimit(
+        name="tango",
+        summary="Score limits",
+        elsewhere="R: PropCIs::scoreci.mp",
+        designs=(Paired,),
+    ),
+    FormulaLimit(
+        name="agresti-min",
+        summary="Wald with 1/2 added to each of the four cells",
+        elsewhere="R: PropCIs::diffpropci.mp",
+        designs=(Paired,),
+        formula=partial(formulas.wald, added=0.5),
+    ),
+    FormulaLimit(
+        name="bonett-price",
+        summary="Wald with 1 added to each discordant cell",
+        elsewhere="R: contingencytables::Wald_CI_BonettPrice_paired_2x2",
+        designs=(Paired,),
+        formula=partial(formulas.wald, added=1.0),
+    ),
+    FormulaLimit(
+        name="armitage-berry",
+        summary="Clopper-Pearson among the discordant pairs, scaled by their share",
+        designs=(Paired,),
+        formula=formulas.armitage_berry,
+    ),
+    FormulaLimit(
+        name="lloyd",
+        summary="As armitage-berry, with a limit for that share too",
+        designs=(Paired,),
+        formula=formulas.lloyd,
+    ),
+    *(
+        FormulaLimit(
+            name=f"mover-{name}" + "-phi" * corrected,
+            summary=f"MOVER on {name.title()} limits"
+            + ", corrected correlation" * corrected
+            + "; needs four cells",
+            elsewhere="R: contingencytables::Newcombe_square_and_add_CI_paired_2x2"
+            * (name == "wilson" and corrected),
+            designs=(Paired,),
+            needs_cells=True,
+            formula=partial(formulas.mover, base=base, corrected=corrected),
+        )
+        for name, base in (
+            ("wilson", one_arm.wilson),
+            ("agresti-coull", one_arm.agresti_coull),
+            ("jeffreys", one_arm.jeffreys),
+        )
+        for corrected in (False, True)
+    ),
+    StatisticLimit(
+        name="mee",
+        summary="Score limits",
+        elsewhere='SAS: CL=MN(CORRECT=NO); R: DescTools::BinomDiffCI(method="mee")',
+        designs=(Independent,),
+    ),
+    StatisticLimit(
+        name="miettinen-nurminen",
+        summary="Score limits with the variance times N/(N - 1)",
+        elsewhere='SAS: CL=MN; R: DescTools::BinomDiffCI(method="mn")',
+        designs=(Independent,),
+        unbiased_variance=True,
+    ),
+    FormulaLimit(
+        name="newcombe",
+        summary="MOVER on Wilson limits (hybrid score)",
+        elsewhere='SAS: CL=NEWCOMBE; R: DescTools::BinomDiffCI(method="score")',
+        designs=(Independent,),
+        formula=formulas.newcombe,
+    ),
+    FormulaLimit(
+        name="agresti-caffo",
+        summary="Wald with a success and a failure added to each arm",
+        elsewhere='SAS: CL=AC; R: DescTools::BinomDiffCI(method="ac")',
+        designs=(Independent,),
+        formula=partial(formulas.wald, added=1.0),
+    ),
+]
+
+_BUEHLER = [exact_version(base) for base in _APPROXIMATE if not base.needs_cells]
+
+# A correction for continuity adds nothing to an order, so these have no exact versions.
+_CORRECTED = [
+    FormulaLimit(name=name, summary=summary, elsewhere=sas, designs=(Independent,), formula=formula)
+    for name, summary, sas, formula in (
+        (
+            "wald-cc",
+            "Wald, corrected for continuity",
+            "SAS: CL=WALD(CORRECT)",
+            formulas.corrected_wald,
+        ),
+        (
+            "newcombe-cc",
+            "MOVER on Wilson limits that are corrected for continuity",
+            "SAS: CL=NEWCOMBE(CORRECT)",
+            partial(formulas.newcombe, base=one_arm.corrected_wilson),
+        ),
+        (
+            "hauck-anderson",
+            "Wald with unbiased variances and a smaller correction",
+            "SAS: CL=HA",
+            formulas.hauck_anderson,
+        ),
+    )
+]
+
+METHODS = [*_EXACT, *_BUEHLER, *_APPROXIMATE, *_CORRECTED]

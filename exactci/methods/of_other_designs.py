@@ -1,0 +1,98 @@
+"""The catalogue's entries for one proportion, and for strata."""
+
+from functools import partial
+
+from exactci.methods import one_arm, stratified
+from exactci.methods.base import Method
+from exactci.methods.direct import FormulaLimit, TailLimit
+from exactci.methods.one_arm import limit_of, tail_of
+from exactci.model.designs import Single
+from exactci.model.measures import DIFFERENCE, ODDS_RATIO, PROPORTION, RATIO
+from exactci.model.strata import Strata
+
+_of_one_arm = partial(FormulaLimit, designs=(Single,), measures=(PROPORTION,))
+
+METHODS: list[Method] = [
+    _of_one_arm(
+        name="clopper-pearson",
+        summary="Two one-sided binomial tests, inverted",
+        elsewhere="SAS: BINOMIAL(CL=EXACT); R: binom.test",
+        exact=True,
+        formula=limit_of(one_arm.clopper_pearson),
+        tail=tail_of(one_arm.at_least),
+    ),
+    _of_one_arm(
+        name="blaker",
+        summary="Inside clopper-pearson; two-sided only",
+        elsewhere="SAS: BINOMIAL(CL=BLAKER)",
+        exact=True,
+        two_sided=True,
+        formula=limit_of(one_arm.blaker),
+        tail=tail_of(one_arm.blaker_tail),
+    ),
+    TailLimit(
+        name="mid-p",
+        summary="As clopper-pearson, with half of the observed count",
+        elsewhere="SAS: BINOMIAL(CL=MIDP)",
+        designs=(Single,),
+        measures=(PROPORTION,),
+        tail=tail_of(one_arm.mid_p),
+    ),
+    *(
+        _of_one_arm(
+            name=name, summary=summary, elsewhere=f"SAS: BINOMIAL(CL={sas})", formula=limit_of(base)
+        )
+        for name, summary, sas, base in (
+            ("wilson", "Score limits", "WILSON", one_arm.wilson),
+            ("jeffreys", "Quantiles of Jeffreys' posterior", "JEFFREYS", one_arm.jeffreys),
+            ("agresti-coull", "Wald about Wilson's centre", "AC", one_arm.agresti_coull),
+            ("wald", "The estimate plus or minus z standard errors", "WALD", one_arm.wald),
+        )
+    ),
+    TailLimit(
+        name="cornfield",
+        summary="Conditional on every stratum's margins",
+        elsewhere="SAS: EXACT COMOR; R: mantelhaen.test(exact=TRUE)",
+        designs=(Strata,),
+        measures=(ODDS_RATIO,),
+        exact=True,
+        tail=stratified.conditional_tail,
+    ),
+    TailLimit(
+        name="miettinen-nurminen",
+        summary="The weighted score, inverted",
+        elsewhere="Not SAS 9.4's COMMONRISKDIFF(CL=SCORE)",
+        designs=(Strata,),
+        measures=(DIFFERENCE, RATIO),
+        takes_weights=True,
+        tail=stratified.score_tail,
+    ),
+    *(
+        FormulaLimit(
+            name="mantel-haenszel",
+            summary=f"Wald on the variance of {authors}",
+            elsewhere=elsewhere,
+            designs=(Strata,),
+            measures=(measure,),
+            formula=formula,
+        )
+        for measure, authors, elsewhere, formula in (
+            (DIFFERENCE, "Sato", "SAS: COMMONRISKDIFF(CL=MH)", stratified.sato),
+            (RATIO, "Greenland and Robins", "SAS: CMH", stratified.greenland_robins),
+            (
+                ODDS_RATIO,
+                "Robins, Breslow and Greenland",
+                "SAS: CMH; R: mantelhaen.test",
+                stratified.robins_breslow_greenland,
+            ),
+        )
+    ),
+    FormulaLimit(
+        name="newcombe",
+        summary="Yan and Su's MOVER on weighted Wilson limits",
+        elsewhere="SAS: COMMONRISKDIFF(CL=NEWCOMBE)",
+        designs=(Strata,),
+        takes_weights=True,
+        formula=stratified.yan_su,
+    ),
+]

@@ -1,0 +1,41 @@
+"""The counts in a block of rows, and what is wrong with each row that has none."""
+
+import numpy as np
+
+from exactci.model.counts import Columns
+from exactci.model.numbers import whole_number
+from exactci.pipelines.count_columns import Roles
+from exactci.reading.sheet import Block, Sheet
+from exactci.support.errors import InputError
+
+_NOT_A_COUNT = -1
+
+
+class _Counts(dict[str, int]):
+    """Each distinct cell of a column is parsed once."""
+
+    def __init__(self, column: str) -> None:
+        self.column, self.causes = column, dict[str, str]()
+
+    def __missing__(self, cell: str) -> int:
+        try:
+            self[cell] = whole_number(self.column, cell)
+        except InputError as error:
+            self[cell], self.causes[cell] = _NOT_A_COUNT, str(error)
+        return self[cell]
+
+
+def parse_counts(
+    sheet: Sheet, roles: Roles, block: Block, empty_arms: bool = False
+) -> tuple[Columns, dict[int, str]]:
+    counts, faults = {}, dict(block.faults)
+    for role, place in roles.counts.items():
+        cells, parsed = block.columns[place], _Counts(sheet.header[place])
+        counts[role] = np.fromiter(map(parsed.__getitem__, cells), np.int64, len(cells))
+        for row in np.flatnonzero(counts[role] == _NOT_A_COUNT).tolist():
+            faults.setdefault(row, parsed.causes[cells[row]])
+    names = {role: sheet.header[place] for role, place in roles.counts.items()}
+    for broken, message in roles.layout.faults(counts, names, empty_arms):
+        for row in np.flatnonzero(broken).tolist():
+            faults.setdefault(row, message(row))
+    return counts, faults

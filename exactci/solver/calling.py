@@ -1,0 +1,36 @@
+"""Call a compiled function through its address, so that a kernel can take it as data.
+
+A kernel is then compiled once for all measures, and a measure's own code only when it is used.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from numba import types
+from numba.extending import intrinsic
+
+
+class Convention:
+    """Functions of so many integers, then floats, that return so many floats."""
+
+    def __init__(self, integers: int, floats: int, results: int) -> None:
+        arguments = (types.int64,) * integers + (types.float64,) * floats
+        result = types.UniTuple(types.float64, results)
+
+        def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+            kind = context.call_conv.get_function_type(result, arguments)
+            function = builder.inttoptr(given[0], kind.as_pointer())
+            values = [builder.extract_value(given[1], i) for i in range(len(arguments))]
+            return context.call_conv.call_function(builder, function, result, arguments, values)[1]
+
+        def call(typer: Any, address: Any, values: Any) -> Any:
+            return result(types.intp, types.Tuple(arguments)), generate
+
+        def address_of(function: Any) -> int:
+            function.compile(result(*arguments))
+            compiled = function.overloads[arguments]
+            return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+
+        self.call: Any = intrinsic(call)  # in compiled code: call(address, (argument, ...))
+        self.address_of: Callable[[Any], int] = cache(address_of)

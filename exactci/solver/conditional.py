@@ -1,0 +1,75 @@
+"""The distribution of a 2×2 table given its margins: Fisher's, Cornfield's and Boschloo's sums.
+
+Terms are taken relative to the observed table's, outward from it, so any size will do.
+"""
+
+from exactci.solver.elementary import log
+from exactci.support.arrays import Floats, Ints
+from exactci.support.jit import helper, inlined, kernel
+
+_NEGLIGIBLE = 1e-19
+# A sum stops here, and a smaller p-value than its inverse is reported as about that.
+_OVERWHELMING = 1e250
+# Tables this close in probability tie, as in R and SAS.
+_TIED = 1e-7
+# Beyond e^500 a sum may have stopped, so all such tables tie.
+_MOST_EVIDENCE = 500.0
+
+
+@helper
+def _beyond(odds_ratio: float, a: float, b: float, c: float, d: float) -> tuple[float, float]:
+    """The tables with a greater a than (a, b; c, d): all, and those that are no likelier."""
+    total, unlikely, term = 0.0, 0.0, 1.0
+    while term > _NEGLIGIBLE and total < _OVERWHELMING:  # the terms rise, if at all, then fall
+        a, d = a + 1, d + 1
+        term *= odds_ratio * (b * c) / (a * d)
+        b, c = b - 1, c - 1
+        total += term
+        unlikely += term if term <= 1 + _TIED else 0.0
+    return total, unlikely
+
+
+@inlined
+def _both_ways(
+    odds_ratio: float, n1: int, n2: int, x1: int, x2: int
+) -> tuple[tuple[float, float], tuple[float, float]]:
+    a, b, c, d = float(x1), float(x2), float(n1 - x1), float(n2 - x2)
+    return _beyond(odds_ratio, a, b, c, d), _beyond(1 / odds_ratio, b, a, d, c)
+
+
+@kernel
+def fill_tails(n1: int, n2: int, a: Ints, b: Ints, own_share: float, values: Floats) -> None:
+    """Replace each odds ratio by P(A > a) plus that share of P(A = a)."""
+    for i in range(len(values)):
+        above, below = _both_ways(values[i], n1, n2, a[i], b[i])
+        values[i] = (own_share + above[0]) / (1 + above[0] + below[0])
+
+
+@kernel
+def fill_two_sided(n1: int, n2: int, a: Ints, b: Ints, values: Floats) -> None:
+    for i in range(len(values)):
+        above, below = _both_ways(1.0, n1, n2, a[i], b[i])
+        values[i] = (1 + above[1] + below[1]) / (1 + above[0] + below[0])
+
+
+@helper
+def _evidence(n1: int, n2: int, a: int, b: int) -> float:
+    """Minus the logit of Fisher's one-sided p-value. It rises with a and falls with b."""
+    above, below = _both_ways(1.0, n1, n2, a, b)
+    return min(max(log(below[0] / (1 + above[0]) + 1e-300), -_MOST_EVIDENCE), _MOST_EVIDENCE)
+
+
+@kernel
+def fill_evidence(n1: int, n2: int, a: Ints, b: Ints, values: Floats) -> None:
+    for i in range(len(values)):
+        values[i] = _evidence(n1, n2, a[i], b[i])
+
+
+@kernel
+def fill_evident(n1: int, n2: int, least: float, start: Ints) -> None:
+    """The staircase of the points with at least this evidence."""
+    a = 0
+    for b in range(n2 + 1):
+        while a <= n1 and _evidence(n1, n2, a, b) < least:
+            a += 1
+        start[b] = a

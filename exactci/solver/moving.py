@@ -1,0 +1,102 @@
+"""Move a window to its next stretch of θ."""
+
+from exactci.solver.chebyshev import INTEGRAL, NODES, ORDER
+from exactci.solver.elementary import log
+from exactci.solver.model import last_in_row, mapped, nuisance_at
+from exactci.solver.peaks import PAD
+from exactci.solver.window import (
+    Window,
+    add_mass,
+    add_point,
+    add_scaled,
+    clear,
+    coordinates_at,
+    distance_per_t,
+    fill_mass,
+    fill_row,
+    mass_band,
+    node_count,
+)
+from exactci.support.arrays import Floats
+from exactci.support.jit import helper, integer, kernel
+
+
+@kernel
+def begin_at_bottom(window: Window, members: Floats) -> None:
+    """Enter the lowest window with an empty tail, and add the set point by point."""
+    window.middle[0] = (0.5 - window.per_side) / window.per_side
+    _fill_logs(window)
+    for b in range(window.model.n2 + 1):
+        for a in range(last_in_row(window.model, b) + 1):
+            if members[b, a] != 0:
+                add_point(window, a, b, members[b, a])
+
+
+@kernel
+def move_to(window: Window, index: int, members: Floats, descending: bool) -> None:
+    """Enter window `index` (from -per_side) from its neighbour, or from x = 1 with tail 0.
+
+    `members[b, a]` is each point's weight in the set. Only the set's boundary contributes to the
+    slope of its probability in x, so the slope is summed there and integrated from the shared edge.
+    """
+    nodes = node_count(window)
+    fill_row(window, -1.0 if descending else 1.0, integer(0), nodes, window.mass[:0])
+    window.middle[0] = (index + 0.5) / window.per_side
+    _fill_logs(window)
+    _sum_boundary(window, members)
+    _flux_to_slope(window)
+    for m in range(ORDER):
+        clear(window.tail[m])
+        for k in range(ORDER):
+            add_scaled(window.tail[m], window.flux[0, k], INTEGRAL[int(descending), k, m])
+        add_scaled(window.tail[m], window.row[PAD : PAD + nodes], 1.0)
+
+
+@helper
+def _fill_logs(window: Window) -> None:
+    nodes, nuisance, logs, slopes = node_count(window), window.nuisance, window.logs, window.slopes
+    if nuisance[1, 0] == 0:  # the first time
+        for j in range(nodes):
+            nuisance[0, j], nuisance[1, j] = nuisance_at(window.model, j / (nodes - 1))
+    for k in range(ORDER):
+        distance, rest = coordinates_at(window, NODES[k])
+        for j in range(nodes):
+            p = mapped(window.model, distance, rest, nuisance[0, j], nuisance[1, j])
+            logs[0, k, j], logs[1, k, j], logs[2, k, j], logs[3, k, j] = p[0], p[1], p[2], p[3]
+            slopes[0, k, j], slopes[1, k, j] = p[0], p[1]
+            slopes[2, k, j], slopes[3, k, j], slopes[4, k, j] = p[4], p[5], p[6]
+        for cell in range(4):
+            values = logs[cell, k]
+            for j in range(nodes):
+                values[j] = log(values[j])
+
+
+@helper
+def _sum_boundary(window: Window, members: Floats) -> None:
+    """flux[0] = p·∂P/∂p for the cell of a, and flux[1] the same for the cell of b."""
+    for k in range(ORDER):
+        clear(window.flux[0, k])
+        clear(window.flux[1, k])
+    for b in range(window.model.n2 + 1):
+        row, row_before = members[b], members[max(b - 1, 0)]
+        for a in range(last_in_row(window.model, b) + 1):
+            step_in_a, step_in_b = row[a] - row[max(a - 1, 0)], row[a] - row_before[a]
+            if step_in_a != 0 or step_in_b != 0:
+                first, stop = mass_band(window, a, b)
+                fill_mass(window, a, b, first, stop, window.mass)
+                if step_in_a != 0:
+                    add_mass(window.flux[0], window.mass, first, stop, a * step_in_a)
+                if step_in_b != 0:
+                    add_mass(window.flux[1], window.mass, first, stop, b * step_in_b)
+
+
+@helper
+def _flux_to_slope(window: Window) -> None:
+    """Overwrite flux[0] with ∂P/∂t."""
+    flux, slopes = window.flux, window.slopes
+    for k in range(ORDER):
+        speed = distance_per_t(window, NODES[k])
+        for j in range(node_count(window)):
+            through_a = flux[0, k, j] * slopes[2, k, j] / slopes[0, k, j]
+            through_b = flux[1, k, j] * slopes[3, k, j] / slopes[1, k, j]
+            flux[0, k, j] = (through_a + through_b) * speed

@@ -1,0 +1,105 @@
+"""Find a table or have it computed, with a memory of what was asked before."""
+
+import os
+import threading
+import warnings
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+from exactci.store import folders
+from exactci.store.format import UnusableTable, encode
+from exactci.store.table import RankedSpace, TableKey
+from exactci.support.errors import ExactciWarning
+
+Value = TypeVar("Value")
+
+# About 120 MB of tables. More is held of what is not saved, since that exists nowhere else.
+_MOST_CELLS = {True: 10_000_000, False: 30_000_000}
+_MOST_VALUES = 100_000
+
+
+class Store:
+    """The user's folder, then the shipped tables. Threads may share one."""
+
+    def __init__(self, folder: str | os.PathLike[str] | None = None, save: bool = True) -> None:
+        self.folder, self.save = folders.user_folder(folder), save
+        self._searched = [each for each in (self.folder, folders.shipped_folder()) if each]
+        self._memory: dict[Hashable, tuple[Any, int]] = {}
+        self._cells, self._lock = 0, threading.Lock()
+        self._under_way: dict[Hashable, threading.Lock] = {}
+        self._values: dict[Hashable, float] = {}
+
+    def afresh(self, save: bool) -> "Store":
+        """The same folders, with nothing remembered."""
+        return Store(self.folder, save)
+
+    def seems_to_have(self, key: TableKey) -> bool:
+        """Without reading a file."""
+        if key in self._memory:
+            return True
+        name = key.stored().file_name
+        return any(os.path.exists(os.path.join(folder, name)) for folder in self._searched)
+
+    def find(self, key: TableKey) -> tuple[RankedSpace, str] | None:
+        """The table and its source, "table" or "computed", if it needs no computing now."""
+        if known := self._memory.get(key):
+            return known[0]
+        if key.stored() != key:
+            if found := self.find(key.stored()):
+                table = found[0].seen_from(key.design)
+                return self._remember(key, (table, found[1]), table.rank.size)
+            return None
+        for folder in self._searched:
+            path = folder / key.file_name
+            if os.path.lexists(path):
+                try:
+                    table = folders.read_current(path, key)
+                    return self._remember(key, (table, "table"), table.rank.size)
+                except UnusableTable as reason:
+                    _warn(f"The table {path} {reason}. It is not used.")
+        return None
+
+    def obtain(
+        self, key: TableKey, solve: Callable[[TableKey], RankedSpace]
+    ) -> tuple[RankedSpace, str]:
+        with self._under_way.setdefault(key.stored(), threading.Lock()):
+            if found := self.find(key):
+                return found
+            table = solve(key.stored())
+            self._remember(table.key, (table, "computed"), table.rank.size)
+        if self.save and self.folder is None:
+            _warn(folders.NO_HOME)
+        elif self.save and self.folder:
+            try:
+                folders.keep(self.folder, table.key, encode(table))
+            except OSError as error:
+                _warn(f"The table could not be kept in {self.folder}: {error.strerror or error}.")
+        return table.seen_from(key.design), "computed"
+
+    def recall(self, question: Hashable, cells: int, solve: Callable[[], Value]) -> Value:
+        """Something about as large as so many cells of a table, which is never saved."""
+        with self._under_way.setdefault(question, threading.Lock()):
+            known = self._memory.get(question)
+            return known[0] if known else self._remember(question, solve(), cells)
+
+    def once(self, question: Hashable, solve: Callable[[], float]) -> float:
+        """A single limit or p-value, computed only the first time that it is asked for."""
+        value = self._values.get(question)
+        if value is None:
+            if len(self._values) >= _MOST_VALUES:
+                self._values.clear()
+            value = self._values[question] = solve()
+        return value
+
+    def _remember(self, question: Hashable, value: Value, cells: int) -> Value:
+        with self._lock:
+            self._cells -= self._memory.pop(question, (None, 0))[1]
+            while self._memory and self._cells + cells > _MOST_CELLS[self.save]:
+                self._cells -= self._memory.pop(next(iter(self._memory)))[1]
+            self._cells += cells
+            self._memory[question] = value, cells
+        return value
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, ExactciWarning, stacklevel=3)

@@ -1,0 +1,72 @@
+"""A report as Markdown or as HTML. Every cell stays text."""
+
+import html
+import re
+
+from exactci.writing.cells import printable
+from exactci.writing.report import Column, Report
+
+_MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]|~$^@{}]|:(?=//)|(?<=www)\.")
+# Styles stand in each element, because Word drops a style sheet when a table is pasted.
+_TYPE = "font-family:'Times New Roman',Times,serif;color:#000"
+_RULE = "1px solid #000"
+
+
+def _escaped(cell: str) -> str:
+    return html.escape(printable(cell), quote=False)
+
+
+def _markdown_text(cell: str) -> str:
+    # A p-value's "<0.0001" opens no tag.
+    return _MARKDOWN_SIGNS.sub(
+        r"\\\g<0>", re.sub(r"&lt;(?=[\d=])", "<", _escaped(cell)).replace("&gt;", ">")
+    )
+
+
+def as_markdown(report: Report, credit: str) -> str:
+    padded = []
+    for name, cells, is_text in report.columns:
+        texts = list(map(_markdown_text, [name, *cells]))
+        width = max(*map(len, texts), 3)
+        texts = [text.ljust(width) if is_text else text.rjust(width) for text in texts]
+        rule = ":" + "-" * (width - 1) if is_text else "-" * (width - 1) + ":"
+        padded.append([texts[0], rule, *texts[1:]])
+    lines = ["| " + " | ".join(row) + " |" for row in zip(*padded, strict=True)]
+    return "\n".join([*lines, "", *map(_markdown_text, [*report.notes, credit])]) + "\n"
+
+
+def _html_cell(tag: str, column: Column, text: str, borders: str) -> str:
+    align = "left" if column.is_text else "right" + ";white-space:nowrap" * (tag == "td")
+    style = f"padding:2pt 7pt;text-align:{align};{borders}".rstrip(";")
+    scope = ' scope="col"' * (tag == "th")
+    return f'<{tag}{scope} style="{style}">{_escaped(text)}</{tag}>'
+
+
+def as_html(report: Report, credit: str) -> str:
+    columns, count = report.columns, len(report.columns[0].cells)
+    ruled = f"border-top:{_RULE};border-bottom:{_RULE};vertical-align:bottom"
+    head = "".join(_html_cell("th", column, column.name, ruled) for column in columns)
+    body = [
+        "".join(
+            _html_cell("td", column, column.cells[i], f"border-bottom:{_RULE}" * (i == count - 1))
+            for column in columns
+        )
+        for i in range(count)
+    ]
+    notes = "<br>\n".join(map(_escaped, [*report.notes, credit]))
+    lines = [
+        "<!DOCTYPE html>",
+        '<html lang="en">',
+        f'<head><meta charset="utf-8"><title>{_escaped(report.title)}</title></head>',
+        '<body style="background:#fff">',
+        f'<table style="border-collapse:collapse;{_TYPE};font-size:10pt">',
+        f"<thead><tr>{head}</tr></thead>",
+        "<tbody>",
+        *(f"<tr>{row}</tr>" for row in body),
+        "</tbody>",
+        "</table>",
+        f'<p style="{_TYPE};font-size:9pt;margin:4pt 7pt">{notes}</p>',
+        "</body>",
+        "</html>",
+    ]
+    return "\n".join(lines) + "\n"
