@@ -95,9 +95,10 @@ def test_the_test_agrees_with_the_limits(method, sizes):
         assert np.array_equal(result.reject, outside)
         assert np.array_equal(result.p_value <= 0.05, outside)
         assert np.all((result.p_value > 0) & (result.p_value <= 1))
-        # Only beside a limit may the p-value have been moved to α to agree with it.
+        # Only beside a limit may the p-value have been moved to α to agree with it. A Buehler
+        # region need not be the largest within α, so there its two keys can fall short too.
         beside = np.minimum(abs(result.lower - null), abs(result.upper - null)) < 1e-5
-        assert np.all(beside | (abs(result.p_value - 0.05) > 1e-9))
+        assert method.startswith("buehler") or np.all(beside | (abs(result.p_value - 0.05) > 1e-9))
     if one_sided:
         result = ask_everywhere(sizes, method, side="upper", null=0.4)[1]
         assert np.array_equal(result.p_value <= 0.05, result.upper < 0.4)

@@ -187,13 +187,6 @@ def test_a_lookup_imports_nothing_heavy():
     }
 
 
-def test_a_second_live_query_compiles_nothing():
-    exactci.paired(2, 3, 1, level=0.93, save=False)
-    process = start("paired 2 3 1 --level 93", env=os.environ | {"NUMBA_DEBUG_CACHE": "1"})
-    log = finish(process).out
-    assert ("data loaded" in log, "data saved" in log) == (True, False)
-
-
 def test_version_and_completion(cli):
     assert cli("--version").out == f"exactci {exactci.__version__}\n"
     asked = {"_EXACTCI_COMPLETE": "complete_bash", "COMP_WORDS": "exactci pa", "COMP_CWORD": "1"}

@@ -1,15 +1,17 @@
 """The definitions, computed slowly and plainly. Nothing here comes from exactci.
 
-One size means paired data, and two mean independent arms. A point is (a, b).
+One size means paired data, and two mean independent arms. A point is (a, b). The size of a paired
+ratio counts the pairs with any success.
 """
 
 import itertools
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import comb
+from scipy.special import comb, expit
 
 NUISANCES = np.sin(np.linspace(0, np.pi / 2, 121)) ** 2
+DIFFERENCE = "difference"
 
 
 def points(sizes):
@@ -21,9 +23,25 @@ def mirror(sizes, a, b):
     return (b, a) if len(sizes) == 1 else (sizes[0] - a, sizes[1] - b)
 
 
-def parameters(sizes, theta, u):
-    common = (1 - abs(theta)) * ((1 - u) / 2 if len(sizes) == 1 else u)
-    return max(theta, 0) + common, max(-theta, 0) + common
+def on_line(place, measure):
+    """θ as `place` runs from -1 to 1."""
+    return place if measure == DIFFERENCE else np.exp(25 * place)
+
+
+def parameters(sizes, theta, u, measure=DIFFERENCE):
+    if measure == DIFFERENCE:
+        common = (1 - abs(theta)) * ((1 - u) / 2 if len(sizes) == 1 else u)
+        return max(theta, 0) + common, max(-theta, 0) + common
+    if theta < 1 and measure == "ratio":
+        return parameters(sizes, 1 / theta, u, measure)[::-1]
+    if measure == "ratio":  # for pairs, θ = (1 - p21)/(1 - p12)
+        second = u / theta if len(sizes) == 2 else u / (1 + theta)
+        return u if len(sizes) == 2 else 1 - (1 - second) / theta, second
+    if len(sizes) == 1:
+        return u * theta / (1 + theta), u / (1 + theta)
+    half = np.log(theta) / 2
+    middle = (abs(half) + 6) * (np.arccos(1 - 2 * u) * 2 / np.pi - 1)
+    return expit(middle + half), expit(middle - half)
 
 
 def masses(sizes, members, first, second):
@@ -37,13 +55,13 @@ def masses(sizes, members, first, second):
     return comb(n1, a) * comb(n2, b) * p**a * (1 - p) ** (n1 - a) * q**b * (1 - q) ** (n2 - b)
 
 
-def probability(sizes, members, theta, u):
-    return masses(sizes, members, *parameters(sizes, theta, u)).sum(axis=1)
+def probability(sizes, members, theta, u, measure):
+    return masses(sizes, members, *parameters(sizes, theta, u, measure)).sum(axis=1)
 
 
-def peak(sizes, members, theta):
+def peak(sizes, members, theta, measure=DIFFERENCE):
     """The supremum over the nuisance and its place: a grid, zoomed in at each high maximum."""
-    heights = np.pad(probability(sizes, members, theta, NUISANCES), 1, constant_values=-1)
+    heights = np.pad(probability(sizes, members, theta, NUISANCES, measure), 1, constant_values=-1)
     own = heights[1:-1]
     tops = np.flatnonzero((own >= heights[:-2]) & (own > heights[2:]) & (own >= 0.98 * own.max()))
     best = (own.max(), NUISANCES[own.argmax()])
@@ -51,32 +69,32 @@ def peak(sizes, members, theta):
         grid = NUISANCES
         for _ in range(4):
             grid = np.linspace(grid[max(top - 1, 0)], grid[min(top + 1, len(grid) - 1)], 41)
-            values = probability(sizes, members, theta, grid)
+            values = probability(sizes, members, theta, grid, measure)
             top = values.argmax()
         best = max(best, (values[top], grid[top]))
     return best
 
 
-def supremum(sizes, members, theta):
-    return peak(sizes, members, theta)[0]
+def supremum(sizes, members, theta, measure=DIFFERENCE):
+    return peak(sizes, members, theta, measure)[0]
 
 
-def limit(sizes, members, alpha, steps=1):
+def limit(sizes, members, alpha, steps=1, measure=DIFFERENCE):
     """The first θ at which the supremum exceeds α. One step is enough for a staircase."""
 
-    def excess(theta):
-        return supremum(sizes, members, theta) - alpha
+    def excess(place):
+        return supremum(sizes, members, on_line(place, measure), measure) - alpha
 
     if excess(-1.0) > 0:
-        return -1.0
+        return -1.0 if measure == DIFFERENCE else 0.0
     for low, high in itertools.pairwise(np.linspace(-1, 1, steps + 1)):
         if excess(high) > 0:
-            return brentq(excess, low, high, xtol=1e-13)
+            return on_line(brentq(excess, low, high, xtol=1e-13), measure)
     return 1.0
 
 
-def inductive_order(sizes, alpha):
-    """{point: (rank, limit)}."""
+def inductive_order(sizes, alpha, measure=DIFFERENCE):
+    """{point: (rank, limit)}. The points that have the lowest limit share the last rank."""
     space, ranked = set(points(sizes)), {}
     for rank in itertools.count(1):
         candidates = [
@@ -86,20 +104,26 @@ def inductive_order(sizes, alpha):
         ]
         if not candidates:
             return ranked
-        a, b = max(candidates, key=lambda c: limit(sizes, [*ranked, c], alpha))
-        equal_arms = sizes == (sizes[0], sizes[0])
+        a, b = max(candidates, key=lambda c: limit(sizes, [*ranked, c], alpha, 1, measure))
+        equal_arms = sizes == (sizes[0], sizes[0]) and measure != "ratio"
         joining = {(a, b), (sizes[0] - b, sizes[0] - a)} if equal_arms else {(a, b)}
-        ranked |= dict.fromkeys(joining, (rank, limit(sizes, [*ranked, *joining], alpha)))
+        own = limit(sizes, [*ranked, *joining], alpha, 1, measure)
+        is_last = own == 0 and measure != DIFFERENCE
+        ranked |= dict.fromkeys(space - set(ranked) if is_last else joining, (rank, own))
 
 
-def worst_miss(sizes, members, lower, upper=None):
+def worst_miss(sizes, members, lower, upper=None, measure=DIFFERENCE):
     """The highest chance of a miss, beside every limit and on a grid between."""
-    upper = np.ones(len(lower)) if upper is None else upper
-    thetas = np.concatenate([lower - 1e-13, upper + 1e-13, np.linspace(-1, 1, 81)])
+    upper = np.full(len(lower), np.inf) if upper is None else upper
+    below, above = (
+        end + step * (1 if measure == DIFFERENCE else end)
+        for end, step in ((lower, -1e-13), (upper, 1e-13))
+    )
+    grid = on_line(np.linspace(-1, 1, 81), measure)
     members = np.array(members)
     return max(
-        supremum(sizes, members[(lower > theta) | (upper < theta)], theta)
-        for theta in np.unique(np.clip(thetas, -1, 1))
+        supremum(sizes, members[(lower > theta) | (upper < theta)], theta, measure)
+        for theta in np.unique(np.clip(np.concatenate([below, above, grid]), grid[0], grid[-1]))
     )
 
 

@@ -15,6 +15,9 @@ from exactci.solver.model import chart_of
 
 # A tail grows like exp(z·x/σ). Windows shrink for small α so that z × width stays below this.
 _GROWTH_PER_WINDOW = 2.0
+# The interpolation's rounding is a share of a window's greatest tail, which beside a ratio of 0 is
+# about width²/4. Widths within this many √α hold that error to about 5e-9 of α and of a limit.
+_WIDTH_PER_ROOT_ALPHA = 130.0
 # The logistic function has poles, which spoil polynomials on the wide cells of a small design.
 _PADDING_SUBJECTS = 16
 _LOG_WINDOW, _LOGIT_STEP = 5.0, 0.5  # times 1/√N
@@ -43,6 +46,8 @@ def theta_grid(design: Design, alpha: float, least: float) -> tuple[int, float]:
     Below that reach, the points with a positive estimate are less likely than `least`.
     """
     width = min(1.0, _GROWTH_PER_WINDOW / max(-NormalDist().inv_cdf(alpha), 1.0))
+    if design.measure.log_reach:
+        width = min(width, _WIDTH_PER_ROOT_ALPHA * math.sqrt(alpha))
     if not chart_of(design).in_logits:
         return math.ceil(math.pi * math.sqrt(design.subjects) / width) + 1, 0.0
     reach = math.ceil(2 * math.log(design.subjects) - math.log(least) + 1)
