@@ -3,6 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 READY_TO_TEST := .venv/ready-to-test
+EQUAL_ARMS := $(shell seq 31 60) 65 70 75 80 90 100
 SHAN_WANG := $(BIN)/exactci coverage independent 10 10 --side lower --method wang,newcombe
 
 .PHONY: run test lint check-package tables bench reproduce docs
@@ -28,6 +29,11 @@ tables: $(READY)
 	rm -rf build/tables
 	$(BIN)/exactci build-tables --tables build/tables --n 1..100
 	$(BIN)/exactci build-tables --tables build/tables --n1 1..40 --n2 1..40 --alpha 0.05,0.025
+	for measure in ratio odds-ratio; do \
+		build="$(BIN)/exactci build-tables --tables build/tables --alpha 0.025 --measure $$measure"; \
+		$$build --n 1..100 --n1 1..30 --n2 1..30 || exit; \
+		for n in $(EQUAL_ARMS); do $$build --n1 $$n --n2 $$n || exit; done; \
+	done
 	$(BIN)/exactci tables verify build/tables
 	rm -rf tables
 	mv build/tables tables

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from exactci.studies.power import Power, power
     from exactci.studies.sample_size import SampleSize, sample_size
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Coverage",

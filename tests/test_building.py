@@ -112,15 +112,15 @@ def cluster(tmp_path):
     try:
         with distributed.Client(address, timeout=100) as client:
             client.wait_for_workers(2, timeout=100)
-        yield address, processes[1:]
+        yield address, *processes
     finally:
         for process in processes:
             process.kill()
             process.wait()
 
 
-def test_a_cluster_survives_a_killed_worker(folder, local, cluster, tmp_path):
-    request, (address, workers) = "build-tables --n 60..100 --alpha 0.03", cluster
+def test_a_cluster_outlives_one_worker_and_names_every_other_loss(folder, local, cluster, tmp_path):
+    request, (address, scheduler, *workers) = "build-tables --n 60..100 --alpha 0.03", cluster
     expected = local(request)
     process = start(request, "--scheduler", address)
     wait_until(lambda: len(list(folder.glob("*.h5"))) >= 4 or process.poll() is not None)
@@ -129,6 +129,32 @@ def test_a_cluster_survives_a_killed_worker(folder, local, cluster, tmp_path):
     assert finish(process).status == 0
     assert contents(folder) == expected
     assert not (tmp_path / "remote").exists()
+
+    process = start("build-tables --n 101..160 --alpha 0.03 --scheduler", address)
+    wait_until(lambda: len(contents(folder)) > len(expected) or process.poll() is not None)
+    workers[1].kill()
+    assert "has no workers" in process.stderr.readline()
+    scheduler.kill()
+    outcome = finish(process)
+    outcome.assert_refused(f"The scheduler at {address} is gone")
+    assert len(outcome.err.splitlines()) == 1
+
+
+def test_mismatched_dask_versions_are_named(cli, monkeypatch):
+    import distributed
+
+    plain = distributed.Client.get_versions
+
+    def with_an_old_scheduler(client):
+        return plain(client) | {"scheduler": {"packages": {"distributed": "2021.1.0"}}}
+
+    monkeypatch.setattr(distributed.Client, "get_versions", with_an_old_scheduler)
+    own = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    with distributed.LocalCluster(n_workers=1, processes=False, **own) as cluster:
+        request = "build-tables --n 4 --alpha 0.03 --measure ratio --scheduler"
+        outcome = cli(request, cluster.scheduler_address)
+    assert "Built 1 table" in outcome.out
+    assert f"Dask {distributed.__version__}, but the scheduler has 2021.1.0" in outcome.err
 
 
 def test_an_unreachable_scheduler():

@@ -92,6 +92,11 @@ def _explain_gaps(found: dict[str, Any], query: Query) -> None:
             f"{query.method.name} estimates a variance of 0 from these counts, so its interval has "
             "no width. Use miettinen-nurminen."
         )
+    elif not ends and not np.isnan(estimate) and query.method.name == "mantel-haenszel":
+        _warn(
+            "mantel-haenszel has no variance at these counts, so its interval is the whole range. "
+            "Use the default method."
+        )
     if np.isnan(found.get("p_breslow_day", 0.0)):
         _warn(
             "The Breslow-Day test needs two strata with both outcomes, and a finite odds ratio "

@@ -16,12 +16,12 @@ _EXACT: list[Method] = [
     Wang(
         name="wang",
         summary="Wang's inductive order: the tightest one-sided limits",
-        elsewhere="R: ExactCIdiff",
+        elsewhere="R: ExactCIdiff, for the difference",
         measures=tuple(CONTRASTS.values()),
     ),
     WangRefined(
         name="wang-refined",
-        summary="The shortest interval here, inside wang's; two-sided only",
+        summary="Inside wang's interval; two-sided only",
         two_sided=True,
     ),
     InvertedScoreTest(

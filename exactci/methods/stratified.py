@@ -89,7 +89,7 @@ def conditional_tail(design: Strata, sample: Sample, thetas: Floats) -> Floats:
     tails = []
     for a, b, theta in zip(sample.a.tolist(), sample.b.tolist(), thetas, strict=True):
         excess, logs = _log_weights(design.arms, tuple(a), tuple(b))
-        logs = logs + excess * np.log(theta)
+        logs = logs + excess * np.log(max(theta, _NEGLIGIBLE))
         masses = np.exp(logs - logs.max())
         tails.append(masses[excess >= 0].sum() / masses.sum())
     return np.array(tails)

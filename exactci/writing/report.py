@@ -119,7 +119,9 @@ def _arm_interval(arm: int, style: Style, row: Row) -> str:
 
 
 def _number(name: str, row: Row, style: Style) -> str:
-    return style.text(name, row[name], row["exact"]).replace("inf", "∞") or _UNDEFINED
+    """An estimate's half rounds away from 0, as a share's does."""
+    value = row[name] * (1 + 1e-14) if name == "estimate" else row[name]
+    return style.text(name, value, row["exact"]).replace("inf", "∞") or _UNDEFINED
 
 
 def _estimate_cell(row: Row, style: Style) -> str:
@@ -148,9 +150,9 @@ def _notes(
     rows: Sequence[Row], shared: Row, query: Query, design: str, arms: list[str]
 ) -> Iterator[str]:
     query = replace(query, **{name: shared[name] for name in ("level", "side") if shared[name]})
-    groups = "" if design == "single" else f", where 1 is {arms[0]} and 2 is {arms[1]}"
+    named = " and ".join(f"{i} is {arm}" for i, arm in enumerate(arms, 1) if arm != f"Group {i}")
     data = {"paired": "; paired data", "stratified": "; common to the strata"}.get(design, "")
-    yield f"{query.measure.label(design)}{groups * (arms != ['Group 1', 'Group 2'])}{data}."
+    yield f"{query.measure.label(design)}{named and f', where {named}'}{data}."
     methods = dict.fromkeys(wording.method_phrase(row["method"], row["exact"]) for row in rows)
     interval = "confidence interval"
     if shared["level"] and shared["side"]:
