@@ -10,8 +10,10 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
+MOST_WHEEL_BYTES = 20_000_000
 EXPECTED = {
     "paired 9 20 3": ["-0.035642 to 0.395207", "from a stored table"],
+    "paired 9 20 3 --measure odds-ratio": ["0.851840 to 13.29892", "from a stored table"],
     "independent 56 70 48 80": ["0.053867 to 0.335152", "computed now"],
     "independent 48 80 56 70": ["-0.335152 to -0.053867", "from a stored table"],
     "build-tables --n 1..60": ["Built 300 tables"],
@@ -35,6 +37,8 @@ with TemporaryDirectory() as name:
     scratch = Path(name)
     run(sys.executable, "-m", "build", "--outdir", scratch, ROOT, stderr=subprocess.STDOUT)
     (wheel,) = scratch.glob("*.whl")
+    if wheel.stat().st_size > MOST_WHEEL_BYTES:
+        sys.exit(f"The wheel has {wheel.stat().st_size:,} bytes.")
     tops = {path.split("/")[0] for path in zipfile.ZipFile(wheel).namelist()}
     if strays := {top for top in tops if top != "exactci" and not top.endswith(".dist-info")}:
         sys.exit(f"The wheel installs more than exactci: {strays}")
