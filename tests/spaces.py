@@ -13,6 +13,8 @@ def design_name(sizes):
 def ask(sizes, a, b, **options):
     if len(sizes) == 2:
         return exactci.independent(a, sizes[0], b, sizes[1], **options)
+    if options.get("measure") in ("ratio", "efficacy"):  # the size counts pairs with any success
+        return exactci.paired(sizes[0] - a - b, a, b, 2, **options)
     return exactci.paired(a, sizes[0] - a - b, b, **options)
 
 
@@ -37,7 +39,23 @@ def whole_table(sizes, **options):
     }
 
 
-def assert_outward(stored, true):
-    """Never inside the true limit, and within 1e-8 of it."""
+def assert_outward(stored, true, measure="difference"):
+    """Never inside the true limit, and within 1e-8 of it or, for a ratio, 1e-7 of its value."""
+    true = np.asarray(true)
     assert np.all(np.asarray(stored) <= true)
-    assert np.all(np.asarray(true) - stored <= 1e-8)
+    assert np.all(true - stored <= (1e-8 if measure == "difference" else 1e-7 * true))
+
+
+def ask_as_published(row, **options):
+    """The call for a row of `reference/published*.csv`."""
+    options |= {
+        name: row[name]
+        for name in ("measure", "level", "side", "method", "weights")
+        if row.get(name)
+    }
+    counts = np.array([stratum.split() for stratum in row["counts"].split(";")]).T.tolist()
+    if row["design"] != "stratified":
+        counts = [count for (count,) in counts]
+    if row["design"] == "poisson":
+        return exactci.poisson(*counts[::2], exposure=counts[1::2], **options)
+    return getattr(exactci, row["design"])(*counts, **options)

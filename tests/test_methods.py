@@ -6,7 +6,7 @@ import pytest
 import twin
 from running import REFERENCE, read_rows
 from scipy.special import ndtri
-from spaces import ask, ask_everywhere, assert_outward, whole_table
+from spaces import ask, ask_as_published, ask_everywhere, assert_outward, whole_table
 
 import exactci
 from exactci.methods.registry import CATALOGUE
@@ -31,11 +31,12 @@ def cases(keep=lambda method: True, each=None):
 
 
 @pytest.mark.parametrize(
-    "row", read_rows(REFERENCE / "published.csv"), ids=lambda r: f"{r['method']} {r['counts']}"
+    "row",
+    read_rows(REFERENCE / "published.csv") + read_rows(REFERENCE / "published-measures.csv"),
+    ids=lambda r: f"{r['method']} {r['counts']}",
 )
 def test_published_value(row):
-    options = {name: row[name] for name in ("level", "side", "method")}
-    result = getattr(exactci, row["design"])(*row["counts"].split(), **options)
+    result = ask_as_published(row)
     printed = {end: float(row[end]) for end in ("lower", "upper") if row[end]}
     assert printed
     for end, value in printed.items():
@@ -140,6 +141,20 @@ def test_inverted_score_tests_follow_their_definition(method, sizes):
         assert is_accepted(index, lower + (2e-6 if two_sided else 1e-8))
 
 
+def test_the_two_sided_score_interval_reaches_past_the_crossing_where_sas_stops():
+    """SAS's SCORE2 prints -0.0371. The test accepts again on a sliver further out."""
+    sizes, points = (154, 77), np.array(twin.points((154, 77)))
+
+    def p_value(theta):
+        scores = np.abs(twin.score(sizes, points, theta))
+        return twin.supremum(sizes, points[scores >= scores[36 * 78 + 12] - 1e-10], theta)
+
+    lower = ask(sizes, 36, 12, method="agresti-min-exact").lower
+    assert lower == pytest.approx(-0.04148, abs=5e-6)
+    assert max(p_value(lower), p_value(-0.04), p_value(-0.0372)) < 0.05 < p_value(-0.037)
+    assert p_value(-0.041478) > 0.05
+
+
 @pytest.mark.parametrize(("method", "sizes"), [("tango", (9,)), ("mee", (7, 5))])
 def test_score_limits_and_p_values_use_the_score(method, sizes):
     points, result = ask_everywhere(sizes, method, side="lower", null=-0.15)
@@ -210,7 +225,11 @@ def test_own_order_as_a_function_or_a_file(cli, tmp_path):
 
 @pytest.mark.parametrize(
     ("sizes", "point", "method"),
-    [((100_000,), (520, 430), "tango"), ((50_000, 50_000), (8, 162), "mee")],
+    [
+        ((100_000,), (520, 430), "tango"),
+        ((50_000, 50_000), (8, 162), "mee"),
+        ((600_000, 400_000), (240_000, 159_000), "lr"),
+    ],
 )
 def test_large_sample_limit_by_a_direct_sum(sizes, point, method):
     """Here the tail set is built from the approximate limits, and summed with scipy."""

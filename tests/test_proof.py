@@ -70,6 +70,35 @@ def test_catches_any_one_limit_moved_by_1e_7(name):
         assert (verdict.coverage, bool(verdict.loose)) == ("proved", True)
 
 
+@pytest.mark.parametrize("measure", ["ratio", "odds-ratio"])
+@pytest.mark.parametrize("name", ["paired-9", "independent-4x6"])
+def test_catches_one_ratio_moved_by_1e_5_of_its_value(name, measure):
+    """The highest limit, the lowest above 0, and one between."""
+    table = read_table(shipped(f"{measure}-{name}"))
+    design, last = table.key.design, table.rank.max() - 1
+    for rank in (1, last // 2, last):
+        step = 1e-5 * (table.rank == rank)
+        verdict = prove(design, 0.025, table.lower * (1 + step))
+        missing = np.argwhere(table.lower * (1 + step) > verdict.witness.theta)
+        assert verdict.coverage == "fails"
+        assert twin.masses(design.sizes, missing, *verdict.witness.parameters).sum() > 0.025
+        verdict = prove(design, 0.025, table.lower * (1 - step), rank=table.rank, tightness=True)
+        assert (verdict.coverage, bool(verdict.loose)) == ("proved", True)
+
+
+@pytest.mark.parametrize("measure", ["ratio", "odds-ratio"])
+def test_a_ratio_from_another_program(cli, measure):
+    """A correction that keeps a limit off 0 or infinity fails only at extreme θ."""
+    show = f"tables show independent 5 3 --measure {measure} --format csv"
+    verify, shown = f"tables verify - --alpha 0.025 --measure {measure}", cli(show).out
+    assert cli(verify, stdin=shown).status == 0
+    for corrected in (shown.replace(",0.0,", ",1e-30,"), shown.replace(",inf", ",1e30")):
+        assert corrected != shown
+        assert cli(verify, stdin=corrected).status == 1
+    assert "FAILS" in cli(verify, stdin=cli(show, "--method", "mee").out).out
+    cli("tables verify - --alpha 0.025", stdin=shown).assert_refused("--measure")
+
+
 def test_an_edited_file_gets_a_witness(cli):
     shutil.copy(shipped("paired-32"), "edited.h5")
     with h5py.File("edited.h5", "r+") as file:

@@ -217,3 +217,35 @@ def test_a_full_output_device_is_an_error():
     with open("/dev/full", "w") as full:
         outcome = finish(start("paired 9 20 3", stdout=full))
     assert (outcome.status, outcome.err) == (2, "Error: No space left on device\n")
+
+
+def test_the_list_of_methods_fits_a_terminal_and_can_be_filtered(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")
+    assert max(map(len, cli("methods").out.splitlines())) <= 100
+    listed = cli("methods --design paired --measure odds-ratio --format json").objects
+    for each in listed:
+        assert exactci.paired(3, 2, 1, measure="or", method=each["method"]).exact == each["exact"]
+    assert len(listed) == 5
+
+
+@pytest.mark.parametrize(
+    ("words", "option", "values"),
+    [
+        ("paired 9 20 3 --format csv", "--method", ["wald", "tango"]),
+        ("paired 9 20 3 --format csv", "--test", ["mcnemar", "csm"]),
+        ("coverage paired 4 --format csv", "--method", ["wald", "tango"]),
+        ("power paired 9 --p12 0.5 --p21 0.1 --format csv", "--method", ["wald", "tango"]),
+        ("batch", "--columns", ["x1=a,n1=n", "x2=b,n2=m"]),
+        ("stratified --columns x1=a,n1=n,x2=b,n2=m --format csv", "--by", ["site", "sex"]),
+        ("tally --pair a b", "--by", ["site", "sex"]),
+        ("build-tables --dry-run", "--n", ["30", "40..42"]),
+        ("build-tables --dry-run --n 30", "--alpha", ["0.03", "0.04"]),
+        ("build-tables --dry-run --n2 30", "--n1", ["3", "4"]),
+    ],
+)
+def test_a_repeated_list_option_adds_up(cli, words, option, values):
+    content = "site,sex,a,n,b,m\nX,f,1,5,0,6\nX,m,0,7,1,4\n"
+    repeated = cli(words, option, values[0], option, values[1], stdin=content)
+    assert repeated.status == 0
+    assert repeated == cli(words, option, ",".join(values), stdin=content)
+    assert repeated.out != cli(words, option, values[1], stdin=content).out

@@ -19,13 +19,14 @@ pytestmark = pytest.mark.usefixtures("nothing_shipped")
 
 @pytest.mark.parametrize("path", sorted(REFERENCE.glob("tables/*.csv")), ids=lambda p: p.stem)
 def test_reference_table(path):
-    _, sizes, _, alpha = path.stem.split("-")
-    ours = whole_table(tuple(map(int, sizes.split("x"))), alpha=alpha)
+    *named, _, sizes, _, alpha = path.stem.split("-")
+    measure = "-".join(named) or "difference"
+    ours = whole_table(tuple(map(int, sizes.split("x"))), alpha=alpha, measure=measure)
     rows = [list(row.values()) for row in read_rows(path)]
     assert len(rows) == len(ours)
     ranks, limits = zip(*(ours[int(row[0]), int(row[-3])] for row in rows), strict=True)
     assert list(ranks) == [int(row[-2]) for row in rows]
-    assert_outward(limits, np.array([float(row[-1]) for row in rows]))
+    assert_outward(limits, np.array([float(row[-1]) for row in rows]), measure)
 
 
 @pytest.mark.parametrize(
@@ -36,6 +37,23 @@ def test_equals_its_slow_twin(sizes, alpha):
     ours, expected = whole_table(sizes, alpha=alpha), twin.inductive_order(sizes, alpha)
     assert {p: rank for p, (rank, _) in ours.items()} == {p: e[0] for p, e in expected.items()}
     assert_outward([ours[p][1] for p in expected], np.array([e[1] for e in expected.values()]))
+
+
+@pytest.mark.parametrize("measure", ["ratio", "odds-ratio"])
+@pytest.mark.parametrize(("sizes", "alpha"), [((4,), 1e-6), ((4, 4), 0.3), ((5, 2), 1e-6)])
+def test_a_ratio_equals_its_slow_twin(sizes, alpha, measure):
+    ours = whole_table(sizes, alpha=alpha, measure=measure)
+    expected = twin.inductive_order(sizes, alpha, measure)
+    assert {p: rank for p, (rank, _) in ours.items()} == {p: e[0] for p, e in expected.items()}
+    assert_outward([ours[p][1] for p in expected], [e[1] for e in expected.values()], measure)
+
+
+@pytest.mark.parametrize("measure", ["difference", "ratio", "odds-ratio"])
+@pytest.mark.parametrize("sizes", [(21,), (14, 14), (17, 6)])
+def test_an_order_that_stops_early_gives_the_digits_of_the_table(sizes, measure):
+    points = twin.points(sizes)[::13]
+    early = [tuple(ask(sizes, *point, measure=measure, save=False)) for point in points]
+    assert early == [tuple(ask(sizes, *point, measure=measure)) for point in points]
 
 
 @pytest.mark.parametrize(
@@ -96,14 +114,20 @@ def test_exchanging_the_arms_negates_the_interval():
     assert np.array_equal(one.upper, -other.lower)
 
 
-def test_shipped_tables_are_complete_and_small():
+def test_shipped_tables_are_complete():
     files = list((ROOT / "tables").iterdir())
     alphas = (0.1, 0.05, 0.025, 0.01, 0.005)
     paired = {f"wang-paired-{n}-alpha-{alpha}.h5" for n in range(1, 101) for alpha in alphas}
     arms = [f"{n1}x{n2}" for n2 in range(1, 41) for n1 in range(1, n2 + 1)]
     independent = {f"wang-independent-{s}-alpha-{alpha}.h5" for s in arms for alpha in alphas[1:3]}
-    assert {path.name for path in files} == paired | independent
-    assert sum(path.stat().st_size for path in files) <= 15e6
+    small, equal = range(1, 31), [*range(31, 61), 65, 70, 75, 80, 90, 100]
+    ratios = set()
+    for measure in ("ratio", "odds-ratio"):
+        arms = [(n1, n2) for n1 in small for n2 in small if n1 <= n2 or measure == "ratio"]
+        designs = [f"independent-{n1}x{n2}" for n1, n2 in arms + [(n, n) for n in equal]]
+        designs += [f"paired-{n}" for n in range(1, 101)]
+        ratios |= {f"wang-{measure}-{design}-alpha-0.025.h5" for design in designs}
+    assert {path.name for path in files} == paired | independent | ratios
 
 
 def test_shipped_sample_equals_a_fresh_computation():

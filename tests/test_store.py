@@ -71,6 +71,19 @@ def test_format_1_opens_whole(cli):
     assert "3 of 3 proved" in cli("tables verify", kept).out
 
 
+@pytest.mark.usefixtures("nothing_shipped")
+def test_format_2_opens_whole(cli):
+    kept = REFERENCE / "format-2"
+    for path in kept.iterdir():
+        table = read_table(path)
+        for row in read_rows(REFERENCE / "tables" / f"{path.stem.removeprefix('wang-')}.csv"):
+            a, *_, b, rank, lower = row.values()
+            assert table.rank[int(a), int(b)] == int(rank)
+            assert_outward(table.lower[int(a), int(b)], float(lower), "ratio")
+    assert exactci.independent(3, 7, 2, 13, measure="ratio", tables=kept).source == "table"
+    assert "3 of 3 proved" in cli("tables verify", kept).out
+
+
 def edited(change):
     def damage(path):
         with h5py.File(path, "r+") as file:
@@ -110,6 +123,9 @@ DAMAGES = {
     "relabelled": edited(lambda file: file.attrs.modify("alpha", 0.05)),
     "another table": lambda path: shutil.copy(
         ROOT / "tables" / NAME.replace("0.025", "0.05"), path
+    ),
+    "another measure": lambda path: shutil.copy(
+        ROOT / "tables" / NAME.replace("wang", "wang-odds-ratio"), path
     ),
     "retired": rewritten(algorithm_version=0),
     "huge sizes": edited(lambda file: file.attrs.modify("sizes", [10**9])),
@@ -183,3 +199,9 @@ def test_list_names_tables_and_warns_of_strays(cli, folder, monkeypatch):
     listed = cli("tables list --format json").objects
     assert [each["n"] for each in listed if each["origin"] == "user"] == [1, 2, 3, 7]
     assert sum(each["origin"] == "shipped" for each in listed) == 3
+
+
+def test_side_files_of_macos_are_no_tables(cli, own_copy, folder):
+    (folder / f"._{NAME}").write_bytes(b"\0\5\26\7")
+    assert "1 of 1 proved" in cli("tables verify", folder).out
+    assert cli("tables list").err == ""

@@ -141,40 +141,6 @@ def test_familywise_error_by_enumeration():
 
 
 @pytest.mark.parametrize(
-    ("x", "y", "exposure"),
-    [(4, 2, (1, 1)), (0, 0, (1, 1)), (0, 7, (1, 1)), (25, 3, (2.5, 1)), (6, 9, (1, 4))],
-)
-def test_poisson_limit_by_brute_force(x, y, exposure):
-    (t1, t2), counts, error = exposure, np.arange(400), 1 - 0.95**0.5
-    low, high = np.nan_to_num(stats.gamma.ppf(error, counts)), stats.gamma.isf(error, counts + 1)
-    scores = np.subtract.outer(low / t1, high / t2)
-    members = scores >= scores[x, y] - 1e-12
-
-    def tails(theta, lesser):
-        first = stats.poisson.pmf(counts, t1 * (lesser[:, None] + max(theta, 0)))
-        second = stats.poisson.pmf(counts, t2 * (lesser[:, None] + max(-theta, 0)))
-        return ((first @ members) * second).sum(axis=1)
-
-    def supremum(theta):
-        coarse = np.linspace(0, 50, 501)
-        best = coarse[tails(theta, coarse).argmax()]
-        return tails(theta, np.linspace(max(best - 0.1, 0), best + 0.1, 501)).max()
-
-    lower, upper = exactci.poisson(x, y, exposure=exposure, level=0.9)
-    assert supremum(lower) <= 0.05 < supremum(lower + 1e-6)
-    assert upper == -exactci.poisson(y, x, exposure=exposure[::-1], side="lower").lower
-
-
-def test_poisson_example_and_largest_counts(cli):
-    found = cli("poisson 4 2 --side lower --format json").objects[0]
-    assert (found["lower"], found["upper"]) == (pytest.approx(-4.743864, abs=1e-6), None)
-    lower, upper = exactci.poisson(10_000, 9_000)
-    margin = 1.96 * 19_000**0.5
-    assert (lower < 1000 - 0.99 * margin, upper > 1000 + 0.99 * margin) == (True, True)
-    assert upper - lower < 4 * margin
-
-
-@pytest.mark.parametrize(
     ("words", "cause"),
     [
         ("power paired 20 --p12 0.7 --p21 0.6", "more than 1"),

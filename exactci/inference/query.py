@@ -10,7 +10,7 @@ from exactci.methods.base import Method, scaling_name
 from exactci.methods.named_tests import NamedTest
 from exactci.model.counts import Sample
 from exactci.model.designs import Design
-from exactci.model.levels import Side
+from exactci.model.levels import Side, one_sided_alpha
 from exactci.model.measures import PROPORTION, Measure, quotient
 from exactci.store.finder import Store
 from exactci.support.arrays import Bools, Floats, Ints
@@ -143,7 +143,7 @@ class Query:
 
     def arm_intervals(self, arms: list[tuple[Ints, Ints]]) -> dict[str, Floats]:
         """Two-sided at the level, whatever the side of the contrast."""
-        values, alpha = [], (1 - self.level) / 2
+        values, alpha = [], one_sided_alpha(self.level, "two-sided")
         for x, n in arms if self.per_arm else ():
             own, other = (
                 PROPORTION.outward(one_arm.clopper_pearson(k, n, alpha)) for k in (x, n - x)

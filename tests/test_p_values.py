@@ -1,0 +1,171 @@
+"""The p-values of the orders that depend on α, and the named tests."""
+
+import itertools
+
+import numpy as np
+import pytest
+import twin
+from running import REFERENCE, read_rows
+from scipy import stats
+from spaces import ask, ask_as_published, ask_everywhere
+
+import exactci
+
+
+def plain_csm(sizes, theta):
+    """{point: p-value}, on a fine grid of the nuisance."""
+    space, p_values = twin.points(sizes), {}
+    at = twin.parameters(sizes, theta, np.sin(np.linspace(0, np.pi / 2, 801)) ** 2)
+    mass, tail = dict(zip(space, twin.masses(sizes, space, *at).T, strict=True)), 0.0
+    left, has_twins = set(space), sizes == (sizes[0], sizes[0])
+    while left:
+        candidates = [(a, b) for a, b in left if not left & {(a + 1, b), (a, b - 1)}]
+        a, b = min(sorted(candidates), key=lambda c: (tail + mass[c]).max())
+        joining = {(a, b), (sizes[0] - b, sizes[0] - a)} if has_twins else {(a, b)}
+        tail = tail + sum(mass[point] for point in joining)
+        p_values |= dict.fromkeys(joining, tail.max())
+        left -= joining
+    return p_values
+
+
+def assert_valid(sizes, points, p_values, thetas, measure="difference"):
+    """At every level, and every θ given."""
+    for level, theta in itertools.product(np.unique(p_values[p_values < 1]), thetas):
+        members = np.array(points)[p_values <= level]
+        assert twin.supremum(sizes, members, theta, measure) <= level * (1 + 1e-7)
+
+
+@pytest.mark.parametrize(
+    ("method", "measure", "sizes", "null"),
+    [
+        *(
+            (method, "difference", sizes, null)
+            for method in ("wang", "buehler-lr", "buehler-wald")
+            for sizes, null in (((9,), 0.0), ((7, 7), -0.2), ((9, 5), 0.1))
+        ),
+        ("buehler-lloyd", "difference", (9,), -0.3),
+        *((method, "ratio", (9,), 0.6) for method in ("wang", "buehler-lr")),
+        *((method, "ratio", (9, 6), 1.3) for method in ("wang", "buehler-lr", "berger-boos")),
+        ("wang", "odds-ratio", (9,), 0.5),
+        ("wang", "odds-ratio", (7, 7), 2.0),
+    ],
+)
+def test_valid_at_every_level_and_in_agreement_with_the_limit(method, measure, sizes, null):
+    points, result = ask_everywhere(sizes, method, measure=measure, side="lower", null=null)
+    assert result.reject.any()
+    assert np.array_equal(result.p_value <= 0.05, result.lower > null)
+    assert_valid(sizes, points, result.p_value, [null, null - 0.1], measure)
+
+
+@pytest.mark.parametrize(("sizes", "null"), [((10,), 0.0), ((9, 6), 0.2), ((7, 7), 0.0)])
+def test_the_refined_p_value_is_valid_on_both_sides_together(sizes, null):
+    points, result = ask_everywhere(sizes, "wang-refined", null=null)
+    assert np.array_equal(result.p_value <= 0.05, (result.lower > null) | (result.upper < null))
+    assert_valid(sizes, points, result.p_value, [null])
+
+
+@pytest.mark.parametrize(
+    ("sizes", "null"), [((40, 40), 0.0), ((25, 60), 0.0), ((45, 30), -0.1), ((50,), 0.0)]
+)
+def test_wang_is_close_to_a_plain_csm(sizes, null):
+    points, result = ask_everywhere(sizes, side="lower", level=0.975, null=null)
+    csm = np.array(list(map(plain_csm(sizes, null).get, points)))
+    compared = (csm >= 1e-8) & (csm <= 0.3)
+    assert compared.sum() > 200
+    assert 0.95 < np.mean(result.p_value[compared] / csm[compared]) < 1.15
+
+
+def test_p_values_far_from_the_limit():
+    assert 0.1 < ask((61, 35), 37, 16, null=0).p_value < 0.226  # chan-zhang's
+    assert ask((100, 100), 0, 12, null=0).p_value < 0.00034  # Fisher's
+    assert ask((18_198, 18_325), 8, 162, null=0, method="buehler-lr").p_value < 1e-12
+
+
+@pytest.mark.parametrize(
+    "row", read_rows(REFERENCE / "published-tests.csv"), ids=lambda r: f"{r['test']} {r['counts']}"
+)
+def test_published_p_value(row):
+    found = getattr(ask_as_published(row, test=row["test"]), "p_" + row["test"].replace("-", "_"))
+    assert found == pytest.approx(float(row["p_value"]), abs=float(row["tolerance"]))
+
+
+@pytest.mark.parametrize(
+    ("side", "alternative"), [("two-sided", "two-sided"), ("lower", "greater"), ("upper", "less")]
+)
+def test_conditional_tests_equal_scipy(side, alternative):
+    points, result = ask_everywhere((8, 6), side=side, test="fisher")
+    expected = [stats.fisher_exact([[a, 8 - a], [b, 6 - b]], alternative)[1] for a, b in points]
+    assert result.p_fisher == pytest.approx(expected, rel=1e-10)
+    points, result = ask_everywhere((8,), side=side, test=["mcnemar-exact"])
+    expected = [stats.binomtest(a, a + b, 0.5, alternative).pvalue for a, b in points[1:]]
+    assert result.p_mcnemar_exact == pytest.approx([1, *expected], rel=1e-10)
+
+
+def test_large_tables_equal_scipy():
+    table = [[5200, 84_800], [4800, 86_200]]
+    result = ask((90_000, 91_000), 5200, 4800, method="wald", test="fisher,chi-square")
+    assert result.p_fisher == pytest.approx(stats.fisher_exact(table).pvalue, rel=1e-8)
+    assert result.p_chi_square == pytest.approx(stats.chi2_contingency(table, False).pvalue)
+
+
+@pytest.mark.parametrize("sizes", [(9, 5), (6, 6)])
+def test_unconditional_tests_find_the_supremum(sizes):
+    points, result = ask_everywhere(sizes, side="lower", test="barnard,boschloo")
+    both = ask_everywhere(sizes, test="barnard")[1]
+    a, b = np.array(points).T
+    pooled = (a + b) / sum(sizes)
+    z = (a / sizes[0] - b / sizes[1]) / np.sqrt(np.maximum(pooled * (1 - pooled), 1e-30))
+    fisher = stats.hypergeom.sf(a - 1, sum(sizes), a + b, sizes[0])
+    for found, order in (
+        (result.p_barnard, z),
+        (both.p_barnard, abs(z)),
+        (result.p_boschloo, -fisher),
+    ):
+        tails = (np.array(points)[order >= own - 1e-12] for own in order)
+        assert found == pytest.approx([twin.supremum(sizes, each, 0.0) for each in tails], rel=1e-7)
+
+
+@pytest.mark.parametrize("sizes", [(11,), (9, 5), (7, 7)])
+def test_csm_is_valid_and_follows_its_definition(sizes):
+    points, result = ask_everywhere(sizes, side="lower", test="csm")
+    assert_valid(sizes, points, result.p_csm, [0.0])
+    plain = np.array(list(map(plain_csm(sizes, 0.0).get, points)))
+    assert result.p_csm[plain < 0.1] == pytest.approx(plain[plain < 0.1], rel=1e-4)
+
+
+@pytest.mark.parametrize("side", ["two-sided", "lower"])
+@pytest.mark.parametrize("test", ["fisher", "barnard", "boschloo", "csm", "chi-square"])
+def test_power_of_a_named_test(test, side):
+    points, result = ask_everywhere((13, 9), side=side, test=test)
+    rejected = getattr(result, "p_" + test.replace("-", "_")) <= 0.05
+    found = exactci.power("independent", 13, 9, p1=0.6, p2=0.2, test=test, side=side)
+    assert found.power == pytest.approx(twin.masses((13, 9), points, 0.6, 0.2)[0] @ rejected)
+    assert found.method == test
+
+
+def test_a_mixed_list_says_which_test_each_makes(cli):
+    for words in ("power paired 12 --p12 0.5 --p21 0.1", "batch --null 0 --format table"):
+        shown = cli(words, "--method", "wang,wang-refined", stdin="n12,t,n21\n5,4,1\n").out
+        central, joint = shown.splitlines()[-2:]
+        assert ("two one-sided tests" in central, "one two-sided test" in joint) == (True, True)
+
+
+def test_tests_add_fields_in_their_order(cli):
+    row = cli("batch --test mcnemar-mid-p --test csm", stdin="n12,t,n21\n6,139,16\n").rows[0]
+    assert list(row)[-3:] == ["p_mcnemar_mid_p", "p_csm", "error"]
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("independent 1 9 2 8 --method fisher", "--test fisher"),
+        ("independent 1 9 2 8 --method barnard", "--test barnard"),
+        ("paired 9 20 3 --method mcnemar", "--test mcnemar"),
+        ("paired 9 20 3 --method newcombe", "mover-wilson-phi"),
+        ("paired 9 20 3 --test fisher", "mcnemar-exact"),
+        ("independent 1 3000 2 3000 --method wald --test csm", "at most 5,000,000"),
+        ("power paired 9 --p12 0.5 --p21 0.1 --test csm --null 0.1", "no difference"),
+    ],
+)
+def test_bad_input_names_its_cause(cli, words, cause):
+    cli(words).assert_refused(cause)
