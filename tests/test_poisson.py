@@ -77,7 +77,7 @@ def test_the_likelihood_order_by_a_direct_sum(x, y):
     members = root(xs, ys, approximate) >= z - 1e-9
     lower = exactci.poisson(x, y, method="buehler-lr").lower
     least, most = max(stats.gamma.ppf(1.25e-8, y), -lower), stats.gamma.isf(1.25e-8, y + 1)
-    means = np.linspace(least, most, 1000)[:, None]
+    means = least + (most - least) * np.linspace(0, 1, 1000)[:, None] ** 2
     tails = (stats.poisson.pmf(xs.T, means + lower) @ members * stats.poisson.pmf(ys, means)).sum(1)
     assert 0.024999 < tails.max() <= 0.025 * (1 - 1e-6)
 
