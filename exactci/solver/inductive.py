@@ -60,6 +60,8 @@ _STATE = np.dtype(
         ("unsolved", "?"),  # the newest rank is a pair of twins whose limit is not known yet
         ("t", "f8"),  # the set's limit; above 1 if it lies in an earlier window
         ("peak", "f8"),  # where in s the set binds
+        ("weighed", "i8"),  # the rank count when the tied candidates were last listed
+        ("tied", "i8"),  # how many they were
     ]
 )
 
@@ -70,6 +72,8 @@ class _Order(NamedTuple):
     state: np.ndarray
     columns: np.ndarray
     keys: Floats
+    tied: Ints  # the columns that were tied at the set's limit
+    weights: Floats  # and their candidates' log-masses at its peak
     masses: Floats  # [a]: the candidate's mass on its band
     members: Floats  # [b, a]
     rank: Ints  # [a, b]
@@ -89,6 +93,8 @@ class Ranking:
             state=np.zeros(1, _STATE),
             columns=np.zeros(design.shape[0], _COLUMN),
             keys=new_tournament(design.shape[0]),
+            tied=np.zeros(design.shape[0], np.int64),
+            weights=np.zeros(design.shape[0]),
             masses=np.empty((0, 0)),
             members=np.zeros(design.shape[::-1]),
             rank=np.zeros(design.shape, np.int32),
@@ -180,20 +186,27 @@ def _leader(window: Window, order: _Order) -> int:
     if next_reaching(order.keys, a, threshold) < 0 or threshold < state["t"] - _TIED:
         return a
 
+    if state["weighed"] != state["ranks"]:  # until the next rank, candidates only leave the tie
+        _weigh_tied(window, order, a, threshold)
+    least = np.inf
+    for i in range(state["tied"]):
+        if order.weights[i] < least and key_of(order.keys, order.tied[i]) >= threshold:
+            a, least = order.tied[i], order.weights[i]
+    return a
+
+
+@inlined
+def _weigh_tied(window: Window, order: _Order, a: int, threshold: float) -> None:
+    state, model, count = order.state[0], window.model, 0
     distance, rest = coordinates_at(window, state["t"])
     s = min(max(state["peak"] / (node_count(window) - 1), _INSIDE_BORDER), 1 - _INSIDE_BORDER)
-    logs = log_cells(window.model, distance, rest, s)
-    logs_at_twin_peak = log_cells(window.model, distance, rest, 1 - s) if order.twins else logs
-    lightest, least = a, np.inf
+    logs = log_cells(model, distance, rest, s)
+    at_twin_peak = log_cells(model, distance, rest, 1 - s) if order.twins else logs
     while a >= 0:
-        b = order.columns[a]["depth"]
-        weight = max(
-            log_mass(window.model, a, b, logs), log_mass(window.model, a, b, logs_at_twin_peak)
-        )
-        if weight < least:
-            lightest, least = a, weight
-        a = next_reaching(order.keys, a, threshold)
-    return lightest
+        b, order.tied[count] = order.columns[a]["depth"], a
+        order.weights[count] = max(log_mass(model, a, b, logs), log_mass(model, a, b, at_twin_peak))
+        a, count = next_reaching(order.keys, a, threshold), count + 1
+    state["weighed"], state["tied"] = state["ranks"], count
 
 
 @inlined
