@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import speed, surveys
+from benchmarks import beyond_differences, speed, surveys, waiting
 from benchmarks.measure import heading
 
 _COMPARISONS = [
@@ -18,8 +18,14 @@ _COMPARISONS = [
     speed.tally,
     speed.methods,
     speed.refined,
+    beyond_differences.ratios,
+    beyond_differences.tests,
+    beyond_differences.rates_and_strata,
+    waiting.planning,
+    waiting.many_sizes,
 ]
-_PARTS = {part.__name__: part for part in [*_COMPARISONS, surveys.scaling, surveys.widths]}
+_SURVEYS = [surveys.scaling, surveys.widths, surveys.log_widths]
+_PARTS = {part.__name__: part for part in [*_COMPARISONS, *_SURVEYS]}
 
 asked = sys.argv[1:] or list(_PARTS)
 if unknown := set(asked) - set(_PARTS):

@@ -21,9 +21,14 @@ def exactcidiff() -> Reference:
     return _in_r("ExactCIdiff", "PairedCI(9, 20, 3)")
 
 
-def exact2x2(method: str) -> Reference:
-    options = f'parmtype = "difference", method = "{method}", conf.int = TRUE'
+def exact2x2(method: str, measure: str = "difference") -> Reference:
+    options = f'parmtype = "{measure}", method = "{method}", conf.int = TRUE'
     return _in_r("exact2x2", f"uncondExact2x2(12, 77, 36, 154, {options})")
+
+
+@cache
+def boschloo() -> Reference:
+    return _in_r("exact2x2", "boschloo(12, 77, 36, 154)")
 
 
 @cache

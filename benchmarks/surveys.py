@@ -7,7 +7,7 @@ import numpy as np
 import exactci
 from benchmarks.measure import duration, heading, row
 from benchmarks.speed import table_seconds
-from exactci.model.designs import Independent, Paired
+from exactci.model.designs import Design, Independent, Paired
 
 
 def scaling(folder: Path) -> None:
@@ -26,3 +26,28 @@ def widths(folder: Path) -> None:
     for design in (*paired, *map(Independent, [(10, 10), (12, 19), (50, 50)])):
         tables = (exactci.table(design.name, *design.sizes, method=n, save=False) for n in names)
         row(design, *(f"{np.mean(table.upper - table.lower):.4f}" for table in tables))
+
+
+def log_widths(folder: Path) -> None:
+    heading("Measure", "Design", "`wang`", "The usual exact method", "Shorter by")
+    arms: list[Design] = [Independent(sizes) for sizes in ((10, 10), (12, 19), (30, 30))]
+    pairs: list[Design] = [Paired((n,)) for n in (10, 25, 50)]
+    for measure, usual, designs in (
+        ("ratio", "chan-zhang", arms),
+        ("odds-ratio", "cornfield", arms),
+        ("odds-ratio", "clopper-pearson", pairs),
+    ):
+        for design in designs:
+            ours, theirs = (
+                exactci.coverage(
+                    design.name, *design.sizes, measure=measure, method=name
+                ).mean_width
+                for name in ("wang", usual)
+            )
+            row(
+                measure,
+                design,
+                f"{ours:.3f}",
+                f"`{usual}`: {theirs:.3f}",
+                f"{1 - ours / theirs:.1%}",
+            )

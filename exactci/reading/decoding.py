@@ -10,8 +10,8 @@ from itertools import chain
 
 from exactci.support.errors import ExactciWarning, InputError
 
-# About 50,000 short rows: enough to vectorise, small enough to keep memory flat.
-_PIECE_BYTES = 1 << 20
+# About 25,000 short rows: enough to vectorise, small enough to keep memory flat.
+_PIECE_BYTES = 1 << 19
 # A pipe that is silent for this long has its rows so far answered.
 _PAUSE_SECONDS = 0.05
 _LONGEST_MARK = 8
