@@ -184,6 +184,7 @@ def test_a_lookup_imports_nothing_heavy():
         "openpyxl",
         "pyreadstat",
         "pyarrow",
+        "pydantic",
     }
 
 

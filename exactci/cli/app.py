@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from exactci import __version__
-from exactci.cli.options import WithPairs
+from exactci.cli.parsing import TextCommand, TextGroup
 from exactci.cli.terminal import guarded
 
 # Each command's function, and whether its arguments are numbers. A negative one is then no option,
@@ -65,6 +65,7 @@ def application(first_word: str = "") -> typer.Typer:
     """With the commands that begin with this word, or with all if none does."""
     app = typer.Typer(
         callback=_exactci,
+        cls=TextGroup,
         rich_markup_mode=None,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -77,7 +78,7 @@ def application(first_word: str = "") -> typer.Typer:
         module, function = home.split(".")
         settings = {"ignore_unknown_options": True} if takes_numbers else None
         register = (tables if " " in name else app).command(
-            name.split()[-1], cls=WithPairs, context_settings=settings
+            name.split()[-1], cls=TextCommand, context_settings=settings
         )
         register(guarded(getattr(import_module(f"exactci.cli.{module}"), function)))
     if tables.registered_commands:

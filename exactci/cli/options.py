@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
 from exactci.inference.options import Options
 from exactci.model.measure_names import parse_measure
@@ -72,7 +71,7 @@ def _parameter(declaration: Field[Any], default: Any) -> Parameter:
     elif kind == "text":
         annotation = Annotated[Text, option(name, metavar, text)]
         default = None if default is None else str(default)
-    elif kind == "pairs":  # left unconverted, since `WithPairs` makes each a tuple
+    elif kind == "pairs":  # left unconverted, since `TextCommand` makes each a tuple
         unconverted = typer.Option(name, metavar=metavar, help=text, parser=lambda words: words)
         annotation = Annotated[list[object] | None, unconverted]
     elif default is not None:
@@ -80,16 +79,6 @@ def _parameter(declaration: Field[Any], default: Any) -> Parameter:
     return Parameter(
         declaration.name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation
     )
-
-
-class WithPairs(TyperCommand):
-    """typer cannot declare an option that takes two words and may be repeated."""
-
-    def __init__(self, *arguments: Any, **settings: Any) -> None:
-        super().__init__(*arguments, **settings)
-        for each in self.params:
-            if each.multiple and len((each.metavar or "").split()) == 2:
-                each.nargs = 2
 
 
 def joined(words: list[str] | None) -> str | None:

@@ -6,9 +6,8 @@ from typing import Annotated, Any
 
 from exactci.cli import options as o
 from exactci.cli.facts import print_results
-from exactci.inference.answers import Answers, checked_counts
+from exactci.inference.answers import Answers, checked_counts, record
 from exactci.inference.asking import answerable, make_queries
-from exactci.inference.intervals import record
 from exactci.inference.options import OF_ONE_ARM, OF_TWO_GROUPS, Options
 from exactci.inference.query import Query
 from exactci.model.counts import layout_for

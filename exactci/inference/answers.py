@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from exactci.inference.query import Query
+from exactci.methods.registry import AUTO
 from exactci.model.alignment import aligned
 from exactci.model.counts import Columns, Layout
 from exactci.model.designs import Design
@@ -108,3 +109,21 @@ class Answers:
             self._sound[rows] = False
             return False
         return True
+
+
+def record(answers: Answers, store: Store, shape: tuple[int, ...] = ()) -> dict[str, Any]:
+    """A result's fields, in their order."""
+    counts, query = dict(answers.counts), answers.query
+    if answers.layout.has_cells:
+        n11, n22 = counts["n11"], counts["n22"]
+        counts = {"n12": counts["n12"], "t": n11 + n22, "n21": counts["n21"]}
+        if query.per_arm or query.measure.base.skips_double_failures:
+            counts |= {"n11": n11, "n22": n22}
+    columns = answers.columns(store)
+    if query.method is not AUTO:
+        del columns["method"]
+    own, found = (
+        {name: column.reshape(shape) if shape else column.item() for name, column in part.items()}
+        for part in (counts, columns)
+    )
+    return {"design": answers.layout.kind.name} | own | query.fields() | found

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from exactci.inference.answers import Answers, checked_counts
+from exactci.inference.answers import Answers, checked_counts, record
 from exactci.inference.asking import make_query
 from exactci.inference.options import OF_ONE_ARM, OF_TWO_GROUPS, Options
 from exactci.inference.results import IndependentInterval, PairedInterval, SingleInterval
-from exactci.methods.registry import AUTO, DEFAULT_METHOD
+from exactci.methods.registry import DEFAULT_METHOD
 from exactci.model.counts import layout_for
-from exactci.store.finder import Store
 from exactci.support.options import keywords
 
 
@@ -73,21 +72,3 @@ def _fields(design: str, given: Sequence[Any], options: Options) -> dict[str, An
     query = make_query(layout.kind, options)
     counts, shape = checked_counts(layout, given)
     return record(Answers(layout, counts, query).checked(), options.store(), shape)
-
-
-def record(answers: Answers, store: Store, shape: tuple[int, ...] = ()) -> dict[str, Any]:
-    """A result's fields, in their order."""
-    counts, query = dict(answers.counts), answers.query
-    if answers.layout.has_cells:
-        n11, n22 = counts["n11"], counts["n22"]
-        counts = {"n12": counts["n12"], "t": n11 + n22, "n21": counts["n21"]}
-        if query.per_arm or query.measure.base.skips_double_failures:
-            counts |= {"n11": n11, "n22": n22}
-    columns = answers.columns(store)
-    if query.method is not AUTO:
-        del columns["method"]
-    own, found = (
-        {name: column.reshape(shape) if shape else column.item() for name, column in part.items()}
-        for part in (counts, columns)
-    )
-    return {"design": answers.layout.kind.name} | own | query.fields() | found
