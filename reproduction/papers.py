@@ -32,26 +32,30 @@ def _markdown(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
-def _beside_exactcidiff(design: str, *sizes: int) -> str:
-    """The file holds what R's ExactCIdiff 2.1 gives with CItype = "Lower" at 95%."""
-    with Path(__file__).with_name("exactcidiff.csv").open() as stream:
-        theirs = {(d, a, b): lower for d, a, b, lower in csv.reader(stream)}
-    table = exactci.table(design, *sizes, alpha=0.05, save=False)
-    rows = [
-        (*point, rank, f"{lower:.6f}", theirs[design, str(point[0]), str(point[-1])])
-        for *point, rank, lower in zip(*table.points.values(), table.rank, table.lower, strict=True)
-    ]
-    return _markdown([*table.points, "Rank", "Ours", "ExactCIdiff"], rows)
+def _beside_wang(design: str, *sizes: int, levels: Sequence[float]) -> str:
+    with Path(__file__).with_name("wang-printed.csv").open() as stream:
+        printed = [row for row in csv.DictReader(stream) if row["design"] == design]
+    cells: dict[str, list[str]] = {}
+    for level in levels:
+        table = exactci.table(design, *sizes, alpha=round(1 - level, 9), save=False)
+        a, *_, b = table.points.values()
+        for row in (row for row in printed if float(row["level"]) == level):
+            counts = list(map(int, row["counts"].split()))
+            (i,) = np.flatnonzero((a == counts[0]) & (b == counts[2]))
+            own = [f"{table.rank[i]} ({row['rank']})", f"{table.lower[i]:.6f} ({row['lower']})"]
+            cells.setdefault(row["counts"], []).extend(own)
+    names = [f"{name} at {level:.0%}" for level in levels for name in ("Rank", "Lower limit")]
+    return _markdown(["Ours (theirs)", *names], [(counts, *own) for counts, own in cells.items()])
 
 
 def four_pairs() -> str:
     """Wang: 4 pairs"""
-    return _beside_exactcidiff("paired", 4)
+    return _beside_wang("paired", 4, levels=(0.95, 0.9))
 
 
 def four_by_one() -> str:
     """Wang: arms of 4 and 1"""
-    return _beside_exactcidiff("independent", 4, 1)
+    return _beside_wang("independent", 4, 1, levels=(0.95,))
 
 
 def nested_levels() -> str:

@@ -55,6 +55,22 @@ _COMMANDS = [
     "tables show independent 3 3 --method wald",
     "tables verify kept",
     "tables verify exactcidiff-10x10.csv --alpha 0.05",
+    "independent 7/34 1/34 --measure odds-ratio --method all --null 2",
+    "independent 0 12 5 9 --measure efficacy --method all --side lower",
+    "independent 9 35 4 40 --per-arm --nnt --test fisher,barnard,boschloo,csm,chi-square",
+    "paired 5 6 2 8 --measure ratio --method all --equivalence 3",
+    "paired 9 20 3 --measure odds-ratio --method all --test mcnemar,mcnemar-exact,mcnemar-mid-p",
+    "single 13/16 --method all --null 0.5",
+    "stratified adverse-events.csv --method all --null 0 --test cmh,breslow-day",
+    "stratified adverse-events.csv --measure odds-ratio --by term",
+    "batch adverse-events.csv --measure ratio --method auto --per-arm",
+    "tally trial/events.csv --subjects trial/subjects.csv --id id --arm arm --control Placebo",
+    "coverage paired 8 --measure odds-ratio",
+    "power independent 15 12 --p1 0.7 --p2 0.2 --test fisher",
+    "sample-size independent --p1 0.1 --p2 0.6 --measure efficacy",
+    "poisson 12 5 --method buehler-lr",
+    "poisson 8 162 --exposure 2.214 2.222 --measure efficacy",
+    "tables show independent 3 2 --measure ratio",
 ]
 COMMANDS = [f"{words} --format {form}" for words in _COMMANDS for form in ("csv", "json")]
 
@@ -72,6 +88,9 @@ CALLS = [
     "sample_size('independent', p1=0.9, p2=0.3, power=0.9, ratio=1.5)",
     "min_dose((2, 20), '10/20', delta=0.1, level=0.9)",
     "poisson(4, 2, exposure=(2, 1), level=0.9, side='upper')",
+    "independent(7, 34, 1, 34, measure='ratio', test='fisher', per_arm=True)",
+    "single(13, 16, null=0.5)",
+    "stratified([20, 8], [40, 12], [25, 4], [49, 10], weights='size', test='cmh', nnt=True)",
 ]
 
 

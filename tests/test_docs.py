@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 import typer.main
 from doc_examples import PAGES, with_real_output
-from running import ROOT
+from running import ROOT, read_rows
+from spaces import ask_as_published
 
 import exactci
 from exactci.cli.app import application
@@ -61,6 +62,15 @@ def test_every_method_and_public_name_is_in_the_manual():
 @pytest.mark.parametrize("comparison", papers.COMPARISONS, ids=lambda each: each.__name__)
 def test_the_reproduction_page(comparison):
     assert comparison() in (ROOT / "docs" / "reproduction.md").read_text("utf-8")
+
+
+def test_wangs_printed_limits_lie_within_one_step_of_their_grid():
+    rows = read_rows(ROOT / "reproduction" / "wang-printed.csv")
+    assert len(rows) == 40
+    for row in rows:
+        gap = ask_as_published(row | {"side": "lower"}).lower - float(row["lower"])
+        step = {"paired": 1e-4 + 5e-5, "independent": 1e-3}[row["design"]]  # paired: then rounded
+        assert abs(gap) < step
 
 
 def test_the_zone_study_sums_as_the_library_does():
