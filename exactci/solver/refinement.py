@@ -53,11 +53,12 @@ class _Pass:
 
     def run(self) -> Floats:
         for top in self.sweep.windows():
-            t = -1.0
+            t, reached = -1.0, -2.0
             while self.events and self.events[0][0] < top:
-                t = self._hold(t, float(self.sweep.t_of(self.events[0][0])))
-                theta, event, _, point = heapq.heappop(self.events)
-                self._meet(event, point, theta)
+                if self.events[0][0] != reached:  # many events share a θ
+                    t = self._hold(t, float(self.sweep.t_of(self.events[0][0])))
+                reached, event, estimate, point = heapq.heappop(self.events)
+                self._meet(event, point, reached, estimate)
             self._hold(t, 1.0)
             if top == 0:
                 # The negative lower limits are now final, and so are their mirror images.
@@ -77,12 +78,12 @@ class _Pass:
         self.events += [(at, event, d, (i, j)) for at, d, i, j in zip(*columns, strict=True)]
         heapq.heapify(self.events)
 
-    def _meet(self, event: _Event, point: Point, theta: float) -> None:
+    def _meet(self, event: _Event, point: Point, theta: float, estimate: float) -> None:
         if event is _Event.LOWER_LIMIT:
             upper = -self.lower[self.design.mirror(*point)]
             if upper >= theta:  # at levels near 0 an interval can be empty, and misses throughout
                 self.held[point] = None
-                last = max(theta, min(self.design.estimate(*point), upper))
+                last = max(theta, min(estimate, upper))
                 heapq.heappush(self.events, (last, _Event.ESTIMATE, 0.0, point))
         elif event is _Event.ESTIMATE:
             self._release(point, theta)
