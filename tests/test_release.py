@@ -23,10 +23,14 @@ def same(value):
 
 
 def corrected(row):
-    """Release 0.1.0 gave poor p-values for the orders that depend on α."""
+    """Release 0.1.0 gave poor p-values for the orders that depend on α. It had no measures."""
     method = row.get("method") or ""
     is_corrected = method.startswith(("wang", "buehler-")) and method != "buehler-user"
-    return row | {"p_value": None} if is_corrected and "p_value" in row else row
+    return (
+        row | {"p_value": None}
+        if is_corrected and "p_value" in row and "measure" not in row
+        else row
+    )
 
 
 def rows_of(words, lines):

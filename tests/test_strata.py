@@ -113,6 +113,14 @@ def test_a_bad_row_stops_its_own_summary_only(cli):
     assert "line 3" in rash["error"]
 
 
+def test_a_label_spelt_otherwise_splits_no_summary_in_silence(cli):
+    content = "end,x1,n1,x2,n2\ncuré,20,40,25,49\nCURE\u0301,8,12,4,10\n,1,5,2,5\n"
+    outcome = cli("stratified --by end --format json", stdin=content)
+    assert [each["strata"] for each in outcome.objects] == [2, 1]
+    assert "is taken for 'curé'" in outcome.err
+    assert "summary of their own: line 4" in outcome.err
+
+
 def test_subjects_are_not_counted_twice_in_silence(cli):
     total = cli("stratified", stdin=SITES + "Total,28,52,29,59\n")
     assert (total.status, "total of the others" in total.err) == (1, True)

@@ -12,6 +12,7 @@ from exactci.inference.strata import summary, with_both_arms
 from exactci.model.counts import TWO_ARMS, Columns
 from exactci.pipelines.batch import Answered
 from exactci.pipelines.count_columns import Roles
+from exactci.pipelines.labels import label_key, quoted, some
 from exactci.pipelines.parsed_counts import parse_counts
 from exactci.pipelines.passed import ARM_COLUMNS, Passed
 from exactci.reading.sheet import Sheet
@@ -39,8 +40,7 @@ def read_strata(sheet: Sheet, roles: Roles, by: list[str]) -> tuple[list[str], l
     """The names of the grouping columns, and the groups. Different arms are never pooled."""
     for role, place in roles.overrides.items():
         if sheet.header[place].lower() not in map(str.lower, by):
-            message = f"The column {sheet.header[place]!r} only labels the strata. Use --{role}."
-            warnings.warn(message, ExactciWarning, stacklevel=2)
+            _warn(f"The column {sheet.header[place]!r} only labels the strata. Use --{role}.")
     arms = [place for place in map(sheet.find, ARM_COLUMNS) if place is not None]
     grouping = list(dict.fromkeys([*map(sheet.position, by), *arms]))
     used = [*grouping, *roles.counts.values()]
@@ -51,7 +51,10 @@ def read_strata(sheet: Sheet, roles: Roles, by: list[str]) -> tuple[list[str], l
         rows = np.column_stack([each for arm in roles.layout.arms(counts) for each in arm]).tolist()
         for row, line in enumerate(block.lines):
             key = tuple(block.columns[place][row] for place in grouping)
-            strata = groups.setdefault(key, Group(key))
+            strata = groups.setdefault(tuple(map(label_key, key)), Group(key))
+            if key != strata.key:
+                own, first = (", ".join(map(quoted, each)) for each in (key, strata.key))
+                _warn(f"{own} is taken for {first}.")
             strata.places.append(f"{sheet.unit} {line}")
             strata.labels.append(tuple(block.columns[place][row] for place in labelling))
             strata.rows.append(rows[row])
@@ -60,6 +63,11 @@ def read_strata(sheet: Sheet, roles: Roles, by: list[str]) -> tuple[list[str], l
     if not groups:
         raise InputError(f"{sheet.name} has no rows.")
     for strata in groups.values():
+        for place in (p for p, cell in zip(grouping, strata.key, strict=True) if not cell):
+            _warn(
+                f"The rows where {sheet.header[place]!r} is empty get a summary of their own: "
+                f"{some(strata.places)}."
+            )
         strata.fault = strata.fault or _row_of_totals(strata)
     _warn_of_endpoints([sheet.header[place] for place in labelling], next(iter(groups.values())))
     return [sheet.header[place] for place in grouping], list(groups.values())
@@ -74,7 +82,7 @@ def _row_of_totals(strata: Group) -> str | None:
             return f"{strata.places[row]}: this row is the total of the others. Remove it."
         if len(rows) > 2 and rows[row].any():
             message = f"{strata.places[row].capitalize()} is the sum of the other strata."
-            warnings.warn(f"{message} If it is a total, remove it.", ExactciWarning, stacklevel=2)
+            _warn(f"{message} If it is a total, remove it.")
     return None
 
 
@@ -87,12 +95,14 @@ def _warn_of_endpoints(names: list[str], strata: Group) -> None:
             by_label.setdefault(labels[i], []).append(own)
         alike = {tuple(each) for each in by_label.values()}
         if len(by_label) > 1 and len(alike) == 1 and len(set(sizes)) > 1:
-            warnings.warn(
+            _warn(
                 f"The same sizes stand under every value of {name!r}. If those are the same "
-                f"subjects, they are counted more than once: give --by {name}.",
-                ExactciWarning,
-                stacklevel=2,
+                f"subjects, they are counted more than once: give --by {name}."
             )
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, ExactciWarning, stacklevel=2)
 
 
 def summaries(

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import Any, NamedTuple
 
+from exactci.pipelines.labels import meaning
 from exactci.pipelines.passed import ARM_COLUMNS, Passed
 from exactci.pipelines.tally import report
 from exactci.pipelines.tally.filters import conditions_of
-from exactci.pipelines.tally.labels import meaning
 from exactci.pipelines.tally.outcomes import success_test
 from exactci.pipelines.tally.recipe import Recipe
 from exactci.pipelines.tally.roster import EVENT, with_roster

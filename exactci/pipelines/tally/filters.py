@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from exactci.pipelines.tally.labels import decoded, is_missing, label_key, quoted, some
+from exactci.pipelines.labels import decoded, is_missing, label_key, quoted, some
 from exactci.reading.sheet import Sheet
 from exactci.reading.typed import cell_text
 from exactci.support.errors import ExactciWarning, InputError, suggestion

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from exactci.pipelines.tally.labels import NO, YES, decoded, label_key, meaning, quoted, some
+from exactci.pipelines.labels import NO, YES, decoded, label_key, meaning, quoted, some
 from exactci.pipelines.tally.recipe import Recipe
 from exactci.reading.typed import cell_text
 from exactci.support.errors import ExactciWarning, InputError

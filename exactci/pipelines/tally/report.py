@@ -4,7 +4,7 @@ import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from exactci.pipelines.tally.labels import NO, YES, decoded, label_key, meaning, quoted, some
+from exactci.pipelines.labels import NO, YES, decoded, label_key, meaning, quoted, some
 from exactci.pipelines.tally.recipe import Recipe
 from exactci.pipelines.tally.rows import Gaps, Group, Log
 from exactci.pipelines.tally.subjects import Register

@@ -4,7 +4,7 @@ import warnings
 from collections import Counter
 from itertools import product
 
-from exactci.pipelines.tally.labels import is_missing, label_key, quoted
+from exactci.pipelines.labels import is_missing, label_key, quoted
 from exactci.pipelines.tally.rows import Group, Reading, RowReader
 from exactci.pipelines.tally.subjects import Census, History, Register
 from exactci.support.errors import ExactciWarning, InputError

@@ -7,8 +7,8 @@ from itertools import compress
 from typing import Any, NamedTuple
 
 from exactci.model.numbers import whole_number
+from exactci.pipelines.labels import SHOWN, decoded, is_missing, label_key, meaning
 from exactci.pipelines.tally.filters import Condition
-from exactci.pipelines.tally.labels import SHOWN, decoded, is_missing, label_key, meaning
 from exactci.pipelines.tally.outcomes import Seen, named_keys
 from exactci.pipelines.tally.recipe import Recipe
 from exactci.reading.sheet import Sheet, name_key

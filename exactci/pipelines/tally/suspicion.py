@@ -4,7 +4,7 @@ import math
 import re
 import warnings
 
-from exactci.pipelines.tally.labels import is_missing, label_key, quoted
+from exactci.pipelines.labels import is_missing, label_key, quoted
 from exactci.pipelines.tally.rows import Group, RowBlock
 from exactci.reading.sheet import HEAD_ROWS, Sheet, name_key
 from exactci.support.errors import ExactciWarning, InputError

@@ -1,6 +1,7 @@
 """When two cells are the same value, and how values are named in messages."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from itertools import islice
 
@@ -14,8 +15,10 @@ _USUAL = dict.fromkeys(["1", "yes", "y", "true", "t"], YES) | dict.fromkeys(
 
 
 def label_key(label: str) -> str:
-    """The same whatever the letter case, and for 1, 1.0 and 1E+00."""
+    """The same whatever the letter case or the coding of accents, and for 1, 1.0 and 1E+00."""
     key = label.strip().casefold()
+    if not key.isascii():
+        return unicodedata.normalize("NFC", key)
     if key.endswith("e+00") and (digit := re.fullmatch(r"(\d)([.,]0*)?e\+00", key)):
         return digit[1]
     if key.endswith((".0", ",0", ".00", ",00")):
