@@ -161,9 +161,17 @@ def test_plots_ignore_a_notebook_and_the_users_style(tmp_path):
     assert ("0.2" in texts, any("mathdefault" in text for text in texts)) == (True, False)
 
 
-def test_long_work_is_announced_in_a_pipe_too():
-    process = start("paired 1000 1000 1000")
+@pytest.mark.parametrize(
+    ("words", "quicker"),
+    [
+        ("paired 1000 1000 1000", "--method buehler-lr"),
+        ("sample-size independent --p1 0.28 --p2 0.35", "--method auto"),
+        ("coverage paired 100 --method mover-wilson", "Smaller"),
+    ],
+)
+def test_long_work_is_announced_in_a_pipe_too(words, quicker):
+    process = start(words)
     notice = process.stderr.readline()
     process.kill()
     assert (finish(process).out, "This will take about" in notice) == ("", True)
-    assert "--method buehler-lr" in notice
+    assert quicker in notice

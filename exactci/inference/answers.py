@@ -88,7 +88,10 @@ class Answers:
             costliest = groups[int(np.argmax(costs))][0]
             announce(wall_seconds(costs), query.at(costliest).quicker(costliest))
         yield from side_by_side(answer, groups, costs, f"Solving {len(groups):,} designs")
-        for design, rows in self._by_difference():
+        tested = self._by_difference()
+        ranking = sum(test.ranking_seconds(each) for test in query.tests for each, _ in tested)
+        announce(ranking, "The other tests are far quicker than csm at this size.")
+        for design, rows in tested:
             yield rows, query.named_p_values(design, self.sample[rows], store)
         if query.per_arm:
             arms = self.layout.arms({name: each[self._sound] for name, each in self.counts.items()})

@@ -98,7 +98,7 @@ class Query:
         """Advice for a user who would rather not wait."""
         if self.method.name == scaling_name(design):
             return "An approximate method is quicker. See: exactci methods"
-        return f"--method {scaling_name(design)} is exact too, and far quicker at this size."
+        return f"A query with --method {scaling_name(design)} is exact too, and far quicker."
 
     def limits(self, design: Design, sample: Sample, store: Store) -> tuple[Floats, Floats, str]:
         """Of the measure that is solved, and their source."""

@@ -65,9 +65,11 @@ class NamedTest:
 
     def seconds(self, design: Design) -> float:
         """Roughly what `rejects` costs."""
-        if self.most_points < np.inf:  # it ranks the whole sample space
-            return 3e-6 * design.point_count
-        return 2e-5 * design.subjects * self.exact
+        return self.ranking_seconds(design) or 2e-5 * design.subjects * self.exact
+
+    def ranking_seconds(self, design: Design) -> float:
+        """What even one p-value costs, for a test that ranks the whole sample space."""
+        return 6e-6 * design.point_count if self.most_points < np.inf else 0.0
 
     def p_values(self, design: Design, sample: Sample, side: Side, store: Store) -> Floats:
         if self.two_sided and (side == "two-sided" or not self.greater):

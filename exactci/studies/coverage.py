@@ -32,10 +32,11 @@ if TYPE_CHECKING:
     from exactci.solver.misses import Misses
 
 COVERAGE_OPTIONS = (*INTERVAL, "order", *STORAGE)
-# Each value of the second nuisance costs a sweep over n³/6 outcomes: about a minute in all here.
+# Each value of the second nuisance costs a sweep over n³/6 outcomes: minutes in all here.
 _MOST_PAIRS_SEARCHED = 100
 # The second nuisance is scanned at this many values for each √n, which is two to a σ.
 _SCAN_DENSITY = 3.2
+_SECONDS_PER_OUTCOME = 2e-5  # in one sweep
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,7 +99,11 @@ class CoverageStudy:
     def limits(self) -> tuple[Floats, Floats]:
         design, query, measure = self.design, self.query, self.design.measure
         count, side = len(self.outcomes.a), query.base_side
-        announce(query.seconds(design, count // 2, self.store), "Smaller sizes are quicker.")
+        sweeps = 5 * design.subjects**0.5 if query.method.needs_cells else 1
+        summing = _SECONDS_PER_OUTCOME * count * sweeps
+        announce(
+            summing + query.seconds(design, count // 2, self.store), "Smaller sizes are quicker."
+        )
         ends = [
             query.method.lower_everywhere(each, query.alpha, seen, self.store)
             for each, seen in self.outcomes.views(design, side)
