@@ -141,13 +141,14 @@ def each_point(
     solve: Callable[[int, int], float], sample: Sample, question: tuple[object, ...], store: Store
 ) -> Floats:
     """Solve once for each distinct point."""
-    points, back = np.unique(np.column_stack([sample.a, sample.b]), axis=0, return_inverse=True)
-    values = np.empty(len(points))
-    with progress("Solving", len(points)) as advance:
-        for i, (a, b) in enumerate(points.tolist()):
+    rows = int(sample.b.max(initial=0)) + 1
+    codes, back = np.unique(sample.a * rows + sample.b, return_inverse=True)
+    values = np.empty(len(codes))
+    with progress("Solving", len(codes)) as advance:
+        for i, (a, b) in enumerate(divmod(code, rows) for code in codes.tolist()):
             values[i] = store.once((*question, a, b), partial(solve, a, b))
             advance(i + 1)
-    return values[back.ravel()]
+    return values[back]
 
 
 def ranks_of(design: Design, scores: Floats, tolerance: float = 0.0) -> Ints:

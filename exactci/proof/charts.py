@@ -122,8 +122,8 @@ class _Arcsine(Chart):
         return theta, math.sin(phi / 2) ** 2
 
     def cells(self, psi: Floats, phi: Floats, above_null: bool) -> list[Floats]:
-        squares = (wave(angle / 2) ** 2 for angle in (psi, phi) for wave in (np.sin, np.cos))
-        cells = self._cells(*squares)
+        halves = psi / 2, phi / 2
+        cells = self._cells(*[wave(half) ** 2 for half in halves for wave in (np.sin, np.cos)])
         exchange = (1, 0, 2) if len(self.sizes) == 1 else (1, 0, 3, 2)
         return cells if above_null else [cells[i] for i in exchange]
 

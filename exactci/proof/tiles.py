@@ -1,7 +1,7 @@
 """Rectangles of parameters, and how far a polynomial on one can be from the true probability."""
 
 import math
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ _EVALUATION_ROUNDINGS = 5000
 _ROUNDINGS_PER_STEP = 24
 
 
+@cache
 def node_angles(count: int) -> Floats:
     """The Chebyshev nodes are the cosines of these."""
     return np.pi * (np.arange(count) + 0.5) / count
@@ -44,8 +45,9 @@ def tile(chart: Chart, psi: Span, phi: Span) -> tuple[Factors, Allowance]:
     sizes, cutoff = chart.sizes, _LOG_CUTOFF - math.log(chart.alpha)
 
     def cells_at(xi_theta: Floats, xi_nuisance: Floats) -> list[Floats]:
+        everywhere = np.zeros((len(xi_theta), len(xi_nuisance)))
         cells = chart.cells(psi.angle(xi_theta)[:, None], phi.angle(xi_nuisance), psi.middle > 0)
-        return [cell.flatten() for cell in np.broadcast_arrays(*cells)]
+        return [(cell + everywhere).ravel() for cell in cells]
 
     at_nodes = cells_at(*map(node_angles, (THETA_NODES, NUISANCE_NODES)))
     # Cell probabilities are monotone in each angle, so the corners span their range.

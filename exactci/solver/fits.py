@@ -7,7 +7,7 @@ chances in the order of a map. Quadratics are solved in the form that does not c
 import math
 
 from exactci.solver.calling import Convention
-from exactci.support.jit import addressed, helper, inlined
+from exactci.support.jit import addressed, inlined
 
 FIT = Convention(integers=4, floats=2, results=6)
 Fit = tuple[float, float, float, float, float, float]
@@ -29,7 +29,7 @@ def _ratio(count: int, p: float) -> float:
     return count / p if count else 0.0
 
 
-@helper
+@inlined
 def _likeliest_p2(n1: int, n2: int, a: int, b: int, theta: float) -> float:
     """The closed form of the cubic loses half its digits near the borders."""
     room = 1 - theta

@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from exactci.store.format import NewerTable, UnusableTable, read_table
@@ -11,6 +12,7 @@ from exactci.support.files import expanded, platform_folder, written_atomically
 NO_HOME = "There is no home folder to keep tables in. Name a folder with --tables."
 
 
+@cache
 def shipped_folder() -> Path:
     """Inside the package when installed, beside it in a checkout."""
     package = Path(__file__).parents[1]
