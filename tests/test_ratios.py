@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -192,6 +193,23 @@ def test_least_coverage_by_brute_force(sizes, measure):
 def test_mean_log_widths_of_the_reference_solvers(design, sizes, measure, method, expected):
     found = exactci.coverage(design, *sizes, measure=measure, method=method)
     assert found.mean_width == pytest.approx(expected, abs=6e-4)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "independent 6 12 5 12 --measure odds-ratio",
+        "coverage independent 10 12 --measure odds-ratio",
+        "coverage paired 12 --measure efficacy --side lower",
+    ],
+)
+def test_plots_have_a_log_axis(cli, words):
+    assert cli(words, "--plot", "figure.svg").status == 0
+    groups = ElementTree.parse("figure.svg").iterfind(".//{*}g[@id]")
+    labels = [g.find(".//{*}text") for g in groups if g.get("id").startswith("xtick")]
+    places = {float(each.text): float(each.get("x")) for each in labels if each is not None}
+    assert (len(places) > 2, 1 in places) == (True, True)
+    assert np.corrcoef(np.log(list(places)), list(places.values()))[0, 1] == pytest.approx(1)
 
 
 def test_auto_looks_at_the_sizes_only(cli):

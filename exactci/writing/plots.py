@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import cycle
 from pathlib import Path
@@ -108,6 +108,7 @@ def coverage_plot(
             least = np.floor(1e4 * coverage.min()) / 100
             axes.set(title=f"{name}\nminimum {least:.2f}%", xlim=theta[[0, -1]])
             if measure.log_reach:
+                axes.set_xlim(_eventful_range(curves.values(), level))
                 _as_log_axis(axes)
             else:
                 axes.set_xticks(np.linspace(-1, 1, 5))
@@ -133,6 +134,8 @@ def _as_log_axis(axes: Any) -> None:
     decades = np.ptp(np.log10(axes.get_xlim()))
     if decades < 0.8:
         axes.xaxis.set_major_locator(ticker.MaxNLocator(6))
+    elif decades > 5:  # few ticks, and one of them at 1
+        axes.xaxis.set_major_locator(ticker.LogLocator(10.0 ** (decades // 4 + 1), numticks=99))
     else:
         steps = (1, 2, 5) if decades < 3 else (1,)
         axes.xaxis.set_major_locator(ticker.LogLocator(subs=steps, numticks=6))
@@ -140,8 +143,15 @@ def _as_log_axis(axes: Any) -> None:
     axes.xaxis.set_minor_formatter(ticker.NullFormatter())
 
 
+def _eventful_range(curves: Iterable[tuple[Floats, Floats]], level: float) -> tuple[float, float]:
+    """A ratio's axis has no ends. Beyond this, every curve lies flat at 0 or 1."""
+    moving = [theta[np.minimum(own, 1 - own) > (1 - level) / 50] for theta, own in curves]
+    shown = np.concatenate([[0.1, 10.0], *moving])
+    return shown.min() / 2, shown.max() * 2
+
+
 def _drawable(measure: Measure, theta: Floats, coverage: Floats) -> tuple[Floats, Floats]:
-    kept = theta > 0 if measure.log_reach else slice(None)
+    kept = (theta > 0) & (theta < np.inf) if measure.log_reach else slice(None)
     return theta[kept], coverage[kept]
 
 
