@@ -234,6 +234,7 @@ def test_auto_looks_at_the_sizes_only(cli):
         ("independent 1 9 2 8 --measure odds", "odds-ratio"),
         ("build-tables --n 3 --measure efficacy", "--measure ratio"),
         ("power paired 20 --p12 0.3 --p21 0.1 --measure ratio", "p11"),
+        ("sample-size independent --p1 0.8 --p2 0 --measure ratio --method wald", "no power"),
         ("min-dose 2/20 9/20 --measure ratio", "difference"),
     ],
 )

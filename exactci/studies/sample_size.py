@@ -23,6 +23,8 @@ SIZE_OPTIONS = (*INTERVAL, *TESTING, *STORAGE)
 # a tooth of the sawtooth is about that long.
 _SHORTEST_RUN = 10
 _CORRECTIONS = 3
+# The search ends if, this far beyond the first guess, the test still all but never rejects.
+_HOPELESS_FACTOR, _NO_POWER = 5, 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,6 +94,12 @@ def search(plan: Plan, power: Any, ratio: Any) -> SampleSize:
             sizes = list(sizes)
             powers.update(zip(sizes, plan.powers(list(map(sizes_at, sizes))), strict=True))
             advance(min(len(powers), 3 * run - 1))
+            if sizes[-1] > _HOPELESS_FACTOR * (guess + run) and powers[sizes[-1]] < _NO_POWER:
+                raise InputError(
+                    f"{plan.fields(sizes_at(guess))['method']} has no power at these "
+                    f"probabilities, even at n = {sizes[-1]:,}. Its limit may be undefined at a "
+                    "cell that is always 0. Choose another method."
+                )
             return [powers[n] for n in sizes]
 
         start = guess

@@ -164,7 +164,7 @@ def _notes(
         yield "Each group's CI: two-sided, by clopper-pearson (exact)."
     if query.nnt:
         yield "NNT: number needed to treat, 1/(p1 - p2). It is negative where p2 is the greater."
-    if query.has_test:
+    if query.has_test and rows:
         null = wording.null_phrase(query, design)
         if not shared["side"]:
             null = f"{query.measure.symbol_for(design)} against {query.null}, on each row's side"
