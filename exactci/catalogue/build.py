@@ -2,7 +2,6 @@
 
 import os
 import time
-import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
 from itertools import product
@@ -15,7 +14,7 @@ from exactci.model.designs import Design
 from exactci.store.folders import keep, read_current
 from exactci.store.format import NewerTable, UnusableTable, encode
 from exactci.store.table import TableKey
-from exactci.support.errors import ExactciWarning
+from exactci.support.errors import warn
 from exactci.support.files import PARTIAL_SUFFIX, make_writable
 from exactci.support.progress import progress
 from exactci.support.threads import as_finished
@@ -53,7 +52,7 @@ def _holds(folder: Path, key: TableKey) -> bool:
     except UnusableTable as reason:
         newer = isinstance(reason, NewerTable)
         fate = "It is left as it is." if newer else "It will be rebuilt."
-        warnings.warn(f"The table {path} {reason}. {fate}", ExactciWarning, stacklevel=2)
+        warn(f"The table {path} {reason}. {fate}")
         return newer
     return True
 

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from exactci.store.table import ALGORITHM_VERSION, TableKey
-from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.errors import InputError, warn
 from exactci.support.phrases import plural
 
 _CONNECT_SECONDS = 4
@@ -27,7 +27,7 @@ def as_finished_remotely(
     client = _connect(address)
     try:
         if mismatch := _mismatch(client):
-            _warn(f"{mismatch} The build may fail: install one version everywhere.")
+            warn(f"{mismatch} The build may fail: install one version everywhere.")
         yield from _results(client, work, keys, address)
     except (Exception, CancelledError) as error:  # whatever a remote process raised
         if client.status != "running" or isinstance(error, OSError):
@@ -88,7 +88,7 @@ def _results(
     while left:
         threads = sum(client.nthreads().values())
         if had_workers and not threads:
-            _warn(
+            warn(
                 f"The scheduler at {address} has no workers, with {plural(left, 'table')} to go. "
                 "Waiting for one. Ctrl-C stops, and keeps what is finished."
             )
@@ -105,10 +105,6 @@ def _results(
 
 def _briefly(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}".splitlines()[0]
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ExactciWarning, stacklevel=2)
 
 
 def _run(work: Callable[[TableKey], Any], key: TableKey, algorithm_version: int) -> Any:

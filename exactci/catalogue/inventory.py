@@ -1,13 +1,12 @@
 """What a folder holds."""
 
-import warnings
 from pathlib import Path
 from typing import NamedTuple
 
 from exactci.store.folders import check_current, table_files
 from exactci.store.format import UnusableTable, read_table
 from exactci.store.table import TableKey
-from exactci.support.errors import ExactciWarning
+from exactci.support.errors import warn
 
 
 class Entry(NamedTuple):
@@ -27,7 +26,7 @@ def inventory(folder: Path | None) -> list[Entry]:
                 raise UnusableTable(f"is not found by queries unless named {table.key.file_name}")
             entries.append(Entry(table.key, path, path.stat().st_size))
         except UnusableTable as reason:
-            warnings.warn(f"The table {path} {reason}.", ExactciWarning, stacklevel=2)
+            warn(f"The table {path} {reason}.")
     return sorted(entries, key=lambda entry: (*kind_of(entry), entry.key.design.sizes))
 
 

@@ -1,7 +1,6 @@
 """Prove the limits in a file: a stored table, or a CSV from any program."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -20,7 +19,7 @@ from exactci.store.folders import read_current
 from exactci.store.format import AlteredTable, UnusableTable, read_table
 from exactci.store.table import RankedSpace
 from exactci.support.arrays import Floats
-from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.errors import InputError, warn
 from exactci.support.progress import announce, progress
 from exactci.support.threads import as_finished, core_count
 
@@ -80,7 +79,7 @@ def _verify_file(source: str, claim: Claim, threads: int | None) -> list[Finding
             message = (
                 "--alpha and --two-sided are for CSV files. A table is proved as it is labelled."
             )
-            warnings.warn(message, ExactciWarning, stacklevel=2)
+            warn(message)
         return [finding] if finding else []
     if claim.alpha is None:
         raise InputError(f"{source} does not record its one-sided error. Give it with --alpha.")

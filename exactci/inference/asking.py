@@ -1,6 +1,5 @@
 """From a user's options to checked queries."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -13,7 +12,7 @@ from exactci.model.designs import Design, Single
 from exactci.model.levels import one_sided_alpha, parse_level, parse_side, percent
 from exactci.model.measure_names import parse_measure
 from exactci.model.measures import DIFFERENCE, PROPORTION, Measure
-from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.errors import InputError, warn
 from exactci.support.options import listed
 from exactci.support.phrases import spelled
 
@@ -62,7 +61,7 @@ def _query(method: Method, kind: type[Design], options: Options) -> Query:
     alpha = one_sided_alpha(level, side)
     if level < 0.5:
         message = f"The level is {percent(level)}. For {percent(1 - level)}, give {1 - level:.12g}."
-        warnings.warn(message, ExactciWarning, stacklevel=2)
+        warn(message)
     null, equivalence = options.null, options.equivalence
     if null is not None:
         null = measure.parse(f"The null {measure.noun}", null)
@@ -120,7 +119,7 @@ def answerable(
     if refused:
         names = ", ".join(query.method.name for query in refused)
         message = f"Left out: {names}. {next(iter(refused.values()))}"
-        warnings.warn(message, ExactciWarning, stacklevel=2)
+        warn(message)
     return [query for query in queries if query not in refused]
 
 

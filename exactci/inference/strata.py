@@ -1,6 +1,5 @@
 """One summary of two arms over several strata."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -17,7 +16,7 @@ from exactci.model.counts import TWO_ARMS, Columns, Sample
 from exactci.model.measures import DIFFERENCE
 from exactci.model.strata import Strata
 from exactci.store.finder import Store
-from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.errors import InputError, warn
 from exactci.support.options import keywords
 from exactci.support.phrases import plural
 
@@ -56,7 +55,7 @@ def with_both_arms(counts: Columns, places: Sequence[str]) -> Columns:
     if empty := np.flatnonzero(~both).tolist():
         named = ", ".join(places[row] for row in empty[:_STRATA_NAMED])
         subjects = plural(int((counts["n1"] + counts["n2"])[~both].sum()), "subject")
-        _warn(
+        warn(
             f"Left out {plural(len(empty), 'stratum', 'strata')} with an empty arm ({subjects}): "
             f"{named}{', ...' * (len(empty) > _STRATA_NAMED)}."
         )
@@ -88,21 +87,17 @@ def _explain_gaps(found: dict[str, Any], query: Query) -> None:
     measure, estimate = query.measure, found["estimate"]
     ends = {found["lower"], found["upper"]} - {measure.lowest, measure.highest}
     if estimate in ends or found["lower"] == found["upper"]:
-        _warn(
+        warn(
             f"{query.method.name} estimates a variance of 0 from these counts, so its interval has "
             "no width. Use miettinen-nurminen."
         )
     elif not ends and not np.isnan(estimate) and query.method.name == "mantel-haenszel":
-        _warn(
+        warn(
             "mantel-haenszel has no variance at these counts, so its interval is the whole range. "
             "Use the default method."
         )
     if np.isnan(found.get("p_breslow_day", 0.0)):
-        _warn(
+        warn(
             "The Breslow-Day test needs two strata with both outcomes, and a finite odds ratio "
             "above 0. Its p-value is left empty."
         )
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ExactciWarning, stacklevel=3)

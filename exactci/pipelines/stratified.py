@@ -1,6 +1,5 @@
 """Summaries of a file whose rows are strata. A bad row stops its own summary, and no other."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,7 +16,7 @@ from exactci.pipelines.parsed_counts import parse_counts
 from exactci.pipelines.passed import ARM_COLUMNS, Passed
 from exactci.reading.sheet import Sheet
 from exactci.store.finder import Store
-from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.errors import InputError, warn
 
 _TOTAL_LABELS = frozenset(["total", "totals", "overall", "all", "pooled", "combined", "sum"])
 
@@ -40,7 +39,7 @@ def read_strata(sheet: Sheet, roles: Roles, by: list[str]) -> tuple[list[str], l
     """The names of the grouping columns, and the groups. Different arms are never pooled."""
     for role, place in roles.overrides.items():
         if sheet.header[place].lower() not in map(str.lower, by):
-            _warn(f"The column {sheet.header[place]!r} only labels the strata. Use --{role}.")
+            warn(f"The column {sheet.header[place]!r} only labels the strata. Use --{role}.")
     arms = [place for place in map(sheet.find, ARM_COLUMNS) if place is not None]
     grouping = list(dict.fromkeys([*map(sheet.position, by), *arms]))
     used = [*grouping, *roles.counts.values()]
@@ -54,7 +53,7 @@ def read_strata(sheet: Sheet, roles: Roles, by: list[str]) -> tuple[list[str], l
             strata = groups.setdefault(tuple(map(label_key, key)), Group(key))
             if key != strata.key:
                 own, first = (", ".join(map(quoted, each)) for each in (key, strata.key))
-                _warn(f"{own} is taken for {first}.")
+                warn(f"{own} is taken for {first}.")
             strata.places.append(f"{sheet.unit} {line}")
             strata.labels.append(tuple(block.columns[place][row] for place in labelling))
             strata.rows.append(rows[row])
@@ -64,7 +63,7 @@ def read_strata(sheet: Sheet, roles: Roles, by: list[str]) -> tuple[list[str], l
         raise InputError(f"{sheet.name} has no rows.")
     for strata in groups.values():
         for place in (p for p, cell in zip(grouping, strata.key, strict=True) if not cell):
-            _warn(
+            warn(
                 f"The rows where {sheet.header[place]!r} is empty get a summary of their own: "
                 f"{some(strata.places)}."
             )
@@ -82,7 +81,7 @@ def _row_of_totals(strata: Group) -> str | None:
             return f"{strata.places[row]}: this row is the total of the others. Remove it."
         if len(rows) > 2 and rows[row].any():
             message = f"{strata.places[row].capitalize()} is the sum of the other strata."
-            _warn(f"{message} If it is a total, remove it.")
+            warn(f"{message} If it is a total, remove it.")
     return None
 
 
@@ -95,14 +94,10 @@ def _warn_of_endpoints(names: list[str], strata: Group) -> None:
             by_label.setdefault(labels[i], []).append(own)
         alike = {tuple(each) for each in by_label.values()}
         if len(by_label) > 1 and len(alike) == 1 and len(set(sizes)) > 1:
-            _warn(
+            warn(
                 f"The same sizes stand under every value of {name!r}. If those are the same "
                 f"subjects, they are counted more than once: give --by {name}."
             )
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ExactciWarning, stacklevel=2)
 
 
 def summaries(

@@ -4,11 +4,10 @@ import codecs
 import io
 import re
 import select
-import warnings
 from collections.abc import Iterator
 from itertools import chain
 
-from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.errors import InputError, warn
 
 # About 25,000 short rows: enough to vectorise, small enough to keep memory flat.
 _PIECE_BYTES = 1 << 19
@@ -139,5 +138,5 @@ def _guess_code_page(content: bytes, name: str) -> str:
         ]
         page = pages[min(demerits)[-1]] if demerits else "latin-1"
     message = f"{name} is not UTF-8 and is read as {page}. If labels look wrong, give --encoding."
-    warnings.warn(message, ExactciWarning, stacklevel=2)
+    warn(message)
     return page

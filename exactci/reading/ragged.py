@@ -1,6 +1,5 @@
 """From ragged rows under a header to named columns."""
 
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -8,7 +7,7 @@ from operator import itemgetter
 
 from exactci.reading.delimited import Rows
 from exactci.reading.sheet import HEAD_ROWS, Block, Sheet
-from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.errors import InputError, warn
 
 MOST_COLUMNS = 1000
 
@@ -108,7 +107,7 @@ class RaggedSheet(Sheet):
     def _warn(self, message: str) -> None:
         if not self._warned:
             self._warned = True
-            warnings.warn(f"{self.name}: {message}", ExactciWarning, stacklevel=2)
+            warn(f"{self.name}: {message}")
 
 
 def _has_row_names(header: list[str], rows: list[list[str]], quoted: bool) -> bool:

@@ -2,14 +2,13 @@
 
 import os
 import threading
-import warnings
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 from exactci.store import folders
 from exactci.store.format import UnusableTable, encode
 from exactci.store.table import RankedSpace, TableKey
-from exactci.support.errors import ExactciWarning
+from exactci.support.errors import warn
 
 Value = TypeVar("Value")
 
@@ -56,7 +55,7 @@ class Store:
                     table = folders.read_current(path, key)
                     return self._remember(key, (table, "table"), table.rank.size)
                 except UnusableTable as reason:
-                    _warn(f"The table {path} {reason}. It is not used.")
+                    warn(f"The table {path} {reason}. It is not used.")
         return None
 
     def obtain(
@@ -68,12 +67,12 @@ class Store:
             table = solve(key.stored())
             self._remember(table.key, (table, "computed"), table.rank.size)
         if self.save and self.folder is None:
-            _warn(folders.NO_HOME)
+            warn(folders.NO_HOME)
         elif self.save and self.folder:
             try:
                 folders.keep(self.folder, table.key, encode(table))
             except OSError as error:
-                _warn(f"The table could not be kept in {self.folder}: {error.strerror or error}.")
+                warn(f"The table could not be kept in {self.folder}: {error.strerror or error}.")
         return table.seen_from(key.design), "computed"
 
     def recall(self, question: Hashable, cells: int, solve: Callable[[], Value]) -> Value:
@@ -99,7 +98,3 @@ class Store:
             self._cells += cells
             self._memory[question] = value, cells
         return value
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ExactciWarning, stacklevel=3)

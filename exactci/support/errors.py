@@ -1,5 +1,6 @@
 """The errors and warnings that exactci raises on purpose."""
 
+import warnings
 from collections.abc import Iterable
 
 
@@ -9,6 +10,10 @@ class InputError(ValueError):
 
 class ExactciWarning(UserWarning):
     """Something went wrong beside the answer, such as a damaged table. The answer stands."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, ExactciWarning, stacklevel=2)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

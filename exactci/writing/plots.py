@@ -15,7 +15,7 @@ from exactci.model.designs import Design
 from exactci.model.levels import percent
 from exactci.model.measures import CONTRASTS, Measure
 from exactci.support.arrays import Floats
-from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.errors import InputError, warn
 from exactci.support.files import expanded, written_atomically
 from exactci.writing.cells import printable
 
@@ -80,7 +80,7 @@ def _figure(path: Path, width: float, height: float) -> Iterator[Any]:
             figure.savefig(stream, format=path.suffix[1:].lower())
     if path.suffix.lower() != ".svg" and any("Glyph" in str(each.message) for each in caught):
         message = "The plot's font lacks some characters of the labels. An .svg keeps them."
-        warnings.warn(message, ExactciWarning, stacklevel=2)
+        warn(message)
 
 
 def coverage_plot(

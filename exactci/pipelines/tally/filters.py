@@ -1,14 +1,13 @@
 """`--where`: which rows are kept."""
 
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from exactci.pipelines.labels import decoded, is_missing, label_key, quoted, some
 from exactci.reading.sheet import Sheet
 from exactci.reading.typed import cell_text
-from exactci.support.errors import ExactciWarning, InputError, suggestion
+from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.options import comma_parts, listed
 
 _CONDITION = re.compile(r"(.*?[^!<>=])(!=|==?)(.*)", re.DOTALL)
@@ -60,7 +59,7 @@ class Condition:
                 raise InputError(f"--where takes one column. Give another --where for {value}.")
             found = some(map(quoted, self._met.values()))
             message = f"--where: {self.column} is never {quoted(value)}. It has {found}."
-            warnings.warn(message, ExactciWarning, stacklevel=2)
+            warn(message)
 
 
 def conditions_of(where: Any) -> list[Condition]:

@@ -1,13 +1,12 @@
 """Which values of an outcome mean success. No value is counted as a failure on a guess."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from exactci.pipelines.labels import NO, YES, decoded, label_key, meaning, quoted, some
 from exactci.pipelines.tally.recipe import Recipe
 from exactci.reading.typed import cell_text
-from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.errors import InputError, warn
 from exactci.support.options import listed
 
 _REST = "rest"
@@ -78,7 +77,7 @@ def _of_two(seen: Values, success: str | None, truth: str | None) -> str:
     if meaning(success) not in meanings:
         if len(meanings) == 2:
             raise InputError(f"The success value {success!r} never occurs. Found: {found}.")
-        _warn(f"The success value {success!r} never occurs, so every outcome is a failure.")
+        warn(f"The success value {success!r} never occurs, so every outcome is a failure.")
     return meaning(success)
 
 
@@ -105,9 +104,5 @@ def _of_several(seen: Values, successes: dict[str, str], failures: dict[str, str
         raise InputError(f"Say which values are successes with --success. Found: {found}.")
     for key, value in successes.items():
         if meaning(key) not in map(meaning, seen):
-            _warn(f"The success value {value!r} never occurs. Found: {found}.")
+            warn(f"The success value {value!r} never occurs. Found: {found}.")
     return winning
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ExactciWarning, stacklevel=3)

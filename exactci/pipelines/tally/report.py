@@ -1,6 +1,5 @@
 """What `tally` says about the subjects that it could not count, and about those that it did."""
 
-import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
@@ -10,7 +9,7 @@ from exactci.pipelines.tally.rows import Gaps, Group, Log
 from exactci.pipelines.tally.subjects import Register
 from exactci.reading.sheet import Sheet
 from exactci.reading.typed import cell_text
-from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.errors import InputError, warn
 from exactci.support.phrases import plural
 
 Arms = tuple[str, str]
@@ -83,7 +82,7 @@ def check_gaps(name: str, recipe: Recipe, log: Log) -> None:
         unscored = Gaps()
     elif unscored.rows and flag:
         message = f"{flag}, so dropping the blanks leaves no failure. See --missing failure."
-        warnings.warn(message, ExactciWarning, stacklevel=2)
+        warn(message)
     if unscored.rows or unplaced.rows:
         dropped = _units(unscored.subjects + unplaced.subjects, recipe)
         places = some(unscored.places + unplaced.places)

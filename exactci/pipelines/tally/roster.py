@@ -1,13 +1,12 @@
 """`--subjects`: one file says who was at risk, and another what happened to some of them."""
 
-import warnings
 from collections import Counter
 from itertools import product
 
 from exactci.pipelines.labels import is_missing, label_key, quoted
 from exactci.pipelines.tally.rows import Group, Reading, RowReader
 from exactci.pipelines.tally.subjects import Census, History, Register
-from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.errors import InputError, warn
 from exactci.support.phrases import plural
 
 # The value of a row in a file that has no outcome: that it is there.
@@ -107,4 +106,4 @@ def _enter_events(
             f"{name} has another {arm_column} for {plural(len(moved), 'subject')}: "
             f"{register.names(moved)}. The arm of {roster_name} is used."
         )
-        warnings.warn(message, ExactciWarning, stacklevel=2)
+        warn(message)

@@ -1,6 +1,5 @@
 """From rows to subjects, for each shape that data come in."""
 
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +9,7 @@ from exactci.pipelines.labels import label_key, quoted, some
 from exactci.pipelines.tally.rows import Group, Reading, RowReader
 from exactci.pipelines.tally.suspicion import RepeatWatch, check_weights
 from exactci.reading.sheet import name_key
-from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.errors import InputError, warn
 from exactci.support.phrases import plural
 
 # All that is known of a subject in a group. A reading without values stands for having no row.
@@ -133,4 +132,4 @@ def _check_arms_across_groups(register: Register) -> None:
     }
     if changed:
         message = f"Between groups, the arm changes for {plural(len(changed), 'subject')}: "
-        warnings.warn(f"{message}{register.names(changed)}.", ExactciWarning, stacklevel=2)
+        warn(f"{message}{register.names(changed)}.")

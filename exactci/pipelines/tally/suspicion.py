@@ -2,12 +2,11 @@
 
 import math
 import re
-import warnings
 
 from exactci.pipelines.labels import is_missing, label_key, quoted
 from exactci.pipelines.tally.rows import Group, RowBlock
 from exactci.reading.sheet import HEAD_ROWS, Sheet, name_key
-from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.errors import InputError, warn
 
 _NUMBER = r"(id|no|nr|num|number)"
 # The best evidence first. USUBJID is unique by definition; the others may restart at each site.
@@ -35,7 +34,7 @@ def _is_named(pattern: str, name: str) -> bool:
 def _object(message: str, certain: bool) -> None:
     if certain:
         raise InputError(message)
-    warnings.warn(message, ExactciWarning, stacklevel=3)
+    warn(message)
 
 
 class RepeatWatch:
