@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from exactci.methods.base import each_point, ranks_of
-from exactci.methods.buehler import StatisticOrder, as_extreme
+from exactci.methods.buehler import StatisticOrder
 from exactci.methods.one_arm import clopper_pearson
 from exactci.methods.tail_sets import largest_within, staircase_lower, staircase_p_value
 from exactci.model.counts import Sample
@@ -45,7 +45,9 @@ class BergerBoos(StatisticOrder):
         own, floor = self._own_p_value(design, alpha, null, a, b), 2 * alpha * _SPENT
         if own > floor:
             return own
-        return min(floor, staircase_p_value(design, null, as_extreme(design, null, a, b)))
+        return min(
+            floor, staircase_p_value(design, null, self.statistic.as_extreme_as(design, null, a, b))
+        )
 
     def _own_p_value(self, design: Design, alpha: float, null: float, a: int, b: int) -> float:
         start, least = self.tail_set(design, alpha, a, b), float(_least_rate(design, alpha, a, b))

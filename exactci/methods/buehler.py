@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, LEAST_P_VALUE, Tabled, ranks_of
-from exactci.methods.direct import Direct, StatisticLimit, reaching, statistics
+from exactci.methods.direct import Direct, StatisticLimit
 from exactci.methods.pointwise import PointwiseMethod
+from exactci.methods.statistics import LIKELIHOOD_ROOT, TIED_STATISTIC, Statistic, critical_value
 from exactci.methods.tail_sets import largest_within, staircase_lower, staircase_p_value
 from exactci.methods.two_keys import nested_p_values
 from exactci.model.counts import Sample
@@ -22,7 +23,6 @@ from exactci.support.arrays import Bools, Floats, Ints
 
 # Approximate limits this close are equal but for rounding. A tie can only widen a limit.
 _TIED = 1e-13
-_TIED_STATISTIC = 1e-9
 # A rejection region takes about as long as this many limits.
 _LIMITS_PER_REGION = 12
 
@@ -88,13 +88,15 @@ class SantnerSnell(StaircaseOrder):
 class StatisticOrder(StaircaseOrder):
     """A point's approximate limit is at least θ exactly when its statistic at θ is at least z."""
 
-    base: StatisticLimit
+    statistic: Statistic
 
     def reaching(self, design: Design, alpha: float, level: float) -> Ints:
-        return self.base.limits_at_least(design, alpha, level)
+        if level <= -1:
+            return np.zeros(design.shape[1], np.int64)
+        return self.statistic.at_least(design, level, critical_value(alpha))
 
     def tail_set(self, design: Design, alpha: float, a: int, b: int) -> Ints:
-        observed = self.base.places(design, alpha, Sample.at(a, b))[0]
+        observed = self.statistic.scaled_limits(design, critical_value(alpha), Sample.at(a, b))[0]
         start = self.reaching(design, alpha, observed - _TIED)
         start[: b + 1] = np.minimum(start[: b + 1], a)  # no rounding may leave the point itself out
         return start
@@ -105,10 +107,12 @@ class StatisticOrder(StaircaseOrder):
         """By two keys, as in `two_keys.py`. The second is the likelihood-ratio root."""
         rejected = self._rejected(design, alpha, null, store)
         combine = np.maximum if a >= rejected[b] else np.minimum
-        return staircase_p_value(design, null, combine(rejected, as_extreme(design, null, a, b)))
+        as_extreme = LIKELIHOOD_ROOT.as_extreme_as(design, null, a, b)
+        return staircase_p_value(design, null, combine(rejected, as_extreme))
 
     def ranks(self, key: TableKey, lower: Floats) -> Ints:
-        return _ranks_by(partial(self.base.places, key.design, key.alpha), key.design)
+        limits = partial(self.statistic.scaled_limits, key.design, critical_value(key.alpha))
+        return _ranks_by(limits, key.design)
 
 
 class AnyOrder(Tabled):
@@ -158,7 +162,7 @@ class FormulaOrder(AnyOrder):
             rejected = table.lower > null
             hull = np.logical_or.accumulate(rejected, axis=0)
             hull = np.logical_or.accumulate(hull[:, ::-1], axis=1)[:, ::-1] & stored.mask()
-            rank = _ranks_by(partial(statistics, stored, True, null), stored, _TIED_STATISTIC)
+            rank = _ranks_by(partial(LIKELIHOOD_ROOT.values, stored, null), stored, TIED_STATISTIC)
             p = nested_p_values(stored, null, rank, hull)
             whole = p[hull].max(initial=LEAST_P_VALUE)
             return np.where(rejected, np.minimum(p, alpha), np.where(hull, whole, p))
@@ -167,18 +171,12 @@ class FormulaOrder(AnyOrder):
         return everywhere[design.as_stored(sample.a, sample.b)]
 
 
-def as_extreme(design: Design, null: float, a: int, b: int) -> Ints:
-    """The staircase of the points whose likelihood-ratio root at `null` reaches this one's."""
-    root = statistics(design, True, null, Sample.at(a, b))[0] - _TIED_STATISTIC
-    return reaching(design, True, float(design.measure.to_line(null)), root)
-
-
 def exact_version(base: Direct) -> Tabled:
     name, summary = f"buehler-{base.name}", f"Exact limits in the order of {base.name}"
     scope: dict[str, Any] = {"designs": base.designs, "measures": base.measures}
     if isinstance(base, StatisticLimit):
         summary += f"; up to {LARGE_SAMPLE_SUBJECTS:,} subjects"
-        return StatisticOrder(name=name, summary=summary, base=base, **scope)
+        return StatisticOrder(name=name, summary=summary, statistic=base.statistic, **scope)
     return FormulaOrder(name=name, summary=summary, base=base, **scope)
 
 

@@ -1,6 +1,5 @@
 """Limits that need no table: a formula, a tail that is inverted, or a statistic."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,10 +9,11 @@ import numpy as np
 
 from exactci.methods.base import Method
 from exactci.methods.one_arm import normal_quantile, normal_tail
+from exactci.methods.statistics import SCORE, Statistic, critical_value
 from exactci.model.counts import Sample
 from exactci.model.designs import Design
 from exactci.store.finder import Store
-from exactci.support.arrays import Bools, Floats, Ints
+from exactci.support.arrays import Bools, Floats
 
 # A p-value is sought between these normal quantiles, past which α or 1 - α rounds away.
 _Z_RANGE = 8.0
@@ -85,70 +85,22 @@ class TailLimit(Direct):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StatisticLimit(Direct):
-    """The θ at which the score or likelihood-ratio statistic equals z."""
+    """The lower limit is the θ at which a statistic equals z."""
 
-    by_likelihood: bool = False
-    unbiased_variance: bool = False  # times N/(N - 1)
+    statistic: Statistic = SCORE
 
     def unclipped(self, design: Design, alpha: float, sample: Sample) -> Floats:
-        return design.measure.from_line(self.places(design, alpha, sample))
-
-    def places(self, design: Design, alpha: float, sample: Sample) -> Floats:
-        """The limits on the measure's line."""
-        from exactci.solver.statistics import fill_lower_limits
-
-        z = self.critical(design, alpha)
-        return _at_points(fill_lower_limits, design, self.by_likelihood, z, sample)
+        scaled = self.statistic.scaled_limits(design, critical_value(alpha), sample)
+        return design.measure.from_line(scaled)
 
     def p_values(
         self, design: Design, alpha: float, sample: Sample, null: float, store: Store
     ) -> Floats:
-        values = statistics(design, self.by_likelihood, null, sample)
-        return normal_tail(values / self._scale(design))
+        return normal_tail(self.statistic.values(design, null, sample))
 
     def exceeds(
         self, design: Design, alpha: float, sample: Sample, null: float, store: Store
     ) -> Bools:
-        place = float(design.measure.to_line(null))
-        return sample.a >= self.limits_at_least(design, alpha, place)[sample.b]
-
-    def limits_at_least(self, design: Design, alpha: float, place: float) -> Ints:
-        """The least a, in each row, whose limit is at least at this place."""
-        if place <= -1:
-            return np.zeros(design.shape[1], np.int64)
-        return reaching(design, self.by_likelihood, place, self.critical(design, alpha))
-
-    def critical(self, design: Design, alpha: float) -> float:
-        from statistics import NormalDist
-
-        return -NormalDist().inv_cdf(alpha) * self._scale(design)
-
-    def _scale(self, design: Design) -> float:
-        return math.sqrt(design.subjects / (design.subjects - 1)) if self.unbiased_variance else 1.0
-
-
-def statistics(design: Design, by_likelihood: bool, theta: float, sample: Sample) -> Floats:
-    from exactci.solver.statistics import fill_statistics
-
-    place = float(design.measure.to_line(theta))
-    return _at_points(fill_statistics, design, by_likelihood, place, sample)
-
-
-def reaching(design: Design, by_likelihood: bool, place: float, z: float) -> Ints:
-    """The staircase of the points whose statistic at this place is at least z."""
-    from exactci.solver.model import space_of
-    from exactci.solver.statistics import fill_staircase
-
-    start = np.zeros(design.shape[1], np.int64)
-    fill_staircase(space_of(design), by_likelihood, place, z, start)
-    return start
-
-
-def _at_points(
-    kernel: Callable[..., None], design: Design, by_likelihood: bool, at: float, sample: Sample
-) -> Floats:
-    from exactci.solver.model import space_of
-
-    values = np.empty(len(sample.a))
-    kernel(space_of(design), by_likelihood, at, *sample.contiguous(), values)
-    return values
+        scaled_null = float(design.measure.to_line(null))
+        rejected = self.statistic.at_least(design, scaled_null, critical_value(alpha))
+        return sample.a >= rejected[sample.b]

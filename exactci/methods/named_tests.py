@@ -10,9 +10,9 @@ import numpy as np
 
 from exactci.methods import one_arm
 from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, LEAST_P_VALUE, each_point
-from exactci.methods.direct import reaching, statistics
 from exactci.methods.one_arm import normal_tail
 from exactci.methods.ratio_formulas import cornfield_tail
+from exactci.methods.statistics import SCORE
 from exactci.methods.stratified import fits
 from exactci.methods.tail_sets import staircase_p_value
 from exactci.methods.two_keys import csm_order, nested_p_values
@@ -106,7 +106,7 @@ def _conditional(kernel: str, design: Design, sample: Sample, store: Any = None)
 
 
 def _pooled_z(design: Design, sample: Sample) -> Floats:
-    return statistics(design, False, 0.0, sample)
+    return SCORE.values(design, 0.0, sample)
 
 
 _evidence = partial(_conditional, "fill_evidence")
@@ -115,7 +115,7 @@ _evidence = partial(_conditional, "fill_evidence")
 def _barnard_sets(both: bool, design: Design, point: Sample) -> list[Ints]:
     z = _pooled_z(design, point)[0]
     designs = [design, replace(design, sizes=design.sizes[::-1])][: 1 + both]
-    return [reaching(each, False, 0.0, (abs(z) if both else z) - _TIED) for each in designs]
+    return [SCORE.at_least(each, 0.0, (abs(z) if both else z) - _TIED) for each in designs]
 
 
 def _boschloo_sets(design: Design, point: Sample) -> list[Ints]:

@@ -8,6 +8,7 @@ from exactci.methods.base import Method
 from exactci.methods.buehler import SantnerSnell, exact_version
 from exactci.methods.direct import Direct, FormulaLimit, StatisticLimit
 from exactci.methods.score_tests import InvertedScoreTest
+from exactci.methods.statistics import LIKELIHOOD_ROOT, UNBIASED_SCORE
 from exactci.methods.wang import Wang, WangRefined
 from exactci.model.designs import Independent, Paired
 from exactci.model.measures import CONTRASTS
@@ -52,7 +53,7 @@ _APPROXIMATE: list[Direct] = [
         elsewhere="SAS: CL=WALD; R: prop.test(correct=FALSE)",
         formula=formulas.wald,
     ),
-    StatisticLimit(name="lr", summary="Profile likelihood-ratio limits", by_likelihood=True),
+    StatisticLimit(name="lr", summary="Profile likelihood-ratio limits", statistic=LIKELIHOOD_ROOT),
     StatisticLimit(
         name="tango",
         summary="Score limits",
@@ -115,7 +116,7 @@ _APPROXIMATE: list[Direct] = [
         summary="Score limits with the variance times N/(N - 1)",
         elsewhere='SAS: CL=MN; R: DescTools::BinomDiffCI(method="mn")',
         designs=(Independent,),
-        unbiased_variance=True,
+        statistic=UNBIASED_SCORE,
     ),
     FormulaLimit(
         name="newcombe",

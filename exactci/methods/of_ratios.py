@@ -11,6 +11,7 @@ from exactci.methods.berger_boos import BergerBoos
 from exactci.methods.buehler import exact_version
 from exactci.methods.direct import FormulaLimit, StatisticLimit, TailLimit
 from exactci.methods.score_tests import InvertedScoreTest
+from exactci.methods.statistics import LIKELIHOOD_ROOT, UNBIASED_SCORE
 from exactci.model.designs import Independent, Paired
 from exactci.model.measures import ODDS_RATIO, RATIO
 
@@ -21,7 +22,7 @@ _PAIRED_RISKS: dict[str, Any] = {"designs": (Paired,), "measures": (RATIO,)}
 _PAIRED_ODDS: dict[str, Any] = {"designs": (Paired,), "measures": (ODDS_RATIO,)}
 
 _LIKELIHOOD = partial(
-    StatisticLimit, name="lr", summary="Profile likelihood-ratio limits", by_likelihood=True
+    StatisticLimit, name="lr", summary="Profile likelihood-ratio limits", statistic=LIKELIHOOD_ROOT
 )
 _LIKELIHOOD_OF_RISKS = _LIKELIHOOD(elsewhere="SAS: CL=LR", measures=(RATIO,))
 
@@ -42,7 +43,7 @@ METHODS: list[Method] = [
     BergerBoos(
         name="berger-boos",
         summary="As buehler-lr, over the event rates that the data allow; tighter in large arms",
-        base=_LIKELIHOOD_OF_RISKS,
+        statistic=LIKELIHOOD_ROOT,
         **_RISKS,
     ),
     replace(exact_version(_LIKELIHOOD_OF_RISKS), tighter="berger-boos", **_RISKS),
@@ -81,7 +82,7 @@ METHODS: list[Method] = [
         name="miettinen-nurminen",
         summary="Score limits with the variance times N/(N - 1)",
         elsewhere="SAS: CL=SCORE",
-        unbiased_variance=True,
+        statistic=UNBIASED_SCORE,
         **_EITHER,
     ),
     StatisticLimit(name="tang", summary="Score limits", **_PAIRED_RISKS),

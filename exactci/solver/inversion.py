@@ -5,9 +5,11 @@ only when the union of the sets met in it, at its least favourable end, stays wi
 nuisance.
 """
 
+import numpy as np
+
 from exactci.solver.staircase import Scan, exchanged, probability, witness
-from exactci.solver.statistics import fill_staircase, statistic
-from exactci.support.jit import boolean, kernel
+from exactci.solver.statistics import SCORE, Formula, fill_staircase, statistic
+from exactci.support.jit import integer, kernel
 
 _FIRST_STEP = 0.25
 # At the bottom nearly every statistic is infinite, so the first cell's bound is N times its width.
@@ -19,15 +21,16 @@ def first_accepted(
     scan: Scan, a: int, b: int, alpha: float, least_step: float, end: float
 ) -> float:
     """The θ, at most `end`, below which all is rejected. A scan of two staircases is two-sided."""
-    model, by_likelihood = scan.model, boolean(False)
+    model = scan.model
+    score = Formula(integer(SCORE), np.float64(1.0))
     low, step, s = -1.0, _FIRST_STEP, 0.0
     while step >= min(least_step, max((1 + low) / 16, _LEAST_STEP_AT_BORDER)) and low < end:
         high = min(low + step, end)
-        observed = statistic(model, by_likelihood, a, b, high)
-        fill_staircase(model, by_likelihood, low, observed, scan.start[0])
+        observed = statistic(model, score, a, b, high)
+        fill_staircase(model, score, low, observed, scan.start[0])
         scan.theta[0] = high
         if len(scan.theta) == 2:
-            fill_staircase(exchanged(model), by_likelihood, -high, observed, scan.start[1])
+            fill_staircase(exchanged(model), score, -high, observed, scan.start[1])
             scan.theta[1] = -low
         # The last witness mostly serves again, and saves the scan.
         found = s if probability(scan, s) > alpha else witness(scan, alpha)

@@ -5,6 +5,7 @@ its place on the measure's line.
 """
 
 import math
+from typing import NamedTuple
 
 from exactci.solver.elementary import log
 from exactci.solver.fits import FIT, Fit
@@ -17,7 +18,16 @@ _BISECTIONS = 56
 # Within this gap, the series of atanh is exact to rounding at this power.
 _CLOSE, _LAST_POWER = 0.1, 19
 
+SCORE, LIKELIHOOD_ROOT = range(2)
+
 _call_fit = FIT.call
+
+
+class Formula(NamedTuple):
+    """Which statistic the kernels compute."""
+
+    kind: int
+    variance_factor: float = 1.0
 
 
 @inlined
@@ -45,15 +55,15 @@ def _fit(model: Model, n1: int, n2: int, a: int, b: int, distance: float, rest: 
 
 
 @helper
-def statistic(model: Model, by_likelihood: bool, a: int, b: int, place: float) -> float:
+def statistic(model: Model, formula: Formula, a: int, b: int, place: float) -> float:
     """The score statistic, or the signed root of twice the fall in the profile log-likelihood."""
     n1, n2 = model.n1, model.n2
     distance, rest = on_line(model, place)
     excess, variance, p1, p2, q1, q2 = _fit(model, n1, n2, a, b, distance, rest)
     if excess == 0 or rest <= 0:
         return 0.0 if excess == 0 else math.copysign(math.inf, excess)
-    if not by_likelihood:
-        return excess / math.sqrt(variance)
+    if formula.kind == SCORE:
+        return excess / math.sqrt(variance * formula.variance_factor)
     others = _deviance(last_in_row(model, b) - a, n1 * q1)
     if not model.overlap:
         others += _deviance(n2 - b, n2 * q2)
@@ -72,14 +82,14 @@ def fill_fits(model: Model, place: float, strata: Ints, fits: Floats) -> None:
 
 @kernel
 def fill_lower_limits(
-    model: Model, by_likelihood: bool, z: float, a: Ints, b: Ints, limits: Floats
+    model: Model, formula: Formula, z: float, a: Ints, b: Ints, limits: Floats
 ) -> None:
     """For each point, the θ at which its statistic falls to z."""
     for i in range(len(limits)):
         low, high = -1.0, 1.0
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
-            if statistic(model, by_likelihood, a[i], b[i], middle) > z:
+            if statistic(model, formula, a[i], b[i], middle) > z:
                 low = middle
             else:
                 high = middle
@@ -88,18 +98,18 @@ def fill_lower_limits(
 
 @kernel
 def fill_statistics(
-    model: Model, by_likelihood: bool, place: float, a: Ints, b: Ints, values: Floats
+    model: Model, formula: Formula, place: float, a: Ints, b: Ints, values: Floats
 ) -> None:
     for i in range(len(values)):
-        values[i] = statistic(model, by_likelihood, a[i], b[i], place)
+        values[i] = statistic(model, formula, a[i], b[i], place)
 
 
 @kernel
-def fill_staircase(model: Model, by_likelihood: bool, place: float, z: float, start: Ints) -> None:
+def fill_staircase(model: Model, formula: Formula, place: float, z: float, start: Ints) -> None:
     """The points whose statistic at θ is at least z, by one walk along their boundary."""
     a = 0
     for b in range(model.n2 + 1):
         last = last_in_row(model, b)
-        while a <= last and statistic(model, by_likelihood, a, b, place) < z:
+        while a <= last and statistic(model, formula, a, b, place) < z:
             a += 1
         start[b] = a if a <= last else model.n1 + 1
