@@ -40,6 +40,7 @@ class Method(ABC):
     measures: tuple[Measure, ...] = (DIFFERENCE,)
     exact: bool = False
     needs_cells: bool = False
+    counts_double_failures: bool = False  # a paired ratio's limits then depend on n22
     two_sided: bool = False  # only the interval as a whole has a guarantee
     takes_weights: bool = False  # of strata, other than Mantel and Haenszel's
 

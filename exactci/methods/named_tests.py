@@ -174,8 +174,9 @@ def _breslow_day(design: Strata, sample: Sample, store: Store) -> Floats:
         if varying.sum() < 2 or not 0 < common < np.inf:
             values.append(np.nan)
             continue
-        excess, variance, _ = fits(odds, a, b, common)[:, varying]
-        values.append(chdtrc(varying.sum() - 1, (excess**2 / variance).sum()))
+        fit = fits(odds, a, b, common)
+        chi_square = (fit.score[varying] ** 2 / fit.variance[varying]).sum()
+        values.append(chdtrc(varying.sum() - 1, chi_square))
     return np.array(values)
 
 

@@ -3,10 +3,10 @@
 from functools import partial
 
 from exactci.methods import difference_formulas as formulas
-from exactci.methods import one_arm
+from exactci.methods import one_arm, scas
 from exactci.methods.base import Method
 from exactci.methods.buehler import SantnerSnell, exact_version
-from exactci.methods.direct import Direct, FormulaLimit, StatisticLimit
+from exactci.methods.direct import Direct, FormulaLimit, StatisticLimit, TailLimit
 from exactci.methods.score_tests import InvertedScoreTest
 from exactci.methods.statistics import LIKELIHOOD_ROOT, UNBIASED_SCORE
 from exactci.methods.wang import Wang, WangRefined
@@ -161,4 +161,13 @@ _CORRECTED = [
     )
 ]
 
-METHODS = [*_EXACT, *_BUEHLER, *_APPROXIMATE, *_CORRECTED]
+_SCAS = TailLimit(
+    name="scas",
+    summary="Score limits corrected for skewness",
+    elsewhere="R: ratesci::scoreci, ratesci::pairbinci",
+    measures=tuple(CONTRASTS.values()),
+    counts_double_failures=True,
+    tail=scas.two_group_tail,
+)
+
+METHODS = [*_EXACT, *_BUEHLER, *_APPROXIMATE, *_CORRECTED, _SCAS]

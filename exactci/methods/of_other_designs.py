@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from exactci.methods import one_arm, stratified
+from exactci.methods import one_arm, scas, stratified
 from exactci.methods.base import Method
 from exactci.methods.direct import FormulaLimit, TailLimit
 from exactci.methods.one_arm import limit_of, tail_of
@@ -48,6 +48,14 @@ METHODS: list[Method] = [
             ("agresti-coull", "Wald about Wilson's centre", "AC", one_arm.agresti_coull),
             ("wald", "The estimate plus or minus z standard errors", "WALD", one_arm.wald),
         )
+    ),
+    TailLimit(
+        name="scas",
+        summary="Score limits corrected for skewness",
+        elsewhere='R: ratesci::scoreci(contrast="p")',
+        designs=(Single,),
+        measures=(PROPORTION,),
+        tail=tail_of(scas.one_proportion_tail),
     ),
     TailLimit(
         name="cornfield",

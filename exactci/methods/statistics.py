@@ -15,6 +15,7 @@ from exactci.model.designs import Design
 from exactci.support.arrays import Floats, Ints
 
 if TYPE_CHECKING:
+    from exactci.solver.fits import Fit
     from exactci.solver.statistics import Formula
 
 # Statistics this close are equal but for rounding.
@@ -45,20 +46,32 @@ class Statistic(ABC):
 
         return self._at_points(fill_lower_limits, design, z, sample)
 
-    def at_least(self, design: Design, scaled_theta: float, z: float) -> Ints:
-        """Return the staircase of the points whose statistic is at least z."""
+    def at_least(
+        self, design: Design, scaled_theta: float, z: float, rows: range | None = None
+    ) -> Ints:
+        """Return the staircase of the points whose statistic is at least z.
+
+        If `rows` are given, only those are searched, and the others hold as much as they could.
+        """
         from exactci.solver.model import space_of
         from exactci.solver.statistics import fill_staircase
 
+        rows = rows or range(design.shape[1])
         start = np.zeros(design.shape[1], np.int64)
-        fill_staircase(space_of(design), self.formula(design), scaled_theta, z, start)
+        searched = start[rows.start : rows.stop]
+        fill_staircase(
+            space_of(design), self.formula(design), scaled_theta, z, rows.start, searched
+        )
+        start[rows.stop :] = searched[-1]
         return start
 
-    def as_extreme_as(self, design: Design, null: float, a: int, b: int) -> Ints:
+    def as_extreme_as(
+        self, design: Design, null: float, a: int, b: int, rows: range | None = None
+    ) -> Ints:
         """Return the staircase of the points whose statistic at `null` reaches that of (a, b)."""
         observed = self.values(design, null, Sample.at(a, b))[0]
         scaled_null = float(design.measure.to_line(null))
-        return self.at_least(design, scaled_null, observed - TIED_STATISTIC)
+        return self.at_least(design, scaled_null, observed - TIED_STATISTIC, rows)
 
     def _at_points(
         self, kernel: Callable[..., None], design: Design, argument: float, sample: Sample
@@ -98,6 +111,36 @@ class LikelihoodRoot(Statistic):
         return statistics.Formula(statistics.LIKELIHOOD_ROOT)
 
 
+class BoundedSkewness(Statistic):
+    """The score corrected for skewness as by Gart and Nam (1988), with a bounded correction.
+
+    It is at least z when S/√V - c·max(g, -1) is, where g is the skewness of the score S, and c is
+    (z² - 1)/6 held between 0 and 0.75. The bounds keep the significant points a staircase.
+    """
+
+    def formula(self, design: Design) -> "Formula":
+        from exactci.solver import statistics
+
+        return statistics.Formula(statistics.BOUNDED_SKEWNESS)
+
+
+def constrained_fits(design: Design, n1: Ints, n2: Ints, sample: Sample, theta: Floats) -> "Fit":
+    """Return the score, its moments and the constrained MLE, each as an array over the points.
+
+    The design gives only the measure, and whether the data are paired.
+    """
+    from exactci.solver.fits import Fit
+    from exactci.solver.model import space_of
+    from exactci.solver.statistics import fill_fits
+
+    tables = np.column_stack(np.broadcast_arrays(n1, n2, sample.a, sample.b)).astype(np.int64)
+    scaled = np.array(np.broadcast_to(design.measure.to_line(theta), len(tables)), float)
+    fits = np.empty((len(Fit._fields), len(tables)))
+    fill_fits(space_of(design), scaled, tables, fits)
+    return Fit(*fits)
+
+
 SCORE = Score()
+BOUNDED_SKEWNESS = BoundedSkewness()
 UNBIASED_SCORE = UnbiasedScore()
 LIKELIHOOD_ROOT = LikelihoodRoot()

@@ -1,40 +1,41 @@
 """Lower limits and tails over strata. A sample has a row for each table of strata."""
 
 from functools import lru_cache, reduce
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from exactci.methods.one_arm import normal_quantile, normal_tail, wilson
 from exactci.methods.ratio_formulas import log_wald
+from exactci.methods.statistics import constrained_fits
 from exactci.model.counts import Sample
 from exactci.model.designs import Independent
 from exactci.model.measures import quotient
 from exactci.model.strata import Strata
-from exactci.support.arrays import Floats
+from exactci.support.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from exactci.solver.fits import Fit
 
 # Less likely sums cannot move a p-value above 1e-60.
 _NEGLIGIBLE = 1e-150
 _TILT_BISECTIONS = 20
 
 
-def fits(design: Strata, a: Any, b: Any, theta: float) -> Floats:
-    """In each stratum: the score's numerator, its variance, and the likeliest p1."""
-    from exactci.solver.model import space_of
-    from exactci.solver.statistics import fill_fits
-
-    values, strata = np.empty((3, len(a))), np.column_stack([*design.arms, a, b]).astype(np.int64)
-    model = space_of(Independent(design.sizes, design.measure))
-    fill_fits(model, float(design.measure.to_line(theta)), strata, values)
-    return values
+def fits(design: Strata, a: Ints, b: Ints, theta: float) -> "Fit":
+    """Return the score of each stratum at θ, with its moments."""
+    n1, n2 = design.arm_sizes
+    one_stratum = Independent(design.sizes, design.measure)
+    return constrained_fits(one_stratum, n1, n2, Sample(a, b), theta)
 
 
 def score_tail(design: Strata, sample: Sample, thetas: Floats) -> Floats:
     total, weights, z = sum(design.arm_sizes), design.weights, []
     for a, b, theta in zip(sample.a, sample.b, thetas, strict=True):
-        excess, variance, _ = fits(design, a, b, theta)
-        spread = np.sqrt(weights**2 @ (variance * total / (total - 1)))
-        z.append(quotient(weights @ excess, spread) if weights @ excess else 0.0)
+        fit = fits(design, a, b, theta)
+        score = weights @ fit.score
+        deviation = np.sqrt(weights**2 @ (fit.variance * total / (total - 1)))
+        z.append(quotient(score, deviation) if score else 0.0)
     return normal_tail(np.array(z))
 
 

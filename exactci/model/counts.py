@@ -1,7 +1,7 @@
 """Counts as users give them, checked and turned into sample points."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -16,14 +16,19 @@ from exactci.support.errors import InputError
 
 @dataclass(frozen=True)
 class Sample:
-    """Outcomes within one design. `n11` is known only when all four paired cells are."""
+    """Outcomes within one design. `n11` and `n22` are known only with all four paired cells."""
 
     a: Ints
     b: Ints
     n11: Ints | None = None
+    n22: Ints | None = None
 
     def __getitem__(self, rows: Any) -> "Sample":
-        return Sample(self.a[rows], self.b[rows], None if self.n11 is None else self.n11[rows])
+        columns = self._columns().items()
+        return Sample(**{name: column[rows] for name, column in columns})
+
+    def _columns(self) -> dict[str, Ints]:
+        return {name: column for name, column in vars(self).items() if column is not None}
 
     @classmethod
     def at(cls, a: int, b: int) -> "Sample":
@@ -35,7 +40,7 @@ class Sample:
 
     def mirrored(self, design: Design) -> "Sample":
         a, b = design.mirror(self.a, self.b)
-        return Sample(a, b, self.n11)
+        return replace(self, a=a, b=b)
 
     def views(self, design: Design, side: str) -> list[tuple[Design, "Sample"]]:
         """The data whose lower limits give that side: these, their mirror image, or both."""
@@ -43,8 +48,8 @@ class Sample:
         return views if side == "lower" else [*views, (design.mirrored, self.mirrored(design))]
 
     def joined(self, other: "Sample") -> "Sample":
-        n11 = None if self.n11 is None else np.concatenate([self.n11, other.n11])
-        return Sample(np.concatenate([self.a, other.a]), np.concatenate([self.b, other.b]), n11)
+        own, others = self._columns(), other._columns()
+        return Sample(**{name: np.concatenate([own[name], others[name]]) for name in own})
 
 
 Columns = Mapping[str, Ints]
@@ -77,7 +82,7 @@ class Layout:
 
     def sample(self, counts: Columns) -> Sample:
         if self.kind is Paired:
-            return Sample(counts["n12"], counts["n21"], counts.get("n11"))
+            return Sample(counts["n12"], counts["n21"], counts.get("n11"), counts.get("n22"))
         if self.kind is Single:
             return Sample(counts["x"], np.zeros_like(counts["x"]))
         return Sample(counts["x1"], counts["x2"])

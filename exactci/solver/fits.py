@@ -1,16 +1,30 @@
-"""Each measure's likeliest cell probabilities for a point, given θ at or above the null.
+"""Each measure's constrained MLE for a sample point, given a θ at or above the null.
 
-θ comes as in `maps.py`. A fit returns the score's numerator and its variance, and then the four
-chances in the order of a map. Quadratics are solved in the form that does not cancel.
+θ comes as in `maps.py`. A fit returns the fields of `Fit`, as a plain tuple. Quadratics are solved
+in the form that does not cancel.
 """
 
 import math
+from typing import NamedTuple
 
 from exactci.solver.calling import Convention
 from exactci.support.jit import addressed, inlined
 
-FIT = Convention(integers=4, floats=2, results=6)
-Fit = tuple[float, float, float, float, float, float]
+FIT = Convention(integers=4, floats=2, results=7)
+Fitted = tuple[float, float, float, float, float, float, float]
+
+
+class Fit(NamedTuple):
+    """The score at the constrained MLE, its moments there, and the MLE itself."""
+
+    score: float
+    variance: float
+    third_moment: float
+    p1: float  # the probabilities of the cells that a and b count
+    p2: float
+    q1: float  # their complements or, for pairs, the probability of agreeing and 1
+    q2: float
+
 
 # Newton's method stops at this relative step; the step it then takes is exact to rounding.
 _SETTLED_STEP = 1e-9
@@ -19,7 +33,7 @@ _MOST_STEPS = 100
 
 @inlined
 def _positive_root(square: float, linear: float, constant: float) -> float:
-    """Of square·x² + linear·x = constant."""
+    """Return the positive root of square·x² + linear·x = constant."""
     root = math.sqrt(linear * linear + 4 * square * constant)
     return (root - linear) / (2 * square) if linear <= 0 else 2 * constant / (root + linear)
 
@@ -30,8 +44,8 @@ def _ratio(count: int, p: float) -> float:
 
 
 @inlined
-def _likeliest_p2(n1: int, n2: int, a: int, b: int, theta: float) -> float:
-    """The closed form of the cubic loses half its digits near the borders."""
+def _constrained_p2(n1: int, n2: int, a: int, b: int, theta: float) -> float:
+    """Maximise the likelihood given p1 - p2 = θ. The closed form loses digits near the borders."""
     room = 1 - theta
     if b == 0 and _ratio(a, theta) <= (n1 - a + n2 * room) / room:
         return 0.0
@@ -55,46 +69,90 @@ def _likeliest_p2(n1: int, n2: int, a: int, b: int, theta: float) -> float:
     return p
 
 
-@addressed
-def paired_difference(n: int, _: int, a: int, b: int, theta: float, rest: float) -> Fit:
-    p = _positive_root(2.0 * n, (2 * n - a + b) * theta - a - b, b * theta * rest)
-    return (a - b) / n - theta, (2 * p + theta * rest) / n, p + theta, p, rest - 2 * p, 1.0
+@inlined
+def _third_moment_of_proportion(p: float, q: float, n: int) -> float:
+    return p * q * (q - p) / n / n
 
 
 @addressed
-def independent_difference(n1: int, n2: int, a: int, b: int, theta: float, rest: float) -> Fit:
-    p = _likeliest_p2(n1, n2, a, b, theta) if rest > 0 else 0.0
-    variance = (p + theta) * (rest - p) / n1 + p * (1 - p) / n2
-    return (a * n2 - b * n1) / (n1 * n2) - theta, variance, p + theta, p, rest - p, 1 - p
+def paired_difference(n: int, _: int, a: int, b: int, theta: float, rest: float) -> Fitted:
+    """A pair adds 1 - θ, -1 - θ or -θ to n times the score (Tango 1998)."""
+    p21 = _positive_root(2.0 * n, (2 * n - a + b) * theta - a - b, b * theta * rest)
+    p12 = p21 + theta
+    agreement = rest - 2 * p21
+    score = (a - b) / n - theta
+    variance = (2 * p21 + theta * rest) / n
+    third_moment = theta * (rest * (1 - 2 * theta) - 6 * p21) / n / n
+    return score, variance, third_moment, p12, p21, agreement, 1.0
 
 
 @addressed
-def paired_ratio(n: int, _: int, a: int, b: int, distance: float, rest: float) -> Fit:
+def independent_difference(n1: int, n2: int, a: int, b: int, theta: float, rest: float) -> Fitted:
+    """The score is a/n1 - b/n2 - θ (Mee 1984)."""
+    p2 = _constrained_p2(n1, n2, a, b, theta) if rest > 0 else 0.0
+    p1 = p2 + theta
+    q1, q2 = rest - p2, 1 - p2
+    score = (a * n2 - b * n1) / (n1 * n2) - theta
+    variance = p1 * q1 / n1 + p2 * q2 / n2
+    third_moment = _third_moment_of_proportion(p1, q1, n1) - _third_moment_of_proportion(p2, q2, n2)
+    return score, variance, third_moment, p1, p2, q1, q2
+
+
+@addressed
+def paired_ratio(n: int, _: int, a: int, b: int, distance: float, rest: float) -> Fitted:
+    """A pair with any success adds 1/θ, -1 or 1/θ - 1 to the score (Tang and others 2003)."""
     linear = (n - a) * (1 + rest) * distance - (a + b) * rest * rest
     p21 = _positive_root(n * rest * (1 + rest), linear, b * distance * rest)
-    p12, p11 = distance + rest * p21, max(rest - (1 + rest) * p21, 0.0)
-    return rest * (n - b) - (n - a), n * rest * (p12 + p21), p12, p21, p11, 1.0
+    p12 = distance + rest * p21
+    p11 = max(rest - (1 + rest) * p21, 0.0)
+    score = rest * (n - b) - (n - a)
+    variance = n * rest * (p12 + p21)
+    third_moment = n * (p12 * rest * rest * rest - p21 - p11 * distance * distance * distance)
+    return score, variance, third_moment, p12, p21, p11, 1.0
 
 
 @addressed
-def independent_ratio(n1: int, n2: int, a: int, b: int, distance: float, rest: float) -> Fit:
+def independent_ratio(n1: int, n2: int, a: int, b: int, distance: float, rest: float) -> Fitted:
+    """The score is a/(θ·n1) - b/n2 (Koopman 1984)."""
     first, second = n1 + b, rest * (n2 + a)
     root = math.sqrt((first - second) ** 2 + 4 * rest * (n1 - a) * (n2 - b))
-    p = min(2 * (a + b) / (first + second + root), 1.0)
-    q1, q2 = 1 - p, 1 - p + distance * p
-    variance = rest * p * (rest * q1 / n1 + q2 / n2)
-    return (rest * (a * n2) - b * n1) / (n1 * n2), variance, p, rest * p, q1, q2
+    p1 = min(2 * (a + b) / (first + second + root), 1.0)
+    p2 = rest * p1
+    q1, q2 = 1 - p1, 1 - p1 + distance * p1
+    score = (rest * (a * n2) - b * n1) / (n1 * n2)
+    variance = rest * p1 * (rest * q1 / n1 + q2 / n2)
+    third_moment = rest * rest * rest * _third_moment_of_proportion(p1, q1, n1)
+    third_moment -= _third_moment_of_proportion(p2, q2, n2)
+    return score, variance, third_moment, p1, p2, q1, q2
 
 
 @addressed
-def odds_ratio(n1: int, n2: int, a: int, b: int, distance: float, rest: float) -> Fit:
-    """The expected table keeps the margins. Its least cell is solved for, to full precision."""
+def paired_odds_ratio(n: int, _: int, a: int, b: int, distance: float, rest: float) -> Fitted:
+    """A pair adds 1/θ, -1 or 0 to the score. The fit keeps the proportion that is discordant."""
+    discordant = a + b
+    p12 = discordant / n / (1 + rest)
+    score = rest * a - b
+    variance = discordant * rest
+    return score, variance, -variance * distance, p12, p12 * rest, (n - discordant) / n, 1.0
+
+
+@addressed
+def independent_odds_ratio(
+    n1: int, n2: int, a: int, b: int, distance: float, rest: float
+) -> Fitted:
+    """The score is a less its expectation, in the table that keeps the margins (Cornfield 1956).
+
+    The least cell of that table is solved for, which keeps full precision.
+    """
     c, d = n1 - a, n2 - b
     least = min(b, c)
-    if a + least == 0 or d + least == 0:  # an empty margin: every θ fits alike
-        return 0.0, 0.0, a / n1, b / n2, c / n1, d / n2
+    if a + least == 0 or d + least == 0:  # with an empty margin, every θ fits alike
+        return 0.0, 0.0, 0.0, a / n1, b / n2, c / n1, d / n2
     linear = abs(b - c) + rest * (a + d + 2 * least)
-    small = _positive_root(distance, linear, rest * (a + least) * (d + least))
-    x1, f1, x2, f2 = a + least - small, c - least + small, b - least + small, d + least - small
+    least_expected = _positive_root(distance, linear, rest * (a + least) * (d + least))
+    x1, f1 = a + least - least_expected, c - least + least_expected
+    x2, f2 = b - least + least_expected, d + least - least_expected
     variance = 1 / (1 / x1 + 1 / f1 + 1 / x2 + 1 / f2)
-    return small - least, variance, x1 / n1, x2 / n2, f1 / n1, f2 / n2
+    of_logits = 1 / (x1 * x1) - 1 / (f1 * f1) - 1 / (x2 * x2) + 1 / (f2 * f2)
+    third_moment = variance * variance * variance * of_logits
+    return least_expected - least, variance, third_moment, x1 / n1, x2 / n2, f1 / n1, f2 / n2

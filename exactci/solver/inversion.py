@@ -27,10 +27,12 @@ def first_accepted(
     while step >= min(least_step, max((1 + low) / 16, _LEAST_STEP_AT_BORDER)) and low < end:
         high = min(low + step, end)
         observed = statistic(model, score, a, b, high)
-        fill_staircase(model, score, low, observed, scan.start[0])
+        fill_staircase(model, score, low, observed, integer(0), scan.start[0, : model.n2 + 1])
         scan.theta[0] = high
         if len(scan.theta) == 2:
-            fill_staircase(exchanged(model), score, -high, observed, scan.start[1])
+            fill_staircase(
+                exchanged(model), score, -high, observed, integer(0), scan.start[1, : model.n1 + 1]
+            )
             scan.theta[1] = -low
         # The last witness mostly serves again, and saves the scan.
         found = s if probability(scan, s) > alpha else witness(scan, alpha)

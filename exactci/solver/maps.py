@@ -61,15 +61,17 @@ def _independent_odds_ratio(distance: float, rest: float, u: float, not_u: float
 
 class Chart(NamedTuple):
     cells: Callable[..., Mapped]
-    fit: Callable[..., fits.Fit] | None
+    fit: Callable[..., fits.Fitted]
     in_logits: bool = False  # no arcsine grid keeps its probabilities smooth at extreme θ
 
 
 CHARTS = {
     ("paired", "difference"): Chart(_paired_difference, fits.paired_difference),
     ("paired", "ratio"): Chart(_paired_ratio, fits.paired_ratio),
-    ("paired", "odds-ratio"): Chart(_paired_odds_ratio, None),
+    ("paired", "odds-ratio"): Chart(_paired_odds_ratio, fits.paired_odds_ratio),
     ("independent", "difference"): Chart(_independent_difference, fits.independent_difference),
     ("independent", "ratio"): Chart(_independent_ratio, fits.independent_ratio),
-    ("independent", "odds-ratio"): Chart(_independent_odds_ratio, fits.odds_ratio, in_logits=True),
+    ("independent", "odds-ratio"): Chart(
+        _independent_odds_ratio, fits.independent_odds_ratio, in_logits=True
+    ),
 }

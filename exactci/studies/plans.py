@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from exactci.inference.asking import make_queries
 from exactci.inference.options import Options
@@ -27,6 +29,13 @@ _SECONDS_PER_SUBJECT = 4e-6
 _UNLIKELY_SIZE = 1e-13
 
 Sizes = tuple[int, ...]
+
+
+class Component(NamedTuple):
+    """One design that the data can have. A paired ratio has one for each count of successes."""
+
+    design: Design
+    double_failures: int = 0  # given only where the method's limits depend on them
 
 
 def planned_queries(kind: type[Design], has_cells: bool, options: Options) -> list[Query]:
@@ -71,7 +80,7 @@ class Plan:
         )
         if kind is Paired and self.measure.skips_double_failures and self.at.p11 is None:
             raise InputError(f"A paired {query.measure.name} also needs the probability p11.")
-        self._chances: dict[Design, float] = {}
+        self._chances: dict[Component, float] = {}
 
     def check(self, sizes: Sizes) -> None:
         design = self._design(sizes)
@@ -97,10 +106,10 @@ class Plan:
             "equivalence": query.equivalence,
         }
 
-    def costs(self, every_sizes: Sequence[Sizes], keep: bool = False) -> dict[Design, float]:
+    def costs(self, every_sizes: Sequence[Sizes], keep: bool = False) -> dict[Component, float]:
         """The seconds of each design that `powers` has yet to solve."""
         needed = {design: None for sizes in every_sizes for design in self._mixture(sizes)}
-        return {each: self._cost(each, keep) for each in needed if each not in self._chances}
+        return {each: self._cost(each.design, keep) for each in needed if each not in self._chances}
 
     def powers(self, every_sizes: Sequence[Sizes], keep: bool = False) -> list[float]:
         """Unless asked to `keep` it, an order is ranked only as far as the null."""
@@ -122,12 +131,17 @@ class Plan:
     def _design(self, sizes: Sizes) -> Design:
         return self.kind(sizes) if self.query.deciding_test else self.kind(sizes, self.measure)
 
-    def _mixture(self, sizes: Sizes) -> dict[Design, float]:
+    def _mixture(self, sizes: Sizes) -> dict[Component, float]:
         """The designs that the data can have: a paired ratio counts pairs with any success."""
         if not self._mixes:
-            return {self._design(sizes): 1.0}
+            return {Component(self._design(sizes)): 1.0}
         shares = binomial_masses(sizes[0], self.at.counted_share(self.measure)).tolist()
-        return {self._design((m,)): p for m, p in enumerate(shares) if m and p > _UNLIKELY_SIZE}
+        matter = self.query.method.counts_double_failures
+        return {
+            Component(self._design((m,)), sizes[0] - m if matter else 0): share
+            for m, share in enumerate(shares)
+            if m and share > _UNLIKELY_SIZE
+        }
 
     def _own_store(self, design: Design, keep: bool) -> Store:
         """Without a memory, which would only fill up."""
@@ -142,10 +156,13 @@ class Plan:
         designs = {design, design.mirrored} if query.side == "two-sided" else {design}
         return summing + sum(query.method.seconds_for_region(d, alpha, store) for d in designs)
 
-    def _chance(self, design: Design, keep: bool) -> float:
+    def _chance(self, component: Component, keep: bool) -> float:
+        design = component.design
         query, store = self.query.at(design), self._own_store(design, keep)
         at = self.at.among_counted(self.measure) if self._mixes else self.at
         outcomes, masses = likely_outcomes(design, query.method, at)
+        if component.double_failures:
+            outcomes = replace(outcomes, n22=np.full(len(masses), component.double_failures))
         if test := query.deciding_test:
             return float(
                 masses @ test.rejects(design, outcomes, query.base_side, query.alpha, store)
