@@ -4,9 +4,10 @@ from functools import partial
 
 from exactci.methods import difference_formulas as formulas
 from exactci.methods import one_arm, scas
-from exactci.methods.base import Method
+from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, Method
 from exactci.methods.buehler import SantnerSnell, exact_version
 from exactci.methods.direct import Direct, FormulaLimit, StatisticLimit, TailLimit
+from exactci.methods.scas_exact import ScasExact
 from exactci.methods.score_tests import InvertedScoreTest
 from exactci.methods.statistics import LIKELIHOOD_ROOT, UNBIASED_SCORE
 from exactci.methods.wang import Wang, WangRefined
@@ -24,6 +25,11 @@ _EXACT: list[Method] = [
         name="wang-refined",
         summary="Inside wang's interval; two-sided only",
         two_sided=True,
+    ),
+    ScasExact(
+        name="scas-exact",
+        summary=f"Nearly as tight as wang; up to {LARGE_SAMPLE_SUBJECTS:,} subjects",
+        measures=tuple(CONTRASTS.values()),
     ),
     InvertedScoreTest(
         name="chan-zhang",

@@ -88,6 +88,10 @@ class Design(ABC):
         other = self.mirrored
         return self.measure.reflect(limits[other.mirror(*np.indices(other.shape))])
 
+    def theta_at(self, first: float, second: float) -> float:
+        """Return θ at the given `parameters`."""
+        return float(replace(self, sizes=(1,) * len(self.sizes)).estimate(first, second))
+
     def at_lowest(self, a: Any, b: Any) -> Any:
         """Whether the point can occur at the lowest θ, which is then its exact limit."""
         return ~(self.estimate(a, b) > self.measure.lowest)

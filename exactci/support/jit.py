@@ -14,8 +14,9 @@ from exactci.support.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# numba compiles a function afresh for each literal that it is given; this cast hides the literal.
+# numba compiles a function afresh for each literal that it is given; these casts hide the literal.
 integer: Callable[[int], int] = cast(Any, np.intp)
+boolean: Callable[[bool], bool] = cast(Any, np.bool_)
 
 # Kernels allocate nothing, so reference counts on array slices would be pure cost.
 _OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}

@@ -1,0 +1,160 @@
+"""Berger and Boos's (1994) device: search the parameters only within a confidence set for them.
+
+The set is a box of Clopper-Pearson intervals for the probabilities of the two counted cells. Its
+own error γ is added to a p-value, or taken from α for a limit.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple, Self
+
+import numpy as np
+
+from exactci.methods.base import LEAST_P_VALUE
+from exactci.methods.statistics import Statistic
+from exactci.model.counts import Sample
+from exactci.model.designs import Design, binomial_masses
+from exactci.support.arrays import Bools, Ints
+
+if TYPE_CHECKING:
+    from exactci.solver.box import BoxSearch
+    from exactci.solver.model import Model
+
+# γ is this part of α.
+GAMMA_PER_ALPHA = 1e-3
+# By Bernstein's inequality, the rows that are not searched have a probability below e^-42.
+_LOG_NEGLIGIBLE = 42.0
+
+
+class Supremum(NamedTuple):
+    probability: float
+    first: float  # the probabilities of the two cells that give it
+    second: float
+
+
+@dataclass(frozen=True)
+class ConfidenceBox:
+    """It misses the true parameters with a probability of at most γ, a quarter at each side."""
+
+    design: Design
+    first_low: float
+    first_high: float
+    second_low: float
+    second_high: float
+
+    @classmethod
+    def around(cls, design: Design, sample: Sample, gamma: float) -> Self:
+        """Return the least box that holds the box of every point of the sample."""
+        first = _clopper_pearson_hull(sample.a, design.sizes[0], gamma / 4)
+        second = _clopper_pearson_hull(sample.b, design.sizes[-1], gamma / 4)
+        return cls(design, *first, *second)
+
+    @property
+    def likely_rows(self) -> range:
+        """The values of b that are not negligible everywhere in the box."""
+        n2 = self.design.sizes[-1]
+        variance = n2 * min(self.second_high, 1 - self.second_low, 0.25)
+        third = _LOG_NEGLIGIBLE / 3
+        reach = third + math.sqrt(third**2 + 2 * _LOG_NEGLIGIBLE * variance) + 1
+        first = max(int(n2 * self.second_low - reach), 0)
+        last = min(int(n2 * self.second_high + reach), n2)
+        return range(first, last + 1)
+
+    def limit(self, tail_set: Ints, alpha: float, scaled_guess: float) -> float:
+        """Return the least θ in the box at which the staircase has a probability above α."""
+        from exactci.solver.box import box_limit
+
+        lowest, highest = self._scaled_theta_range()
+        scaled = box_limit(self._search(tail_set), alpha, scaled_guess, lowest, highest)
+        return float(self.design.measure.from_line(scaled))
+
+    def supremum(self, tail_set: Ints, null: float, enough: float = math.inf) -> Supremum:
+        """Return the greatest probability of the staircase in the box, where θ ≤ null.
+
+        The search may stop at any probability above `enough`.
+        """
+        from exactci.solver.box import box_supremum
+
+        lowest, highest = self._scaled_theta_range()
+        scaled_null = float(self.design.measure.to_line(null))
+        if scaled_null < lowest:
+            return Supremum(0.0, math.nan, math.nan)
+        return Supremum(*box_supremum(self._search(tail_set), min(scaled_null, highest), enough))
+
+    def _scaled_theta_range(self) -> tuple[float, float]:
+        """θ rises with the first cell and falls with the second, so two corners span it."""
+        design = self.design
+        lowest = design.theta_at(self.first_low, self.second_high)
+        highest = design.theta_at(self.first_high, self.second_low)
+        return float(design.measure.to_line(lowest)), float(design.measure.to_line(highest))
+
+    def _search(self, tail_set: Ints) -> "BoxSearch":
+        from exactci.solver.box import MOST_NODES, Box, BoxSearch
+
+        box = Box(self.first_low, self.first_high, self.second_low, self.second_high)
+        positions, heights = np.empty((2, MOST_NODES))
+        return BoxSearch(_model(self.design), tail_set, box, positions, heights)
+
+
+@lru_cache(maxsize=4)
+def _model(design: Design) -> "Model":
+    from exactci.solver.model import model_of
+
+    return model_of(design)
+
+
+def _clopper_pearson_hull(counts: Ints, trials: int, error: float) -> tuple[float, float]:
+    """Return the lower limit of the least count, and the upper limit of the greatest."""
+    from scipy.special import betainccinv, betaincinv
+
+    least, most = int(counts.min()), int(counts.max())
+    low = betaincinv(least, trials - least + 1, error) if least > 0 else 0.0
+    high = betainccinv(most + 1, trials - most, error) if most < trials else 1.0
+    return float(low), float(high)
+
+
+def boxes_hold(design: Design, sample: Sample, gamma: float, parameters: Supremum) -> Bools:
+    """Tell for each point whether its own box holds these parameters."""
+
+    def is_plausible(counts: Ints, trials: int, p: float) -> Bools:
+        masses = binomial_masses(trials, p)
+        at_most, at_least = np.cumsum(masses), np.cumsum(masses[::-1])[::-1]
+        return (np.minimum(at_most, at_least) > gamma / 4)[counts]
+
+    first = is_plausible(sample.a, design.sizes[0], parameters.first)
+    return first & is_plausible(sample.b, design.sizes[-1], parameters.second)
+
+
+def p_value_at_null(
+    statistic: Statistic, design: Design, null: float, a: int, b: int, gamma: float
+) -> float:
+    """Return the p-value in the order of the statistic at `null`, which does not depend on α.
+
+    No p-value can be below γ. So one below 2γ is computed again with a far smaller γ, and the
+    lesser of that and 2γ is returned, which is still valid at every level.
+    """
+
+    def with_error(error: float) -> float:
+        box = ConfidenceBox.around(design, Sample.at(a, b), error)
+        as_extreme = statistic.as_extreme_as(design, null, a, b, box.likely_rows)
+        return error + box.supremum(as_extreme, null).probability
+
+    p_value = with_error(gamma)
+    if p_value > 2 * gamma:
+        return p_value
+    return min(2 * gamma, with_error(LEAST_P_VALUE / 2))
+
+
+def agreeing_p_value(at_null: float, of_limit: float, alpha: float) -> float:
+    """Combine two valid p-values into one that is at most α exactly when the limit rejects.
+
+    `of_limit` comes from the tail set of the limit, so it agrees with the limit, but it is far too
+    large away from α. `at_null` is good everywhere, and is moved only between α and 2α. The result
+    is valid at every level if no rejected point has `at_null` above 2α, which the tests check.
+    """
+    if of_limit <= alpha:
+        return min(at_null, alpha)
+    if at_null < 2 * alpha:
+        return min(max(at_null, of_limit), 2 * alpha)
+    return at_null

@@ -1,0 +1,125 @@
+"""`scas-exact`: Buehler's limits in the order of the skewness-corrected score, in a confidence box.
+
+1. The points are ordered by their approximate lower limit, from `BOUNDED_SKEWNESS`. The tail set of
+   a point is then the staircase of the points that are significant at its approximate limit.
+2. The parameters are held within the point's confidence box, whose error is γ = α/1000.
+3. The limit is the least θ in the box at which the tail set has a probability above α - γ.
+
+The limit can miss only if the box misses, or if the tail set has a probability of at most α - γ.
+The tail sets are nested, so these two have a probability of at most α together.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactci.methods.base import LARGE_SAMPLE_SUBJECTS
+from exactci.methods.confidence_box import (
+    GAMMA_PER_ALPHA,
+    ConfidenceBox,
+    agreeing_p_value,
+    boxes_hold,
+    p_value_at_null,
+)
+from exactci.methods.pointwise import PointwiseMethod
+from exactci.methods.statistics import BOUNDED_SKEWNESS, critical_value
+from exactci.model.counts import Sample
+from exactci.model.designs import Design
+from exactci.store.finder import Store
+from exactci.support.arrays import Bools, Ints
+
+# Scaled approximate limits this close are equal but for rounding. A tie can only widen a limit.
+_TIED = 1e-13
+# A rejection region takes about as long as this many limits.
+_LIMITS_PER_REGION = 12
+# The next point to decide is the median of about this many.
+_PIVOT_CANDIDATES = 32
+
+
+class _TailSet(NamedTuple):
+    start: Ints  # the least a in each row
+    scaled_approximate_limit: float
+
+
+def _tail_set(design: Design, alpha: float, point: Sample, rows: range) -> _TailSet:
+    """Return the points ranked at least as high as this one. Outside `rows` it holds more."""
+    z = critical_value(alpha)
+    approximate = float(BOUNDED_SKEWNESS.scaled_limits(design, z, point)[0])
+    if approximate - _TIED <= -1:
+        return _TailSet(np.zeros(design.shape[1], np.int64), approximate)
+    start = BOUNDED_SKEWNESS.at_least(design, approximate - _TIED, z, rows)
+    # No rounding may leave the point itself out.
+    up_to_point = start[: point.b[0] + 1]
+    np.minimum(up_to_point, point.a[0], out=up_to_point)
+    return _TailSet(start, approximate)
+
+
+class ScasExact(PointwiseMethod):
+    most_subjects = LARGE_SAMPLE_SUBJECTS
+    microseconds_per_point = (500.0, 50.0)
+    tightest_for_order = False
+
+    def limit(self, design: Design, alpha: float, a: int, b: int) -> float:
+        point, gamma = Sample.at(a, b), GAMMA_PER_ALPHA * alpha
+        box = ConfidenceBox.around(design, point, gamma)
+        tail_set = _tail_set(design, alpha, point, box.likely_rows)
+        limit = box.limit(tail_set.start, alpha - gamma, tail_set.scaled_approximate_limit)
+        return float(design.measure.outward(limit))
+
+    def p_value(
+        self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
+    ) -> float:
+        point, gamma = Sample.at(a, b), GAMMA_PER_ALPHA * alpha
+        box = ConfidenceBox.around(design, point, gamma)
+        tail_set = _tail_set(design, alpha, point, box.likely_rows)
+        of_limit = gamma + box.supremum(tail_set.start, null).probability
+        at_null = p_value_at_null(BOUNDED_SKEWNESS, design, null, a, b, gamma)
+        return agreeing_p_value(at_null, of_limit, alpha)
+
+    def seconds_for_region(self, design: Design, alpha: float, store: Store) -> float:
+        return _LIMITS_PER_REGION * self.seconds_per_point(design)
+
+    def exceeds(
+        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+    ) -> Bools:
+        """Decide many points at once, by repeatedly deciding one in the middle of the others."""
+        edge = design.measure.least_above(null)
+        rejected = np.zeros(len(sample.a), bool)
+        # At its own MLE a tail set has a probability of at least 1/4, so that θ is accepted.
+        may_reject = (design.estimate(sample.a, sample.b) > edge) | (alpha >= 1 / 4)
+        undecided = np.flatnonzero(may_reject)
+        while len(undecided):
+            points = sample[undecided]
+            rejects, decided = _decide_pivot(design, alpha, edge, points)
+            rejected[undecided[decided]] = rejects
+            undecided = undecided[~decided]
+        return rejected
+
+
+def _decide_pivot(design: Design, alpha: float, null: float, points: Sample) -> tuple[bool, Bools]:
+    """Return whether a middle point rejects `null`, and the points that are sure to do the same.
+
+    A point within its tail set has a smaller tail set, and a point outside has a larger one.
+    """
+    gamma = GAMMA_PER_ALPHA * alpha
+    candidates = np.arange(0, len(points.a), len(points.a) // _PIVOT_CANDIDATES + 1)
+    by_statistic = np.argsort(BOUNDED_SKEWNESS.values(design, null, points[candidates]))
+    pivot = candidates[by_statistic[len(candidates) // 2]]
+    is_pivot = np.arange(len(points.a)) == pivot
+
+    rows = ConfidenceBox.around(design, points, gamma).likely_rows
+    tail_set = _tail_set(design, alpha, points[[pivot]], rows).start
+    within = points.a >= tail_set[points.b]
+
+    own_box = ConfidenceBox.around(design, points[[pivot]], gamma)
+    witness = own_box.supremum(tail_set, null, enough=alpha - gamma)
+    if witness.probability > alpha - gamma:
+        return False, is_pivot | (~within & boxes_hold(design, points, gamma, witness))
+    # Try all points within, and then ever nearer ones, until their boxes allow it together.
+    distance = np.abs(points.b - points.b[pivot])
+    while within.sum() > 1:
+        hull = ConfidenceBox.around(design, points[within], gamma)
+        if hull.supremum(tail_set, null, enough=alpha - gamma).probability <= alpha - gamma:
+            return True, within
+        within = is_pivot | (within & (distance < distance[within].max() / 2))
+    return True, is_pivot
