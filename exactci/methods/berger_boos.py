@@ -13,6 +13,7 @@ import numpy as np
 
 from exactci.methods.base import each_point, ranks_of
 from exactci.methods.buehler import StatisticOrder
+from exactci.methods.confidence_box import ConfidenceBox, agreeing_p_value, p_value_at_null
 from exactci.methods.one_arm import clopper_pearson
 from exactci.methods.tail_sets import largest_within, staircase_lower, staircase_p_value
 from exactci.model.counts import Sample
@@ -41,13 +42,20 @@ class BergerBoos(StatisticOrder):
     def p_value(
         self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
     ) -> float:
-        """The device's own, down to twice what it spends. Below that, one that spends nothing."""
-        own, floor = self._own_p_value(design, alpha, null, a, b), 2 * alpha * _SPENT
-        if own > floor:
-            return own
-        return min(
-            floor, staircase_p_value(design, null, self.statistic.as_extreme_as(design, null, a, b))
-        )
+        """The limit's own p-value is 1 wherever its tail set holds the point of all successes.
+
+        So it only decides. The value comes from a box, which bounds the rates from above too.
+        """
+        gamma = alpha * _SPENT
+        at_null = p_value_at_null(self.statistic, design, null, a, b, gamma)
+        of_limit = self._own_p_value(design, alpha, null, a, b)
+        if of_limit > alpha:
+            # This box lies within the limit's range of rates, so no rejected point has more than
+            # α + γ here. Holding the others above that keeps the two kinds in order.
+            box = ConfidenceBox.around(design, Sample.at(a, b), 2 * gamma)
+            in_box = box.supremum(self.tail_set(design, alpha, a, b), null).probability
+            of_limit = max(2 * gamma + in_box, alpha + gamma)
+        return agreeing_p_value(at_null, of_limit, alpha)
 
     def _own_p_value(self, design: Design, alpha: float, null: float, a: int, b: int) -> float:
         start, least = self.tail_set(design, alpha, a, b), float(_least_rate(design, alpha, a, b))
