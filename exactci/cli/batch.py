@@ -67,8 +67,12 @@ def batch(
         check_apart([file], output, may_replace=writer.format == "csv" and opened.is_plain_text)
         rows = Batch(opened, rule.roles(opened), options)
         with redirected(writer, output) as writer:
-            hidden = _print_heading(rows, writer) if writer.format == "table" else []
+            hidden: list[str] = []
+            described = None
             for answered in rows:
+                if writer.format == "table" and described != rows.varying:
+                    described, writer = rows.varying, replace(writer)  # with a new header
+                    hidden = _print_heading(rows, writer)
                 if figure:
                     forest += _forest_rows(rows, answered, len(forest))
                 if writer.format not in REPORT_FORMATS:

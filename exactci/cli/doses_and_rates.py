@@ -8,6 +8,7 @@ import typer
 from exactci.cli import options as o
 from exactci.cli.facts import spoken
 from exactci.inference.options import STORAGE, Options
+from exactci.methods.registry import DEFAULT_METHOD
 from exactci.model import levels
 from exactci.model.measure_names import parse_measure
 from exactci.model.measures import DIFFERENCE, EFFICACY
@@ -22,7 +23,7 @@ _POISSON_LABELS = {
 }
 
 
-@o.options_of(Options, "level", *STORAGE)
+@o.options_of(Options, "level", "method", *STORAGE)
 def min_dose(
     groups: Annotated[
         list[str] | None, o.argument("X0/N0 X1/N1 ...", "The control, then rising doses.")
@@ -50,13 +51,16 @@ def min_dose(
     writer = o.writer_for(format, digits)
     if parse_measure(measure) != DIFFERENCE:
         raise InputError("min-dose compares differences only, and takes no other measure.")
-    asked = {name: getattr(options, name) for name in ("level", *STORAGE)}
+    asked = {name: getattr(options, name) for name in ("level", "method", *STORAGE)}
     found = doses.min_dose(*groups or [], delta=delta, **asked)
     steps = zip(found.groups, found.estimate, found.lower, found.status, strict=True)
     rows = [
         {"group": i, "x": x, "n": n, "estimate": estimate, "lower": lower, "status": status}
         for i, ((x, n), estimate, lower, status) in enumerate(steps, 1)
     ]
+    methods = list(dict.fromkeys(found.method))
+    if options.method is not None or methods != [DEFAULT_METHOD]:
+        rows = [row | {"method": name} for row, name in zip(rows, found.method, strict=True)]
     x0, n0 = found.control
     shared = {"dose": found.dose, "level": found.level, "delta": found.delta, "x0": x0, "n0": n0}
     if writer.format == "json":
@@ -66,8 +70,9 @@ def min_dose(
     else:
         print(
             f"Each dose minus the control ({x0} of {n0}), from the highest down, by its "
-            f"{levels.percent(found.level)} lower\nlimit, wang (exact). A dose is effective while "
-            f"the limits exceed {found.delta:.12g}.\n"
+            f"{levels.percent(found.level)} lower\nlimit, "
+            f"{wording.method_phrase(' or '.join(methods), found.exact)}. A dose is effective "
+            f"while the limits exceed {found.delta:.12g}.\n"
         )
         writer.write_records([{"dose": row["group"]} | row for row in rows[::-1]], hidden=["group"])
         print(f"\nMinimum effective dose: {found.dose or 'none'}")

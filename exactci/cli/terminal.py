@@ -127,8 +127,17 @@ def _reporting() -> Iterator[None]:
 
 
 class _Notices(logging.Handler):
+    """Tells each message once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._told: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        tell(record.getMessage())
+        message = record.getMessage()
+        if message not in self._told:
+            self._told.add(message)
+            tell(message)
 
 
 class _Bar:

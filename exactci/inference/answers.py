@@ -83,10 +83,11 @@ class Answers:
             (design, rows), own = group, query.at(group[0])
             return rows, own.answer(design, self.sample[rows], store) | {"method": own.method.name}
 
+        query.note_stand_in(query.at(design).method.name for design, _ in groups)
         costs = [query.at(design).seconds(design, len(rows), store) for design, rows in groups]
         if groups:
             costliest = groups[int(np.argmax(costs))][0]
-            announce(wall_seconds(costs), query.at(costliest).quicker(costliest))
+            announce(wall_seconds(costs), query.at(costliest).quicker())
         yield from side_by_side(answer, groups, costs, f"Solving {len(groups):,} designs")
         tested = self._by_difference()
         ranking = sum(test.ranking_seconds(each) for test in query.tests for each, _ in tested)
@@ -123,10 +124,13 @@ def record(answers: Answers, store: Store, shape: tuple[int, ...] = ()) -> dict[
         if query.per_arm or query.measure.base.skips_double_failures:
             counts |= {"n11": n11, "n22": n22}
     columns = answers.columns(store)
-    if query.method is not AUTO:
+    methods = set(columns["method"]) or {query.method.name}
+    shared = query.fields()
+    if query.method is not AUTO and len(methods) == 1:
+        shared["method"] = methods.pop()
         del columns["method"]
     own, found = (
         {name: column.reshape(shape) if shape else column.item() for name, column in part.items()}
         for part in (counts, columns)
     )
-    return {"design": answers.layout.kind.name} | own | query.fields() | found
+    return {"design": answers.layout.kind.name} | own | shared | found

@@ -7,7 +7,7 @@ from exactci.inference.options import Options
 from exactci.inference.query import Query
 from exactci.methods.base import Method
 from exactci.methods.named_tests import find_test
-from exactci.methods.registry import choose_method, methods_for
+from exactci.methods.registry import choose_method, methods_for, stand_in_for
 from exactci.model.designs import Design, Single
 from exactci.model.levels import one_sided_alpha, parse_level, parse_side, percent
 from exactci.model.measure_names import parse_measure
@@ -95,6 +95,7 @@ def _query(method: Method, kind: type[Design], options: Options) -> Query:
         nnt=bool(options.nnt),
         by_size=_by_size(options.weights),
         names_measure=options.measure is not None,
+        stand_in=stand_in_for(options.method, kind, measure) if options.order is None else None,
     )
 
 

@@ -1,12 +1,13 @@
 """What is asked of the data: a measure, a method, a level, a side and perhaps tests."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from exactci.methods import one_arm
-from exactci.methods.base import Method, scaling_name
+from exactci.methods.base import LARGE_SAMPLE_METHOD, Method
 from exactci.methods.named_tests import NamedTest
 from exactci.model.counts import Sample
 from exactci.model.designs import Design
@@ -15,6 +16,7 @@ from exactci.model.measures import PROPORTION, Measure, quotient
 from exactci.store.finder import Store
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.errors import InputError
+from exactci.support.progress import notify
 from exactci.support.threads import side_by_side
 
 # A limit is rounded outward, so a null value can fall between it and the true limit. The test then
@@ -51,6 +53,7 @@ class Query:
     by_size: bool = False  # the weights of strata
     names_measure: bool = False  # results have that field only if it was asked for
     deciding_test: NamedTest | None = None  # in a plan, it stands in the method's place
+    stand_in: Method | None = None  # answers the sizes that an unnamed method cannot
 
     @property
     def has_test(self) -> bool:
@@ -62,9 +65,23 @@ class Query:
         return self.side if self.measure == self.measure.base else _OPPOSITE[self.side]
 
     def at(self, design: Design) -> "Query":
-        """With the method that `auto` chooses."""
+        """Return the query with the method that answers for this design."""
+        if self.stand_in and not self.method.takes_size(design):
+            return self.by_stand_in()
         chosen = self.method.chosen_for(design)
         return self if chosen is self.method else replace(self, method=chosen)
+
+    def by_stand_in(self) -> "Query":
+        assert self.stand_in
+        return replace(self, method=self.stand_in, stand_in=None)
+
+    def note_stand_in(self, used: Iterable[str]) -> None:
+        """Say so if the stand-in is among the methods that were used."""
+        if self.stand_in and self.stand_in.name in used:
+            notify(
+                f"Past the size limit of {self.method.name}, the method is {self.stand_in.name}, "
+                "which is exact too."
+            )
 
     def fields(self) -> dict[str, Any]:
         """As they stand in every result."""
@@ -94,11 +111,11 @@ class Query:
         ends = 2 * points // len(designs) if self.side == "two-sided" else points
         return sum(self.method.seconds(each, self.alpha, ends, store) for each in designs)
 
-    def quicker(self, design: Design) -> str:
+    def quicker(self) -> str:
         """Advice for a user who would rather not wait."""
-        if self.method.name == scaling_name(design):
+        if self.method.name == LARGE_SAMPLE_METHOD:
             return "An approximate method is quicker. See: exactci methods"
-        return f"A query with --method {scaling_name(design)} is exact too, and far quicker."
+        return f"A query with --method {LARGE_SAMPLE_METHOD} is exact too, and far quicker."
 
     def limits(self, design: Design, sample: Sample, store: Store) -> tuple[Floats, Floats, str]:
         """Of the measure that is solved, and their source."""

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from exactci.methods.base import Method, scaling_name
+from exactci.methods.base import Method, large_sample_method
 from exactci.model.counts import Sample
 from exactci.model.designs import Design
 from exactci.model.measures import Measure
 from exactci.store.finder import Store
 from exactci.support.arrays import Floats
 
-# About a second: 314 pairs, or 222 an arm.
+# A table of this size takes about a second: 314 pairs, or 222 an arm.
 MOST_WANG_POINTS = 50_000
 _MOST_WANG_SUBJECTS = 2_000
 
@@ -21,7 +21,8 @@ class Auto(Method):
 
     def chosen_for(self, design: Design) -> Method:
         small = design.point_count <= MOST_WANG_POINTS and design.subjects <= _MOST_WANG_SUBJECTS
-        return self.find("wang" if small else scaling_name(design), type(design), design.measure)
+        name = "wang" if small else large_sample_method(design)
+        return self.find(name, type(design), design.measure)
 
     def lower(
         self, design: Design, alpha: float, sample: Sample, store: Store

@@ -11,7 +11,7 @@ import numpy as np
 
 from exactci.model.counts import Sample
 from exactci.model.designs import Design, Independent, Paired
-from exactci.model.measures import DIFFERENCE, Measure
+from exactci.model.measures import DIFFERENCE, ODDS_RATIO, Measure
 from exactci.store.finder import Store
 from exactci.store.table import MOST_POINTS, MOST_SUBJECTS, RankedSpace, TableKey
 from exactci.support.arrays import Bools, Floats, Ints
@@ -21,11 +21,7 @@ from exactci.support.progress import progress
 # Smaller p-values are reported as this bound: the sums behind them drop terms near 1e-15.
 LEAST_P_VALUE = 1e-13
 LARGE_SAMPLE_SUBJECTS = 1_000_000
-_SCALING = {
-    ("independent", "ratio"): "berger-boos",
-    ("independent", "odds-ratio"): "cornfield",
-    ("paired", "odds-ratio"): "clopper-pearson",
-}
+LARGE_SAMPLE_METHOD = "scas-exact"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,6 +61,13 @@ class Method(ABC):
 
     def check_size(self, design: Design) -> None:  # noqa: B027
         """Refuse a design too large for a query."""
+
+    def takes_size(self, design: Design) -> bool:
+        try:
+            self.check_size(design)
+        except InputError:
+            return False
+        return True
 
     def check_table_size(self, design: Design) -> None:
         """Refuse a design too large for work on its whole sample space."""
@@ -161,9 +164,12 @@ def ranks_of(design: Design, scores: Floats, tolerance: float = 0.0) -> Ints:
     return rank
 
 
-def scaling_name(design: Design) -> str:
-    """The exact method that reaches the largest samples."""
-    return _SCALING.get((design.name, design.measure.name), "buehler-lr")
+def large_sample_method(design: Design) -> str:
+    """Name the exact method for a design that is too large for `wang`."""
+    if design.subjects > LARGE_SAMPLE_SUBJECTS and design.measure == ODDS_RATIO:
+        # The conditional methods have no size limit.
+        return "clopper-pearson" if isinstance(design, Paired) else "cornfield"
+    return LARGE_SAMPLE_METHOD
 
 
 def refuse_past(design: Design, what: str, points: float, subjects: int) -> None:
@@ -179,7 +185,7 @@ def refuse_past(design: Design, what: str, points: float, subjects: int) -> None
             "methods, see: exactci methods"
         )
     else:
-        advice = f"For an exact interval at this size, query with --method {scaling_name(design)}."
+        advice = f"For an exact interval at this size, query with --method {LARGE_SAMPLE_METHOD}."
     raise InputError(
         f"{str(design).capitalize()} is too large for {what}: it has {excess}. {advice}"
     )

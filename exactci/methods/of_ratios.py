@@ -46,7 +46,7 @@ METHODS: list[Method] = [
         statistic=LIKELIHOOD_ROOT,
         **_RISKS,
     ),
-    replace(exact_version(_LIKELIHOOD_OF_RISKS), tighter="berger-boos", **_RISKS),
+    replace(exact_version(_LIKELIHOOD_OF_RISKS), tighter="scas-exact", **_RISKS),
     replace(exact_version(_LIKELIHOOD_OF_RISKS), **_PAIRED_RISKS),
     TailLimit(
         name="cornfield",

@@ -4,7 +4,7 @@ from typing import Any
 
 from exactci.methods import of_differences, of_other_designs, of_ratios
 from exactci.methods.auto import MOST_WANG_POINTS, Auto
-from exactci.methods.base import Method, Tabled
+from exactci.methods.base import LARGE_SAMPLE_METHOD, Method, Tabled
 from exactci.methods.named_tests import TESTS
 from exactci.model.designs import Design, Paired, Single
 from exactci.model.measures import CONTRASTS, DIFFERENCE, ODDS_RATIO, RATIO, Measure
@@ -12,7 +12,12 @@ from exactci.model.strata import Strata
 from exactci.support.errors import InputError, suggestion
 from exactci.support.phrases import either, spelled
 
-DEFAULT_METHOD = "wang"
+
+class _Unnamed(str):
+    """A default that reads as its name, and can still be told from a name that the user gave."""
+
+
+DEFAULT_METHOD = _Unnamed("wang")
 CATALOGUE: list[Method] = [*of_differences.METHODS, *of_ratios.METHODS, *of_other_designs.METHODS]
 NAMES = list(dict.fromkeys(method.name for method in CATALOGUE))
 
@@ -34,6 +39,14 @@ def default_name(kind: type[Design], measure: Measure) -> str:
     if kind is Strata:
         return "cornfield" if measure == ODDS_RATIO else "miettinen-nurminen"
     return "clopper-pearson" if kind is Single else DEFAULT_METHOD
+
+
+def stand_in_for(given: Any, kind: type[Design], measure: Measure) -> Method | None:
+    """Return the method that answers past the size limit of `wang`, if no method was named."""
+    is_unnamed = given is None or given is DEFAULT_METHOD
+    if is_unnamed and default_name(kind, measure) == DEFAULT_METHOD:
+        return find_method(LARGE_SAMPLE_METHOD, kind, measure)
+    return None
 
 
 def find_method(given: Any, kind: type[Design], measure: Measure) -> Method:
@@ -58,7 +71,7 @@ def find_method(given: Any, kind: type[Design], measure: Measure) -> Method:
 
 AUTO = Auto(
     name="auto",
-    summary=f"wang up to {MOST_WANG_POINTS:,} sample points, then the exact method that scales",
+    summary=f"wang up to {MOST_WANG_POINTS:,} sample points, then {LARGE_SAMPLE_METHOD}",
     measures=tuple(CONTRASTS.values()),
     exact=True,
     find=find_method,

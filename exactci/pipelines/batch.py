@@ -32,6 +32,7 @@ class Batch:
     def __init__(self, sheet: Sheet, roles: Roles, options: Options) -> None:
         self.sheet, self.roles, self.options, self.store = sheet, roles, options, options.store()
         self.defaults = self.make()
+        self._stood_in = False  # whether any row so far was past the size limit of the default
         for query in self.defaults:
             query.check_cells(roles.layout.has_margins, "method" not in roles.overrides)
         self._joined = JoinedTables(self.defaults[0], self.store)
@@ -45,7 +46,7 @@ class Batch:
     @property
     def varying(self) -> set[str]:
         """Which of level, side and method can differ between output rows."""
-        several = len(self.defaults) > 1 or self.defaults[0].method is AUTO
+        several = len(self.defaults) > 1 or self.defaults[0].method is AUTO or self._stood_in
         return set(self.roles.overrides) | ({"method"} if several else set())
 
     def __iter__(self) -> Iterator[Answered]:
@@ -136,6 +137,8 @@ class Batch:
             return dict.fromkeys(rows.tolist(), str(error))
         for name, column in answers.columns(self.store).items():
             results[name][rows] = column
+        if query.stand_in and query.stand_in.name in results["method"][rows]:
+            self._stood_in = True
         if joined:
             joined.offer(design for design, _ in answers.groups)
         return {row: str(error) for own, error in answers.refused for row in rows[own].tolist()}

@@ -1,7 +1,7 @@
 """How often a method's interval holds the truth, and how wide it is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -82,7 +82,11 @@ class CoverageStudy:
     def __init__(
         self, design: Design, query: Query, store: Store, at: Sequence[Any] | None = None
     ) -> None:
-        self.design, self.query, self.store = design, query.at(design), store
+        self.design, self.query, self.store = (
+            design,
+            replace(query, stand_in=None).at(design),
+            store,
+        )
         method = self.query.method
         method.check_table_size(design)
         if method.needs_cells and design.subjects > _MOST_PAIRS_SEARCHED:

@@ -26,16 +26,18 @@ class MinimumDose:
     estimate: tuple[float, ...]
     lower: tuple[float, ...]
     status: tuple[str, ...]  # "effective", "stopped" or "not tested"
+    method: tuple[str, ...]
+    exact: bool
 
 
-@keywords(Options, "level", *STORAGE)
+@keywords(Options, "level", "method", *STORAGE)
 def min_dose(
     *groups: str | Sequence[int], delta: float | str = 0.0, options: Options
 ) -> MinimumDose:
     """The lowest dose from which on every dose beats the control by more than `delta`.
 
     Groups are (x, n) or "x/n": the control first, then rising doses. Each is compared by the
-    one-sided `wang` limit at the full level, which holds the familywise error at 1 - level.
+    one-sided limit of `method` at the full level, which holds the familywise error at 1 - level.
 
     >>> min_dose((2, 20), (4, 20), (10, 20), (14, 20)).dose
     2
@@ -45,7 +47,14 @@ def min_dose(
     control, *doses = (_group(position, group) for position, group in enumerate(groups))
     margin, (x, n) = DIFFERENCE.parse("delta", delta), np.array(doses).T
     limits = independent(
-        x, n, *control, level=options.level, side="lower", tables=options.tables, save=options.save
+        x,
+        n,
+        *control,
+        level=options.level,
+        side="lower",
+        method=options.method,
+        tables=options.tables,
+        save=options.save,
     )
     stop = max((i for i, lower in enumerate(limits.lower, 1) if lower <= margin), default=0)
     return MinimumDose(
@@ -54,6 +63,8 @@ def min_dose(
         dose=stop + 1 if stop < len(doses) else None,
         control=control,
         groups=tuple(doses),
+        method=tuple(np.broadcast_to(limits.method, len(doses)).tolist()),
+        exact=limits.exact,
         estimate=tuple(limits.estimate.tolist()),
         lower=tuple(limits.lower.tolist()),
         status=tuple(

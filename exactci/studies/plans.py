@@ -82,6 +82,17 @@ class Plan:
             raise InputError(f"A paired {query.measure.name} also needs the probability p11.")
         self._chances: dict[Component, float] = {}
 
+    def keep_to_one_method(self, largest: Sizes) -> None:
+        """Use at every size the method that the default takes at the largest.
+
+        Otherwise a search, or the designs of a paired ratio, could straddle the limit of `wang`.
+        """
+        query = self.query
+        if query.stand_in and not query.method.takes_size(self._design(largest)):
+            if not query.deciding_test:
+                query.note_stand_in([query.stand_in.name])
+            self.query = query.by_stand_in()
+
     def check(self, sizes: Sizes) -> None:
         design = self._design(sizes)
         method = self.query.at(design).method

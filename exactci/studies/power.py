@@ -48,6 +48,7 @@ def power(design: str, *sizes: Any, options: Options, **probabilities: Any) -> P
 
 
 def power_of(plan: Plan, sizes: Sizes) -> Power:
+    plan.keep_to_one_method(sizes)
     return Power(power=_powers(plan, [sizes], keep=True)[0], **plan.fields(sizes))
 
 

@@ -78,6 +78,7 @@ def search(plan: Plan, power: Any, ratio: Any) -> SampleSize:
     check_reachable(plan)
     guess = normal_size(plan, ratio, target)
     run = max(_SHORTEST_RUN, math.isqrt(guess))
+    plan.keep_to_one_method(sizes_at(guess + run))
     try:
         plan.check(sizes_at(guess + run))
     except InputError as error:

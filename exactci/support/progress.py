@@ -38,10 +38,15 @@ def watched_by(watcher: Watcher) -> Iterator[None]:
         _watcher.reset(token)
 
 
+def notify(message: str) -> None:
+    """Tell the user something that is no fault. It goes to standard error, through logging."""
+    logging.getLogger("exactci").warning(message)
+
+
 def announce(seconds: float, quicker: str) -> None:
     """Say how long work will take, and what would be quicker, if that is worth a wait."""
     if seconds > _PATIENCE_SECONDS:
         units = (("hours", 3600), ("minutes", 60), ("seconds", 1))
         unit, length = next(each for each in units if seconds >= 2 * each[1])
         message = f"This will take about {float(f'{seconds / length:.2g}'):,.0f} {unit}. {quicker}"
-        logging.getLogger("exactci").warning(message.strip())
+        notify(message.strip())
