@@ -24,6 +24,7 @@ _EXACT: list[Method] = [
     WangRefined(
         name="wang-refined",
         summary="Inside wang's interval; two-sided only",
+        measures=tuple(CONTRASTS.values()),
         two_sided=True,
     ),
     ScasExact(

@@ -1,5 +1,6 @@
 """Wang's inductive order, and the two-sided intervals refined from it."""
 
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -81,21 +82,31 @@ class WangRefined(Tabled):
     def solve(self, key: TableKey) -> RankedSpace:
         from exactci.solver.refinement import refine
 
-        lower = refine(key.design, 2 * key.alpha, _inductive_table(key).lower)
-        return RankedSpace(key, ranks_of(key.design, lower), lower, two_sided=True)
+        design = key.design
+        # In one order, so that a design and its mirror image get the same pair of tables.
+        both = sorted({design, design.mirrored}, key=lambda each: each.sizes)
+        central = {each: _inductive_table(key._replace(design=each)).lower for each in both}
+        lower = refine(central, 2 * key.alpha)[design]
+        return RankedSpace(key, ranks_of(design, lower), lower, two_sided=True)
 
     def p_values(
         self, design: Design, alpha: float, sample: Sample, null: float, store: Store
     ) -> Floats:
-        """Two-sided: the second key is the lesser of the two one-sided CSM p-values."""
+        """Rejected points come first, and then the lesser of the two one-sided CSM p-values."""
         stored = design.stored()
+        mirrored, mirrored_null = stored.mirrored, float(stored.measure.reflect(null))
+
+        @cache
+        def one_side(each: Design, theta: float) -> tuple[Floats, Bools]:
+            csm = nested_p_values(each, theta, csm_order(each, theta))
+            return csm, self.table(each, alpha, store)[0].lower > theta
 
         def solve() -> Floats:
-            lower = self.table(stored, alpha, store)[0].lower
             mirror = stored.mirror(*np.indices(stored.shape))
-            csm = {at: nested_p_values(stored, at, csm_order(stored, at)) for at in {null, -null}}
-            rank = ranks_of(stored, -np.minimum(csm[null], csm[-null][mirror]))
-            return nested_p_values(stored, null, rank, (lower > null) | (lower[mirror] > -null)) / 2
+            csm_above, is_above = one_side(stored, null)
+            csm_below, is_below = one_side(mirrored, mirrored_null)
+            rank = ranks_of(stored, -np.minimum(csm_above, csm_below[mirror]))
+            return nested_p_values(stored, null, rank, is_above | is_below[mirror]) / 2
 
         everywhere = store.recall((self, stored, alpha, null), stored.point_count, solve)
         return everywhere[design.as_stored(sample.a, sample.b)]

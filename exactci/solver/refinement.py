@@ -2,96 +2,134 @@
 
 One pass walks θ upward and holds back each lower limit for as long as the points that miss stay
 within α. When they no longer do, the point held longest is released, and its limit is set there.
-Upper limits follow by mirror symmetry. No interval widens, and coverage holds after every pass.
+No interval widens, and the coverage holds after every pass.
+
+A design's upper limits are the reflected lower limits of its mirror image, which is the design
+itself except for a risk ratio of unequal arms. So both are refined together.
 """
 
 import heapq
+from collections.abc import Mapping
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
 from exactci.model.designs import Design
-from exactci.model.rounding import TWO_SIDED_GRID, TWO_SIDED_RESERVE, down_to
+from exactci.model.rounding import TWO_SIDED_RESERVE
 from exactci.solver.sweep import Sweep, first_crossing
-from exactci.support.arrays import Floats
+from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.progress import progress
 
 Point = tuple[int, int]
+LowerLimits = Mapping[Design, Floats]  # [a, b], of a design and of its mirror image
 
 # Later passes move a few limits each; any number of passes is valid.
 _MOST_PASSES = 12
 
 
-class _Event(IntEnum):
-    """At one θ they happen in this order."""
+class _Kind(IntEnum):
+    """What happens to a point as θ rises. At one θ, the events come in this order."""
 
     LOWER_LIMIT = 0
     ESTIMATE = 1  # an interval keeps its estimate, so the point is held no further
     UPPER_LIMIT = 2
 
 
-def refine(design: Design, alpha: float, lower: Floats) -> Floats:
-    """Lower limits [a, b] of intervals inside the given ones, which miss with at most α in all."""
-    with progress(f"Refining {design}", _MOST_PASSES) as advance:
-        for done in range(_MOST_PASSES):
-            tighter = _Pass(design, alpha * (1 - TWO_SIDED_RESERVE), lower).run()
-            if np.array_equal(tighter, lower, equal_nan=True):
+class _Event(NamedTuple):
+    theta: float
+    kind: _Kind
+    estimate: float  # it breaks ties, which keeps the limits monotone in a and b
+    point: Point
+
+
+def refine(given: LowerLimits, alpha: float) -> LowerLimits:
+    """Return the lower limits of intervals inside the given ones, which miss with at most α."""
+    limits = given
+    with progress(f"Refining {next(iter(given))}", _MOST_PASSES) as advance:
+        for done in range(1, _MOST_PASSES + 1):
+            tighter = {design: lower.copy() for design, lower in limits.items()}
+            passes = [_Pass(design, tighter, alpha * (1 - TWO_SIDED_RESERVE)) for design in limits]
+            for each in passes:
+                each.run_to_null()
+            for each in passes:
+                each.schedule_upper_limits_above_null()
+            for each in passes:
+                each.run_from_null()
+            if all(np.array_equal(tighter[d], limits[d], equal_nan=True) for d in limits):
                 break
-            lower = tighter
-            advance(done + 1)
-    return lower
+            limits = tighter
+            advance(done)
+    return limits
 
 
 class _Pass:
-    def __init__(self, design: Design, alpha: float, lower: Floats) -> None:
-        self.design, self.alpha, self.lower = design, alpha, lower.copy()
-        self.sweep = Sweep(design, alpha, lower > -1)
+    """One walk over θ for one design. It raises that design's lower limits in place."""
+
+    def __init__(self, design: Design, limits: LowerLimits, alpha: float) -> None:
+        self.design, self.measure, self.alpha = design, design.measure, alpha
+        self.lower, self.mirrored_lower = limits[design], limits[design.mirrored]
+        can_miss = self.lower > self.measure.lowest
+        self.sweep = Sweep(design, alpha, can_miss)
+        self.windows = self.sweep.windows()
         self.held: dict[Point, None] = {}  # in the order of their old limits
-        self.events: list[tuple[float, _Event, float, Point]] = []
-        self._schedule(_Event.LOWER_LIMIT, lower > -1)
-        self._schedule(_Event.UPPER_LIMIT, lower > 0)
+        self.events: list[_Event] = []
+        self._schedule(_Kind.LOWER_LIMIT, self.lower[can_miss], *np.nonzero(can_miss))
+        self._schedule_upper_limits(self.mirrored_lower > self.measure.null)
 
-    def run(self) -> Floats:
-        for top in self.sweep.windows():
-            t, reached = -1.0, -2.0
-            while self.events and self.events[0][0] < top:
-                if self.events[0][0] != reached:  # many events share a θ
-                    t = self._hold(t, float(self.sweep.t_of(self.events[0][0])))
-                reached, event, estimate, point = heapq.heappop(self.events)
-                self._meet(event, point, reached, estimate)
-            self._hold(t, 1.0)
-            if top == 0:
-                # The negative lower limits are now final, and so are their mirror images.
-                for point in self.held:
-                    self.lower[point] = 0.0
-                self._schedule(_Event.UPPER_LIMIT, (self.lower > -1) & (self.lower <= 0))
-        return self.lower
+    def run_to_null(self) -> None:
+        for top in self.windows:
+            self._cross_window(top)
+            if top == self.measure.null:
+                break
+        for point in self.held:
+            self.lower[point] = self.measure.null
 
-    def _schedule(self, event: _Event, chosen: np.ndarray) -> None:
-        """Add an event at the chosen lower limits, or at their mirror images."""
-        a, b = np.nonzero(chosen)
-        theta = self.lower[a, b]
-        if event is _Event.UPPER_LIMIT:
-            theta, (a, b) = -theta, self.design.mirror(a, b)
-        # Equal limits go by their estimates, which keeps the limits monotone in a and b.
-        columns = (column.tolist() for column in (theta, self.design.estimate(a, b), a, b))
-        self.events += [(at, event, d, (i, j)) for at, d, i, j in zip(*columns, strict=True)]
+    def schedule_upper_limits_above_null(self) -> None:
+        """They mirror the lower limits below the null, which are now final."""
+        lower = self.mirrored_lower
+        self._schedule_upper_limits((lower > self.measure.lowest) & (lower <= self.measure.null))
+
+    def run_from_null(self) -> None:
+        for top in self.windows:
+            self._cross_window(top)
+
+    def _schedule_upper_limits(self, chosen: Bools) -> None:
+        upper = self.measure.reflect(self.mirrored_lower[chosen])
+        self._schedule(_Kind.UPPER_LIMIT, upper, *self.design.mirrored.mirror(*np.nonzero(chosen)))
+
+    def _schedule(self, kind: _Kind, thetas: Floats, a: Ints, b: Ints) -> None:
+        estimates = self.design.estimate(a, b).tolist()
+        points = zip(a.tolist(), b.tolist(), strict=True)
+        for theta, estimate, point in zip(thetas.tolist(), estimates, points, strict=True):
+            self.events.append(_Event(theta, kind, estimate, point))
         heapq.heapify(self.events)
 
-    def _meet(self, event: _Event, point: Point, theta: float, estimate: float) -> None:
-        if event is _Event.LOWER_LIMIT:
-            upper = -self.lower[self.design.mirror(*point)]
-            if upper >= theta:  # at levels near 0 an interval can be empty, and misses throughout
-                self.held[point] = None
-                last = max(theta, min(estimate, upper))
-                heapq.heappush(self.events, (last, _Event.ESTIMATE, 0.0, point))
-        elif event is _Event.ESTIMATE:
-            self._release(point, theta)
+    def _cross_window(self, top: float) -> None:
+        t, last_theta = -1.0, None
+        while self.events and self.events[0].theta < top:
+            theta = self.events[0].theta
+            if theta != last_theta:  # many events share a θ
+                t = self._hold(t, float(self.sweep.t_of(theta)))
+            self._meet(heapq.heappop(self.events))
+            last_theta = theta
+        self._hold(t, 1.0)
+
+    def _meet(self, event: _Event) -> None:
+        if event.kind is _Kind.UPPER_LIMIT:
+            self.sweep.set_member(*event.point, 1.0)
+        elif event.kind is _Kind.ESTIMATE:
+            self._release(event.point, event.theta)
         else:
-            self.sweep.set_member(*point, 1.0)
+            upper = self.measure.reflect(self.mirrored_lower[self.design.mirror(*event.point)])
+            # At levels near 0 an interval can be empty, and it then misses throughout.
+            if upper >= event.theta:
+                self.held[event.point] = None
+                latest = max(event.theta, min(event.estimate, upper))
+                heapq.heappush(self.events, _Event(latest, _Kind.ESTIMATE, 0.0, event.point))
 
     def _hold(self, t: float, end: float) -> float:
-        """Advance to `end`, releasing points where coverage would fail."""
+        """Advance to `end`, releasing points where the coverage would fail."""
         while self.held and t < end:
             t, peak = first_crossing(self.sweep.window, self.alpha, t, end)
             if peak < 0:
@@ -100,8 +138,9 @@ class _Pass:
         return end
 
     def _release(self, point: Point, theta: float) -> None:
-        for alike in (point, self.design.swap(*point)) if self.design.has_twins else (point,):
-            if alike in self.held:
-                del self.held[alike]
-                self.lower[alike] = max(self.lower[alike], down_to(theta, TWO_SIDED_GRID))
-                self.sweep.set_member(*alike, 0.0)
+        alike = (point, self.design.swap(*point)) if self.design.has_twins else (point,)
+        for each in alike:
+            if each in self.held:
+                del self.held[each]
+                self.lower[each] = max(self.lower[each], self.measure.outward_jointly(theta))
+                self.sweep.set_member(*each, 0.0)
