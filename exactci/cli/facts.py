@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from exactci.inference.query import Query
+from exactci.methods.base import P_VALUE_FLOOR
 from exactci.model.levels import percent
 from exactci.writing import wording
 from exactci.writing.cells import Style
@@ -26,7 +27,7 @@ def print_results(heading: str, results: Mapping[Query, Result], writer: Writer)
     tests = [
         (
             test.title,
-            f"p = {spoken(style, test.field, first[test.field])} "
+            f"p {_relation(first[test.field])} {spoken(style, test.field, first[test.field])} "
             f"({wording.test_phrase(test, query)})",
         )
         for test in query.tests
@@ -40,6 +41,10 @@ def print_results(heading: str, results: Mapping[Query, Result], writer: Writer)
 
 def spoken(style: Style, name: str, value: float, exact: bool = True) -> str:
     return style.text(name, value, exact).replace("inf", "infinity") or "undefined"
+
+
+def _relation(p_value: float) -> str:
+    return "<=" if p_value <= P_VALUE_FLOOR else "="
 
 
 def _arms(query: Query, result: Result, style: Style) -> Facts:
@@ -70,9 +75,10 @@ def _interval(query: Query, result: Result, style: Style) -> Facts:
         nnt = spoken(style, "nnt", result["nnt"])
         facts += [("Number needed to treat", f"{nnt} ({wording.nnt_phrase(result, style)})")]
     if query.has_test:
+        p_value = style.text("p_value", result["p_value"])
         facts += [
             ("Null hypothesis", wording.hypothesis_phrase(query, design)),
-            ("p-value", style.text("p_value", result["p_value"])),
+            ("p-value", p_value if result["p_value"] > P_VALUE_FLOOR else f"<= {p_value}"),
             ("Decision", wording.decision_phrase(query, result)),
         ]
     return facts

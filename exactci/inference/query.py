@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactci.methods import one_arm
-from exactci.methods.base import LARGE_SAMPLE_METHOD, Method
+from exactci.methods.base import LARGE_SAMPLE_METHOD, P_VALUE_FLOOR, Method
 from exactci.methods.named_tests import NamedTest
 from exactci.model.counts import Sample
 from exactci.model.designs import Design
@@ -204,5 +204,7 @@ class Query:
             p_values.append(p)
             rejects.append(reject)
         if self.equivalence:
-            return np.max(p_values, axis=0), self.decide(rejects)
-        return np.minimum(len(p_values) * np.min(p_values, axis=0), 1.0), self.decide(rejects)
+            p_value = np.max(p_values, axis=0)
+        else:
+            p_value = len(p_values) * np.min(p_values, axis=0)
+        return np.clip(p_value, P_VALUE_FLOOR, 1.0), self.decide(rejects)

@@ -20,6 +20,8 @@ from exactci.support.progress import progress
 
 # Smaller p-values are reported as this bound: the sums behind them drop terms near 1e-15.
 LEAST_P_VALUE = 1e-13
+# Any other p-value is reported as at least this, a little above where a double loses digits.
+P_VALUE_FLOOR = 1e-300
 LARGE_SAMPLE_SUBJECTS = 1_000_000
 LARGE_SAMPLE_METHOD = "scas-exact"
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from exactci.methods import one_arm
-from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, LEAST_P_VALUE, each_point
+from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, LEAST_P_VALUE, P_VALUE_FLOOR, each_point
 from exactci.methods.one_arm import normal_tail
 from exactci.methods.ratio_formulas import cornfield_tail
 from exactci.methods.statistics import SCORE
@@ -29,7 +29,6 @@ from exactci.support.phrases import either, spelled
 
 # Statistics this close are equal but for rounding.
 _TIED = 1e-9
-_LEAST_FLOAT = 1e-300
 
 PValues = Callable[[Any, Sample, Store], Floats]
 
@@ -73,10 +72,10 @@ class NamedTest:
 
     def p_values(self, design: Design, sample: Sample, side: Side, store: Store) -> Floats:
         if self.two_sided and (side == "two-sided" or not self.greater):
-            return np.clip(self.two_sided(design, sample, store), _LEAST_FLOAT, 1.0)
+            return np.clip(self.two_sided(design, sample, store), P_VALUE_FLOOR, 1.0)
         assert self.greater
         sides = [self.greater(*view, store) for view in sample.views(design, side)]
-        return np.clip(len(sides) * np.min(sides, axis=0), _LEAST_FLOAT, 1.0)
+        return np.clip(len(sides) * np.min(sides, axis=0), P_VALUE_FLOOR, 1.0)
 
     def rejects(
         self, design: Design, sample: Sample, side: Side, alpha: float, store: Store

@@ -7,25 +7,27 @@ from exactci.solver.elementary import log
 from exactci.support.arrays import Floats, Ints
 from exactci.support.jit import helper, inlined, kernel
 
-_NEGLIGIBLE = 1e-19
-# A sum stops here, and a smaller p-value than its inverse is reported as about that.
-_OVERWHELMING = 1e250
+# The observed table's weight. It is small so that a sum can be 2^1100 times as large: the p-value
+# then underflows to 0, and the sum may stop.
+_OBSERVED = 2.0**-300
+_OVERWHELMING = 2.0**800
+_NEGLIGIBLE = 1e-19 * _OBSERVED
 # Tables this close in probability tie, as in R and SAS.
 _TIED = 1e-7
-# Beyond e^500 a sum may have stopped, so all such tables tie.
+# Tables beyond odds of e^500 tie, which keeps the logarithm in range.
 _MOST_EVIDENCE = 500.0
 
 
 @helper
 def _beyond(odds_ratio: float, a: float, b: float, c: float, d: float) -> tuple[float, float]:
     """The tables with a greater a than (a, b; c, d): all, and those that are no likelier."""
-    total, unlikely, term = 0.0, 0.0, 1.0
+    total, unlikely, term = 0.0, 0.0, _OBSERVED
     while term > _NEGLIGIBLE and total < _OVERWHELMING:  # the terms rise, if at all, then fall
         a, d = a + 1, d + 1
         term *= odds_ratio * (b * c) / (a * d)
         b, c = b - 1, c - 1
         total += term
-        unlikely += term if term <= 1 + _TIED else 0.0
+        unlikely += term if term <= (1 + _TIED) * _OBSERVED else 0.0
     return total, unlikely
 
 
@@ -42,21 +44,22 @@ def fill_tails(n1: int, n2: int, a: Ints, b: Ints, own_share: float, values: Flo
     """Replace each odds ratio by P(A > a) plus that share of P(A = a)."""
     for i in range(len(values)):
         above, below = _both_ways(values[i], n1, n2, a[i], b[i])
-        values[i] = (own_share + above[0]) / (1 + above[0] + below[0])
+        values[i] = (own_share * _OBSERVED + above[0]) / (_OBSERVED + above[0] + below[0])
 
 
 @kernel
 def fill_two_sided(n1: int, n2: int, a: Ints, b: Ints, values: Floats) -> None:
     for i in range(len(values)):
         above, below = _both_ways(1.0, n1, n2, a[i], b[i])
-        values[i] = (1 + above[1] + below[1]) / (1 + above[0] + below[0])
+        values[i] = (_OBSERVED + above[1] + below[1]) / (_OBSERVED + above[0] + below[0])
 
 
 @helper
 def _evidence(n1: int, n2: int, a: int, b: int) -> float:
     """Minus the logit of Fisher's one-sided p-value. It rises with a and falls with b."""
     above, below = _both_ways(1.0, n1, n2, a, b)
-    return min(max(log(below[0] / (1 + above[0]) + 1e-300), -_MOST_EVIDENCE), _MOST_EVIDENCE)
+    odds = min(below[0] / (_OBSERVED + above[0]) + 1e-300, 1e300)
+    return min(max(log(odds), -_MOST_EVIDENCE), _MOST_EVIDENCE)
 
 
 @kernel
