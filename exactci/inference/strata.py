@@ -12,6 +12,7 @@ from exactci.inference.options import OF_STRATA, Options
 from exactci.inference.query import Query
 from exactci.inference.results import StratifiedInterval
 from exactci.methods.base import LARGE_SAMPLE_SUBJECTS
+from exactci.methods.conditional_strata import conditional_sum
 from exactci.model.counts import TWO_ARMS, Columns, Sample
 from exactci.model.measures import DIFFERENCE
 from exactci.model.strata import Strata
@@ -79,8 +80,21 @@ def summary(counts: Columns, query: Query, store: Store) -> dict[str, Any]:
     found |= query.arm_intervals(TWO_ARMS.arms({n: np.array([c]) for n, c in totals.items()}))
     found = {name: np.asarray(found[name]).item() for name in query.answer_names()}
     _explain_gaps(found, query)
+    if query.method.exact and not found["lower"] <= found["estimate"] <= found["upper"]:
+        _explain_estimate_outside(design, sample, found["estimate"])
     described = {"design": design.name, "strata": len(arms[0]), **totals}
     return described | {"weights": "size" if query.by_size else "mh"} | query.fields() | found
+
+
+def _explain_estimate_outside(design: Strata, sample: Sample, estimate: float) -> None:
+    if np.isnan(estimate):
+        return
+    conditional = conditional_sum(design, sample.a[0], sample.b[0]).conditional_mle()
+    warn(
+        f"The Mantel-Haenszel estimate {estimate:#.4g} lies outside the exact interval, a sign "
+        "that the strata disagree and may have no common odds ratio. The interval belongs to the "
+        f"conditional estimate, {conditional:#.3g}. See --test breslow-day."
+    )
 
 
 def _explain_gaps(found: dict[str, Any], query: Query) -> None:

@@ -4,6 +4,7 @@ from functools import partial
 
 from exactci.methods import one_arm, scas, stratified
 from exactci.methods.base import Method
+from exactci.methods.conditional_strata import conditional_tail
 from exactci.methods.direct import FormulaLimit, TailLimit
 from exactci.methods.one_arm import limit_of, tail_of
 from exactci.model.designs import Single
@@ -64,7 +65,7 @@ METHODS: list[Method] = [
         designs=(Strata,),
         measures=(ODDS_RATIO,),
         exact=True,
-        tail=stratified.conditional_tail,
+        tail=conditional_tail,
     ),
     TailLimit(
         name="miettinen-nurminen",

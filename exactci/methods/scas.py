@@ -40,9 +40,9 @@ def two_group_tail(design: Design, sample: Sample, theta: Floats) -> Floats:
         information = n1 * fit.p1 * fit.q1 + n2 * fit.p2 * fit.q2
         bias = fit.variance * quotient(fit.p1 - fit.p2, information)
         score = score - np.nan_to_num(bias)
-    total = design.subjects
+    total = np.full(len(score), design.subjects)
     if design.measure.skips_double_failures and sample.n22 is not None:
-        total = total + sample.n22
+        total += sample.n22
     variance = np.where(total > 1, fit.variance * total / np.maximum(total - 1, 1), np.inf)
     return corrected_tail(score, variance, fit.third_moment)
 

@@ -6,7 +6,7 @@ form a staircase, which is given by its least a in each row b.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from exactci.model.designs import Design
 from exactci.support.arrays import Floats, Ints
 
 if TYPE_CHECKING:
-    from exactci.solver.fits import Fit
+    from numpy.typing import ArrayLike
+
     from exactci.solver.statistics import Formula
 
 # Statistics this close are equal but for rounding.
@@ -124,20 +125,30 @@ class BoundedSkewness(Statistic):
         return statistics.Formula(statistics.BOUNDED_SKEWNESS)
 
 
-def constrained_fits(design: Design, n1: Ints, n2: Ints, sample: Sample, theta: Floats) -> "Fit":
-    """Return the score, its moments and the constrained MLE, each as an array over the points.
+class Moments(NamedTuple):
+    """The score at the constrained MLE, its moments there, and that MLE, for many points."""
 
-    The design gives only the measure, and whether the data are paired.
-    """
-    from exactci.solver.fits import Fit
+    score: Floats
+    variance: Floats
+    third_moment: Floats
+    p1: Floats
+    p2: Floats
+    q1: Floats
+    q2: Floats
+
+
+def constrained_fits(
+    design: Design, n1: "ArrayLike", n2: "ArrayLike", sample: Sample, theta: float | Floats
+) -> Moments:
+    """Fit each point at its θ. The design gives only the measure, and whether data are paired."""
     from exactci.solver.model import space_of
     from exactci.solver.statistics import fill_fits
 
     tables = np.column_stack(np.broadcast_arrays(n1, n2, sample.a, sample.b)).astype(np.int64)
     scaled = np.array(np.broadcast_to(design.measure.to_line(theta), len(tables)), float)
-    fits = np.empty((len(Fit._fields), len(tables)))
+    fits = np.empty((len(Moments._fields), len(tables)))
     fill_fits(space_of(design), scaled, tables, fits)
-    return Fit(*fits)
+    return Moments(*fits)
 
 
 SCORE = Score()

@@ -1,0 +1,120 @@
+"""Exact inference on a common odds ratio, given the margins of every stratum (Birch 1964).
+
+Given its margins, the count a of a stratum is noncentral hypergeometric. The sum of these counts is
+sufficient for the odds ratio θ. Counts are measured as their excess over the observed count.
+"""
+
+import math
+from functools import lru_cache, reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from exactci.model.counts import Sample
+from exactci.model.strata import Strata
+from exactci.support.arrays import Floats, Ints
+from exactci.support.bisection import bisect_real
+
+# Sums that are less likely than this at the conditional MLE are left out.
+_NEGLIGIBLE = 1e-150
+# Below this, the sums that were left out could count in the denominator of a tail.
+_FAR_TAIL = 1e-50
+_LOG_ODDS_RANGE = 64.0
+
+
+class _Distribution(NamedTuple):
+    least_excess: float
+    probabilities: Floats
+
+    def trimmed(self) -> "_Distribution":
+        kept = np.flatnonzero(self.probabilities > _NEGLIGIBLE)
+        return _Distribution(
+            self.least_excess + kept[0], self.probabilities[kept[0] : kept[-1] + 1]
+        )
+
+    def plus(self, other: "_Distribution") -> "_Distribution":
+        convolved = np.convolve(self.probabilities, other.probabilities)
+        return _Distribution(self.least_excess + other.least_excess, convolved).trimmed()
+
+
+def _log_weights(n1: int, n2: int, x1: int, x2: int) -> tuple[Floats, Floats]:
+    """Return each possible excess in one stratum, and its log-weight against the observed table."""
+    excess = np.arange(-min(x1, n2 - x2), min(x2, n1 - x1) + 1.0)
+    before, after = excess[:-1], excess[1:]
+    steps = np.log((n1 - x1 - before) * (x2 - before) / ((x1 + after) * (n2 - x2 + after)))
+    # The steps are summed outward from the observed table, where precision matters.
+    observed = int(-excess[0])
+    falling = -np.cumsum(steps[:observed][::-1])[::-1]
+    rising = np.cumsum(steps[observed:])
+    return excess, np.concatenate([falling, [0.0], rising])
+
+
+class ConditionalSum:
+    """The distribution of the summed excess, at any θ."""
+
+    def __init__(self, tables: tuple[tuple[int, int, int, int], ...]) -> None:
+        """Each table is a stratum's n1, n2, x1 and x2."""
+        excesses, log_weights = zip(*(_log_weights(*table) for table in tables), strict=True)
+        # All strata lie end to end in two arrays.
+        self._lengths = np.array([len(excess) for excess in excesses])
+        self._firsts = np.cumsum(self._lengths) - self._lengths
+        self._excess, self._log_weights = np.concatenate(excesses), np.concatenate(log_weights)
+        self._least = sum(excess[0] for excess in excesses)
+        self._most = sum(excess[-1] for excess in excesses)
+
+        # The strata are convolved at a θ that centres the sum on the observed one, so that nothing
+        # that counts underflows.
+        centre = min(max(0.0, self._least + 0.5), self._most - 0.5)
+        self._centring_log_odds = self._log_odds_with_mean(centre, steps=20)
+        probabilities = np.split(self._probabilities(self._centring_log_odds), self._firsts[1:])
+        strata = map(_Distribution, self._excess[self._firsts], probabilities)
+        self._centred = reduce(_Distribution.plus, (stratum.trimmed() for stratum in strata))
+
+    def upper_tail(self, theta: float) -> float:
+        """Return the probability of a sum at least as large as the observed one."""
+        log_odds = math.log(max(theta, _NEGLIGIBLE))
+        least_excess, probabilities = self._centred
+        excess = least_excess + np.arange(len(probabilities))
+        logs = np.log(probabilities) + (log_odds - self._centring_log_odds) * excess
+        weights = np.exp(logs - logs.max())
+        tail = float(weights[excess >= 0].sum() / weights.sum())
+        if tail > _FAR_TAIL:
+            return tail
+        rescaling = self._log_totals(self._centring_log_odds) - self._log_totals(log_odds)
+        return float(np.exp(logs[excess >= 0] + rescaling.sum()).sum())
+
+    def conditional_mle(self) -> float:
+        """Return the θ at which the expected sum is the observed one."""
+        if self._least == 0 or self._most == 0:
+            return math.nan if self._least == self._most else math.inf if self._least else 0.0
+        return math.exp(self._log_odds_with_mean(0.0, steps=50))
+
+    def _log_odds_with_mean(self, mean: float, steps: int) -> float:
+        def is_below(log_odds: float) -> bool:
+            return bool(self._probabilities(log_odds) @ self._excess < mean)
+
+        return bisect_real(is_below, -_LOG_ODDS_RANGE, _LOG_ODDS_RANGE, steps).low
+
+    def _log_totals(self, log_odds: float) -> Floats:
+        """Return the logarithm of each stratum's total weight."""
+        logs = self._log_weights + log_odds * self._excess
+        tops = np.maximum.reduceat(logs, self._firsts)
+        scaled = np.exp(logs - np.repeat(tops, self._lengths))
+        return tops + np.log(np.add.reduceat(scaled, self._firsts))
+
+    def _probabilities(self, log_odds: float) -> Floats:
+        log_totals = np.repeat(self._log_totals(log_odds), self._lengths)
+        return np.exp(self._log_weights + log_odds * self._excess - log_totals)
+
+
+_remembered = lru_cache(maxsize=4)(ConditionalSum)
+
+
+def conditional_sum(design: Strata, a: Ints, b: Ints) -> ConditionalSum:
+    return _remembered(tuple(zip(*design.arms, a.tolist(), b.tolist(), strict=True)))
+
+
+def conditional_tail(design: Strata, sample: Sample, thetas: Floats) -> Floats:
+    """Return the p-value of each θ against a greater odds ratio."""
+    tables = zip(sample.a, sample.b, thetas, strict=True)
+    return np.array([conditional_sum(design, a, b).upper_tail(theta) for a, b, theta in tables])
