@@ -226,7 +226,9 @@ class _OddsRatio(Chart):
 
     @property
     def _log_reach(self) -> float:
-        return math.log(math.prod(self.sizes) / self.alpha) + 2
+        """At an error near 1, the limits of the two extreme points lie further out."""
+        smallness = min(self.alpha, (1 - self.alpha) ** 2)
+        return math.log(math.prod(self.sizes) / smallness) + 2
 
     def windows(self) -> list[Span]:
         return _partition(self._log_reach / 4, self._widths[0], True)
