@@ -14,7 +14,7 @@ import numpy as np
 from exactci.methods.base import LEAST_P_VALUE
 from exactci.methods.statistics import Statistic
 from exactci.model.counts import Sample
-from exactci.model.designs import Design, binomial_masses
+from exactci.model.designs import Design
 from exactci.support.arrays import Bools, Ints
 
 if TYPE_CHECKING:
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 # γ is this part of α.
 GAMMA_PER_ALPHA = 1e-3
+# Each side of the box has a quarter of γ, less an allowance for rounding.
+_SIDE_SHARE = 0.25 * (1 - 1e-6)
 # By Bernstein's inequality, the rows that are not searched have a probability below e^-42.
 _LOG_NEGLIGIBLE = 42.0
 
@@ -46,9 +48,13 @@ class ConfidenceBox:
     @classmethod
     def around(cls, design: Design, sample: Sample, gamma: float) -> Self:
         """Return the least box that holds the box of every point of the sample."""
-        first = _clopper_pearson_hull(sample.a, design.sizes[0], gamma / 4)
-        second = _clopper_pearson_hull(sample.b, design.sizes[-1], gamma / 4)
-        return cls(design, *first, *second)
+        from exactci.solver.binomial import clopper_pearson_hull
+
+        def hull(counts: Ints, trials: int) -> tuple[float, float]:
+            least, most = int(counts.min()), int(counts.max())
+            return clopper_pearson_hull(_model(design), trials, least, most, _SIDE_SHARE * gamma)
+
+        return cls(design, *hull(sample.a, design.sizes[0]), *hull(sample.b, design.sizes[-1]))
 
     @property
     def likely_rows(self) -> range:
@@ -104,23 +110,13 @@ def _model(design: Design) -> "Model":
     return model_of(design)
 
 
-def _clopper_pearson_hull(counts: Ints, trials: int, error: float) -> tuple[float, float]:
-    """Return the lower limit of the least count, and the upper limit of the greatest."""
-    from scipy.special import betainccinv, betaincinv
-
-    least, most = int(counts.min()), int(counts.max())
-    low = betaincinv(least, trials - least + 1, error) if least > 0 else 0.0
-    high = betainccinv(most + 1, trials - most, error) if most < trials else 1.0
-    return float(low), float(high)
-
-
 def boxes_hold(design: Design, sample: Sample, gamma: float, parameters: Supremum) -> Bools:
     """Tell for each point whether its own box holds these parameters."""
+    from exactci.solver.binomial import plausible_counts
 
     def is_plausible(counts: Ints, trials: int, p: float) -> Bools:
-        masses = binomial_masses(trials, p)
-        at_most, at_least = np.cumsum(masses), np.cumsum(masses[::-1])[::-1]
-        return (np.minimum(at_most, at_least) > gamma / 4)[counts]
+        least, most = plausible_counts(_model(design), trials, p, _SIDE_SHARE * gamma)
+        return (least <= counts) & (counts <= most)
 
     first = is_plausible(sample.a, design.sizes[0], parameters.first)
     return first & is_plausible(sample.b, design.sizes[-1], parameters.second)

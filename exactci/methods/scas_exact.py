@@ -32,8 +32,11 @@ from exactci.support.arrays import Bools, Ints
 _TIED = 1e-13
 # A rejection region takes about as long as this many limits.
 _LIMITS_PER_REGION = 12
-# The next point to decide is the median of about this many.
-_PIVOT_CANDIDATES = 32
+# The next point to decide is chosen among about this many. Its statistic is their median, but is
+# held near z, where the region is likely to end. These numbers affect only the speed.
+_PIVOT_CANDIDATES = 100
+_FIRST_LEEWAY = 0.04
+_LEEWAY_GROWTH = 1.2
 
 
 class _TailSet(NamedTuple):
@@ -88,23 +91,32 @@ class ScasExact(PointwiseMethod):
         # At its own MLE a tail set has a probability of at least 1/4, so that θ is accepted.
         may_reject = (design.estimate(sample.a, sample.b) > edge) | (alpha >= 1 / 4)
         undecided = np.flatnonzero(may_reject)
+        leeway = _FIRST_LEEWAY
         while len(undecided):
             points = sample[undecided]
-            rejects, decided = _decide_pivot(design, alpha, edge, points)
+            pivot = _choose_pivot(design, alpha, edge, points, leeway)
+            leeway *= _LEEWAY_GROWTH
+            rejects, decided = _decide_pivot(design, alpha, edge, points, pivot)
             rejected[undecided[decided]] = rejects
             undecided = undecided[~decided]
         return rejected
 
 
-def _decide_pivot(design: Design, alpha: float, null: float, points: Sample) -> tuple[bool, Bools]:
-    """Return whether a middle point rejects `null`, and the points that are sure to do the same.
+def _choose_pivot(design: Design, alpha: float, null: float, points: Sample, leeway: float) -> int:
+    candidates = np.arange(0, len(points.a), len(points.a) // _PIVOT_CANDIDATES + 1)
+    excess = BOUNDED_SKEWNESS.values(design, null, points[candidates]) - critical_value(alpha)
+    target = min(max(np.sort(excess)[len(excess) // 2], -leeway), leeway)
+    return int(candidates[np.argmin(np.abs(excess - target))])
+
+
+def _decide_pivot(
+    design: Design, alpha: float, null: float, points: Sample, pivot: int
+) -> tuple[bool, Bools]:
+    """Return whether the pivot rejects `null`, and the points that are sure to do the same.
 
     A point within its tail set has a smaller tail set, and a point outside has a larger one.
     """
     gamma = GAMMA_PER_ALPHA * alpha
-    candidates = np.arange(0, len(points.a), len(points.a) // _PIVOT_CANDIDATES + 1)
-    by_statistic = np.argsort(BOUNDED_SKEWNESS.values(design, null, points[candidates]))
-    pivot = candidates[by_statistic[len(candidates) // 2]]
     is_pivot = np.arange(len(points.a)) == pivot
 
     rows = ConfidenceBox.around(design, points, gamma).likely_rows

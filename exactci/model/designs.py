@@ -90,7 +90,9 @@ class Design(ABC):
 
     def theta_at(self, first: float, second: float) -> float:
         """Return θ at the given `parameters`."""
-        return float(replace(self, sizes=(1,) * len(self.sizes)).estimate(first, second))
+        if self.overlap:
+            return float(self.measure.of_pairs(first, second, 1))
+        return float(self.measure.of_arms(first, second, 1, 1))
 
     def at_lowest(self, a: Any, b: Any) -> Any:
         """Whether the point can occur at the lowest θ, which is then its exact limit."""
