@@ -186,7 +186,7 @@ def test_several_methods_and_a_row_too_large(cli):
         ("20", "wang", "false"),
         ("20", "wald", "false"),
     ]
-    assert "buehler-lr" in outcome.rows[0]["error"]
+    assert "scas-exact" in outcome.rows[0]["error"]
 
 
 def test_text_stays_text(cli):

@@ -164,7 +164,7 @@ def test_plots_ignore_a_notebook_and_the_users_style(tmp_path):
 @pytest.mark.parametrize(
     ("words", "quicker"),
     [
-        ("paired 1000 1000 1000", "--method buehler-lr"),
+        ("paired 1000 1000 1000", "--method scas-exact"),
         ("sample-size independent --p1 0.28 --p2 0.35", "--method auto"),
         ("coverage paired 100 --method mover-wilson", "Smaller"),
     ],

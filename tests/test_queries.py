@@ -71,7 +71,7 @@ def test_one_sided_intervals_end_at_the_border():
         ("paired 9 20 3 --null 0 --equivalence 0.1", "not both"),
         ("paired 9 20 3 --plot figure.gif", ".png, .svg or .pdf"),
         ("paired 9 20 3 --order nowhere.csv", "nowhere.csv"),
-        ("paired 100 5000 100", "buehler-lr"),
+        ("paired 100 5000 100 --method wang", "scas-exact"),
         ("paired 100 400 100 --method wang-refined", "50,000"),
         ("paired 100 1000000 100 --method buehler-lr", "1,000,000"),
         ("paired 1e99 1 1", "past the limit"),
@@ -123,7 +123,7 @@ def test_all_names_the_methods_that_it_leaves_out(cli):
     outcome = cli("paired 60 20000 40 --method all --format json")
     assert "Left out: wang, wang-refined" in outcome.err
     exact = [each["method"] for each in outcome.objects if each["exact"]]
-    assert exact == ["santner-snell", "buehler-lr", "buehler-tango"]
+    assert exact == ["scas-exact", "santner-snell", "buehler-lr", "buehler-tango"]
 
 
 @pytest.mark.parametrize(
@@ -226,7 +226,7 @@ def test_the_list_of_methods_fits_a_terminal_and_can_be_filtered(cli, monkeypatc
     listed = cli("methods --design paired --measure odds-ratio --format json").objects
     for each in listed:
         assert exactci.paired(3, 2, 1, measure="or", method=each["method"]).exact == each["exact"]
-    assert len(listed) == 5
+    assert len(listed) == 8
 
 
 @pytest.mark.parametrize(

@@ -214,18 +214,19 @@ def test_plots_have_a_log_axis(cli, words):
 
 def test_auto_looks_at_the_sizes_only(cli):
     content = "x1,n1,x2,n2\n3,20,1,22\n0,20,0,22\n400,9000,500,9000\n5,600000,9,600000\n"
-    for measure, scaling in (("difference", "buehler-lr"), ("ratio", "berger-boos")):
+    for measure in ("difference", "ratio"):
         *rows, refused = cli("batch --method auto --measure", measure, stdin=content).rows
-        assert [row["method"] for row in rows] == ["wang", "wang", scaling]
+        assert [row["method"] for row in rows] == ["wang", "wang", "scas-exact"]
         assert (refused["lower"], "1,000,000" in refused["error"]) == ("", True)
-    assert exactci.paired(900, 90, 9, measure="or", method="auto").method == "clopper-pearson"
+    chosen = exactci.paired([900, 900_000], 200_000, 9, measure="or", method="auto").method
+    assert chosen.tolist() == ["scas-exact", "clopper-pearson"]
 
 
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
         ("paired 9 20 3 --measure ratio", "all four cells"),
-        ("paired 9 20 3 --measure odds-ratio --method wang-refined", "--measure difference"),
+        ("paired 9 20 3 --measure odds-ratio --method santner-snell", "--measure difference"),
         ("independent 1 9 2 8 --method koopman", "--measure ratio"),
         ("independent 1 9 2 8 --measure ratio --null 0", "No effect is a ratio of 1"),
         ("independent 1 9 2 8 --measure ratio --equivalence 0.8", "above 1"),

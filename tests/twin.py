@@ -8,7 +8,7 @@ import itertools
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import comb, expit
+from scipy.special import comb, expit, xlogy
 
 NUISANCES = np.sin(np.linspace(0, np.pi / 2, 121)) ** 2
 DIFFERENCE = "difference"
@@ -142,3 +142,52 @@ def score(sizes, members, theta):
     paired_variance = (p + q - theta**2) / n1
     variance = paired_variance if len(sizes) == 1 else p * (1 - p) / n1 + q * (1 - q) / n2
     return (a / n1 - b / n2 - theta) / np.sqrt(variance)
+
+
+def theta_of(sizes, first, second, measure):
+    if measure == DIFFERENCE:
+        return first - second
+    if measure == "ratio":
+        return first / second if len(sizes) == 2 else (1 - second) / (1 - first)
+    return first * (1 - second) / (second * (1 - first)) if len(sizes) == 2 else first / second
+
+
+def constrained_mle(sizes, members, theta, measure):
+    """The two cell probabilities for each point, by a ternary search of the likelihood."""
+    a, b = np.array(members, float).reshape(-1, 2).T
+    low, high = np.zeros(len(a)), np.ones(len(a))
+
+    def log_likelihood(u):
+        p, q = parameters(sizes, theta, u, measure)
+        if len(sizes) == 1:
+            return xlogy(a, p) + xlogy(b, q) + xlogy(sizes[0] - a - b, np.maximum(1 - p - q, 0))
+        return xlogy(a, p) + xlogy(b, q) + xlogy(sizes[0] - a, 1 - p) + xlogy(sizes[1] - b, 1 - q)
+
+    for _ in range(60):
+        left, right = (2 * low + high) / 3, (low + 2 * high) / 3
+        rises = log_likelihood(left) < log_likelihood(right)
+        low, high = np.where(rises, left, low), np.where(rises, high, right)
+    return parameters(sizes, theta, (low + high) / 2, measure)
+
+
+def score_and_skewness(sizes, members, theta, measure):
+    """S/√V and the skewness g, by the formulas of Gart and Nam (1988)."""
+    a, b = np.array(members, float).reshape(-1, 2).T
+    p, q = constrained_mle(sizes, members, theta, measure)
+    if len(sizes) == 1:
+        (n,) = sizes
+        values = {
+            DIFFERENCE: (1 - theta, -1 - theta, -theta),
+            "ratio": (1, -theta, 1 - theta),
+            "odds-ratio": (1, -theta, 0),
+        }[measure]
+        s = np.dot(values, [a, b, n - a - b])
+        variance, third = (n * np.dot(np.power(values, k), [p, q, 1 - p - q]) for k in (2, 3))
+    else:
+        s = variance = third = 0
+        for sign, x, n, own in ((1, a, sizes[0], p), (-1, b, sizes[1], q)):
+            h = sign / {DIFFERENCE: 1, "ratio": own, "odds-ratio": own * (1 - own)}[measure]
+            s += h * (x / n - own)
+            variance += h**2 * own * (1 - own) / n
+            third += h**3 * own * (1 - own) * (1 - 2 * own) / n**2
+    return s / np.sqrt(variance), third / variance**1.5
