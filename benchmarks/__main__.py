@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import beyond_differences, speed, surveys, waiting
+from benchmarks import beyond_differences, large_samples, speed, surveys, waiting
 from benchmarks.measure import heading
 
 _COMPARISONS = [
@@ -21,6 +21,9 @@ _COMPARISONS = [
     beyond_differences.ratios,
     beyond_differences.tests,
     beyond_differences.rates_and_strata,
+    large_samples.large_widths,
+    large_samples.large_p_values,
+    large_samples.million,
     waiting.planning,
     waiting.many_sizes,
 ]

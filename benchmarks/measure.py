@@ -76,6 +76,10 @@ def within(what: str, ours: float, reference: Reference, most: float) -> None:
     _compare(what, ours, reference, f"≤ {most:g}×", result)
 
 
+def at_most(what: str, value: float, most: float) -> None:
+    row(what, f"{value:.3f}", "", f"≤ {most:g}", _verdict(value <= most))
+
+
 def memory(what: str, cost: Cost, most: float) -> None:
     row(what, f"{cost.megabytes:.0f} MB", "", f"< {most} MB", _verdict(cost.megabytes < most))
 

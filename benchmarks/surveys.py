@@ -1,5 +1,6 @@
 """Figures that have no target: the cost of a sample point, and the widths of the methods."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +30,7 @@ def widths(folder: Path) -> None:
 
 
 def log_widths(folder: Path) -> None:
-    heading("Measure", "Design", "`wang`", "The usual exact method", "Shorter by")
+    heading("Measure", "Design", "The usual exact method", "`wang`", "SCORE2", "`wang-refined`")
     arms: list[Design] = [Independent(sizes) for sizes in ((10, 10), (12, 19), (30, 30))]
     pairs: list[Design] = [Paired((n,)) for n in (10, 25, 50)]
     for measure, usual, designs in (
@@ -38,16 +39,12 @@ def log_widths(folder: Path) -> None:
         ("odds-ratio", "clopper-pearson", pairs),
     ):
         for design in designs:
-            ours, theirs = (
-                exactci.coverage(
-                    design.name, *design.sizes, measure=measure, method=name
-                ).mean_width
-                for name in ("wang", usual)
-            )
-            row(
-                measure,
-                design,
-                f"{ours:.3f}",
-                f"`{usual}`: {theirs:.3f}",
-                f"{1 - ours / theirs:.1%}",
-            )
+            width = partial(_mean_log_width, design, measure)
+            score2 = width("agresti-min-exact") if measure == "ratio" else ""
+            usual_width = f"`{usual}`: {width(usual)}"
+            row(measure, design, usual_width, width("wang"), score2, width("wang-refined"))
+
+
+def _mean_log_width(design: Design, measure: str, method: str) -> str:
+    found = exactci.coverage(design.name, *design.sizes, measure=measure, method=method)
+    return f"{found.mean_width:.3f}"
