@@ -8,7 +8,7 @@ from exactci.support.errors import InputError
 
 def aligned(names: Sequence[str], columns: Sequence[Any]) -> list[Any]:
     """The columns, with those that have an index in the order of the first of them."""
-    indexed = [i for i, column in enumerate(columns) if hasattr(column, "reindex")]
+    indexed = [i for i, column in enumerate(columns) if hasattr(column, "iloc")]
     result = list(columns)
     for i in indexed[1:]:
         first, own = columns[indexed[0]].index, columns[i].index

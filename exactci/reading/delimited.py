@@ -62,10 +62,9 @@ def row_batches(
         try:
             cells.extend(reader)
         except csv.Error:
-            raise InputError(
-                f"{name}, line {first_line + _starts(cells)[-1]}: a cell is longer than the limit "
-                f"of {LONGEST_CELL:,} characters, or a quote is not closed."
-            ) from None
+            raise _overlong_cell(name, first_line + _starts(cells)[-1]) from None
+        if len(cells) <= len(lines) or max(map(len, lines), default=0) > LONGEST_CELL:
+            _check_cell_lengths(cells, name, first_line)
         cells.pop()  # the sentinel's row, or the unfinished one that swallowed it
         if len(cells) == len(lines):
             numbers: Sequence[int] = range(first_line, first_line + len(lines))
@@ -82,8 +81,21 @@ def row_batches(
         raise _unclosed_quote(name, first_line)
 
 
+def _check_cell_lengths(cells: list[list[str]], name: str, first_line: int) -> None:
+    """The csv module has a limit too, but that one belongs to the whole process."""
+    for position, row in enumerate(cells):
+        if max(map(len, row), default=0) > LONGEST_CELL:
+            raise _overlong_cell(name, first_line + _starts(cells)[position])
+
+
+def _overlong_cell(name: str, line: int) -> InputError:
+    return InputError(
+        f"{name}, line {line}: a cell is longer than the limit of {LONGEST_CELL:,} characters, or "
+        "a quote is not closed."
+    )
+
+
 def _reader(lines: list[str], delimiter: str, strict: bool = False) -> Iterator[list[str]]:
-    csv.field_size_limit(LONGEST_CELL)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 

@@ -3,11 +3,14 @@
 import os
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from exactci.support.progress import Advance, progress, watched_by
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
@@ -22,6 +25,31 @@ def core_count() -> int:
     return os.cpu_count() or 1
 
 
+class _Pool:
+    """Threads while Python allows them. Once the main script has ended, the caller does the work."""
+
+    def __init__(self, threads: int) -> None:
+        self._executor = None
+        with suppress(RuntimeError):
+            from concurrent.futures import ThreadPoolExecutor
+
+            self._executor = ThreadPoolExecutor(threads)
+
+    def submit(self, work: Callable[[Job], Outcome], job: Job) -> "Future[Outcome]":
+        from concurrent.futures import Future
+
+        if self._executor:
+            with suppress(RuntimeError):
+                return self._executor.submit(work, job)
+        finished = Future[Outcome]()
+        finished.set_result(work(job))
+        return finished
+
+    def shut_down(self) -> None:
+        if self._executor:
+            self._executor.shutdown(cancel_futures=True)
+
+
 def as_finished(
     work: Callable[[Job], Outcome], jobs: Iterable[Job], threads: int | None = None
 ) -> Generator[tuple[Job, Outcome], None, None]:
@@ -29,7 +57,7 @@ def as_finished(
 
     After an error or Ctrl-C, running jobs stop at their next progress report.
     """
-    from concurrent.futures import FIRST_COMPLETED, CancelledError, ThreadPoolExecutor, wait
+    from concurrent.futures import FIRST_COMPLETED, CancelledError, wait
 
     threads = threads or core_count()
     stopping = threading.Event()
@@ -47,11 +75,14 @@ def as_finished(
 
     def run(job: Job) -> tuple[Job, Outcome]:
         _worker.stop_if_asked = stop_if_asked
-        with watched_by(watcher):
-            return job, work(job)
+        try:
+            with watched_by(watcher):
+                return job, work(job)
+        finally:
+            _worker.stop_if_asked = stop_if_outer_asked
 
     waiting = iter(jobs)
-    pool = ThreadPoolExecutor(threads)
+    pool = _Pool(threads)
     try:
         running = {pool.submit(run, job) for job in islice(waiting, 2 * threads)}
         while running:
@@ -60,7 +91,7 @@ def as_finished(
             yield from (future.result() for future in ended)
     finally:
         stopping.set()
-        pool.shutdown(cancel_futures=True)
+        pool.shut_down()
 
 
 def side_by_side(
