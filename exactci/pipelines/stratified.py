@@ -11,10 +11,10 @@ from exactci.inference.strata import summary, with_both_arms
 from exactci.model.counts import TWO_ARMS, Columns
 from exactci.pipelines.batch import Answered
 from exactci.pipelines.count_columns import Roles
-from exactci.pipelines.labels import label_key, quoted, some
 from exactci.pipelines.parsed_counts import parse_counts
 from exactci.pipelines.passed import ARM_COLUMNS, Passed
 from exactci.reading.sheet import Sheet
+from exactci.reading.values import label_key, quoted, some
 from exactci.store.finder import Store
 from exactci.support.errors import InputError, warn
 

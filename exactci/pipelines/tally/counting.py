@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import Any, NamedTuple
 
-from exactci.pipelines.labels import meaning
 from exactci.pipelines.passed import ARM_COLUMNS, Passed
 from exactci.pipelines.tally import report
 from exactci.pipelines.tally.filters import conditions_of
@@ -18,6 +17,7 @@ from exactci.pipelines.tally.subjects import History, by_identifier, one_a_row
 from exactci.reading.frames import frame_sheet
 from exactci.reading.sheet import Sheet, name_key
 from exactci.reading.source import Source, open_sheet
+from exactci.reading.values import meaning
 from exactci.support.errors import InputError
 
 # Whether a subject succeeded in an arm and an outcome column; None if it is not counted there.

@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from exactci.pipelines.labels import decoded, is_missing, label_key, quoted, some
 from exactci.reading.sheet import Sheet
 from exactci.reading.typed import cell_text
+from exactci.reading.values import decoded, is_missing, label_key, quoted, some
 from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.options import comma_parts, listed
 

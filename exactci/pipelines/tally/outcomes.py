@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from exactci.pipelines.labels import NO, YES, decoded, label_key, meaning, quoted, some
 from exactci.pipelines.tally.recipe import Recipe
 from exactci.reading.typed import cell_text
+from exactci.reading.values import NO, YES, decoded, label_key, meaning, quoted, some
 from exactci.support.errors import InputError, warn
 from exactci.support.options import listed
 

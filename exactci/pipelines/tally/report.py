@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from exactci.pipelines.labels import NO, YES, decoded, label_key, meaning, quoted, some
 from exactci.pipelines.tally.recipe import Recipe
 from exactci.pipelines.tally.rows import Gaps, Group, Log
 from exactci.pipelines.tally.subjects import Register
 from exactci.reading.sheet import Sheet
 from exactci.reading.typed import cell_text
+from exactci.reading.values import NO, YES, decoded, label_key, meaning, quoted, some
 from exactci.support.errors import InputError, warn
 from exactci.support.phrases import plural
 

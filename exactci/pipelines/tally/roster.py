@@ -3,9 +3,9 @@
 from collections import Counter
 from itertools import product
 
-from exactci.pipelines.labels import is_missing, label_key, quoted
 from exactci.pipelines.tally.rows import Group, Reading, RowReader
 from exactci.pipelines.tally.subjects import Census, History, Register
+from exactci.reading.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, warn
 from exactci.support.phrases import plural
 

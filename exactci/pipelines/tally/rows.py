@@ -7,12 +7,12 @@ from itertools import compress
 from typing import Any, NamedTuple
 
 from exactci.model.numbers import whole_number
-from exactci.pipelines.labels import SHOWN, decoded, is_missing, label_key, meaning
 from exactci.pipelines.tally.filters import Condition
 from exactci.pipelines.tally.outcomes import Seen, named_keys
 from exactci.pipelines.tally.recipe import Recipe
 from exactci.reading.sheet import Sheet, name_key
 from exactci.reading.typed import cell_text
+from exactci.reading.values import SHOWN, decoded, is_missing, label_key, meaning
 from exactci.support.errors import InputError
 
 Group = tuple[str, ...]

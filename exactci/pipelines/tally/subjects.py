@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
-from exactci.pipelines.labels import label_key, quoted, some
 from exactci.pipelines.tally.rows import Group, Reading, RowReader
 from exactci.pipelines.tally.suspicion import RepeatWatch, check_weights
 from exactci.reading.sheet import name_key
+from exactci.reading.values import label_key, quoted, some
 from exactci.support.errors import InputError, warn
 from exactci.support.phrases import plural
 

@@ -3,9 +3,9 @@
 import math
 import re
 
-from exactci.pipelines.labels import is_missing, label_key, quoted
 from exactci.pipelines.tally.rows import Group, RowBlock
 from exactci.reading.sheet import HEAD_ROWS, Sheet, name_key
+from exactci.reading.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, warn
 
 _NUMBER = r"(id|no|nr|num|number)"
