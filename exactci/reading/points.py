@@ -37,6 +37,7 @@ def read_points(source: Source, wanted: Sequence[str]) -> tuple[Design, dict[str
             )
         kind = kinds[0]
         counted = [n for n in _POINT_NAMES[kind] + _SIZE_NAMES[kind] if sheet.find(n) is not None]
+        sheet.read_as_numbers(map(sheet.position, counted + present))
         lines, columns = _read(sheet, counted, present)
 
     a, b = (columns[name] for name in _POINT_NAMES[kind])
@@ -63,7 +64,7 @@ def _read(
 ) -> tuple[Ints, dict[str, np.ndarray]]:
     lines: list[int] = []
     parts: dict[str, list[np.ndarray]] = {name: [] for name in counted + valued}
-    for block in sheet.sound_blocks(list(map(sheet.position, parts))):
+    for block in sheet.faultless_blocks(list(map(sheet.position, parts))):
         lines += block.lines
         if len(lines) > MOST_POINTS:
             raise InputError(f"{sheet.name} is past the limit of {MOST_POINTS:,} points.")

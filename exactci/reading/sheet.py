@@ -1,67 +1,112 @@
 """What every format is read into: named columns of text, in blocks of rows."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Literal, NamedTuple
 
+from exactci.reading.value_labels import NO_LABELS, ValueLabels
 from exactci.support.errors import InputError, suggestion
 
 HEAD_ROWS = 1000
 _NAMES_SHOWN = 20
 
 
+class DerivedCell(NamedTuple):
+    """A cell of a workbook whose value belongs to other rows, and so would be counted again."""
+
+    line: int
+    position: int
+    kind: Literal["merged", "sum"]
+
+
 class Block(NamedTuple):
     lines: Sequence[int]
     columns: list[list[str]]
     faults: dict[int, str]  # by row: why its cells cannot be trusted
+    derived: Sequence[DerivedCell] = ()
 
 
 def name_key(name: str) -> str:
-    """What counts in a column's name. Some programs write the header as a comment."""
+    """Return what counts in a column's name. Some programs write the header as a comment."""
     return name.strip().removeprefix("# ").strip().casefold()
 
 
 class Sheet(ABC):
-    """A table whose rows are read once. Cells are trimmed, and empty rows left out."""
+    """A table whose rows are read once. Cells are trimmed, and empty rows are left out."""
 
-    name: str
-    header: list[str]
     unit = "line"  # what the numbers of the rows count
     has_header = True
     is_plain_text = False  # CSV or the like, which has nothing that a CSV would lose
     above: Sequence[list[str]] = ()  # the rows before the table
-    labels: Mapping[int, Mapping[str, str]] = {}  # by column: the label that stands for each code
+    declared_weight: str | None = None  # the column that the file names as its case weight
+
+    def __init__(self, name: str, header: list[str]) -> None:
+        self.name = name
+        self.header = header
+        self.notes: list[str] = []  # what the user should know of how the file was read
+        self._labels: dict[int, ValueLabels] = {}
 
     @abstractmethod
     def head(self) -> list[list[str]]:
-        """Every column of the first rows, without using them up."""
+        """Return every column of the first rows, without using them up."""
 
     @abstractmethod
     def blocks(self, used: Sequence[int], whole: bool = False) -> Iterator[Block]:
-        """The `used` columns or, if `whole`, all. Only a used cell can spoil its row."""
+        """Yield the `used` columns or, if `whole`, all. Only a used cell can spoil its row."""
 
-    def sound_blocks(self, used: Sequence[int]) -> Iterator[Block]:
-        """For readers to whom one bad row spoils the whole."""
+    def faultless_blocks(self, used: Sequence[int]) -> Iterator[Block]:
+        """Yield the blocks, and stop with an error at the first bad row."""
         for block in self.blocks(used):
-            for row, fault in block.faults.items():
+            if block.faults:
+                row, fault = next(iter(block.faults.items()))
                 raise InputError(f"{self.place(block.lines[row])}: {fault}")
             yield block
+
+    def labels_of(self, column: str) -> ValueLabels:
+        return self._labels.get(self.position(column), NO_LABELS)
+
+    def read_as_numbers(self, positions: Iterable[int]) -> None:
+        """Have these columns show their codes: a count stays a count even if it has a label."""
+        for position in positions:
+            self._labels.pop(position, None)
+
+    def take_notes(self) -> list[str]:
+        notes = self.notes.copy()
+        self.notes.clear()
+        return notes
 
     def place(self, line: int) -> str:
         return f"{self.name}, {self.unit} {line}"
 
     def find(self, wanted: str) -> int | None:
-        places = [i for i, name in enumerate(self.header) if name_key(name) == name_key(wanted)]
-        if len(places) > 1:
-            raise InputError(f"{self.name} has {len(places)} columns named {wanted!r}. Rename one.")
-        return places[0] if places else None
+        found = [i for i, name in enumerate(self.header) if name_key(name) == name_key(wanted)]
+        if len(found) > 1:
+            raise InputError(f"{self.name} has {len(found)} columns named {wanted!r}. Rename one.")
+        return found[0] if found else None
+
+    def has(self, column: str) -> bool:
+        return self.find(column) is not None
 
     def position(self, wanted: str) -> int:
-        if (place := self.find(wanted)) is None:
+        position = self.find(wanted)
+        if position is None:
             hint = suggestion(wanted, self.header)
             raise InputError(f"{self.name} has no column {wanted!r}.{hint} {self.column_list()}")
-        return place
+        return position
 
     def column_list(self) -> str:
-        names = ", ".join(repr(name[:40]) for name in self.header[:_NAMES_SHOWN])
-        return f"Its columns are {names}{', ...' * (len(self.header) > _NAMES_SHOWN)}."
+        names = [repr(name[:40]) for name in self.header[:_NAMES_SHOWN]]
+        if len(self.header) > _NAMES_SHOWN:
+            names.append("...")
+        return f"Its columns are {', '.join(names)}."
+
+    def describe(self, cell: DerivedCell) -> str:
+        start = f"{self.place(cell.line)}: {self.header[cell.position]}"
+        if cell.kind == "sum":
+            return (
+                f"{start} is the sum of other rows, which are then counted twice. Remove that row."
+            )
+        return (
+            f"{start} is merged with the cell above, so its value is counted once for each row. If "
+            "these are the same subjects, join the rows into one."
+        )

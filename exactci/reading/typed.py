@@ -4,27 +4,32 @@ import datetime
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from exactci.reading.sheet import HEAD_ROWS, Block, Sheet
+from exactci.reading.value_labels import ValueLabels
 from exactci.support.errors import InputError
 
 CHUNK_ROWS = 100_000
+_MOST_DECIMAL_PLACES = 80
 
 # From the places of some columns and a number of rows to the values, so many rows at a time.
 ChunkReader = Callable[[Sequence[int], int], Iterator[Sequence[Sequence[Any]]]]
 
 
 def cell_text(value: Any) -> str:
-    """Every kind of missing value is empty."""
+    """Return a value as a CSV would hold it. Every kind of missing value is empty."""
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, bool | np.bool_):
         return str(value).upper()
     if isinstance(value, float | np.floating):
         return _number_text(float(value))
+    if isinstance(value, Decimal):
+        return _decimal_text(value)
     if isinstance(value, bytes):
         return value.decode("utf-8", "backslashreplace").strip()
     text = "" if value is None or value is np.ma.masked else str(value)
@@ -43,9 +48,17 @@ def _number_text(value: float) -> str:
     return f"{value:.15g}"  # as a spreadsheet shows it
 
 
+def _decimal_text(value: Decimal) -> str:
+    """Drop the zeros that only fill the column's scale: 9.000 is the count 9."""
+    if not value.is_finite() or abs(value.adjusted()) > _MOST_DECIMAL_PLACES:
+        return _number_text(float(value))
+    text = f"{value:f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
 @contextmanager
 def read_as(name: str, kind: str) -> Iterator[None]:
-    """Around another library's reader: a damaged file can make it raise anything."""
+    """Turn whatever another library raises at a damaged file into an error that names it."""
     try:
         yield
     except (InputError, MemoryError):
@@ -62,10 +75,11 @@ class TypedSheet(Sheet):
         name: str,
         header: Sequence[Any],
         read: ChunkReader,
-        labels: Mapping[int, Mapping[str, str]] | None = None,
+        labels: Mapping[int, ValueLabels] | None = None,
     ) -> None:
-        self.name, self.header = name, [str(each).strip() for each in header]
-        self._read, self.labels = read, labels or {}
+        super().__init__(name, [str(each).strip() for each in header])
+        self._read = read
+        self._labels |= labels or {}
 
     def head(self) -> list[list[str]]:
         first = next(self._blocks(range(len(self.header)), HEAD_ROWS), None)
@@ -84,4 +98,4 @@ class TypedSheet(Sheet):
 
     def _texts(self, place: int, values: Sequence[Any]) -> list[str]:
         texts = list(map(cell_text, values))
-        return list(map(self.labels[place].get, texts, texts)) if place in self.labels else texts
+        return self._labels[place].shown(texts) if place in self._labels else texts

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import islice
 
 from exactci.model.numbers import MISSING
@@ -15,7 +15,7 @@ _USUAL = dict.fromkeys(["1", "yes", "y", "true", "t"], YES) | dict.fromkeys(
 
 
 def label_key(label: str) -> str:
-    """The same whatever the letter case or the coding of accents, and for 1, 1.0 and 1E+00."""
+    """Return a key that ignores letter case and the coding of accents, and equates 1 and 1.0."""
     key = label.strip().casefold()
     if not key.isascii():
         return unicodedata.normalize("NFC", key)
@@ -28,7 +28,7 @@ def label_key(label: str) -> str:
 
 
 def meaning(cell: str) -> str:
-    """As `label_key`, and the same for 1, y, yes and true."""
+    """Return the key of a cell, with 1, y, yes and true as one value, and so their opposites."""
     key = label_key(cell)
     return _USUAL.get(key, key)
 
@@ -37,14 +37,8 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING
 
 
-def decoded(given: str, labels: Mapping[str, str]) -> str:
-    """A value that the user named, as the cells of a labelled column have it."""
-    if label_key(given) in map(label_key, labels.values()):
-        return given
-    return {label_key(code): label for code, label in labels.items()}.get(label_key(given), given)
-
-
 def some(names: Iterable[str]) -> str:
+    """List the first few names."""
     shown = list(islice(names, SHOWN + 1))
     return ", ".join(shown[:SHOWN]) + " and more" * (len(shown) > SHOWN)
 
