@@ -1,4 +1,4 @@
-"""Data that are in memory: a pandas or polars frame, or a mapping from names to columns."""
+"""Data that are in memory: a pandas, polars or Arrow table, or a mapping from names to columns."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -9,32 +9,57 @@ from exactci.reading.typed import TypedSheet
 from exactci.support.errors import InputError
 
 
-def frame_sheet(data: Any, name: str) -> Sheet:
+def frame_sheet(data: object, name: str) -> Sheet:
     header, columns = _columns(data, name)
-    if len(lengths := set(map(len, columns))) > 1:
+    lengths = set(map(len, columns))
+    if len(lengths) > 1:
         raise InputError(f"{name} has columns of different lengths: {sorted(lengths)}.")
 
-    def read(places: Sequence[int], rows: int) -> Iterator[list[Sequence[Any]]]:
+    def read(positions: Sequence[int], rows: int) -> Iterator[list[Sequence[object]]]:
         for start in range(0, max(lengths, default=0), rows):
-            parts = (getattr(columns[p], "iloc", columns[p])[start : start + rows] for p in places)
-            yield [part.to_list() if hasattr(part, "to_list") else part for part in parts]
+            yield [_values(columns[position], start, start + rows) for position in positions]
 
     return TypedSheet(name, header, read)
 
 
+def _values(column: Any, start: int, stop: int) -> Sequence[object]:
+    part = getattr(column, "iloc", column)[start:stop]
+    if hasattr(part, "to_pylist"):
+        return arrow_values(part)
+    if hasattr(part, "to_list"):
+        return part.to_list()
+    return [value.as_py() if hasattr(value, "as_py") else value for value in part]
+
+
+def arrow_values(array: Any) -> Sequence[object]:
+    """Return Python's values, or Arrow's own text where Python has none, as for the year 10000."""
+    try:
+        return array.to_pylist()
+    except (OverflowError, ValueError):
+        return array.cast("string").to_pylist()
+
+
 def _columns(data: Any, name: str) -> tuple[list[Any], list[Any]]:
+    """Return the names, and the columns."""
     if isinstance(data, Mapping):
         for key, column in data.items():
-            listed = hasattr(column, "__len__") and hasattr(column, "__getitem__")
-            if not listed or isinstance(column, str | Mapping) or getattr(column, "ndim", 1) != 1:
+            if not _is_column(column):
                 raise InputError(f"{name}: {key!r} is not a column of values.")
         return list(data), aligned(list(map(str, data)), list(data.values()))
-    if hasattr(data, "get_columns"):
+    if hasattr(data, "get_columns"):  # polars
         return list(data.columns), data.get_columns()
-    if hasattr(data, "iloc") and data.ndim == 2:
-        levels = [n for n in data.index.names if n is not None and n not in data.columns]
-        data = data.reset_index(levels) if levels else data
+    if hasattr(data, "iloc") and data.ndim == 2:  # pandas
+        named_levels = [n for n in data.index.names if n is not None and n not in data.columns]
+        data = data.reset_index(named_levels) if named_levels else data
         return list(data.columns), [data.iloc[:, i] for i in range(data.shape[1])]
+    if hasattr(data, "column_names") and hasattr(data, "schema"):  # Arrow
+        return list(data.column_names), list(data.columns)
     raise InputError(
         f"{name} must be a data frame, a dict of columns or a path, not {type(data).__name__}."
     )
+
+
+def _is_column(candidate: object) -> bool:
+    if isinstance(candidate, str | Mapping) or getattr(candidate, "ndim", 1) != 1:
+        return False
+    return hasattr(candidate, "__len__") and hasattr(candidate, "__getitem__")
