@@ -6,10 +6,13 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from exactci.reading.sheet import DerivedCell
 from exactci.support.errors import InputError
 
 # What one cell of a spreadsheet holds.
 LONGEST_CELL = 32_767
+# As a delimiter, any run of spaces and tabs.
+WHITE_SPACE = " "
 _LONGEST_LINE = 2_000_000
 # Parsed after the last line, it is a row of its own unless a quote is still open.
 _SENTINEL = "\uffff"
@@ -20,9 +23,11 @@ class Rows(NamedTuple):
     lines: Sequence[int]
     cells: list[list[str]]
     unread: Mapping[tuple[int, int], str] = {}  # by line and column: why a cell has no value
+    derived: Sequence[DerivedCell] = ()
+    merged_only: frozenset[int] = frozenset()  # the lines that have nothing but merged cells
 
     def starting_at(self, row: int) -> "Rows":
-        return Rows(self.lines[row:], self.cells[row:], self.unread)
+        return self._replace(lines=self.lines[row:], cells=self.cells[row:])
 
 
 def line_batches(pieces: Iterable[str], name: str) -> Iterator[list[str]]:
@@ -96,6 +101,8 @@ def _overlong_cell(name: str, line: int) -> InputError:
 
 
 def _reader(lines: list[str], delimiter: str, strict: bool = False) -> Iterator[list[str]]:
+    if delimiter == WHITE_SPACE:
+        lines = [line.replace("\t", " ") for line in lines]
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 

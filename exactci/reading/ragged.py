@@ -16,7 +16,7 @@ def is_comment(row: list[str]) -> bool:
     return bool(row) and row[0].lstrip().startswith("#")
 
 
-def _filled_length(row: list[str]) -> int:
+def filled_length(row: list[str]) -> int:
     return max((i for i, cell in enumerate(row, 1) if cell.strip()), default=0)
 
 
@@ -32,33 +32,37 @@ class RaggedSheet(Sheet):
         quoted: bool = False,  # the first rows start with a quote
         aligned: bool = False,  # no cell can have slipped, as in a workbook
     ) -> None:
-        self.name, self.has_header, self.above = name, has_header, above
+        super().__init__(name, [])
+        self.has_header, self.above = has_header, above
         first = next((batch for batch in batches if batch.cells), Rows([1], [[]]))
         header = [cell.strip() for cell in first.cells[0]]
-        self._check_width(first.lines[0], _filled_length(header))
+        self._check_width(first.lines[0], filled_length(header))
         if has_header:
             first = first.starting_at(1)
         self._batches, self._aligned, self._warned = chain([first], batches), aligned, aligned
         self._head = first.cells[:HEAD_ROWS]
-        sample = [row for row in self._head if _filled_length(row) > 1]
+        sample = [row for row in self._head if filled_length(row) > 1]
         if has_header and not aligned and _has_row_names(header, sample, quoted):
             self._warn("the rows have one cell more than the header. It is read as R's row names.")
             header.insert(0, "")
-        self._named, self._full = _filled_length(header), len(header)
+        self._named, self._full = filled_length(header), len(header)
         self._usual = Counter(map(len, sample)).most_common(1)[0][0] if sample else 0
         # A column without a name stays if it holds anything.
-        widest = max(map(_filled_length, sample), default=0)
+        widest = max(map(filled_length, sample), default=0)
         width = max(self._named, widest if aligned else min(widest, self._full))
         self._check_width(first.lines[0] if first.lines else 1, width)
         self.header = (header + [""] * width)[:width]
 
     def head(self) -> list[list[str]]:
-        rows = [row for row in self._head if _filled_length(row)]
+        rows = [row for row in self._head if filled_length(row)]
         return [[row[i].strip() if i < len(row) else "" for row in rows] for i in self._places()]
 
     def blocks(self, used: Sequence[int], whole: bool = False) -> Iterator[Block]:
         places = self._places() if whole else used
         for rows in self._batches:
+            derived = [cell for cell in rows.derived if cell.position in used]
+            if rows.merged_only:
+                rows = _without_tall_rows(rows, () if whole else used)
             faults = {line: why for (line, place), why in rows.unread.items() if place in used}
             if set(map(len, rows.cells)) != {len(self.header)}:
                 rows = self._evened(rows, faults)
@@ -73,7 +77,8 @@ class RaggedSheet(Sheet):
                 by_row = (
                     {i: faults[n] for i, n in enumerate(lines) if n in faults} if faults else {}
                 )
-                yield Block(lines, columns, by_row)
+                kept_lines = set(lines) if derived else set()
+                yield Block(lines, columns, by_row, [c for c in derived if c.line in kept_lines])
 
     def _places(self) -> range:
         return range(len(self.header))
@@ -81,7 +86,7 @@ class RaggedSheet(Sheet):
     def _evened(self, rows: Rows, faults: dict[int, str]) -> Rows:
         width, lines, cells = len(self.header), [], []
         for line, row in zip(rows.lines, rows.cells, strict=True):
-            filled = _filled_length(row)
+            filled = filled_length(row)
             if not filled or (len(row) == 1 and is_comment(row)):
                 continue
             self._check_width(line, filled)
@@ -108,6 +113,20 @@ class RaggedSheet(Sheet):
         if not self._warned:
             self._warned = True
             warn(f"{self.name}: {message}")
+
+
+def _without_tall_rows(rows: Rows, used: Sequence[int]) -> Rows:
+    """Leave out the lines that only lengthen the row above, because all `used` cells are merged.
+
+    If a used cell is not merged, the line is a row of its own in which that cell is empty.
+    """
+    merged = {(cell.line, cell.position) for cell in rows.derived if cell.kind == "merged"}
+    kept = [
+        row
+        for row, line in enumerate(rows.lines)
+        if line not in rows.merged_only or any((line, each) not in merged for each in used)
+    ]
+    return rows._replace(lines=[rows.lines[i] for i in kept], cells=[rows.cells[i] for i in kept])
 
 
 def _has_row_names(header: list[str], rows: list[list[str]], quoted: bool) -> bool:

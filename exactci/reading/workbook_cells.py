@@ -1,0 +1,80 @@
+"""One cell of a workbook, as the text that a CSV of it would hold."""
+
+import datetime
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from openpyxl.utils.datetime import from_excel
+
+from exactci.model.numbers import MISSING
+from exactci.reading.typed import cell_text
+
+_ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
+_COLUMN_SUM = re.compile(r"(?:SUM\(|SUBTOTAL\((?:9|109), *)\$?([A-Z]+)\$?\d+:\$?\1\$?\d+\)")
+
+
+class Book(NamedTuple):
+    """What all cells of a workbook share."""
+
+    name: str
+    strings: list[str]
+    date_styles: set[str]
+    epoch: datetime.datetime
+    stale: bool  # it asks to be recalculated, so the saved values of its formulas are placeholders
+
+
+class Cell(NamedTuple):
+    text: str
+    unread: str | None = None  # why it has no value
+    sums_its_column: bool = False
+
+
+def is_set(flag: str | None) -> bool:
+    return flag in ("1", "true")
+
+
+def rich_text(element: Element) -> str:
+    """Return the text without its phonetic guides."""
+    runs = (*element.iterfind("{*}t"), *element.iterfind("{*}r/{*}t"))
+    text = "".join(run.text or "" for run in runs)
+    return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
+
+
+def formula_cell(source: Element, parts: Mapping[str, Element], book: Book, address: str) -> Cell:
+    """Return the saved value of a formula, if it has one that can be trusted."""
+    formula = (parts["f"].text if "f" in parts else None) or "formula"
+    has_value = "v" in parts and (bool(parts["v"].text) or source.get("t") == "str")
+    is_saved = has_value or "is" in parts
+    if is_saved and not book.stale:
+        summed = _COLUMN_SUM.fullmatch(formula)
+        sums_its_column = summed is not None and summed[1] == address.rstrip("0123456789")
+        return Cell(plain_text(source, parts, book), sums_its_column=sums_its_column)
+    state = "is marked for recalculation" if is_saved else "has no saved value"
+    return Cell(
+        f"={formula}",
+        f"cell {address} is a formula (={formula[:39]}) that {state}. Open the workbook, "
+        "recalculate all formulas (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), and save "
+        "it.",
+    )
+
+
+def plain_text(source: Element, parts: Mapping[str, Element], book: Book) -> str:
+    if "is" in parts:
+        return rich_text(parts["is"])
+    kind = source.get("t", "n")
+    value = parts["v"].text if "v" in parts else None
+    if not value:
+        return ""
+    if kind == "s":
+        return book.strings[int(value)]
+    if kind == "b":
+        return cell_text(is_set(value))
+    if kind == "e":
+        return value if value.lower() in MISSING else "#N/A"
+    if kind == "n" and source.get("s") in book.date_styles:
+        with suppress(OverflowError, ValueError):
+            return cell_text(from_excel(float(value), book.epoch))
+    return f"{float(value):.15g}" if kind == "n" and not value.isdigit() else value
