@@ -115,6 +115,7 @@ def _reporting() -> Iterator[None]:
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", ExactciWarning)
+        warnings.filterwarnings("ignore", module="pyreadstat")  # we name its faults ourselves
         warnings.showwarning = show
         is_watched, logger = (
             sys.stderr is not None and sys.stderr.isatty(),

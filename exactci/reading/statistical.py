@@ -1,18 +1,21 @@
-"""SAS, Stata and SPSS files. Labels stand for their codes; every kind of missing value is empty."""
+"""SAS, Stata and SPSS files, through pyreadstat. Every kind of missing value is an empty cell."""
 
+import codecs
 import io
-import mmap
-import warnings
+import re
 from collections.abc import Iterator, Sequence
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyreadstat
 
 from exactci.reading.formats import Format
+from exactci.reading.sas_transport import TransportFile
 from exactci.reading.sheet import Sheet
+from exactci.reading.spss import SpssFile
 from exactci.reading.typed import TypedSheet, cell_text, read_as
+from exactci.reading.value_labels import ValueLabels
 from exactci.support.errors import InputError
 
 _READERS: dict[Format, Any] = {
@@ -21,63 +24,129 @@ _READERS: dict[Format, Any] = {
     Format.STATA: pyreadstat.read_dta,
     Format.SPSS: pyreadstat.read_sav,
 }
-_TRANSPORT_RECORD = 80
-_TRANSPORT_MEMBER = b"HEADER RECORD*******MEMB"
+# Where Python's name of an encoding is not the one that pyreadstat's iconv knows.
+_ICONV_NAMES = {"mac-roman": "macintosh", "utf-8-sig": "utf-8", "shift_jis": "shift_jis"}
+# pyreadstat renames the second of two columns that have one name.
+_RENAMED = re.compile(r"(.+)_duplicated\d+")
+
+Columns = dict[str, list[Any]]
 
 
-def statistical_sheet(
-    content: Path | bytes, name: str, form: Format, encoding: str | None
-) -> Sheet:
-    def load(**options: Any) -> Any:
-        source = io.BytesIO(content) if isinstance(content, bytes) else str(content)
-        with read_as(name, form.value), warnings.catch_warnings(action="ignore"):
-            try:
-                return _READERS[form](source, encoding=encoding, output_format="dict", **options)
-            except UnicodeDecodeError:
-                raise InputError(
-                    f"{name} has text that is not UTF-8. Name its encoding, such as with "
-                    "--encoding windows-1252."
-                ) from None
+class _Stretch(NamedTuple):
+    """Some rows of a file, as pyreadstat is told to read them."""
 
-    if form is Format.SAS_TRANSPORT:
-        _check_transport(content, name)
-    about = load(metadataonly=True)[1]
-    header = list(about.column_names)
+    content: Path | bytes
+    rows: int
+    offset: int = 0
 
-    def read(places: Sequence[int], rows: int) -> Iterator[list[Sequence[Any]]]:
-        names = [header[place] for place in places]
-        for start in count(0, rows):
-            columns = load(usecols=names, row_offset=start, row_limit=rows)[0]
-            chunk = [columns.get(each, []) for each in names]
-            yield chunk
-            end = start + len(chunk[0])
-            if end < start + rows or end == about.number_rows:
-                break
-        if end < (about.number_rows or 0):
-            raise InputError(f"{name} is cut short: it has {end:,} of {about.number_rows:,} rows.")
 
-    labels = {
-        header.index(column): {
-            cell_text(code): label.strip()
-            for code, label in named.items()
-            if cell_text(code) and label.strip()
+def statistical_sheet(path: Path, name: str, form: Format, encoding: str | None) -> Sheet:
+    with read_as(name, form.value):
+        return _StatisticalFile(path, name, form, encoding).sheet()
+
+
+def _iconv_name(encoding: str) -> str:
+    try:
+        name = codecs.lookup(encoding).name
+    except LookupError:
+        return encoding
+    return _ICONV_NAMES.get(name, name.replace("iso8859", "iso-8859").replace("_", "-"))
+
+
+class _StatisticalFile:
+    def __init__(self, path: Path, name: str, form: Format, encoding: str | None) -> None:
+        self._path, self._name, self._form = path, name, form
+        self._encoding = None if encoding is None else _iconv_name(encoding)
+        # pyreadstat reads these two formats from their start for every block of rows. So they are
+        # cut into small files of their own, which keeps the time in proportion to the rows.
+        self._transport = TransportFile(path, name) if form is Format.SAS_TRANSPORT else None
+        self._spss = SpssFile(path, name) if form is Format.SPSS else None
+        self._divisible = self._transport or self._spss
+        start = self._transport.header if self._transport else path
+        _, self._about = self._load(start, metadataonly=True)
+        self._keys: list[str] = list(self._about.column_names)
+        self._header = [self._own_name(key) for key in self._keys]
+
+    def sheet(self) -> Sheet:
+        labels = {
+            self._keys.index(key): _value_labels(by_code)
+            for key, by_code in self._about.variable_value_labels.items()
         }
-        for column, named in about.variable_value_labels.items()
-    }
-    return TypedSheet(name, header, read, labels)
+        sheet = TypedSheet(self._name, self._header, self._read, labels)
+        if self._spss and self._spss.weight_among_numbers is not None:
+            types = self._about.readstat_variable_types
+            numeric = [key for key in self._keys if types[key] != "string"]
+            sheet.declared_weight = numeric[self._spss.weight_among_numbers]
+        return sheet
+
+    def _own_name(self, key: str) -> str:
+        renamed = _RENAMED.fullmatch(key)
+        return renamed[1] if renamed and renamed[1] in self._keys else key
+
+    def _read(self, positions: Sequence[int], rows: int) -> Iterator[list[Sequence[Any]]]:
+        keys = [self._keys[position] for position in positions]
+        undated: set[str] = set()
+        total, declared = 0, self._about.number_rows or 0
+        with read_as(self._name, self._form.value):
+            for stretch in self._stretches(rows):
+                columns = self._columns(stretch, keys, undated, is_first=total == 0)
+                chunk = [columns.get(key, []) for key in keys]
+                if self._transport:  # pyreadstat takes blank rows at the end for padding
+                    chunk = [[*each, *[""] * (stretch.rows - len(each))] for each in chunk]
+                yield list(chunk)
+                total += len(chunk[0])
+                if not self._divisible and (len(chunk[0]) < rows or total == declared):
+                    break
+        if total < declared:
+            raise InputError(f"{self._name} is cut short: it has {total:,} of {declared:,} rows.")
+
+    def _stretches(self, rows: int) -> Iterator[_Stretch]:
+        if self._divisible:
+            return (_Stretch(content, size) for content, size in self._divisible.divided(rows))
+        return (_Stretch(self._path, rows, offset) for offset in count(0, rows))
+
+    def _columns(
+        self, stretch: _Stretch, keys: list[str], undated: set[str], is_first: bool
+    ) -> Columns:
+        """Read a stretch. A column whose dates cannot be converted joins `undated`, as numbers."""
+
+        def load(chosen: list[str], **options: Any) -> Columns:
+            if not chosen:
+                return {}
+            # A column that was renamed cannot be asked for by name.
+            wanted = chosen if self._header == self._keys else None
+            options |= {"row_offset": stretch.offset, "row_limit": stretch.rows}
+            columns, _ = self._load(stretch.content, usecols=wanted, **options)
+            return {key: columns[key] for key in chosen if key in columns}
+
+        dated = [key for key in keys if key not in undated]
+        try:
+            columns = load(dated)
+        except OverflowError:
+            columns = {}
+            for key in dated:
+                try:
+                    columns |= load([key])
+                except OverflowError:
+                    if not is_first:  # its earlier rows were read as dates
+                        raise InputError(
+                            f"{self._name}: a date in {key} is out of range."
+                        ) from None
+                    undated.add(key)
+        return columns | load(sorted(undated), disable_datetime_conversion=True)
+
+    def _load(self, content: Path | bytes, **options: Any) -> tuple[Columns, Any]:
+        source = io.BytesIO(content) if isinstance(content, bytes) else str(content)
+        read = _READERS[self._form]
+        try:
+            return read(source, encoding=self._encoding, output_format="dict", **options)
+        except UnicodeDecodeError:
+            raise InputError(
+                f"{self._name} has text that is not UTF-8. Name its encoding, such as with "
+                "--encoding windows-1252."
+            ) from None
 
 
-def _check_transport(content: Path | bytes, name: str) -> None:
-    """The format does not record its number of rows, so these faults would pass unseen."""
-    if isinstance(content, bytes):
-        _check_records(content, name)
-        return
-    with content.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as view:
-        _check_records(view, name)
-
-
-def _check_records(content: bytes | mmap.mmap, name: str) -> None:
-    if len(content) % _TRANSPORT_RECORD:
-        raise InputError(f"{name} is cut short, or was copied as text: its last record is partial.")
-    if content.find(_TRANSPORT_MEMBER, content.find(_TRANSPORT_MEMBER) + 1) > 0:
-        raise InputError(f"{name} holds several data sets. Export the one that you need by itself.")
+def _value_labels(by_code: dict[object, str]) -> ValueLabels:
+    texts = {cell_text(code): label.strip() for code, label in by_code.items()}
+    return ValueLabels({code: label for code, label in texts.items() if code and label})
