@@ -19,6 +19,7 @@ class Format(Enum):
     STATA = "a Stata data set"
     SPSS = "an SPSS data set"
     PARQUET = "a Parquet file"
+    GZIP = "a gzip file"
 
 
 _SAS_MAGIC = rb"\0{12}\xc2\xea\x81"
@@ -28,7 +29,7 @@ _READ = {
     Format.SAS: _SAS_MAGIC + rb"\x60",
     Format.STATA: rb"<stata_dta>|[\x68\x69\x6c\x6e-\x73][\x01\x02]\x01",
     Format.SPSS: rb"\$FL[23]@",
-    Format.PARQUET: rb"PAR1[\x00-\x1f]",
+    Format.PARQUET: rb"PAR1[\x00-\x08\x0e-\x1f]",
 }
 _R_DATA = "an R data file (.RData or .rds). Write it from R with write.csv"
 _NOT_READ = {
@@ -49,24 +50,33 @@ _NOT_READ = {
     ),
 }
 _COMPRESSED: dict[bytes, tuple[str, Any]] = {
-    rb"\x1f\x8b": ("gzip", lambda: zlib.decompressobj(zlib.MAX_WBITS | 16)),
     rb"BZh\d1AY": ("bzip2", bz2.BZ2Decompressor),
     rb"\xfd7zXZ": ("xz", lzma.LZMADecompressor),
 }
 
 
 def format_of(start: bytes, name: str) -> Format:
-    """A format that is known but not read is refused by its name."""
+    """Return the format. One that is known but not read is refused by its name."""
     for form, magic in _READ.items():
         if re.match(magic, start):
             return form
+    if start.startswith(b"\x1f\x8b") or _is_zlib_json(start):
+        return Format.GZIP
     for magic, (packing, unpacker) in _COMPRESSED.items():
         if re.match(magic, start):
-            with suppress(OSError, EOFError, zlib.error, lzma.LZMAError):
+            with suppress(OSError, EOFError, lzma.LZMAError):
                 _refuse_known(unpacker().decompress(start, 100), name)
             raise InputError(f"{name} is compressed with {packing}. Unpack it first.")
     _refuse_known(start, name)
     return Format.TEXT
+
+
+def _is_zlib_json(start: bytes) -> bool:
+    """Compressed Dataset-JSON may have zlib's short header, with which a text could start too."""
+    try:
+        return zlib.decompressobj().decompress(start, 100).lstrip().startswith(b"{")
+    except zlib.error:
+        return False
 
 
 def _refuse_known(start: bytes, name: str) -> None:

@@ -1,59 +1,90 @@
 """JSON with an object for each row: one a line, or all in one array. A key left out is missing."""
 
-import json
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from exactci.reading.delimited import line_batches
+from exactci.reading.json_stream import DECODER, JsonStream, json_text
 from exactci.reading.sheet import HEAD_ROWS, Block, Sheet
-from exactci.reading.typed import cell_text
 from exactci.support.errors import InputError
 
 Records = dict[int, dict[str, Any]]  # by line
+
+_BATCH_ROWS = 10_000
 
 
 class JsonSheet(Sheet):
     """Its columns are the keys of the first rows."""
 
     def __init__(self, pieces: Iterator[str], name: str) -> None:
-        self.name, self._first = name, Records()
+        super().__init__(name, [])
         start = next((piece for piece in pieces if piece.strip()), "")
         pieces = chain([start], pieces)
-        self._batches = self._array(pieces) if start.lstrip()[:1] == "[" else self._lines(pieces)
+        is_array = start.lstrip().startswith("[")
+        self._batches = self._array(pieces) if is_array else self._lines(pieces)
+        self._first = Records()
         for batch in self._batches:
             self._first |= batch
             if len(self._first) >= HEAD_ROWS:
                 break
         self._keys = dict.fromkeys(chain.from_iterable(self._first.values()))
-        self.header = list(map(_text, self._keys))
+        self.header = list(map(json_text, self._keys))
+
+    def refuse_if_nested(self) -> None:
+        """One object that holds lists or other objects is a document, and no row."""
+        values = [value for record in self._first.values() for value in record.values()]
+        if len(self._first) == 1 and any(isinstance(value, dict | list) for value in values):
+            raise self._nested()
 
     def head(self) -> list[list[str]]:
         records = list(self._first.values())[:HEAD_ROWS]
-        return [[_text(record.get(key)) for record in records] for key in self._keys]
+        return [[json_text(record.get(key)) for record in records] for key in self._keys]
 
     def blocks(self, used: Sequence[int], whole: bool = False) -> Iterator[Block]:
         every = list(self._keys)
-        keys = every if whole else [every[place] for place in used]
+        keys = every if whole else [every[position] for position in used]
         for batch in filter(None, chain([self._first], self._batches)):
-            faults = {
-                row: f"the key {key[:40]!r} is in none of the first {HEAD_ROWS:,} rows."
-                for row, record in enumerate(batch.values() if whole else ())
-                for key in record.keys() - self._keys.keys()
-            }
-            columns = [[_text(record.get(key)) for record in batch.values()] for key in keys]
-            yield Block(list(batch), columns, faults)
+            columns = [[json_text(record.get(key)) for record in batch.values()] for key in keys]
+            yield Block(list(batch), columns, self._late_keys(batch) if whole else {})
+
+    def _late_keys(self, batch: Records) -> dict[int, str]:
+        """Return a fault for each row with a key that the header lacks."""
+        faults = {}
+        for row, record in enumerate(batch.values()):
+            for key in record.keys() - self._keys.keys():
+                faults[row] = f"the key {key[:40]!r} is in none of the first {HEAD_ROWS:,} rows."
+        return faults
 
     def _lines(self, pieces: Iterator[str]) -> Iterator[Records]:
         first = 1
         for lines in line_batches(pieces, self.name):
-            filled = ((n, line) for n, line in enumerate(lines, first) if line.strip())
-            yield self._objects({n: _parsed(line, self.place(n)) for n, line in filled})
+            values = {
+                number: self._parsed(line, number)
+                for number, line in enumerate(lines, first)
+                if line.strip() and not line.startswith("#")
+            }
+            yield self._objects(values)
             first += len(lines)
 
     def _array(self, pieces: Iterator[str]) -> Iterator[Records]:
         self.unit = "row"
-        yield self._objects(dict(enumerate(_parsed("".join(pieces), self.name), 1)))
+        stream = JsonStream(pieces, self.name)
+        numbered = enumerate(stream.elements(), 1)
+        while values := dict(islice(numbered, _BATCH_ROWS)):
+            yield self._objects(values)
+        stream.check_end()
+
+    def _parsed(self, line: str, number: int) -> object:
+        try:
+            return DECODER.decode(line)
+        except (ValueError, RecursionError) as error:
+            if number == 1 and line.rstrip().endswith(("{", "[", ",")):
+                raise self._nested() from None
+            cause = getattr(error, "msg", error)
+            raise InputError(
+                f"{self.place(number)}: this is not JSON with an object a row ({cause})."
+            ) from None
 
     def _objects(self, values: dict[int, Any]) -> Records:
         for line, value in values.items():
@@ -61,26 +92,8 @@ class JsonSheet(Sheet):
                 raise InputError(f"{self.place(line)}: each row must be a JSON object.")
         return {line: record for line, record in values.items() if record}
 
-
-def _distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(record := dict(pairs)) < len(pairs):
-        raise ValueError("an object has a key twice")
-    return record
-
-
-_DECODER = json.JSONDecoder(object_pairs_hook=_distinct_keys)
-
-
-def _parsed(text: str, place: str) -> Any:
-    try:
-        return _DECODER.decode(text)
-    except (ValueError, RecursionError) as error:
-        cause = getattr(error, "msg", error)
-        raise InputError(f"{place}: this is not JSON with an object a row ({cause}).") from None
-
-
-def _text(value: Any) -> str:
-    nested = isinstance(value, dict | list)
-    text = json.dumps(value, ensure_ascii=False) if nested else cell_text(value)
-    # JSON can spell half of a surrogate pair, which no output could hold.
-    return text if text.isascii() else text.encode("utf-8", "backslashreplace").decode()
+    def _nested(self) -> InputError:
+        return InputError(
+            f"{self.name} is one nested JSON document, not a table. Write its rows as an array of "
+            "objects, or as one object a line."
+        )

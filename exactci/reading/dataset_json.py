@@ -1,0 +1,98 @@
+"""CDISC Dataset-JSON: one document, or a line of metadata and then a line for each row."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from decimal import Decimal, InvalidOperation
+from itertools import chain, islice
+from typing import Any
+
+from exactci.reading.json_stream import JsonStream, json_text
+from exactci.reading.sheet import HEAD_ROWS, Block, Sheet
+from exactci.support.errors import InputError
+
+_MARK = re.compile(
+    r'\s*\{(\s*"rows"\s*:\s*\[\s*\[|.*?"(datasetJSONVersion|itemGroupOID)"\s*:)', re.DOTALL
+)
+_BLOCK_CELLS = 200_000
+
+
+def is_dataset_json(start: str) -> bool:
+    return bool(_MARK.match(start))
+
+
+class DatasetJsonSheet(Sheet):
+    """Rows are streamed, unless the document has them before its columns."""
+
+    unit = "row"
+
+    def __init__(self, pieces: Iterator[str], name: str) -> None:
+        super().__init__(name, [])
+        self._stream = JsonStream(pieces, name)
+        self._metadata: dict[str, Any] = {}
+        rows = self._all_rows()
+        self._first = list(islice(rows, HEAD_ROWS))
+        self._rows = chain(self._first, rows)
+        columns = self._columns()
+        self.header = [json_text(column["name"]) for column in columns]
+        self._is_decimal = [column.get("dataType") == "decimal" for column in columns]
+
+    def head(self) -> list[list[str]]:
+        return [self._cells(self._first, position) for position in range(len(self.header))]
+
+    def blocks(self, used: Sequence[int], whole: bool = False) -> Iterator[Block]:
+        positions = range(len(self.header)) if whole else used
+        first = 1
+        while rows := list(islice(self._rows, _BLOCK_CELLS // len(self.header) + 1)):
+            columns = [self._cells(rows, position) for position in positions]
+            yield Block(range(first, first + len(rows)), columns, {})
+            first += len(rows)
+
+    def _cells(self, rows: list[list[object]], position: int) -> list[str]:
+        values = [row[position] for row in rows]
+        if self._is_decimal[position]:
+            values = list(map(_as_decimal, values))
+        return list(map(json_text, values))
+
+    def _columns(self) -> list[dict[str, Any]]:
+        if {"clinicalData", "referenceData"} & self._metadata.keys():
+            raise InputError(f"{self.name} is Dataset-JSON 1.0. Write it as version 1.1 or later.")
+        columns = self._metadata.get("columns")
+        is_list = isinstance(columns, list) and columns
+        if not (is_list and all(isinstance(each, dict) and "name" in each for each in is_list)):
+            raise InputError(f"{self.name} looks like Dataset-JSON, but does not name its columns.")
+        return is_list
+
+    def _all_rows(self) -> Iterator[list[object]]:
+        count = width = 0
+        for count, row in enumerate(self._unchecked_rows(), 1):
+            width = width or len(self._columns())
+            if not isinstance(row, list) or len(row) != width:
+                raise InputError(f"{self.place(count)}: it is not a list of {width} values.")
+            yield row
+        declared = self._metadata.get("records")
+        if isinstance(declared, int) and declared != count:
+            raise InputError(
+                f"{self.name} declares {declared:,} rows, but has {count:,}. It may be cut short."
+            )
+
+    def _unchecked_rows(self) -> Iterator[object]:
+        stream, early_rows = self._stream, []
+        for key in stream.keys():  # noqa: SIM118
+            if key != "rows":
+                self._metadata[key] = stream.value()
+            elif "columns" in self._metadata:
+                yield from stream.elements()
+            else:
+                early_rows = list(stream.elements())
+        yield from early_rows
+        while stream.peek():  # the form with a line for each row
+            yield stream.value()
+
+
+def _as_decimal(value: object) -> object:
+    """The standard writes decimals as text."""
+    if isinstance(value, str):
+        with suppress(InvalidOperation):
+            return Decimal(value)
+    return value

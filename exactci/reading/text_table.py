@@ -1,0 +1,75 @@
+"""A table in a text file: where it starts, and how its cells are separated."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
+from exactci.reading.delimited import WHITE_SPACE, row_batches, split_line
+from exactci.reading.ragged import RaggedSheet, filled_length, is_comment
+from exactci.reading.sheet import Sheet
+from exactci.reading.table_start import SEARCHED_ROWS, Start, StartFinder, StartKind
+from exactci.support.errors import InputError
+
+# The comma is tried after the others, since it may be a decimal comma between them.
+_DELIMITERS = ";\t|,"
+_DECLARED_DELIMITER = re.compile(r'"?sep=([^"\r\n])"?[\s,;]*', re.IGNORECASE)
+
+
+class _Dialect(NamedTuple):
+    start: Start
+    delimiter: str
+
+
+def text_sheet(batches: Iterator[list[str]], name: str, finder: StartFinder) -> Sheet:
+    lines: list[str] = []
+    for batch in batches:
+        lines += batch
+        start, delimiter = _best_dialect(lines[:SEARCHED_ROWS], finder)
+        has_rows = start.kind != StartKind.GUESS and len(lines) > start.row + 1
+        if has_rows or len(lines) >= SEARCHED_ROWS:
+            break
+    if not any(map(str.strip, lines)):
+        raise InputError(f"{name} is empty.")
+    table = lines[start.row :]
+    sheet = RaggedSheet(
+        name,
+        row_batches(chain([table], batches), delimiter, start.row + 1, name),
+        has_header=start.kind != StartKind.DATA,
+        above=[split_line(line, delimiter) for line in lines[: start.row]],
+        quoted=all(line.startswith('"') for line in table[:2]),
+    )
+    sheet.is_plain_text = True
+    return sheet
+
+
+def _best_dialect(lines: list[str], finder: StartFinder) -> _Dialect:
+    def dialect(delimiter: str) -> _Dialect:
+        return _Dialect(finder.start([split_line(line, delimiter) for line in lines]), delimiter)
+
+    declared = _DECLARED_DELIMITER.fullmatch(lines[0])
+    best = min(map(dialect, declared[1] if declared else _DELIMITERS), key=lambda each: each.start)
+    if best.start.kind == StartKind.GUESS or best.delimiter == "\t":
+        spaced = dialect(WHITE_SPACE)
+        fits = spaced.start.kind != StartKind.GUESS
+        if fits and (
+            best.start.kind == StartKind.GUESS or _tabs_only_align(lines[best.start.row :])
+        ):
+            return spaced
+    return best
+
+
+def _tabs_only_align(lines: list[str]) -> bool:
+    """Tell whether tabs, like spaces, only line the columns up, and do not mark empty cells.
+
+    That is so if the rows do not fit the header when split at each tab, but do at white space.
+    """
+
+    def rows_by(delimiter: str) -> list[list[str]]:
+        rows = (split_line(line, delimiter) for line in lines)
+        return [row for row in rows if filled_length(row) and not is_comment(row)]
+
+    header, *rows = rows_by("\t") or [[]]
+    unnamed = [i for i, name in enumerate(header) if i > 0 and not name.strip()]
+    is_ragged = any(len(row) != len(header) or any(row[i].strip() for i in unnamed) for row in rows)
+    return is_ragged and len(set(map(filled_length, rows_by(WHITE_SPACE)))) == 1
