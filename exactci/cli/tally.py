@@ -9,18 +9,18 @@ from exactci.cli import options as o
 from exactci.cli.destination import check_apart, redirected
 from exactci.cli.terminal import tell
 from exactci.pipelines.tally.counting import count
-from exactci.pipelines.tally.recipe import Recipe
+from exactci.pipelines.tally.options import TallyOptions
 from exactci.reading.source import Source
 from exactci.support.errors import InputError
 
 
-@o.options_of(Recipe)
+@o.options_of(TallyOptions)
 def tally(
     files: Annotated[
         o.Words, typer.Argument(metavar="FILE", help=f"{o.FILE_HELP} Two files hold pairs.")
     ] = None,
     *,
-    options: Recipe,
+    options: TallyOptions,
     drop_missing: Annotated[bool, o.flag("--drop-missing", "As --missing drop.")] = False,
     format: o.Format = "csv",
     output: o.Output = None,
@@ -41,7 +41,7 @@ def tally(
       exactci tally new.jsonl old.jsonl --id doc_id --outcome correct
     """
     writer, files = o.writer_for(format, None, verbatim), files or ["-"]
-    paths = [*files, *filter(None, [options.subjects])]
+    paths = [*files, *([str(options.subjects)] if options.subjects else [])]
     if len(files) > 2:
         raise InputError(f"Give one file, or two that hold pairs; got {len(files)}.")
     if paths.count("-") > 1:
@@ -57,11 +57,11 @@ def tally(
     if options.subjects:
         options = replace(options, subjects=sources.pop())
     if drop_missing:
-        if options.policy not in ("stop", "drop"):
+        if options.missing.strip().lower() not in ("stop", "drop"):
             raise InputError(f"--drop-missing contradicts --missing {options.missing}.")
         options = replace(options, missing="drop")
     counted = count(sources, options)
     for note in counted.notes:
         tell(note)
     with redirected(writer, output) as writer:
-        writer.write(counted.counts, counted.groups)
+        writer.write(counted.counts, counted.labels)

@@ -27,7 +27,7 @@ def whole_number(name: str, value: Any) -> int:
     if value is None or shown.lower() in MISSING:
         raise InputError(f"{name} is missing" + (f" ({shown})." if shown else "."))
     if isinstance(value, str):
-        value = _read_number(name, shown.replace("−", "-"))
+        value = _read_number(name, shown, ambiguous_signs=".,")
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{name} must be a count, not {value!r}.")
     if value < 0:
@@ -39,11 +39,24 @@ def whole_number(name: str, value: Any) -> int:
     return int(float(value))
 
 
-def _read_number(name: str, text: str) -> Decimal:
+def is_number(text: str) -> bool:
+    text = text.replace("−", "-")
+    return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
+
+
+def decimal_number(name: str, text: str) -> Decimal:
+    """Read a measurement. A point is a decimal point, but 1,234 could be read in two ways."""
+    return _read_number(name, text, ambiguous_signs=",")
+
+
+def _read_number(name: str, text: str, ambiguous_signs: str) -> Decimal:
+    text = text.replace("−", "-")
     if parts := _AMBIGUOUS.fullmatch(text):
+        if not set(text) & set(ambiguous_signs):
+            return Decimal(text)
         raise InputError(
             f"{name} is {text}, which is ambiguous: it may mean {parts[1]}{parts[2]} or "
-            f"{float(text.replace(',', '.')):g}. Write the count without a separator."
+            f"{float(text.replace(',', '.')):g}. Write it without a separator of thousands."
         )
     if grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")

@@ -1,158 +1,166 @@
-"""Open the files, gather their subjects, and count them for each comparison."""
+"""The way from a trial's files to its counts: read the subjects, check them, and count them."""
 
-import os
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from exactci.pipelines.passed import ARM_COLUMNS, Passed
-from exactci.pipelines.tally import report
+from exactci.pipelines.tally import notes
+from exactci.pipelines.tally.anonymous import read_anonymous
+from exactci.pipelines.tally.arms import EVERYONE, Comparison, Side, compared_arms, file_arm
+from exactci.pipelines.tally.cells import CellCounter
+from exactci.pipelines.tally.census import Census
+from exactci.pipelines.tally.denominators import (
+    Denominators,
+    note_dropped_subjects,
+    shared_subjects_note,
+)
 from exactci.pipelines.tally.filters import conditions_of
-from exactci.pipelines.tally.outcomes import success_test
-from exactci.pipelines.tally.recipe import Recipe
-from exactci.pipelines.tally.roster import EVENT, with_roster
-from exactci.pipelines.tally.rows import Log, Parts, RowReader
-from exactci.pipelines.tally.subjects import History, by_identifier, one_a_row
-from exactci.reading.frames import frame_sheet
-from exactci.reading.sheet import Sheet, name_key
-from exactci.reading.source import Source, open_sheet
-from exactci.reading.values import meaning
+from exactci.pipelines.tally.findings import Findings, ScoredColumn
+from exactci.pipelines.tally.gaps import settle_gaps
+from exactci.pipelines.tally.identified import Identified
+from exactci.pipelines.tally.opening import open_readers
+from exactci.pipelines.tally.options import TallyOptions
+from exactci.pipelines.tally.recipe import Missing, Recipe
+from exactci.pipelines.tally.roster import Roster
+from exactci.pipelines.tally.rows import RowReader
+from exactci.pipelines.tally.scoring import Scoring
+from exactci.reading.values import label_key, quoted, some
 from exactci.support.errors import InputError
-
-# Whether a subject succeeded in an arm and an outcome column; None if it is not counted there.
-Judge = Callable[[History, str, int], bool | None]
+from exactci.support.phrases import plural
 
 
 class Counted(NamedTuple):
-    groups: list[Passed]
+    labels: list[Passed]  # the `--by` columns, and the names of the arms
     counts: dict[str, list[int]]
     notes: list[str]
 
 
-def count(data: Sequence[Any], recipe: Recipe) -> Counted:
-    """`data` are one or two frames, paths or `Source`s."""
-    recipe.check(len(data))
-    conditions, has_roster = conditions_of(recipe.where), recipe.subjects is not None
-    log = Log(several_files=len(data) > 1 or has_roster)
+class _Population(NamedTuple):
+    census: Census
+    arm_sizes: Counter[str] | None = None  # given where the groups share their subjects
+
+
+def count(data: Sequence[object], options: TallyOptions) -> Counted:
+    """Count one or two frames, paths or `Source`s."""
+    recipe = Recipe(options, len(data))
+    conditions = conditions_of(options.where)
+    findings = Findings(several_files=recipe.has_two_files or recipe.has_roster)
     with ExitStack() as stack:
-        sheets, parts = _open(stack, data, recipe)
-        for condition in conditions:
-            condition.check_applied(sheets)
-        readers = [
-            RowReader(s, p, recipe, conditions, log) for s, p in zip(sheets, parts, strict=True)
-        ]
-        register = None
-        if has_roster:
-            census = with_roster(*readers)
-        elif recipe.identifiers:
-            register = by_identifier(readers)
-            census = register.census()
-        else:
-            census = one_a_row(readers[0])
+        readers = open_readers(stack, data, recipe, conditions, findings)
+        subjects = _read(readers)
+        findings.notes += [note for reader in readers for note in reader.sheet.take_notes()]
     for condition in conditions:
-        condition.check_values()
+        condition.review()
 
-    names = {"0": sheets[0].name, "1": sheets[1].name} if len(data) == 2 else report.arm_names(log)
-    comparisons = [("0", "1")] if len(data) == 2 else report.comparisons(sheets[0], recipe, log)
-    report.check_gaps(sheets[0].name, recipe, log)
-    paired = recipe.paired or len(data) == 2 or recipe.pair is not None
-    if register and paired and recipe.pair is None:
-        report.check_partners(register, comparisons, names, recipe, log)
-    judge = _judge(recipe, log)
-    rows = {
-        (group, arms): counts
-        for group, histories in census.items()
-        for arms in comparisons
-        if any((counts := (_pairs if paired else _arms)(histories, arms, judge, recipe)).values())
+    comparisons = _comparisons(readers)
+    found = findings.of_arms(compared_arms(comparisons))
+    settle_gaps(readers[0].sheet, found, recipe, findings)
+    population = _population(subjects, comparisons, recipe, findings)
+    _note_other_arms(subjects, comparisons, findings)
+
+    scoring = Scoring(_scored_columns(readers), found, recipe)
+    counter = CellCounter(recipe, scoring)
+    table = {}
+    for group, histories in population.census.items():
+        for comparison in comparisons:
+            counts = counter.count(histories, comparison)
+            if any(counts.values()):
+                table[group, comparison] = counts
+    if not table:
+        after = " after --where" if conditions else ""
+        raise InputError(f"{readers[0].sheet.name} has no subjects to count{after}.")
+
+    counted = notes.counted_note(table, recipe, population.arm_sizes)
+    rows = list(table.values())
+    return Counted(
+        labels=_labels(table, readers),
+        counts={name: [row[name] for row in rows] for name in rows[0]},
+        notes=[
+            notes.direction_note(comparisons, recipe, scoring),
+            f"{counted} {notes.left_out_note(findings)}".strip(),
+            *findings.notes,
+            *notes.group_notes(findings),
+        ],
+    )
+
+
+def _read(readers: Sequence[RowReader]) -> Roster | Identified | Census:
+    recipe = readers[0].recipe
+    if recipe.has_roster:
+        return Roster(*readers)
+    if recipe.identifiers:
+        return Identified(readers)
+    return read_anonymous(*readers)
+
+
+def _comparisons(readers: Sequence[RowReader]) -> list[Comparison]:
+    first = readers[0]
+    if first.recipe.has_two_files:
+        return [tuple(Side(each.sheet.name, frozenset([file_arm(each.file)])) for each in readers)]
+    if first.arm_choice:
+        return first.arm_choice.comparisons(first.sheet, first.findings)
+    return [(EVERYONE, EVERYONE) if first.recipe.is_paired else (EVERYONE,)]
+
+
+def _population(
+    subjects: Roster | Identified | Census,
+    comparisons: Sequence[Comparison],
+    recipe: Recipe,
+    findings: Findings,
+) -> _Population:
+    if not isinstance(subjects, Roster | Identified):
+        return _Population(subjects)
+    register, arms = subjects.register, compared_arms(comparisons)
+    if recipe.missing is Missing.DROP and findings.of_arms(arms).without_outcome.rows:
+        note_dropped_subjects(register, arms, recipe, findings)
+    if isinstance(subjects, Roster):
+        if len(register.histories) > 1:
+            findings.notes.append(shared_subjects_note(subjects.term_columns))
+        return _Population(subjects.census(), subjects.arm_sizes() if recipe.groups else None)
+    denominators = Denominators(subjects, comparisons, findings)
+    denominators.settle()
+    arm_sizes = Counter(register.arms().values()) if denominators.shares_subjects else None
+    return _Population(register.census(), arm_sizes)
+
+
+def _note_other_arms(
+    subjects: Roster | Identified | Census, comparisons: Sequence[Comparison], findings: Findings
+) -> None:
+    compared = compared_arms(comparisons)
+    others = {
+        arm: size
+        for arm, size in findings.arm_sizes.most_common()
+        if label_key(arm) not in compared
     }
-    if not rows:
-        raise InputError(
-            f"{sheets[0].name} has no subjects to count{' after --where' * bool(conditions)}."
-        )
-
-    groups = [
-        Passed(_spelt(name, sheets), [next(iter(log.spellings[name, g[i]])) for g, _ in rows])
-        for i, name in enumerate(recipe.groups)
-    ]
-    if recipe.control is not None or len(recipe.compared) > 1:
-        groups += [Passed(ARM_COLUMNS[i], [names[arms[i]] for _, arms in rows]) for i in (0, 1)]
-    columns = {name: [row[name] for row in rows.values()] for name in next(iter(rows.values()))}
-    return Counted(groups, columns, report.notes(rows, names, recipe, log))
+    if not others:
+        return
+    unit = "subject"
+    if isinstance(subjects, Identified) and subjects.recipe.is_paired:
+        unit = "row"  # their subjects stand in the compared arms too
+    elif isinstance(subjects, Identified):
+        sizes = Counter((subjects.register.arms() | subjects.in_other_arms).values())
+        spellings = {label_key(arm): arm for arm in others}
+        others = {spelling: sizes[arm] for arm, spelling in spellings.items()}
+    listing = some(f"{quoted(arm)} ({size:,})" for arm, size in others.items())
+    findings.left_out.append(f"{plural(sum(others.values()), unit)} in other arms: {listing}")
 
 
-def _open(stack: ExitStack, data: Sequence[Any], recipe: Recipe) -> tuple[list[Sheet], list[Parts]]:
-    """With --subjects, that file comes first."""
-
-    def opened(given: Any, title: str, wanted: list[str]) -> Sheet:
-        if isinstance(given, str | os.PathLike):
-            given = Source(os.fspath(given))
-        if not isinstance(given, Source):
-            return frame_sheet(given, title)
-        keys = set(map(name_key, wanted))
-        return stack.enter_context(open_sheet(given, lambda row: keys <= set(row)))
-
-    ids, arm = recipe.identifiers, None if recipe.arm is None else str(recipe.arm)
-    if recipe.subjects is None:
-        parts = Parts(recipe.groups, arm, recipe.scored, ids, recipe.weight)
-        wanted = [*recipe.groups, *recipe.scored, *ids, *filter(None, [arm, recipe.weight])]
-        titles = ["The data"] if len(data) == 1 else ["The first table", "The second table"]
-        sheets = [opened(each, title, wanted) for each, title in zip(data, titles, strict=True)]
-        return sheets, [parts] * len(sheets)
-    roster = opened(recipe.subjects, "The table of subjects", [*ids, str(arm)])
-    events = opened(data[0], "The table of events", [*ids, *recipe.scored])
-    strata = [name for name in recipe.groups if roster.find(name) is not None]
-    terms = [name for name in recipe.groups if name not in strata]
-    return [roster, events], [Parts(strata, arm, (), ids), Parts(terms, None, recipe.scored, ids)]
+def _scored_columns(readers: Sequence[RowReader]) -> dict[str | None, Sequence[ScoredColumn]]:
+    if readers[0].recipe.has_two_files:
+        return {file_arm(reader.file): reader.scored for reader in readers}
+    return {None: readers[-1].scored}
 
 
-def _spelt(column: str, sheets: list[Sheet]) -> str:
-    return next(s.header[place] for s in sheets if (place := s.find(column)) is not None)
-
-
-def _judge(recipe: Recipe, log: Log) -> Judge:
-    is_success = success_test(log.values, recipe, log.labels) if recipe.outcomes else EVENT.__eq__
-    if recipe.outcomes and not recipe.truth:
-        log.successes = [seen.spelling for key, seen in log.values.items() if is_success(key)]
-
-    def wins(outcome: str, truth: str | None) -> bool:
-        return meaning(outcome) == meaning(str(truth)) if recipe.truth else is_success(outcome)
-
-    def judge(history: History, arm: str, column: int) -> bool | None:
-        own = [reading.values for reading in history if reading.arm == arm]
-        known = [wins(outcome, v[-1]) for v in own if v and (outcome := v[column]) is not None]
-        if known or () in own or recipe.policy == "failure":
-            return any(known)
-        return None
-
-    return judge
-
-
-def _arms(
-    histories: Counter[History], arms: tuple[str, str], judge: Judge, recipe: Recipe
-) -> dict[str, int]:
-    counts = dict.fromkeys(("x1", "n1", "x2", "n2"), 0)
-    for history, size in histories.items():
-        arm = next(iter(history)).arm
-        if arm in arms and (won := judge(history, arm, 0)) is not None:
-            counts[f"x{arms.index(arm) + 1}"] += size * won
-            counts[f"n{arms.index(arm) + 1}"] += size
-    return counts
-
-
-def _pairs(
-    histories: Counter[History], arms: tuple[str, str], judge: Judge, recipe: Recipe
-) -> dict[str, int]:
-    cells = Counter[tuple[bool | None, bool | None]]()
-    for history, size in histories.items():
-        if any(reading.arm in arms for reading in history):
-            second = judge(history, arms[1], len(recipe.outcomes) - 1)
-            cells[judge(history, arms[0], 0), second] += size
-    n11, n22 = cells[True, True], cells[False, False]
-    return {
-        "n12": cells[True, False],
-        "t": n11 + n22,
-        "n21": cells[False, True],
-        "n11": n11,
-        "n22": n22,
-    }
+def _labels(table: notes.Table, readers: Sequence[RowReader]) -> list[Passed]:
+    recipe, findings = readers[0].recipe, readers[0].findings
+    labels = []
+    for i, name in enumerate(recipe.groups):
+        sheet = next(reader.sheet for reader in readers if reader.sheet.has(name))
+        cells = [findings.spelling_of(name, group[i]) for group, _ in table]
+        labels.append(Passed(sheet.header[sheet.position(name)], cells))
+    if recipe.control is not None or len(recipe.named_arms) > 1:
+        for i, name in enumerate(ARM_COLUMNS):
+            labels.append(Passed(name, [comparison[i].name for _, comparison in table]))
+    return labels

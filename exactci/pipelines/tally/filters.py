@@ -1,82 +1,151 @@
 """`--where`: which rows are kept."""
 
 import re
-from collections.abc import Mapping, Sequence
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
 
+from exactci.pipelines.tally.options import Where
+from exactci.pipelines.tally.thresholds import (
+    Threshold,
+    number_in,
+    parse_threshold,
+    refuse_decimal_comma,
+)
 from exactci.reading.sheet import Sheet
 from exactci.reading.typed import cell_text
-from exactci.reading.values import decoded, is_missing, label_key, quoted, some
+from exactci.reading.value_labels import ValueLabels
+from exactci.reading.values import is_missing, label_key, quoted, some
 from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.options import comma_parts, listed
 
-_CONDITION = re.compile(r"(.*?[^!<>=])(!=|==?)(.*)", re.DOTALL)
+_EQUALITY = re.compile(r"(.*?[^!<>=\s])\s*(!=|==?)(.*)", re.DOTALL)
+_COMPARISON = re.compile(r"(.*[^!<>=\s])\s*([<>].*)", re.DOTALL)
 # Enough to show what a column holds, however many values it has.
 _MOST_REMEMBERED = 1000
 
+CellTest = Callable[[str], bool]
 
-class Condition:
-    """One column against some values. It remembers what it met, to catch a misspelt value."""
 
-    def __init__(self, column: str, values: Sequence[str], negated: bool, text: str = "") -> None:
-        self.column, self.negated, self._text = column, negated, label_key(text)
-        self._wanted = {label_key(value): value for value in values}
-        self._met: dict[str, str] = {}
-        self._aliases: dict[str, str] = {}  # from a label to the code that the user gave
+class Condition(ABC):
+    """A condition on one column, in whichever files have that column."""
 
-    def applies_to(self, sheet: Sheet) -> bool:
-        if (place := sheet.find(self.column)) is None:
-            return False
-        labels = (decoded(value, sheet.labels.get(place, {})) for value in self._wanted.values())
-        self._aliases |= dict(zip(map(label_key, labels), self._wanted, strict=True))
-        return True
+    def __init__(self, column: str) -> None:
+        self.column = column
 
-    def keeps(self, cell: str) -> bool:
-        key = label_key(cell)
-        key = self._aliases.get(key, key)
-        if key not in self._wanted and key != "na" and is_missing(cell):
-            key = ""
-        if key in self._wanted or key == self._text or len(self._met) < _MOST_REMEMBERED:
-            self._met.setdefault(key, cell)
-        return (key in self._wanted) != self.negated
+    @abstractmethod
+    def test_for(self, labels: ValueLabels) -> CellTest:
+        """Return the test of a cell, for a file in which the column has these labels."""
 
-    def check_applied(self, sheets: Sequence[Sheet]) -> None:
-        if not any(sheet.find(self.column) is not None for sheet in sheets):
+    @abstractmethod
+    def review(self) -> None:
+        """Once all rows are read, name what looks like a slip."""
+
+    def check_column(self, sheets: Sequence[Sheet]) -> None:
+        if not any(sheet.has(self.column) for sheet in sheets):
             hint = suggestion(self.column, (name for sheet in sheets for name in sheet.header))
             names = " or ".join(sheet.name for sheet in sheets)
             raise InputError(f"--where: there is no column {self.column!r} in {names}.{hint}")
 
-    def check_values(self) -> None:
-        if len(self._wanted) > 1 and self._text and self._text in self._met:
-            raise InputError(
-                f"--where {self.column}: {quoted(self._met[self._text])} is one value, but a comma "
-                "separates values. Put double quotes around it."
-            )
-        for key, value in self._wanted.items():
-            if key in self._met or not key or not self._met:
+
+class _OneOf(Condition):
+    """The cell is, or is not, one of some values. What was met is kept, to catch a misspelling."""
+
+    def __init__(self, column: str, values: list[str], negated: bool, typed: str = "") -> None:
+        """`typed` is the comma list of the values, which may itself be a value of the column."""
+        super().__init__(column)
+        self._values, self._negated = values, negated
+        self._whole = typed.strip() if len(values) > 1 else ""
+        self._found: set[str] = set()
+        self._cells_met: dict[str, str] = {}
+
+    def test_for(self, labels: ValueLabels) -> CellTest:
+        meant = labels.resolve(self._values, self.column)
+        if self._whole:
+            meant[self._whole] = [self._whole]
+        value_of = {label_key(cell): value for value, cells in meant.items() for cell in cells}
+
+        def keeps(cell: str) -> bool:
+            key = label_key(cell)
+            if key not in value_of and key != "na" and is_missing(cell):
+                key = ""
+            if len(self._cells_met) < _MOST_REMEMBERED:
+                self._cells_met.setdefault(key, cell)
+            if key in value_of:
+                self._found.add(value_of[key])
+            return (key in value_of) != self._negated
+
+        return keeps
+
+    def review(self) -> None:
+        if self._whole and self._whole in self._found:
+            if len(self._found) > 1:
+                raise InputError(
+                    f"--where {self.column}: {quoted(self._whole)} is one value, but so are its "
+                    "parts. Put double quotes around each value."
+                )
+            return
+        found = set(map(label_key, self._found))
+        for value in self._values:
+            if label_key(value) in found or not value or not self._cells_met:
                 continue
             if "=" in value:
                 raise InputError(f"--where takes one column. Give another --where for {value}.")
-            found = some(map(quoted, self._met.values()))
-            message = f"--where: {self.column} is never {quoted(value)}. It has {found}."
-            warn(message)
+            cells = some(map(quoted, self._cells_met.values()))
+            warn(f"--where: {self.column} is never {quoted(value)}. It has {cells}.")
 
 
-def conditions_of(where: Any) -> list[Condition]:
-    """From texts such as "SEX=F" and "SITE!=3,4", or a mapping from columns to values."""
+class _Beyond(Condition):
+    """The cell is a number on one side of a bound."""
+
+    def __init__(self, column: str, threshold: Threshold) -> None:
+        super().__init__(column)
+        self._threshold = threshold
+        self._met_missing = False
+
+    def test_for(self, labels: ValueLabels) -> CellTest:
+        def keeps(cell: str) -> bool:
+            if is_missing(cell):
+                self._met_missing = True
+                return False
+            number = number_in(cell, self.column, labels)
+            if number is None:
+                raise InputError(
+                    f"{self.column} is {quoted(cell)}, but --where compares it as a number. To "
+                    "name values, write COL=V or COL!=V."
+                )
+            return self._threshold.admits(number)
+
+        return keeps
+
+    def review(self) -> None:
+        if self._met_missing:
+            warn(f"--where: the rows in which {self.column} is missing are left out too.")
+
+
+def conditions_of(where: Where | None) -> list[Condition]:
+    """Parse texts such as "SEX=F", "SITE!=3,4" and "AGE>=65", or a mapping of columns to values."""
+    if where is None:
+        return []
     if isinstance(where, Mapping):
         return [
-            Condition(str(column), list(map(cell_text, _values(values))), negated=False)
+            _OneOf(str(column), list(map(cell_text, _entries(values))), negated=False)
             for column, values in where.items()
         ]
-    conditions = []
-    for text in _values(where) if where is not None else ():
-        if not (parts := _CONDITION.fullmatch(str(text))) or parts[1].rstrip()[-1:] in "<>":
-            raise InputError(f"Write --where as COL=V, COL=V1,V2 or COL!=V, not {text!r}.")
-        column, sign, values = parts.groups()
-        conditions.append(Condition(column.strip(), comma_parts(values), sign == "!=", values))
-    return conditions
+    return [_parsed(str(text)) for text in _entries(where)]
 
 
-def _values(given: Any) -> list[Any]:
-    return [given] if isinstance(given, str) or given is None else listed("where", given)
+def _parsed(text: str) -> Condition:
+    """An equals sign decides first, so AGEGR1!=>80 names the label >80."""
+    if equality := _EQUALITY.fullmatch(text):
+        column, sign, values = equality.groups()
+        return _OneOf(column.strip(), comma_parts(values), sign == "!=", values)
+    if comparison := _COMPARISON.fullmatch(text):
+        column, bound = comparison.groups()
+        refuse_decimal_comma(bound)
+        if threshold := parse_threshold(bound):
+            return _Beyond(column.strip(), threshold)
+    raise InputError(f"Write --where as COL=V, COL=V1,V2, COL!=V or COL>=65, not {text!r}.")
+
+
+def _entries(given: object) -> list[object]:
+    return [given] if isinstance(given, str) or given is None else listed("--where", given)

@@ -1,108 +1,230 @@
 """Which values of an outcome mean success. No value is counted as a failure on a guess."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import NamedTuple
 
+from exactci.model.numbers import is_number
+from exactci.pipelines.tally.findings import ScoredColumn, Seen
 from exactci.pipelines.tally.recipe import Recipe
+from exactci.pipelines.tally.thresholds import (
+    Threshold,
+    number_in,
+    parse_threshold,
+    refuse_decimal_comma,
+)
 from exactci.reading.typed import cell_text
-from exactci.reading.values import NO, YES, decoded, label_key, meaning, quoted, some
+from exactci.reading.values import NO, YES, label_key, meaning, quoted, some
 from exactci.support.errors import InputError, warn
 from exactci.support.options import listed
 
 _REST = "rest"
 
-
-class Seen(NamedTuple):
-    """Where a value first stands."""
-
-    spelling: str
-    place: str
-
-    def __str__(self) -> str:
-        return f"{quoted(self.spelling)} ({self.place})"
-
-
 Values = Mapping[str, Seen]  # by `label_key`
 
 
-def named_keys(recipe: Recipe) -> set[str]:
-    """A value that the user names is no missing value, even if it is NA."""
-    given = (*listed("--success", recipe.success), *listed("--failure", recipe.failure))
-    return {label_key(cell_text(value)) for value in given}
+class _Named(NamedTuple):
+    """What `--success` or `--failure` names."""
+
+    values: dict[str, str]  # as they were typed, by the key of the cells that they stand for
+    thresholds: list[Threshold]
+    rest: bool
+
+    def __bool__(self) -> bool:
+        return bool(self.values or self.thresholds or self.rest)
 
 
-def success_test(seen: Values, recipe: Recipe, labels: Mapping[str, str]) -> Callable[[str], bool]:
-    """Check the values that were seen, and tell the successes among them by their keys."""
-    if recipe.multiclass:
-        return lambda key: False  # not used: a prediction succeeds by equalling the truth
-    successes = _named("--success", recipe.success, seen, labels)
-    failures = _named("--failure", recipe.failure, seen, labels)
-    if both := successes.keys() & failures.keys():
-        raise InputError(f"{quoted(successes[both.pop()])} is in both --success and --failure.")
-    if not failures and len(successes) <= 1:
-        success = _of_two(seen, next(iter(successes.values()), None), recipe.truth)
-        return lambda key: meaning(key) == success
-    return _of_several(seen, successes or {YES: YES}, failures).__contains__
+def named_values(recipe: Recipe, columns: Sequence[ScoredColumn]) -> set[str]:
+    """Return the keys of the values that the user names, as labels or as codes."""
+    given = [
+        *listed("--success", recipe.options.success),
+        *listed("--failure", recipe.options.failure),
+    ]
+    names = list(map(cell_text, given))
+    labels = [label for column in columns for label in column.labels.shown(names)]
+    return set(map(label_key, [*names, *labels]))
 
 
-def _named(option: str, given: Any, seen: Values, labels: Mapping[str, str]) -> dict[str, str]:
-    whole = isinstance(given, str) and given.strip() in (each.spelling for each in seen.values())
-    values = [given] if whole else listed(option, given)  # one value may hold a comma
-    return {label_key(text): text for text in (decoded(cell_text(v), labels) for v in values)}
+def typed_names(option: str, given: object, seen: Values) -> list[str]:
+    """Return the entries of a list. A value of the column is one entry, even if it has a comma."""
+    if isinstance(given, str):
+        if label_key(given) in seen:
+            return [given.strip()]
+        refuse_decimal_comma(given)
+    return list(map(cell_text, listed(option, given)))
 
 
-def _of_two(seen: Values, success: str | None, truth: str | None) -> str:
-    """The meaning of success, where there is one way to succeed and one to fail."""
-    meanings: dict[str, Seen] = {}
-    for key, place in seen.items():
-        meanings.setdefault(meaning(key), place)
-    found = some(map(str, meanings.values()))
-    unusual = [place for value, place in meanings.items() if value not in (YES, NO)]
-    if len(meanings) > 2:
-        third = unusual[0] if {YES, NO} <= set(meanings) else list(meanings.values())[2]
-        advice = (
-            "If there are more classes, give --multiclass."
-            if truth
-            else "Recode it, or sort the values with --success V,... and --failure V,... or rest."
-        )
+def successes_among(seen: Values, column: ScoredColumn, recipe: Recipe) -> set[str]:
+    """Check the values that were seen, and return the keys of the successes among them."""
+    success_names = typed_names("--success", recipe.options.success, seen)
+    failure_names = typed_names("--failure", recipe.options.failure, seen)
+    meant = column.labels.resolve([*success_names, *failure_names], column.title)
+    has_numbers = any(is_number(column.labels.code_of(key)) for key in seen)
+
+    def named(names: list[str], rest_is_a_value: bool) -> _Named:
+        values: dict[str, str] = {}
+        thresholds, rest = [], False
+        for name in names:
+            threshold = parse_threshold(name)
+            is_value = label_key(name) in seen or column.labels.has_label(name)
+            if threshold and has_numbers and not is_value:
+                thresholds.append(threshold)
+            elif label_key(name) == _REST and not rest_is_a_value:
+                rest = True
+            else:
+                values |= {label_key(cell): name for cell in meant[name]}
+        return _Named(values, thresholds, rest)
+
+    successes = named(success_names, rest_is_a_value=_REST in seen)
+    failures = named(failure_names, rest_is_a_value=False)
+    if both := successes.values.keys() & failures.values.keys():
         raise InputError(
-            f"An outcome has two values, but {third} is a third. Found: {found}. {advice}"
+            f"{quoted(successes.values[both.pop()])} is in both --success and --failure."
         )
-    if success is None:
-        if unusual and not truth:
+    if successes.rest and (failures.rest or not failures):
+        raise InputError("--success rest takes what --failure leaves, so name the failures.")
+    if not (failures or successes.thresholds) and len(successes.values) <= 1:
+        success = _success_of_two(seen, successes.values, recipe)
+        return {key for key in seen if meaning(key) == success}
+    return _Several(seen, column, successes, failures).successes()
+
+
+def _listing(seen: Values) -> str:
+    return some(map(str, seen.values()))
+
+
+def _success_of_two(seen: Values, named: Mapping[str, str], recipe: Recipe) -> str:
+    """Return the meaning of success, where there is one way to succeed and one to fail."""
+    meanings: dict[str, Seen] = {}
+    for key, first in seen.items():
+        meanings.setdefault(meaning(key), first)
+    found = _listing(meanings)
+    unusual = [first for value, first in meanings.items() if value not in (YES, NO)]
+    if len(meanings) > 2:
+        third = unusual[0] if {YES, NO} <= meanings.keys() else list(meanings.values())[2]
+        raise InputError(
+            f"An outcome has two values, but {third} is a third. Found: {found}. "
+            + _advice_on_many_values(seen, recipe)
+        )
+    if not named:
+        if unusual and recipe.truth is None:
             raise InputError(f"Say which value is a success with --success. Found: {found}.")
         if len(unusual) == 1 and len(meanings) == 2:
             raise InputError(f"These values do not look like a pair: {found}. Give --success.")
         return YES
-    if meaning(success) not in meanings:
+    ((key, typed),) = named.items()
+    if meaning(key) not in meanings:
         if len(meanings) == 2:
-            raise InputError(f"The success value {success!r} never occurs. Found: {found}.")
-        warn(f"The success value {success!r} never occurs, so every outcome is a failure.")
-    return meaning(success)
+            raise InputError(f"The success value {typed!r} never occurs. Found: {found}.")
+        warn(f"The success value {typed!r} never occurs, so every outcome is a failure.")
+    return meaning(key)
 
 
-def _of_several(seen: Values, successes: dict[str, str], failures: dict[str, str]) -> set[str]:
-    found, binary = some(map(str, seen.values())), set(map(meaning, seen)) <= {YES, NO}
+def _advice_on_many_values(seen: Values, recipe: Recipe) -> str:
+    if recipe.truth is not None:
+        return "If there are more classes, give --multiclass."
+    sorting = "sort the values with --success V,... and --failure V,... or rest"
+    if not all(map(str.isdigit, seen)) or recipe.is_paired or recipe.identifiers:
+        return f"Recode it, or {sorting}."
+    return (
+        "If a row holds the events of many subjects, give --events COL --total COL in place of "
+        '--outcome. If it holds one subject, give a threshold such as --success ">0", '
+        f"or {sorting}."
+    )
 
-    def matching(named: dict[str, str]) -> set[str]:
+
+class _Several:
+    """An outcome with several ways to succeed or to fail."""
+
+    def __init__(
+        self, seen: Values, column: ScoredColumn, successes: _Named, failures: _Named
+    ) -> None:
+        self._seen, self._column = seen, column
+        self._is_success_named = bool(successes)
+        self._successes = successes or _Named({YES: YES}, [], rest=False)
+        self._failures = failures
+
+    def successes(self) -> set[str]:
+        seen, successes, failures = self._seen, self._successes, self._failures
+        winning = self._by_value(successes) - failures.values.keys()
+        losing = self._by_value(failures) - winning
+        unnamed = [key for key in seen if key not in winning | losing]
+        above, below = self._by_threshold(successes, unnamed), self._by_threshold(failures, unnamed)
+        if both := above & below:
+            raise InputError(f"{seen[both.pop()]} is in both --success and --failure.")
+        winning, losing = winning | above, losing | below
+        others = [key for key in unnamed if key not in above | below]
+
+        self._check_others(others, losing if successes.rest else winning)
+        if successes.rest:
+            winning |= set(others)
+        if seen and not winning and not self._is_success_named:
+            raise InputError(
+                f"Say which values are successes with --success. Found: {_listing(seen)}."
+            )
+        self._warn_of_absent(failures if successes.rest else successes)
+        return winning
+
+    def _by_value(self, named: _Named) -> set[str]:
         """Among many values, N and F or 1 and T need not be alike, if one is spelt as named."""
-        alike = {meaning(key) for key in named if binary or key not in seen}
-        return {key for key in seen if key in named or meaning(key) in alike}
+        is_binary = set(map(meaning, self._seen)) <= {YES, NO}
+        alike = {meaning(key) for key in named.values if is_binary or key not in self._seen}
+        return {key for key in self._seen if key in named.values or meaning(key) in alike}
 
-    winning = matching(successes) - failures.keys()
-    others = [key for key in seen if key not in winning | matching(failures)]
-    doubtful = [key for key in others if meaning(key) in map(meaning, winning)]
-    if _REST not in failures and (failures or len(set(map(meaning, others))) > 1):
-        doubtful = others
-    if doubtful:
-        advice = "" if _REST in failures else ", or give --failure rest"
-        raise InputError(
-            f"Neither a success nor a failure: {some(str(seen[key]) for key in doubtful)}. "
-            f"Name each in --success or --failure{advice}."
+    def _by_threshold(self, named: _Named, keys: list[str]) -> set[str]:
+        numbers = self._numbers(keys) if named.thresholds else {}
+        return {
+            key
+            for key, number in numbers.items()
+            if any(threshold.admits(number) for threshold in named.thresholds)
+        }
+
+    def _numbers(self, keys: list[str]) -> dict[str, Decimal]:
+        column, numbers = self._column, {}
+        for key in keys:
+            number = number_in(self._seen[key].spelling, column.title, column.labels)
+            if number is not None:
+                numbers[key] = number
+        return numbers
+
+    def _check_others(self, others: list[str], opposite: set[str]) -> None:
+        """Check that the values which neither list names may all be taken for the one class."""
+        successes, failures = self._successes, self._failures
+        has_rest = successes.rest or failures.rest
+        opposite_meanings = set(map(meaning, opposite))
+        doubtful = [key for key in others if meaning(key) in opposite_meanings]
+        if successes.thresholds or failures.thresholds:
+            numbers = self._numbers(others)
+            words = [key for key in others if key not in numbers]
+            if not has_rest:
+                doubtful = others if failures else words
+            elif words:
+                listing = some(str(self._seen[key]) for key in words)
+                warn(f"These are no numbers, and are counted among the rest: {listing}.")
+        elif not has_rest and (failures or len(set(map(meaning, others))) > 1):
+            doubtful = others
+        if doubtful:
+            listing = some(str(self._seen[key]) for key in doubtful)
+            advice = "" if has_rest else ", or give --failure rest"
+            raise InputError(
+                f"Neither a success nor a failure: {listing}. Name each in --success or "
+                f"--failure{advice}."
+            )
+        if failures.rest and _REST in others and len(others) > 1:
+            warn("--failure rest takes every other value, not only the value 'rest'.")
+
+    def _warn_of_absent(self, named: _Named) -> None:
+        """A misspelt value would silently join the rest. A gap in a scale of numbers is no slip."""
+        meanings = set(map(meaning, self._seen))
+        absent = [typed for key, typed in named.values.items() if meaning(key) not in meanings]
+        is_scale = all(map(str.isdigit, named.values.values())) and all(
+            map(str.isdigit, self._seen)
         )
-    if not winning and seen and successes == {YES: YES}:
-        raise InputError(f"Say which values are successes with --success. Found: {found}.")
-    for key, value in successes.items():
-        if meaning(key) not in map(meaning, seen):
-            warn(f"The success value {value!r} never occurs. Found: {found}.")
-    return winning
+        if absent and not (is_scale and len(absent) < len(named.values)):
+            kind = "success" if named is self._successes else "failure"
+            subject = "values" if len(absent) > 1 else "value"
+            verb = "occur" if len(absent) > 1 else "occurs"
+            warn(
+                f"The {kind} {subject} {some(map(repr, absent))} never {verb}. "
+                f"Found: {_listing(self._seen)}."
+            )

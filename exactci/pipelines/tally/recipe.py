@@ -1,113 +1,162 @@
-"""What `tally` is asked to count."""
+"""What `tally` is asked to count: its options, parsed and checked before any file is read."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from enum import StrEnum
 
+from exactci.pipelines.tally.options import Name, TallyOptions
 from exactci.reading.sheet import name_key
 from exactci.reading.typed import cell_text
 from exactci.support.errors import InputError
-from exactci.support.options import flag, listed, option
+from exactci.support.options import listed
 
-_POLICIES = ("stop", "drop", "failure")
 _SHAPES = (
     "Give either --pair COL1 COL2, or --outcome COL --arm COL --arms A B, or two files with "
-    "--id COL --outcome COL."
+    "--id COL --outcome COL. If a row holds counts, give --events COL --total COL for --outcome."
 )
 
 
-@dataclass(frozen=True, kw_only=True)
+class Missing(StrEnum):
+    """What becomes of a subject whose outcome is missing."""
+
+    STOP = "stop"
+    DROP = "drop"
+    FAILURE = "failure"
+
+
 class Recipe:
-    """As the user gave it."""
+    """Columns are named by text here, and an option that was not given is None or empty."""
 
-    pair: Any = option(None, "COL1 COL2", "Paired outcomes: COL1 minus COL2.", "pairs")
-    outcome: str | None = option(None, "COL", "The outcome of arms, or of two files.")
-    arm: str | None = option(None, "COL", "The column that names the arm.")
-    arms: Any = option(None, "A B", "Two arms: A minus B. Repeat it for more.", "pairs")
-    control: Any = option(None, "ARM", "Every other arm against this one.")
-    by: Any = option(None, "COL,...", "One row of counts for each group.", "list")
-    where: Any = option(None, "COL=V,...", "Keep only these rows. Also COL!=V.", "repeated")
-    success: Any = option(None, "V,...", "Needed unless it is 1, yes, y or true.", "list")
-    failure: Any = option(None, "V,...", "Needed if there are several. Or: rest.", "list")
-    missing: str = option("stop", "WHAT", "At a missing value: stop, drop or failure.")
-    weight: str | None = option(None, "COL", "Each row stands for this many subjects.")
-    id: Any = option(None, "COL,...", "What identifies a subject.", "list")
-    any: bool = flag("With --id: a subject is a success if any of its rows is.")
-    paired: bool = flag("With --id: the same subjects stand in both arms.")
-    subjects: Any = option(None, "FILE", "With --id: arms and denominators come from this file.")
-    each_row: bool = flag("Each row is one subject, whatever the file looks like.")
-    truth: str | None = option(None, "COL", "A success is an outcome that equals this column.")
-    multiclass: bool = flag("With --truth, allow more than two classes.")
+    def __init__(self, options: TallyOptions, files: int) -> None:
+        self.options = options
+        self.has_two_files = files == 2
+        self.has_roster = options.subjects is not None
+        self.missing = _missing_policy(options.missing)
 
-    @cached_property
-    def groups(self) -> list[str]:
-        return list({name_key(str(n)): str(n) for n in listed("--by", self.by)}.values())
+        self.outcomes = _outcome_columns(options)
+        self.truth = _column(options.truth)
+        self.events = _column(options.events)
+        self.total = _column(options.total)
+        self.non_events = _column(options.non_events)
+        self.weight = _column(options.weight)
+        self.arm = _column(options.arm)
+        self.identifiers = [str(name) for name in listed("--id", options.id)]
+        distinct_groups = {name_key(str(name)): str(name) for name in listed("--by", options.by)}
+        self.groups = list(distinct_groups.values())
 
-    @cached_property
-    def identifiers(self) -> list[str]:
-        return list(map(str, listed("--id", self.id)))
+        self.named_arms = [] if options.arms is None else _pairs("--arms", options.arms)
+        self.control = None if options.control is None else cell_text(options.control)
 
-    @cached_property
-    def outcomes(self) -> list[str]:
-        if self.pair is None:
-            return [] if self.outcome is None else [str(self.outcome)]
-        if len(pairs := _pairs("--pair", self.pair)) != 1:
-            raise InputError("Give --pair once. For several pairs of columns, tally each in turn.")
-        return list(pairs[0])
-
-    @cached_property
-    def scored(self) -> list[str]:
-        return [*self.outcomes, *filter(None, [self.truth])]
-
-    @cached_property
-    def compared(self) -> list[tuple[str, str]]:
-        return [] if self.arms is None else _pairs("--arms", self.arms)
+        self._check_shape()
+        self._check_counts()
+        self._check_subjects()
+        self._check_outcomes()
 
     @property
-    def policy(self) -> str:
-        return str(self.missing).strip().lower()
+    def scored(self) -> list[str]:
+        """The columns whose values are classified: the outcomes, and then any truth."""
+        return self.outcomes if self.truth is None else [*self.outcomes, self.truth]
 
-    def check(self, files: int) -> None:
-        """Refuse options that do not go together, before any file is read."""
-        has_arms = self.arms is not None or self.control is not None
-        has_roster = self.subjects is not None
-        if files == 2:
-            fits = (
-                self.outcome and self.id and not (self.pair or self.arm or has_arms or has_roster)
-            )
-        elif self.pair is not None:
-            fits = not (self.outcome or self.arm or has_arms or has_roster)
+    @property
+    def amounts(self) -> list[str]:
+        """The columns that hold numbers to be summed."""
+        named = (self.weight, self.events, self.total, self.non_events)
+        return [name for name in named if name is not None]
+
+    @property
+    def is_paired(self) -> bool:
+        return self.options.paired or self.has_two_files or self.options.pair is not None
+
+    def _check_shape(self) -> None:
+        options = self.options
+        names_arms = bool(self.named_arms) or self.control is not None
+        has_arms = self.arm is not None or names_arms
+        has_outcome = options.outcome is not None
+        if self.has_two_files:
+            fits = has_outcome and self.identifiers and options.pair is None
+            fits = fits and not (has_arms or self.has_roster)
+        elif options.pair is not None:
+            fits = not (has_outcome or has_arms or self.has_roster)
         else:
-            fits = self.arm and (self.outcome is not None or has_roster)
-        used = [*self.scored, *filter(None, [self.arm, self.weight]), *self.identifiers]
-        needing_id = {"--any": self.any, "--paired": self.paired, "--subjects": has_roster}
-        faults = {
-            _SHAPES: not fits,
-            **{f"{name} needs --id COL.": on and not self.id for name, on in needing_id.items()},
-            "--multiclass needs --truth.": self.multiclass and not self.truth,
-            "--truth needs an outcome to compare it with.": self.truth and not self.outcomes,
-            "--success and --failure need --outcome.": not self.outcomes
-            and (self.success, self.failure) != (None, None),
-            "Give --arms or --control, not both.": self.compared and self.control is not None,
-            "A row with a --weight is no single subject, so it has no --id.": self.weight
-            and self.id,
-            "--each-row contradicts --weight and --id.": self.each_row and (self.weight or self.id),
-            "--subjects puts a subject in one arm, so it cannot be --paired.": has_roster
-            and self.paired,
-            f"--missing is stop, drop or failure, not {self.missing!r}.": self.policy
-            not in _POLICIES,
-            f"The columns {', '.join(used)} must all be different.": len(set(map(name_key, used)))
-            < len(used),
+            fits = has_outcome or self.has_roster or self.events is not None
+            fits = fits and (self.arm is not None or not (names_arms or options.paired))
+        if not fits:
+            raise InputError(_SHAPES)
+        if self.named_arms and self.control is not None:
+            raise InputError("Give --arms or --control, not both.")
+        used = [*self.scored, *self.amounts, *self.identifiers]
+        if self.arm is not None:
+            used.append(self.arm)
+        if len(set(map(name_key, used))) < len(used):
+            raise InputError(f"The columns {', '.join(used)} must all be different.")
+
+    def _check_counts(self) -> None:
+        denominators = [name for name in (self.total, self.non_events) if name is not None]
+        if self.events is None:
+            if denominators:
+                raise InputError("--total and --non-events need --events COL.")
+            return
+        if len(denominators) != 1:
+            raise InputError("With --events, give one of --total COL and --non-events COL.")
+        if self.outcomes or self.identifiers or self.weight is not None or self.options.each_row:
+            raise InputError(
+                "With --events a row holds counts, so it takes no --outcome, --pair, --id, "
+                "--weight or --each-row."
+            )
+        if self.missing is Missing.FAILURE:
+            raise InputError("A missing count cannot be a failure. Give --missing drop.")
+
+    def _check_subjects(self) -> None:
+        options = self.options
+        needing_id = {
+            "--any": options.any,
+            "--paired": options.paired,
+            "--subjects": self.has_roster,
         }
-        for message, broken in faults.items():
-            if broken:
-                raise InputError(message)
+        for name, is_given in needing_id.items():
+            if is_given and not self.identifiers:
+                raise InputError(f"{name} needs --id COL.")
+        if self.weight is not None and self.identifiers:
+            raise InputError("A row with a --weight is no single subject, so it has no --id.")
+        if self.weight is not None and options.each_row:
+            raise InputError("--each-row contradicts --weight.")
+        if self.has_roster and options.paired:
+            raise InputError("--subjects puts a subject in one arm, so it cannot be --paired.")
+
+    def _check_outcomes(self) -> None:
+        options = self.options
+        if options.multiclass and self.truth is None:
+            raise InputError("--multiclass needs --truth.")
+        if self.outcomes:
+            return
+        if self.truth is not None:
+            raise InputError("--truth needs an outcome to compare it with.")
+        if options.success is not None or options.failure is not None:
+            raise InputError("--success and --failure need --outcome.")
 
 
-def _pairs(name: str, given: Any) -> list[tuple[str, str]]:
-    entries = listed(name, given)
-    nested = entries and all(isinstance(entry, list | tuple) for entry in entries)
-    pairs = entries if nested else [entries]
+def _column(name: Name | None) -> str | None:
+    return None if name is None else str(name)
+
+
+def _missing_policy(given: str) -> Missing:
+    try:
+        return Missing(str(given).strip().lower())
+    except ValueError:
+        raise InputError(f"--missing is stop, drop or failure, not {given!r}.") from None
+
+
+def _outcome_columns(options: TallyOptions) -> list[str]:
+    if options.pair is None:
+        return [] if options.outcome is None else [str(options.outcome)]
+    pairs = _pairs("--pair", options.pair)
+    if len(pairs) != 1:
+        raise InputError("Give --pair once. For several pairs of columns, tally each in turn.")
+    return list(pairs[0])
+
+
+def _pairs(option: str, given: object) -> list[tuple[str, str]]:
+    entries = listed(option, given)
+    is_nested = entries and all(isinstance(entry, list | tuple) for entry in entries)
+    pairs = entries if is_nested else [entries]
     if any(len(pair) != 2 for pair in pairs):
-        raise InputError(f"{name} takes two names, or a list of such pairs, not {given!r}.")
+        raise InputError(f"{option} takes two names, or a list of such pairs, not {given!r}.")
     return list(dict.fromkeys((cell_text(first), cell_text(second)) for first, second in pairs))

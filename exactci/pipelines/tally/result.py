@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from exactci.pipelines.tally.counting import count
-from exactci.pipelines.tally.recipe import Recipe
+from exactci.pipelines.tally.options import TallyOptions
 from exactci.support.options import keywords
 
 
@@ -46,8 +46,25 @@ class IndependentTally(Tally):
         return iter((self.x1, self.n1, self.x2, self.n2))
 
 
-@keywords(Recipe)
-def tally(data: Any, second: Any = None, *, options: Recipe) -> Any:
+@dataclass(frozen=True, kw_only=True)
+class SingleTally(Tally):
+    x: Any
+    n: Any
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.x, self.n))
+
+
+# By the name of the first count.
+_KINDS: dict[str, tuple[str, type[Tally]]] = {
+    "n12": ("paired", PairedTally),
+    "x1": ("independent", IndependentTally),
+    "x": ("single", SingleTally),
+}
+
+
+@keywords(TallyOptions)
+def tally(data: Any, second: Any = None, *, options: TallyOptions) -> Any:
     """Count the subjects of a pandas or polars frame, a dict of columns, or a file.
 
     The keywords are the options of `exactci tally`. `second` holds the other half of pairs that
@@ -58,10 +75,10 @@ def tally(data: Any, second: Any = None, *, options: Recipe) -> Any:
     (2, 2, 1, 3)
     """
     counted = count([data] if second is None else [data, second], options)
-    paired = "n12" in counted.counts
-    return (PairedTally if paired else IndependentTally)(
-        design="paired" if paired else "independent",
-        groups={column.name: tuple(column.cells) for column in counted.groups},
+    design, kind = _KINDS[next(iter(counted.counts))]
+    return kind(
+        design=design,
+        groups={column.name: tuple(column.cells) for column in counted.labels},
         notes=tuple(counted.notes),
-        **{n: np.array(c) if counted.groups else c[0] for n, c in counted.counts.items()},
+        **{n: np.array(c) if counted.labels else c[0] for n, c in counted.counts.items()},
     )

@@ -2,108 +2,145 @@
 
 from collections import Counter
 from itertools import product
+from typing import NamedTuple
 
-from exactci.pipelines.tally.rows import Group, Reading, RowReader
-from exactci.pipelines.tally.subjects import Census, History, Register
+from exactci.pipelines.tally.census import EVENT, Census, Group, History, Record
+from exactci.pipelines.tally.recipe import Missing
+from exactci.pipelines.tally.register import Register
+from exactci.pipelines.tally.rows import RowReader, Status
 from exactci.reading.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, warn
 from exactci.support.phrases import plural
 
-# The value of a row in a file that has no outcome: that it is there.
-EVENT = "\0event"
 
-Place = tuple[Group, str]  # a subject's group and arm
+class _Member(NamedTuple):
+    """What the file of subjects says of one subject."""
 
-
-def with_roster(roster: RowReader, events: RowReader) -> Census:
-    register = Register()
-    places = _places(roster, register)
-    _enter_events(events, roster.sheet.name, register, places)
-    if not events.parts.groups:
-        register.histories.setdefault((), {})
-    at_risk, census = Counter(places.values()), Census()
-    strata = dict.fromkeys(group for group, _ in at_risk)
-    for term, stratum in product(register.histories, strata):
-        census[_joined(roster, events, stratum, term)] = Counter()
-    for term, own in register.histories.items():
-        without = at_risk.copy()
-        for key, history in own.items():
-            without[places[key]] -= 1
-            census[_joined(roster, events, places[key][0], term)][history] += 1
-        for (stratum, arm), size in without.items():
-            census[_joined(roster, events, stratum, term)][History([Reading(arm, ())])] += size
-    for (_, arm), size in at_risk.items():
-        roster.log.counted[arm] += size
-    return census
+    stratum: Group  # its values of the `--by` columns that this file has
+    record: Record  # without outcomes
 
 
-def _joined(roster: RowReader, events: RowReader, stratum: Group, term: Group) -> Group:
-    """The group, in the order of --by."""
-    keys = dict(zip((*roster.parts.groups, *events.parts.groups), stratum + term, strict=True))
-    return tuple(keys[name] for name in roster.recipe.groups)
+class Roster:
+    """Making one reads both files. The register's groups are the terms of the file of events."""
 
+    def __init__(self, subjects: RowReader, events: RowReader) -> None:
+        self._subjects, self._events = subjects, events
+        self._recipe, self._findings = subjects.recipe, subjects.findings
+        self.register = Register()
+        self._members: dict[str, _Member] = {}
+        self._excused: set[str] = set()  # they are in the file of subjects, but do not count
+        self._read_subjects()
+        self._read_events()
 
-def _places(roster: RowReader, register: Register) -> dict[str, Place]:
-    places: dict[str, Place] = {}
-    kept: set[str] = set()  # by the filters, though not in an arm that is compared
-    for block in roster.blocks():
-        known = {row: (row.group, row.reading.arm) for row in block.sizes}
-        for line, row, subject in zip(block.lines, block.rows, block.subjects, strict=True):
-            key = register.key(subject)
-            if not (row.refused_by or is_missing(subject)) and (key in places or key in kept):
-                raise InputError(
-                    f"{roster.sheet.place(line)}: {quoted(subject)} has a row already, but the "
-                    "--subjects file must have one row a subject. Are the two files exchanged?"
-                )
-            if row.counts:
-                places[key] = known[row]
-            else:
-                (register.excused if row.refused_by else kept).add(key)
-    register.excused |= kept
-    return places
+    @property
+    def term_columns(self) -> list[str]:
+        return list(self._events.columns.groups)
 
+    def arm_sizes(self) -> Counter[str]:
+        return Counter(member.record.arm for member in self._members.values())
 
-def _enter_events(
-    events: RowReader, roster_name: str, register: Register, places: dict[str, Place]
-) -> None:
-    recipe, name, arm_column = events.recipe, events.sheet.name, str(events.recipe.arm)
-    strangers, moved, excused = dict[str, None](), dict[str, None](), 0
+    def census(self) -> Census:
+        """Return every term in every stratum, with the subjects who have no row for it."""
+        terms = self.register.histories if self.term_columns else {(): {}} | self.register.histories
+        at_risk = Counter(self._members.values())
+        strata = dict.fromkeys(member.stratum for member in at_risk)
+        census = Census(
+            {self._group(stratum, term): Counter() for term, stratum in product(terms, strata)}
+        )
+        for term, histories in terms.items():
+            without_row = at_risk.copy()
+            for subject, history in histories.items():
+                member = self._members[subject]
+                without_row[member] -= 1
+                census[self._group(member.stratum, term)][history] += 1
+            for member, count in without_row.items():
+                census[self._group(member.stratum, term)][History([member.record])] += count
+        return census
 
-    def is_counted(subject: str) -> bool:
-        key = register.key(subject)
-        return key in places or key not in register.excused
+    def _group(self, stratum: Group, term: Group) -> Group:
+        """Return the group, in the order of `--by`."""
+        names = [*self._subjects.columns.groups, *self.term_columns]
+        keys = dict(zip(names, stratum + term, strict=True))
+        return tuple(keys[name] for name in self._recipe.groups)
 
-    has_arm = events.sheet.find(arm_column) is not None
-    for block in events.blocks(beside=arm_column if has_arm else None, concerns=is_counted):
-        excused += block.passed_over
-        for i, (row, subject) in enumerate(zip(block.rows, block.subjects, strict=True)):
-            if not row.counts:
-                continue
-            if (place := places.get(key := register.key(subject))) is None:
-                strangers[key] = None
-                continue
-            register.enter(row.group, key, Reading(place[1], row.reading.values or (EVENT,)))
-            if (
-                has_arm
-                and not is_missing(block.beside[i])
-                and label_key(block.beside[i]) != place[1]
-            ):
-                moved[key] = None
-    if strangers:
-        fact = f"{plural(len(strangers), 'subject')} of {name} that {roster_name} does not have"
-        if recipe.policy != "drop":
-            raise InputError(
-                f"There is no arm for {fact}: {register.names(strangers)}. Check --id, or leave "
-                "them out with --missing drop."
+    def _read_subjects(self) -> None:
+        kept: set[str] = set()  # by the filters, whether or not they count
+        for block in self._subjects.blocks():
+            members = {row: _Member(row.group, row.record) for row in block.repeats}
+            for line, row, spelling in zip(block.lines, block.rows, block.subjects, strict=True):
+                subject = self.register.key(spelling)
+                if row.status is not Status.FILTERED and not is_missing(spelling):
+                    if subject in kept:
+                        raise InputError(
+                            f"{self._subjects.sheet.place(line)}: {quoted(spelling)} has a row "
+                            "already, but the --subjects file must have one row a subject. Are the "
+                            "two files exchanged?"
+                        )
+                    kept.add(subject)
+                if row.status is Status.COUNTED:
+                    self._members[subject] = members[row]
+                else:
+                    self._excused.add(subject)
+        if refused := len(self._excused - kept):
+            self._findings.left_out.append(f"{plural(refused, 'whole subject')} by --where")
+
+    def _read_events(self) -> None:
+        events, register, arm_column = self._events, self.register, self._recipe.arm
+        has_arm = arm_column is not None and events.sheet.has(arm_column)
+        strangers: dict[str, None] = {}
+        moved: dict[str, None] = {}
+        skipped = 0
+
+        def is_wanted(spelling: str) -> bool:
+            subject = register.key(spelling)
+            return subject in self._members or subject not in self._excused
+
+        for block in events.blocks(arm_column if has_arm else None, is_wanted):
+            skipped += block.skipped
+            for i, (row, spelling) in enumerate(zip(block.rows, block.subjects, strict=True)):
+                if row.status is not Status.COUNTED:
+                    continue
+                subject = register.key(spelling)
+                if subject not in self._members:
+                    strangers[subject] = None
+                    continue
+                record = self._members[subject].record
+                outcomes = row.record.outcomes or (EVENT,)
+                register.enter(row.group, subject, record._replace(outcomes=outcomes))
+                arm = block.beside[i] if has_arm else ""
+                if not is_missing(arm) and not self._is_same_arm(arm, record.arm):
+                    moved[subject] = None
+
+        if strangers:
+            self._settle_strangers(strangers)
+        if skipped:
+            self._findings.left_out.append(
+                f"{plural(skipped, 'row')} of {events.sheet.name} whose subject is not counted"
             )
-        events.log.notes.append(f"Dropped {fact}: {register.names(strangers)}.")
-    if excused:
-        events.log.left_out.append(
-            f"{plural(excused, 'row')} of {name} whose subject is not counted"
+        if moved:
+            warn(
+                f"{events.sheet.name} has another {arm_column} for "
+                f"{plural(len(moved), 'subject')}: {register.names(moved)}. The arm of "
+                f"{self._subjects.sheet.name} is used."
+            )
+
+    def _is_same_arm(self, in_events: str, in_subjects: str) -> bool:
+        """The two files may label the arm's codes differently."""
+        if label_key(in_events) == in_subjects:
+            return True
+        column = str(self._recipe.arm)
+        code = self._events.sheet.labels_of(column).code_of(in_events)
+        return label_key(code) == label_key(
+            self._subjects.sheet.labels_of(column).code_of(in_subjects)
         )
-    if moved:
-        message = (
-            f"{name} has another {arm_column} for {plural(len(moved), 'subject')}: "
-            f"{register.names(moved)}. The arm of {roster_name} is used."
+
+    def _settle_strangers(self, strangers: dict[str, None]) -> None:
+        fact = (
+            f"{plural(len(strangers), 'subject')} of {self._events.sheet.name} that "
+            f"{self._subjects.sheet.name} does not have: {self.register.names(strangers)}."
         )
-        warn(message)
+        if self._recipe.missing is not Missing.DROP:
+            raise InputError(
+                f"There is no arm for {fact} Check --id, or leave them out with --missing drop."
+            )
+        self._findings.notes.append(f"Dropped {fact}")

@@ -1,207 +1,300 @@
-"""The rows of one file, filtered and reduced to what they say: group, arm and outcomes."""
+"""The rows of one file, filtered and reduced to what they say: a group and a record."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import Enum, auto
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from exactci.model.numbers import whole_number
+from exactci.pipelines.tally.arms import ArmChoice, file_arm
+from exactci.pipelines.tally.census import NO_ARM, Group, Record
 from exactci.pipelines.tally.filters import Condition
-from exactci.pipelines.tally.outcomes import Seen, named_keys
-from exactci.pipelines.tally.recipe import Recipe
-from exactci.reading.sheet import Sheet, name_key
-from exactci.reading.typed import cell_text
-from exactci.reading.values import SHOWN, decoded, is_missing, label_key, meaning
-from exactci.support.errors import InputError
-
-Group = tuple[str, ...]
+from exactci.pipelines.tally.findings import Findings, Gaps, ScoredColumn, Seen, Where
+from exactci.pipelines.tally.outcomes import named_values
+from exactci.pipelines.tally.recipe import Missing, Recipe
+from exactci.reading.sheet import Block, Sheet, name_key
+from exactci.reading.values import SHOWN, is_missing, label_key, meaning
+from exactci.support.errors import InputError, warn
 
 
-class Reading(NamedTuple):
-    arm: str
-    values: tuple[str | None, ...]  # the outcomes, and the truth if there is one. None is missing
+class Status(Enum):
+    COUNTED = auto()  # though an outcome may be missing
+    FILTERED = auto()
+    OTHER_ARM = auto()
+    UNPLACED = auto()  # it lacks its arm, group, id, truth or counts
+    ARM_ELSEWHERE = auto()  # another row of its subject may tell the arm
 
 
-_NO_READING = Reading("", ())
-
-
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Row:
-    """All rows of a block with the same cells are one object, so each is interpreted once."""
+    """All rows of a block that have the same cells are one object, so each is interpreted once."""
 
-    group: Group = ()
-    reading: Reading = _NO_READING
-    weight: int = 1
-    spelt_arm: str = ""
-    refused_by: Condition | None = None
-    counts: bool = False  # it is kept, compared, and has what places it in a table
-    absent: Sequence[str] = ()  # the columns of its missing values
+    status: Status
+    group: Group  # a missing value is empty
+    record: Record
+    arm_spelling: str
+    filter_cells: tuple[str, ...]  # for each condition: the cell's key, or empty if it is missing
+    refused_by: frozenset[Condition]
+    missing_columns: Sequence[str] = ()
 
 
-class Parts(NamedTuple):
+class Columns(NamedTuple):
     """The columns that are read from one file."""
 
     groups: Sequence[str]
     arm: str | None
     scored: Sequence[str]
-    identifiers: Sequence[str]
     weight: str | None = None
-
-
-@dataclass
-class Gaps:
-    """Rows with a missing value, and the first few of them by place."""
-
-    rows: int = 0
-    subjects: int = 0
-    places: list[str] = field(default_factory=list)
-
-
-@dataclass
-class Log:
-    """What was met in all files, for the checks and the notes."""
-
-    values: dict[str, Seen] = field(default_factory=dict)
-    column_values: dict[str, set[str | None]] = field(default_factory=dict)
-    labels: dict[str, str] = field(default_factory=dict)  # of the outcome's codes
-    arm_labels: dict[str, str] = field(default_factory=dict)
-    spellings: dict[tuple[str, str], dict[str, None]] = field(default_factory=dict)  # of groups
-    arms: Counter[str] = field(default_factory=Counter)  # as they are spelt
-    filtered: Counter[str] = field(default_factory=Counter)  # rows, by file
-    unscored: Gaps = field(default_factory=Gaps)  # they lack only an outcome
-    unplaced: Gaps = field(default_factory=Gaps)
-    counted: Counter[str] = field(default_factory=Counter)  # subjects, by arm
-    successes: list[str] = field(default_factory=list)
-    left_out: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    several_files: bool = False
 
 
 class RowBlock(NamedTuple):
     lines: Sequence[int]
     rows: list[Row]
-    subjects: list[str]  # as they are spelt
-    sizes: Counter[Row]
-    beside: list[str]
-    passed_over: int
+    subjects: list[str]  # their ids, as they are spelt
+    repeats: Counter[Row]
+    beside: list[str]  # the cells of one more column, if one was asked for
+    skipped: int  # rows of subjects that are not wanted
 
 
 class RowReader:
     def __init__(
-        self, sheet: Sheet, parts: Parts, recipe: Recipe, conditions: list[Condition], log: Log
+        self,
+        sheet: Sheet,
+        columns: Columns,
+        recipe: Recipe,
+        conditions: Sequence[Condition],
+        findings: Findings,
+        file: int,
     ) -> None:
-        self.sheet, self.parts, self.recipe, self.log = sheet, parts, recipe, log
-        self._conditions = [each for each in conditions if each.applies_to(sheet)]
-        self._named = named_keys(recipe)
-        self._arms = self._compared_arms()
-        for name in parts.scored:
-            log.labels = {**sheet.labels.get(sheet.position(name), {}), **log.labels}
+        self.sheet, self.columns, self.recipe = sheet, columns, recipe
+        self.findings, self.file = findings, file
+        self._amounts = recipe.amounts if columns.weight is None else [columns.weight]
+        sheet.read_as_numbers(map(sheet.position, [*self._amounts, *recipe.identifiers]))
+        self.conditions = [each for each in conditions if sheet.has(each.column)]
+        self._tests = [each.test_for(sheet.labels_of(each.column)) for each in self.conditions]
+        self.arm_choice = None
+        if columns.arm is not None:
+            self.arm_choice = ArmChoice(recipe, sheet.labels_of(columns.arm))
+        self.scored = [self._scored_column(name) for name in columns.scored]
+        self._named_values = named_values(recipe, self.scored)
         # Grouping by the truth must agree with scoring by it, where Y and yes are one value.
-        scored = set(map(name_key, recipe.scored))
-        self._keys = [meaning if name_key(name) in scored else label_key for name in parts.groups]
+        scored_keys = set(map(name_key, recipe.scored))
+        self._group_keys = [
+            meaning if name_key(name) in scored_keys else label_key for name in columns.groups
+        ]
+        self._has_warned_of_derived = False
 
-    def _compared_arms(self) -> set[str]:
-        if self.parts.arm is None:
-            return set()
-        self.log.arm_labels |= self.sheet.labels.get(self.sheet.position(self.parts.arm), {})
-        named = [arm for pair in self.recipe.compared for arm in pair]
-        named += [] if self.recipe.control is None else [cell_text(self.recipe.control)]
-        return {label_key(decoded(arm, self.log.arm_labels)) for arm in named}
+    def _scored_column(self, name: str) -> ScoredColumn:
+        title = f"{name} of {self.sheet.name}" if self.recipe.has_two_files else name
+        return ScoredColumn(name, title, self.sheet.labels_of(name))
 
     def blocks(
-        self, beside: str | None = None, concerns: Callable[[str], bool] | None = None
+        self, beside: str | None = None, is_wanted: Callable[[str], bool] | None = None
     ) -> Iterator[RowBlock]:
-        """`beside` is a column to hand on as it is. Subjects that `concerns` denies are skipped."""
-        parts = self.parts
-        names = [*parts.groups, *parts.scored, *filter(None, [parts.arm, parts.weight])]
-        names += [each.column for each in self._conditions]
-        read = [*names, *parts.identifiers, *filter(None, [beside])]
-        for lines, columns, _ in self.sheet.sound_blocks(list(map(self.sheet.position, read))):
-            named = slice(len(names), len(names) + len(parts.identifiers))
-            subjects, length = list(map(", ".join, zip(*columns[named], strict=True))), len(lines)
-            if concerns:
-                wanted = list(map(concerns, subjects))
-                lines, subjects = list(compress(lines, wanted)), list(compress(subjects, wanted))
-                columns = [list(compress(column, wanted)) for column in columns]
-            unnamed = [False] * len(lines)
-            for column in columns[named]:
-                unnamed = list(map(bool.__or__, unnamed, map(is_missing, column)))
-            cells = list(zip(*columns[: len(names)], unnamed, strict=True))
-            first = dict(zip(reversed(cells), reversed(lines), strict=True))
-            known = {each: self._row(each, first[each]) for each in dict.fromkeys(cells)}
-            rows = list(map(known.__getitem__, cells))
-            sizes = Counter(rows)
-            self._record(lines, rows, sizes)
-            yield RowBlock(lines, rows, subjects, sizes, columns[-1], length - len(lines))
+        """Yield the rows. `beside` is handed on as it is, and `is_wanted` chooses among the ids."""
+        columns, identifiers = self.columns, self.recipe.identifiers
+        interpreted = [*columns.groups, *columns.scored, *self._amounts]
+        interpreted += [each.column for each in self.conditions]
+        if columns.arm is not None:
+            interpreted.append(columns.arm)
+        read = [*interpreted, *identifiers, *([] if beside is None else [beside])]
 
-    def _row(self, every: tuple[Any, ...], line: int) -> Row:
-        parts, cells = self.parts, iter(every)
-        groups, scored = [next(cells) for _ in parts.groups], [next(cells) for _ in parts.scored]
-        arm, weight = next(cells) if parts.arm else "", next(cells) if parts.weight else "1"
-        refusing = [each for each in self._conditions if not each.keeps(next(cells))]
-        if refusing:
-            return Row(refused_by=refusing[0])
-        row = Row(weight=self._weight(weight, line))
-        absent = [name for name, cell in zip(parts.groups, groups, strict=True) if _is_blank(cell)]
-        if parts.arm and label_key(arm) not in self._arms and is_missing(arm):
-            absent.append(parts.arm)
-        elif parts.arm:
-            row.spelt_arm = arm
-            if self.recipe.control is None and label_key(arm) not in self._arms:
-                return row
-        absent += [parts.weight] if parts.weight and is_missing(weight) else []
-        absent += parts.identifiers if every[-1] else []
-        values = tuple(
-            None if is_missing(cell) and label_key(cell) not in self._named else label_key(cell)
-            for cell in scored
-        )
-        row.counts = not absent and not (self.recipe.truth and values and values[-1] is None)
-        row.absent = absent + [n for n, v in zip(parts.scored, values, strict=True) if v is None]
-        row.group = tuple(key(cell) for key, cell in zip(self._keys, groups, strict=True))
-        row.reading = Reading(label_key(arm), values)
-        if row.counts:
-            self._meet(row, groups, scored, line)
+        for block in self.sheet.faultless_blocks(list(map(self.sheet.position, read))):
+            self._warn_of_derived(block)
+            lines, cells = block.lines, dict(zip(read, block.columns, strict=True))
+            subjects = list(map(", ".join, zip(*map(cells.get, identifiers), strict=True)))
+            if is_wanted:
+                wanted = list(map(is_wanted, subjects))
+                lines, subjects = list(compress(lines, wanted)), list(compress(subjects, wanted))
+                cells = {name: list(compress(column, wanted)) for name, column in cells.items()}
+            lacks_id = [False] * len(lines)
+            for name in identifiers:
+                lacks_id = list(map(bool.__or__, lacks_id, map(is_missing, cells[name])))
+
+            patterns = list(zip(lacks_id, *map(cells.get, interpreted), strict=True))
+            rows = self._interpreted(patterns, lines, interpreted)
+            repeats = Counter(rows)
+            self._note_sizes(repeats)
+            self._note_gaps(lines, rows, repeats)
+            skipped = len(block.lines) - len(lines)
+            yield RowBlock(lines, rows, subjects, repeats, cells.get(str(beside), []), skipped)
+
+    def _interpreted(
+        self, patterns: list[tuple], lines: Sequence[int], names: list[str]
+    ) -> list[Row]:
+        """Interpret each distinct pattern: whether the id is missing, and then the named cells."""
+        first_line = dict(zip(reversed(patterns), reversed(lines), strict=True))
+        known = {}
+        for pattern in dict.fromkeys(patterns):
+            lacks_id, *cells = pattern
+            line = first_line[pattern]
+            try:
+                known[pattern] = self._row(dict(zip(names, cells, strict=True)), lacks_id, line)
+            except InputError as error:
+                raise InputError(f"{self.sheet.place(line)}: {error}") from None
+        return list(map(known.__getitem__, patterns))
+
+    def _row(self, cells: Mapping[str, str], lacks_id: bool, line: int) -> Row:
+        row = self._placed(cells)
+        if row.status is Status.FILTERED:
+            self._note_groups(row, cells)
+            return row
+        record = self._with_amounts(row.record, cells)
+        if row.status is Status.OTHER_ARM:
+            return replace(row, record=record)
+
+        outcomes = tuple(self._outcome(cells[name]) for name in self.columns.scored)
+        lacks_arm = self.columns.arm is not None and record.arm == NO_ARM
+        unplacing = [
+            name for name, key in zip(self.columns.groups, row.group, strict=True) if not key
+        ]
+        if lacks_arm:
+            unplacing.append(str(self.columns.arm))
+        status = Status.UNPLACED if unplacing else Status.COUNTED
+        if (
+            lacks_arm
+            and self.recipe.options.any
+            and not (self.recipe.is_paired or self.recipe.has_roster)
+        ):
+            status, unplacing = Status.ARM_ELSEWHERE, []
+        unplacing += [name for name in self._amounts if is_missing(cells[name])]
+        if lacks_id:
+            unplacing += self.recipe.identifiers
+        lacks_truth = self.recipe.truth is not None and outcomes[-1:] == (None,)
+        if unplacing or lacks_truth:
+            status = Status.UNPLACED
+
+        blank = [
+            name for name, key in zip(self.columns.scored, outcomes, strict=True) if key is None
+        ]
+        record = record._replace(outcomes=outcomes)
+        row = replace(row, status=status, record=record, missing_columns=unplacing + blank)
+        self._note_groups(row, cells)
+        if status is not Status.UNPLACED:
+            self._note_outcomes(row, cells, line)
         return row
 
-    def _weight(self, cell: str, line: int) -> int:
-        try:
-            return (
-                1 if cell == "1" or is_missing(cell) else whole_number(str(self.parts.weight), cell)
+    def _placed(self, cells: Mapping[str, str]) -> Row:
+        """Return the row with its group and arm, and with what the filters make of it."""
+        group = tuple(
+            "" if _is_blank_group(cells[name]) else key(cells[name])
+            for name, key in zip(self.columns.groups, self._group_keys, strict=True)
+        )
+        filtered = [cells[each.column] for each in self.conditions]
+        tested = zip(self.conditions, self._tests, filtered, strict=True)
+        refused_by = frozenset(condition for condition, keeps, cell in tested if not keeps(cell))
+        filter_cells = tuple("" if _is_blank_group(cell) else label_key(cell) for cell in filtered)
+
+        status, arm, spelling = Status.COUNTED, NO_ARM, ""
+        if self.recipe.has_two_files:
+            arm = file_arm(self.file)
+        elif self.arm_choice:
+            cell = cells[str(self.columns.arm)]
+            if label_key(cell) in self.arm_choice.named or not is_missing(cell):
+                arm, spelling = label_key(cell), cell
+                if not self.arm_choice.may_compare(arm):
+                    status = Status.OTHER_ARM
+        if refused_by:
+            status = Status.FILTERED
+        return Row(status, group, Record(arm), spelling, filter_cells, refused_by)
+
+    def _outcome(self, cell: str) -> str | None:
+        """A value that the user names is no missing value, even if it is NA."""
+        key = label_key(cell)
+        return None if is_missing(cell) and key not in self._named_values else key
+
+    def _with_amounts(self, record: Record, cells: Mapping[str, str]) -> Record:
+        recipe = self.recipe
+        if any(is_missing(cells[name]) for name in self._amounts):
+            return record
+        if self.columns.weight is not None:
+            return record._replace(subjects=self._weight(cells[self.columns.weight]))
+        if recipe.events is None:
+            return record
+        events = whole_number(recipe.events, cells[recipe.events])
+        if recipe.non_events is not None:
+            total = events + whole_number(recipe.non_events, cells[recipe.non_events])
+        else:
+            total = whole_number(str(recipe.total), cells[str(recipe.total)])
+        if events > total:
+            raise InputError(
+                f"{recipe.events} is {events}, which exceeds {recipe.total} = {total}."
             )
+        return record._replace(subjects=total, events=events)
+
+    def _weight(self, cell: str) -> int:
+        try:
+            return whole_number(str(self.columns.weight), cell)
         except InputError as error:
-            raise InputError(f"{self.sheet.place(line)}: {error}") from None
+            if self.recipe.weight is not None:
+                raise
+            raise InputError(
+                f"{error} The file declares it as its case weight. To count each row once, give "
+                "--each-row."
+            ) from None
 
-    def _meet(self, row: Row, groups: list[str], scored: list[str], line: int) -> None:
-        for name, key, cell in zip(self.parts.groups, row.group, groups, strict=True):
-            self.log.spellings.setdefault((name, key), {})[cell] = None
-        dropped = row.absent and self.recipe.policy == "drop" and not self.parts.identifiers
-        for name, value, cell in zip(self.parts.scored, row.reading.values, scored, strict=True):
-            self.log.column_values.setdefault(name, set()).add(value)
-            if not (value is None or dropped or value in self.log.values):
-                self.log.values[value] = Seen(cell, f"{self._place(line)}, {name}")
+    def _note_groups(self, row: Row, cells: Mapping[str, str]) -> None:
+        for name, key in zip(self.columns.groups, row.group, strict=True):
+            if row.status is Status.COUNTED:
+                self.findings.group_spellings.setdefault((name, key), {})[cells[name]] = None
+            else:
+                self.findings.other_group_spellings.setdefault((name, key), cells[name])
 
-    def _record(self, lines: Sequence[int], rows: list[Row], sizes: Counter[Row]) -> None:
-        log = self.log
-        for row, size in sizes.items():
-            if row.refused_by:
-                log.filtered[self.sheet.name] += size
-            elif row.spelt_arm:
-                log.arms[row.spelt_arm] += size * row.weight
-            if row.absent:
-                gaps = log.unscored if row.counts else log.unplaced
-                gaps.rows, gaps.subjects = gaps.rows + size, gaps.subjects + size * row.weight
-        if any(len(g.places) < min(g.rows, SHOWN + 1) for g in (log.unscored, log.unplaced)):
-            for line, row in zip(lines, rows, strict=True):
-                gaps = log.unscored if row.counts else log.unplaced
-                if row.absent and len(gaps.places) <= SHOWN:
-                    columns = ", ".join(dict.fromkeys(row.absent))
-                    gaps.places.append(f"{self._place(line)} ({columns})")
+    def _note_outcomes(self, row: Row, cells: Mapping[str, str], line: int) -> None:
+        found = self.findings.by_arm[row.record.arm]
+        is_dropped = row.missing_columns and self.recipe.missing is Missing.DROP
+        is_dropped = is_dropped and not self.recipe.identifiers
+        for column, key in zip(self.scored, row.record.outcomes, strict=True):
+            if key is None:
+                found.columns_with_blanks.add(column)
+            elif key not in found.values[column] and not is_dropped:
+                found.values[column][key] = Seen(self.where(line), column.name, cells[column.name])
 
-    def _place(self, line: int) -> str:
-        return f"{self.sheet.name} " * self.log.several_files + f"{self.sheet.unit} {line}"
+    def _note_sizes(self, repeats: Counter[Row]) -> None:
+        for row, count in repeats.items():
+            if row.status is Status.FILTERED:
+                self.findings.filtered_rows[self.sheet.name] += count
+            elif row.arm_spelling:
+                self.findings.arm_sizes[row.arm_spelling] += count * row.record.subjects
+
+    def _note_gaps(self, lines: Sequence[int], rows: list[Row], repeats: Counter[Row]) -> None:
+        needs_places = False
+        for row, count in repeats.items():
+            if row.missing_columns:
+                gaps = self._gaps_of(row)
+                gaps.rows += count
+                gaps.subjects += count * row.record.subjects
+                needs_places = needs_places or len(gaps.first_places) <= SHOWN
+        if not needs_places:
+            return
+        for line, row in zip(lines, rows, strict=True):
+            if row.missing_columns and len(self._gaps_of(row).first_places) <= SHOWN:
+                where, names = self.where(line), ", ".join(dict.fromkeys(row.missing_columns))
+                self._gaps_of(row).first_places.append(
+                    where._replace(text=f"{where.text} ({names})")
+                )
+
+    def _gaps_of(self, row: Row) -> Gaps:
+        found = self.findings.by_arm[row.record.arm]
+        return found.unplaced if row.status is Status.UNPLACED else found.without_outcome
+
+    def _warn_of_derived(self, block: Block) -> None:
+        """A merged arm or group applies to all its rows, but a merged count would be repeated."""
+        summed = set(map(self.sheet.position, [*self._amounts, *self.columns.scored]))
+        for cell in block.derived:
+            if cell.position in summed and not self._has_warned_of_derived:
+                self._has_warned_of_derived = True
+                warn(self.sheet.describe(cell))
+
+    def where(self, line: int) -> Where:
+        text = f"{self.sheet.unit} {line}"
+        if self.findings.several_files:
+            text = f"{self.sheet.name} {text}"
+        return Where(self.file, line, text)
 
 
-def _is_blank(group: str) -> bool:
+def _is_blank_group(cell: str) -> bool:
     """NA is a group like any other: it may be North America."""
-    return is_missing(group) and group.lower() != "na"
+    return is_missing(cell) and cell.lower() != "na"

@@ -1,0 +1,29 @@
+"""What is known of the subjects once the files are read, in the form in which they are counted.
+
+Groups, arms and outcomes are given by their `label_key`.
+"""
+
+from collections import Counter
+from typing import NamedTuple
+
+Group = tuple[str, ...]  # a value of each `--by` column
+
+# The arm of data that have none, and of a row that does not tell its arm.
+NO_ARM = ""
+# The outcome of a row in a file of events that has no outcome column: that the row is there.
+EVENT = "\0event"
+
+
+class Record(NamedTuple):
+    """What one row says. Without outcomes or events, it stands for a subject who has no row."""
+
+    arm: str
+    outcomes: tuple[str | None, ...] = ()  # and last any truth; None is a missing value
+    subjects: int = 1  # for how many the row stands
+    events: int | None = None  # among those, if the row holds counts
+
+
+# All records of one subject in one group.
+History = frozenset[Record]
+# For each group, how often each history occurs.
+Census = dict[Group, Counter[History]]

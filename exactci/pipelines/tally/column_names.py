@@ -1,0 +1,32 @@
+"""What the name of a column suggests that it holds."""
+
+import re
+
+_NUMBER = r"(id|no|nr|num|number)"
+# USUBJID is unique by definition. The other ids may start again at each site.
+UNIQUE_SUBJECT = "usubjid"
+SUBJECT = (
+    rf"(subject|subj|patient|participant|person|animal){_NUMBER}?|(pat|pt|sub|case){_NUMBER}|pid"
+)
+POSSIBLE_SUBJECT = r"(doc|record|sample|item|question|task|example)?id"
+# In a long export of REDCap, the first column identifies the subject, whatever its name.
+REDCAP_FORM = r"redcap(eventname|repeatinstrument|repeatinstance)"
+# Stata and SPSS stack the copies of multiply imputed data, and number them so.
+IMPUTATION = r"mim|mj|imputation"
+
+CERTAIN_FREQUENCY = "freq|frequency"
+FREQUENCY = (
+    rf"{CERTAIN_FREQUENCY}|counts?|cnt|n|nobs|fweight|fw|(n|num|numberof)?(subjects|patients|cases)"
+)
+POSSIBLE_FREQUENCY = r"weights?|wt|wgt|w|num|number|total"
+ARM_SIZE = (
+    r"n|ni|nall|(n|num)?(total|tot)n?|(sample|group|arm)size|denom(inator)?|trials"
+    r"|(n|num|numberof)?(subjects|patients|participants|randomi[sz]ed|enrolled|treated)"
+)
+MEASUREMENT = r"age.*|year|dose|score|day|days|time|week|month|visit|site|cent(er|re)"
+ROW_NAME = r"|rownames|unnamed0|index|row|obs|x"
+
+
+def is_named(pattern: str, name: str) -> bool:
+    """Match the whole name, whatever its letter case and punctuation."""
+    return bool(re.fullmatch(pattern, re.sub(r"[\W_]", "", name.casefold())))

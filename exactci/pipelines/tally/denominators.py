@@ -1,0 +1,225 @@
+"""Account for every identified subject: who is in no denominator, or is missing from some."""
+
+from collections.abc import Sequence
+from itertools import permutations, product
+
+from exactci.pipelines.tally.arms import Comparison, compared_arms
+from exactci.pipelines.tally.census import Group, Record
+from exactci.pipelines.tally.findings import Findings
+from exactci.pipelines.tally.identified import Identified, Placement
+from exactci.pipelines.tally.recipe import Missing, Recipe
+from exactci.pipelines.tally.register import Register
+from exactci.reading.sheet import name_key
+from exactci.support.errors import InputError, warn
+from exactci.support.phrases import plural
+
+
+def shared_subjects_note(columns: Sequence[str]) -> str:
+    names = ",".join(columns)
+    return (
+        f"The groups of {names} share their subjects, so they are no strata. Answer each by itself "
+        f"with batch, or with stratified --by {names}."
+    )
+
+
+class Denominators:
+    """Completes the register under `--missing failure`, and notes who is left out."""
+
+    def __init__(
+        self, identified: Identified, comparisons: Sequence[Comparison], findings: Findings
+    ) -> None:
+        self._identified, self._comparisons, self._findings = identified, comparisons, findings
+        self._recipe, self._register = identified.recipe, identified.register
+        self._arms = compared_arms(comparisons)
+        self.shares_subjects = False
+
+    def settle(self) -> None:
+        identified = self._identified
+        if identified.filtered or identified.unplaced:
+            self._settle_subjects_without_rows()
+        if len(self._register.histories) > 1:
+            self._settle_groups()
+        if self._recipe.is_paired and self._recipe.options.pair is None:
+            self._check_partners()
+
+    def _settle_subjects_without_rows(self) -> None:
+        identified, register, findings = self._identified, self._register, self._findings
+        present = register.subjects()
+        excluded = identified.excluded_subjects() - present
+        placements = {
+            subject: [each for each in own if each.arm in self._arms]
+            for subject, own in identified.filtered.items()
+            if subject not in present and subject not in identified.unplaced
+        }
+        concerned = [subject for subject, own in placements.items() if own]
+        if refused := [subject for subject in concerned if subject in excluded]:
+            findings.left_out.append(f"{plural(len(refused), 'whole subject')} by --where")
+        if unplaced := [subject for subject in identified.unplaced if subject not in present]:
+            findings.notes.append(
+                f"{_have(len(unplaced))} left the denominators for a missing value: "
+                f"{register.names(unplaced)}."
+            )
+        absent = [subject for subject in concerned if subject not in excluded]
+        if not absent:
+            return
+        fact = f"{_have(len(absent))} no row left after --where"
+        if self._recipe.missing is not Missing.FAILURE:
+            findings.notes.append(
+                f"{fact}, and so no place in the denominators: {register.names(absent)}. To count "
+                "them as failures, give --missing failure."
+            )
+            return
+        for subject in absent:
+            self._enter_as_failure(subject, placements[subject])
+        findings.notes.append(f"{fact}, and each counts as a failure: {register.names(absent)}.")
+
+    def _enter_as_failure(self, subject: str, placements: Sequence[Placement]) -> None:
+        """Enter a subject who has no row left in the groups of the rows that it had."""
+        register, recipe = self._register, self._recipe
+        arms = {each.arm for each in placements}
+        if len(arms) > 1 and not recipe.is_paired:
+            raise InputError(
+                f"{register.names([subject])} has no row left after --where, and stands in several "
+                "arms. If numbers start again at each site, add that column to --id."
+            )
+        filtered_columns = {name_key(scope.condition.column) for scope in self._identified.scopes}
+        for placement in sorted(placements):
+            for group in self._groups_for(placement.group, filtered_columns):
+                register.enter(group, subject, Record(placement.arm))
+
+    def _groups_for(self, group: Group, filtered_columns: set[str]) -> list[Group]:
+        """A `--by` column that is filtered too takes each value that the filter keeps."""
+        choices = []
+        for i, name in enumerate(self._recipe.groups):
+            if name_key(name) in filtered_columns:
+                choices.append(list(dict.fromkeys(each[i] for each in self._register.histories)))
+            elif group[i]:
+                choices.append([group[i]])
+            else:
+                return []
+        return list(product(*choices))
+
+    def _settle_groups(self) -> None:
+        """Where `--by` varies within subjects, as a visit does, a subject may lack some groups."""
+        register, recipe = self._register, self._recipe
+        firsts: dict[str, Placement] = {}
+        varying: set[int] = set()
+        moved: dict[str, None] = {}
+        for group, histories in register.histories.items():
+            placements = {
+                each: Placement(group, next(iter(each)).arm) for each in set(histories.values())
+            }
+            for subject, history in histories.items():
+                first = firsts.setdefault(subject, placements[history])
+                if first.group is not group:
+                    varying |= {i for i, key in enumerate(group) if key != first.group[i]}
+                    if first.arm != placements[history].arm and not recipe.is_paired:
+                        moved[subject] = None
+        if moved:
+            warn(
+                f"Between groups, the arm changes for {plural(len(moved), 'subject')}: "
+                f"{register.names(moved)}. If numbers start again in each group, add its column "
+                "to --id."
+            )
+        if not varying:
+            return
+        self.shares_subjects = True
+        self._findings.notes.append(
+            shared_subjects_note([recipe.groups[i] for i in sorted(varying)])
+        )
+        if not moved:
+            self._settle_absences(firsts, varying)
+
+    def _settle_absences(self, firsts: dict[str, Placement], varying: set[int]) -> None:
+        register = self._register
+
+        def fixed_part(group: Group) -> Group:
+            return tuple(key for i, key in enumerate(group) if i not in varying)
+
+        subjects_of: dict[Group, list[str]] = {}
+        for subject, (group, arm) in firsts.items():
+            if arm in self._arms:
+                subjects_of.setdefault(fixed_part(group), []).append(subject)
+        as_failures = self._recipe.missing is Missing.FAILURE
+        absent: dict[str, None] = {}
+        for group, histories in register.histories.items():
+            for subject in subjects_of.get(fixed_part(group), ()):
+                if subject not in histories:
+                    absent[subject] = None
+                    if as_failures:
+                        register.enter(group, subject, Record(firsts[subject].arm))
+        if absent:
+            fate = (
+                "each counts as a failure there"
+                if as_failures
+                else "so no place in its denominator"
+            )
+            advice = "" if as_failures else " To count them as failures, give --missing failure."
+            self._findings.notes.append(
+                f"{_have(len(absent))} no row in some group, and {fate}: "
+                f"{register.names(absent)}.{advice}"
+            )
+
+    def _check_partners(self) -> None:
+        sides = (pair for comparison in self._comparisons for pair in permutations(comparison))
+        for own, other in sides:
+            alone: dict[str, None] = {}
+            for histories in self._register.histories.values():
+                for subject, history in histories.items():
+                    arms = {record.arm for record in history}
+                    if (
+                        arms & own.arms
+                        and not arms & other.arms
+                        and any(r.outcomes for r in history)
+                    ):
+                        alone[subject] = None
+            if alone:
+                self._settle_singletons(
+                    f"{plural(len(alone), 'subject')} with a row for {own.name} and none for "
+                    f"{other.name}: {self._register.names(alone)}."
+                )
+
+    def _settle_singletons(self, fact: str) -> None:
+        if self._recipe.missing is Missing.STOP:
+            raise InputError(
+                f"There is no partner for {fact} Leave them out with --missing drop, or count what "
+                "is missing as a failure with --missing failure."
+            )
+        if self._recipe.missing is Missing.DROP:
+            self._findings.notes.append(f"Dropped {fact}")
+        else:
+            self._findings.notes.append(f"Counted as failure what is missing of {fact}")
+
+
+def note_dropped_subjects(
+    register: Register, arms: set[str], recipe: Recipe, findings: Findings
+) -> None:
+    """Name the subjects whom `--missing drop` leaves without an outcome, in any group."""
+    dropped: dict[str, None] = {}
+    for histories in register.histories.values():
+        for subject, history in histories.items():
+            if _lacks_an_outcome([record for record in history if record.arm in arms], recipe):
+                dropped[subject] = None
+    if not dropped:
+        return
+    fact = (
+        f"{_have(len(dropped))} only missing outcomes, and so no place in a denominator: "
+        f"{register.names(dropped)}."
+    )
+    if recipe.has_roster:  # here it surprises: a subject with no row at all does count
+        warn(f"{fact} To keep them there, give --missing failure.")
+    else:
+        findings.notes.append(fact)
+
+
+def _lacks_an_outcome(records: list[Record], recipe: Recipe) -> bool:
+    for arm in {record.arm for record in records}:
+        own = [record.outcomes for record in records if record.arm == arm]
+        for position in range(len(recipe.outcomes)):
+            if all(outcomes and outcomes[position] is None for outcomes in own):
+                return True
+    return False
+
+
+def _have(count: int) -> str:
+    return plural(count, "subject has", "subjects have")

@@ -1,0 +1,69 @@
+"""Stop at missing values, or note what became of them."""
+
+from exactci.pipelines.tally.findings import ArmFindings, Findings, Gaps
+from exactci.pipelines.tally.recipe import Missing, Recipe
+from exactci.pipelines.tally.suspect_repeats import is_redcap_export
+from exactci.reading.sheet import Sheet
+from exactci.reading.values import NO, meaning, quoted, some
+from exactci.support.errors import InputError, warn
+from exactci.support.phrases import plural
+
+
+def settle_gaps(sheet: Sheet, found: ArmFindings, recipe: Recipe, findings: Findings) -> None:
+    _stop_at_gaps(sheet, found, recipe, findings.several_files)
+    dropped = Gaps()
+    dropped.add(found.unplaced)
+    if found.without_outcome.rows and recipe.missing is Missing.FAILURE:
+        outcomes = plural(found.without_outcome.subjects, "missing outcome")
+        findings.notes.append(f"Counted {outcomes} as failure.")
+    elif found.without_outcome.rows:
+        dropped.add(found.without_outcome)
+        if flag := _flag_phrase(found, recipe):
+            warn(f"{flag}, so dropping the blanks leaves no failure. See --missing failure.")
+    if dropped.rows:
+        counts_rows = recipe.identifiers or recipe.events is not None
+        amount = plural(dropped.rows, "row") if counts_rows else plural(dropped.subjects, "subject")
+        findings.notes.append(f"Dropped {amount} with a missing value: {some(dropped.places)}.")
+
+
+def _stop_at_gaps(sheet: Sheet, found: ArmFindings, recipe: Recipe, several_files: bool) -> None:
+    without_outcome, unplaced = found.without_outcome, found.unplaced
+    start = "There are missing values" if several_files else f"{sheet.name} has missing values"
+    forms = ""
+    if is_redcap_export(sheet) and not recipe.options.any:
+        forms = (
+            f" If a subject's forms are on several rows, also give --id {sheet.header[0]} --any."
+        )
+    if without_outcome.rows and recipe.missing is Missing.STOP:
+        if flag := _flag_phrase(found, recipe):
+            places = without_outcome.places
+            advice = f"{flag}. If a blank means no, give --missing failure."
+        else:
+            places = without_outcome.places + unplaced.places
+            advice = (
+                "Fill them in, leave these subjects out with --missing drop (or --drop-missing), "
+                "or count them as failures with --missing failure."
+            )
+        raise InputError(f"{start} on {some(places)}. {advice}{forms}")
+    if unplaced.rows and recipe.missing is not Missing.DROP:
+        # Dropping would also take the blank outcomes, which are to be failures.
+        way = "--where COL!=" if without_outcome.rows else "--missing drop (or --drop-missing)"
+        raise InputError(
+            f"{start} on {some(unplaced.places)}. Fill them in, or leave these rows out with "
+            f"{way}.{forms}"
+        )
+    if unplaced.rows and forms:
+        warn(f"Rows without an arm are dropped.{forms}")
+
+
+def _flag_phrase(found: ArmFindings, recipe: Recipe) -> str | None:
+    """Describe an outcome that is one value or blank, so that a blank must stand for no."""
+    if recipe.truth is not None:
+        return None
+    for column in sorted(found.columns_with_blanks, key=lambda each: each.title):
+        values = found.values[column]
+        meanings = set(map(meaning, values))
+        if len(meanings) <= 1 and (NO not in meanings or recipe.options.success is not None):
+            filled = [f"{quoted(seen.spelling)} and " for seen in values.values()]
+            return f"{column.name} holds only {''.join(filled[:1])}blanks"
+    return None

@@ -1,0 +1,84 @@
+"""What `tally` says about the subjects that it counted."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from exactci.pipelines.tally.arms import Comparison, Side
+from exactci.pipelines.tally.cells import Counts
+from exactci.pipelines.tally.census import Group
+from exactci.pipelines.tally.findings import Findings
+from exactci.pipelines.tally.recipe import Recipe
+from exactci.pipelines.tally.scoring import Scoring
+from exactci.reading.values import YES, meaning, some
+from exactci.support.phrases import plural
+
+Table = Mapping[tuple[Group, Comparison], Counts]
+
+
+def direction_note(comparisons: Sequence[Comparison], recipe: Recipe, scoring: Scoring) -> str:
+    """Say what is compared, so that a wrong orientation shows."""
+    if recipe.events is not None:
+        counted = recipe.events
+    elif recipe.truth is not None:
+        counted = f"agreement with {recipe.truth}"
+    else:
+        successes = scoring.success_spellings
+        is_obvious = not scoring.has_labels and all(meaning(each) == YES for each in successes)
+        counted = "success" if is_obvious or not successes else f"success ({some(successes)})"
+    if recipe.options.pair is not None:
+        direction = " minus ".join(recipe.outcomes)
+    elif len(comparisons[0]) == 1:
+        return f"The proportion is that of {counted}."
+    elif recipe.control is not None and len(comparisons) > 1:
+        direction = f"each arm minus {comparisons[0][1].name}"
+    else:
+        direction = ", and ".join(f"{one.name} minus {other.name}" for one, other in comparisons)
+    return f"The difference is {direction}, in the proportion of {counted}."
+
+
+def counted_note(table: Table, recipe: Recipe, arm_sizes: Counter[str] | None) -> str:
+    """Say how many were counted. `arm_sizes` are given where the groups share their subjects."""
+    groups = len({group for group, _ in table})
+    over = f", summed over {groups:,} groups" if groups > 1 else ""
+    if recipe.is_paired:
+        pairs = Counter[Comparison]()
+        for (_, comparison), counts in table.items():
+            pairs[comparison] += counts["n12"] + counts["t"] + counts["n21"]
+        parts = [
+            plural(size, "pair") + (f" for {first.name}" if len(pairs) > 1 else "")
+            for (first, _), size in pairs.items()
+        ]
+        return f"Counted {', '.join(parts)}{over}."
+
+    in_groups: dict[Side, dict[Group, int]] = {}
+    for (group, comparison), counts in table.items():
+        names = ["n"] if len(comparison) == 1 else ["n1", "n2"]
+        for side, name in zip(comparison, names, strict=True):
+            in_groups.setdefault(side, {})[group] = counts[name]
+    if arm_sizes is None:
+        sizes = {side: sum(own.values()) for side, own in in_groups.items()}
+    else:
+        sizes, over = {side: sum(arm_sizes[arm] for arm in side.arms) for side in in_groups}, ""
+    parts = [
+        f"{size:,} in {side.name}" if side.name else f"{size:,}" for side, size in sizes.items()
+    ]
+    return f"Subjects counted: {', '.join(parts)}{over}."
+
+
+def left_out_note(findings: Findings) -> str:
+    filtered = [
+        f"{plural(count, 'row')} of {file} by --where"
+        for file, count in findings.filtered_rows.items()
+    ]
+    parts = filtered + findings.left_out
+    return f"Left out {'; '.join(parts)}." if parts else ""
+
+
+def group_notes(findings: Findings) -> list[str]:
+    notes = []
+    for (column, key), spellings in findings.group_spellings.items():
+        if len(spellings) > 1:
+            notes.append(f"In {column}, {', '.join(map(repr, spellings))} are one group.")
+        if key == "na":
+            notes.append(f"In {column}, NA is a group. To leave it out: --where {column}!=NA")
+    return notes

@@ -1,0 +1,93 @@
+"""Open the files of a tally, and decide which columns are read from each."""
+
+import os
+from collections.abc import Sequence
+from contextlib import ExitStack
+
+from exactci.pipelines.tally import column_names
+from exactci.pipelines.tally.filters import Condition
+from exactci.pipelines.tally.findings import Findings
+from exactci.pipelines.tally.recipe import Recipe
+from exactci.pipelines.tally.rows import Columns, RowReader
+from exactci.reading.frames import frame_sheet
+from exactci.reading.sheet import Sheet, name_key
+from exactci.reading.source import Source, open_sheet
+from exactci.support.errors import InputError, warn
+
+
+def open_readers(
+    stack: ExitStack,
+    data: Sequence[object],
+    recipe: Recipe,
+    conditions: Sequence[Condition],
+    findings: Findings,
+) -> list[RowReader]:
+    """Return a reader for each file. The file of `--subjects` comes first."""
+    arm = [] if recipe.arm is None else [recipe.arm]
+    if recipe.has_roster:
+        subjects = _open(
+            stack, recipe.options.subjects, "The table of subjects", [*recipe.identifiers, *arm]
+        )
+        events = _open(stack, data[0], "The table of events", [*recipe.identifiers, *recipe.scored])
+        strata = [name for name in recipe.groups if subjects.has(name)]
+        terms = [name for name in recipe.groups if name not in strata]
+        sheets = [subjects, events]
+        columns = [Columns(strata, recipe.arm, ()), Columns(terms, None, recipe.scored)]
+    else:
+        needed = [*recipe.groups, *recipe.scored, *recipe.identifiers, *recipe.amounts, *arm]
+        titles = ["The first table", "The second table"] if recipe.has_two_files else ["The data"]
+        sheets = [
+            _open(stack, each, title, needed) for each, title in zip(data, titles, strict=True)
+        ]
+        columns = [Columns(recipe.groups, recipe.arm, recipe.scored)] * len(sheets)
+
+    for condition in conditions:
+        condition.check_column(sheets)
+    readers = []
+    for file, (sheet, own) in enumerate(zip(sheets, columns, strict=True)):
+        _check_imputations(sheet, recipe, conditions)
+        own = own._replace(weight=_weight_of(sheet, recipe, findings))
+        readers.append(RowReader(sheet, own, recipe, conditions, findings, file))
+    return readers
+
+
+def _open(stack: ExitStack, given: object, title: str, needed: list[str]) -> Sheet:
+    if isinstance(given, str | os.PathLike):
+        given = Source(os.fspath(given))
+    if not isinstance(given, Source):
+        return frame_sheet(given, title)
+    keys = set(map(name_key, needed))
+    return stack.enter_context(open_sheet(given, lambda row: keys <= set(row)))
+
+
+def _weight_of(sheet: Sheet, recipe: Recipe, findings: Findings) -> str | None:
+    """Return the column of weights: the user's, or else the one that the file declares."""
+    declared = sheet.declared_weight
+    if declared is None or recipe.options.each_row:
+        return recipe.weight
+    fact = f"{sheet.name} declares {declared} as its case weight"
+    if recipe.weight is not None or recipe.events is not None:
+        if name_key(declared) not in map(name_key, recipe.amounts):
+            findings.notes.append(f"{fact}, but the columns that you named are used.")
+        return recipe.weight
+    if recipe.identifiers:
+        raise InputError(
+            f"{fact}, but with --id a row is one subject. To ignore the weight, give --each-row."
+        )
+    if name_key(declared) in map(name_key, recipe.scored):
+        raise InputError(f"{fact}, so it is no outcome. To ignore the weight, give --each-row.")
+    findings.notes.append(
+        f"{fact}, so each row stands for that many subjects. --each-row turns this off."
+    )
+    return declared
+
+
+def _check_imputations(sheet: Sheet, recipe: Recipe, conditions: Sequence[Condition]) -> None:
+    used = {name_key(name) for name in [*recipe.groups, *(each.column for each in conditions)]}
+    for name in sheet.header:
+        is_marker = "_" in name and column_names.is_named(column_names.IMPUTATION, name)
+        if is_marker and name_key(name) not in used and not recipe.options.each_row:
+            warn(
+                f"{sheet.name} has the column {name}, so it may hold each subject once for each "
+                f"imputation. To count the original data, give --where {name}=0."
+            )

@@ -1,0 +1,42 @@
+"""The options of `tally`, as the user gave them. `Recipe` parses and checks them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from exactci.support.options import flag, option
+
+# A frame's columns may be named by numbers, and its cells may hold any value.
+Name: TypeAlias = str | int
+Names: TypeAlias = Name | Iterable[Name]
+Values: TypeAlias = object
+Where: TypeAlias = str | Iterable[str] | Mapping[str, Values] | Mapping[int, Values]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TallyOptions:
+    pair: Names | None = option(None, "COL1 COL2", "Paired outcomes: COL1 minus COL2.", "pairs")
+    outcome: Name | None = option(None, "COL", "The outcome of arms, or of two files.")
+    events: Name | None = option(None, "COL", "A row holds counts, and these are its events.")
+    total: Name | None = option(None, "COL", "With --events: the row's subjects.")
+    non_events: Name | None = option(None, "COL", "With --events: its subjects without an event.")
+    arm: Name | None = option(None, "COL", "The column that names the arm.")
+    arms: Values = option(None, "A B", "A minus B. Repeat it for more; pool with A1,A2.", "pairs")
+    control: Values = option(None, "ARM", "Every other arm against this one.")
+    by: Names | None = option(None, "COL,...", "One row of counts for each group.", "list")
+    where: Where | None = option(
+        None, "COL=V,...", "Keep only these rows. Also COL!=V and COL>=65.", "repeated"
+    )
+    success: Values = option(
+        None, "V,...", "Needed unless it is 1, yes, y or true. Also >0, or rest.", "list"
+    )
+    failure: Values = option(None, "V,...", "Needed if there are several. Or: rest.", "list")
+    missing: str = option("stop", "WHAT", "At a missing value: stop, drop or failure.")
+    weight: Name | None = option(None, "COL", "Each row stands for this many subjects.")
+    id: Names | None = option(None, "COL,...", "What identifies a subject.", "list")
+    any: bool = flag("With --id: a subject is a success if any of its rows is.")
+    paired: bool = flag("With --id: the same subjects stand in both arms.")
+    subjects: object = option(None, "FILE", "With --id: arms and denominators come from this file.")
+    each_row: bool = flag("Each row is one subject, whatever the file looks like or declares.")
+    truth: Name | None = option(None, "COL", "A success is an outcome that equals this column.")
+    multiclass: bool = flag("With --truth, allow more than two classes.")

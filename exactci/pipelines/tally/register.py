@@ -1,0 +1,59 @@
+"""Subjects by their `--id`."""
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import cache
+
+from exactci.pipelines.tally.census import Census, Group, History, Record
+from exactci.reading.values import label_key, quoted, some
+
+_NO_HISTORY = History()
+
+
+class Register:
+    def __init__(self) -> None:
+        self.histories: dict[Group, dict[str, History]] = {}
+        self._spellings: dict[str, str] = {}
+        # Subjects with the same history share one object, which saves most of the memory.
+        self._extended = cache(lambda history, record: history | {record})
+
+    def key(self, spelling: str) -> str:
+        """Return the key of an id. It is in capitals, as most ids are, which saves memory."""
+        if ", " in spelling:
+            key = ", ".join(map(label_key, spelling.split(", "))).upper()
+        else:
+            key = label_key(spelling).upper()
+        if key != spelling:
+            self._spellings[key] = spelling
+        return key
+
+    def names(self, keys: Iterable[str]) -> str:
+        return some(quoted(self._spellings.get(key, key)) for key in keys)
+
+    def enter(self, group: Group, key: str, record: Record) -> History:
+        """Add a record to a subject's history in a group, and return the history before it."""
+        in_group = self.histories.get(group)
+        if in_group is None:
+            in_group = self.histories[group] = {}
+        before = in_group.get(key, _NO_HISTORY)
+        in_group[key] = self._extended(before, record)
+        return before
+
+    def remove(self, keys: set[str]) -> None:
+        for in_group in self.histories.values():
+            for key in keys & in_group.keys():
+                del in_group[key]
+
+    def subjects(self) -> set[str]:
+        return set().union(*self.histories.values())
+
+    def arms(self) -> dict[str, str]:
+        """Return an arm of each subject."""
+        return {
+            key: next(iter(history)).arm
+            for in_group in self.histories.values()
+            for key, history in in_group.items()
+        }
+
+    def census(self) -> Census:
+        return {group: Counter(in_group.values()) for group, in_group in self.histories.items()}
