@@ -13,7 +13,7 @@ from exactci.inference.options import OF_TWO_GROUPS, Options
 from exactci.methods.registry import CATALOGUE
 from exactci.pipelines.batch import Answered, Batch
 from exactci.pipelines.count_columns import HeaderRule
-from exactci.pipelines.passed import Passed
+from exactci.pipelines.passed import Passed, unguarded
 from exactci.reading.source import Source, open_sheet
 from exactci.support.errors import InputError
 from exactci.support.phrases import plural
@@ -166,6 +166,8 @@ def _forest_rows(rows: Batch, answered: Answered, so_far: int) -> list["ForestRo
     own = [column.cells for i, column in enumerate(answered.passed) if i not in used]
     parts = own[:2] or [answered.passed[i].cells for i in rows.roles.counts.values()]
     parts += [results[name].tolist() for name in sorted(rows.varying)]
-    labels = (", ".join(str(cell) for cell in row if cell) for row in zip(*parts, strict=True))
+    labels = (
+        ", ".join(unguarded(str(cell)) for cell in row if cell) for row in zip(*parts, strict=True)
+    )
     numbers = (results[name] for name in ("estimate", "lower", "upper", "exact"))
     return list(map(ForestRow, labels, *numbers))

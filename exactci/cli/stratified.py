@@ -13,10 +13,12 @@ from exactci.inference.asking import make_queries
 from exactci.inference.intervals import independent
 from exactci.inference.options import OF_STRATA, Options
 from exactci.inference.query import Query
+from exactci.inference.strata import drops_missing
 from exactci.model.strata import Strata
 from exactci.pipelines.count_columns import HeaderRule
-from exactci.pipelines.passed import ARM_COLUMNS
-from exactci.pipelines.stratified import Group, read_strata, summaries
+from exactci.pipelines.passed import ARM_COLUMNS, unguarded
+from exactci.pipelines.strata_rows import StrataRows, read_strata
+from exactci.pipelines.stratified import summaries
 from exactci.reading.source import Source, open_sheet
 from exactci.support.errors import InputError
 from exactci.support.options import listed
@@ -60,7 +62,9 @@ def stratified(
     rule = HeaderRule("independent", o.joined(columns))
     check_apart([file], output)
     with open_sheet(Source(file, encoding, sheet), rule.is_header, rule.is_data) as opened:
-        names, groups = read_strata(opened, rule.roles(opened), listed("--by", o.joined(by)))
+        names, groups = read_strata(
+            opened, rule.roles(opened), listed("--by", o.joined(by)), drops_missing(options)
+        )
     answered = summaries(names, groups, queries, options.store())
     records = rows_of(answered.results)
     if figure:
@@ -80,14 +84,16 @@ def stratified(
 
 def _print_groups(
     names: list[str],
-    groups: list[Group],
+    groups: list[StrataRows],
     queries: list[Query],
     records: list[dict[str, Any]],
     writer: Writer,
 ) -> None:
     for i, group in enumerate(groups):
         own = dict(zip(queries, records[i * len(queries) :], strict=False))
-        labels = {name: printable(cell) for name, cell in zip(names, group.key, strict=True)}
+        labels = {
+            name: printable(unguarded(cell)) for name, cell in zip(names, group.key, strict=True)
+        }
         arms = [labels.pop(name, f"group {k}") for k, name in enumerate(ARM_COLUMNS, 1)]
         print("\n" * (i > 0), end="")
         if labels:
@@ -99,24 +105,26 @@ def _print_groups(
 
 
 def _draw(
-    figure: Path, groups: list[Group], queries: list[Query], records: list[dict[str, Any]]
+    figure: Path, groups: list[StrataRows], queries: list[Query], records: list[dict[str, Any]]
 ) -> None:
     """Each stratum by the unstratified form of the first method, and then the summaries."""
     from exactci.writing.plots import MOST_FOREST_ROWS, ForestRow, forest_plot
 
     query, rows = queries[0], []
-    if sum(len(group.rows) for group in groups) + len(records) > MOST_FOREST_ROWS:
+    if sum(len(group.strata) for group in groups) + len(records) > MOST_FOREST_ROWS:
         raise InputError(f"--plot draws at most {MOST_FOREST_ROWS} rows. Plot a part of the file.")
     method = "wald" if query.method.name == "mantel-haenszel" else query.method.name
     asked = {"measure": query.measure.name, "level": query.level, "side": query.side}
     for i, group in enumerate(groups):
-        for place, labels, counts in zip(group.places, group.labels, group.rows, strict=True):
+        for place, labels, counts in group.strata:
             numbers = [float("nan")] * 3
             if not group.fault and counts[1] and counts[3]:
                 own = independent(*counts, method=method, **asked)
                 numbers = [own.estimate, *own]
             label = ", ".join(filter(None, (*group.key, *labels[:2]))) if any(labels) else place
-            rows.append(ForestRow(label, numbers[0], numbers[1], numbers[2], query.method.exact))
+            rows.append(
+                ForestRow(unguarded(label), numbers[0], numbers[1], numbers[2], query.method.exact)
+            )
         for each in records[i * len(queries) : (i + 1) * len(queries)]:
             label = ", ".join([*group.key, f"all strata ({each['method']})"])
             rows.append(

@@ -24,6 +24,7 @@ class Options:
         None, "FILE", "Your own order: a CSV of every point with a score, highest first."
     )
     weights: str | None = option(None, "WEIGHTS", "Of the strata: mh (the default) or size.")
+    missing: str = option("stop", "WHAT", "At a stratum without its counts: stop or drop.")
     null: float | None = option(None, "VALUE", "Test this value of the measure, on the given side.")
     equivalence: float | None = option(
         None, "M", "Test that the measure lies between -M and M, or a ratio between 1/M and M."
@@ -48,4 +49,4 @@ INTERVAL = ("measure", "level", "side", "method")
 TESTING = ("null", "equivalence", "test")
 OF_TWO_GROUPS = (*INTERVAL, "order", *TESTING, "per_arm", "nnt", *STORAGE)
 OF_ONE_ARM = ("level", "side", "method", "null")
-OF_STRATA = (*INTERVAL, "weights", *TESTING, "per_arm", "nnt")
+OF_STRATA = (*INTERVAL, "weights", "missing", *TESTING, "per_arm", "nnt")

@@ -13,13 +13,15 @@ from exactci.inference.query import Query
 from exactci.inference.results import StratifiedInterval
 from exactci.methods.base import LARGE_SAMPLE_SUBJECTS
 from exactci.methods.conditional_strata import conditional_sum
+from exactci.model.alignment import aligned
 from exactci.model.counts import TWO_ARMS, Columns, Sample
 from exactci.model.measures import DIFFERENCE
+from exactci.model.numbers import MISSING
 from exactci.model.strata import Strata
 from exactci.store.finder import Store
 from exactci.support.errors import InputError, warn
 from exactci.support.options import keywords
-from exactci.support.phrases import plural
+from exactci.support.phrases import plural, spelled
 
 _STRATA_NAMED = 5
 
@@ -35,17 +37,42 @@ def stratified(x1: Any, n1: Any, x2: Any, n2: Any, *, options: Options) -> Strat
     >>> round(lower, 4), round(upper, 4)
     (-0.1431, 0.2326)
     """
-    query, (counts, shape) = (
-        make_query(Strata, options),
-        count_arrays(TWO_ARMS.names, (x1, n1, x2, n2)),
-    )
+    query = make_query(Strata, options)
+    given = aligned(TWO_ARMS.names, (x1, n1, x2, n2))
+    positions = None
+    if drops_missing(options):
+        given, positions = _without_missing(given)
+    counts, shape = count_arrays(TWO_ARMS.names, given)
     if len(shape) > 1:
         raise InputError(f"Give each count as one list with an entry a stratum, not shape {shape}.")
+    places = [f"position {row}" for row in positions or range(len(counts["x1"]))]
     for broken, message in TWO_ARMS.faults(counts, empty_arms=True):
-        for row in np.flatnonzero(broken)[:1]:
-            raise InputError(f"At position {row}: {message(row)}")
-    places = [f"position {row}" for row in range(len(counts["x1"]))]
+        if broken.any():
+            row = int(np.argmax(broken))
+            raise InputError(f"At {places[row]}: {message(row)}")
     return StratifiedInterval(**summary(with_both_arms(counts, places), query, options.store()))
+
+
+def drops_missing(options: Options) -> bool:
+    if spelled(options.missing) not in ("stop", "drop"):
+        raise InputError(f"For strata, --missing is stop or drop, not {options.missing!r}.")
+    return spelled(options.missing) == "drop"
+
+
+def _without_missing(given: Sequence[Any]) -> tuple[list[Any], list[int]]:
+    """Return the counts of the strata that have all of theirs, and the positions of those."""
+    try:
+        columns = np.broadcast_arrays(*(np.atleast_1d(np.asarray(each, object)) for each in given))
+    except ValueError:
+        raise InputError("Give each count as one list with an entry a stratum.") from None
+    rows = list(zip(*columns, strict=True))
+    is_whole = [
+        not any(cell is None or str(cell).lower() in MISSING for cell in row) for row in rows
+    ]
+    if dropped := [f"position {row}" for row, whole in enumerate(is_whole) if not whole]:
+        count = plural(len(dropped), "stratum", "strata")
+        warn(f"Left out {count} with a missing count: {', '.join(dropped[:_STRATA_NAMED])}.")
+    return [column[is_whole] for column in columns], np.flatnonzero(is_whole).tolist()
 
 
 def with_both_arms(counts: Columns, places: Sequence[str]) -> Columns:

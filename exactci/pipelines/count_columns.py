@@ -7,7 +7,7 @@ from exactci.model.counts import FOUR_CELLS, LAYOUTS, ONE_ARM, Layout, layout_fo
 from exactci.model.designs import DESIGNS, Single, design_class
 from exactci.reading.ragged import is_comment
 from exactci.reading.sheet import Sheet, name_key
-from exactci.support.errors import InputError, suggestion
+from exactci.support.errors import InputError, suggestion, warn
 
 OVERRIDES = ("level", "side", "method")
 _ROLES = (*dict.fromkeys(name for layout in LAYOUTS for name in layout.names), *OVERRIDES)
@@ -56,6 +56,11 @@ class HeaderRule:
         return self.design is not None and sum(map(bool, keys)) >= least and numbers >= 2
 
     def roles(self, sheet: Sheet) -> Roles:
+        if self.design == "independent" and self._names_pairs(sheet):
+            raise InputError(
+                f"{sheet.name} holds paired counts, but two independent arms are needed here. "
+                "Paired strata are not offered: answer each by itself with exactci batch."
+            )
         if not sheet.has_header:
             return self._by_position(sheet)
         for name in filter(None, self.mapped.values()):
@@ -65,16 +70,25 @@ class HeaderRule:
             forms = [",".join(o.names) for o in LAYOUTS if self.design in (None, o.kind.name)]
             raise InputError(
                 f"{sheet.name} needs the columns {' or '.join(forms)}. {sheet.column_list()} Map "
-                "other names with --columns; read a file without a header with --design."
+                "other names with --columns; read a file without a header with --design. If a row "
+                "holds one arm, count with: exactci tally --events COL --total COL --arm COL"
             )
         if len({layout.kind for layout in fitting}) > 1:
             raise InputError(f"{sheet.name} has the columns of both designs. Choose with --design.")
         layout = fitting[0]
-        return Roles(
-            layout,
-            self._positions(sheet, layout.names + ("t",) * (layout is FOUR_CELLS)),
-            self._positions(sheet, OVERRIDES),
-        )
+        names = [*layout.names, "t"] if layout is FOUR_CELLS else layout.names
+        counts = self._positions(sheet, names)
+        sheet.read_as_numbers(counts.values())
+        if sheet.declared_weight:
+            warn(
+                f"{sheet.name} declares the weight {sheet.declared_weight}. Only tally applies it."
+            )
+        return Roles(layout, counts, self._positions(sheet, OVERRIDES))
+
+    def _names_pairs(self, sheet: Sheet) -> bool:
+        rows = [list(map(name_key, row)) for row in (sheet.header, *sheet.above)]
+        has_pairs = any({"n12", "n21"} <= set(row) for row in rows)
+        return has_pairs and not any(map(self.is_header, rows))
 
     def _positions(self, sheet: Sheet, roles: Iterable[str]) -> dict[str, int]:
         found = {role: sheet.find(self.names[role]) for role in roles if self.names.get(role)}

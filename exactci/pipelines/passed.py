@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 # Where `tally` puts the names of the arms.
 ARM_COLUMNS = ("arm1", "arm2")
+# A spreadsheet would run a cell that starts with one of these.
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 class Passed(NamedTuple):
@@ -13,3 +15,8 @@ class Passed(NamedTuple):
     name: str
     cells: Sequence[str]
     counts: Any = None  # the same as integers, negative where a cell is not a count
+
+
+def unguarded(cell: str) -> str:
+    """Remove the apostrophe that our CSV puts before text that looks like a formula."""
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS) else cell

@@ -26,7 +26,7 @@ def core_count() -> int:
 
 
 class _Pool:
-    """Threads while Python allows them. Once the main script has ended, the caller does the work."""
+    """Python starts no threads once the main script has ended. The caller then does the work."""
 
     def __init__(self, threads: int) -> None:
         self._executor = None

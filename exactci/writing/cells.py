@@ -11,6 +11,7 @@ import numpy as np
 
 from exactci.inference.query import ARM_FIELDS
 from exactci.model.rounding import to_digits
+from exactci.pipelines.passed import FORMULA_STARTS
 from exactci.support.arrays import Floats, Ints
 
 # Which way a field is rounded: the contrast's limits only if they are exact.
@@ -27,7 +28,6 @@ _LEAST_P_DIGITS = 4
 _MOST_EXACT_DIGITS = 14
 
 _NEED_QUOTES = frozenset('",\r\n')
-_FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 _NUMBER = re.compile(r"[+-]((\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?%?)?", re.ASCII)
 # Control codes, and the marks that reorder text on the screen.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -124,7 +124,7 @@ def printable(label: str) -> str:
 
 def csv_cells(labels: Sequence[str], guarded: bool) -> Sequence[str]:
     """Quoted where needed, and with an apostrophe before what a spreadsheet would run."""
-    starts = _FORMULA_START if guarded else ()
+    starts = FORMULA_STARTS if guarded else ()
     joined = "\0" + "\0".join(labels)
     if not any(sign in joined for sign in (*_NEED_QUOTES, *("\0" + start for start in starts))):
         return labels
@@ -134,6 +134,6 @@ def csv_cells(labels: Sequence[str], guarded: bool) -> Sequence[str]:
 
 
 def _csv_cell(label: str, guarded: bool) -> str:
-    if guarded and label.startswith(_FORMULA_START) and not _NUMBER.fullmatch(label):
+    if guarded and label.startswith(FORMULA_STARTS) and not _NUMBER.fullmatch(label):
         label = "'" + label
     return label if _NEED_QUOTES.isdisjoint(label) else '"' + label.replace('"', '""') + '"'

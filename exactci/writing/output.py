@@ -9,7 +9,7 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from exactci.pipelines.passed import Passed
+from exactci.pipelines.passed import Passed, unguarded
 from exactci.support.errors import InputError, suggestion
 from exactci.writing.cells import Style, csv_cells, is_constant, printable
 
@@ -85,7 +85,9 @@ class Writer:
                 ]
                 lines = self._csv_lines(names, own + cells, [False] * len(own) + numeric)
             else:
-                lines = self._table_lines(names, own + cells)
+                lines = self._table_lines(
+                    names, [*(list(map(unguarded, each)) for each in own), *cells]
+                )
         self._started = True
         if content := "\n".join(lines):
             self.stream.write(content + "\n")

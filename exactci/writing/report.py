@@ -9,7 +9,7 @@ import numpy as np
 
 from exactci.inference.query import Query
 from exactci.model.levels import percent
-from exactci.pipelines.passed import ARM_COLUMNS, Passed
+from exactci.pipelines.passed import ARM_COLUMNS, Passed, unguarded
 from exactci.writing import wording
 from exactci.writing.cells import Style
 
@@ -70,7 +70,8 @@ def _common(values: Any) -> Any:
 def _labels(labels: Sequence[Passed]) -> tuple[list[Column], list[str]]:
     """The columns that stay, and the arms' names. An arm that never changes heads its counts."""
     columns, arms = [], ["Group 1", "Group 2"]
-    for name, cells, _ in labels:
+    for name, guarded, _ in labels:
+        cells = list(map(unguarded, guarded))
         if name.lower() in ARM_COLUMNS:
             arm = ARM_COLUMNS.index(name.lower())
             if own := _common(cells):

@@ -1,0 +1,158 @@
+"""Read a file whose rows are strata, and gather the rows of each summary."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from exactci.model.counts import TWO_ARMS, Columns
+from exactci.pipelines.count_columns import Roles
+from exactci.pipelines.parsed_counts import parse_counts
+from exactci.pipelines.passed import ARM_COLUMNS, unguarded
+from exactci.pipelines.tally.column_names import is_named
+from exactci.reading.sheet import Sheet
+from exactci.reading.values import is_missing, label_key, quoted, some
+from exactci.support.errors import InputError, warn
+from exactci.support.phrases import plural
+
+_TOTAL_LABELS = frozenset(["total", "totals", "overall", "all", "pooled", "combined", "sum"])
+# Columns whose values are asked of the same subjects, and columns whose values divide subjects.
+_ENDPOINT = (
+    r"term|aeterm|aedecod|aebodsys|aesoc|pt|preferredterm|soc|(adverse)?event|ae|symptom|endpoint"
+    r"|outcome|param(cd)?|a?visit(n|num)?|week|timepoint"
+)
+_STRATUM = (
+    r".*(site|cent(er|re)|clinic|hospital|strat(um|a)|study|trial|author|region|country|block|pair"
+    r"|set|cohort|group|sex|gender|age).*|id"
+)
+
+
+class Stratum(NamedTuple):
+    place: str  # such as "line 4"
+    labels: tuple[str, ...]  # its cells in the columns that are neither counts nor `--by`
+    counts: tuple[int, ...]
+
+    @property
+    def name(self) -> str:
+        labels = [quoted(unguarded(label)) for label in self.labels if label]
+        return " ".join(labels[:2]) or self.place
+
+
+@dataclass
+class StrataRows:
+    """The rows of one summary."""
+
+    key: tuple[str, ...]
+    strata: list[Stratum] = field(default_factory=list)
+    dropped: list[Stratum] = field(default_factory=list)  # for their missing counts
+    fault: str | None = None
+
+    def counts(self) -> Columns:
+        table = np.array([stratum.counts for stratum in self.strata], np.int64).reshape(-1, 4)
+        return dict(zip(TWO_ARMS.names, table.T, strict=True))
+
+    def names(self) -> list[str]:
+        return [stratum.name for stratum in self.strata]
+
+
+def read_strata(
+    sheet: Sheet, roles: Roles, by: list[str], drops_missing: bool
+) -> tuple[list[str], list[StrataRows]]:
+    """Return the names of the grouping columns, and the groups. Different arms are never pooled."""
+    for role, position in roles.overrides.items():
+        if sheet.header[position].lower() not in map(str.lower, by):
+            warn(f"The column {sheet.header[position]!r} only labels the strata. Use --{role}.")
+    arms = [sheet.position(name) for name in ARM_COLUMNS if sheet.has(name)]
+    grouping = list(dict.fromkeys([*map(sheet.position, by), *arms]))
+    used = [*grouping, *roles.counts.values()]
+    labelling = [position for position in range(len(sheet.header)) if position not in used]
+
+    groups: dict[tuple[str, ...], StrataRows] = {}
+    for block in sheet.blocks(used, whole=True):
+        for cell in [each for each in block.derived if each.position not in grouping][:1]:
+            warn(sheet.describe(cell))
+        counts, faults = parse_counts(sheet, roles, block, empty_arms=True)
+        table = np.column_stack([each for arm in roles.layout.arms(counts) for each in arm])
+        for row, line in enumerate(block.lines):
+            cells = [column[row] for column in block.columns]
+            group = _group_of(tuple(cells[position] for position in grouping), groups)
+            labels = tuple(cells[position] for position in labelling)
+            stratum = Stratum(f"{sheet.unit} {line}", labels, tuple(table[row].tolist()))
+            lacks_count = any(is_missing(cells[position]) for position in roles.counts.values())
+            lacks_count = lacks_count and row not in block.faults
+            if lacks_count and drops_missing:
+                group.dropped.append(stratum)
+                continue
+            group.strata.append(stratum)
+            if row in faults and not group.fault:
+                advice = " To leave such strata out, give --missing drop." if lacks_count else ""
+                group.fault = f"{stratum.place}: {faults[row]}{advice}"
+    if not groups:
+        raise InputError(f"{sheet.name} has no rows.")
+
+    grouping_names = [sheet.header[position] for position in grouping]
+    for group in groups.values():
+        _warn_of_gaps(grouping_names, group)
+        group.fault = group.fault or _row_of_totals(group.strata)
+        _warn_of_shared_subjects([sheet.header[position] for position in labelling], group.strata)
+    return grouping_names, list(groups.values())
+
+
+def _group_of(key: tuple[str, ...], groups: dict[tuple[str, ...], StrataRows]) -> StrataRows:
+    group = groups.setdefault(tuple(map(label_key, key)), StrataRows(key))
+    if key != group.key:
+        warn(f"{', '.join(map(quoted, key))} is taken for {', '.join(map(quoted, group.key))}.")
+    return group
+
+
+def _warn_of_gaps(grouping: list[str], group: StrataRows) -> None:
+    for name, cell in zip(grouping, group.key, strict=True):
+        if not cell and group.strata:
+            places = some(stratum.place for stratum in group.strata)
+            warn(f"The rows where {name!r} is empty get a summary of their own: {places}.")
+    if group.dropped:
+        count = plural(len(group.dropped), "stratum", "strata")
+        warn(f"Left out {count} with a missing count: {some(s.name for s in group.dropped)}.")
+
+
+def _row_of_totals(strata: list[Stratum]) -> str | None:
+    """Return a fault for a row that is labelled as the total: it would count everyone twice."""
+    if not strata:
+        return None
+    counts = np.array([stratum.counts for stratum in strata])
+    is_sum_of_others = (2 * counts == counts.sum(axis=0)).all(axis=1)
+    for row in np.flatnonzero(is_sum_of_others).tolist():
+        place, labels, _ = strata[row]
+        if _TOTAL_LABELS & {label.casefold().strip(": ") for label in labels}:
+            return f"{place}: this row is the total of the others. Remove it."
+        if len(strata) > 2 and counts[row].any():
+            warn(
+                f"{place.capitalize()} is the sum of the other strata. If it is a total, remove it."
+            )
+    return None
+
+
+def _warn_of_shared_subjects(columns: list[str], strata: list[Stratum]) -> None:
+    """Rows for several endpoints or visits hold the same subjects, and are no strata."""
+    sizes = [stratum.counts[1::2] for stratum in strata]
+    are_all_alike = len(set(sizes)) == 1
+    # Equal sizes are no sign if a column says what divides the subjects, or in matched pairs.
+    is_designed = any(is_named(_STRATUM, name) for name in columns) or set(sizes) == {(1, 1)}
+    for i, name in enumerate(columns):
+        sizes_by_label: dict[str, list[tuple[int, ...]]] = {}
+        for stratum, own in zip(strata, sizes, strict=True):
+            sizes_by_label.setdefault(stratum.labels[i], []).append(own)
+        if len(sizes_by_label) < 2:
+            continue
+        repeats_sizes = len(set(map(tuple, sizes_by_label.values()))) == 1
+        if repeats_sizes and not (are_all_alike and is_designed):
+            sign = f"The same sizes stand under every value of {name!r}."
+        elif is_named(_ENDPOINT, name):
+            sign = f"The values of {name!r} are pooled as strata."
+        else:
+            continue
+        warn(
+            f"{sign} If those are the same subjects, they are counted more than once: give --by "
+            f"{name}."
+        )
+        return
