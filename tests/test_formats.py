@@ -1,5 +1,6 @@
 """Every format that is read, and those that are only named."""
 
+import bz2
 import datetime
 import gzip
 import io
@@ -78,7 +79,7 @@ def zipped(name):
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", ".xls"),
         (gzip.compress(b"RDX3\nX\n\0\0\0\3"), ".RData"),
         (gzip.compress(b"X\n\0\0\0\3\0\4"), ".rds"),
-        (gzip.compress(b"n12,t,n21\n"), "gzip"),
+        (bz2.compress(b"n12,t,n21\n"), "bzip2"),
         (b"**COMPRESSED** **COMPRESSED**", "CPORT"),
         (b"<html><table>", "HTML"),
         (zipped("content.xml"), ".ods"),

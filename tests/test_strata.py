@@ -76,7 +76,7 @@ def test_no_events_and_all_events(events):
 def test_a_stratum_with_an_empty_arm_is_left_out_and_named(cli):
     outcome = cli("stratified --format json", stdin=SITES + "East,2,5,0,0\n")
     assert outcome.objects == cli("stratified --format json", stdin=SITES).objects
-    assert "(5 subjects): line 4" in outcome.err
+    assert "(5 subjects): 'East'" in outcome.err
 
 
 def test_a_thousand_matched_pairs_are_the_paired_odds_ratio():

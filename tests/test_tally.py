@@ -146,7 +146,7 @@ def test_the_shapes_that_data_come_in(tally, words, rows):
         (f"{EVENTS} --where AESER=Yes", 0, "never 'Yes'. It has 'Y', 'N'"),
         (f"{EVENTS} --where AESR=Y", 2, "Did you mean 'AESER'"),
         (f"{EVENTS} --where AESER=Y,ARM=A", 2, "another --where"),
-        (f"{EVENTS} --where AGE>=65", 2, "COL=V"),
+        (f"{EVENTS} --where AESER>Y", 2, "COL=V"),
         (f"{THREE} --control P --arms H P", 2, "not both"),
         (f"{THREE} --control P --any", 2, "--any needs --id"),
         (f"{THREE} --control P --missing zero", 2, "stop, drop or failure"),
@@ -214,7 +214,9 @@ def test_values_with_commas_and_values_that_only_look_alike(tally):
     outcome = tally("--outcome y --arm arm AB --success", "Yes, fully", stdin=content)
     assert counts(outcome, "x1 x2") == ["1,0"]
     request = "--outcome y --arm arm AB --where"
-    tally(request, "y=Yes, fully", stdin=content).assert_refused("double quotes")
+    kept = tally("--outcome y --success", "Yes, fully", "--where", "y=Yes, fully", stdin=content)
+    assert counts(kept, "x n") == ["1,1"]
+    tally(request, "y=Yes, fully", stdin=content + "B,Yes\n").assert_refused("double quotes")
     grades = "arm,y\nA,N\nA,F\nB,P\nB,N\n"  # normal, fair, poor
     tally("--outcome y --arm arm AB --success N --failure rest", stdin=grades).assert_refused("'F'")
     outcome = tally("--outcome y --arm arm AB --success N --failure F,rest", stdin=grades)

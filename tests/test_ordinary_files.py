@@ -1,0 +1,292 @@
+"""Ordinary layouts, and what a file declares about itself. The samples' README lists the files."""
+
+import re
+import shlex
+import shutil
+import struct
+import zipfile
+
+import openpyxl
+import pandas as pd
+import pyreadstat
+import pytest
+from running import SAMPLES
+
+import exactci
+
+_SHORTHAND = {" AB": " --arm arm --arms A B", " PBO": " --arm arm --control Placebo"}
+
+
+@pytest.fixture
+def run(cli, tmp_path):
+    """Run a command line beside the sample files."""
+    for name in ("counting", "typed", "workbooks"):
+        shutil.copytree(SAMPLES / name, tmp_path, dirs_exist_ok=True)
+
+    def call(line, **given):
+        for short, long in _SHORTHAND.items():
+            line = line.replace(short, long)
+        return cli("", *shlex.split(line), **given)
+
+    return call
+
+
+def counts(outcome):
+    assert outcome.status == 0, outcome.err
+    names = [name for name in outcome.rows[0] if re.fullmatch(r"[xn][12]?|n12|t|n21", name)]
+    return " ".join(",".join(row[name] for name in names) for row in outcome.rows)
+
+
+DROPOUTS = "dropouts.csv --id id --outcome clear PBO"
+PAIN = "pain.csv --outcome pain AB"
+
+
+@pytest.mark.parametrize(
+    ("line", "expected", "note"),
+    [
+        ("merged-arm.xlsx --outcome event AB --missing failure", "2,4,2,4", "4 missing"),
+        ("totals-row.xlsx --pair p q", "1,1,1", "line 5 is a table's totals row"),
+        ("filtered.xlsx --outcome y AB", "3,4,1,4", "2 hidden rows"),
+        ("part-name-case.xlsx --outcome y AB", "3,4,1,4", ""),
+        (
+            "row-an-arm.csv --events deaths --total sampleSize PBO --by study",
+            "1,200,0,100 0,150,1,150",
+            "of deaths",
+        ),
+        ("row-an-arm.csv --events deaths --non-events sampleSize PBO", "1,351,1,251", ""),
+        ("row-an-arm.csv --events deaths --total sampleSize --where arm=Drug", "1,350", ""),
+        (
+            "terms.csv --subjects terms-subjects.csv --id id PBO --by term",
+            "4,6,1,6 4,6,1,6 4,6,1,6",
+            "no strata",
+        ),
+        ("terms.csv --subjects terms-subjects.csv --id id --where term=Itch", "5,12", ""),
+        (f"{DROPOUTS} --where week=12 --missing failure", "2,4,1,4", "2 subjects have no row left"),
+        (f"{DROPOUTS} --where week>=12 --missing failure --by week", "2,4,1,4", "'S3', 'S4'"),
+        (f"{DROPOUTS} --where week=12", "2,2,1,4", "2 subjects have no row left"),
+        (f"{DROPOUTS} --by week --missing failure", "0,4,0,4 2,4,1,4", "no row in some group"),
+        (f"{DROPOUTS} --by week", "0,4,0,4 2,2,1,4", "2 subjects have no row in some group"),
+        (f"{PAIN} --success >0 --failure rest", "1,3,2,3", ""),
+        (f"{PAIN} --success >0", "1,3,2,3", ""),
+        (f"{PAIN} --success 2,>=5 --failure <2", "1,3,1,3", ""),
+        (f"{PAIN} --failure 0 --success rest", "1,3,2,3", ""),
+        (f"{PAIN} --success 1,2,3,4,5,6,7,8,9,10 --failure 0", "1,3,2,3", ""),
+        ("pain.csv --outcome pain --success <=1", "4,6", "The proportion is"),
+        ("dataset.json --outcome RESP PBO", "1,2,0,2", ""),
+        ("dataset.ndjson --outcome RESP PBO", "1,2,0,2", ""),
+        ("redcap-forms.csv --id record_id --any --outcome cured AB --missing drop", "1,1,0,1", ""),
+        ("par1.tsv --outcome PAR1 AB", "1,1,0,1", ""),
+        ("signs.csv --outcome y --arm arm --arms +RT,-RT ctl", "1,2,1,2", "+RT + -RT minus ctl"),
+        ("signs.csv --outcome y --arm arm --control=-RT,ctl", "1,1,1,3", ""),
+        ("one-labelled.sav --pair test ref --success 1 --failure rest", "1,5,0", ""),
+        ("two-label-sets.sav --pair test ref --success 1 --failure rest", "1,5,0", ""),
+        (
+            "two-label-sets.sav --pair test ref --success 'CR,Complete response' --failure rest",
+            "1,5,0",
+            None,
+        ),
+        ("first.sav second.csv --id id --outcome y --success 1 --failure rest", "0,4,0", ""),
+        ("truth-and-new-labelled.dta --pair new old --truth truth --multiclass", "2,4,0", ""),
+        ("same-label.sav --outcome y --arm arm --arms 1 2 --where site=1", "2,2,0,2", ""),
+        ("same-label.sav --outcome y --arm arm --arms 1 2 --where site=London", "2,4,2,4", ""),
+        ("same-label.sav --outcome y --arm arm --arms 1 2 --by site", "2,2,0,2 0,2,2,2", ""),
+        ("grade.dta --outcome grade AB --success 3,4 --failure rest", "2,4,1,4", ""),
+        ("grade.dta --outcome grade AB --success 0,1 --failure rest", "2,4,3,4", ""),
+        (
+            "weighted.sav --outcome healed --arm group --control Gauze",
+            "30,40,12,40",
+            "week4 as its case weight",
+        ),
+        ("weighted.sav --outcome healed --arm group --control 2 --each-row", "1,2,1,2", ""),
+        (
+            "weighted.sav --outcome healed --arm group --control 2 --weight week8",
+            "35,40,20,40",
+            "week4",
+        ),
+        ("deleted-rows.sas7bdat --outcome Y --arm ARM --arms 1 2", "0,1,1,3", ""),
+        ("whole.xpt --outcome Y AB", "50,150,50,150", ""),
+        ("latin.xpt --outcome Y AB --encoding latin-1", "50,150,50,150", ""),
+        ("dtdate.xpt --outcome Y AB", "1,2,2,2", ""),
+        ("decimal.parquet --outcome y AB --success 1", "3,4,1,4", ""),
+        ("decimal.parquet --outcome z AB --where excl!=1", "2,3,0,3", ""),
+    ],
+)
+def test_right_counts_and_no_warning(run, line, expected, note):
+    outcome = run(f"tally {line}")
+    assert counts(outcome) == expected
+    assert note is None or (note in outcome.err and "Warning" not in outcome.err), outcome.err
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "words"),
+    [
+        ("row-an-arm.csv --outcome deaths PBO --by study", 0, "--events deaths --total sampleSize"),
+        ("row-an-arm.csv --outcome deaths PBO --weight sampleSize", 0, "--events deaths"),
+        ("row-an-arm.csv --events sampleSize --total deaths PBO", 2, "line 2: sampleSize is 200"),
+        ("row-an-arm.csv --events deaths PBO", 2, "--total COL"),
+        ("visits.csv --id USUBJID --outcome clear PBO --by week", 0, "no strata"),
+        ("visits.csv --outcome clear PBO --by week", 0, "no strata"),
+        (
+            "related.csv --subjects related-subjects.csv --id id --outcome related PBO --missing "
+            "drop",
+            0,
+            "Warning: 1 subject has only missing outcomes",
+        ),
+        ("redcap-visits.csv --outcome cured AB", 0, "--id study_id --any"),
+        ("redcap-forms.csv --outcome cured AB", 2, "--id record_id --any"),
+        ("ids-restart.csv --outcome cured AB", 0, "start again at each centre"),
+        ("nested.json --outcome score", 2, "one nested JSON document"),
+        ("cut.xpt --outcome Y AB", 2, "ends within row 179"),
+        ("dupnames.xpt --outcome RESPONSE AB", 2, "2 columns named 'RESPONSE'"),
+        ("dupnames.xpt --outcome RESPONSE_duplicated1 AB", 2, "has no column"),
+        (
+            "one-labelled.sav --pair test ref --success Responder --failure rest",
+            2,
+            "Name the codes",
+        ),
+        ("two-label-sets.sav --pair test ref --success CR --failure rest", 2, "labels differ"),
+        ("two-label-sets.sav --outcome test --truth ref --multiclass", 2, "agreement is in doubt"),
+        ("grade.dta --outcome grade AB --success 3 --failure rest", 0, "both a code and a label"),
+        ("grade.dta --outcome grade AB --success 0,3,4 --failure rest", 2, "all by their codes"),
+        ("grade.dta --outcome grade AB --success >=3", 2, "threshold is ambiguous"),
+        ("weighted.sav --outcome healed --id week8", 2, "--each-row"),
+        (f"{PAIN} --success >0,5", 2, "decimal point"),
+        (f"{PAIN} --success >0 --failure <2", 2, "in both"),
+        (f"{PAIN} --success >2 --failure 0", 2, "Neither a success nor a failure"),
+        (f"{PAIN} --success rest", 2, "name the failures"),
+        (f"{PAIN} --success >0 --where arm>3", 2, "line 2: arm is 'A'"),
+        ("signs.csv --outcome y --arm arm --arms +RT,ctl ctl", 2, "Name two arms"),
+        ("stale-formula.xlsx --outcome x1 --success >0", 2, "recalculate"),
+    ],
+)
+def test_what_could_be_misread_is_named(run, line, status, words):
+    outcome = run(f"tally {line}")
+    assert (outcome.status, words in outcome.err) == (status, True), outcome.err
+
+
+def test_a_value_that_looks_like_an_option_means_itself(run):
+    content = 'age,arm,y\n>80,"High,Low",rest\n<65,High,run\n<65,Low,run\n65-80,P,run\n>80,P,rest\n'
+
+    def tally(options):
+        return counts(run(f"tally {options}", stdin=content))
+
+    assert tally("--outcome age --success >80 --failure rest") == "2,5"
+    assert tally("--outcome y --success rest") == "2,5"
+    assert tally("--outcome y --success run --where age!=>80") == "3,3"
+    assert tally("--outcome y --success run --where age=>80") == "0,2"
+    assert tally("--outcome y --success run --arm arm --arms High,Low P") == "0,1,1,2"
+
+
+VISITS = """id,sex,arm,visit,flag,y
+1,F,A,1,Y,0
+1,F,A,7,,1
+2,F,A,1,,0
+3,M,A,1,Y,0
+3,M,A,7,Y,1
+4,F,B,7,Y,0
+5,M,B,1,Y,1
+6,F,C,1,Y,1
+"""
+
+
+@pytest.mark.parametrize(
+    ("filters", "expected", "note"),
+    [
+        ("--where visit=7 --where sex=F", "1,2,0,1", "2 whole subjects by --where"),
+        ("--where visit=7 --by sex", "1,2,0,1 1,1,0,1", "2 subjects have no row left"),
+        ("--where flag=Y --any", "1,3,1,2", "1 subject has no row left"),
+        ("--where sex=M --any", "1,1,1,1", "3 whole subjects by --where"),
+    ],
+)
+def test_a_filter_chooses_subjects_unless_its_column_varies_within_them(
+    run, filters, expected, note
+):
+    outcome = run(f"tally --id id --outcome y AB --missing failure {filters}", stdin=VISITS)
+    assert (counts(outcome), note in outcome.err) == (expected, True), outcome.err
+
+
+def test_a_filter_on_visits_in_one_of_two_files_loses_no_subject(run, tmp_path):
+    (tmp_path / "other.csv").write_text("id,y\n1,0\n2,1\n")
+    line = "tally - other.csv --id id --outcome y --where visit=7 --missing failure"
+    assert counts(run(line, stdin="id,visit,y\n1,1,0\n1,7,1\n2,1,1\n")) == "1,0,1"
+
+
+def test_a_threshold_names_the_values_that_it_cannot_compare(run):
+    content = "age,y\n70,3\n,1\n64.5,0\n65,ND\n"
+    outcome = run("tally --outcome y --success >0 --failure rest --where age>=65", stdin=content)
+    assert counts(outcome) == "1,2"
+    assert ("age is missing" in outcome.err, "no numbers" in outcome.err) == (True, True)
+    run("tally --outcome y --success >0", stdin=content).assert_refused("'ND' (line 5")
+
+
+def test_opposite_codes_are_compared_by_label_and_never_in_silence_by_code(run):
+    frame = pd.DataFrame({"a": [1, 1, 2], "b": [2, 2, 1]})
+    labels = {"a": {1: "yes", 2: "no"}, "b": {1: "no", 2: "yes"}}
+    pyreadstat.write_sav(frame, "f.sav", variable_value_labels=labels)
+    assert counts(run("tally f.sav --pair a b")) == "0,3,0"
+    assert counts(run("tally f.sav --outcome a --truth b")) == "3,3"
+    assert "different codes" in run("tally f.sav --pair a b --success 1").err
+
+
+@pytest.mark.parametrize("compression", [{}, {"row_compress": True}, {"compress": True}])
+def test_the_declared_weight_is_found_behind_long_strings(run, tmp_path, compression):
+    frame = pd.DataFrame({"note": ["x" * 300, "y"], "y": [1, 0], "other": [9, 9], "w": [3, 1000.0]})
+    pyreadstat.write_sav(frame, "f.sav", **compression)
+    content = bytearray((tmp_path / "f.sav").read_bytes())
+    (elements,) = struct.unpack_from("<i", content, 68)
+    struct.pack_into("<i", content, 76, elements)
+    assert counts(run("tally --outcome y", stdin=bytes(content))) == "3,1003"
+
+
+def test_counts_with_labels_or_a_decimal_type_stay_counts(run):
+    assert run("batch decimal3.parquet").rows[0]["x1"] == "9"
+    assert run("batch count-labelled.sav").rows[0]["estimate"] == "-0.200000"
+
+
+def test_merged_and_summed_counts_are_named(run):
+    assert "line 3: x2 is merged" in run("stratified merged-control.xlsx").err
+    book = openpyxl.Workbook()
+    for row in (["x", "n"], [1, 10], [2, 10], ["=SUM(A2:A3)", 20]):
+        book.active.append(row)
+    book.save("study.xlsx")
+    with zipfile.ZipFile("study.xlsx") as old, zipfile.ZipFile("saved.xlsx", "w") as new:
+        for part in old.namelist():
+            content = old.read(part).replace(b'fullCalcOnLoad="1"', b"")
+            new.writestr(part, re.sub(rb"<v ?/>|<v></v>", b"<v>3</v>", content))
+    assert "line 4: x is the sum" in run("tally saved.xlsx --events x --total n").err
+
+
+@pytest.mark.parametrize("line", ["unreported.csv --missing drop", "tabs-and-spaces.txt"])
+def test_strata_with_gaps_and_in_mixed_white_space(run, line):
+    outcome = run(f"stratified {line}")
+    assert "-0.268750 to -0.011623" in outcome.out
+    assert ("'B'" in outcome.err) == ("drop" in line)
+
+
+def test_python_drops_strata_too(run):
+    assert "--missing drop" in run("stratified unreported.csv").err
+    with pytest.warns(exactci.ExactciWarning, match="position 1"):
+        found = exactci.stratified(
+            [4, None, 2], [40, 9, 25], [9, 1, 6], [41, 9, 24], missing="drop"
+        )
+    assert found == exactci.stratified([4, 2], [40, 25], [9, 6], [41, 24])
+
+
+def test_what_tally_hands_to_stratified(run):
+    terms = run("tally terms.csv --subjects terms-subjects.csv --id id PBO --by term").out
+    assert "give --by term" in run("stratified", stdin=terms).err
+    assert run("stratified --by term", stdin=terms).err == ""
+    sites = run("tally sites.csv --outcome cured AB --by site").out
+    assert "'Lima'" in run("stratified", stdin=sites).err
+    assert run("stratified", stdin="site,x1,n1,x2,n2\nA,4,20,9,20\nB,5,20,7,20\n").err == ""
+    run("stratified paired-strata.csv").assert_refused("Paired strata are not offered")
+
+
+def test_a_report_shows_labels_without_the_guard_of_the_pipe(run):
+    counted = run("tally signs.csv --outcome y --arm arm --control ctl --by change").out
+    assert "'-10 to 0" in counted
+    for form in ("markdown", "html", "table"):
+        shown = run(f"batch --format {form}", stdin=counted).out
+        assert ("-10 to 0" in shown, "+RT" in shown) == (True, True)
+        assert not re.search("'[-+]", shown)
+    assert "'+RT" in run("batch", stdin=counted).out
