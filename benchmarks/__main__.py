@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import beyond_differences, large_samples, speed, surveys, waiting
+from benchmarks import beyond_differences, formats, large_samples, speed, surveys, waiting
 from benchmarks.measure import heading
 
 _COMPARISONS = [
@@ -16,6 +16,7 @@ _COMPARISONS = [
     speed.lookup,
     speed.batch,
     speed.tally,
+    formats.formats,
     speed.methods,
     speed.refined,
     beyond_differences.ratios,

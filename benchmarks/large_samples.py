@@ -58,7 +58,8 @@ def large_widths(folder: Path) -> None:
 
     ratios = []
     for design in dict.fromkeys(setting.design for setting in _SETTINGS[:6]):
-        for a, b, end in ((0, np.arange(1, 31), "upper"), (np.arange(1, 31), 0, "lower")):
+        few = np.arange(1, 31)
+        for a, b, end in ((0 * few, few, "upper"), (few, 0 * few, "lower")):
             results = (_ask(design, a, b, measure="ratio", method=method) for method in _METHODS)
             ours, wangs = (getattr(each, end) for each in results)
             ratios.append(np.max(ours / wangs if end == "upper" else wangs / ours))
