@@ -26,15 +26,20 @@ from numba.core.serialize import dumps
 from exactci.support.files import make_writable, platform_folder, written_atomically
 
 _PACKAGE = Path(__file__).parents[1]
-_SOURCES = ("support/jit.py", "support/kernel_cache.py", "solver/*.py", "proof/*.py")
+_SOURCES = ("support/jit.py", "support/kernel_cache.py", "solver/**/*.py", "proof/**/*.py")
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+
+def source_digest(package: Path = _PACKAGE) -> str:
+    """Return a checksum of every file that a kernel is compiled from, in any subfolder."""
+    sources = sorted(path for pattern in _SOURCES for path in package.glob(pattern))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
 @cache
 def _folder() -> Path | None:
-    """The first writable place."""
-    sources = sorted(path for pattern in _SOURCES for path in _PACKAGE.glob(pattern))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    """Return the first folder that can be written."""
+    digest = source_digest()
     places = os.environ.get("NUMBA_CACHE_DIR"), _PACKAGE / "__pycache__", platform_folder("cache")
     for place in filter(None, places):
         folder = Path(str(place), f"kernels-{digest[:12]}")
