@@ -9,7 +9,7 @@ from running import SAMPLES, finish, start
 
 import exactci
 from exactci.model.rounding import to_digits
-from exactci.solver.inductive import Ranking
+from exactci.solver.tables.inductive import Ranking
 
 CLEAN = "site,n12,t,n21\nZürich,9,20,3\nKöln,1,14,5\n"
 RIGHT = [("Zürich", "-0.035642", "0.395207"), ("Köln", "-0.449224", "0.063022")]
@@ -22,7 +22,7 @@ def limits(outcome, label="site"):
 def test_adverse_events_come_from_one_table(cli, monkeypatch):
     solved = []
     monkeypatch.setattr(
-        "exactci.solver.inductive.Ranking", lambda *of: solved.append(of) or Ranking(*of)
+        "exactci.solver.tables.inductive.Ranking", lambda *of: solved.append(of) or Ranking(*of)
     )
     monkeypatch.setattr("exactci.reading.decoding._PIECE_BYTES", 40)
     assert limits(cli("batch --no-save", SAMPLES / "adverse-events.csv"), "term") == [

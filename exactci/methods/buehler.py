@@ -187,7 +187,7 @@ def _ranks_by(score: Callable[[Sample], Floats], design: Design, tied: float = _
 
 
 def _limits_of(design: Design, alpha: float, rank: Ints, wanted: Ints) -> Floats:
-    from exactci.solver.sweep import nested_limits
+    from exactci.solver.tables.sweep import nested_limits
 
     distinct, back = np.unique(wanted, return_inverse=True)
     return design.measure.outward(nested_limits(design, alpha, rank, distinct))[back]

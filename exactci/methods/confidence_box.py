@@ -18,8 +18,8 @@ from exactci.model.designs import Design
 from exactci.support.arrays import Bools, Ints
 
 if TYPE_CHECKING:
-    from exactci.solver.box import BoxSearch
-    from exactci.solver.model import Model
+    from exactci.solver.one_point.box import BoxSearch
+    from exactci.solver.probability.sample_space import Model
 
 # γ is this part of α.
 GAMMA_PER_ALPHA = 1e-3
@@ -48,7 +48,7 @@ class ConfidenceBox:
     @classmethod
     def around(cls, design: Design, sample: Sample, gamma: float) -> Self:
         """Return the least box that holds the box of every point of the sample."""
-        from exactci.solver.binomial import clopper_pearson_hull
+        from exactci.solver.probability.binomial import clopper_pearson_hull
 
         def hull(counts: Ints, trials: int) -> tuple[float, float]:
             least, most = int(counts.min()), int(counts.max())
@@ -69,7 +69,7 @@ class ConfidenceBox:
 
     def limit(self, tail_set: Ints, alpha: float, scaled_guess: float) -> float:
         """Return the least θ in the box at which the staircase has a probability above α."""
-        from exactci.solver.box import box_limit
+        from exactci.solver.one_point.box import box_limit
 
         lowest, highest = self._scaled_theta_range()
         scaled = box_limit(self._search(tail_set), alpha, scaled_guess, lowest, highest)
@@ -80,7 +80,7 @@ class ConfidenceBox:
 
         The search may stop at any probability above `enough`.
         """
-        from exactci.solver.box import box_supremum
+        from exactci.solver.one_point.box import box_supremum
 
         lowest, highest = self._scaled_theta_range()
         scaled_null = float(self.design.measure.to_line(null))
@@ -96,7 +96,7 @@ class ConfidenceBox:
         return float(design.measure.to_line(lowest)), float(design.measure.to_line(highest))
 
     def _search(self, tail_set: Ints) -> "BoxSearch":
-        from exactci.solver.box import MOST_NODES, Box, BoxSearch
+        from exactci.solver.one_point.box import MOST_NODES, Box, BoxSearch
 
         box = Box(self.first_low, self.first_high, self.second_low, self.second_high)
         positions, heights = np.empty((2, MOST_NODES))
@@ -105,14 +105,14 @@ class ConfidenceBox:
 
 @lru_cache(maxsize=4)
 def _model(design: Design) -> "Model":
-    from exactci.solver.model import model_of
+    from exactci.solver.probability.sample_space import model_of
 
     return model_of(design)
 
 
 def boxes_hold(design: Design, sample: Sample, gamma: float, parameters: Supremum) -> Bools:
     """Tell for each point whether its own box holds these parameters."""
-    from exactci.solver.binomial import plausible_counts
+    from exactci.solver.probability.binomial import plausible_counts
 
     def is_plausible(counts: Ints, trials: int, p: float) -> Bools:
         least, most = plausible_counts(_model(design), trials, p, _SIDE_SHARE * gamma)

@@ -97,7 +97,7 @@ class NamedTest:
 
 
 def _conditional(kernel: str, design: Design, sample: Sample, store: Any = None) -> Floats:
-    from exactci.solver import conditional
+    from exactci.solver.probability import conditional
 
     values = np.empty(len(sample.a))
     getattr(conditional, kernel)(*design.sizes, *sample.contiguous(), values)
@@ -118,7 +118,7 @@ def _barnard_sets(both: bool, design: Design, point: Sample) -> list[Ints]:
 
 
 def _boschloo_sets(design: Design, point: Sample) -> list[Ints]:
-    from exactci.solver.conditional import fill_evident
+    from exactci.solver.probability.conditional import fill_evident
 
     start = np.zeros(design.shape[1], np.int64)
     fill_evident(design.sizes[0], design.sizes[1], _evidence(design, point)[0] - _TIED, start)

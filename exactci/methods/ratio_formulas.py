@@ -68,7 +68,7 @@ def discordant_tail(
 
 
 def cornfield_tail(design: Design, sample: Sample, theta: Any, own_share: float = 1.0) -> Floats:
-    from exactci.solver.conditional import fill_tails
+    from exactci.solver.probability.conditional import fill_tails
 
     values = np.array(np.broadcast_to(theta, len(sample.a)), float)
     fill_tails(design.sizes[0], design.sizes[1], *sample.contiguous(), own_share, values)

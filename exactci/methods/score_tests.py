@@ -46,9 +46,9 @@ class InvertedScoreTest(PointwiseMethod):
         return high
 
     def _first_accepted(self, design: Design, alpha: float, a: int, b: int, end: float) -> float:
-        from exactci.solver.inversion import first_accepted
-        from exactci.solver.model import space_of
-        from exactci.solver.staircase import new_scan
+        from exactci.solver.one_point.inversion import first_accepted
+        from exactci.solver.one_point.staircase import new_scan
+        from exactci.solver.probability.sample_space import space_of
 
         sides = 1 + self.two_sided
         error = 2 * alpha * (1 - TWO_SIDED_RESERVE) if self.two_sided else alpha

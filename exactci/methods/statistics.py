@@ -17,7 +17,7 @@ from exactci.support.arrays import Floats, Ints
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from exactci.solver.statistics import Formula
+    from exactci.solver.probability.statistics import Formula
 
 # Statistics this close are equal but for rounding.
 TIED_STATISTIC = 1e-9
@@ -37,13 +37,13 @@ class Statistic(ABC):
 
     def values(self, design: Design, theta: float, sample: Sample) -> Floats:
         """Return the statistic of each point at θ."""
-        from exactci.solver.statistics import fill_statistics
+        from exactci.solver.probability.statistics import fill_statistics
 
         return self._at_points(fill_statistics, design, design.measure.to_line(theta), sample)
 
     def scaled_limits(self, design: Design, z: float, sample: Sample) -> Floats:
         """Return the θ, scaled to [-1, 1], at which the statistic of each point falls to z."""
-        from exactci.solver.statistics import fill_lower_limits
+        from exactci.solver.probability.statistics import fill_lower_limits
 
         return self._at_points(fill_lower_limits, design, z, sample)
 
@@ -54,8 +54,8 @@ class Statistic(ABC):
 
         If `rows` are given, only those are searched, and the others hold as much as they could.
         """
-        from exactci.solver.model import space_of
-        from exactci.solver.statistics import fill_staircase
+        from exactci.solver.probability.sample_space import space_of
+        from exactci.solver.probability.statistics import fill_staircase
 
         rows = rows or range(design.shape[1])
         start = np.zeros(design.shape[1], np.int64)
@@ -77,7 +77,7 @@ class Statistic(ABC):
     def _at_points(
         self, kernel: Callable[..., None], design: Design, argument: float, sample: Sample
     ) -> Floats:
-        from exactci.solver.model import space_of
+        from exactci.solver.probability.sample_space import space_of
 
         values = np.empty(len(sample.a))
         a, b = sample.contiguous()
@@ -89,7 +89,7 @@ class Score(Statistic):
     """S/√V: the score over its standard deviation at the constrained MLE."""
 
     def formula(self, design: Design) -> "Formula":
-        from exactci.solver import statistics
+        from exactci.solver.probability import statistics
 
         return statistics.Formula(statistics.SCORE)
 
@@ -98,7 +98,7 @@ class UnbiasedScore(Statistic):
     """The score with its variance multiplied by N/(N - 1) (Miettinen and Nurminen 1985)."""
 
     def formula(self, design: Design) -> "Formula":
-        from exactci.solver import statistics
+        from exactci.solver.probability import statistics
 
         return statistics.Formula(statistics.SCORE, design.subjects / (design.subjects - 1))
 
@@ -107,7 +107,7 @@ class LikelihoodRoot(Statistic):
     """The signed square root of twice the fall in the profile log-likelihood."""
 
     def formula(self, design: Design) -> "Formula":
-        from exactci.solver import statistics
+        from exactci.solver.probability import statistics
 
         return statistics.Formula(statistics.LIKELIHOOD_ROOT)
 
@@ -120,7 +120,7 @@ class BoundedSkewness(Statistic):
     """
 
     def formula(self, design: Design) -> "Formula":
-        from exactci.solver import statistics
+        from exactci.solver.probability import statistics
 
         return statistics.Formula(statistics.BOUNDED_SKEWNESS)
 
@@ -141,8 +141,8 @@ def constrained_fits(
     design: Design, n1: "ArrayLike", n2: "ArrayLike", sample: Sample, theta: float | Floats
 ) -> Moments:
     """Fit each point at its θ. The design gives only the measure, and whether data are paired."""
-    from exactci.solver.model import space_of
-    from exactci.solver.statistics import fill_fits
+    from exactci.solver.probability.sample_space import space_of
+    from exactci.solver.probability.statistics import fill_fits
 
     tables = np.column_stack(np.broadcast_arrays(n1, n2, sample.a, sample.b)).astype(np.int64)
     scaled = np.array(np.broadcast_to(design.measure.to_line(theta), len(tables)), float)

@@ -15,7 +15,7 @@ _TIED = 1e-13
 
 
 def staircase_lower(design: Design, start: Ints, alpha: float, least_u: float = 0.0) -> float:
-    from exactci.solver.staircase import new_scan, staircase_limit
+    from exactci.solver.one_point.staircase import new_scan, staircase_limit
 
     scan, measure = new_scan(design, 1, least_u), design.measure
     scan.start[0] = start
@@ -27,7 +27,7 @@ def staircase_p_value(design: Design, null: float, *starts: Ints, least_u: float
 
     A second staircase, with the groups exchanged, adds the other tail.
     """
-    from exactci.solver.staircase import new_scan, supremum
+    from exactci.solver.one_point.staircase import new_scan, supremum
 
     scan, place = new_scan(design, len(starts), least_u), design.measure.to_line(null)
     for i, start in enumerate(starts):

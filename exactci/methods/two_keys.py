@@ -22,14 +22,14 @@ def _plainest(design: Design, null: float) -> tuple[Design, float]:
 
 
 def csm_order(design: Design, null: float) -> Ints:
-    from exactci.solver.nested import csm_ranks
+    from exactci.solver.tables.nested import csm_ranks
 
     return csm_ranks(*_plainest(design, null))
 
 
 def nested_p_values(design: Design, null: float, rank: Ints, first: Bools | None = None) -> Floats:
     """For each [a, b], the supremum at `null` of the points up to it. Those in `first` lead."""
-    from exactci.solver.nested import nested_suprema
+    from exactci.solver.tables.nested import nested_suprema
 
     if first is not None:
         rank = np.where(first, rank, rank + rank.max())

@@ -56,7 +56,7 @@ class UserOrder(AnyOrder):
     def p_values(
         self, design: Design, alpha: float, sample: Sample, null: float, store: Store
     ) -> Floats:
-        from exactci.solver.sweep import supremum_up_to
+        from exactci.solver.tables.sweep import supremum_up_to
 
         rank = self.ranks(design, alpha)
 

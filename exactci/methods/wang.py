@@ -14,7 +14,7 @@ from exactci.store.table import MOST_SUBJECTS, RankedSpace, TableKey
 from exactci.support.arrays import Bools, Floats
 
 if TYPE_CHECKING:
-    from exactci.solver.inductive import Ranking
+    from exactci.solver.tables.inductive import Ranking
 
 # About a minute: paired 314, or 222 an arm.
 _MOST_REFINED_POINTS = 50_000
@@ -65,7 +65,7 @@ class Wang(Tabled):
         """The order, if it has no table and will get none. It then need not be finished."""
         if store.save or store.find(self.key(design, alpha)):
             return None
-        from exactci.solver.inductive import Ranking
+        from exactci.solver.tables.inductive import Ranking
 
         stored = design.stored()
         cells = 3 * stored.point_count + 5000
@@ -80,7 +80,7 @@ class WangRefined(Tabled):
         refuse_past(design, self.name, _MOST_REFINED_POINTS, MOST_SUBJECTS)
 
     def solve(self, key: TableKey) -> RankedSpace:
-        from exactci.solver.refinement import refine
+        from exactci.solver.tables.refinement import refine
 
         design = key.design
         # In one order, so that a design and its mirror image get the same pair of tables.
@@ -113,7 +113,7 @@ class WangRefined(Tabled):
 
 
 def _inductive_table(key: TableKey) -> RankedSpace:
-    from exactci.solver.inductive import Ranking
+    from exactci.solver.tables.inductive import Ranking
 
     rank, lower = Ranking(key.design, key.alpha).whole()
     return RankedSpace(key, rank, key.design.measure.outward(lower))

@@ -29,7 +29,7 @@ from exactci.support.options import keywords
 from exactci.support.progress import announce
 
 if TYPE_CHECKING:
-    from exactci.solver.misses import Misses
+    from exactci.solver.tables.misses import Misses
 
 COVERAGE_OPTIONS = (*INTERVAL, "order", *STORAGE)
 # Each value of the second nuisance costs a sweep over n³/6 outcomes: minutes in all here.
@@ -172,7 +172,7 @@ class CoverageStudy:
         return shares(self.design, self.outcomes, both_succeed)
 
     def _misses(self, share: Floats, trace: bool = False) -> "Misses":
-        from exactci.solver.misses import misses
+        from exactci.solver.tables.misses import misses
 
         return misses(self.design, self.outcomes, share, self.limits, trace)
 

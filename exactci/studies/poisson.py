@@ -112,8 +112,8 @@ def _checked_method(measure: Measure, given: str | None, largest: int) -> str:
 def _lower(method: str, x: int, y: int, t1: float, t2: float, alpha: float) -> float:
     if method == "clopper-pearson":
         return float(RATIO.outward(conditional_odds(x, y, alpha) * t2 / t1))
-    from exactci.solver.poisson import poisson_lower
-    from exactci.solver.poisson_likelihood import likelihood_lower
+    from exactci.solver.rates.likelihood import likelihood_lower
+    from exactci.solver.rates.separate_limits import poisson_lower
 
     solve, unit = poisson_lower if method == "wang" else likelihood_lower, min(t1, t2)
     return solve(x, y, t1 / unit, t2 / unit, alpha) / unit

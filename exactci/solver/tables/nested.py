@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from exactci.model.designs import Design
-from exactci.solver.elementary import exp
-from exactci.solver.grids import nuisance_grid
-from exactci.solver.model import (
+from exactci.solver.numeric.elementary import exp
+from exactci.solver.numeric.peaks import PAD, SCRATCH, highest_peak, reflect_ends
+from exactci.solver.numeric.tournament import key_of, new_tournament, next_reaching, set_key
+from exactci.solver.probability.grids import nuisance_grid
+from exactci.solver.probability.sample_space import (
     Model,
     exists,
     log_cells,
@@ -17,8 +19,6 @@ from exactci.solver.model import (
     model_of,
     other_counts,
 )
-from exactci.solver.peaks import PAD, SCRATCH, highest_peak, reflect_ends
-from exactci.solver.tournament import key_of, new_tournament, next_reaching, set_key
 from exactci.support.arrays import Floats, Ints
 from exactci.support.jit import helper, inlined, integer, kernel
 

@@ -12,8 +12,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from exactci.solver import fits
-from exactci.solver.calling import Convention
+from exactci.solver.numeric.calling import Convention
+from exactci.solver.probability import fits
 from exactci.support.jit import addressed
 
 MAP = Convention(integers=0, floats=4, results=7)

@@ -7,9 +7,9 @@ its place on the measure's line.
 import math
 from typing import NamedTuple
 
-from exactci.solver.elementary import log
-from exactci.solver.fits import FIT, Fit
-from exactci.solver.model import Model, last_in_row, on_line
+from exactci.solver.numeric.elementary import log
+from exactci.solver.probability.fits import FIT, Fit
+from exactci.solver.probability.sample_space import Model, last_in_row, on_line
 from exactci.support.arrays import Floats, Ints
 from exactci.support.jit import helper, inlined, kernel
 

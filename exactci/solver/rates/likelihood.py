@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import gammainccinv, gammaincinv, kl_div, ndtri
 
-from exactci.solver.poisson_tail import NARROWEST_CELL, SAFETY_MARGIN, PoissonTail
+from exactci.solver.rates.tail import NARROWEST_CELL, SAFETY_MARGIN, PoissonTail
 from exactci.support.arrays import Floats
 
 # The share of α that the confidence set may miss.

@@ -8,10 +8,10 @@ from numpy.polynomial.legendre import leggauss
 
 from exactci.model.counts import Sample
 from exactci.model.designs import Design
-from exactci.solver.chebyshev import NODES, ORDER, TO_SERIES, value_and_slope
-from exactci.solver.lanes import LANES, add_row, lane_sum, load, no_sums, spread, store_sums
-from exactci.solver.sweep import Sweep, highest, supremum_at
-from exactci.solver.window import Window, add_point, distance_per_t, node_count
+from exactci.solver.numeric.chebyshev import NODES, ORDER, TO_SERIES, value_and_slope
+from exactci.solver.numeric.lanes import LANES, add_row, lane_sum, load, no_sums, spread, store_sums
+from exactci.solver.tables.sweep import Sweep, highest, supremum_at
+from exactci.solver.tables.window import Window, add_point, distance_per_t, node_count
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.jit import helper, kernel
 from exactci.support.progress import progress

@@ -10,8 +10,8 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 from exactci.model.designs import Design
-from exactci.solver.lanes import LANES
-from exactci.solver.model import chart_of
+from exactci.solver.numeric.lanes import LANES
+from exactci.solver.probability.sample_space import chart_of
 
 # A tail grows like exp(z·x/σ). Windows shrink for small α so that z × width stays below this.
 _GROWTH_PER_WINDOW = 2.0

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from exactci.model.designs import Design
-from exactci.solver.elementary import exp, log, quarter_sine
-from exactci.solver.fits import FIT
-from exactci.solver.maps import CHARTS, MAP, Chart, Mapped
+from exactci.solver.numeric.elementary import exp, log, quarter_sine
+from exactci.solver.probability.fits import FIT
+from exactci.solver.probability.maps import CHARTS, MAP, Chart, Mapped
 from exactci.support.arrays import Floats
 from exactci.support.jit import helper, inlined, kernel
 

@@ -6,8 +6,15 @@ count a is binomial. Walking the rows downward only adds to its tail, so nothing
 
 import math
 
-from exactci.solver.elementary import exp, log
-from exactci.solver.model import Model, last_in_row, log_choose, mapped, on_line, split
+from exactci.solver.numeric.elementary import exp, log
+from exactci.solver.probability.sample_space import (
+    Model,
+    last_in_row,
+    log_choose,
+    mapped,
+    on_line,
+    split,
+)
 from exactci.support.arrays import Ints
 from exactci.support.jit import helper, inlined
 

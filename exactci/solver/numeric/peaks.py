@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from exactci.solver.lanes import (
+from exactci.solver.numeric.lanes import (
     LANES,
     add_row,
     larger,

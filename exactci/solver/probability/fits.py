@@ -7,7 +7,7 @@ in the form that does not cancel.
 import math
 from typing import NamedTuple
 
-from exactci.solver.calling import Convention
+from exactci.solver.numeric.calling import Convention
 from exactci.support.jit import addressed, inlined
 
 FIT = Convention(integers=4, floats=2, results=7)

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from exactci.model.designs import Design
-from exactci.solver import chebyshev
-from exactci.solver.chebyshev import ORDER, TO_SERIES
-from exactci.solver.lanes import LANES, larger, largest, load, spread
-from exactci.solver.moving import begin_at_bottom, move_to
-from exactci.solver.peaks import arch
-from exactci.solver.window import (
+from exactci.solver.numeric import chebyshev
+from exactci.solver.numeric.chebyshev import ORDER, TO_SERIES
+from exactci.solver.numeric.lanes import LANES, larger, largest, load, spread
+from exactci.solver.numeric.peaks import arch
+from exactci.solver.tables.moving import begin_at_bottom, move_to
+from exactci.solver.tables.window import (
     Window,
     add_point,
     band_peak,

@@ -4,8 +4,8 @@ The probability of success comes as its logit, so that it keeps its precision ne
 The upper tail of the successes is the lower tail of the failures, at the negated logit.
 """
 
-from exactci.solver.elementary import exp, log
-from exactci.solver.model import Model, log_choose
+from exactci.solver.numeric.elementary import exp, log
+from exactci.solver.probability.sample_space import Model, log_choose
 from exactci.support.jit import helper, kernel
 
 _NEGLIGIBLE_TERM = 1e-17

@@ -1,10 +1,10 @@
 """Move a window to its next stretch of θ."""
 
-from exactci.solver.chebyshev import INTEGRAL, NODES, ORDER
-from exactci.solver.elementary import log
-from exactci.solver.model import last_in_row, mapped, nuisance_at
-from exactci.solver.peaks import PAD
-from exactci.solver.window import (
+from exactci.solver.numeric.chebyshev import INTEGRAL, NODES, ORDER
+from exactci.solver.numeric.elementary import log
+from exactci.solver.numeric.peaks import PAD
+from exactci.solver.probability.sample_space import last_in_row, mapped, nuisance_at
+from exactci.solver.tables.window import (
     Window,
     add_mass,
     add_point,

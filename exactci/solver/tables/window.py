@@ -10,20 +10,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactci.model.designs import Design
-from exactci.solver import chebyshev
-from exactci.solver.chebyshev import ORDER, TO_SERIES
-from exactci.solver.elementary import exp, quarter_sine
-from exactci.solver.grids import nuisance_grid, theta_grid
-from exactci.solver.lanes import LANES, add_row, lane_sum, load, no_sums, spread, store, store_sums
-from exactci.solver.model import (
-    Model,
-    log_ways,
-    model_of,
-    of_logarithm,
-    other_counts,
-    split,
+from exactci.solver.numeric import chebyshev
+from exactci.solver.numeric.chebyshev import ORDER, TO_SERIES
+from exactci.solver.numeric.elementary import exp, quarter_sine
+from exactci.solver.numeric.lanes import (
+    LANES,
+    add_row,
+    lane_sum,
+    load,
+    no_sums,
+    spread,
+    store,
+    store_sums,
 )
-from exactci.solver.peaks import (
+from exactci.solver.numeric.peaks import (
     PAD,
     SCRATCH,
     STENCIL,
@@ -31,6 +31,15 @@ from exactci.solver.peaks import (
     fold_stencil,
     highest_peak,
     reflect_ends,
+)
+from exactci.solver.probability.grids import nuisance_grid, theta_grid
+from exactci.solver.probability.sample_space import (
+    Model,
+    log_ways,
+    model_of,
+    of_logarithm,
+    other_counts,
+    split,
 )
 from exactci.support.arrays import Floats
 from exactci.support.jit import helper, inlined, kernel

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from exactci.solver.lanes import LANES, add_row, no_sums, store_sums
+from exactci.solver.numeric.lanes import LANES, add_row, no_sums, store_sums
 from exactci.support.arrays import Floats
 from exactci.support.jit import helper, inlined
 

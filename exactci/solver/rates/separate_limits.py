@@ -15,7 +15,7 @@ from scipy.special import (
     ndtri,
 )
 
-from exactci.solver.poisson_tail import NARROWEST_CELL, SAFETY_MARGIN, PoissonTail
+from exactci.solver.rates.tail import NARROWEST_CELL, SAFETY_MARGIN, PoissonTail
 from exactci.support.arrays import Floats
 from exactci.support.progress import progress
 

@@ -10,9 +10,9 @@ A confidence box is about nine standard deviations wide at any size, so a segmen
 import math
 from typing import NamedTuple
 
-from exactci.solver.elementary import log
-from exactci.solver.model import Model, mapped, on_line, split
-from exactci.solver.tail import tail
+from exactci.solver.numeric.elementary import log
+from exactci.solver.probability.sample_space import Model, mapped, on_line, split
+from exactci.solver.probability.tail import tail
 from exactci.support.arrays import Floats, Ints
 from exactci.support.jit import boolean, helper, inlined, kernel
 

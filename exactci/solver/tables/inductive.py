@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from exactci.model.designs import Design
-from exactci.solver import chebyshev
-from exactci.solver.chebyshev import ORDER
-from exactci.solver.model import exists, log_cells, log_mass
-from exactci.solver.moving import move_to
-from exactci.solver.tournament import key_of, new_tournament, next_reaching, set_key
-from exactci.solver.window import (
+from exactci.solver.numeric import chebyshev
+from exactci.solver.numeric.chebyshev import ORDER
+from exactci.solver.numeric.tournament import key_of, new_tournament, next_reaching, set_key
+from exactci.solver.probability.sample_space import exists, log_cells, log_mass
+from exactci.solver.tables.moving import move_to
+from exactci.solver.tables.window import (
     Window,
     add_mass,
     band_peak,

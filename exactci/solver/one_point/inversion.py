@@ -7,8 +7,8 @@ nuisance.
 
 import numpy as np
 
-from exactci.solver.staircase import Scan, exchanged, probability, witness
-from exactci.solver.statistics import SCORE, Formula, fill_staircase, statistic
+from exactci.solver.one_point.staircase import Scan, exchanged, probability, witness
+from exactci.solver.probability.statistics import SCORE, Formula, fill_staircase, statistic
 from exactci.support.jit import integer, kernel
 
 _FIRST_STEP = 0.25

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from exactci.model.designs import Design
-from exactci.solver.elementary import log
-from exactci.solver.grids import nuisance_grid
-from exactci.solver.model import Model, model_of
-from exactci.solver.peaks import PAD, SCRATCH, cell_ceiling, cell_peak, reflect_ends
-from exactci.solver.tail import tail
+from exactci.solver.numeric.elementary import log
+from exactci.solver.numeric.peaks import PAD, SCRATCH, cell_ceiling, cell_peak, reflect_ends
+from exactci.solver.probability.grids import nuisance_grid
+from exactci.solver.probability.sample_space import Model, model_of
+from exactci.solver.probability.tail import tail
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.jit import helper, inlined, kernel
 

@@ -3,7 +3,7 @@
 Terms are taken relative to the observed table's, outward from it, so any size will do.
 """
 
-from exactci.solver.elementary import log
+from exactci.solver.numeric.elementary import log
 from exactci.support.arrays import Floats, Ints
 from exactci.support.jit import helper, inlined, kernel
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from exactci.model.designs import Design
 from exactci.model.rounding import TWO_SIDED_RESERVE
-from exactci.solver.sweep import Sweep, first_crossing
+from exactci.solver.tables.sweep import Sweep, first_crossing
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.progress import progress
 

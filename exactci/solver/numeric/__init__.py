@@ -1,0 +1,1 @@
+"""Vectors, polynomials and peaks: numerical tools that know no statistics."""

@@ -1,0 +1,1 @@
+"""The limit or the p-value of one sample point, without a table."""

@@ -1,0 +1,1 @@
+"""The probabilities of sample points and of staircases, and the test statistics."""

@@ -1,0 +1,1 @@
+"""Exact limits for the difference of two Poisson rates."""
