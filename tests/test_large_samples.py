@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from spaces import ask, ask_everywhere, design_name
 
 import exactci
-from exactci.methods.confidence_box import ConfidenceBox, p_value_at_null
+from exactci.methods.exact.confidence_box import ConfidenceBox, p_value_at_null
 from exactci.methods.statistics import BOUNDED_SKEWNESS, LIKELIHOOD_ROOT
 from exactci.model.counts import Sample
 from exactci.model.designs import Independent, design_of

@@ -150,7 +150,7 @@ def with_order(options: Options) -> Options:
     """With the file that --order names read."""
     if options.order is None:
         return options
-    from exactci.methods.user_order import user_order
+    from exactci.methods.exact.user_order import user_order
     from exactci.reading.points import read_points
     from exactci.reading.source import Source
 

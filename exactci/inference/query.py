@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactci.methods import one_arm
 from exactci.methods.base import LARGE_SAMPLE_METHOD, P_VALUE_FLOOR, Method
+from exactci.methods.formulas import one_arm
 from exactci.methods.named_tests import NamedTest
 from exactci.model.counts import Sample
 from exactci.model.designs import Design

@@ -12,7 +12,7 @@ from exactci.inference.options import OF_STRATA, Options
 from exactci.inference.query import Query
 from exactci.inference.results import StratifiedInterval
 from exactci.methods.base import LARGE_SAMPLE_SUBJECTS
-from exactci.methods.conditional_strata import conditional_sum
+from exactci.methods.exact.conditional_strata import conditional_sum
 from exactci.model.alignment import aligned
 from exactci.model.counts import TWO_ARMS, Columns, Sample
 from exactci.model.measures import DIFFERENCE

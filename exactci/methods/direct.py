@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from exactci.methods.base import Method
-from exactci.methods.one_arm import normal_quantile, normal_tail
+from exactci.methods.formulas.one_arm import normal_quantile, normal_tail
 from exactci.methods.statistics import SCORE, Statistic, critical_value
 from exactci.model.counts import Sample
 from exactci.model.designs import Design

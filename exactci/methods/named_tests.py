@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from exactci.methods import one_arm
 from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, LEAST_P_VALUE, P_VALUE_FLOOR, each_point
-from exactci.methods.one_arm import normal_tail
-from exactci.methods.ratio_formulas import cornfield_tail
+from exactci.methods.exact.lexicographic import csm_order, nested_p_values
+from exactci.methods.exact.tail_sets import staircase_p_value
+from exactci.methods.formulas import one_arm
+from exactci.methods.formulas.one_arm import normal_tail
+from exactci.methods.formulas.ratios import cornfield_tail
+from exactci.methods.formulas.strata import fits
 from exactci.methods.statistics import SCORE
-from exactci.methods.stratified import fits
-from exactci.methods.tail_sets import staircase_p_value
-from exactci.methods.two_keys import csm_order, nested_p_values
 from exactci.model.counts import Sample
 from exactci.model.designs import Design, Independent, Paired
 from exactci.model.levels import Side

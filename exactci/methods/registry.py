@@ -2,9 +2,11 @@
 
 from typing import Any
 
-from exactci.methods import of_differences, of_other_designs, of_ratios
 from exactci.methods.auto import MOST_WANG_POINTS, Auto
 from exactci.methods.base import LARGE_SAMPLE_METHOD, Method, Tabled
+from exactci.methods.entries import differences as of_differences
+from exactci.methods.entries import other_designs as of_other_designs
+from exactci.methods.entries import ratios as of_ratios
 from exactci.methods.named_tests import TESTS
 from exactci.model.designs import Design, Paired, Single
 from exactci.model.measures import CONTRASTS, DIFFERENCE, ODDS_RATIO, RATIO, Measure
@@ -112,7 +114,7 @@ def choose_method(name: Any, order: Any, kind: type[Design], measure: Measure) -
         return find_method(name, kind, measure)
     if name not in (None, DEFAULT_METHOD):
         raise InputError("An order defines its own method: give an order or a method, not both.")
-    from exactci.methods.user_order import UserOrder, user_order
+    from exactci.methods.exact.user_order import UserOrder, user_order
 
     method = order if isinstance(order, UserOrder) else user_order(order)
     if not method.serves(kind, measure):

@@ -9,8 +9,8 @@ import numpy as np
 from exactci.inference.asking import make_queries
 from exactci.inference.options import Options
 from exactci.inference.query import Query
+from exactci.methods.exact.wang import Wang
 from exactci.methods.registry import DEFAULT_METHOD
-from exactci.methods.wang import Wang
 from exactci.model.designs import Design, Paired, binomial_masses
 from exactci.store.finder import Store
 from exactci.studies.outcomes import (

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from exactci.methods.ratio_formulas import conditional_odds
+from exactci.methods.formulas.ratios import conditional_odds
 from exactci.model.levels import one_sided_alpha, parse_level, parse_side
 from exactci.model.measure_names import parse_measure
 from exactci.model.measures import DIFFERENCE, RATIO, Measure, quotient

@@ -2,11 +2,12 @@
 
 from functools import partial
 
-from exactci.methods import one_arm, scas, stratified
 from exactci.methods.base import Method
-from exactci.methods.conditional_strata import conditional_tail
 from exactci.methods.direct import FormulaLimit, TailLimit
-from exactci.methods.one_arm import limit_of, tail_of
+from exactci.methods.exact.conditional_strata import conditional_tail
+from exactci.methods.formulas import one_arm, scas
+from exactci.methods.formulas import strata as stratified
+from exactci.methods.formulas.one_arm import limit_of, tail_of
 from exactci.model.designs import Single
 from exactci.model.measures import DIFFERENCE, ODDS_RATIO, PROPORTION, RATIO
 from exactci.model.strata import Strata

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from exactci.methods.one_arm import normal_quantile, normal_tail, wilson
-from exactci.methods.ratio_formulas import log_wald
+from exactci.methods.formulas.one_arm import normal_quantile, normal_tail, wilson
+from exactci.methods.formulas.ratios import log_wald
 from exactci.methods.statistics import Moments, constrained_fits
 from exactci.model.counts import Sample
 from exactci.model.designs import Independent

@@ -2,7 +2,7 @@
 
 import math
 
-from exactci.methods.pointwise import PointwiseMethod
+from exactci.methods.exact.pointwise import PointwiseMethod
 from exactci.model.designs import Design
 from exactci.model.rounding import TWO_SIDED_RESERVE
 from exactci.store.finder import Store

@@ -11,10 +11,10 @@ import numpy as np
 
 from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, LEAST_P_VALUE, Tabled, ranks_of
 from exactci.methods.direct import Direct, StatisticLimit
-from exactci.methods.pointwise import PointwiseMethod
+from exactci.methods.exact.lexicographic import nested_p_values
+from exactci.methods.exact.pointwise import PointwiseMethod
+from exactci.methods.exact.tail_sets import largest_within, staircase_lower, staircase_p_value
 from exactci.methods.statistics import LIKELIHOOD_ROOT, TIED_STATISTIC, Statistic, critical_value
-from exactci.methods.tail_sets import largest_within, staircase_lower, staircase_p_value
-from exactci.methods.two_keys import nested_p_values
 from exactci.model.counts import Sample
 from exactci.model.designs import Design
 from exactci.store.finder import Store

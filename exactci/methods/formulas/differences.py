@@ -4,7 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from exactci.methods.one_arm import ProportionLimit, clopper_pearson, normal_quantile, wilson
+from exactci.methods.formulas.one_arm import (
+    ProportionLimit,
+    clopper_pearson,
+    normal_quantile,
+    wilson,
+)
 from exactci.model.counts import Sample
 from exactci.model.designs import Design, Paired
 from exactci.support.arrays import Floats

@@ -14,14 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from exactci.methods.base import LARGE_SAMPLE_SUBJECTS
-from exactci.methods.confidence_box import (
+from exactci.methods.exact.confidence_box import (
     GAMMA_PER_ALPHA,
     ConfidenceBox,
     agreeing_p_value,
     boxes_hold,
     p_value_at_null,
 )
-from exactci.methods.pointwise import PointwiseMethod
+from exactci.methods.exact.pointwise import PointwiseMethod
 from exactci.methods.statistics import BOUNDED_SKEWNESS, critical_value
 from exactci.model.counts import Sample
 from exactci.model.designs import Design

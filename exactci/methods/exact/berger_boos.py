@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from exactci.methods.base import each_point, ranks_of
-from exactci.methods.buehler import StatisticOrder
-from exactci.methods.confidence_box import ConfidenceBox, agreeing_p_value, p_value_at_null
-from exactci.methods.one_arm import clopper_pearson
-from exactci.methods.tail_sets import largest_within, staircase_lower, staircase_p_value
+from exactci.methods.exact.buehler import StatisticOrder
+from exactci.methods.exact.confidence_box import ConfidenceBox, agreeing_p_value, p_value_at_null
+from exactci.methods.exact.tail_sets import largest_within, staircase_lower, staircase_p_value
+from exactci.methods.formulas.one_arm import clopper_pearson
 from exactci.model.counts import Sample
 from exactci.model.designs import Design
 from exactci.store.finder import Store

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from exactci.methods.one_arm import clopper_pearson, normal_quantile, wilson
+from exactci.methods.formulas.one_arm import clopper_pearson, normal_quantile, wilson
 from exactci.model.counts import Sample
 from exactci.model.designs import Design
 from exactci.model.measures import quotient

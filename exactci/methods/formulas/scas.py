@@ -7,7 +7,7 @@ true value is at most θ, and `TailLimit` inverts it.
 
 import numpy as np
 
-from exactci.methods.one_arm import normal_tail
+from exactci.methods.formulas.one_arm import normal_tail
 from exactci.methods.statistics import constrained_fits
 from exactci.model.counts import Sample
 from exactci.model.designs import Design, Independent

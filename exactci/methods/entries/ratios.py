@@ -4,13 +4,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from exactci.methods import one_arm
-from exactci.methods import ratio_formulas as formulas
 from exactci.methods.base import Method
-from exactci.methods.berger_boos import BergerBoos
-from exactci.methods.buehler import exact_version
 from exactci.methods.direct import FormulaLimit, StatisticLimit, TailLimit
-from exactci.methods.score_tests import InvertedScoreTest
+from exactci.methods.exact.berger_boos import BergerBoos
+from exactci.methods.exact.buehler import exact_version
+from exactci.methods.exact.score_tests import InvertedScoreTest
+from exactci.methods.formulas import one_arm
+from exactci.methods.formulas import ratios as formulas
 from exactci.methods.statistics import LIKELIHOOD_ROOT, UNBIASED_SCORE
 from exactci.model.designs import Independent, Paired
 from exactci.model.measures import ODDS_RATIO, RATIO

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from exactci.methods.base import LEAST_P_VALUE, each_point, ranks_of
-from exactci.methods.buehler import AnyOrder
+from exactci.methods.exact.buehler import AnyOrder
 from exactci.model.counts import Sample
 from exactci.model.designs import Design
 from exactci.store.finder import Store

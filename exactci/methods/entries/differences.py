@@ -2,15 +2,15 @@
 
 from functools import partial
 
-from exactci.methods import difference_formulas as formulas
-from exactci.methods import one_arm, scas
 from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, Method
-from exactci.methods.buehler import SantnerSnell, exact_version
 from exactci.methods.direct import Direct, FormulaLimit, StatisticLimit, TailLimit
-from exactci.methods.scas_exact import ScasExact
-from exactci.methods.score_tests import InvertedScoreTest
+from exactci.methods.exact.buehler import SantnerSnell, exact_version
+from exactci.methods.exact.scas_exact import ScasExact
+from exactci.methods.exact.score_tests import InvertedScoreTest
+from exactci.methods.exact.wang import Wang, WangRefined
+from exactci.methods.formulas import differences as formulas
+from exactci.methods.formulas import one_arm, scas
 from exactci.methods.statistics import LIKELIHOOD_ROOT, UNBIASED_SCORE
-from exactci.methods.wang import Wang, WangRefined
 from exactci.model.designs import Independent, Paired
 from exactci.model.measures import CONTRASTS
 

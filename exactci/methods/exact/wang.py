@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from exactci.methods.base import Tabled, ranks_of, refuse_past
-from exactci.methods.two_keys import csm_order, nested_p_values
+from exactci.methods.exact.lexicographic import csm_order, nested_p_values
 from exactci.model.counts import Sample
 from exactci.model.designs import Design
 from exactci.store.finder import Store

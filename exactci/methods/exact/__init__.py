@@ -1,0 +1,1 @@
+"""The exact methods: their orders, tail sets and p-values."""

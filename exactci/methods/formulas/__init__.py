@@ -1,0 +1,1 @@
+"""Limits and tails that are given by a formula."""
