@@ -21,7 +21,7 @@ from benchmarks.measure import (
     seconds,
     within,
 )
-from exactci.catalogue.build import build
+from exactci.building.build import build
 from exactci.methods.registry import tabled_method
 from exactci.model.designs import Design, Independent, Paired
 from exactci.proof.verdict import prove

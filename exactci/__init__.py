@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from exactci.support.errors import ExactciWarning, InputError
 
 if TYPE_CHECKING:
-    from exactci.catalogue.whole_table import Table, table
+    from exactci.building.whole_table import Table, table
     from exactci.inference.intervals import independent, paired, single
     from exactci.inference.results import Interval
     from exactci.inference.strata import stratified
@@ -51,7 +51,7 @@ _HOMES = {
     "inference.intervals": ("independent", "paired", "single"),
     "inference.results": ("Interval",),
     "inference.strata": ("stratified",),
-    "catalogue.whole_table": ("Table", "table"),
+    "building.whole_table": ("Table", "table"),
     "pipelines.tally.result": ("Tally", "tally"),
     "studies.coverage": ("Coverage", "coverage"),
     "studies.doses": ("MinimumDose", "min_dose"),

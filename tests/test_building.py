@@ -11,7 +11,7 @@ import pytest
 from running import finish, start, wait_until
 
 import exactci
-from exactci.catalogue.build import plan_build
+from exactci.building.build import plan_build
 from exactci.model.designs import Paired
 from exactci.store.format import read_table
 

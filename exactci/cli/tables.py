@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import groupby, product
 from typing import Annotated, Any
 
-from exactci.catalogue.whole_table import TABLE_OPTIONS, table_method, whole_table
+from exactci.building.whole_table import TABLE_OPTIONS, table_method, whole_table
 from exactci.cli import options as o
 from exactci.inference.options import Options
 from exactci.methods.registry import DEFAULT_METHOD
@@ -58,7 +58,7 @@ def build_tables(
       exactci build-tables --n 1..60
       exactci build-tables --n1 1..30 --n2 20,40 --alpha 0.025 --measure ratio
     """
-    from exactci.catalogue import build, cost
+    from exactci.building import build, cost
 
     alphas = list(map(parse_alpha, listed("--alpha", o.joined(alpha or [_ALPHAS]))))
     methods = listed("--method", o.joined(method or [DEFAULT_METHOD]))
@@ -127,7 +127,7 @@ def list_tables(*, options: Options, format: o.Format = "table") -> None:
     Example:
       exactci tables list
     """
-    from exactci.catalogue.inventory import inventory, kind_of
+    from exactci.building.inventory import inventory, kind_of
 
     writer = o.writer_for(format, None)
     folders = {"user": user_folder(options.tables), "shipped": shipped_folder()}

@@ -21,7 +21,7 @@ from exactci.writing import wording
 from exactci.writing.cells import Style, printable
 
 if TYPE_CHECKING:
-    from exactci.catalogue.verification import Finding
+    from exactci.building.verification import Finding
 
 # Of more files, only the failures are printed.
 _MOST_LISTED = 20
@@ -68,7 +68,7 @@ def verify(
       exactci tables verify
       exactci tables verify their-limits.csv --alpha 0.025
     """
-    from exactci.catalogue import verification
+    from exactci.building import verification
     from exactci.reading.points import read_points
     from exactci.reading.source import Source
 

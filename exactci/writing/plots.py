@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactci.catalogue.whole_table import Table
+from exactci.building.whole_table import Table
 from exactci.model.designs import Design
 from exactci.model.levels import percent
 from exactci.model.measures import CONTRASTS, Measure

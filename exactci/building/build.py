@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from exactci.catalogue.cost import seconds_to_build
+from exactci.building.cost import seconds_to_build
 from exactci.methods.registry import tabled_method
 from exactci.model.designs import Design
 from exactci.store.folders import keep, read_current
@@ -70,7 +70,7 @@ def build(
     if scheduler is None:
         finished = as_finished(table_content, keys, jobs)
     else:
-        from exactci.catalogue.cluster import as_finished_remotely
+        from exactci.building.cluster import as_finished_remotely
 
         finished = as_finished_remotely(table_content, keys, scheduler)
     done, total = 0.0, sum(map(seconds_to_build, keys))
