@@ -60,7 +60,7 @@ def test_kernels_are_compiled_once_and_again_when_damaged(tmp_path):
 def test_ctrl_c_is_not_lost_in_a_finaliser():
     """As happens while compiling: Python discards what is raised there."""
     setup = """
-import signal, time, exactci.cli.queries as queries
+import signal, time, exactci.cli.commands.queries as queries
 signal.signal(signal.SIGINT, signal.default_int_handler)
 class Doomed:
     def __del__(self):

@@ -190,7 +190,9 @@ def test_no_flipped_bit_gives_a_wrong_number(own_copy):
 
 
 def test_list_names_tables_and_warns_of_strays(cli, folder, monkeypatch):
-    monkeypatch.setattr("exactci.cli.tables.shipped_folder", lambda: REFERENCE / "format-1")
+    monkeypatch.setattr(
+        "exactci.cli.commands.tables.shipped_folder", lambda: REFERENCE / "format-1"
+    )
     cli("build-tables --n 1..3,7 --alpha 0.03")
     (folder / "stray.h5").touch()
     outcome = cli("tables list")

@@ -80,7 +80,7 @@ def application(first_word: str = "") -> typer.Typer:
         register = (tables if " " in name else app).command(
             name.split()[-1], cls=TextCommand, context_settings=settings
         )
-        register(guarded(getattr(import_module(f"exactci.cli.{module}"), function)))
+        register(guarded(getattr(import_module(f"exactci.cli.commands.{module}"), function)))
     if tables.registered_commands:
         app.add_typer(tables, name="tables")
     return app

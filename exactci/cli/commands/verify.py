@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from exactci.cli import options as o
-from exactci.cli.tables import size_columns
+from exactci.cli.commands.tables import size_columns
 from exactci.cli.terminal import FAILED, discard_output
 from exactci.inference.options import Options
 from exactci.model.levels import parse_alpha

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from exactci.cli import options as o
-from exactci.cli.coverage import asked_fields, named
+from exactci.cli.commands.coverage import asked_fields, named
 from exactci.inference.asking import answerable
 from exactci.inference.options import Options
 from exactci.inference.query import Query
