@@ -49,7 +49,7 @@ reproduce: $(READY)
 
 # Rewrite the output of every example in the docs, and draw the figures.
 docs: $(READY_TO_TEST)
-	$(BIN)/python tests/doc_examples.py
+	$(BIN)/python tests/helpers/doc_examples.py
 	$(BIN)/exactci coverage independent 20 20 --method wang,newcombe,wald --plot docs/coverage.png
 	$(SHAN_WANG) --plot docs/shan-wang.png
 

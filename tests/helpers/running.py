@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-TESTS = Path(__file__).parent
+TESTS = Path(__file__).parents[1]
 REFERENCE, SAMPLES, ROOT = TESTS / "reference", TESTS / "samples", TESTS.parent
 COMMAND = [sys.executable, "-m", "exactci"]
 
