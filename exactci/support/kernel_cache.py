@@ -70,7 +70,8 @@ class KernelCache(NullCache):
         if path := self._path(sig, target_context.codegen()):
             with suppress(OSError):
                 stored = path.read_bytes()
-                checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+                checksum = stored[:_CHECKSUM_BYTES]
+                content = stored[_CHECKSUM_BYTES:]
                 if hashlib.sha256(content).digest() == checksum:
                     return CompileResult._rebuild(target_context, *pickle.loads(content))
         _announce_compilation()

@@ -104,10 +104,12 @@ def side_by_side(
     if sum(costs) - max(costs, default=0) < _WORTH_A_THREAD:
         return list(map(work, jobs))
     costly_first = sorted(range(len(jobs)), key=lambda i: -costs[i])
-    outcomes, done = {}, 0.0
+    outcomes = {}
+    done = 0.0
     with progress(description, sum(costs)) as advance:
         for i, outcome in as_finished(lambda i: work(jobs[i]), costly_first):
-            outcomes[i], done = outcome, done + costs[i]
+            outcomes[i] = outcome
+            done = done + costs[i]
             advance(done)
     return [outcomes[i] for i in range(len(jobs))]
 
