@@ -11,7 +11,8 @@ def aligned(names: Sequence[str], columns: Sequence[Any]) -> list[Any]:
     indexed = [i for i, column in enumerate(columns) if hasattr(column, "iloc")]
     result = list(columns)
     for i in indexed[1:]:
-        first, own = columns[indexed[0]].index, columns[i].index
+        first = columns[indexed[0]].index
+        own = columns[i].index
         if own.equals(first):
             continue
         same_labels = len(own) == len(first) and own.nlevels == first.nlevels

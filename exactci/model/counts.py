@@ -48,7 +48,8 @@ class Sample:
         return views if side == "lower" else [*views, (design.mirrored, self.mirrored(design))]
 
     def joined(self, other: "Sample") -> "Sample":
-        own, others = self._columns(), other._columns()
+        own = self._columns()
+        others = other._columns()
         return Sample(**{name: np.concatenate([own[name], others[name]]) for name in own})
 
 
@@ -89,7 +90,8 @@ class Layout:
 
     def arms(self, counts: Columns) -> list[tuple[Ints, Ints]]:
         """Each group's successes and size. Three paired counts do not tell them."""
-        sample, sizes = self.sample(counts), self.sizes(counts)
+        sample = self.sample(counts)
+        sizes = self.sizes(counts)
         if self.kind is not Paired:
             return list(zip((sample.a, sample.b), sizes, strict=False))
         if sample.n11 is None:
@@ -115,7 +117,8 @@ class Layout:
         message = f"{', '.join(names[n] for n in self.names)} are all 0: there are no subjects."
         yield self.sizes(counts)[0] == 0, lambda _: message
         if self.has_cells and "t" in counts:
-            t, agree = counts["t"], counts["n11"] + counts["n22"]
+            t = counts["t"]
+            agree = counts["n11"] + counts["n22"]
             yield t != agree, lambda i: f"{names['t']} is {t[i]}, but n11 + n22 is {agree[i]}."
 
     def by_design(

@@ -141,7 +141,8 @@ class Paired(Design):
         return {"n12": a, "t": self.subjects - a - b, "n21": b}
 
     def masses_at(self, a: Ints, b: Ints, first: float, second: float) -> Floats:
-        n, agreement = self.subjects, max(1 - first - second, 0.0)
+        n = self.subjects
+        agreement = max(1 - first - second, 0.0)
         logs = [_log_terms(n, p) for p in (first, second, agreement, 1.0)]
         agreeing = np.where(a + b <= n, logs[2][n - a - b], -np.inf)
         return np.exp(logs[0][a] + logs[1][b] + agreeing - logs[3][n])

@@ -132,8 +132,12 @@ class Contrast(Measure):
 
 
 class Difference(Contrast):
-    name, title, symbol = "difference", "Difference", "p1 - p2"
-    lowest, null, highest = -1.0, 0.0, 1.0
+    name = "difference"
+    title = "Difference"
+    symbol = "p1 - p2"
+    lowest = -1.0
+    null = 0.0
+    highest = 1.0
 
     def reflect(self, theta: Any) -> Any:
         return 0.0 - theta
@@ -173,7 +177,9 @@ def quotient(above: Any, below: Any) -> Any:
 
 
 class _Quotient(Contrast):
-    lowest, null, highest = 0.0, 1.0, math.inf
+    lowest = 0.0
+    null = 1.0
+    highest = math.inf
     log_reach = 64.0  # no limit comes near e^-64
 
     def parse(self, name: str, given: Any) -> float:
@@ -213,7 +219,9 @@ class _Quotient(Contrast):
 
 
 class Ratio(_Quotient):
-    name, title, symbol = "ratio", "Risk ratio", "p1/p2"
+    name = "ratio"
+    title = "Risk ratio"
+    symbol = "p1/p2"
     treats_outcomes_alike = False
     skips_double_failures = True
 
@@ -231,7 +239,9 @@ class Ratio(_Quotient):
 
 
 class OddsRatio(_Quotient):
-    name, title, symbol = "odds-ratio", "Odds ratio", "odds1/odds2"
+    name = "odds-ratio"
+    title = "Odds ratio"
+    symbol = "odds1/odds2"
 
     def symbol_for(self, design: str) -> str:
         return "p12/p21" if design == "paired" else self.symbol
@@ -252,8 +262,12 @@ class OddsRatio(_Quotient):
 
 
 class Efficacy(Measure):
-    name, title, symbol = "efficacy", "Efficacy", "1 - p1/p2"
-    lowest, null, highest = -math.inf, 0.0, 1.0
+    name = "efficacy"
+    title = "Efficacy"
+    symbol = "1 - p1/p2"
+    lowest = -math.inf
+    null = 0.0
+    highest = 1.0
 
     @property
     def base(self) -> Measure:
@@ -281,8 +295,12 @@ class Efficacy(Measure):
 
 
 class Proportion(Measure):
-    name, title, symbol = "proportion", "Proportion", "p"
-    lowest, null, highest = 0.0, math.nan, 1.0
+    name = "proportion"
+    title = "Proportion"
+    symbol = "p"
+    lowest = 0.0
+    null = math.nan
+    highest = 1.0
 
     def margins(self, given: Any) -> tuple[float, float]:
         raise InputError("One proportion has no equivalence test. Test a value with --null.")
@@ -300,7 +318,10 @@ class Proportion(Measure):
         return np.maximum(lower - margin - 2 * np.spacing(lower), 0.0)
 
 
-DIFFERENCE, RATIO, ODDS_RATIO = Difference(), Ratio(), OddsRatio()
-EFFICACY, PROPORTION = Efficacy(), Proportion()
+DIFFERENCE = Difference()
+RATIO = Ratio()
+ODDS_RATIO = OddsRatio()
+EFFICACY = Efficacy()
+PROPORTION = Proportion()
 CONTRASTS: dict[str, Contrast] = {each.name: each for each in (DIFFERENCE, RATIO, ODDS_RATIO)}
 MEASURES: dict[str, Measure] = {**CONTRASTS, EFFICACY.name: EFFICACY}
