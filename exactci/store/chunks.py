@@ -8,7 +8,8 @@ from typing import Any
 import h5py
 import numpy as np
 
-_SHUFFLE, _DEFLATE = h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE
+_SHUFFLE = h5py.h5z.FILTER_SHUFFLE
+_DEFLATE = h5py.h5z.FILTER_DEFLATE
 _FLETCHER = h5py.h5z.FILTER_FLETCHER32
 # The largest table has 169.
 _MOST_CHUNKS = 10_000

@@ -21,10 +21,12 @@ class Store:
     """The user's folder, then the shipped tables. Threads may share one."""
 
     def __init__(self, folder: str | os.PathLike[str] | None = None, save: bool = True) -> None:
-        self.folder, self.save = folders.user_folder(folder), save
+        self.folder = folders.user_folder(folder)
+        self.save = save
         self._searched = [each for each in (self.folder, folders.shipped_folder()) if each]
         self._memory: dict[Hashable, tuple[Any, int]] = {}
-        self._cells, self._lock = 0, threading.Lock()
+        self._cells = 0
+        self._lock = threading.Lock()
         self._under_way: dict[Hashable, threading.Lock] = {}
         self._values: dict[Hashable, float] = {}
 

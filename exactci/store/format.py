@@ -42,7 +42,8 @@ class AlteredTable(UnusableTable):
 
 def encode(table: RankedSpace) -> bytes:
     """The file's bytes, built in memory so that a full disk is an ordinary error of one write."""
-    design, buffer = table.key.design, io.BytesIO()
+    design = table.key.design
+    buffer = io.BytesIO()
     with h5py.File(buffer, "w", libver=_HDF5_VERSION) as file:
         # Fixed-length strings: variable ones live in a heap that has no checksum.
         file.attrs["format_version"] = 1 if design.measure == DIFFERENCE else FORMAT_VERSION
@@ -121,7 +122,8 @@ def _attribute(file: h5py.File, name: str, kind: str, dimensions: int = 0) -> An
         stored = h5py.h5a.open(file.id, name.encode())
     except KeyError:
         raise UnusableTable(f"is damaged, or not an exactci table: it has no {name}") from None
-    dtype, shape = stored.dtype, stored.shape
+    dtype = stored.dtype
+    shape = stored.shape
     fits = dtype.kind == kind and shape is not None and len(shape) == dimensions
     if not fits or dtype.itemsize * sum(shape, 1) > _LONGEST_ATTRIBUTE:
         raise UnusableTable(f"is not an exactci table: its {name} has the wrong type")

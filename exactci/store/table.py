@@ -52,5 +52,6 @@ class RankedSpace:
             return array[::-1, ::-1].T
 
         key = self.key._replace(design=design)
-        rank, lower = swapped(self.rank), swapped(self.lower)
+        rank = swapped(self.rank)
+        lower = swapped(self.lower)
         return RankedSpace(key, rank, lower, self.two_sided, self.algorithm_version)
