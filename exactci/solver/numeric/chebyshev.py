@@ -43,7 +43,9 @@ INTEGRAL = np.array(
 @helper
 def fill_weights(weights: Floats, t: float) -> None:
     """The weights of the values at the nodes in the polynomial's value at t."""
-    sums, term, previous = no_sums(), 1.0, t
+    sums = no_sums()
+    term = 1.0
+    previous = t
     for i in range(ORDER):
         sums = add_row(sums, _FROM_SERIES, i, term)
         term, previous = 2 * t * term - previous, term
@@ -53,7 +55,10 @@ def fill_weights(weights: Floats, t: float) -> None:
 @inlined
 def value_and_slope(series: Floats, t: float) -> tuple[float, float]:
     """Clenshaw's recurrence and its derivative."""
-    value, value_before, slope, slope_before = 0.0, 0.0, 0.0, 0.0
+    value = 0.0
+    value_before = 0.0
+    slope = 0.0
+    slope_before = 0.0
     for i in range(ORDER - 1, 0, -1):
         slope, slope_before = 2 * t * slope + (2 * value - slope_before), slope
         value, value_before = 2 * t * value + (series[i] - value_before), value

@@ -21,7 +21,9 @@ _LEAST_EXPONENT = -300.0
 
 # Taylor coefficients, highest first. Each series is cut where its terms fall below 2e-16.
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(12, -1, -1))
-_EXP_HIGH, _EXP_MIDDLE, _EXP_LOW = _EXP_SERIES[:5], _EXP_SERIES[5:9], _EXP_SERIES[9:]
+_EXP_HIGH = _EXP_SERIES[:5]
+_EXP_MIDDLE = _EXP_SERIES[5:9]
+_EXP_LOW = _EXP_SERIES[9:]
 _ATANH_SERIES = tuple(2 / k for k in range(21, 0, -2))
 _SIN_SERIES = tuple((-1) ** (k // 2) / math.factorial(k) for k in range(23, 0, -2))
 
@@ -43,7 +45,8 @@ def exp(x: float) -> float:
     scale = np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
     # Three short chains of operations, which the processor overlaps, in place of one long one.
     fourth = (remainder * remainder) * (remainder * remainder)
-    low, middle = _horner(_EXP_LOW, remainder), _horner(_EXP_MIDDLE, remainder)
+    low = _horner(_EXP_LOW, remainder)
+    middle = _horner(_EXP_MIDDLE, remainder)
     return (low + fourth * (middle + fourth * _horner(_EXP_HIGH, remainder))) * scale
 
 

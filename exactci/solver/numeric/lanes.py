@@ -113,7 +113,8 @@ lane_sum: Any = intrinsic(_lane_sum)  # of all lanes, added in a fixed order
 @inlined
 def add_row(sums: tuple[Any, Any], matrix: Any, row: int, weight: float) -> tuple[Any, Any]:
     """Add a multiple of one row of a matrix 2·LANES wide to two vectors of sums."""
-    factor, start = spread(weight), row * 2 * LANES
+    factor = spread(weight)
+    start = row * 2 * LANES
     return sums[0] + factor * load(matrix, start), sums[1] + factor * load(matrix, start + LANES)
 
 

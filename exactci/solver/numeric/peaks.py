@@ -57,7 +57,8 @@ def fold_stencil(weights: Floats, start: int, nodes: int) -> int:
     inside = min(max(start, 0), nodes - STENCIL)
     if inside != start:
         for k in range(STENCIL):
-            weights[STENCIL + k], weights[k] = weights[k], 0.0
+            weights[STENCIL + k] = weights[k]
+            weights[k] = 0.0
         for k in range(STENCIL):
             node = abs(start + k)
             weights[min(node, 2 * (nodes - 1) - node) - inside] += weights[STENCIL + k]
@@ -92,7 +93,8 @@ def cell_ceiling(row: Floats, cell: int, safety: float) -> float:
 @helper
 def fill_stencil_weights(weights: Floats, offset: float) -> None:
     """The weights of a cell's stencil at `offset` from its middle."""
-    sums, power = no_sums(), 1.0
+    sums = no_sums()
+    power = 1.0
     for i in range(STENCIL):
         sums = add_row(sums, _FROM_POWERS, i, power)
         power *= offset
@@ -117,10 +119,14 @@ def cell_peak(row: Floats, cell: int, powers: Floats) -> tuple[float, float]:
         if powers[STENCIL + k] > powers[STENCIL + best]:
             best = k
 
-    offset, value = _SAMPLES[best], 0.0
-    low, high = max(offset - 1 / LANES, -0.5), min(offset + 1 / LANES, 0.5)
+    offset = _SAMPLES[best]
+    value = 0.0
+    low = max(offset - 1 / LANES, -0.5)
+    high = min(offset + 1 / LANES, 0.5)
     for _ in range(_MOST_STEPS):
-        value, slope, half_curvature = 0.0, 0.0, 0.0
+        value = 0.0
+        slope = 0.0
+        half_curvature = 0.0
         for i in range(STENCIL - 1, -1, -1):
             half_curvature = half_curvature * offset + slope
             slope = slope * offset + value
@@ -135,14 +141,17 @@ def cell_peak(row: Floats, cell: int, powers: Floats) -> tuple[float, float]:
         elif not low <= target <= high:
             edge = min(max(target, low), high)
             target = edge if abs(edge) == 0.5 else (low + high) / 2
-        moved, offset = abs(target - offset), target
+        moved = abs(target - offset)
+        offset = target
         if moved < _SETTLED_STEP:
             break
 
-    peak, position = base + value, cell + 0.5 + offset
+    peak = base + value
+    position = cell + 0.5 + offset
     for j in range(cell, cell + 2):
         if row[PAD + j] >= peak:
-            peak, position = row[PAD + j], float(j)
+            peak = row[PAD + j]
+            position = float(j)
     return peak, position
 
 
@@ -154,15 +163,18 @@ def highest_peak(
 
     Both bounds are multiples of LANES.
     """
-    heights, bends = spread(floor), spread(0.0)
+    heights = spread(floor)
+    bends = spread(0.0)
     for j in range(PAD + first, PAD + stop, LANES):
         middle = load(row, j)
         bend = load(row, j - 1) + load(row, j + 1) - middle - middle
-        heights, bends = larger(heights, middle), larger(bends, larger(bend, spread(0.0) - bend))
+        heights = larger(heights, middle)
+        bends = larger(bends, larger(bend, spread(0.0) - bend))
     tallest = largest(heights)
     within_reach = tallest - _CURVATURE_SAFETY * largest(bends) / 8
 
-    best, position = floor, -1.0
+    best = floor
+    position = -1.0
     for block in range(first, stop, LANES):
         if largest(larger(load(row, PAD + block), load(row, PAD + block + 1))) < within_reach:
             continue

@@ -94,9 +94,12 @@ def _entry(model: Model, scaled_theta: float, box: Box, outside: float, from_bel
 
 @helper
 def _segment(search: BoxSearch, scaled_theta: float) -> _Segment:
-    model, box = search.model, search.box
-    lowest_s, highest_s = 0.0, 1.0
-    at_zero, at_one = _cells(model, scaled_theta, lowest_s), _cells(model, scaled_theta, highest_s)
+    model = search.model
+    box = search.box
+    lowest_s = 0.0
+    highest_s = 1.0
+    at_zero = _cells(model, scaled_theta, lowest_s)
+    at_one = _cells(model, scaled_theta, highest_s)
     if at_zero[0] + at_zero[1] > at_one[0] + at_one[1]:  # this measure's cells fall as s rises
         lowest_s, highest_s = highest_s, lowest_s
     first_s = _entry(model, scaled_theta, box, lowest_s, boolean(True))
@@ -129,7 +132,9 @@ def _deviations_apart(model: Model, segment: _Segment, left: float, right: float
 @inlined
 def _fill_nodes(search: BoxSearch, segment: _Segment) -> int:
     """Sample the probability along the segment, and return the number of nodes."""
-    count, position, step = 0, 0.0, _WIDEST_STEP
+    count = 0
+    position = 0.0
+    step = _WIDEST_STEP
     while True:
         search.positions[count] = position
         search.heights[count] = _probability(search, segment, position)
@@ -169,13 +174,15 @@ def _golden_peak(search: BoxSearch, segment: _Segment, left: float, right: float
 def _highest_peak(search: BoxSearch, segment: _Segment, threshold: float) -> Peak:
     """Return the supremum over the segment. It is located exactly only if above `threshold`."""
     count = _fill_nodes(search, segment)
-    positions, heights = search.positions, search.heights
+    positions = search.positions
+    heights = search.heights
     best = Peak(-1.0, 0.0)
     for node in range(count):
         if heights[node] > best.probability:
             best = Peak(heights[node], positions[node])
     for node in range(count):
-        left, right = max(node - 1, 0), min(node + 1, count - 1)
+        left = max(node - 1, 0)
+        right = min(node + 1, count - 1)
         if heights[node] < max(heights[left], heights[right]):
             continue
         # A parabola would rise above its highest node by an eighth of this drop at most.
@@ -224,11 +231,13 @@ def _root(
     at_low = at_high = _log_excess(search, alpha, guess, position)
     while at_high <= 0 and high < highest:
         low, at_low = high, at_high
-        high, step = min(high + step, highest), 2 * step
+        high = min(high + step, highest)
+        step = 2 * step
         at_high = _log_excess(search, alpha, high, position)
     while at_low > 0 and low > lowest:
         high, at_high = low, at_low
-        low, step = max(low - step, lowest), 2 * step
+        low = max(low - step, lowest)
+        step = 2 * step
         at_low = _log_excess(search, alpha, low, position)
     if at_high <= 0:
         return high

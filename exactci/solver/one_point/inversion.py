@@ -23,7 +23,9 @@ def first_accepted(
     """The θ, at most `end`, below which all is rejected. A scan of two staircases is two-sided."""
     model = scan.model
     score = Formula(integer(SCORE), np.float64(1.0))
-    low, step, s = -1.0, _FIRST_STEP, 0.0
+    low = -1.0
+    step = _FIRST_STEP
+    s = 0.0
     while step >= min(least_step, max((1 + low) / 16, _LEAST_STEP_AT_BORDER)) and low < end:
         high = min(low + step, end)
         observed = statistic(model, score, a, b, high)
@@ -37,7 +39,9 @@ def first_accepted(
         # The last witness mostly serves again, and saves the scan.
         found = s if probability(scan, s) > alpha else witness(scan, alpha)
         if found >= 0:
-            s, step = found, step / 2
+            s = found
+            step = step / 2
         else:
-            low, step = high, 2 * step
+            low = high
+            step = 2 * step
     return low

@@ -65,7 +65,8 @@ def exchanged(model: Model) -> Model:
 
 @helper
 def probability(scan: Scan, s: float) -> float:
-    total, model = 0.0, scan.model
+    total = 0.0
+    model = scan.model
     for i in range(len(scan.theta)):
         total += tail(model, scan.start[i], scan.theta[i], s)
         model = exchanged(model)
@@ -81,11 +82,14 @@ def _mark_doubtful(scan: Scan, level: float) -> None:
 @helper
 def _screen(scan: Scan, level: float) -> tuple[float, float]:
     """Mark the cells that may reach `level`. Returns the tallest node and its s."""
-    cells, tallest, tallest_s = len(scan.doubtful), -1.0, 0.0
+    cells = len(scan.doubtful)
+    tallest = -1.0
+    tallest_s = 0.0
     for j in range(cells + 1):
         scan.coarse[PAD + j] = probability(scan, j / cells)
         if j >= scan.first and scan.coarse[PAD + j] > tallest:
-            tallest, tallest_s = scan.coarse[PAD + j], j / cells
+            tallest = scan.coarse[PAD + j]
+            tallest_s = j / cells
     reflect_ends(scan.coarse)
     _mark_doubtful(scan, level)
     return tallest, tallest_s
@@ -94,7 +98,9 @@ def _screen(scan: Scan, level: float) -> tuple[float, float]:
 @helper
 def _refine(scan: Scan, level: float) -> tuple[float, float]:
     """The highest peak in the doubtful cells and its s. Clears those not above `level`."""
-    steps, best, best_s = 2 * len(scan.doubtful), -1.0, 0.0
+    steps = 2 * len(scan.doubtful)
+    best = -1.0
+    best_s = 0.0
     for j in range(len(scan.fine)):
         scan.fine[j] = -1.0
     for cell in range(len(scan.doubtful)):
@@ -108,7 +114,8 @@ def _refine(scan: Scan, level: float) -> tuple[float, float]:
             peak, position = cell_peak(scan.fine, half, scan.powers)
             scan.doubtful[cell] |= peak > level
             if peak > best:
-                best, best_s = peak, position / steps
+                best = peak
+                best_s = position / steps
     return best, best_s
 
 
@@ -142,7 +149,8 @@ def _lower_to_root(scan: Scan, alpha: float, s: float) -> float:
     step = 0.25 / math.sqrt(scan.model.n1 + scan.model.n2)
     while at_low > 0 and low > -1:
         high, at_high = low, at_low
-        low, step = max(low - step, -1.0), 2 * step
+        low = max(low - step, -1.0)
+        step = 2 * step
         at_low = _log_excess(scan, alpha, low, s)
     last_side = 0
     for _ in range(_MOST_STEPS):
@@ -153,10 +161,12 @@ def _lower_to_root(scan: Scan, alpha: float, s: float) -> float:
         excess = _log_excess(scan, alpha, theta, s)
         if excess > 0:
             high, at_high = theta, excess
-            at_low, last_side = at_low / 2 if last_side > 0 else at_low, 1
+            at_low = at_low / 2 if last_side > 0 else at_low
+            last_side = 1
         else:
             low, at_low = theta, excess
-            at_high, last_side = at_high / 2 if last_side < 0 else at_high, -1
+            at_high = at_high / 2 if last_side < 0 else at_high
+            last_side = -1
     scan.theta[0] = low
     return float(top - low)
 
@@ -166,7 +176,8 @@ def staircase_limit(scan: Scan, alpha: float) -> float:
     """L of the staircase. Its probability rises with θ, so a cell once cleared stays cleared."""
     if scan.start[0, -1] == 0:
         return -1.0
-    scan.theta[0], cells = 1.0, len(scan.doubtful)
+    scan.theta[0] = 1.0
+    cells = len(scan.doubtful)
     least = scan.first / cells
     for j in range(PAD):  # the peak that binds is often next to a border
         _lower_to_root(scan, alpha, (scan.first + j) / cells)

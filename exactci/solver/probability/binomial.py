@@ -57,7 +57,8 @@ def clopper_pearson_hull(
 @helper
 def _most_plausible(model: Model, n: int, logit: float, error: float) -> int:
     """Return the greatest count whose upper tail has a probability above `error`."""
-    plausible, implausible = int(n / (1 + exp(-logit))), n + 1
+    plausible = int(n / (1 + exp(-logit)))
+    implausible = n + 1
     while implausible - plausible > 1:
         count = (plausible + implausible) // 2
         if _log_upper_tail(model, n, count, logit)[0] > log(error):

@@ -21,11 +21,15 @@ _MOST_EVIDENCE = 500.0
 @helper
 def _beyond(odds_ratio: float, a: float, b: float, c: float, d: float) -> tuple[float, float]:
     """The tables with a greater a than (a, b; c, d): all, and those that are no likelier."""
-    total, unlikely, term = 0.0, 0.0, _OBSERVED
+    total = 0.0
+    unlikely = 0.0
+    term = _OBSERVED
     while term > _NEGLIGIBLE and total < _OVERWHELMING:  # the terms rise, if at all, then fall
-        a, d = a + 1, d + 1
+        a = a + 1
+        d = d + 1
         term *= odds_ratio * (b * c) / (a * d)
-        b, c = b - 1, c - 1
+        b = b - 1
+        c = c - 1
         total += term
         unlikely += term if term <= (1 + _TIED) * _OBSERVED else 0.0
     return total, unlikely
@@ -35,7 +39,10 @@ def _beyond(odds_ratio: float, a: float, b: float, c: float, d: float) -> tuple[
 def _both_ways(
     odds_ratio: float, n1: int, n2: int, x1: int, x2: int
 ) -> tuple[tuple[float, float], tuple[float, float]]:
-    a, b, c, d = float(x1), float(x2), float(n1 - x1), float(n2 - x2)
+    a = float(x1)
+    b = float(x2)
+    c = float(n1 - x1)
+    d = float(n2 - x2)
     return _beyond(odds_ratio, a, b, c, d), _beyond(1 / odds_ratio, b, a, d, c)
 
 

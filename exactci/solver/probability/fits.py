@@ -54,7 +54,10 @@ def _constrained_p2(n1: int, n2: int, a: int, b: int, theta: float) -> float:
     low, high = 0.0, room
     p = room * (a * room + b + 0.5) / (a * room + b + n1 - a + (n2 - b) * room + 1)
     for _ in range(_MOST_STEPS):
-        r1, r2, s1, s2 = 1 / (p + theta), 1 / p, 1 / (room - p), 1 / (1 - p)
+        r1 = 1 / (p + theta)
+        r2 = 1 / p
+        s1 = 1 / (room - p)
+        s2 = 1 / (1 - p)
         slope = a * r1 + b * r2 - (n1 - a) * s1 - (n2 - b) * s2
         bend = a * r1 * r1 + b * r2 * r2 + (n1 - a) * s1 * s1 + (n2 - b) * s2 * s2
         if slope > 0:
@@ -118,7 +121,8 @@ def independent_ratio(n1: int, n2: int, a: int, b: int, distance: float, rest: f
     root = math.sqrt((first - second) ** 2 + 4 * rest * (n1 - a) * (n2 - b))
     p1 = min(2 * (a + b) / (first + second + root), 1.0)
     p2 = rest * p1
-    q1, q2 = 1 - p1, 1 - p1 + distance * p1
+    q1 = 1 - p1
+    q2 = 1 - p1 + distance * p1
     score = (rest * (a * n2) - b * n1) / (n1 * n2)
     variance = rest * p1 * (rest * q1 / n1 + q2 / n2)
     third_moment = rest * rest * rest * _third_moment_of_proportion(p1, q1, n1)
@@ -144,14 +148,17 @@ def independent_odds_ratio(
 
     The least cell of that table is solved for, which keeps full precision.
     """
-    c, d = n1 - a, n2 - b
+    c = n1 - a
+    d = n2 - b
     least = min(b, c)
     if a + least == 0 or d + least == 0:  # with an empty margin, every θ fits alike
         return 0.0, 0.0, 0.0, a / n1, b / n2, c / n1, d / n2
     linear = abs(b - c) + rest * (a + d + 2 * least)
     least_expected = _positive_root(distance, linear, rest * (a + least) * (d + least))
-    x1, f1 = a + least - least_expected, c - least + least_expected
-    x2, f2 = b - least + least_expected, d + least - least_expected
+    x1 = a + least - least_expected
+    f1 = c - least + least_expected
+    x2 = b - least + least_expected
+    f2 = d + least - least_expected
     variance = 1 / (1 / x1 + 1 / f1 + 1 / x2 + 1 / f2)
     of_logits = 1 / (x1 * x1) - 1 / (f1 * f1) - 1 / (x2 * x2) + 1 / (f2 * f2)
     third_moment = variance * variance * variance * of_logits

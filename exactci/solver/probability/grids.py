@@ -20,7 +20,9 @@ _GROWTH_PER_WINDOW = 2.0
 _WIDTH_PER_ROOT_ALPHA = 130.0
 # The logistic function has poles, which spoil polynomials on the wide cells of a small design.
 _PADDING_SUBJECTS = 16
-_LOG_WINDOW, _LOGIT_STEP = 5.0, 0.5  # times 1/√N
+# times 1/√N
+_LOG_WINDOW = 5.0
+_LOGIT_STEP = 0.5
 
 
 class NuisanceGrid(NamedTuple):

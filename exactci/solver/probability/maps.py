@@ -35,7 +35,9 @@ def _independent_difference(distance: float, rest: float, u: float, not_u: float
 def _paired_ratio(distance: float, rest: float, u: float, not_u: float) -> Mapped:
     """Among the pairs with any success."""
     share = 1 / (1 + rest)
-    first, second, shift = not_u * share + u * distance, not_u * rest * share, not_u * share * share
+    first = not_u * share + u * distance
+    second = not_u * rest * share
+    shift = not_u * share * share
     return first, second, u * rest, 1.0, shift + u, -shift, 2 * rest * (u * share + shift)
 
 
@@ -46,7 +48,8 @@ def _independent_ratio(distance: float, rest: float, u: float, not_u: float) -> 
 
 @addressed
 def _paired_odds_ratio(distance: float, rest: float, u: float, not_u: float) -> Mapped:
-    first, shift = u / (1 + rest), u / ((1 + rest) * (1 + rest))
+    first = u / (1 + rest)
+    shift = u / ((1 + rest) * (1 + rest))
     return first, first * rest, not_u, 1.0, shift, -shift, 2 * shift
 
 
@@ -54,8 +57,12 @@ def _paired_odds_ratio(distance: float, rest: float, u: float, not_u: float) -> 
 def _independent_odds_ratio(distance: float, rest: float, u: float, not_u: float) -> Mapped:
     """The logit of u is the mean of the two logits, and the density is by that logit."""
     root = math.sqrt(rest)
-    first, second = 1 / (u + not_u * root), 1 / (u * root + not_u)
-    p1, q1, p2, q2 = u * first, not_u * root * first, u * root * second, not_u * second
+    first = 1 / (u + not_u * root)
+    second = 1 / (u * root + not_u)
+    p1 = u * first
+    q1 = not_u * root * first
+    p2 = u * root * second
+    q2 = not_u * second
     return p1, p2, q1, q2, p1 * q1 / (2 * rest), -p2 * q2 / (2 * rest), p1 * q1 * p2 * q2 / rest
 
 

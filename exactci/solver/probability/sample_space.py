@@ -71,7 +71,8 @@ def _fill_log_factorials(table: Floats) -> None:
 @inlined
 def split(s: float) -> tuple[float, float]:
     """sin²(πs/2) and its complement, each to full relative precision."""
-    sine, cosine = quarter_sine(s), quarter_sine(1.0 - s)
+    sine = quarter_sine(s)
+    cosine = quarter_sine(1.0 - s)
     return sine * sine, cosine * cosine
 
 

@@ -16,7 +16,8 @@ from exactci.support.jit import helper, inlined, kernel
 # Halving [-1, 1] this often leaves less than a rounding error.
 _BISECTIONS = 56
 # Within this gap, the series of atanh is exact to rounding at this power.
-_CLOSE, _LAST_POWER = 0.1, 19
+_CLOSE = 0.1
+_LAST_POWER = 19
 
 SCORE, LIKELIHOOD_ROOT, BOUNDED_SKEWNESS = range(3)
 # Without this floor, the statistic of a zero count would rise again with θ.
@@ -145,7 +146,9 @@ def _least_reaching(
 
     The stride doubles until it passes that a, so a near one costs few fits and a far one not many.
     """
-    below, reaching, stride = first - 1, max(last_in_row(model, b) + 1, first), 1
+    below = first - 1
+    reaching = max(last_in_row(model, b) + 1, first)
+    stride = 1
     while reaching - below > 1:
         a = min(below + stride, (below + reaching) // 2)
         if statistic(model, formula, a, b, place) < z:

@@ -31,7 +31,8 @@ def _log_binomial(model: Model, n: int, k: int, log_p: float, log_q: float) -> f
 @inlined
 def _binomial_tail(n: int, least: int, term: float, p: float, odds: float) -> float:
     """P(X ≥ least) from term = P(X = least), summed over the side away from the mean."""
-    total, k = 0.0, least
+    total = 0.0
+    k = least
     if least > n * p:
         while term > _NEGLIGIBLE:
             total += term
@@ -52,17 +53,26 @@ def tail(model: Model, start: Ints, place: float, s: float) -> float:
     p, p_row, q, q_row = mapped(model, distance, rest, u, not_u)[:4]
     if model.overlap:
         q_row = p + q
-        p, q = p / q_row, q / q_row
-    log_p, log_q, log_p_row, log_q_row = log(p), log(q), log(p_row), log(q_row)
-    rows, mean_row, odds = model.n2, model.n2 * p_row, p / q
+        p = p / q_row
+        q = q / q_row
+    log_p = log(p)
+    log_q = log(q)
+    log_p_row = log(p_row)
+    log_q_row = log(q_row)
+    rows = model.n2
+    mean_row = model.n2 * p_row
+    odds = p / q
 
     # Begin at Bernstein's bound on b, and pass the rows that hold nothing.
     reach = 14.0 + math.sqrt(196.0 - 2 * _LOG_NEGLIGIBLE * mean_row * q_row)
-    b, log_term, log_row_mass = min(int(mean_row + reach), rows), 0.0, 0.0
+    b = min(int(mean_row + reach), rows)
+    log_term = 0.0
+    log_row_mass = 0.0
     while True:
         if b < max(mean_row - reach, 0.0):
             return 0.0
-        n, least = last_in_row(model, b), start[b]
+        n = last_in_row(model, b)
+        least = start[b]
         log_row_mass = _log_binomial(model, rows, b, log_p_row, log_q_row)
         if least <= n and log_row_mass > _LOG_NEGLIGIBLE:
             log_term = _log_binomial(model, n, least, log_p, log_q)
@@ -70,9 +80,12 @@ def tail(model: Model, start: Ints, place: float, s: float) -> float:
                 break
         b -= 1
 
-    term, row_mass = exp(log_term), exp(log_row_mass)
+    term = exp(log_term)
+    row_mass = exp(log_row_mass)
     inner = _binomial_tail(n, least, term, p, odds)
-    total, row_odds, inverse_odds = row_mass * inner, q_row / p_row, q / p
+    total = row_mass * inner
+    row_odds = q_row / p_row
+    inverse_odds = q / p
     while b > 0 and row_mass > _NEGLIGIBLE:
         row_mass *= row_odds * b / (rows - b + 1)
         b -= 1

@@ -39,7 +39,8 @@ class _TailSet(PoissonTail):
 
     def __init__(self, x: int, y: int, t1: float, t2: float, alpha: float) -> None:
         super().__init__(t1, t2, alpha * (1 - _SPENT))
-        self.z, estimate = -float(ndtri(alpha)), x / t1 - y / t2
+        self.z = -float(ndtri(alpha))
+        estimate = x / t1 - y / t2
         reach = (self.z + 1) ** 2 * (1 + math.sqrt(x + y))
         limit = brentq(
             lambda theta: _likelihood_root(x, y, t1, t2, theta) - self.z,
@@ -55,13 +56,16 @@ class _TailSet(PoissonTail):
             inside = _likelihood_root(x, y, self.t1, self.t2, self.limit) >= self.z
             return inside == (self.t1 >= self.t2)
 
-        low, high = np.full(len(counts), -1.0), counts + 1
+        low = np.full(len(counts), -1.0)
+        high = counts + 1
         while not (past := is_past(high)).all():
-            low, high = np.where(past, low, high), np.where(past, high, 2 * high)
+            low = np.where(past, low, high)
+            high = np.where(past, high, 2 * high)
         while (high - low > 1).any():
             middle = np.ceil((low + high) / 2)
             past = is_past(middle)
-            low, high = np.where(past, low, middle), np.where(past, middle, high)
+            low = np.where(past, low, middle)
+            high = np.where(past, middle, high)
         return high
 
     def highest(self, theta: float, least: float, most: float) -> tuple[float, float]:
@@ -83,8 +87,10 @@ class _TailSet(PoissonTail):
 
 def likelihood_lower(x: int, y: int, t1: float, t2: float, alpha: float) -> float:
     """The lower limit for rate 1 minus rate 2, with exposures of which the lesser is 1."""
-    tail, error = _TailSet(x, y, t1, t2, alpha), alpha * _SPENT / 2
-    least, most = (gammaincinv(y, error) / t2 if y else 0.0), gammainccinv(y + 1, error) / t2
+    tail = _TailSet(x, y, t1, t2, alpha)
+    error = alpha * _SPENT / 2
+    least = gammaincinv(y, error) / t2 if y else 0.0
+    most = gammainccinv(y + 1, error) / t2
 
     def excess(theta: float, rate2: float) -> float:
         """Where that rate would make rate 1 negative, it is raised to make it 0."""
@@ -92,14 +98,19 @@ def likelihood_lower(x: int, y: int, t1: float, t2: float, alpha: float) -> floa
         return tail.probability(theta, m, m) - tail.alpha
 
     def root(rate2: float, start: float) -> float:
-        low, high, step = start, start, 1.0
+        low = start
+        high = start
+        step = 1.0
         while excess(low, rate2) > 0:
-            low, step = low - step, 2 * step
+            low = low - step
+            step = 2 * step
         while excess(high, rate2) <= 0:
-            high, step = high + step, 2 * step
+            high = high + step
+            step = 2 * step
         return float(brentq(excess, low, high, args=(rate2,), xtol=1e-13))
 
-    theta, fall = root(most, tail.limit), math.inf
+    theta = root(most, tail.limit)
+    fall = math.inf
     while fall > SAFETY_MARGIN / 100:
         height, rate2 = tail.highest(theta, least, most)
         lowered = min(root(rate2, theta), theta) if height > tail.alpha else theta

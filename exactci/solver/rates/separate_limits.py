@@ -30,7 +30,8 @@ class _TailSet(PoissonTail):
         super().__init__(t1, t2, alpha)
         self.error = -math.expm1(math.log1p(-alpha) / 2)
         self.z = -float(ndtri(self.error))
-        first, second = self._lo(np.array(x)) / t1, self._up(np.array(y)) / t2
+        first = self._lo(np.array(x)) / t1
+        second = self._up(np.array(y)) / t2
         self.score = float(first - second - _TIED * (first + second))
 
     def _lo(self, x: Floats) -> Floats:
@@ -45,7 +46,8 @@ class _TailSet(PoissonTail):
         else:
             mean = np.maximum(self.t2 * (self._lo(counts) / self.t1 - self.score), 0.0)
         reach = (self.z + 1) * np.sqrt(mean) + self.z**2 + 2
-        low, high = np.maximum(np.floor(mean - reach), 0) - 1, np.ceil(mean + reach)
+        low = np.maximum(np.floor(mean - reach), 0) - 1
+        high = np.ceil(mean + reach)
         while (open_ := high - low > 1).any():
             middle = np.maximum((low + high) // 2, 0)
             if self.t1 >= self.t2:  # lo(middle) ≥ mean
@@ -54,17 +56,21 @@ class _TailSet(PoissonTail):
                 )
             else:  # up(middle) > mean
                 past = gammaincc(middle + 1, mean) > self.error
-            low, high = np.where(open_ & ~past, middle, low), np.where(open_ & past, middle, high)
+            low = np.where(open_ & ~past, middle, low)
+            high = np.where(open_ & past, middle, high)
         return high
 
     def far_bound(self, theta: float, m: float) -> float:
         """A bound on the probability at every nuisance from m on; docs/numerics.md derives it."""
-        rate1, rate2 = m + max(theta, 0), m + max(-theta, 0)
-        k, gap = -float(ndtri(self.alpha / 30)), max(theta - self.score, 0.0)
+        rate1 = m + max(theta, 0)
+        rate2 = m + max(-theta, 0)
+        k = -float(ndtri(self.alpha / 30))
+        gap = max(theta - self.score, 0.0)
         dip = (k * math.sqrt(rate2 * self.t2) + 1) / self.t2
         kept = np.sqrt(np.maximum([1 - (gap + dip) / rate1, 1 - dip / rate2], 0.0))
         exposures = np.array([self.t1, self.t2])
-        now, at_infinity = np.sqrt([rate1, rate2] / exposures), np.sqrt(1 / exposures)
+        now = np.sqrt([rate1, rate2] / exposures)
+        at_infinity = np.sqrt(1 / exposures)
         reach = self.z * min(kept @ sd / np.hypot(*sd) for sd in (now, at_infinity))
         slack = (gap + (k * k / 2 + 1) / self.t1 + 1 / self.t2) / np.hypot(*now)
         return float(3 * ndtr(-k) + ndtr(slack - reach))
@@ -75,19 +81,20 @@ def poisson_lower(x: int, y: int, t1: float, t2: float, alpha: float) -> float:
     tail = _TailSet(x, y, t1, t2, alpha)
     theta = tail.root(0.0, tail.score)
     narrowest = NARROWEST_CELL / math.sqrt(max(t1, t2))
-    low, step = 0.0, narrowest  # in √m
+    # in √m
+    low = 0.0
+    step = narrowest
     with progress("Searching the nuisance", None) as advance:
         while low == 0 or tail.far_bound(theta, low**2) > alpha:
             if tail.probability(theta, low**2, (low + step) ** 2) <= alpha:
-                low, step = low + step, 1.25 * step
+                low = low + step
+                step = 1.25 * step
             elif step > narrowest:
                 step = max(step / 2, narrowest)
             else:
                 height, m = tail.peak(theta, low, low + step)
-                previous, theta = (
-                    theta,
-                    min(tail.root(m, theta), theta) if height > alpha else theta,
-                )
+                previous = theta
+                theta = min(tail.root(m, theta), theta) if height > alpha else theta
                 if previous - theta < SAFETY_MARGIN / 100:
                     low += step
             advance(low)

@@ -24,7 +24,9 @@ SAFETY_MARGIN = 1e-9
 
 class PoissonTail(ABC):
     def __init__(self, t1: float, t2: float, alpha: float) -> None:
-        self.t1, self.t2, self.alpha = t1, t2, alpha
+        self.t1 = t1
+        self.t2 = t2
+        self.alpha = alpha
         self._boundary = np.empty(0)
 
     @abstractmethod
@@ -33,7 +35,8 @@ class PoissonTail(ABC):
 
     def probability(self, theta: float, low_m: float, high_m: float) -> float:
         """At m if the two are equal, else a bound for every m between them."""
-        mean1, mean2 = self.t1 * (high_m + max(theta, 0)), self.t2 * (low_m + max(-theta, 0))
+        mean1 = self.t1 * (high_m + max(theta, 0))
+        mean2 = self.t2 * (low_m + max(-theta, 0))
         summed, other = (mean2, mean1) if self.t1 >= self.t2 else (mean1, mean2)
         reach = _LOG_CUTOFF / 3 + math.sqrt(_LOG_CUTOFF**2 / 9 + 2 * _LOG_CUTOFF * summed)
         counts = np.arange(max(int(summed - reach), 0), int(summed + reach) + 2)
@@ -54,11 +57,15 @@ class PoissonTail(ABC):
         def excess(theta: float) -> float:
             return self.probability(theta, m, m) - self.alpha
 
-        low, high, step = start, start, 1.0
+        low = start
+        high = start
+        step = 1.0
         while excess(low) > 0:
-            low, step = low - step, 2 * step
+            low = low - step
+            step = 2 * step
         while excess(high) <= 0:
-            high, step = high + step, 2 * step
+            high = high + step
+            step = 2 * step
         return float(brentq(excess, low, high, xtol=1e-13))
 
     def peak(self, theta: float, low: float, high: float) -> tuple[float, float]:

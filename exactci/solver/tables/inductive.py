@@ -84,8 +84,10 @@ class Ranking:
     """The inductive order of a design, taken only as far down as it is asked for."""
 
     def __init__(self, design: Design, alpha: float) -> None:
-        self.design, self._window = design, new_window(design, alpha, alpha)
-        self._index, self._floor = self._window.per_side, design.measure.highest
+        self.design = design
+        self._window = new_window(design, alpha, alpha)
+        self._index = self._window.per_side
+        self._floor = design.measure.highest
         self._lock = threading.Lock()
         self._order = _Order(
             alpha=alpha,
@@ -103,16 +105,20 @@ class Ranking:
 
     def whole(self) -> tuple[Ints, Floats]:
         """The rank (0 outside the sample space) and the unrounded limit of every [a, b]."""
-        design, rank = self.design, self._order.rank
+        design = self.design
+        rank = self._order.rank
         self._go_on(lambda: False)
-        lower, left = self._limits(rank), design.mask() & (rank == 0)
+        lower = self._limits(rank)
+        left = design.mask() & (rank == 0)
         # With any point that is left the set is certain somewhere at every θ, so they tie.
         if self._order.state["unsolved"][0] or not design.at_lowest(*np.nonzero(left)).all():
             raise ArithmeticError(f"the inductive order of {design} did not finish")
         return np.where(left, rank.max() + 1, rank), np.where(design.mask(), lower, np.nan)
 
     def limits_of(self, a: Ints, b: Ints) -> Floats:
-        rank, state, above = self._order.rank, self._order.state[0], ~self.design.at_lowest(a, b)
+        rank = self._order.rank
+        state = self._order.state[0]
+        above = ~self.design.at_lowest(a, b)
 
         def are_solved() -> bool:
             ranks = rank[a[above], b[above]]
@@ -127,13 +133,15 @@ class Ranking:
         return self._limits(self._order.rank)
 
     def _limits(self, ranks: Ints) -> Floats:
-        measure, state = self.design.measure, self._order.state[0]
+        measure = self.design.measure
+        state = self._order.state[0]
         by_rank = measure.from_coordinates(*self._order.limits[: state["ranks"] + 1].T)
         solved = (ranks > 0) & (ranks <= state["ranks"] - state["unsolved"])
         return np.where(solved, by_rank[ranks], measure.lowest)
 
     def _go_on(self, is_enough: Callable[[], bool]) -> None:
-        design, window = self.design, self._window
+        design = self.design
+        window = self._window
         with self._lock, progress(f"Ranking {design}", design.point_count) as advance:
             order = self._order._replace(masses=np.empty((design.shape[0], window.tail.size)))
             while self._index > -window.per_side and not is_enough():
@@ -167,7 +175,8 @@ def _rank_window(window: Window, order: _Order) -> None:
 @helper
 def _offer(window: Window, order: _Order, a: int) -> None:
     """Start column a's candidate afresh, if it has one."""
-    column, model = order.columns[a], window.model
+    column = order.columns[a]
+    model = window.model
     b = column["depth"]
     fits = exists(model, a, b) and (not exists(model, a + 1, b) or order.members[b, a + 1] > 0)
     if order.twins and a + b > model.n1:
@@ -191,22 +200,28 @@ def _leader(window: Window, order: _Order) -> int:
     least = np.inf
     for i in range(state["tied"]):
         if order.weights[i] < least and key_of(order.keys, order.tied[i]) >= threshold:
-            a, least = order.tied[i], order.weights[i]
+            a = order.tied[i]
+            least = order.weights[i]
     return a
 
 
 @inlined
 def _weigh_tied(window: Window, order: _Order, a: int, threshold: float) -> None:
-    state, model, count = order.state[0], window.model, 0
+    state = order.state[0]
+    model = window.model
+    count = 0
     distance, rest = coordinates_at(window, state["t"])
     s = min(max(state["peak"] / (node_count(window) - 1), _INSIDE_BORDER), 1 - _INSIDE_BORDER)
     logs = log_cells(model, distance, rest, s)
     at_twin_peak = log_cells(model, distance, rest, 1 - s) if order.twins else logs
     while a >= 0:
-        b, order.tied[count] = order.columns[a]["depth"], a
+        b = order.columns[a]["depth"]
+        order.tied[count] = a
         order.weights[count] = max(log_mass(model, a, b, logs), log_mass(model, a, b, at_twin_peak))
-        a, count = next_reaching(order.keys, a, threshold), count + 1
-    state["weighed"], state["tied"] = state["ranks"], count
+        a = next_reaching(order.keys, a, threshold)
+        count = count + 1
+    state["weighed"] = state["ranks"]
+    state["tied"] = count
 
 
 @inlined
@@ -235,7 +250,9 @@ def _descend(
 
 @inlined
 def _lower_key(window: Window, order: _Order, a: int) -> None:
-    state, column, mass = order.state[0], order.columns[a], order.masses[a]
+    state = order.state[0]
+    column = order.columns[a]
+    mass = order.masses[a]
     if column["first"] < 0:
         column["first"], column["stop"] = mass_band(window, a, column["depth"])
         fill_mass(window, a, column["depth"], column["first"], column["stop"], mass)
@@ -270,8 +287,13 @@ def _enter(order: _Order, a: int, b: int) -> None:
 @inlined
 def _admit(window: Window, order: _Order, a: int) -> bool:
     """Give column a's candidate the next rank. False if its limit lies beyond this window."""
-    state, column, mass, n = order.state[0], order.columns[a], order.masses[a], window.model.n1
-    b, first, stop = column["depth"], column["first"], column["stop"]
+    state = order.state[0]
+    column = order.columns[a]
+    mass = order.masses[a]
+    n = window.model.n1
+    b = column["depth"]
+    first = column["first"]
+    stop = column["stop"]
     state["ranks"] += 1
     state["t"] = key_of(order.keys, a)
     if column["peak"] >= 0:
@@ -281,9 +303,11 @@ def _admit(window: Window, order: _Order, a: int) -> bool:
 
     if order.twins and a + b != n:
         _enter(order, n - b, n - a)
-        last, width = node_count(window) - 1, stop - first
+        last = node_count(window) - 1
+        width = stop - first
         for k in range(ORDER):  # the twin's mass is the mirror image in s
-            target, source = window.tail[k, last + 1 - stop :], mass[k * width : (k + 1) * width]
+            target = window.tail[k, last + 1 - stop :]
+            source = mass[k * width : (k + 1) * width]
             for j in range(width):
                 target[j] += source[np.uintp(width - 1 - j)]
         state["unsolved"] = True
@@ -312,6 +336,7 @@ def _solve_set(window: Window, order: _Order, first: int, stop: int) -> bool:
         if t - lowered < _SETTLED:
             break
         t = lowered
-    state["t"], state["unsolved"] = lowered, False
+    state["t"] = lowered
+    state["unsolved"] = False
     _note_limit(window, order)
     return True

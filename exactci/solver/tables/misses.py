@@ -47,20 +47,30 @@ def misses(
     design: Design, outcomes: Sample, share: Floats, limits: tuple[Floats, Floats], trace: bool
 ) -> Misses:
     """Each outcome is a `share` of the probability of its point (a, b), with its own interval."""
-    a, b, (lower, upper) = outcomes.a, outcomes.b, limits
-    members, measure = np.zeros(design.shape), design.measure
+    a = outcomes.a
+    b = outcomes.b
+    (lower, upper) = limits
+    members = np.zeros(design.shape)
+    measure = design.measure
     np.add.at(members, (a, b), share * (lower > measure.lowest))
     counts = np.concatenate([lower > measure.lowest, upper < measure.highest])
     counts &= np.tile(share > 0, 2)
     theta, weight = (np.concatenate(both)[counts] for both in ((lower, upper), (-share, share)))
-    a, b = np.tile(a, 2)[counts], np.tile(b, 2)[counts]
+    a = np.tile(a, 2)[counts]
+    b = np.tile(b, 2)[counts]
     rising = np.argsort(theta, kind="stable")
-    theta, a, b, weight = theta[rising], a[rising], b[rising], weight[rising]
+    theta = theta[rising]
+    a = a[rising]
+    b = b[rising]
+    weight = weight[rising]
 
     sweep = Sweep(design, _ANY_LARGE_ALPHA, members)
-    nodes, reach = sweep.window.tail.shape[1], sweep.window.model.logit_reach
+    nodes = sweep.window.tail.shape[1]
+    reach = sweep.window.model.logit_reach
     quadrature = np.full(nodes, 2 * reach / (nodes - 1)) if reach else _nuisance_weights(nodes)
-    found, bottom, first = Misses(-1.0, 0.0, 0.0, 0.0, np.empty((0, 2))), measure.lowest, 0
+    found = Misses(-1.0, 0.0, 0.0, 0.0, np.empty((0, 2)))
+    bottom = measure.lowest
+    first = 0
     traced = [found.trace]
     with progress(f"Coverage of {design}", len(theta)) as advance:
         for top in sweep.windows():
@@ -83,7 +93,8 @@ def misses(
                 ends = np.column_stack([edges[:-1], edges[1:]])
                 traced.append(np.column_stack([ends[apart].ravel(), heights[apart].ravel()]))
             np.add.at(sweep.members, (b[part], a[part]), weight[part])
-            bottom, first = top, part.stop
+            bottom = top
+            first = part.stop
             advance(first)
     return found._replace(worst=min(max(found.worst, 0.0), 1.0), trace=np.concatenate(traced))
 
@@ -102,13 +113,18 @@ def _nuisance_weights(nodes: int) -> Floats:
 def _cross_window(
     window: Window, steps: _Steps, quadrature: Floats, worst: float
 ) -> tuple[float, float, float, float]:
-    worst_t, worst_peak, integral, start = 0.0, -1.0, 0.0, -1.0
+    worst_t = 0.0
+    worst_peak = -1.0
+    integral = 0.0
+    start = -1.0
     for i in range(len(steps.apart)):
         end = steps.t[i] if i < len(steps.t) else 1.0
         if steps.apart[i]:
             height, t, peak = highest(window, start, end, worst)
             if peak >= 0:
-                worst, worst_t, worst_peak = height, t, peak
+                worst = height
+                worst_t = t
+                worst_peak = peak
             integral += _integral(window, quadrature, start, end)
             if len(steps.heights):
                 steps.heights[i, 0] = supremum_at(window, start)[0]
@@ -122,7 +138,8 @@ def _cross_window(
 @helper
 def _integral(window: Window, quadrature: Floats, start: float, end: float) -> float:
     """The integral of P times the density, over all u and between two values of t."""
-    nodes, sums = node_count(window), no_sums()
+    nodes = node_count(window)
+    sums = no_sums()
     for k in range(ORDER):
         terms = spread(0.0)
         for j in range(0, nodes, LANES):

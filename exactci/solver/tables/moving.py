@@ -54,7 +54,10 @@ def move_to(window: Window, index: int, members: Floats, descending: bool) -> No
 
 @helper
 def _fill_logs(window: Window) -> None:
-    nodes, nuisance, logs, slopes = node_count(window), window.nuisance, window.logs, window.slopes
+    nodes = node_count(window)
+    nuisance = window.nuisance
+    logs = window.logs
+    slopes = window.slopes
     if nuisance[1, 0] == 0:  # the first time
         for j in range(nodes):
             nuisance[0, j], nuisance[1, j] = nuisance_at(window.model, j / (nodes - 1))
@@ -62,9 +65,15 @@ def _fill_logs(window: Window) -> None:
         distance, rest = coordinates_at(window, NODES[k])
         for j in range(nodes):
             p = mapped(window.model, distance, rest, nuisance[0, j], nuisance[1, j])
-            logs[0, k, j], logs[1, k, j], logs[2, k, j], logs[3, k, j] = p[0], p[1], p[2], p[3]
-            slopes[0, k, j], slopes[1, k, j] = p[0], p[1]
-            slopes[2, k, j], slopes[3, k, j], slopes[4, k, j] = p[4], p[5], p[6]
+            logs[0, k, j] = p[0]
+            logs[1, k, j] = p[1]
+            logs[2, k, j] = p[2]
+            logs[3, k, j] = p[3]
+            slopes[0, k, j] = p[0]
+            slopes[1, k, j] = p[1]
+            slopes[2, k, j] = p[4]
+            slopes[3, k, j] = p[5]
+            slopes[4, k, j] = p[6]
         for cell in range(4):
             values = logs[cell, k]
             for j in range(nodes):
@@ -78,9 +87,11 @@ def _sum_boundary(window: Window, members: Floats) -> None:
         clear(window.flux[0, k])
         clear(window.flux[1, k])
     for b in range(window.model.n2 + 1):
-        row, row_before = members[b], members[max(b - 1, 0)]
+        row = members[b]
+        row_before = members[max(b - 1, 0)]
         for a in range(last_in_row(window.model, b) + 1):
-            step_in_a, step_in_b = row[a] - row[max(a - 1, 0)], row[a] - row_before[a]
+            step_in_a = row[a] - row[max(a - 1, 0)]
+            step_in_b = row[a] - row_before[a]
             if step_in_a != 0 or step_in_b != 0:
                 first, stop = mass_band(window, a, b)
                 fill_mass(window, a, b, first, stop, window.mass)
@@ -93,7 +104,8 @@ def _sum_boundary(window: Window, members: Floats) -> None:
 @helper
 def _flux_to_slope(window: Window) -> None:
     """Overwrite flux[0] with ∂P/∂t."""
-    flux, slopes = window.flux, window.slopes
+    flux = window.flux
+    slopes = window.slopes
     for k in range(ORDER):
         speed = distance_per_t(window, NODES[k])
         for j in range(node_count(window)):

@@ -24,7 +24,8 @@ from exactci.support.jit import helper, inlined, integer, kernel
 
 # A point counts down to e^-32 of its own peak. Peaks under e^-30, which is below the least
 # p-value that is reported, count as if they were that high.
-_LOG_BAND, _LEAST_LOG_PEAK = 32.0, -30.0
+_LOG_BAND = 32.0
+_LEAST_LOG_PEAK = -30.0
 # Suprema within this share are equal but for rounding.
 _TIED = 1e-12
 # Once a set is this likely, the rest of the points get 1.
@@ -47,7 +48,8 @@ def _new_row(design: Design, theta: float) -> _Row:
     distance, rest = map(float, design.measure.coordinates(theta))
     nodes, reach = nuisance_grid(design, -math.log(rest), math.exp(_LEAST_LOG_PEAK))
     rows = (np.zeros(nodes + 2 * PAD) for _ in range(2))
-    model, logs = model_of(design, reach), np.zeros((4, nodes))
+    model = model_of(design, reach)
+    logs = np.zeros((4, nodes))
     return _Row(model, distance, rest, logs, next(rows), next(rows), np.zeros(SCRATCH))
 
 
@@ -64,15 +66,19 @@ def nested_suprema(design: Design, theta: float, rank: Ints) -> Floats:
 
 def csm_ranks(design: Design, theta: float) -> Ints:
     """A staircase that grows always by the point that keeps its supremum at θ least."""
-    row, columns, rank = _new_row(design, theta), design.shape[0], np.zeros(design.shape, np.int32)
-    masses, states = np.empty((columns, row.logs.shape[1])), np.zeros((columns, 4), np.int64)
+    row = _new_row(design, theta)
+    columns = design.shape[0]
+    rank = np.zeros(design.shape, np.int32)
+    masses = np.empty((columns, row.logs.shape[1]))
+    states = np.zeros((columns, 4), np.int64)
     _grow(row, design.has_twins, new_tournament(columns), states, masses, rank)
     return np.where(design.mask() & (rank == 0), rank.max() + 1, rank)
 
 
 @helper
 def _fill_logs(row: _Row) -> None:
-    logs, last = row.logs, row.logs.shape[1] - 1
+    logs = row.logs
+    last = row.logs.shape[1] - 1
     for j in range(last + 1):
         own = log_cells(row.model, row.distance, row.rest, j / last)
         logs[0, j], logs[1, j], logs[2, j], logs[3, j] = own
@@ -81,9 +87,12 @@ def _fill_logs(row: _Row) -> None:
 @helper
 def _fill_mass(row: _Row, a: int, b: int, mass: Floats) -> tuple[int, int]:
     """The point's probability on the nodes first..stop-1, which include a stencil's reach."""
-    logs, last, ways = row.logs, row.logs.shape[1] - 1, log_ways(row.model, a, b)
+    logs = row.logs
+    last = row.logs.shape[1] - 1
+    ways = log_ways(row.model, a, b)
     c, d = other_counts(row.model, a, b)
-    top, strides = _LEAST_LOG_PEAK, (last + PAD - 1) // PAD + 1
+    top = _LEAST_LOG_PEAK
+    strides = (last + PAD - 1) // PAD + 1
     for stride in range(strides):
         j = min(stride * PAD, last)
         mass[j] = ways + a * logs[0, j] + b * logs[1, j] + c * logs[2, j] + d * logs[3, j]
@@ -95,7 +104,8 @@ def _fill_mass(row: _Row, a: int, b: int, mass: Floats) -> tuple[int, int]:
             first, stop = min(first, j), j
     if first > last:
         return 0, 0
-    first, stop = max(first // PAD * PAD - 2 * PAD, 0), min(stop + 2 * PAD, last + 1)
+    first = max(first // PAD * PAD - 2 * PAD, 0)
+    stop = min(stop + 2 * PAD, last + 1)
     for j in range(np.uintp(first), np.uintp(stop)):
         mass[j] = exp(ways + a * logs[0, j] + b * logs[1, j] + c * logs[2, j] + d * logs[3, j])
     return first, stop
@@ -135,7 +145,8 @@ _DEPTH, _FIRST, _STOP, _SETTLED = range(4)
 @helper
 def _offer(row: _Row, twins: bool, keys: Floats, states: Ints, masses: Floats, a: int) -> None:
     """Start column a's candidate afresh, if it has one. A key is minus a bound on its supremum."""
-    model, b = row.model, states[a, _DEPTH]
+    model = row.model
+    b = states[a, _DEPTH]
     fits = exists(model, a, b) and (not exists(model, a + 1, b) or states[a + 1, _DEPTH] > b)
     if not fits or (twins and a + b > model.n1):  # its twin stands for both
         set_key(keys, a, -np.inf)
@@ -155,7 +166,8 @@ def _leader(row: _Row, twins: bool, keys: Floats, states: Ints, level: float, pe
     s = min(max(peak / (row.logs.shape[1] - 1), _INSIDE_BORDER), 1 - _INSIDE_BORDER)
     logs = log_cells(row.model, row.distance, row.rest, s)
     at_twin_peak = log_cells(row.model, row.distance, row.rest, 1 - s) if twins else logs
-    lightest, least = a, np.inf
+    lightest = a
+    least = np.inf
     while a >= 0:
         if states[a, _FIRST] == states[a, _STOP]:
             return a
@@ -171,12 +183,18 @@ def _leader(row: _Row, twins: bool, keys: Floats, states: Ints, level: float, pe
 def _grow(row: _Row, twins: bool, keys: Floats, states: Ints, masses: Floats, rank: Ints) -> None:
     """A candidate's supremum only rises as the set grows, so only the leader's is renewed."""
     _fill_logs(row)
-    n, ranks, level, peak = row.model.n1, 0, 0.0, 0.0
+    n = row.model.n1
+    ranks = 0
+    level = 0.0
+    peak = 0.0
     for a in range(n + 1):
         _offer(row, twins, keys, states, masses, a)
     while keys[1] > -np.inf and level <= _CERTAIN:
         a = _leader(row, twins, keys, states, level, peak)
-        b, first, stop, mass = states[a, _DEPTH], states[a, _FIRST], states[a, _STOP], masses[a]
+        b = states[a, _DEPTH]
+        first = states[a, _FIRST]
+        stop = states[a, _STOP]
+        mass = masses[a]
         if states[a, _SETTLED] != ranks:
             set_key(keys, a, -_peak_with(row, row.trial, mass, first, stop, level)[0])
             states[a, _SETTLED] = ranks

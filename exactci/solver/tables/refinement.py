@@ -67,8 +67,11 @@ class _Pass:
     """One walk over θ for one design. It raises that design's lower limits in place."""
 
     def __init__(self, design: Design, limits: LowerLimits, alpha: float) -> None:
-        self.design, self.measure, self.alpha = design, design.measure, alpha
-        self.lower, self.mirrored_lower = limits[design], limits[design.mirrored]
+        self.design = design
+        self.measure = design.measure
+        self.alpha = alpha
+        self.lower = limits[design]
+        self.mirrored_lower = limits[design.mirrored]
         can_miss = self.lower > self.measure.lowest
         self.sweep = Sweep(design, alpha, can_miss)
         self.windows = self.sweep.windows()
@@ -106,7 +109,8 @@ class _Pass:
         heapq.heapify(self.events)
 
     def _cross_window(self, top: float) -> None:
-        t, last_theta = -1.0, None
+        t = -1.0
+        last_theta = None
         while self.events and self.events[0].theta < top:
             theta = self.events[0].theta
             if theta != last_theta:  # many events share a θ

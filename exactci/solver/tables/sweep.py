@@ -44,7 +44,8 @@ class Sweep:
     """A window that moves upward, with the weight of every point in its set."""
 
     def __init__(self, design: Design, alpha: float, members: np.ndarray) -> None:
-        self.design, self.window = design, new_window(design, alpha, _LEFT_OUT)
+        self.design = design
+        self.window = new_window(design, alpha, _LEFT_OUT)
         self.members = np.array(members.T, dtype=float, order="C")
 
     def windows(self) -> Iterator[float]:
@@ -69,7 +70,8 @@ class Sweep:
 @helper
 def _curvature(window: Window) -> float:
     """A bound on |∂²P/∂t²| over the window, from |T_i''| ≤ i²(i² - 1)/3."""
-    nodes, most = node_count(window), spread(0.0)
+    nodes = node_count(window)
+    most = spread(0.0)
     for j in range(0, nodes, LANES):
         bound = spread(0.0)
         for i in range(2, ORDER):
@@ -96,11 +98,13 @@ def first_crossing(window: Window, alpha: float, start: float, end: float) -> tu
     The position is -1 if there is no such t.
     """
     level = alpha * (1 + _RESOLUTION)
-    t, found = start, -1.0
+    t = start
+    found = -1.0
     height, peak = supremum_at(window, t)
     if height > level:
         return t, peak
-    curvature, step = _curvature(window), end - t
+    curvature = _curvature(window)
+    step = end - t
     while end - t > _LEAST_STEP:
         ahead = min(t + step, end)
         height_ahead, peak = supremum_at(window, ahead)
@@ -109,7 +113,9 @@ def first_crossing(window: Window, alpha: float, start: float, end: float) -> tu
             end = min(chebyshev.crossing(window.series, alpha, t, ahead), ahead - _LEAST_STEP)
             found = peak
         elif arch(height, height_ahead, curvature * (ahead - t) ** 2) <= level * (1 + _RESOLUTION):
-            t, height, step = ahead, height_ahead, 2 * step
+            t = ahead
+            height = height_ahead
+            step = 2 * step
         else:
             step = (ahead - t) / 2
     return max(end, start), found
@@ -121,19 +127,30 @@ def highest(window: Window, start: float, end: float, floor: float) -> tuple[flo
 
     The position is -1 if nothing exceeds `floor`.
     """
-    best, best_t, best_peak = floor, end, -1.0
-    t, ahead, step, curvature = start, end, end - start, _curvature(window)
+    best = floor
+    best_t = end
+    best_peak = -1.0
+    t = start
+    ahead = end
+    step = end - start
+    curvature = _curvature(window)
     height, peak = supremum_at(window, t)
     if height > best:
-        best, best_t, best_peak = height, t, peak
+        best = height
+        best_t = t
+        best_peak = peak
     while t < end and best < 1 - _HEIGHT_TOLERANCE:
         ahead = min(t + step, end)
         height_ahead, peak = supremum_at(window, ahead)
         if height_ahead > best:
-            best, best_t, best_peak = height_ahead, ahead, peak
+            best = height_ahead
+            best_t = ahead
+            best_peak = peak
         ceiling = arch(height, height_ahead, curvature * (ahead - t) ** 2)
         if ceiling <= best * (1 + _HEIGHT_TOLERANCE) + _LEAST_STEP:
-            t, height, step = ahead, height_ahead, 2 * step
+            t = ahead
+            height = height_ahead
+            step = 2 * step
         else:
             step = (ahead - t) / 2
     return best, best_t, best_peak
@@ -171,7 +188,8 @@ def nested_limits(design: Design, alpha: float, rank: np.ndarray, ranks: Ints) -
 
 def supremum_up_to(design: Design, alpha: float, members: np.ndarray, theta: float) -> float:
     """The set's greatest probability over every nuisance and every value up to θ."""
-    sweep, best = Sweep(design, alpha, members), 0.0
+    sweep = Sweep(design, alpha, members)
+    best = 0.0
     for top in sweep.windows():
         best = highest(sweep.window, -1.0, float(sweep.t_of(theta)), best)[0]
         if top >= theta:

@@ -115,7 +115,8 @@ def theta_of(design: Design, window: Window, t: float) -> float:
     x = window.middle[0] + t / (2 * window.per_side)
     if window.log_reach:
         return math.exp(x * window.log_reach)
-    sine, cosine = math.sin(math.pi / 2 * x), math.sin(math.pi / 2 * (1 - abs(x)))
+    sine = math.sin(math.pi / 2 * x)
+    cosine = math.sin(math.pi / 2 * (1 - abs(x)))
     return float(design.measure.from_coordinates(sine * abs(sine), cosine * cosine))
 
 
@@ -153,7 +154,8 @@ def mass_band(window: Window, a: int, b: int) -> tuple[int, int]:
     """The nodes, first..stop-1, where the point counts, and a stencil's reach beyond them."""
     c, d = other_counts(window.model, a, b)
     floor = window.negligible - log_ways(window.model, a, b)
-    logs, last = window.logs, node_count(window) - 1
+    logs = window.logs
+    last = node_count(window) - 1
     first, stop = last + 1, 0
     for stride in range((last + PAD - 1) // PAD + 1):
         j = min(stride * PAD, last)
@@ -172,7 +174,8 @@ def mass_band(window: Window, a: int, b: int) -> tuple[int, int]:
 def fill_mass(window: Window, a: int, b: int, first: int, stop: int, mass: Floats) -> None:
     """The point's probability on its band, as ORDER rows one after another."""
     c, d = other_counts(window.model, a, b)
-    ways, width = spread(log_ways(window.model, a, b)), stop - first
+    ways = spread(log_ways(window.model, a, b))
+    width = stop - first
     counts = spread(a), spread(b), spread(c), spread(d)
     for k in range(ORDER):
         for j in range(0, width, LANES):
@@ -202,7 +205,8 @@ def add_point(window: Window, a: int, b: int, weight: float) -> None:
 @inlined
 def fill_row(window: Window, t: float, first: int, stop: int, mass: Floats) -> None:
     """The tail at t on nodes first..stop-1, with `mass` on that band added unless it is empty."""
-    weights, width = window.weights, stop - first
+    weights = window.weights
+    width = stop - first
     chebyshev.fill_weights(weights, t)
     for j in range(0, width, LANES):
         total = spread(0.0)
@@ -231,8 +235,11 @@ def band_peak(
 @inlined
 def fill_series(window: Window, position: float, first: int, stop: int, mass: Floats) -> None:
     """The same sum as `fill_row`, at one position in s, as a Chebyshev series in t."""
-    nodes, width, weights = node_count(window), stop - first, window.weights
-    cell, sums = int(position), no_sums()
+    nodes = node_count(window)
+    width = stop - first
+    weights = window.weights
+    cell = int(position)
+    sums = no_sums()
     if cell == position:
         for k in range(ORDER):
             extra = mass[np.uintp(k * width + cell - first)] if len(mass) else 0.0
