@@ -59,7 +59,8 @@ class Chart(ABC):
     sizes: tuple[int, ...]
     alpha: float
 
-    lowest, highest = 0.0, math.inf
+    lowest = 0.0
+    highest = math.inf
     tightness = "1e-7 of its value"
     _padding = 0  # subjects added when widths are chosen, where the chart has poles
 
@@ -137,7 +138,8 @@ class _Arcsine(Chart):
 class _Difference(_Arcsine):
     """|θ| = sin²(ψ/2)."""
 
-    lowest, highest = -1.0, 1.0
+    lowest = -1.0
+    highest = 1.0
     tightness = "1e-8"
 
     def raised(self, theta: Floats) -> Floats:
@@ -152,7 +154,8 @@ class _Difference(_Arcsine):
         return size if above_null else -size
 
     def _cells(self, size: Any, rest: Any, u: Any, not_u: Any) -> list[Floats]:
-        with_u, without_u = rest * u, rest * not_u
+        with_u = rest * u
+        without_u = rest * not_u
         if len(self.sizes) == 1:
             return [size + without_u / 2, without_u / 2, with_u]
         return [size + with_u, with_u, without_u, size + without_u]
@@ -181,7 +184,8 @@ class _BoundedRatio(_Arcsine):
 
     def windows(self) -> list[Span]:
         """Near its ends a tail is a power of π - |ψ|, so windows shrink in proportion to that."""
-        share, edges = min(1.0, 1.2 / self._steepness), [0.0]
+        share = min(1.0, 1.2 / self._steepness)
+        edges = [0.0]
         gap = math.sqrt(self.alpha / (4 * self.subjects))  # here N·r is α/16, below every limit
         while gap < math.pi - self._widths[0] / 8:
             edges.append(gap)
@@ -247,7 +251,9 @@ class _OddsRatio(Chart):
         Beside it all subjects fail, or all succeed. So no point of that border may miss there.
         """
         upper = np.full(lower.shape, math.inf) if upper is None else upper
-        bottom, top, edge = ~inside, ~inside, math.exp(self._log_reach)
+        bottom = ~inside
+        top = ~inside
+        edge = math.exp(self._log_reach)
         bottom[0] = bottom[:, -1] = top[-1] = top[:, 0] = True
         holds = (lower[bottom] <= 0) & (upper[bottom] >= 1 / edge)
         holds &= (upper[top] == math.inf) & (lower[top] <= edge)

@@ -53,10 +53,12 @@ class _Tile(NamedTuple):
 def check(chart: Chart, changes: Changes, claims: Claims, threads: int | None) -> Findings:
     # Once glibc has freed so large a block, it stops returning each tile's memory to the system.
     np.empty(_LARGE_BLOCK_BYTES, np.uint8)
-    windows, in_order = chart.windows(), np.argsort(claims.after, kind="stable")
+    windows = chart.windows()
+    in_order = np.argsort(claims.after, kind="stable")
     claims = claims._replace(high=chart.angle_of(claims.high), low=chart.angle_of(claims.low))
     work = partial(_check_window, chart, changes, claims, in_order)
-    confirmed, parts = np.zeros(len(in_order), bool), []
+    confirmed = np.zeros(len(in_order), bool)
+    parts = []
     with progress("Proving", len(windows)) as advance:
         for _, (witnessed, tiles) in as_finished(work, windows, threads):
             confirmed[witnessed] = True
@@ -80,18 +82,23 @@ def _check_window(
     window: Span,
 ) -> tuple[Ints, list[Findings]]:
     # The edges are widened a little, so that rounding loses no claim between two windows.
-    alpha, reach = chart.alpha, 1e-15 * (2 + abs(window.middle))
-    top, bottom = window.angle(0.0) + reach, window.angle(math.pi) - reach
+    alpha = chart.alpha
+    reach = 1e-15 * (2 + abs(window.middle))
+    top = window.angle(0.0) + reach
+    bottom = window.angle(math.pi) - reach
     chosen = in_order[((claims.high >= bottom) & (claims.low <= top))[in_order]]
     if len(chosen) == 0:
         return chosen, []
     own = claims.only(chosen)
     own = own._replace(high=window.xi_of(own.high), low=window.xi_of(own.low))
-    members, confirmed, tiles = changes.members(own.after[0]), np.zeros(len(chosen), bool), []
+    members = changes.members(own.after[0])
+    confirmed = np.zeros(len(chosen), bool)
+    tiles = []
     hopeless = alpha * (1 - _HOPELESS) if bottom > _BESIDE_LOWEST else -1.0
     for panel in chart.panels(window):
         factors, allowance = tile(chart, window, panel)
-        values, found = np.zeros((THETA_NODES, NUISANCE_NODES)), np.zeros(6)
+        values = np.zeros((THETA_NODES, NUISANCE_NODES))
+        found = np.zeros(6)
         add_set(values.ravel(), factors, members, np.empty(values.size))
         state = _Tile(factors, allowance, values, values.ravel(), found, new_scratch())
         _check_tile(state, alpha, hopeless, changes, own, confirmed)
@@ -108,11 +115,16 @@ def _check_tile(
     state: _Tile, alpha: float, hopeless: float, changes: Changes, claims: Claims, confirmed: Bools
 ) -> None:
     """`claims.high` and `claims.low` are given as ξ here."""
-    done, additions, largest = claims.after[0], 0, _largest(state.flat)
-    bound, bound_count = math.inf, -1
+    done = claims.after[0]
+    additions = 0
+    largest = _largest(state.flat)
+    bound = math.inf
+    bound_count = -1
     for i in range(len(claims.after)):
         while done < claims.after[i]:
-            a, b, sign = changes.a[done], changes.b[done], changes.sign[done]
+            a = changes.a[done]
+            b = changes.b[done]
+            sign = changes.sign[done]
             if add_point(state.flat, state.factors, a, b, sign):
                 additions += 1
                 if sign > 0:
@@ -138,7 +150,8 @@ def _check_tile(
 @helper
 def _largest(values: Floats) -> float:
     """Through the bit patterns, whose maximum the compiler vectorises. Negative values lose."""
-    bits, most = values.view(np.int64), 0
+    bits = values.view(np.int64)
+    most = 0
     for node in range(len(bits)):
         most = max(most, bits[node])
     return float(np.int64(most).view(np.float64))
@@ -150,7 +163,8 @@ def _bound_claim(state: _Tile, level: float, claim: int, start: float, end: floa
     if start == end:
         return _bound_at(state, level, claim, start, np.float64(0.0))
     curvature = theta_curvature(state.values, state.scratch)
-    bound, step = -math.inf, end - start
+    bound = -math.inf
+    step = end - start
     while start < end:
         ahead = min(start + step, end)
         sag = curvature * (ahead - start) ** 2
@@ -160,7 +174,8 @@ def _bound_claim(state: _Tile, level: float, claim: int, start: float, end: floa
             step = (ahead - start) / 2
         else:
             bound = bound if ceiling <= bound else ceiling  # so that NaN is kept
-            start, step = ahead, 2 * step
+            start = ahead
+            step = 2 * step
     return bound
 
 
@@ -173,7 +188,9 @@ def _goal(state: _Tile, level: float) -> float:
 
 @helper
 def _bound_at(state: _Tile, level: float, claim: int, xi: float, headroom: float) -> float:
-    enough, precision, found = _goal(state, level) - headroom, abs(level) * _PRECISION, state.found
+    enough = _goal(state, level) - headroom
+    precision = abs(level) * _PRECISION
+    found = state.found
     bound, highest, highest_xi = bound_row(state.values, xi, enough, precision, state.scratch)
     if highest > found[_WORST]:
         found[_WORST], found[_CLAIM] = highest, claim

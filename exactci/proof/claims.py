@@ -43,7 +43,8 @@ def changes_of(
     chart: Chart, inside: Bools, lower: Floats, upper: Floats | None, rank: Ints | None
 ) -> Changes:
     a, b = np.nonzero(inside)
-    theta, sign = np.clip(lower[a, b], chart.lowest, chart.highest), np.ones(len(a))
+    theta = np.clip(lower[a, b], chart.lowest, chart.highest)
+    sign = np.ones(len(a))
     tie_break = np.zeros(len(a)) if rank is None else rank[a, b]
     if upper is not None:
         # An empty interval misses everywhere, as does one of no length but at a single θ.
@@ -55,8 +56,12 @@ def changes_of(
             np.append(sign, -sign),
         )
     falling = np.lexsort((tie_break, -theta))
-    theta, a, b, sign = theta[falling], a[falling], b[falling], sign[falling]
-    joins, leaves = np.full(inside.shape, len(theta)), np.full(inside.shape, -1)
+    theta = theta[falling]
+    a = a[falling]
+    b = b[falling]
+    sign = sign[falling]
+    joins = np.full(inside.shape, len(theta))
+    leaves = np.full(inside.shape, -1)
     for place, chosen in ((joins, sign > 0), (leaves, sign < 0)):
         place[a[chosen], b[chosen]] = np.flatnonzero(chosen)
     return Changes(theta, a, b, sign, joins, leaves)

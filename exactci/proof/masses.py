@@ -26,7 +26,9 @@ def fill_poisson(table: Floats, least: int, rates: Floats, totals: Floats) -> No
     for node in range(len(rates)):
         table[0, node] = totals[node] = 1.0
     for i in range(1, len(table)):
-        row, before, share = table[i], table[i - 1], 1.0 / (least + i)
+        row = table[i]
+        before = table[i - 1]
+        share = 1.0 / (least + i)
         for node in range(len(rates)):
             term = before[node] * rates[node] * share
             row[node] = term if term > 1e-80 else 0.0  # subnormal products would be slow
@@ -42,10 +44,13 @@ def fill_poisson(table: Floats, least: int, rates: Floats, totals: Floats) -> No
 @helper
 def add_point(values: Floats, factors: Factors, a: int, b: int, sign: float) -> bool:
     """Add or take away one point's probability. False if it lies outside the factors' box."""
-    i, j, k = a - factors.low[0], b - factors.low[1], a + b - factors.low[2]
+    i = a - factors.low[0]
+    j = b - factors.low[1]
+    k = a + b - factors.low[2]
     if not (0 <= i < len(factors.first) and 0 <= j < len(factors.second)):
         return False
-    first, second = factors.first[i], factors.second[j]
+    first = factors.first[i]
+    second = factors.second[j]
     if len(factors.third) == 0:
         for node in range(len(values)):
             values[node] += sign * first[node] * second[node]
@@ -62,14 +67,17 @@ def add_point(values: Floats, factors: Factors, a: int, b: int, sign: float) -> 
 def add_set(values: Floats, factors: Factors, members: Bools, subtotal: Floats) -> None:
     """Add the probability of the members [a, b] that lie inside the factors' box."""
     for i in range(len(factors.first)):
-        a, any_member = factors.low[0] + i, False
+        a = factors.low[0] + i
+        any_member = False
         for node in range(len(values)):
             subtotal[node] = 0.0
         for j in range(len(factors.second)):
             b = factors.low[1] + j
             if not members[a, b]:
                 continue
-            second, k, any_member = factors.second[j], a + b - factors.low[2], True
+            second = factors.second[j]
+            k = a + b - factors.low[2]
+            any_member = True
             if len(factors.third) == 0:
                 for node in range(len(values)):
                     subtotal[node] += second[node]

@@ -53,7 +53,8 @@ def _combine(result: Floats, weights: Floats, rows: Floats) -> None:
     for j in range(len(result)):
         result[j] = 0.0
     for i in range(len(weights)):
-        weight, row = weights[i], rows[i]
+        weight = weights[i]
+        row = rows[i]
         for j in range(len(result)):
             result[j] += weight * row[j]
 
@@ -76,7 +77,9 @@ def theta_curvature(values: Floats, scratch: Scratch) -> float:
 
 @inlined
 def _sum_cosines(series: Floats, xi: float) -> float:
-    x, this, last = math.cos(xi), 0.0, 0.0
+    x = math.cos(xi)
+    this = 0.0
+    last = 0.0
     for k in range(len(series) - 1, 0, -1):
         this, last = 2 * x * this + (series[k] - last), this
     return x * this + (series[0] - last)
@@ -90,8 +93,12 @@ def bound_row(
 
     Work stops once the bound is at most `enough`, or within `precision` of a value above that.
     """
-    row, series, cells, x = scratch.row, scratch.series, scratch.cells, math.cos(xi_theta)
-    cosine, previous = 1.0, x
+    row = scratch.row
+    series = scratch.series
+    cells = scratch.cells
+    x = math.cos(xi_theta)
+    cosine = 1.0
+    previous = x
     for k in range(THETA_NODES):
         series[k], cosine, previous = cosine, 2 * x * cosine - previous, cosine
     _combine(scratch.weights, series[:THETA_NODES], _THETA_TRANSFORM)
@@ -99,31 +106,35 @@ def bound_row(
     _combine(series, row, _NUISANCE_TRANSFORM)
 
     step = math.pi / NUISANCE_NODES
-    curvature, highest, highest_xi = 0.0, -math.inf, 0.0
+    curvature = 0.0
+    highest = -math.inf
+    highest_xi = 0.0
     for k in range(NUISANCE_NODES):
         curvature += k * k * abs(series[k])
         if row[k] > highest:
-            highest, highest_xi = row[k], (k + 0.5) * step
+            highest = row[k]
+            highest_xi = (k + 0.5) * step
     bound = highest + curvature * step * step / 8
     if bound <= enough:
         return bound, highest, highest_xi
 
     bound = highest
     for j in range(NUISANCE_NODES + 1):  # the end cells straddle 0 and π, where cosines are even
-        cells[0, 0], cells[0, 1] = (j - 0.5) * step, (j + 0.5) * step
-        cells[0, 2], cells[0, 3] = row[max(j - 1, 0)], row[min(j, NUISANCE_NODES - 1)]
+        cells[0, 0] = (j - 0.5) * step
+        cells[0, 1] = (j + 0.5) * step
+        cells[0, 2] = row[max(j - 1, 0)]
+        cells[0, 3] = row[min(j, NUISANCE_NODES - 1)]
         top = 0
         while top >= 0:
-            left, right, at_left, at_right = (
-                cells[top, 0],
-                cells[top, 1],
-                cells[top, 2],
-                cells[top, 3],
-            )
+            left = cells[top, 0]
+            right = cells[top, 1]
+            at_left = cells[top, 2]
+            at_right = cells[top, 3]
             ceiling = parabola_top(at_left, at_right, curvature * (right - left) ** 2)
             settled = highest > enough and ceiling <= highest + precision
             if ceiling <= enough or settled or right - left < step * 0.5**_DEEPEST:
-                bound, top = max(bound, ceiling), top - 1
+                bound = max(bound, ceiling)
+                top = top - 1
                 continue
             middle = (left + right) / 2
             value = _sum_cosines(series, middle)
@@ -131,10 +142,8 @@ def bound_row(
                 highest, highest_xi = value, middle
             cells[top, 0], cells[top, 2] = middle, value
             top += 1
-            cells[top, 0], cells[top, 1], cells[top, 2], cells[top, 3] = (
-                left,
-                middle,
-                at_left,
-                value,
-            )
+            cells[top, 0] = left
+            cells[top, 1] = middle
+            cells[top, 2] = at_left
+            cells[top, 3] = value
     return bound, highest, highest_xi

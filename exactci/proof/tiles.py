@@ -42,7 +42,8 @@ class Allowance(NamedTuple):
 
 def tile(chart: Chart, psi: Span, phi: Span) -> tuple[Factors, Allowance]:
     """The factors at the tile's nodes, θ varying slowest."""
-    sizes, cutoff = chart.sizes, _LOG_CUTOFF - math.log(chart.alpha)
+    sizes = chart.sizes
+    cutoff = _LOG_CUTOFF - math.log(chart.alpha)
 
     def cells_at(xi_theta: Floats, xi_nuisance: Floats) -> list[Floats]:
         everywhere = np.zeros((len(xi_theta), len(xi_nuisance)))

@@ -49,7 +49,8 @@ def prove(
 
     With `upper`, the misses of both ends count together. `rank` names the tail sets for tightness.
     """
-    inside, chart = design.mask(), chart_for(design.measure.name, design.sizes, alpha)
+    inside = design.mask()
+    chart = chart_for(design.measure.name, design.sizes, alpha)
     changes = changes_of(chart, inside, lower, upper, rank)
     claims = coverage_claims(chart, changes, inside)
     if tightness:
@@ -62,7 +63,8 @@ def prove(
         last = claims.after[claims.exceeds & ~found.confirmed] - 1
         loose = list(zip(changes.a[last].tolist(), changes.b[last].tolist(), strict=True))
     ceiling = float(np.maximum(found.ceiling, chart.beyond(inside, lower, upper)))
-    least, allowance = max(1 - ceiling, 0.0), found.allowance
+    least = max(1 - ceiling, 0.0)
+    allowance = found.allowance
     if ceiling <= alpha:
         return Verdict("proved", least, allowance, None, loose, chart.tightness)
     witness = _witness(design, changes, int(claims.after[found.claim]), found)
