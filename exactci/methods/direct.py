@@ -49,12 +49,15 @@ class FormulaLimit(Direct):
         """Without a tail, the α at which the limit reaches `null`."""
         if self.tail:
             return self.tail(design, sample, null)
-        rejected, z = self.formula(design, alpha, sample) > null, normal_quantile(alpha)
-        low, high = np.where(rejected, z, -_Z_RANGE), np.where(rejected, _Z_RANGE, z)
+        rejected = self.formula(design, alpha, sample) > null
+        z = normal_quantile(alpha)
+        low = np.where(rejected, z, -_Z_RANGE)
+        high = np.where(rejected, _Z_RANGE, z)
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
             rejected = self.formula(design, normal_tail(middle), sample) > null
-            low, high = np.where(rejected, middle, low), np.where(rejected, high, middle)
+            low = np.where(rejected, middle, low)
+            high = np.where(rejected, high, middle)
         return normal_tail(low)
 
 
@@ -65,10 +68,12 @@ class TailLimit(Direct):
     tail: Tail
 
     def unclipped(self, design: Design, alpha: float, sample: Sample) -> Floats:
-        low, step = np.full(len(sample.a), -1.0), 1.0
+        low = np.full(len(sample.a), -1.0)
+        step = 1.0
         for _ in range(_BISECTIONS):
             rejected = self.tail(design, sample, design.measure.from_line(low + step)) <= alpha
-            low, step = np.where(rejected, low + step, low), step / 2
+            low = np.where(rejected, low + step, low)
+            step = step / 2
         return design.measure.from_line(low)
 
     def p_values(

@@ -88,7 +88,8 @@ class NamedTest:
         if side == "two-sided" and not self.two_sided:
             sides: tuple[Side, ...] = ("lower", "upper")
             return np.any([self.rejects(design, sample, s, alpha, store) for s in sides], axis=0)
-        score, plain = np.max(scores, axis=0), replace(self, order=None)
+        score = np.max(scores, axis=0)
+        plain = replace(self, order=None)
         rising = np.argsort(score)
         first = bisect_left(
             rising, True, key=lambda i: plain.rejects(design, sample[[i]], side, alpha, store)[0]
@@ -151,13 +152,16 @@ def _normal(excess: Any, variance: Any) -> Floats:
 
 
 def _chi_square(design: Design, sample: Sample, store: Store) -> Floats:
-    (n1, n2), total, events = design.sizes, design.subjects, sample.a + sample.b
+    (n1, n2) = design.sizes
+    total = design.subjects
+    events = sample.a + sample.b
     variance = n1 * n2 / total * events * (total - events)
     return _normal(sample.a * n2 - sample.b * n1, variance)
 
 
 def _cmh(design: Strata, sample: Sample, store: Store) -> Floats:
-    (n1, n2), events = design.arm_sizes, sample.a + sample.b
+    (n1, n2) = design.arm_sizes
+    events = sample.a + sample.b
     total = n1 + n2
     variance = n1 * n2 * events * (total - events) / (total**2 * (total - 1))
     return _normal(((sample.a * n2 - sample.b * n1) / total).sum(axis=1), variance.sum(axis=1))
@@ -167,9 +171,11 @@ def _breslow_day(design: Strata, sample: Sample, store: Store) -> Floats:
     """NaN without two strata that vary, or without a finite, positive common odds ratio."""
     from scipy.special import chdtrc
 
-    odds, values = replace(design, measure=ODDS_RATIO, by_size=False), []
+    odds = replace(design, measure=ODDS_RATIO, by_size=False)
+    values = []
     for a, b in zip(sample.a, sample.b, strict=True):
-        common, varying = odds.estimate(a, b), (a + b > 0) & (a + b < sum(design.arm_sizes))
+        common = odds.estimate(a, b)
+        varying = (a + b > 0) & (a + b < sum(design.arm_sizes))
         if varying.sum() < 2 or not 0 < common < np.inf:
             values.append(np.nan)
             continue
@@ -245,7 +251,8 @@ TESTS = {test.name: test for test in _EVERY}
 
 
 def find_test(given: Any, kind: type[Design]) -> NamedTest:
-    name, usable = spelled(given), [test.name for test in _EVERY if kind in test.designs]
+    name = spelled(given)
+    usable = [test.name for test in _EVERY if kind in test.designs]
     if name in usable:
         return TESTS[name]
     if not usable:

@@ -27,7 +27,8 @@ _SPENT = 1e-3
 
 
 def _least_rate(design: Design, alpha: float, a: Any, b: Any) -> Any:
-    (n1, n2), error = design.sizes, alpha * _SPENT / 2
+    (n1, n2) = design.sizes
+    error = alpha * _SPENT / 2
     return np.maximum(clopper_pearson(a, n1, error), clopper_pearson(b, n2, error))
 
 
@@ -36,7 +37,8 @@ class BergerBoos(StatisticOrder):
     tightest_for_order = False
 
     def limit(self, design: Design, alpha: float, a: int, b: int) -> float:
-        start, least = self.tail_set(design, alpha, a, b), float(_least_rate(design, alpha, a, b))
+        start = self.tail_set(design, alpha, a, b)
+        least = float(_least_rate(design, alpha, a, b))
         return staircase_lower(design, start, alpha * (1 - _SPENT), least)
 
     def p_value(
@@ -58,14 +60,16 @@ class BergerBoos(StatisticOrder):
         return agreeing_p_value(at_null, of_limit, alpha)
 
     def _own_p_value(self, design: Design, alpha: float, null: float, a: int, b: int) -> float:
-        start, least = self.tail_set(design, alpha, a, b), float(_least_rate(design, alpha, a, b))
+        start = self.tail_set(design, alpha, a, b)
+        least = float(_least_rate(design, alpha, a, b))
         return staircase_p_value(design, null, start, least_u=least) + alpha * _SPENT
 
     def exceeds(
         self, design: Design, alpha: float, sample: Sample, null: float, store: Store
     ) -> Bools:
         """The region grows with the least rate, so only points between its extremes are solved."""
-        edge, sets = design.measure.least_above(null), partial(self.reaching, design, alpha)
+        edge = design.measure.least_above(null)
+        sets = partial(self.reaching, design, alpha)
 
         def region(extreme: Any) -> Bools:
             least = float(_least_rate(design, alpha, extreme(sample.a), extreme(sample.b)))
@@ -73,7 +77,8 @@ class BergerBoos(StatisticOrder):
             return sample.a >= start[sample.b]
 
         rejected = region(np.min)
-        unsure, solve = region(np.max) & ~rejected, partial(self._own_p_value, design, alpha, edge)
+        unsure = region(np.max) & ~rejected
+        solve = partial(self._own_p_value, design, alpha, edge)
         rejected[unsure] = each_point(solve, sample[unsure], (solve,), store) <= alpha
         return rejected
 

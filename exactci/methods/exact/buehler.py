@@ -57,7 +57,8 @@ class StaircaseOrder(PointwiseMethod):
 
     def _rejected(self, design: Design, alpha: float, null: float, store: Store) -> Ints:
         """The staircase of the points whose limit exceeds `null`."""
-        edge, sets = design.measure.least_above(null), partial(self.reaching, design, alpha)
+        edge = design.measure.least_above(null)
+        sets = partial(self.reaching, design, alpha)
         solve = partial(largest_within, design, edge, alpha, sets)
         return store.recall((self, design, alpha, null), design.shape[1], solve)
 
@@ -125,7 +126,8 @@ class AnyOrder(Tabled):
 
     def solve(self, key: TableKey) -> RankedSpace:
         rank = self.ranks(key.design, key.alpha)
-        lower, mask = np.full(rank.shape, np.nan), rank > 0
+        lower = np.full(rank.shape, np.nan)
+        mask = rank > 0
         lower[mask] = _limits_of(key.design, key.alpha, rank, rank[mask])
         return RankedSpace(key, rank, lower)
 
@@ -153,7 +155,8 @@ class FormulaOrder(AnyOrder):
         self, design: Design, alpha: float, sample: Sample, null: float, store: Store
     ) -> Floats:
         """By two keys. The least staircase around the rejected points stands for them."""
-        stored, cells = design.stored(), design.point_count
+        stored = design.stored()
+        cells = design.point_count
 
         def solve() -> Floats:
             key = self.key(stored, alpha)
@@ -172,7 +175,8 @@ class FormulaOrder(AnyOrder):
 
 
 def exact_version(base: Direct) -> Tabled:
-    name, summary = f"buehler-{base.name}", f"Exact limits in the order of {base.name}"
+    name = f"buehler-{base.name}"
+    summary = f"Exact limits in the order of {base.name}"
     scope: dict[str, Any] = {"designs": base.designs, "measures": base.measures}
     if isinstance(base, StatisticLimit):
         summary += f"; up to {LARGE_SAMPLE_SUBJECTS:,} subjects"
@@ -181,7 +185,8 @@ def exact_version(base: Direct) -> Tabled:
 
 
 def _ranks_by(score: Callable[[Sample], Floats], design: Design, tied: float = _TIED) -> Ints:
-    scores, points = np.zeros(design.shape), design.points()
+    scores = np.zeros(design.shape)
+    points = design.points()
     scores[points] = score(Sample(*points))
     return ranks_of(design, scores, tied)
 

@@ -40,7 +40,8 @@ class _Distribution(NamedTuple):
 def _log_weights(n1: int, n2: int, x1: int, x2: int) -> tuple[Floats, Floats]:
     """Return each possible excess in one stratum, and its log-weight against the observed table."""
     excess = np.arange(-min(x1, n2 - x2), min(x2, n1 - x1) + 1.0)
-    before, after = excess[:-1], excess[1:]
+    before = excess[:-1]
+    after = excess[1:]
     steps = np.log((n1 - x1 - before) * (x2 - before) / ((x1 + after) * (n2 - x2 + after)))
     # The steps are summed outward from the observed table, where precision matters.
     observed = int(-excess[0])
@@ -58,7 +59,8 @@ class ConditionalSum:
         # All strata lie end to end in two arrays.
         self._lengths = np.array([len(excess) for excess in excesses])
         self._firsts = np.cumsum(self._lengths) - self._lengths
-        self._excess, self._log_weights = np.concatenate(excesses), np.concatenate(log_weights)
+        self._excess = np.concatenate(excesses)
+        self._log_weights = np.concatenate(log_weights)
         self._least = sum(excess[0] for excess in excesses)
         self._most = sum(excess[-1] for excess in excesses)
 

@@ -51,7 +51,8 @@ class ConfidenceBox:
         from exactci.solver.probability.binomial import clopper_pearson_hull
 
         def hull(counts: Ints, trials: int) -> tuple[float, float]:
-            least, most = int(counts.min()), int(counts.max())
+            least = int(counts.min())
+            most = int(counts.max())
             return clopper_pearson_hull(_model(design), trials, least, most, _SIDE_SHARE * gamma)
 
         return cls(design, *hull(sample.a, design.sizes[0]), *hull(sample.b, design.sizes[-1]))

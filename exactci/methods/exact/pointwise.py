@@ -95,9 +95,11 @@ class PointwiseMethod(Tabled):
         """One-sided limits rise with a and fall with b, so only the region's boundary is solved."""
         if self.two_sided or store.find(self.key(design, alpha)):
             return super().exceeds(design, alpha, sample, null, store)
-        last, a = np.full(design.shape[1], -1), int(sample.a.min(initial=design.shape[0]))
+        last = np.full(design.shape[1], -1)
+        a = int(sample.a.min(initial=design.shape[0]))
         np.maximum.at(last, sample.b, sample.a)
-        start, rows = np.zeros_like(last), np.flatnonzero(last >= 0).tolist()
+        start = np.zeros_like(last)
+        rows = np.flatnonzero(last >= 0).tolist()
         with progress(f"Solving {design}", len(rows)) as advance:
             for done, b in enumerate(rows, 1):
                 while a <= last[b] and self._limit_as_stored(design, alpha, a, b) <= null:

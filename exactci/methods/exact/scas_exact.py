@@ -63,7 +63,8 @@ class ScasExact(PointwiseMethod):
     tightest_for_order = False
 
     def limit(self, design: Design, alpha: float, a: int, b: int) -> float:
-        point, gamma = Sample.at(a, b), GAMMA_PER_ALPHA * alpha
+        point = Sample.at(a, b)
+        gamma = GAMMA_PER_ALPHA * alpha
         box = ConfidenceBox.around(design, point, gamma)
         tail_set = _tail_set(design, alpha, point, box.likely_rows)
         limit = box.limit(tail_set.start, alpha - gamma, tail_set.scaled_approximate_limit)
@@ -72,7 +73,8 @@ class ScasExact(PointwiseMethod):
     def p_value(
         self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
     ) -> float:
-        point, gamma = Sample.at(a, b), GAMMA_PER_ALPHA * alpha
+        point = Sample.at(a, b)
+        gamma = GAMMA_PER_ALPHA * alpha
         box = ConfidenceBox.around(design, point, gamma)
         tail_set = _tail_set(design, alpha, point, box.likely_rows)
         of_limit = gamma + box.supremum(tail_set.start, null).probability

@@ -52,6 +52,7 @@ class InvertedScoreTest(PointwiseMethod):
 
         sides = 1 + self.two_sided
         error = 2 * alpha * (1 - TWO_SIDED_RESERVE) if self.two_sided else alpha
-        scan, step = new_scan(design, sides), _LEAST_STEP[sides] / (design.measure.log_reach or 1)
+        scan = new_scan(design, sides)
+        step = _LEAST_STEP[sides] / (design.measure.log_reach or 1)
         scan = scan._replace(model=scan.model._replace(fit=space_of(design).fit))
         return first_accepted(scan, a, b, error, step, end)

@@ -17,7 +17,8 @@ _TIED = 1e-13
 def staircase_lower(design: Design, start: Ints, alpha: float, least_u: float = 0.0) -> float:
     from exactci.solver.one_point.staircase import new_scan, staircase_limit
 
-    scan, measure = new_scan(design, 1, least_u), design.measure
+    scan = new_scan(design, 1, least_u)
+    measure = design.measure
     scan.start[0] = start
     return float(measure.outward(measure.from_line(staircase_limit(scan, alpha))))
 
@@ -29,9 +30,11 @@ def staircase_p_value(design: Design, null: float, *starts: Ints, least_u: float
     """
     from exactci.solver.one_point.staircase import new_scan, supremum
 
-    scan, place = new_scan(design, len(starts), least_u), design.measure.to_line(null)
+    scan = new_scan(design, len(starts), least_u)
+    place = design.measure.to_line(null)
     for i, start in enumerate(starts):
-        scan.start[i, : len(start)], scan.theta[i] = start, -place if i else place
+        scan.start[i, : len(start)] = start
+        scan.theta[i] = -place if i else place
     return supremum(scan)
 
 
@@ -44,7 +47,8 @@ def largest_within(
 ) -> Ints:
     """Of staircases that shrink as a level rises from -1 to 1, the largest within α at θ."""
     low, high = -1.0, 1.0
-    outer, inner = np.zeros(design.shape[1], np.int64), np.full(design.shape[1], design.shape[0])
+    outer = np.zeros(design.shape[1], np.int64)
+    inner = np.full(design.shape[1], design.shape[0])
     while high - low > _TIED and (inner - outer).sum() > 1:
         middle = (low + high) / 2
         start = reaching(middle)

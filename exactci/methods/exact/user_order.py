@@ -36,7 +36,8 @@ class UserOrder(AnyOrder):
     def _scores(self, design: Design) -> Floats:
         scores = self.order
         if callable(self.order):
-            scores, points = np.full(design.shape, np.nan, object), design.points()
+            scores = np.full(design.shape, np.nan, object)
+            points = design.points()
             counts = (column.tolist() for column in design.point_columns(*points).values())
             scores[points] = list(map(self.order, *counts))
         try:

@@ -54,7 +54,8 @@ class Wang(Tabled):
         stored = design.stored()
 
         def solve() -> Floats:
-            rejected, points = np.zeros(stored.shape, bool), stored.points()
+            rejected = np.zeros(stored.shape, bool)
+            points = stored.points()
             rejected[points] = self.exceeds(stored, alpha, Sample(*points), null, store)
             return nested_p_values(stored, null, csm_order(stored, null), rejected)
 
@@ -94,7 +95,8 @@ class WangRefined(Tabled):
     ) -> Floats:
         """Rejected points come first, and then the lesser of the two one-sided CSM p-values."""
         stored = design.stored()
-        mirrored, mirrored_null = stored.mirrored, float(stored.measure.reflect(null))
+        mirrored = stored.mirrored
+        mirrored_null = float(stored.measure.reflect(null))
 
         @cache
         def one_side(each: Design, theta: float) -> tuple[Floats, Bools]:

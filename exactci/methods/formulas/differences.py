@@ -32,7 +32,9 @@ def armitage_berry(design: Design, alpha: Any, sample: Sample) -> Floats:
 
 
 def lloyd(design: Design, alpha: Any, sample: Sample) -> Floats:
-    n, discordant, gamma = design.subjects, sample.a + sample.b, alpha / 3
+    n = design.subjects
+    discordant = sample.a + sample.b
+    gamma = alpha / 3
     excess = 2 * clopper_pearson(sample.a, discordant, (alpha - gamma) / (1 - gamma)) - 1
     most = 1 - clopper_pearson(n - discordant, n, gamma)
     return excess * np.where(excess < 0, most, clopper_pearson(discordant, n, gamma))
@@ -60,7 +62,10 @@ def mover(
     design: Design, alpha: Any, sample: Sample, base: ProportionLimit, corrected: bool
 ) -> Floats:
     assert sample.n11 is not None
-    n, n11, n12, n21 = design.subjects, sample.n11, 1.0 * sample.a, 1.0 * sample.b
+    n = design.subjects
+    n11 = sample.n11
+    n12 = 1.0 * sample.a
+    n21 = 1.0 * sample.b
     n22 = n - n11 - n12 - n21
 
     def margins() -> Floats:
@@ -80,6 +85,7 @@ def _recover_variance(
     base: ProportionLimit, alpha: Any, x1: Any, x2: Any, design: Design, correlation: Any
 ) -> Floats:
     n1, n2 = design.sizes[0], design.sizes[-1]
-    below, above = x1 / n1 - base(x1, n1, alpha), (n2 - x2) / n2 - base(n2 - x2, n2, alpha)
+    below = x1 / n1 - base(x1, n1, alpha)
+    above = (n2 - x2) / n2 - base(n2 - x2, n2, alpha)
     spread = np.sqrt(np.maximum(below**2 + above**2 - 2 * correlation * below * above, 0.0))
     return design.estimate(x1, x2) - np.sign(0.5 - alpha) * spread

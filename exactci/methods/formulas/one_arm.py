@@ -84,11 +84,13 @@ def mid_p(x: Any, n: Any, p: Any) -> Floats:
 
 def _opposite_count(x: Any, n: Any, p: Any, most: Any) -> Any:
     """The largest count below x whose lower tail is at most `most`, or -1."""
-    low, high = np.full(np.shape(x), -1), x
+    low = np.full(np.shape(x), -1)
+    high = x
     while np.any(high - low > 1):
         middle = (low + high) // 2
         within = _at_most(middle, n, p) <= most
-        low, high = np.where(within, middle, low), np.where(within, high, middle)
+        low = np.where(within, middle, low)
+        high = np.where(within, high, middle)
     return low
 
 
@@ -105,14 +107,16 @@ def blaker(x: Any, n: Any, alpha: Any) -> Floats:
     From Clopper and Pearson's limit up, the two tails' sum falls, if at all, and then rises, until
     the opposite tail takes in one more count. From there it exceeds 2α, so bisection is safe.
     """
-    low, high = clopper_pearson(x, n, alpha), np.where(x > 0, 1.0, 0.0)
+    low = clopper_pearson(x, n, alpha)
+    high = np.where(x > 0, 1.0, 0.0)
     count = _opposite_count(x, n, low, alpha)
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         own = at_least(x, n, middle)
         accepted = own + _at_most(count, n, middle) > 2 * alpha
         accepted |= _at_most(count + 1, n, middle) <= own
-        low, high = np.where(accepted, low, middle), np.where(accepted, middle, high)
+        low = np.where(accepted, low, middle)
+        high = np.where(accepted, middle, high)
     return low
 
 

@@ -19,13 +19,17 @@ def log_wald(estimate: Any, variance: Any, alpha: Any) -> Floats:
 
 
 def katz(design: Design, alpha: Any, sample: Sample, added: float = 0.0) -> Floats:
-    a, b, (n1, n2) = sample.a + added, sample.b + added, (n + added for n in design.sizes)
+    a = sample.a + added
+    b = sample.b + added
+    (n1, n2) = (n + added for n in design.sizes)
     variance = quotient(n1 - a, a * n1) + quotient(n2 - b, b * n2)
     return log_wald(design.measure.of_arms(a, b, n1, n2), variance, alpha)
 
 
 def woolf(design: Design, alpha: Any, sample: Sample, added: float = 0.0) -> Floats:
-    a, b, (n1, n2) = sample.a + added, sample.b + added, (n + 2 * added for n in design.sizes)
+    a = sample.a + added
+    b = sample.b + added
+    (n1, n2) = (n + 2 * added for n in design.sizes)
     variance = sum(quotient(1, cell) for cell in (a, b, n1 - a, n2 - b))
     return log_wald(design.measure.of_arms(a, b, n1, n2), variance, alpha)
 

@@ -22,7 +22,9 @@ def fits(design: Strata, a: Ints, b: Ints, theta: float) -> Moments:
 
 
 def score_tail(design: Strata, sample: Sample, thetas: Floats) -> Floats:
-    total, weights, z = sum(design.arm_sizes), design.weights, []
+    total = sum(design.arm_sizes)
+    weights = design.weights
+    z = []
     for a, b, theta in zip(sample.a, sample.b, thetas, strict=True):
         fit = fits(design, a, b, theta)
         score = weights @ fit.score
@@ -32,8 +34,11 @@ def score_tail(design: Strata, sample: Sample, thetas: Floats) -> Floats:
 
 
 def sato(design: Strata, alpha: Any, sample: Sample) -> Floats:
-    (n1, n2), a, b = design.arm_sizes, sample.a, sample.b
-    total, estimate = n1 + n2, design.estimate(a, b)
+    (n1, n2) = design.arm_sizes
+    a = sample.a
+    b = sample.b
+    total = n1 + n2
+    estimate = design.estimate(a, b)
     slope = ((n1**2 * b - n2**2 * a + n1 * n2 * (n2 - n1) / 2) / total**2).sum(axis=1)
     constant = ((a * (n2 - b) + b * (n1 - a)) / (2 * total)).sum(axis=1)
     spread = np.sqrt(np.maximum(estimate * slope + constant, 0.0)) / (n1 * n2 / total).sum()
@@ -41,7 +46,9 @@ def sato(design: Strata, alpha: Any, sample: Sample) -> Floats:
 
 
 def greenland_robins(design: Strata, alpha: Any, sample: Sample) -> Floats:
-    (n1, n2), a, b = design.arm_sizes, sample.a, sample.b
+    (n1, n2) = design.arm_sizes
+    a = sample.a
+    b = sample.b
     total = n1 + n2
     above, below = ((term / total).sum(axis=1) for term in (a * n2, b * n1))
     spread = ((n1 * n2 * (a + b) - a * b * total) / total**2).sum(axis=1)
@@ -49,9 +56,13 @@ def greenland_robins(design: Strata, alpha: Any, sample: Sample) -> Floats:
 
 
 def robins_breslow_greenland(design: Strata, alpha: Any, sample: Sample) -> Floats:
-    (n1, n2), a, b = design.arm_sizes, sample.a, sample.b
+    (n1, n2) = design.arm_sizes
+    a = sample.a
+    b = sample.b
     total = n1 + n2
-    above, below, diagonal = a * (n2 - b) / total, b * (n1 - a) / total, (a + n2 - b) / total
+    above = a * (n2 - b) / total
+    below = b * (n1 - a) / total
+    diagonal = (a + n2 - b) / total
     shares = [quotient(term, term.sum(axis=1, keepdims=True)) for term in (above, below)]
     parts = quotient(diagonal, above.sum(axis=1, keepdims=True))
     others = quotient(1 - diagonal, below.sum(axis=1, keepdims=True))
@@ -62,7 +73,8 @@ def robins_breslow_greenland(design: Strata, alpha: Any, sample: Sample) -> Floa
 
 def yan_su(design: Strata, alpha: Any, sample: Sample) -> Floats:
     """Newcombe's limit, on each arm's weighted mean of Wilson limits."""
-    weights, (n1, n2) = design.weights, design.arm_sizes
+    weights = design.weights
+    (n1, n2) = design.arm_sizes
     z = normal_quantile(alpha) * np.ones(len(sample.a))
 
     def variance_at_limit(x: Any, n: Floats) -> Floats:
