@@ -44,7 +44,9 @@ class Answers:
 
     def __init__(self, layout: Layout, counts: Columns, query: Query) -> None:
         query.check_cells(layout.has_margins)
-        self.layout, self.counts, self.query = layout, counts, query
+        self.layout = layout
+        self.counts = counts
+        self.query = query
         self.sample = layout.sample(counts)
         self.refused: list[tuple[Ints, InputError]] = []
         self._sound = np.ones(len(self.sample.a), bool)
@@ -63,7 +65,8 @@ class Answers:
 
     def columns(self, store: Store) -> dict[str, np.ndarray]:
         """`method`, and the query's `answer_names`."""
-        query, size = self.query, len(self._sound)
+        query = self.query
+        size = len(self._sound)
         blank = {"method": query.method.name, "source": None, "reject": False}
         columns = {
             name: np.full(size, blank.get(name, np.nan), bool if name == "reject" else object)
@@ -77,10 +80,12 @@ class Answers:
         return columns
 
     def _parts(self, store: Store) -> Iterator[tuple[Any, dict[str, Any]]]:
-        query, groups = self.query, self.groups
+        query = self.query
+        groups = self.groups
 
         def answer(group: tuple[Design, Ints]) -> tuple[Ints, dict[str, Any]]:
-            (design, rows), own = group, query.at(group[0])
+            (design, rows) = group
+            own = query.at(group[0])
             return rows, own.answer(design, self.sample[rows], store) | {"method": own.method.name}
 
         query.note_stand_in(query.at(design).method.name for design, _ in groups)
@@ -117,7 +122,8 @@ class Answers:
 
 def record(answers: Answers, store: Store, shape: tuple[int, ...] = ()) -> dict[str, Any]:
     """A result's fields, in their order."""
-    counts, query = dict(answers.counts), answers.query
+    counts = dict(answers.counts)
+    query = answers.query
     if answers.layout.has_cells:
         n11, n22 = counts["n11"], counts["n22"]
         counts = {"n12": counts["n12"], "t": n11 + n22, "n21": counts["n21"]}

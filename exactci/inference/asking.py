@@ -53,16 +53,15 @@ def make_queries(kind: type[Design], has_margins: bool, options: Options) -> lis
 
 
 def _query(method: Method, kind: type[Design], options: Options) -> Query:
-    measure, level, side = (
-        measure_of(kind, options),
-        parse_level(options.level),
-        parse_side(options.side),
-    )
+    measure = measure_of(kind, options)
+    level = parse_level(options.level)
+    side = parse_side(options.side)
     alpha = one_sided_alpha(level, side)
     if level < 0.5:
         message = f"The level is {percent(level)}. For {percent(1 - level)}, give {1 - level:.12g}."
         warn(message)
-    null, equivalence = options.null, options.equivalence
+    null = options.null
+    equivalence = options.equivalence
     if null is not None:
         null = measure.parse(f"The null {measure.noun}", null)
     if equivalence is not None:

@@ -119,7 +119,9 @@ class Query:
 
     def limits(self, design: Design, sample: Sample, store: Store) -> tuple[Floats, Floats, str]:
         """Of the measure that is solved, and their source."""
-        measure, count, side = design.measure, len(sample.a), self.base_side
+        measure = design.measure
+        count = len(sample.a)
+        side = self.base_side
         views = sample.views(design, side)
         if len(views) == 2 and design.mirrored == design:  # one table or sweep serves both ends
             views = [(design, sample.joined(views[1][1]))]
@@ -140,7 +142,8 @@ class Query:
     def answer(self, design: Design, sample: Sample, store: Store) -> dict[str, Any]:
         """The interval and its test."""
         if design.subjects == 0:  # no pair has a success, so a paired ratio could be anything
-            base, source = design.measure, "computed"
+            base = design.measure
+            source = "computed"
             ends = np.full(len(sample.a), base.lowest), np.full(len(sample.a), base.highest)
         else:
             *ends, source = self.limits(design, sample, store)  # type: ignore[assignment]
@@ -160,7 +163,8 @@ class Query:
 
     def arm_intervals(self, arms: list[tuple[Ints, Ints]]) -> dict[str, Floats]:
         """Two-sided at the level, whatever the side of the contrast."""
-        values, alpha = [], one_sided_alpha(self.level, "two-sided")
+        values = []
+        alpha = one_sided_alpha(self.level, "two-sided")
         for x, n in arms if self.per_arm else ():
             own, other = (
                 PROPORTION.outward(one_arm.clopper_pearson(k, n, alpha)) for k in (x, n - x)
@@ -180,7 +184,8 @@ class Query:
             ]
         found = []
         for is_below, value in tests:
-            mirrored, null = is_below == (measure == measure.base), measure.to_base(value)
+            mirrored = is_below == (measure == measure.base)
+            null = measure.to_base(value)
             null = float(measure.base.reflect(null)) if mirrored else null
             found.append(OneSided(is_below, value, mirrored, null))
         return found
@@ -192,9 +197,11 @@ class Query:
         self, design: Design, sample: Sample, lower: Floats, upper: Floats, store: Store
     ) -> tuple[Floats, Bools]:
         """The p-values and the decisions."""
-        p_values, rejects = [], []
+        p_values = []
+        rejects = []
         for is_below, value, mirrored, null in self.one_sided_tests():
-            reject, p = upper < value if is_below else lower > value, np.ones(len(lower))
+            reject = upper < value if is_below else lower > value
+            p = np.ones(len(lower))
             if design.subjects:
                 each, seen = sample.views(design, "upper" if mirrored else "lower")[0]
                 p = self.method.p_values(each, self.alpha, seen, null, store)

@@ -125,7 +125,8 @@ def _explain_estimate_outside(design: Strata, sample: Sample, estimate: float) -
 
 
 def _explain_gaps(found: dict[str, Any], query: Query) -> None:
-    measure, estimate = query.measure, found["estimate"]
+    measure = query.measure
+    estimate = found["estimate"]
     ends = {found["lower"], found["upper"]} - {measure.lowest, measure.highest}
     if estimate in ends or found["lower"] == found["upper"]:
         warn(
