@@ -73,7 +73,8 @@ def build(
         from exactci.building.cluster import as_finished_remotely
 
         finished = as_finished_remotely(table_content, keys, scheduler)
-    done, total = 0.0, sum(map(seconds_to_build, keys))
+    done = 0.0
+    total = sum(map(seconds_to_build, keys))
     with progress(f"Building {len(keys):,} tables", total) as advance, closing(finished):
         for key, content in finished:
             keep(folder, key, content)

@@ -84,7 +84,9 @@ def _results(
     from distributed import wait
 
     running: dict[Any, TableKey] = {}
-    waiting, left, had_workers = enumerate(keys), len(keys), True
+    waiting = enumerate(keys)
+    left = len(keys)
+    had_workers = True
     while left:
         threads = sum(client.nthreads().values())
         if had_workers and not threads:

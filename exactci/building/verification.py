@@ -123,7 +123,8 @@ def _verify_stored(path: Path, measure: Contrast | None, threads: int | None) ->
     try:
         table = read_table(path)
     except AlteredTable as reason:
-        table, damage = reason.table, str(reason)
+        table = reason.table
+        damage = str(reason)
     except UnusableTable as reason:
         return Finding(str(path), damage=str(reason))
     design, alpha, name = table.key
@@ -158,14 +159,16 @@ def _verify_stored(path: Path, measure: Contrast | None, threads: int | None) ->
 
 
 def _is_provable(table: RankedSpace) -> bool:
-    inside, measure = table.key.design.mask(), table.key.design.measure
+    inside = table.key.design.mask()
+    measure = table.key.design.measure
     lower = table.lower[inside]
     in_range = (measure.lowest <= lower) & (lower <= measure.highest) & (table.rank[inside] > 0)
     return LEAST_ALPHA <= table.key.alpha < 0.5 and bool(in_range.all())
 
 
 def _prove_upper(design: Design, alpha: float, upper: Floats, threads: int | None) -> Verdict:
-    other, reflect = design.mirrored, design.measure.reflect
+    other = design.mirrored
+    reflect = design.measure.reflect
     verdict = prove(other, alpha, design.reflected(upper), threads=threads)
     if (seen := verdict.witness) is None:
         return verdict

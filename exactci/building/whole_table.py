@@ -66,7 +66,8 @@ def whole_table(design: Design, method: Method, alpha: float, store: Store) -> T
         if isinstance(method, Tabled):
             ranked = method.table(each, alpha, store)[0]
             return ranked.rank, ranked.lower
-        lower, points = np.zeros(each.shape), each.points()
+        lower = np.zeros(each.shape)
+        points = each.points()
         lower[points] = method.lower_everywhere(each, alpha, Sample(*points), store)
         return ranks_of(each, lower), lower
 
@@ -74,7 +75,8 @@ def whole_table(design: Design, method: Method, alpha: float, store: Store) -> T
     costs = [method.seconds(each, alpha, each.point_count, store) for each in designs]
     announce(wall_seconds(costs), "For one set of counts, a query is quicker than a whole table.")
     solved = side_by_side(solve, designs, costs, f"Solving {design}")
-    (rank, lower), (a, b) = solved[0], design.points()
+    (rank, lower) = solved[0]
+    (a, b) = design.points()
     by_rank = np.argsort(rank[a, b], kind="stable")
     a, b = a[by_rank], b[by_rank]
     return Table(
