@@ -82,11 +82,9 @@ class CoverageStudy:
     def __init__(
         self, design: Design, query: Query, store: Store, at: Sequence[Any] | None = None
     ) -> None:
-        self.design, self.query, self.store = (
-            design,
-            replace(query, stand_in=None).at(design),
-            store,
-        )
+        self.design = design
+        self.query = replace(query, stand_in=None).at(design)
+        self.store = store
         method = self.query.method
         method.check_table_size(design)
         if method.needs_cells and design.subjects > _MOST_PAIRS_SEARCHED:
@@ -101,8 +99,11 @@ class CoverageStudy:
 
     @cached_property
     def limits(self) -> tuple[Floats, Floats]:
-        design, query, measure = self.design, self.query, self.design.measure
-        count, side = len(self.outcomes.a), query.base_side
+        design = self.design
+        query = self.query
+        measure = self.design.measure
+        count = len(self.outcomes.a)
+        side = query.base_side
         sweeps = 5 * design.subjects**0.5 if query.method.needs_cells else 1
         summing = _SECONDS_PER_OUTCOME * count * sweeps
         announce(
@@ -123,7 +124,8 @@ class CoverageStudy:
         return float(quotient(weights[finite] @ widths[finite], weights[finite].sum()))
 
     def summary(self) -> Coverage:
-        design, query = self.design, self.query
+        design = self.design
+        query = self.query
         both_succeed, worst = self._worst
         # Of places that are alike by symmetry, always the same is named.
         u = min(worst.u, 1 - worst.u) if design.has_twins else worst.u
@@ -154,10 +156,12 @@ class CoverageStudy:
         return theta, np.clip(1 - missed, 0, 1)
 
     def _at_parameters(self, at: Parameters) -> dict[str, Any]:
-        design, (lower, upper) = self.design, self.limits
+        design = self.design
+        (lower, upper) = self.limits
         theta = at.theta(type(design), design.measure)
         masses = probabilities(design, self.outcomes, at.among_counted(design.measure))
-        above, below = float(masses @ (lower > theta)), float(masses @ (upper < theta))
+        above = float(masses @ (lower > theta))
+        below = float(masses @ (upper < theta))
         mesial, distal = (above, below) if theta >= design.measure.null else (below, above)
         return {
             "coverage": max(1 - above - below, 0.0),

@@ -45,7 +45,8 @@ def min_dose(
     if len(groups) < 2:
         raise InputError("Give the control and at least one dose, each as X/N.")
     control, *doses = (_group(position, group) for position, group in enumerate(groups))
-    margin, (x, n) = DIFFERENCE.parse("delta", delta), np.array(doses).T
+    margin = DIFFERENCE.parse("delta", delta)
+    (x, n) = np.array(doses).T
     limits = independent(
         x,
         n,
@@ -79,7 +80,8 @@ def _group(position: int, group: Any) -> tuple[int, int]:
     parts = group.split("/") if isinstance(group, str) else np.ravel(group).tolist()
     if len(parts) != 2:
         raise InputError(f"Write {name} as X/N, successes over subjects, not {group!r}.")
-    x, n = whole_number(f"X of {name}", parts[0]), whole_number(f"N of {name}", parts[1])
+    x = whole_number(f"X of {name}", parts[0])
+    n = whole_number(f"N of {name}", parts[1])
     if n == 0 or x > n:
         cause = "there are no subjects" if n == 0 else "the successes exceed the subjects"
         raise InputError(f"In {name}, {x}/{n}, {cause}.")

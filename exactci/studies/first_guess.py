@@ -15,7 +15,8 @@ _BEYOND_ANY_PLAN = 10**9
 
 
 def check_reachable(plan: Plan) -> None:
-    query, measure = plan.query, plan.measure
+    query = plan.query
+    measure = plan.measure
     theta = plan.at.theta(plan.kind, measure)
     beyond = [
         (measure.reflect(theta) if mirrored else theta) > null
@@ -39,12 +40,15 @@ def _excess(plan: Plan, ratio: float, null: float) -> tuple[float, float]:
     def excess(terms: tuple[Any, Any]) -> Any:
         return terms[0] - null * terms[1]
 
-    measure, (first, second, _) = plan.measure, plan.at
+    measure = plan.measure
+    (first, second, _) = plan.at
     if plan.kind is Paired:
         a, b, counted = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [1, 1, 1, 0]])
-        values, share = excess(measure.pair_terms(a, b, counted)), plan.at.counted_share(measure)
+        values = excess(measure.pair_terms(a, b, counted))
+        share = plan.at.counted_share(measure)
         chances = np.array([first, second, share - first - second, 1 - share])
-        mean, unit = chances @ values, (values[0] - values[1]) / 2
+        mean = chances @ values
+        unit = (values[0] - values[1]) / 2
         return mean / unit, chances @ (values - mean) ** 2 / unit**2
     ends = np.array([1.0, 0.0])
     slope1 = np.subtract(*excess(measure.arm_terms(ends, second, 1, 1)))
@@ -55,7 +59,9 @@ def _excess(plan: Plan, ratio: float, null: float) -> tuple[float, float]:
 
 
 def normal_size(plan: Plan, ratio: float, chance: float) -> int:
-    query, normal, sides = plan.query, NormalDist(), []
+    query = plan.query
+    normal = NormalDist()
+    sides = []
     for _, value, mirrored, _ in query.one_sided_tests():
         mean, variance = _excess(plan, ratio, query.measure.to_base(value))
         sides.append((-mean if mirrored else mean, variance))

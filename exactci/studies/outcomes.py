@@ -45,7 +45,8 @@ class Parameters(NamedTuple):
 
 
 def checked_parameters(kind: type[Design], given: Sequence[Any], query: Query) -> Parameters:
-    names, method = kind.parameter_names, query.method
+    names = kind.parameter_names
+    method = query.method
     if not 2 <= len(given) <= len(names) or None in given[:2]:
         raise InputError(
             f"The {kind.name} design needs the probabilities {names[0]} and {names[1]}."
@@ -63,7 +64,8 @@ def checked_parameters(kind: type[Design], given: Sequence[Any], query: Query) -
         raise InputError(
             f"{method.name} uses all four cells, so it also needs the probability p11."
         )
-    at, measure = Parameters(*values.values()), contrast_of(query)
+    at = Parameters(*values.values())
+    measure = contrast_of(query)
     if math.isnan(at.theta(kind, measure)):
         raise InputError(f"At these probabilities the {measure.noun} is 0/0, and has no value.")
     return at

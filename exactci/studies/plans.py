@@ -44,7 +44,8 @@ def planned_queries(kind: type[Design], has_cells: bool, options: Options) -> li
     Named tests take the default method's place.
     """
     queries = make_queries(kind, has_cells, options)
-    first, plain = queries[0], options.equivalence is None
+    first = queries[0]
+    plain = options.equivalence is None
     if first.tests and not (plain and first.null in (None, first.measure.null)):
         raise InputError("A named test tests no difference: it takes no --null or --equivalence.")
     if plain and first.null is None:
@@ -70,7 +71,10 @@ class Plan:
     def __init__(
         self, kind: type[Design], query: Query, given: dict[str, Any], store: Store
     ) -> None:
-        self.kind, self.query, self.store, self.measure = kind, query, store, contrast_of(query)
+        self.kind = kind
+        self.query = query
+        self.store = store
+        self.measure = contrast_of(query)
         names = kind.parameter_names
         for name in (name for name, p in given.items() if p is not None and name not in names):
             raise InputError(f"The {kind.name} design takes {names[0]} and {names[1]}, not {name}.")
@@ -160,16 +164,19 @@ class Plan:
         return self.store.afresh(save=self.store.save and not stops_early)
 
     def _cost(self, design: Design, keep: bool) -> float:
-        query, summing = self.query.at(design), _SECONDS_PER_SUBJECT * design.subjects
+        query = self.query.at(design)
+        summing = _SECONDS_PER_SUBJECT * design.subjects
         if test := query.deciding_test:
             return summing + test.seconds(design)
-        store, alpha = self._own_store(design, keep), query.alpha
+        store = self._own_store(design, keep)
+        alpha = query.alpha
         designs = {design, design.mirrored} if query.side == "two-sided" else {design}
         return summing + sum(query.method.seconds_for_region(d, alpha, store) for d in designs)
 
     def _chance(self, component: Component, keep: bool) -> float:
         design = component.design
-        query, store = self.query.at(design), self._own_store(design, keep)
+        query = self.query.at(design)
+        store = self._own_store(design, keep)
         at = self.at.among_counted(self.measure) if self._mixes else self.at
         outcomes, masses = likely_outcomes(design, query.method, at)
         if component.double_failures:

@@ -59,7 +59,9 @@ def poisson(
     >>> round(poisson(4, 2, side="lower").lower, 5)
     -4.74386
     """
-    x, y, chosen = whole_number("x", x), whole_number("y", y), parse_measure(measure)
+    x = whole_number("x", x)
+    y = whole_number("y", y)
+    chosen = parse_measure(measure)
     method = _checked_method(chosen, method, max(x, y))
     if len(exposure) != 2:
         raise InputError("Give two exposures, one for each count.")
@@ -68,10 +70,13 @@ def poisson(
         raise InputError(f"Exposures must be above 0 and of ordinary size, not {t1:g} and {t2:g}.")
     if chosen == DIFFERENCE and max(t1, t2) > _MOST_EXPOSURE_RATIO * min(t1, t2):
         raise InputError(f"One exposure may be at most {_MOST_EXPOSURE_RATIO} times the other.")
-    level, side = parse_level(level), parse_side(side)
-    alpha, base = one_sided_alpha(level, side), chosen.base
+    level = parse_level(level)
+    side = parse_side(side)
+    alpha = one_sided_alpha(level, side)
+    base = chosen.base
     needless = side if chosen != base else {"lower": "upper", "upper": "lower"}.get(side)
-    lower, upper = (-math.inf if base == DIFFERENCE else 0.0), math.inf
+    lower = -math.inf if base == DIFFERENCE else 0.0
+    upper = math.inf
     if needless != "lower":
         lower = _lower(method, x, y, t1, t2, alpha)
     if needless != "upper":
@@ -115,5 +120,6 @@ def _lower(method: str, x: int, y: int, t1: float, t2: float, alpha: float) -> f
     from exactci.solver.rates.likelihood import likelihood_lower
     from exactci.solver.rates.separate_limits import poisson_lower
 
-    solve, unit = poisson_lower if method == "wang" else likelihood_lower, min(t1, t2)
+    solve = poisson_lower if method == "wang" else likelihood_lower
+    unit = min(t1, t2)
     return solve(x, y, t1 / unit, t2 / unit, alpha) / unit

@@ -24,7 +24,8 @@ SIZE_OPTIONS = (*INTERVAL, *TESTING, *STORAGE)
 _SHORTEST_RUN = 10
 _CORRECTIONS = 3
 # The search ends if, this far beyond the first guess, the test still all but never rejects.
-_HOPELESS_FACTOR, _NO_POWER = 5, 1e-9
+_HOPELESS_FACTOR = 5
+_NO_POWER = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +69,9 @@ def sample_size(
 
 
 def search(plan: Plan, power: Any, ratio: Any) -> SampleSize:
-    target, ratio, powers = _parse_power(power), number("The ratio", ratio), dict[int, float]()
+    target = _parse_power(power)
+    ratio = number("The ratio", ratio)
+    powers = dict[int, float]()
     if not 0.01 <= ratio <= 100 or (plan.kind is Paired and ratio != 1):
         raise InputError("The ratio n2/n1 is for independent arms, and must be from 0.01 to 100.")
 
@@ -140,7 +143,8 @@ def _scan(hold: Callable[[range], list[bool]], start: int, step: int, run: int) 
 
     Every size that the walk is sure to meet is asked for at once.
     """
-    n, streak = start - step, 0
+    n = start - step
+    streak = 0
     while ahead := range(n + step, max(n + step * (run - streak + 1), 0), step):
         for holds in hold(ahead):
             streak = streak + 1 if holds else 0
