@@ -77,7 +77,8 @@ class DatasetJsonSheet(Sheet):
             )
 
     def _unchecked_rows(self) -> Iterator[object]:
-        stream, early_rows = self._stream, []
+        stream = self._stream
+        early_rows = []
         for key in stream.keys():  # noqa: SIM118
             if key != "rows":
                 self._metadata[key] = stream.value()

@@ -52,7 +52,8 @@ def text_pieces(pieces: Iterator[bytes], name: str, encoding: str | None) -> Ite
     encoding = _marked_encoding(first) or (
         _checked(encoding) if encoding else _wide_encoding(first)
     )
-    may_guess, line = encoding is None, 1
+    may_guess = encoding is None
+    line = 1
     decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
     for piece in chain([first], pieces, [b""]):
         held = decoder.getstate()[0]
@@ -62,7 +63,8 @@ def text_pieces(pieces: Iterator[bytes], name: str, encoding: str | None) -> Ite
             except UnicodeDecodeError:
                 if not may_guess or _is_mostly_utf8(held + piece):
                     raise
-                encoding, may_guess = _guess_code_page(held + piece, name), False
+                encoding = _guess_code_page(held + piece, name)
+                may_guess = False
                 decoder = codecs.getincrementaldecoder(encoding)()
                 text = decoder.decode(held + piece, final=not piece)
         except UnicodeError as error:
@@ -73,7 +75,8 @@ def text_pieces(pieces: Iterator[bytes], name: str, encoding: str | None) -> Ite
             ) from None
         if "\0" in text:
             raise InputError(f"{name} is not a text file, nor in another format that is read.")
-        may_guess, line = may_guess and text.isascii(), line + text.count("\n")
+        may_guess = may_guess and text.isascii()
+        line = line + text.count("\n")
         yield text.replace("\ufeff", "")
 
 
@@ -89,7 +92,8 @@ def _marked_encoding(start: bytes) -> str | None:
 
 def _wide_encoding(start: bytes) -> str | None:
     """UTF-16 without a mark shows in its zero bytes."""
-    even, odd = start[0::2].count(0), start[1::2].count(0)
+    even = start[0::2].count(0)
+    odd = start[1::2].count(0)
     if max(even, odd) <= len(start) / 8:
         return None
     return "utf-16-be" if even > odd else "utf-16-le"

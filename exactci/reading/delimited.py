@@ -32,7 +32,8 @@ class Rows(NamedTuple):
 
 def line_batches(pieces: Iterable[str], name: str) -> Iterator[list[str]]:
     """Whole lines with their ends, which may be of any kind."""
-    rest, count = "", 0
+    rest = ""
+    count = 0
     for piece in pieces:
         lines = io.StringIO(rest + piece, newline="").readlines()
         rest = lines.pop() if lines and not lines[-1].endswith("\n") else ""
@@ -80,7 +81,8 @@ def row_batches(
             for start, stop in zip(starts, [*starts[1:], used], strict=False):
                 if stop - start > 1 and not _is_well_quoted(lines[start:stop], delimiter):
                     raise _unclosed_quote(name, first_line + start)
-        unfinished, first_line = lines[used:], first_line + used
+        unfinished = lines[used:]
+        first_line = first_line + used
         yield Rows(numbers, cells)
     if unfinished:
         raise _unclosed_quote(name, first_line)

@@ -35,7 +35,8 @@ def json_text(value: object) -> str:
 class JsonStream:
     def __init__(self, pieces: Iterator[str], name: str) -> None:
         self._pieces, self._name = pieces, name
-        self._text, self._position = "", 0
+        self._text = ""
+        self._position = 0
 
     def peek(self) -> str:
         """Return the next sign that is not white space, or nothing at the end."""
@@ -92,7 +93,8 @@ class JsonStream:
     def _read_more(self) -> bool:
         piece = next(filter(None, self._pieces), "")
         if piece:
-            self._text, self._position = self._text[self._position :] + piece, 0
+            self._text = self._text[self._position :] + piece
+            self._position = 0
         return bool(piece)
 
     def _invalid(self, cause: object) -> InputError:

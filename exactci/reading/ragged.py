@@ -39,13 +39,16 @@ class RaggedSheet(Sheet):
         self._check_width(first.lines[0], filled_length(header))
         if has_header:
             first = first.starting_at(1)
-        self._batches, self._aligned, self._warned = chain([first], batches), aligned, aligned
+        self._batches = chain([first], batches)
+        self._aligned = aligned
+        self._warned = aligned
         self._head = first.cells[:HEAD_ROWS]
         sample = [row for row in self._head if filled_length(row) > 1]
         if has_header and not aligned and _has_row_names(header, sample, quoted):
             self._warn("the rows have one cell more than the header. It is read as R's row names.")
             header.insert(0, "")
-        self._named, self._full = filled_length(header), len(header)
+        self._named = filled_length(header)
+        self._full = len(header)
         self._usual = Counter(map(len, sample)).most_common(1)[0][0] if sample else 0
         # A column without a name stays if it holds anything.
         widest = max(map(filled_length, sample), default=0)
@@ -72,7 +75,8 @@ class RaggedSheet(Sheet):
                 kept = [
                     i for i, r in enumerate(rows.cells) if "".join(r).strip() or lines[i] in faults
                 ]
-                lines, columns = [lines[i] for i in kept], [[c[i] for i in kept] for c in columns]
+                lines = [lines[i] for i in kept]
+                columns = [[c[i] for i in kept] for c in columns]
             if lines:
                 by_row = (
                     {i: faults[n] for i, n in enumerate(lines) if n in faults} if faults else {}
@@ -84,7 +88,9 @@ class RaggedSheet(Sheet):
         return range(len(self.header))
 
     def _evened(self, rows: Rows, faults: dict[int, str]) -> Rows:
-        width, lines, cells = len(self.header), [], []
+        width = len(self.header)
+        lines = []
+        cells = []
         for line, row in zip(rows.lines, rows.cells, strict=True):
             filled = filled_length(row)
             if not filled or (len(row) == 1 and is_comment(row)):

@@ -75,7 +75,8 @@ class TransportFile:
 
 
 def _row_length(header: bytes) -> int:
-    member, names = header.index(_MEMBER), header.index(_NAMES)
+    member = header.index(_MEMBER)
+    names = header.index(_NAMES)
     description_length = int(header[member + 74 : member + 78])
     columns = int(header[names + 48 : names + 58])
     starts = (names + _RECORD + column * description_length for column in range(columns))

@@ -18,13 +18,20 @@ from exactci.support.arrays import Bools
 from exactci.support.errors import InputError
 
 _FILE_HEADER_BYTES = 176
-_LAYOUT_AT, _COMPRESSION_AT, _CASE_COUNT_AT = 64, 72, 80
-_UNCOMPRESSED, _ZLIB = 0, 2
+_LAYOUT_AT = 64
+_COMPRESSION_AT = 72
+_CASE_COUNT_AT = 80
+_UNCOMPRESSED = 0
+_ZLIB = 2
 _ELEMENT = 8
 _PIECE_BYTES = 1 << 20
 _MOST_PART_BYTES = 8_000_000
 # Codes from 1 to 251 are that number less the file's bias.
-_PADDING, _END, _LITERAL, _BLANKS, _MISSING = 0, 252, 253, 254, 255
+_PADDING = 0
+_END = 252
+_LITERAL = 253
+_BLANKS = 254
+_MISSING = 255
 
 
 class _Record(IntEnum):
@@ -71,7 +78,8 @@ class SpssFile:
             yield self._file_of(bytes(pending))
 
     def _file_of(self, cases: bytes) -> tuple[bytes, int]:
-        count, dictionary = len(cases) // self._case_length, bytearray(self._dictionary)
+        count = len(cases) // self._case_length
+        dictionary = bytearray(self._dictionary)
         dictionary[:4] = b"$FL2"
         struct.pack_into(f"{self._order}i", dictionary, _COMPRESSION_AT, _UNCOMPRESSED)
         struct.pack_into(f"{self._order}i", dictionary, _CASE_COUNT_AT, count)
@@ -91,7 +99,9 @@ class SpssFile:
         widths = []
         while (record := _Record(integer())) is not _Record.END:
             if record is _Record.VARIABLE:
-                width, has_label, missing_values = integer(), integer(), integer()
+                width = integer()
+                has_label = integer()
+                missing_values = integer()
                 widths.append(width)
                 skip(16)  # two formats and the name
                 if has_label:
@@ -158,7 +168,8 @@ class SpssFile:
 def _code_blocks(blocks: np.ndarray) -> Bools:
     """Tell which blocks hold codes, up to the last whose literal elements are all present."""
     strides = (1 + (blocks == _LITERAL).sum(axis=1)).tolist()
-    starts, position = [], 0
+    starts = []
+    position = 0
     while position < len(strides) and position + strides[position] <= len(strides):
         starts.append(position)
         position += strides[position]

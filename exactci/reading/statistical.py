@@ -55,7 +55,9 @@ def _iconv_name(encoding: str) -> str:
 
 class _StatisticalFile:
     def __init__(self, path: Path, name: str, form: Format, encoding: str | None) -> None:
-        self._path, self._name, self._form = path, name, form
+        self._path = path
+        self._name = name
+        self._form = form
         self._encoding = None if encoding is None else _iconv_name(encoding)
         # pyreadstat reads these two formats from their start for every block of rows. So they are
         # cut into small files of their own, which keeps the time in proportion to the rows.
@@ -86,7 +88,8 @@ class _StatisticalFile:
     def _read(self, positions: Sequence[int], rows: int) -> Iterator[list[Sequence[Any]]]:
         keys = [self._keys[position] for position in positions]
         undated: set[str] = set()
-        total, declared = 0, self._about.number_rows or 0
+        total = 0
+        declared = self._about.number_rows or 0
         with read_as(self._name, self._form.value):
             for stretch in self._stretches(rows):
                 columns = self._columns(stretch, keys, undated, is_first=total == 0)

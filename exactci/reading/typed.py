@@ -89,7 +89,8 @@ class TypedSheet(Sheet):
         return self._blocks(range(len(self.header)) if whole else used, CHUNK_ROWS)
 
     def _blocks(self, places: Sequence[int], rows: int) -> Iterator[Block]:
-        first, distinct = 1, sorted(set(places))
+        first = 1
+        distinct = sorted(set(places))
         for chunk in self._read(distinct, rows):
             texts = {p: self._texts(p, values) for p, values in zip(distinct, chunk, strict=True)}
             if length := len(chunk[0]) if chunk else 0:

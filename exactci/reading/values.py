@@ -8,7 +8,8 @@ from itertools import islice
 from exactci.model.numbers import MISSING
 
 SHOWN = 10
-YES, NO = "yes", "no"
+YES = "yes"
+NO = "no"
 _USUAL = dict.fromkeys(["1", "yes", "y", "true", "t"], YES) | dict.fromkeys(
     ["0", "no", "n", "false", "f"], NO
 )

@@ -58,7 +58,8 @@ def workbook_sheet(stream: BinaryIO, name: str, wanted: str | None, finder: Star
         raise InputError(f"{name} is empty.")
 
     best = min(starts, key=starts.__getitem__)
-    start, head = starts[best], heads[best]
+    start = starts[best]
+    head = heads[best]
     rows = chain([head.starting_at(start.row)], offered[best].rows)
     has_header = start.kind != StartKind.DATA
     sheet = RaggedSheet(name, rows, has_header, head.cells[: start.row], aligned=True)
@@ -84,7 +85,8 @@ def _worksheets(package: Package, name: str) -> list[_Worksheet]:
         epoch=CALENDAR_MAC_1904 if is_set(settings.get("date1904")) else CALENDAR_WINDOWS_1900,
         stale=is_set(settings.get("fullCalcOnLoad")) or not is_calculated,
     )
-    links, sheets = package.links(workbook), []
+    links = package.links(workbook)
+    sheets = []
     for sheet in root.iterfind("{*}sheets/{*}sheet"):
         link = links[next(value for key, value in sheet.items() if key.endswith("}id"))]
         if link.kind == "worksheet":

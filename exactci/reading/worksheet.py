@@ -55,7 +55,9 @@ class _Row(NamedTuple):
 
 class WorksheetReader:
     def __init__(self, package: Package, part: str, book: Book) -> None:
-        self._package, self._part, self._book = package, part, book
+        self._package = package
+        self._part = part
+        self._book = book
         self.notes: list[str] = []
         self._merged: dict[int, dict[int, int]] = {}  # by first line and column: the last line
         self._totals: list[_Area] = []
@@ -88,7 +90,9 @@ class WorksheetReader:
 
     def _own_cells(self) -> Iterator[tuple[int, Cells]]:
         """Yield the number and the filled cells of each line that the file has."""
-        name, line, hidden = self._book.name, 0, 0
+        name = self._book.name
+        line = 0
+        hidden = 0
         for element in self._package.elements(self._part, "row"):
             line = int(element.get("r", line + 1))
             cells = self._cells(element, line)
@@ -109,7 +113,8 @@ class WorksheetReader:
 
     def _cells(self, row: Element, line: int) -> Cells:
         self._array_formulas = [area for area in self._array_formulas if area.bottom >= line]
-        cells, position = {}, -1
+        cells = {}
+        position = -1
         for source in row:
             letters = source.get("r", "").rstrip("0123456789")
             position = column_index_from_string(letters) - 1 if letters else position + 1
@@ -157,7 +162,9 @@ class WorksheetReader:
 
 
 def _as_rows(batch: list[_Row]) -> Rows:
-    texts, unread, derived = [], {}, []
+    texts = []
+    unread = {}
+    derived = []
     for line, own, merged in batch:
         cells = own | merged
         row = [""] * (max(cells) + 1)
