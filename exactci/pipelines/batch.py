@@ -30,7 +30,10 @@ class Answered(NamedTuple):
 
 class Batch:
     def __init__(self, sheet: Sheet, roles: Roles, options: Options) -> None:
-        self.sheet, self.roles, self.options, self.store = sheet, roles, options, options.store()
+        self.sheet = sheet
+        self.roles = roles
+        self.options = options
+        self.store = options.store()
         self.defaults = self.make()
         self._stood_in = False  # whether any row so far was past the size limit of the default
         for query in self.defaults:
@@ -106,12 +109,14 @@ class Batch:
 
     def _questions(self, block: Block) -> tuple[Ints, list[tuple[Query | str, Ints]]]:
         """The input row of each output row, and the output rows of each query."""
-        size, numbered = len(block.lines), dict[tuple[str, ...], int]()
+        size = len(block.lines)
+        numbered = dict[tuple[str, ...], int]()
         if self.roles.overrides:
             cells = zip(*(block.columns[p] for p in self.roles.overrides.values()), strict=True)
             kinds = np.array([numbered.setdefault(row, len(numbered)) for row in cells], np.int64)
         else:
-            kinds, numbered = np.zeros(size, np.int64), {(): 0}
+            kinds = np.zeros(size, np.int64)
+            numbered = {(): 0}
         queries = list(map(self._queries, numbered))
         repeats = np.array(list(map(len, queries)), np.int64)[kinds]
         first = np.cumsum(repeats) - repeats
@@ -130,7 +135,8 @@ class Batch:
         known = joined.fill(results, rows, layout, counts) if joined else np.zeros(len(rows), bool)
         if known.all():
             return {}
-        rows, counts = rows[~known], {name: column[~known] for name, column in counts.items()}
+        rows = rows[~known]
+        counts = {name: column[~known] for name, column in counts.items()}
         try:
             answers = Answers(layout, counts, query)
         except InputError as error:

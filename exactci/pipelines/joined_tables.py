@@ -34,7 +34,8 @@ class JoinedTables:
     ) -> Bools:
         """Answer the rows that it can, and return which they are."""
         self._take_in()
-        sizes, sample = layout.sizes(counts, self.query.measure.base), layout.sample(counts)
+        sizes = layout.sizes(counts, self.query.measure.base)
+        sample = layout.sample(counts)
         distinct, back = np.unique(design_code(sizes), return_inverse=True)
         entries = [self._entries.get(code, (-1, "")) for code in distinct.tolist()]
         first = np.array([cell for cell, _ in entries], np.int64)[back]
@@ -46,8 +47,12 @@ class JoinedTables:
         return known
 
     def _take_in(self) -> None:
-        waiting, self._waiting, query = self._waiting, [], self.query
-        method, parts, cells = query.method, [self._values], len(self._values)
+        waiting = self._waiting
+        self._waiting = []
+        query = self.query
+        method = query.method
+        parts = [self._values]
+        cells = len(self._values)
         if query.answer_names() != [*_COLUMNS, "source"] or not isinstance(method, Tabled):
             return
         for design in waiting:

@@ -15,22 +15,26 @@ class _Counts(dict[str, int]):
     """Each distinct cell of a column is parsed once."""
 
     def __init__(self, column: str) -> None:
-        self.column, self.causes = column, dict[str, str]()
+        self.column = column
+        self.causes = dict[str, str]()
 
     def __missing__(self, cell: str) -> int:
         try:
             self[cell] = whole_number(self.column, cell)
         except InputError as error:
-            self[cell], self.causes[cell] = _NOT_A_COUNT, str(error)
+            self[cell] = _NOT_A_COUNT
+            self.causes[cell] = str(error)
         return self[cell]
 
 
 def parse_counts(
     sheet: Sheet, roles: Roles, block: Block, empty_arms: bool = False
 ) -> tuple[Columns, dict[int, str]]:
-    counts, faults = {}, dict(block.faults)
+    counts = {}
+    faults = dict(block.faults)
     for role, place in roles.counts.items():
-        cells, parsed = block.columns[place], _Counts(sheet.header[place])
+        cells = block.columns[place]
+        parsed = _Counts(sheet.header[place])
         counts[role] = np.fromiter(map(parsed.__getitem__, cells), np.int64, len(cells))
         for row in np.flatnonzero(counts[role] == _NOT_A_COUNT).tolist():
             faults.setdefault(row, parsed.causes[cells[row]])

@@ -10,7 +10,9 @@ from exactci.pipelines.tally.suspect_repeats import RepeatWatch
 
 
 def read_anonymous(reader: RowReader) -> Census:
-    recipe, census, watch = reader.recipe, Census(), None
+    recipe = reader.recipe
+    census = Census()
+    watch = None
     if not recipe.options.each_row and recipe.events is None:
         candidate = RepeatWatch(reader.sheet, recipe)
         check_for_counts(reader.sheet, recipe, reader.columns.weight, candidate.column)

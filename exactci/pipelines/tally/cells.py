@@ -48,8 +48,10 @@ class CellCounter:
                 under_first = self._has_succeeded(history, first, 0)
                 under_second = self._has_succeeded(history, second, second_outcome)
                 cells[under_first, under_second] += repeats * next(iter(history)).subjects
-        n11, n22 = cells[True, True], cells[False, False]
-        n12, n21 = cells[True, False], cells[False, True]
+        n11 = cells[True, True]
+        n22 = cells[False, False]
+        n12 = cells[True, False]
+        n21 = cells[False, True]
         return {"n12": n12, "t": n11 + n22, "n21": n21, "n11": n11, "n22": n22}
 
     def _has_succeeded(self, history: History, side: Side, outcome: int) -> bool | None:

@@ -112,7 +112,8 @@ def _population(
 ) -> _Population:
     if not isinstance(subjects, Roster | Identified):
         return _Population(subjects)
-    register, arms = subjects.register, compared_arms(comparisons)
+    register = subjects.register
+    arms = compared_arms(comparisons)
     if recipe.missing is Missing.DROP and findings.of_arms(arms).without_outcome.rows:
         note_dropped_subjects(register, arms, recipe, findings)
     if isinstance(subjects, Roster):
@@ -154,7 +155,8 @@ def _scored_columns(readers: Sequence[RowReader]) -> dict[str | None, Sequence[S
 
 
 def _labels(table: notes.Table, readers: Sequence[RowReader]) -> list[Passed]:
-    recipe, findings = readers[0].recipe, readers[0].findings
+    recipe = readers[0].recipe
+    findings = readers[0].findings
     labels = []
     for i, name in enumerate(recipe.groups):
         sheet = next(reader.sheet for reader in readers if reader.sheet.has(name))

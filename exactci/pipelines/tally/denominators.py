@@ -28,8 +28,11 @@ class Denominators:
     def __init__(
         self, identified: Identified, comparisons: Sequence[Comparison], findings: Findings
     ) -> None:
-        self._identified, self._comparisons, self._findings = identified, comparisons, findings
-        self._recipe, self._register = identified.recipe, identified.register
+        self._identified = identified
+        self._comparisons = comparisons
+        self._findings = findings
+        self._recipe = identified.recipe
+        self._register = identified.register
         self._arms = compared_arms(comparisons)
         self.shares_subjects = False
 
@@ -43,7 +46,9 @@ class Denominators:
             self._check_partners()
 
     def _settle_subjects_without_rows(self) -> None:
-        identified, register, findings = self._identified, self._register, self._findings
+        identified = self._identified
+        register = self._register
+        findings = self._findings
         present = register.subjects()
         excluded = identified.excluded_subjects() - present
         placements = {
@@ -75,7 +80,8 @@ class Denominators:
 
     def _enter_as_failure(self, subject: str, placements: Sequence[Placement]) -> None:
         """Enter a subject who has no row left in the groups of the rows that it had."""
-        register, recipe = self._register, self._recipe
+        register = self._register
+        recipe = self._recipe
         arms = {each.arm for each in placements}
         if len(arms) > 1 and not recipe.is_paired:
             raise InputError(
@@ -101,7 +107,8 @@ class Denominators:
 
     def _settle_groups(self) -> None:
         """Where `--by` varies within subjects, as a visit does, a subject may lack some groups."""
-        register, recipe = self._register, self._recipe
+        register = self._register
+        recipe = self._recipe
         firsts: dict[str, Placement] = {}
         varying: set[int] = set()
         moved: dict[str, None] = {}

@@ -26,7 +26,8 @@ class FilterScope:
         before = self._values.setdefault(subject, cell)
         if cell and before and cell != before:
             self.varies_within = subject
-            self._values, self._refused = {}, set()
+            self._values = {}
+            self._refused = set()
             return
         if cell != before:  # a flag that is Y or blank, or a value that only one form records
             self._has_blanks_beside_values = True

@@ -27,7 +27,8 @@ def settle_gaps(sheet: Sheet, found: ArmFindings, recipe: Recipe, findings: Find
 
 
 def _stop_at_gaps(sheet: Sheet, found: ArmFindings, recipe: Recipe, several_files: bool) -> None:
-    without_outcome, unplaced = found.without_outcome, found.unplaced
+    without_outcome = found.without_outcome
+    unplaced = found.unplaced
     start = "There are missing values" if several_files else f"{sheet.name} has missing values"
     forms = ""
     if is_redcap_export(sheet) and not recipe.options.any:

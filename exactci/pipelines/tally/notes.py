@@ -58,7 +58,8 @@ def counted_note(table: Table, recipe: Recipe, arm_sizes: Counter[str] | None) -
     if arm_sizes is None:
         sizes = {side: sum(own.values()) for side, own in in_groups.items()}
     else:
-        sizes, over = {side: sum(arm_sizes[arm] for arm in side.arms) for side in in_groups}, ""
+        sizes = {side: sum(arm_sizes[arm] for arm in side.arms) for side in in_groups}
+        over = ""
     parts = [
         f"{size:,} in {side.name}" if side.name else f"{size:,}" for side, size in sizes.items()
     ]

@@ -63,7 +63,8 @@ def successes_among(seen: Values, column: ScoredColumn, recipe: Recipe) -> set[s
 
     def named(names: list[str], rest_is_a_value: bool) -> _Named:
         values: dict[str, str] = {}
-        thresholds, rest = [], False
+        thresholds = []
+        rest = False
         for name in names:
             threshold = parse_threshold(name)
             is_value = label_key(name) in seen or column.labels.has_label(name)
@@ -145,14 +146,18 @@ class _Several:
         self._failures = failures
 
     def successes(self) -> set[str]:
-        seen, successes, failures = self._seen, self._successes, self._failures
+        seen = self._seen
+        successes = self._successes
+        failures = self._failures
         winning = self._by_value(successes) - failures.values.keys()
         losing = self._by_value(failures) - winning
         unnamed = [key for key in seen if key not in winning | losing]
-        above, below = self._by_threshold(successes, unnamed), self._by_threshold(failures, unnamed)
+        above = self._by_threshold(successes, unnamed)
+        below = self._by_threshold(failures, unnamed)
         if both := above & below:
             raise InputError(f"{seen[both.pop()]} is in both --success and --failure.")
-        winning, losing = winning | above, losing | below
+        winning = winning | above
+        losing = losing | below
         others = [key for key in unnamed if key not in above | below]
 
         self._check_others(others, losing if successes.rest else winning)
@@ -180,7 +185,8 @@ class _Several:
         }
 
     def _numbers(self, keys: list[str]) -> dict[str, Decimal]:
-        column, numbers = self._column, {}
+        column = self._column
+        numbers = {}
         for key in keys:
             number = number_in(self._seen[key].spelling, column.title, column.labels)
             if number is not None:
@@ -189,7 +195,8 @@ class _Several:
 
     def _check_others(self, others: list[str], opposite: set[str]) -> None:
         """Check that the values which neither list names may all be taken for the one class."""
-        successes, failures = self._successes, self._failures
+        successes = self._successes
+        failures = self._failures
         has_rest = successes.rest or failures.rest
         opposite_meanings = set(map(meaning, opposite))
         doubtful = [key for key in others if meaning(key) in opposite_meanings]

@@ -25,7 +25,8 @@ class Roster:
 
     def __init__(self, subjects: RowReader, events: RowReader) -> None:
         self._subjects, self._events = subjects, events
-        self._recipe, self._findings = subjects.recipe, subjects.findings
+        self._recipe = subjects.recipe
+        self._findings = subjects.findings
         self.register = Register()
         self._members: dict[str, _Member] = {}
         self._excused: set[str] = set()  # they are in the file of subjects, but do not count
@@ -85,7 +86,9 @@ class Roster:
             self._findings.left_out.append(f"{plural(refused, 'whole subject')} by --where")
 
     def _read_events(self) -> None:
-        events, register, arm_column = self._events, self.register, self._recipe.arm
+        events = self._events
+        register = self.register
+        arm_column = self._recipe.arm
         has_arm = arm_column is not None and events.sheet.has(arm_column)
         strangers: dict[str, None] = {}
         moved: dict[str, None] = {}

@@ -68,7 +68,9 @@ class RowReader:
         findings: Findings,
         file: int,
     ) -> None:
-        self.sheet, self.columns, self.recipe = sheet, columns, recipe
+        self.sheet = sheet
+        self.columns = columns
+        self.recipe = recipe
         self.findings, self.file = findings, file
         self._amounts = recipe.amounts if columns.weight is None else [columns.weight]
         sheet.read_as_numbers(map(sheet.position, [*self._amounts, *recipe.identifiers]))
@@ -94,7 +96,8 @@ class RowReader:
         self, beside: str | None = None, is_wanted: Callable[[str], bool] | None = None
     ) -> Iterator[RowBlock]:
         """Yield the rows. `beside` is handed on as it is, and `is_wanted` chooses among the ids."""
-        columns, identifiers = self.columns, self.recipe.identifiers
+        columns = self.columns
+        identifiers = self.recipe.identifiers
         interpreted = [*columns.groups, *columns.scored, *self._amounts]
         interpreted += [each.column for each in self.conditions]
         if columns.arm is not None:
@@ -103,11 +106,13 @@ class RowReader:
 
         for block in self.sheet.faultless_blocks(list(map(self.sheet.position, read))):
             self._warn_of_derived(block)
-            lines, cells = block.lines, dict(zip(read, block.columns, strict=True))
+            lines = block.lines
+            cells = dict(zip(read, block.columns, strict=True))
             subjects = list(map(", ".join, zip(*map(cells.get, identifiers), strict=True)))
             if is_wanted:
                 wanted = list(map(is_wanted, subjects))
-                lines, subjects = list(compress(lines, wanted)), list(compress(subjects, wanted))
+                lines = list(compress(lines, wanted))
+                subjects = list(compress(subjects, wanted))
                 cells = {name: list(compress(column, wanted)) for name, column in cells.items()}
             lacks_id = [False] * len(lines)
             for name in identifiers:
@@ -158,7 +163,8 @@ class RowReader:
             and self.recipe.options.any
             and not (self.recipe.is_paired or self.recipe.has_roster)
         ):
-            status, unplacing = Status.ARM_ELSEWHERE, []
+            status = Status.ARM_ELSEWHERE
+            unplacing = []
         unplacing += [name for name in self._amounts if is_missing(cells[name])]
         if lacks_id:
             unplacing += self.recipe.identifiers
@@ -187,13 +193,16 @@ class RowReader:
         refused_by = frozenset(condition for condition, keeps, cell in tested if not keeps(cell))
         filter_cells = tuple("" if _is_blank_group(cell) else label_key(cell) for cell in filtered)
 
-        status, arm, spelling = Status.COUNTED, NO_ARM, ""
+        status = Status.COUNTED
+        arm = NO_ARM
+        spelling = ""
         if self.recipe.has_two_files:
             arm = file_arm(self.file)
         elif self.arm_choice:
             cell = cells[str(self.columns.arm)]
             if label_key(cell) in self.arm_choice.named or not is_missing(cell):
-                arm, spelling = label_key(cell), cell
+                arm = label_key(cell)
+                spelling = cell
                 if not self.arm_choice.may_compare(arm):
                     status = Status.OTHER_ARM
         if refused_by:
@@ -271,7 +280,8 @@ class RowReader:
             return
         for line, row in zip(lines, rows, strict=True):
             if row.missing_columns and len(self._gaps_of(row).first_places) <= SHOWN:
-                where, names = self.where(line), ", ".join(dict.fromkeys(row.missing_columns))
+                where = self.where(line)
+                names = ", ".join(dict.fromkeys(row.missing_columns))
                 self._gaps_of(row).first_places.append(
                     where._replace(text=f"{where.text} ({names})")
                 )

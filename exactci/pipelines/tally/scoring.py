@@ -21,7 +21,9 @@ class Scoring:
         recipe: Recipe,
     ) -> None:
         """`columns` are the scored columns by the arm of their file, or under None for all arms."""
-        self._columns, self._found, self._recipe = columns, found, recipe
+        self._columns = columns
+        self._found = found
+        self._recipe = recipe
         self._successes: dict[ScoredColumn, set[str]] = {}
         self._agreement: dict[ScoredColumn, Callable[[str, str], bool]] = {}
         every = [column for own in columns.values() for column in own]
@@ -80,7 +82,8 @@ class Scoring:
                 )
 
     def _check_labels_are_known(self, column: ScoredColumn, every: Sequence[ScoredColumn]) -> None:
-        options, seen = self._recipe.options, self._seen_in([column])
+        options = self._recipe.options
+        seen = self._seen_in([column])
         names = typed_names("--success", options.success, seen)
         if "rest" in map(label_key, names):
             names = typed_names("--failure", options.failure, seen)

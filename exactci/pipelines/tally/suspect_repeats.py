@@ -73,7 +73,8 @@ class RepeatWatch:
             watched[row.group, subject] = (*before, row.record.arm)
 
     def report(self) -> None:
-        repeat, column = self._across_arms or self._within_arm, str(self.column)
+        repeat = self._across_arms or self._within_arm
+        column = str(self.column)
         if repeat is None:
             return
         is_certain = is_named(names.UNIQUE_SUBJECT, column)
