@@ -101,7 +101,8 @@ def _fixed_point(values: Floats, digits: int) -> list[str]:
     letters[0], letters[2], letters[-1] = np.where(values < 0, *b"- "), *b". "
     for place in (*range(digits + 2, 2, -1), 1):
         tens = left // 10
-        letters[place], left = left - 10 * tens + ord("0"), tens
+        letters[place] = left - 10 * tens + ord("0")
+        left = tens
     return letters.T.tobytes().decode().split()
 
 

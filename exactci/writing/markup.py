@@ -43,7 +43,8 @@ def _html_cell(tag: str, column: Column, text: str, borders: str) -> str:
 
 
 def as_html(report: Report, credit: str) -> str:
-    columns, count = report.columns, len(report.columns[0].cells)
+    columns = report.columns
+    count = len(report.columns[0].cells)
     ruled = f"border-top:{_RULE};border-bottom:{_RULE};vertical-align:bottom"
     head = "".join(_html_cell("th", column, column.name, ruled) for column in columns)
     body = [

@@ -21,7 +21,8 @@ _NUMERIC = re.compile(r"[-+\d.,e]*|-?inf")
 
 
 def parse_format(value: str, reports: bool = False) -> str:
-    name, known = value.strip().lower(), FORMATS + REPORT_FORMATS * reports
+    name = value.strip().lower()
+    known = FORMATS + REPORT_FORMATS * reports
     if name not in known:
         others = ", or for a report markdown or html" * reports
         hint = "" if name in REPORT_FORMATS else suggestion(name, known)
@@ -38,7 +39,8 @@ def parse_digits(value: str) -> int:
 def clear_of(names: Sequence[str], taken: Iterable[str]) -> list[str]:
     """The user's column names, with _input added to those that a result column has."""
     taken = set(taken)
-    used, renamed = taken | {name.lower() for name in names}, []
+    used = taken | {name.lower() for name in names}
+    renamed = []
     for name in names:
         if name.lower() in taken:
             while name.lower() in used:
@@ -70,7 +72,8 @@ class Writer:
     ) -> None:
         """`hidden` results are left out, because a heading has given them."""
         names = clear_of([column.name for column in passed], results)
-        exact, hidden = results.get("exact", True), set(hidden)
+        exact = results.get("exact", True)
+        hidden = set(hidden)
         shown = {name: values for name, values in results.items() if name not in hidden}
         names += shown
         if self.format == "json":

@@ -237,12 +237,16 @@ def _shortened(label: str) -> str:
 
 def ranked_space_plot(path: Path, title: str, table: Table) -> None:
     names = list(table.points)
-    a, b = table.points[names[0]], table.points[names[-1]]
+    a = table.points[names[0]]
+    b = table.points[names[-1]]
     lower = np.full((b.max() + 1, a.max() + 1), np.nan)
-    lower[b, a], edge, label = table.lower, 1.0, "Lower limit"
+    lower[b, a] = table.lower
+    edge = 1.0
+    label = "Lower limit"
     if CONTRASTS[table.measure].log_reach:  # a limit of 0 is drawn as the least of the others
         lower = np.log10(np.maximum(lower, table.lower[table.lower > 0].min(initial=1.0)))
-        edge, label = max(np.nanmax(np.abs(lower)), 0.1), "Lower limit, log10"
+        edge = max(np.nanmax(np.abs(lower)), 0.1)
+        label = "Lower limit, log10"
     numbered = len(a) <= _MOST_NUMBERED_POINTS and max(lower.shape) <= 22
     with _figure(path, 6.5, 5.2) as figure:
         axes = figure.subplots()

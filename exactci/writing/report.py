@@ -69,7 +69,8 @@ def _common(values: Any) -> Any:
 
 def _labels(labels: Sequence[Passed]) -> tuple[list[Column], list[str]]:
     """The columns that stay, and the arms' names. An arm that never changes heads its counts."""
-    columns, arms = [], ["Group 1", "Group 2"]
+    columns = []
+    arms = ["Group 1", "Group 2"]
     for name, guarded, _ in labels:
         cells = list(map(unguarded, guarded))
         if name.lower() in ARM_COLUMNS:
@@ -136,7 +137,9 @@ def _nnt_cell(row: Row, style: Style) -> str:
 
 def _p_cell(name: str) -> Callable[[Row], str]:
     def cell(row: Row) -> str:
-        p, step, alpha = row[name], 10.0**-_P_DECIMALS, round(1 - row["level"], 15)
+        p = row[name]
+        step = 10.0**-_P_DECIMALS
+        alpha = round(1 - row["level"], 15)
         if np.isnan(p) or p < step:
             return _UNDEFINED if np.isnan(p) else f"<{step:.{_P_DECIMALS}f}"
         shown = round(p, _P_DECIMALS)

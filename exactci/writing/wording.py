@@ -112,7 +112,8 @@ def hypothesis_phrase(query: Query, design: str) -> str:
 
 
 def decision_phrase(query: Query, result: Mapping[str, Any]) -> str:
-    rejected, measure = result["reject"], query.measure
+    rejected = result["reject"]
+    measure = query.measure
     outcome, shown = ("rejected", "is shown") if rejected else ("not rejected", "is not shown")
     if query.equivalence is not None:
         return f"{outcome}: equivalence within {query.equivalence:.12g} {shown}"
