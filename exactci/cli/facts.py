@@ -18,7 +18,8 @@ _SOURCES = {"table": "from a stored table", "computed": "computed now"}
 
 
 def print_results(heading: str, results: Mapping[Query, Result], writer: Writer) -> None:
-    (query, first), style = next(iter(results.items())), writer.style
+    (query, first) = next(iter(results.items()))
+    style = writer.style
     estimate = spoken(style, "estimate", first["estimate"])
     facts = [
         *_arms(query, first, style),
@@ -59,7 +60,8 @@ def _arms(query: Query, result: Result, style: Style) -> Facts:
 
 
 def _interval(query: Query, result: Result, style: Style) -> Facts:
-    exact, design = result["exact"], result["design"]
+    exact = result["exact"]
+    design = result["design"]
     ends = (spoken(style, end, result[end], exact) for end in ("lower", "upper"))
     source = (
         f", {_SOURCES[result['source']]}" if exact and design in ("paired", "independent") else ""

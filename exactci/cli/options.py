@@ -49,7 +49,8 @@ def options_of(group: Any, *names: str, **defaults: Any) -> Callable[[Command], 
     def gather(given: dict[str, Any]) -> Any:
         values = {}
         for each in chosen:
-            value, kind = given[each.name], each.metadata["kind"]
+            value = given[each.name]
+            kind = each.metadata["kind"]
             if kind == "flag":
                 value = value != each.default
             elif kind == "list" and value:
@@ -67,7 +68,8 @@ def _parameter(declaration: Field[Any], default: Any) -> Parameter:
     name = "--" + "no-" * (default is True) + declaration.name.replace("_", "-")
     annotation: Any = Annotated[Words, option(name, metavar, text)]
     if kind == "flag":
-        annotation, default = Annotated[bool, flag(name, text)], False
+        annotation = Annotated[bool, flag(name, text)]
+        default = False
     elif kind == "text":
         annotation = Annotated[Text, option(name, metavar, text)]
         default = None if default is None else str(default)
@@ -132,10 +134,8 @@ def results_writer(
     format: str, digits: str | None, percent: bool, options: Options, verbatim: bool = False
 ) -> Writer:
     """For intervals, which can also be written as a report."""
-    format, of_ratio = (
-        parse_format(format, reports=True),
-        parse_measure(options.measure).log_reach > 0,
-    )
+    format = parse_format(format, reports=True)
+    of_ratio = parse_measure(options.measure).log_reach > 0
     if percent and format in ("csv", "json"):
         raise InputError(
             f"--percent is for table, markdown and html. In {format}, shares stay shares."

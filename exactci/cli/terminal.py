@@ -16,7 +16,9 @@ from exactci.support.errors import ExactciWarning, InputError
 from exactci.support.progress import Advance, watched_by
 from exactci.writing.cells import printable
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
 # Quicker work shows no bar, and does not pay for importing one.
 _QUIET_SECONDS = 0.4
 
@@ -74,7 +76,8 @@ def _interruptible() -> Iterator[None]:
     While compiling, it often lands in a callback or a finaliser, where Python discards exceptions,
     or it breaks the compiler, which then raises something else.
     """
-    pressed, old_hook = threading.Event(), sys.unraisablehook
+    pressed = threading.Event()
+    old_hook = sys.unraisablehook
 
     def interrupt(*signal_and_frame: Any) -> None:
         pressed.set()
@@ -117,10 +120,8 @@ def _reporting() -> Iterator[None]:
         warnings.simplefilter("always", ExactciWarning)
         warnings.filterwarnings("ignore", module="pyreadstat")  # we name its faults ourselves
         warnings.showwarning = show
-        is_watched, logger = (
-            sys.stderr is not None and sys.stderr.isatty(),
-            logging.getLogger("exactci"),
-        )
+        is_watched = sys.stderr is not None and sys.stderr.isatty()
+        logger = logging.getLogger("exactci")
         logger.setLevel(logging.INFO if is_watched else logging.WARNING)
         logger.handlers = [_Notices()]
         with watched_by(_Bar()) if is_watched else nullcontext():
@@ -167,7 +168,8 @@ class _Bar:
             for bar in shown:
                 bar.update(bar.task_ids[0], completed=done)
 
-        self._busy, timer = True, threading.Timer(_QUIET_SECONDS, appear)
+        self._busy = True
+        timer = threading.Timer(_QUIET_SECONDS, appear)
         timer.start()
         try:
             yield advance

@@ -59,8 +59,11 @@ def batch(
       exactci batch trial.xlsx --columns x1=ae,n1=treated,x2=ae0,n2=controls
     """
     writer = o.results_writer(format, digits, percent, options, verbatim)
-    figure, rule = o.figure_from(plot), HeaderRule(design, o.joined(columns))
-    options, failures, forest = o.with_order(options), 0, list["ForestRow"]()
+    figure = o.figure_from(plot)
+    rule = HeaderRule(design, o.joined(columns))
+    options = o.with_order(options)
+    failures = 0
+    forest = list["ForestRow"]()
     held: list[Answered] = []
     with open_sheet(Source(file, encoding, sheet), rule.is_header, rule.is_data) as opened:
         # CSV written over CSV keeps every column.
@@ -71,7 +74,9 @@ def batch(
             described = None
             for answered in rows:
                 if writer.format == "table" and described != rows.varying:
-                    described, writer = rows.varying, replace(writer)  # with a new header
+                    # with a new header
+                    described = rows.varying
+                    writer = replace(writer)
                     hidden = _print_heading(rows, writer)
                 if figure:
                     forest += _forest_rows(rows, answered, len(forest))
@@ -101,7 +106,9 @@ def _count(held: Sequence[Answered]) -> int:
 
 def _shared_phrase(rows: Batch, style: Style) -> str:
     """What all rows have in common."""
-    query, varying, design = rows.defaults[0], rows.varying, rows.roles.layout.kind.name
+    query = rows.defaults[0]
+    varying = rows.varying
+    design = rows.roles.layout.kind.name
     parts = [wording.measure_phrase(query, design, style), f"{design} data"]
     if not {"level", "side"} & varying:
         parts += [wording.interval_phrase(query.level, query.side)]
@@ -117,7 +124,9 @@ def _mixes_tests(rows: Batch) -> bool:
 
 def _print_heading(rows: Batch, writer: Writer) -> list[str]:
     """Returns the result columns that the heading makes needless."""
-    query, varying, design = rows.defaults[0], rows.varying, rows.roles.layout.kind.name
+    query = rows.defaults[0]
+    varying = rows.varying
+    design = rows.roles.layout.kind.name
     lines = [_shared_phrase(rows, writer.style)]
     if query.has_test and not {"level", "side"} & varying:
         phrase = wording.null_phrase if _mixes_tests(rows) else wording.hypothesis_phrase
@@ -145,7 +154,8 @@ def _kinds_of_test(rows: Batch, answered: Answered, writer: Writer) -> dict[str,
 def _write_report(rows: Batch, held: list[Answered], writer: Writer) -> None:
     from exactci.cli.reports import rows_of, with_arms, write_report
 
-    roles, records = rows.roles, []
+    roles = rows.roles
+    records = []
     for each in held:
         counts = {role: each.passed[place].counts for role, place in roles.counts.items()}
         records += rows_of(with_arms(roles.layout, counts) | each.results)
@@ -160,7 +170,8 @@ def _write_report(rows: Batch, held: list[Answered], writer: Writer) -> None:
 def _forest_rows(rows: Batch, answered: Answered, so_far: int) -> list["ForestRow"]:
     from exactci.writing.plots import MOST_FOREST_ROWS, ForestRow
 
-    results, used = answered.results, {*rows.roles.counts.values(), *rows.roles.overrides.values()}
+    results = answered.results
+    used = {*rows.roles.counts.values(), *rows.roles.overrides.values()}
     if so_far + len(results["lower"]) > MOST_FOREST_ROWS:
         raise InputError(f"--plot draws at most {MOST_FOREST_ROWS} rows. Plot a part of the file.")
     own = [column.cells for i, column in enumerate(answered.passed) if i not in used]

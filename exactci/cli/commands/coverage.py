@@ -51,16 +51,16 @@ def coverage(
       exactci coverage paired 20 --method wang,tango,wald --plot coverage.png
       exactci coverage independent 10 10 --measure ratio --at 0.6,0.3
     """
-    writer, figure, options = (
-        o.writer_for(format, digits),
-        o.figure_from(plot),
-        o.with_order(options),
-    )
-    queries, store = make_queries(design_class(design), True, options), options.store()
+    writer = o.writer_for(format, digits)
+    figure = o.figure_from(plot)
+    options = o.with_order(options)
+    queries = make_queries(design_class(design), True, options)
+    store = options.store()
     space = design_of(design, sizes or [], contrast_of(queries[0]))
     place = None if at is None else listed("--at", o.joined(at))
     queries = answerable(queries, options, lambda query: CoverageStudy(space, query, store, place))
-    results, curves = [], {}
+    results = []
+    curves = {}
     for query in queries:
         study = CoverageStudy(space, query, store, place)
         results.append(study.summary())

@@ -54,7 +54,8 @@ def _records(groups: Groups) -> list[dict[str, Any]]:
     for name in NAMES:
         own = [(k.name, m) for (k, _), group in groups.items() for m in group if m.name == name]
         if own:
-            first, two_groups = own[0][1], {design for design, _ in own} & set(DESIGNS)
+            first = own[0][1]
+            two_groups = {design for design, _ in own} & set(DESIGNS)
             design = "both" if len(two_groups) > 1 else next(iter(two_groups), own[0][0])
             record = {"method": name, "exact": first.exact, "design": design}
             records.append(record | {"summary": first.summary, "elsewhere": first.elsewhere})

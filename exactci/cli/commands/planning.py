@@ -47,13 +47,13 @@ def power(
       exactci power independent 40 40 --p1 0.9 --p2 0.9 --side lower --null -0.2
       exactci power independent 40 40 --p1 0.6 --p2 0.3 --test fisher,boschloo
     """
-    writer, figure, options = (
-        o.writer_for(format, digits),
-        o.figure_from(plot),
-        o.with_order(options),
-    )
-    space, store = design_of(design, sizes or []), options.store()
-    kind, given = type(space), {"p12": p12, "p21": p21, "p11": p11, "p1": p1, "p2": p2}
+    writer = o.writer_for(format, digits)
+    figure = o.figure_from(plot)
+    options = o.with_order(options)
+    space = design_of(design, sizes or [])
+    store = options.store()
+    kind = type(space)
+    given = {"p12": p12, "p21": p21, "p11": p11, "p1": p1, "p2": p2}
     plans = {
         q: Plan(kind, q, given, store) for q in planned_queries(kind, p11 is not None, options)
     }
@@ -132,8 +132,11 @@ def sample_size(
       exactci sample-size paired --p12 0.3 --p21 0.05 --power 0.8
       exactci sample-size independent --p1 0.8 --p2 0.4 --ratio 2
     """
-    writer, figure, kind = o.writer_for(format, digits), o.figure_from(plot), design_class(design)
-    given, store = {"p12": p12, "p21": p21, "p11": p11, "p1": p1, "p2": p2}, options.store()
+    writer = o.writer_for(format, digits)
+    figure = o.figure_from(plot)
+    kind = design_class(design)
+    given = {"p12": p12, "p21": p21, "p11": p11, "p1": p1, "p2": p2}
+    store = options.store()
     queries = planned_queries(kind, p11 is not None, options)
     results = [search(Plan(kind, query, given, store), power, ratio) for query in queries]
     parameters = wording.parameters_phrase(kind, results[0].parameters)
@@ -145,7 +148,8 @@ def sample_size(
     else:
         writer.write_records([_size_record(kind, result) for result in results])
     if figure:
-        curves, target = {each.method: each.powers for each in results}, results[0].target_power
+        curves = {each.method: each.powers for each in results}
+        target = results[0].target_power
         marked = f"target {target:.12g}", target
         _draw_power(figure, kind(results[0].sizes), queries[0], parameters, curves, marked)
 

@@ -28,10 +28,13 @@ def _query_command(
         percent: o.Percent = False,
         plot: o.Plot = None,
     ) -> None:
-        writer, figure = o.results_writer(format, digits, percent, options), o.figure_from(plot)
+        writer = o.results_writer(format, digits, percent, options)
+        figure = o.figure_from(plot)
         given = (counts or []) if design == "paired" else _without_slashes(counts or [])
-        layout, options = layout_for(design, len(given)), o.with_order(options)
-        columns, store = checked_counts(layout, given)[0], options.store()
+        layout = layout_for(design, len(given))
+        options = o.with_order(options)
+        columns = checked_counts(layout, given)[0]
+        store = options.store()
         queries = make_queries(layout.kind, layout.has_margins, options)
         queries = answerable(queries, options, lambda q: Answers(layout, columns, q).checked())
         results = {query: record(Answers(layout, columns, query), store) for query in queries}

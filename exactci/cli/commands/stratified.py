@@ -58,7 +58,8 @@ def stratified(
       exactci stratified sites.csv --by endpoint --measure odds-ratio --plot forest.png
     """
     writer = o.results_writer(format, digits, percent, options, verbatim)
-    figure, queries = o.figure_from(plot), make_queries(Strata, True, options)
+    figure = o.figure_from(plot)
+    queries = make_queries(Strata, True, options)
     rule = HeaderRule("independent", o.joined(columns))
     check_apart([file], output)
     with open_sheet(Source(file, encoding, sheet), rule.is_header, rule.is_data) as opened:
@@ -110,7 +111,8 @@ def _draw(
     """Each stratum by the unstratified form of the first method, and then the summaries."""
     from exactci.writing.plots import MOST_FOREST_ROWS, ForestRow, forest_plot
 
-    query, rows = queries[0], []
+    query = queries[0]
+    rows = []
     if sum(len(group.strata) for group in groups) + len(records) > MOST_FOREST_ROWS:
         raise InputError(f"--plot draws at most {MOST_FOREST_ROWS} rows. Plot a part of the file.")
     method = "wald" if query.method.name == "mantel-haenszel" else query.method.name

@@ -65,17 +65,16 @@ def build_tables(
     threads = None if jobs is None else whole_number("--jobs", jobs)
     if threads is not None and not 1 <= threads <= _MOST_JOBS:
         raise InputError(f"--jobs must be from 1 to {_MOST_JOBS}, not {threads}.")
-    folder, started, measure = (
-        user_folder(options.tables),
-        time.monotonic(),
-        parse_contrast(options.measure),
-    )
+    folder = user_folder(options.tables)
+    started = time.monotonic()
+    measure = parse_contrast(options.measure)
     if folder is None:
         raise InputError(NO_HOME)
     designs = _designs(o.joined(n), o.joined(n1), o.joined(n2), len(alphas) * len(methods))
     designs = [replace(design, measure=measure) for design in designs]
     keys, held = build.plan_build(designs, alphas, methods, folder)
-    count, skipped = plural(len(keys), "table"), f" {held:,} already there." * bool(held)
+    count = plural(len(keys), "table")
+    skipped = f" {held:,} already there." * bool(held)
     seconds = sum(map(cost.seconds_to_build, keys))
     size = _bytes_phrase(sum(map(cost.bytes_on_disk, keys)))
     estimate = f"about {seconds / 3600:.3g} core-hours{_shorter_units(seconds)} and {size}"
@@ -175,7 +174,8 @@ def size_columns(design: Design | None) -> dict[str, int | None]:
 
 def _sizes_phrase(sizes: list[tuple[int, ...]]) -> str:
     """Runs of neighbours as ranges. The sizes are sorted."""
-    present, side = {*sizes, *(size[::-1] for size in sizes)}, 0
+    present = {*sizes, *(size[::-1] for size in sizes)}
+    side = 0
     while all((side + 1, n) in present for n in range(1, side + 2)):
         side += 1
     if side > 2:
@@ -207,7 +207,9 @@ def show(
       exactci tables show paired 4 --alpha 0.05
       exactci tables show independent 10 10 --format csv
     """
-    writer, figure, options = o.writer_for(format), o.figure_from(plot), o.with_order(options)
+    writer = o.writer_for(format)
+    figure = o.figure_from(plot)
+    options = o.with_order(options)
     space = design_of(design, sizes or [], parse_contrast(options.measure))
     chosen = table_method(space, options)
     whole = whole_table(space, chosen, parse_alpha(alpha), options.store())

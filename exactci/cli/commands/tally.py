@@ -40,7 +40,8 @@ def tally(
           --control Placebo --where TRTEMFL=Y --by AEDECOD
       exactci tally new.jsonl old.jsonl --id doc_id --outcome correct
     """
-    writer, files = o.writer_for(format, None, verbatim), files or ["-"]
+    writer = o.writer_for(format, None, verbatim)
+    files = files or ["-"]
     paths = [*files, *([str(options.subjects)] if options.subjects else [])]
     if len(files) > 2:
         raise InputError(f"Give one file, or two that hold pairs; got {len(files)}.")

@@ -134,12 +134,15 @@ def _print_findings(findings: list["Finding"]) -> None:
 
 def _explanation(finding: "Finding") -> list[str]:
     lines = [f"The file {printable(finding.damage)}."] if finding.damage else []
-    verdict, design, error = finding.verdict, finding.design, finding.error
+    verdict = finding.verdict
+    design = finding.design
+    error = finding.error
     if verdict is None or design is None or error is None:
         return lines
     of = f" of the {design.measure.noun}" * (design.measure != DIFFERENCE)
     subject = f"Coverage of {_LIMITS[finding.limits]}{of}, {wording.design_phrase(design)},"
-    level, least = f"{1 - error:.12g}", _STYLE.text("min_coverage", verdict.least_coverage)
+    level = f"{1 - error:.12g}"
+    least = _STYLE.text("min_coverage", verdict.least_coverage)
     if (witness := verdict.witness) is None:
         lines += [f"{subject} is at least {level} everywhere."]
     else:
@@ -165,7 +168,8 @@ def _explanation(finding: "Finding") -> list[str]:
 
 
 def _record(finding: "Finding", names_measure: bool) -> dict[str, Any]:
-    verdict, design = finding.verdict, finding.design
+    verdict = finding.verdict
+    design = finding.design
     witness = verdict and verdict.witness
     return {
         "path": finding.path,
