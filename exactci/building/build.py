@@ -23,14 +23,14 @@ from exactci.support.threads import as_finished
 _ABANDONED_SECONDS = 3600
 
 
-class Plan(NamedTuple):
+class BuildList(NamedTuple):
     missing: list[TableKey]  # largest first
     held: int
 
 
 def plan_build(
     designs: Iterable[Design], alphas: Sequence[float], methods: Sequence[str], folder: Path
-) -> Plan:
+) -> BuildList:
     """Check the whole request, and leave out what the folder already holds."""
     both_ends = (each.stored() for design in designs for each in (design, design.mirrored))
     stored = sorted(dict.fromkeys(both_ends), key=lambda design: design.point_count, reverse=True)
@@ -42,7 +42,7 @@ def plan_build(
     present = set(os.listdir(folder)) if folder.is_dir() else set()
     missing = [key for key in keys if key.file_name not in present or not _holds(folder, key)]
     missing.sort(key=seconds_to_build, reverse=True)
-    return Plan(missing, len(keys) - len(missing))
+    return BuildList(missing, len(keys) - len(missing))
 
 
 def _holds(folder: Path, key: TableKey) -> bool:

@@ -71,10 +71,10 @@ class TailLimit(Direct):
         low = np.full(len(sample.a), -1.0)
         step = 1.0
         for _ in range(_BISECTIONS):
-            rejected = self.tail(design, sample, design.measure.from_line(low + step)) <= alpha
+            rejected = self.tail(design, sample, design.measure.from_scaled(low + step)) <= alpha
             low = np.where(rejected, low + step, low)
             step = step / 2
-        return design.measure.from_line(low)
+        return design.measure.from_scaled(low)
 
     def p_values(
         self, design: Design, alpha: float, sample: Sample, null: float, store: Store
@@ -96,7 +96,7 @@ class StatisticLimit(Direct):
 
     def unclipped(self, design: Design, alpha: float, sample: Sample) -> Floats:
         scaled = self.statistic.scaled_limits(design, critical_value(alpha), sample)
-        return design.measure.from_line(scaled)
+        return design.measure.from_scaled(scaled)
 
     def p_values(
         self, design: Design, alpha: float, sample: Sample, null: float, store: Store
@@ -106,6 +106,6 @@ class StatisticLimit(Direct):
     def exceeds(
         self, design: Design, alpha: float, sample: Sample, null: float, store: Store
     ) -> Bools:
-        scaled_null = float(design.measure.to_line(null))
+        scaled_null = float(design.measure.to_scaled(null))
         rejected = self.statistic.at_least(design, scaled_null, critical_value(alpha))
         return sample.a >= rejected[sample.b]

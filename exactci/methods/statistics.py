@@ -39,7 +39,7 @@ class Statistic(ABC):
         """Return the statistic of each point at θ."""
         from exactci.solver.probability.statistics import fill_statistics
 
-        return self._at_points(fill_statistics, design, design.measure.to_line(theta), sample)
+        return self._at_points(fill_statistics, design, design.measure.to_scaled(theta), sample)
 
     def scaled_limits(self, design: Design, z: float, sample: Sample) -> Floats:
         """Return the θ, scaled to [-1, 1], at which the statistic of each point falls to z."""
@@ -54,14 +54,19 @@ class Statistic(ABC):
 
         If `rows` are given, only those are searched, and the others hold as much as they could.
         """
-        from exactci.solver.probability.sample_space import space_of
+        from exactci.solver.probability.sample_space import space_for_statistics
         from exactci.solver.probability.statistics import fill_staircase
 
         rows = rows or range(design.shape[1])
         start = np.zeros(design.shape[1], np.int64)
         searched = start[rows.start : rows.stop]
         fill_staircase(
-            space_of(design), self.formula(design), scaled_theta, z, rows.start, searched
+            space_for_statistics(design),
+            self.formula(design),
+            scaled_theta,
+            z,
+            rows.start,
+            searched,
         )
         start[rows.stop :] = searched[-1]
         return start
@@ -71,17 +76,17 @@ class Statistic(ABC):
     ) -> Ints:
         """Return the staircase of the points whose statistic at `null` reaches that of (a, b)."""
         observed = self.values(design, null, Sample.at(a, b))[0]
-        scaled_null = float(design.measure.to_line(null))
+        scaled_null = float(design.measure.to_scaled(null))
         return self.at_least(design, scaled_null, observed - TIED_STATISTIC, rows)
 
     def _at_points(
         self, kernel: Callable[..., None], design: Design, argument: float, sample: Sample
     ) -> Floats:
-        from exactci.solver.probability.sample_space import space_of
+        from exactci.solver.probability.sample_space import space_for_statistics
 
         values = np.empty(len(sample.a))
         a, b = sample.contiguous()
-        kernel(space_of(design), self.formula(design), float(argument), a, b, values)
+        kernel(space_for_statistics(design), self.formula(design), float(argument), a, b, values)
         return values
 
 
@@ -141,13 +146,13 @@ def constrained_fits(
     design: Design, n1: "ArrayLike", n2: "ArrayLike", sample: Sample, theta: float | Floats
 ) -> Moments:
     """Fit each point at its θ. The design gives only the measure, and whether data are paired."""
-    from exactci.solver.probability.sample_space import space_of
+    from exactci.solver.probability.sample_space import space_for_statistics
     from exactci.solver.probability.statistics import fill_fits
 
     tables = np.column_stack(np.broadcast_arrays(n1, n2, sample.a, sample.b)).astype(np.int64)
-    scaled = np.array(np.broadcast_to(design.measure.to_line(theta), len(tables)), float)
+    scaled = np.array(np.broadcast_to(design.measure.to_scaled(theta), len(tables)), float)
     fits = np.empty((len(Moments._fields), len(tables)))
-    fill_fits(space_of(design), scaled, tables, fits)
+    fill_fits(space_for_statistics(design), scaled, tables, fits)
     return Moments(*fits)
 
 

@@ -101,7 +101,9 @@ class Design(ABC):
     def parameters(self, theta: float, u: float) -> tuple[float, float]:
         """(p12, p21) or (p1, p2) for θ and a nuisance u in [0, 1]."""
         distance, rest = map(float, self.measure.coordinates(theta))
-        chances = self.measure.pair_chances if self.overlap else self.measure.arm_chances
+        chances = (
+            self.measure.pair_probabilities if self.overlap else self.measure.arm_probabilities
+        )
         first, second = chances(abs(distance), rest, u)
         return (first, second) if distance >= 0 else (second, first)
 

@@ -69,10 +69,10 @@ class Measure(ABC):
     def reflect(self, theta: Any) -> Any:
         """θ with the groups exchanged."""
 
-    def to_line(self, theta: Any) -> Any:
+    def to_scaled(self, theta: Any) -> Any:
         return theta
 
-    def from_line(self, place: Any) -> Any:
+    def from_scaled(self, place: Any) -> Any:
         return place
 
     def width(self, lower: Any, upper: Any) -> Any:
@@ -116,11 +116,11 @@ class Contrast(Measure):
         return quotient(above @ weights, below @ weights)
 
     @abstractmethod
-    def arm_chances(self, distance: float, rest: float, u: float) -> tuple[float, float]:
+    def arm_probabilities(self, distance: float, rest: float, u: float) -> tuple[float, float]:
         """(p1, p2) at a nuisance u in [0, 1], for a θ at or above the null."""
 
     @abstractmethod
-    def pair_chances(self, distance: float, rest: float, u: float) -> tuple[float, float]:
+    def pair_probabilities(self, distance: float, rest: float, u: float) -> tuple[float, float]:
         """(p12, p21) likewise."""
 
     @abstractmethod
@@ -157,11 +157,11 @@ class Difference(Contrast):
     def pair_terms(self, a: Any, b: Any, n: Any) -> tuple[Any, Any]:
         return a - b, n
 
-    def arm_chances(self, distance: float, rest: float, u: float) -> tuple[float, float]:
+    def arm_probabilities(self, distance: float, rest: float, u: float) -> tuple[float, float]:
         return distance + rest * u, rest * u
 
-    def pair_chances(self, distance: float, rest: float, u: float) -> tuple[float, float]:
-        return self.arm_chances(distance, rest, (1 - u) / 2)
+    def pair_probabilities(self, distance: float, rest: float, u: float) -> tuple[float, float]:
+        return self.arm_probabilities(distance, rest, (1 - u) / 2)
 
     def coordinates(self, theta: Any) -> tuple[Any, Any]:
         return theta, 1 - abs(theta)
@@ -199,11 +199,11 @@ class _Quotient(Contrast):
     def least_above(self, theta: float) -> float:
         return float(rounding.down_to_bits(theta, 1)) / (1 - rounding.RATIO_MARGIN)
 
-    def to_line(self, theta: Any) -> Any:
+    def to_scaled(self, theta: Any) -> Any:
         with np.errstate(divide="ignore"):
             return np.clip(np.log(theta) / self.log_reach, -1.0, 1.0)
 
-    def from_line(self, place: Any) -> Any:
+    def from_scaled(self, place: Any) -> Any:
         return np.where(place > -1, np.exp(place * self.log_reach), 0.0)
 
     def width(self, lower: Any, upper: Any) -> Any:
@@ -231,10 +231,10 @@ class Ratio(_Quotient):
     def pair_terms(self, a: Any, b: Any, n: Any) -> tuple[Any, Any]:
         return n - b, n - a
 
-    def arm_chances(self, distance: float, rest: float, u: float) -> tuple[float, float]:
+    def arm_probabilities(self, distance: float, rest: float, u: float) -> tuple[float, float]:
         return u, rest * u
 
-    def pair_chances(self, distance: float, rest: float, u: float) -> tuple[float, float]:
+    def pair_probabilities(self, distance: float, rest: float, u: float) -> tuple[float, float]:
         return (1 - u) / (1 + rest) + u * distance, (1 - u) * rest / (1 + rest)
 
 
@@ -252,12 +252,12 @@ class OddsRatio(_Quotient):
     def pair_terms(self, a: Any, b: Any, n: Any) -> tuple[Any, Any]:
         return a, b
 
-    def arm_chances(self, distance: float, rest: float, u: float) -> tuple[float, float]:
+    def arm_probabilities(self, distance: float, rest: float, u: float) -> tuple[float, float]:
         """The logit of u is the mean of the two logits."""
         root = max(math.sqrt(rest), 1e-150)
         return u / (u + (1 - u) * root), u * root / (u * root + (1 - u))
 
-    def pair_chances(self, distance: float, rest: float, u: float) -> tuple[float, float]:
+    def pair_probabilities(self, distance: float, rest: float, u: float) -> tuple[float, float]:
         return u / (1 + rest), u * rest / (1 + rest)
 
 
@@ -309,8 +309,8 @@ class Proportion(Measure):
         """With success and failure exchanged."""
         return 1 - theta
 
-    def from_line(self, place: Any) -> Any:
-        odds = ODDS_RATIO.from_line(place)
+    def from_scaled(self, place: Any) -> Any:
+        odds = ODDS_RATIO.from_scaled(place)
         return odds / (1 + odds)
 
     def outward(self, lower: Any) -> Any:

@@ -111,11 +111,11 @@ class _Arcsine(Chart):
     """ψ in [-π, π] has θ's side of the null, and u = sin²(φ/2)."""
 
     @abstractmethod
-    def _theta(self, size: float, rest: float, above_null: bool) -> float:
+    def _theta(self, distance: float, complement: float, above_null: bool) -> float:
         """From sin²(ψ/2) and cos²(ψ/2)."""
 
     @abstractmethod
-    def _cells(self, size: Any, rest: Any, u: Any, not_u: Any) -> list[Floats]:
+    def _cells(self, distance: Any, complement: Any, u: Any, not_u: Any) -> list[Floats]:
         """Above the null."""
 
     def parameters(self, psi: float, phi: float) -> tuple[float, float]:
@@ -150,15 +150,15 @@ class _Difference(_Arcsine):
             2 * np.arctan2(np.sqrt(np.abs(theta)), np.sqrt(1 - np.abs(theta))), theta
         )
 
-    def _theta(self, size: float, rest: float, above_null: bool) -> float:
-        return size if above_null else -size
+    def _theta(self, distance: float, complement: float, above_null: bool) -> float:
+        return distance if above_null else -distance
 
-    def _cells(self, size: Any, rest: Any, u: Any, not_u: Any) -> list[Floats]:
-        with_u = rest * u
-        without_u = rest * not_u
+    def _cells(self, distance: Any, complement: Any, u: Any, not_u: Any) -> list[Floats]:
+        with_u = complement * u
+        without_u = complement * not_u
         if len(self.sizes) == 1:
-            return [size + without_u / 2, without_u / 2, with_u]
-        return [size + with_u, with_u, without_u, size + without_u]
+            return [distance + without_u / 2, without_u / 2, with_u]
+        return [distance + with_u, with_u, without_u, distance + without_u]
 
     def remainder(self, span: Span, nodes: int) -> float:
         """The growth is cosh y ≤ exp(y²/2), which is best at y² = nodes/N."""
@@ -179,8 +179,8 @@ class _BoundedRatio(_Arcsine):
         r = np.minimum(theta, 1 / np.maximum(theta, 1e-300))
         return np.copysign(2 * np.arctan2(np.sqrt(1 - r), np.sqrt(r)), theta - 1)
 
-    def _theta(self, size: float, rest: float, above_null: bool) -> float:
-        return 1 / rest if above_null else rest
+    def _theta(self, distance: float, complement: float, above_null: bool) -> float:
+        return 1 / complement if above_null else complement
 
     def windows(self) -> list[Span]:
         """Near its ends a tail is a power of π - |ψ|, so windows shrink in proportion to that."""
@@ -198,15 +198,19 @@ class _BoundedRatio(_Arcsine):
 
 
 class _RiskRatio(_BoundedRatio):
-    def _cells(self, size: Any, rest: Any, u: Any, not_u: Any) -> list[Floats]:
+    def _cells(self, distance: Any, complement: Any, u: Any, not_u: Any) -> list[Floats]:
         if len(self.sizes) == 1:  # among the pairs with any success
-            return [not_u / (1 + rest) + u * size, not_u * rest / (1 + rest), u * rest]
-        return [u, u * rest, not_u, not_u + u * size]
+            return [
+                not_u / (1 + complement) + u * distance,
+                not_u * complement / (1 + complement),
+                u * complement,
+            ]
+        return [u, u * complement, not_u, not_u + u * distance]
 
 
 class _PairedOddsRatio(_BoundedRatio):
-    def _cells(self, size: Any, rest: Any, u: Any, not_u: Any) -> list[Floats]:
-        return [u / (1 + rest), u * rest / (1 + rest), not_u]
+    def _cells(self, distance: Any, complement: Any, u: Any, not_u: Any) -> list[Floats]:
+        return [u / (1 + complement), u * complement / (1 + complement), not_u]
 
 
 def _growth_of_logits(y: Any) -> Any:

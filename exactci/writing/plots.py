@@ -158,7 +158,7 @@ def _drawable(measure: Measure, theta: Floats, coverage: Floats) -> tuple[Floats
 def _thinned(measure: Measure, theta: Floats, coverage: Floats) -> tuple[Floats, Floats]:
     if len(theta) <= 2 * _CURVE_STRETCHES:
         return theta, coverage
-    place = measure.to_line(theta)
+    place = measure.to_scaled(theta)
     stretch = np.floor(place * _CURVE_STRETCHES / np.ptp(place))
     stretches = np.split(np.arange(len(theta)), np.flatnonzero(np.diff(stretch)) + 1)
     kept = np.unique([s[pick(coverage[s])] for s in stretches for pick in (np.argmin, np.argmax)])

@@ -94,7 +94,7 @@ def test_the_tail_sets_are_nested_staircases(sizes, measure):
         significant = np.array(values) >= z
         assert not (significant[1:] & ~significant[:-1]).any()
         for theta, members in zip(thetas, significant, strict=True):
-            start = BOUNDED_SKEWNESS.at_least(design, float(design.measure.to_line(theta)), z)
+            start = BOUNDED_SKEWNESS.at_least(design, float(design.measure.to_scaled(theta)), z)
             assert np.array_equal(a >= start[b], members)
 
 

@@ -28,14 +28,14 @@ _LIMITS_PER_REGION = 12
 
 
 class StaircaseOrder(PointwiseMethod):
-    """An order by a level from -1 to 1, whose tail sets are staircases. It scales."""
+    """An order by a key from -1 to 1, whose tail sets are staircases. It scales."""
 
     most_subjects = LARGE_SAMPLE_SUBJECTS
     microseconds_per_point = (250.0, 10.0)
 
     @abstractmethod
-    def reaching(self, design: Design, alpha: float, level: float) -> Ints:
-        """The least a, in each row, of the points of at least this level."""
+    def reaching(self, design: Design, alpha: float, key: float) -> Ints:
+        """The least a, in each row, of the points of at least this key."""
 
     @abstractmethod
     def tail_set(self, design: Design, alpha: float, a: int, b: int) -> Ints:
@@ -66,8 +66,8 @@ class StaircaseOrder(PointwiseMethod):
 class SantnerSnell(StaircaseOrder):
     """By the difference times n1·n2, in integers, so that ties are exact."""
 
-    def reaching(self, design: Design, alpha: float, level: float) -> Ints:
-        return self._from_scaled(design, math.ceil(level * design.sizes[0] * design.sizes[-1]))
+    def reaching(self, design: Design, alpha: float, key: float) -> Ints:
+        return self._from_scaled(design, math.ceil(key * design.sizes[0] * design.sizes[-1]))
 
     def tail_set(self, design: Design, alpha: float, a: int, b: int) -> Ints:
         return self._from_scaled(design, a * design.sizes[-1] - b * design.sizes[0])
@@ -91,10 +91,10 @@ class StatisticOrder(StaircaseOrder):
 
     statistic: Statistic
 
-    def reaching(self, design: Design, alpha: float, level: float) -> Ints:
-        if level <= -1:
+    def reaching(self, design: Design, alpha: float, key: float) -> Ints:
+        if key <= -1:
             return np.zeros(design.shape[1], np.int64)
-        return self.statistic.at_least(design, level, critical_value(alpha))
+        return self.statistic.at_least(design, key, critical_value(alpha))
 
     def tail_set(self, design: Design, alpha: float, a: int, b: int) -> Ints:
         observed = self.statistic.scaled_limits(design, critical_value(alpha), Sample.at(a, b))[0]

@@ -19,7 +19,7 @@ from exactci.support.arrays import Bools, Ints
 
 if TYPE_CHECKING:
     from exactci.solver.one_point.box import BoxSearch
-    from exactci.solver.probability.sample_space import Model
+    from exactci.solver.probability.sample_space import SampleSpace
 
 # γ is this part of α.
 GAMMA_PER_ALPHA = 1e-3
@@ -53,7 +53,9 @@ class ConfidenceBox:
         def hull(counts: Ints, trials: int) -> tuple[float, float]:
             least = int(counts.min())
             most = int(counts.max())
-            return clopper_pearson_hull(_model(design), trials, least, most, _SIDE_SHARE * gamma)
+            return clopper_pearson_hull(
+                _kernel_space(design), trials, least, most, _SIDE_SHARE * gamma
+            )
 
         return cls(design, *hull(sample.a, design.sizes[0]), *hull(sample.b, design.sizes[-1]))
 
@@ -74,7 +76,7 @@ class ConfidenceBox:
 
         lowest, highest = self._scaled_theta_range()
         scaled = box_limit(self._search(tail_set), alpha, scaled_guess, lowest, highest)
-        return float(self.design.measure.from_line(scaled))
+        return float(self.design.measure.from_scaled(scaled))
 
     def supremum(self, tail_set: Ints, null: float, enough: float = math.inf) -> Supremum:
         """Return the greatest probability of the staircase in the box, where θ ≤ null.
@@ -84,7 +86,7 @@ class ConfidenceBox:
         from exactci.solver.one_point.box import box_supremum
 
         lowest, highest = self._scaled_theta_range()
-        scaled_null = float(self.design.measure.to_line(null))
+        scaled_null = float(self.design.measure.to_scaled(null))
         if scaled_null < lowest:
             return Supremum(0.0, math.nan, math.nan)
         return Supremum(*box_supremum(self._search(tail_set), min(scaled_null, highest), enough))
@@ -94,21 +96,21 @@ class ConfidenceBox:
         design = self.design
         lowest = design.theta_at(self.first_low, self.second_high)
         highest = design.theta_at(self.first_high, self.second_low)
-        return float(design.measure.to_line(lowest)), float(design.measure.to_line(highest))
+        return float(design.measure.to_scaled(lowest)), float(design.measure.to_scaled(highest))
 
     def _search(self, tail_set: Ints) -> "BoxSearch":
         from exactci.solver.one_point.box import MOST_NODES, Box, BoxSearch
 
         box = Box(self.first_low, self.first_high, self.second_low, self.second_high)
         positions, heights = np.empty((2, MOST_NODES))
-        return BoxSearch(_model(self.design), tail_set, box, positions, heights)
+        return BoxSearch(_kernel_space(self.design), tail_set, box, positions, heights)
 
 
 @lru_cache(maxsize=4)
-def _model(design: Design) -> "Model":
-    from exactci.solver.probability.sample_space import model_of
+def _kernel_space(design: Design) -> "SampleSpace":
+    from exactci.solver.probability.sample_space import space_for_probabilities
 
-    return model_of(design)
+    return space_for_probabilities(design)
 
 
 def boxes_hold(design: Design, sample: Sample, gamma: float, parameters: Supremum) -> Bools:
@@ -116,7 +118,7 @@ def boxes_hold(design: Design, sample: Sample, gamma: float, parameters: Supremu
     from exactci.solver.probability.binomial import plausible_counts
 
     def is_plausible(counts: Ints, trials: int, p: float) -> Bools:
-        least, most = plausible_counts(_model(design), trials, p, _SIDE_SHARE * gamma)
+        least, most = plausible_counts(_kernel_space(design), trials, p, _SIDE_SHARE * gamma)
         return (least <= counts) & (counts <= most)
 
     first = is_plausible(sample.a, design.sizes[0], parameters.first)

@@ -24,17 +24,17 @@ class InvertedScoreTest(PointwiseMethod):
 
     def limit(self, design: Design, alpha: float, a: int, b: int) -> float:
         measure = design.measure
-        theta = measure.from_line(self._first_accepted(design, alpha, a, b, 1.0))
+        theta = measure.from_scaled(self._first_accepted(design, alpha, a, b, 1.0))
         return float(measure.outward_jointly(theta) if self.two_sided else measure.outward(theta))
 
     def p_value(
         self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
     ) -> float:
         """The least α at which every θ up to `null` is rejected."""
-        place = float(design.measure.to_line(null))
+        scaled_null = float(design.measure.to_scaled(null))
 
         def rejects(error: float) -> bool:
-            return self._first_accepted(design, error, a, b, place) >= place
+            return self._first_accepted(design, error, a, b, scaled_null) >= scaled_null
 
         most = (0.5 if self.two_sided else 1.0) * (1 - 1e-6)
         if not rejects(most):
@@ -48,11 +48,11 @@ class InvertedScoreTest(PointwiseMethod):
     def _first_accepted(self, design: Design, alpha: float, a: int, b: int, end: float) -> float:
         from exactci.solver.one_point.inversion import first_accepted
         from exactci.solver.one_point.staircase import new_scan
-        from exactci.solver.probability.sample_space import space_of
+        from exactci.solver.probability.sample_space import space_for_statistics
 
         sides = 1 + self.two_sided
         error = 2 * alpha * (1 - TWO_SIDED_RESERVE) if self.two_sided else alpha
         scan = new_scan(design, sides)
         step = _LEAST_STEP[sides] / (design.measure.log_reach or 1)
-        scan = scan._replace(model=scan.model._replace(fit=space_of(design).fit))
+        scan = scan._replace(space=scan.space._replace(fit=space_for_statistics(design).fit))
         return first_accepted(scan, a, b, error, step, end)

@@ -10,7 +10,7 @@ import numpy as np
 from exactci.model.designs import Design
 from exactci.support.arrays import Ints
 
-# Levels this close, as a share of their range, tie.
+# Keys this close, as a share of their range, tie.
 _TIED = 1e-13
 
 
@@ -20,7 +20,7 @@ def staircase_lower(design: Design, start: Ints, alpha: float, least_u: float = 
     scan = new_scan(design, 1, least_u)
     measure = design.measure
     scan.start[0] = start
-    return float(measure.outward(measure.from_line(staircase_limit(scan, alpha))))
+    return float(measure.outward(measure.from_scaled(staircase_limit(scan, alpha))))
 
 
 def staircase_p_value(design: Design, null: float, *starts: Ints, least_u: float = 0.0) -> float:
@@ -31,10 +31,10 @@ def staircase_p_value(design: Design, null: float, *starts: Ints, least_u: float
     from exactci.solver.one_point.staircase import new_scan, supremum
 
     scan = new_scan(design, len(starts), least_u)
-    place = design.measure.to_line(null)
+    scaled_null = design.measure.to_scaled(null)
     for i, start in enumerate(starts):
         scan.start[i, : len(start)] = start
-        scan.theta[i] = -place if i else place
+        scan.theta[i] = -scaled_null if i else scaled_null
     return supremum(scan)
 
 
@@ -45,7 +45,7 @@ def largest_within(
     reaching: Callable[[float], Ints],
     least_u: float = 0.0,
 ) -> Ints:
-    """Of staircases that shrink as a level rises from -1 to 1, the largest within α at θ."""
+    """Of staircases that shrink as a key rises from -1 to 1, the largest within α at θ."""
     low, high = -1.0, 1.0
     outer = np.zeros(design.shape[1], np.int64)
     inner = np.full(design.shape[1], design.shape[0])

@@ -66,16 +66,16 @@ def value_and_slope(series: Floats, t: float) -> tuple[float, float]:
 
 
 @helper
-def crossing(series: Floats, level: float, low: float, high: float) -> float:
-    """Where the polynomial reaches `level`, given that it is below at low and above at high."""
+def crossing(series: Floats, threshold: float, low: float, high: float) -> float:
+    """Where the polynomial reaches `threshold`, given that it is below at low and above at high."""
     t = high
     for _ in range(_MOST_STEPS):
         value, slope = value_and_slope(series, t)
-        if value > level:
+        if value > threshold:
             high = t
         else:
             low = t
-        step = (value - level) / slope
+        step = (value - threshold) / slope
         if not low <= t - step <= high:
             t = (low + high) / 2
         elif abs(step) < _SETTLED_STEP:

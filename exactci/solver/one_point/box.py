@@ -11,7 +11,7 @@ import math
 from typing import NamedTuple
 
 from exactci.solver.numeric.elementary import log
-from exactci.solver.probability.sample_space import Model, mapped, on_line, split
+from exactci.solver.probability.sample_space import SampleSpace, cells_at, coordinates_of, split
 from exactci.solver.probability.tail import tail
 from exactci.support.arrays import Floats, Ints
 from exactci.support.jit import boolean, helper, inlined, kernel
@@ -41,7 +41,7 @@ class Box(NamedTuple):
 
 
 class BoxSearch(NamedTuple):
-    model: Model
+    space: SampleSpace
     start: Ints  # the staircase: its least a in each row
     box: Box
     positions: Floats  # scratch space for MOST_NODES nodes
@@ -62,30 +62,32 @@ class _Segment(NamedTuple):
 
 
 @helper
-def _cells(model: Model, scaled_theta: float, s: float) -> tuple[float, float, float, float]:
-    distance, rest = on_line(model, scaled_theta)
+def _cells(space: SampleSpace, scaled_theta: float, s: float) -> tuple[float, float, float, float]:
+    distance, complement = coordinates_of(space, scaled_theta)
     u, not_u = split(s)
-    return mapped(model, distance, rest, u, not_u)[:4]
+    return cells_at(space, distance, complement, u, not_u)[:4]
 
 
 @inlined
-def _reaches(model: Model, scaled_theta: float, s: float, box: Box, from_below: bool) -> bool:
+def _reaches(space: SampleSpace, scaled_theta: float, s: float, box: Box, from_below: bool) -> bool:
     """Tell whether both cells are at least their lower bounds, or at most their upper bounds."""
-    first, second = _cells(model, scaled_theta, s)[:2]
+    first, second = _cells(space, scaled_theta, s)[:2]
     if from_below:
         return first >= box.first_low and second >= box.second_low
     return first <= box.first_high and second <= box.second_high
 
 
 @helper
-def _entry(model: Model, scaled_theta: float, box: Box, outside: float, from_below: bool) -> float:
+def _entry(
+    space: SampleSpace, scaled_theta: float, box: Box, outside: float, from_below: bool
+) -> float:
     """Return the s at which the parameters enter the box, coming from the end `outside`."""
-    if _reaches(model, scaled_theta, outside, box, from_below):
+    if _reaches(space, scaled_theta, outside, box, from_below):
         return outside
     inside = 1.0 - outside
     for _ in range(_BISECTIONS):
         middle = (outside + inside) / 2
-        if _reaches(model, scaled_theta, middle, box, from_below):
+        if _reaches(space, scaled_theta, middle, box, from_below):
             inside = middle
         else:
             outside = middle
@@ -94,16 +96,16 @@ def _entry(model: Model, scaled_theta: float, box: Box, outside: float, from_bel
 
 @helper
 def _segment(search: BoxSearch, scaled_theta: float) -> _Segment:
-    model = search.model
+    space = search.space
     box = search.box
     lowest_s = 0.0
     highest_s = 1.0
-    at_zero = _cells(model, scaled_theta, lowest_s)
-    at_one = _cells(model, scaled_theta, highest_s)
+    at_zero = _cells(space, scaled_theta, lowest_s)
+    at_one = _cells(space, scaled_theta, highest_s)
     if at_zero[0] + at_zero[1] > at_one[0] + at_one[1]:  # this measure's cells fall as s rises
         lowest_s, highest_s = highest_s, lowest_s
-    first_s = _entry(model, scaled_theta, box, lowest_s, boolean(True))
-    last_s = _entry(model, scaled_theta, box, highest_s, boolean(False))
+    first_s = _entry(space, scaled_theta, box, lowest_s, boolean(True))
+    last_s = _entry(space, scaled_theta, box, highest_s, boolean(False))
     return _Segment(scaled_theta, first_s, last_s)
 
 
@@ -114,17 +116,17 @@ def _nuisance(segment: _Segment, position: float) -> float:
 
 @helper
 def _probability(search: BoxSearch, segment: _Segment, position: float) -> float:
-    return tail(search.model, search.start, segment.scaled_theta, _nuisance(segment, position))
+    return tail(search.space, search.start, segment.scaled_theta, _nuisance(segment, position))
 
 
 @inlined
-def _deviations_apart(model: Model, segment: _Segment, left: float, right: float) -> float:
+def _deviations_apart(space: SampleSpace, segment: _Segment, left: float, right: float) -> float:
     """Return the distance between two positions in standard deviations, after Hellinger."""
-    one = _cells(model, segment.scaled_theta, _nuisance(segment, left))
-    other = _cells(model, segment.scaled_theta, _nuisance(segment, right))
+    one = _cells(space, segment.scaled_theta, _nuisance(segment, left))
+    other = _cells(space, segment.scaled_theta, _nuisance(segment, right))
     total = 0.0
     for cell in range(4):
-        subjects = model.n2 if cell % 2 else model.n1
+        subjects = space.n2 if cell % 2 else space.n1
         total += subjects * (math.sqrt(one[cell]) - math.sqrt(other[cell])) ** 2
     return 2 * math.sqrt(total)
 
@@ -145,7 +147,7 @@ def _fill_nodes(search: BoxSearch, segment: _Segment) -> int:
             raise ArithmeticError("a segment of the box needs too many nodes")
         step = min(1.5 * step, _WIDEST_STEP, 1 - position)
         while step > _NARROWEST_STEP:
-            apart = _deviations_apart(search.model, segment, position, position + step)
+            apart = _deviations_apart(search.space, segment, position, position + step)
             if apart <= _NODE_DISTANCE:
                 break
             step *= max(0.9 * _NODE_DISTANCE / apart, 0.25)
@@ -209,7 +211,7 @@ def box_supremum(
     peak = Peak(_probability(search, segment, middle), middle)
     if peak.probability <= enough:
         peak = _highest_peak(search, segment, peak.probability)
-    first, second = _cells(search.model, scaled_theta, _nuisance(segment, peak.position))[:2]
+    first, second = _cells(search.space, scaled_theta, _nuisance(segment, peak.position))[:2]
     return peak.probability, first, second
 
 

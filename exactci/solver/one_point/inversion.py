@@ -1,6 +1,6 @@
 """Limits from inverting the exact score test, whose tail set changes with θ.
 
-The p-value jumps, so no root search is safe. θ climbs the measure's line in cells. One is passed
+The p-value jumps, so no root search is safe. θ climbs its scale in cells. One is passed
 only when the union of the sets met in it, at its least favourable end, stays within α for every
 nuisance.
 """
@@ -21,19 +21,19 @@ def first_accepted(
     scan: Scan, a: int, b: int, alpha: float, least_step: float, end: float
 ) -> float:
     """The θ, at most `end`, below which all is rejected. A scan of two staircases is two-sided."""
-    model = scan.model
+    space = scan.space
     score = Formula(integer(SCORE), np.float64(1.0))
     low = -1.0
     step = _FIRST_STEP
     s = 0.0
     while step >= min(least_step, max((1 + low) / 16, _LEAST_STEP_AT_BORDER)) and low < end:
         high = min(low + step, end)
-        observed = statistic(model, score, a, b, high)
-        fill_staircase(model, score, low, observed, integer(0), scan.start[0, : model.n2 + 1])
+        observed = statistic(space, score, a, b, high)
+        fill_staircase(space, score, low, observed, integer(0), scan.start[0, : space.n2 + 1])
         scan.theta[0] = high
         if len(scan.theta) == 2:
             fill_staircase(
-                exchanged(model), score, -high, observed, integer(0), scan.start[1, : model.n1 + 1]
+                exchanged(space), score, -high, observed, integer(0), scan.start[1, : space.n1 + 1]
             )
             scan.theta[1] = -low
         # The last witness mostly serves again, and saves the scan.

@@ -1,7 +1,7 @@
 """The supremum over the nuisance and the exact limit of one staircase, without a table.
 
 A coarse scan of s clears most cells; the rest are refined on the solver's usual grid. θ is given by
-its place on the measure's line. Charts in logits have no scan.
+its scaled value, from -1 to 1. Charts in logits have no scan.
 """
 
 import math
@@ -13,7 +13,7 @@ from exactci.model.designs import Design
 from exactci.solver.numeric.elementary import log
 from exactci.solver.numeric.peaks import PAD, SCRATCH, cell_ceiling, cell_peak, reflect_ends
 from exactci.solver.probability.grids import nuisance_grid
-from exactci.solver.probability.sample_space import Model, model_of
+from exactci.solver.probability.sample_space import SampleSpace, space_for_probabilities
 from exactci.solver.probability.tail import tail
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.jit import helper, inlined, kernel
@@ -31,7 +31,7 @@ _MOST_STEPS = 200
 class Scan(NamedTuple):
     """A staircase at one θ and, if `start` has two rows, one with the groups exchanged."""
 
-    model: Model
+    space: SampleSpace
     start: Ints  # [staircase, b]
     theta: Floats  # [staircase]
     coarse: Floats
@@ -44,7 +44,7 @@ class Scan(NamedTuple):
 def new_scan(design: Design, staircases: int = 1, least_u: float = 0.0) -> Scan:
     cells = nuisance_grid(design).nodes // 2
     return Scan(
-        model=model_of(design),
+        space=space_for_probabilities(design),
         start=np.zeros(
             (staircases, max(design.shape) if staircases > 1 else design.shape[1]), np.int64
         ),
@@ -58,30 +58,30 @@ def new_scan(design: Design, staircases: int = 1, least_u: float = 0.0) -> Scan:
 
 
 @inlined
-def exchanged(model: Model) -> Model:
-    overlap, n1, n2, log_factorial, cells, fit, log_reach, logit_reach = model
-    return Model(overlap, n2, n1, log_factorial, cells, fit, log_reach, logit_reach)
+def exchanged(space: SampleSpace) -> SampleSpace:
+    overlap, n1, n2, log_factorial, cells, fit, log_reach, logit_reach = space
+    return SampleSpace(overlap, n2, n1, log_factorial, cells, fit, log_reach, logit_reach)
 
 
 @helper
 def probability(scan: Scan, s: float) -> float:
     total = 0.0
-    model = scan.model
+    space = scan.space
     for i in range(len(scan.theta)):
-        total += tail(model, scan.start[i], scan.theta[i], s)
-        model = exchanged(model)
+        total += tail(space, scan.start[i], scan.theta[i], s)
+        space = exchanged(space)
     return total
 
 
 @inlined
-def _mark_doubtful(scan: Scan, level: float) -> None:
+def _mark_doubtful(scan: Scan, threshold: float) -> None:
     for cell in range(scan.first, len(scan.doubtful)):
-        scan.doubtful[cell] = cell_ceiling(scan.coarse, cell, _CURVATURE_SAFETY) >= level
+        scan.doubtful[cell] = cell_ceiling(scan.coarse, cell, _CURVATURE_SAFETY) >= threshold
 
 
 @helper
-def _screen(scan: Scan, level: float) -> tuple[float, float]:
-    """Mark the cells that may reach `level`. Returns the tallest node and its s."""
+def _screen(scan: Scan, threshold: float) -> tuple[float, float]:
+    """Mark the cells that may reach `threshold`. Returns the tallest node and its s."""
     cells = len(scan.doubtful)
     tallest = -1.0
     tallest_s = 0.0
@@ -91,13 +91,13 @@ def _screen(scan: Scan, level: float) -> tuple[float, float]:
             tallest = scan.coarse[PAD + j]
             tallest_s = j / cells
     reflect_ends(scan.coarse)
-    _mark_doubtful(scan, level)
+    _mark_doubtful(scan, threshold)
     return tallest, tallest_s
 
 
 @helper
-def _refine(scan: Scan, level: float) -> tuple[float, float]:
-    """The highest peak in the doubtful cells and its s. Clears those not above `level`."""
+def _refine(scan: Scan, threshold: float) -> tuple[float, float]:
+    """The highest peak in the doubtful cells and its s. Clears those not above `threshold`."""
     steps = 2 * len(scan.doubtful)
     best = -1.0
     best_s = 0.0
@@ -112,7 +112,7 @@ def _refine(scan: Scan, level: float) -> tuple[float, float]:
         scan.doubtful[cell] = False
         for half in range(2 * cell, 2 * cell + 2):
             peak, position = cell_peak(scan.fine, half, scan.powers)
-            scan.doubtful[cell] |= peak > level
+            scan.doubtful[cell] |= peak > threshold
             if peak > best:
                 best = peak
                 best_s = position / steps
@@ -146,7 +146,7 @@ def _lower_to_root(scan: Scan, alpha: float, s: float) -> float:
     """Lower θ until the probability at s is at most α (Illinois method). Returns the fall."""
     top = high = low = scan.theta[0]
     at_high = at_low = _log_excess(scan, alpha, top, s)
-    step = 0.25 / math.sqrt(scan.model.n1 + scan.model.n2)
+    step = 0.25 / math.sqrt(scan.space.n1 + scan.space.n2)
     while at_low > 0 and low > -1:
         high, at_high = low, at_low
         low = max(low - step, -1.0)

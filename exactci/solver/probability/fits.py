@@ -78,23 +78,25 @@ def _third_moment_of_proportion(p: float, q: float, n: int) -> float:
 
 
 @addressed
-def paired_difference(n: int, _: int, a: int, b: int, theta: float, rest: float) -> Fitted:
+def paired_difference(n: int, _: int, a: int, b: int, theta: float, complement: float) -> Fitted:
     """A pair adds 1 - θ, -1 - θ or -θ to n times the score (Tango 1998)."""
-    p21 = _positive_root(2.0 * n, (2 * n - a + b) * theta - a - b, b * theta * rest)
+    p21 = _positive_root(2.0 * n, (2 * n - a + b) * theta - a - b, b * theta * complement)
     p12 = p21 + theta
-    agreement = rest - 2 * p21
+    agreement = complement - 2 * p21
     score = (a - b) / n - theta
-    variance = (2 * p21 + theta * rest) / n
-    third_moment = theta * (rest * (1 - 2 * theta) - 6 * p21) / n / n
+    variance = (2 * p21 + theta * complement) / n
+    third_moment = theta * (complement * (1 - 2 * theta) - 6 * p21) / n / n
     return score, variance, third_moment, p12, p21, agreement, 1.0
 
 
 @addressed
-def independent_difference(n1: int, n2: int, a: int, b: int, theta: float, rest: float) -> Fitted:
+def independent_difference(
+    n1: int, n2: int, a: int, b: int, theta: float, complement: float
+) -> Fitted:
     """The score is a/n1 - b/n2 - θ (Mee 1984)."""
-    p2 = _constrained_p2(n1, n2, a, b, theta) if rest > 0 else 0.0
+    p2 = _constrained_p2(n1, n2, a, b, theta) if complement > 0 else 0.0
     p1 = p2 + theta
-    q1, q2 = rest - p2, 1 - p2
+    q1, q2 = complement - p2, 1 - p2
     score = (a * n2 - b * n1) / (n1 * n2) - theta
     variance = p1 * q1 / n1 + p2 * q2 / n2
     third_moment = _third_moment_of_proportion(p1, q1, n1) - _third_moment_of_proportion(p2, q2, n2)
@@ -102,47 +104,51 @@ def independent_difference(n1: int, n2: int, a: int, b: int, theta: float, rest:
 
 
 @addressed
-def paired_ratio(n: int, _: int, a: int, b: int, distance: float, rest: float) -> Fitted:
+def paired_ratio(n: int, _: int, a: int, b: int, distance: float, complement: float) -> Fitted:
     """A pair with any success adds 1/θ, -1 or 1/θ - 1 to the score (Tang and others 2003)."""
-    linear = (n - a) * (1 + rest) * distance - (a + b) * rest * rest
-    p21 = _positive_root(n * rest * (1 + rest), linear, b * distance * rest)
-    p12 = distance + rest * p21
-    p11 = max(rest - (1 + rest) * p21, 0.0)
-    score = rest * (n - b) - (n - a)
-    variance = n * rest * (p12 + p21)
-    third_moment = n * (p12 * rest * rest * rest - p21 - p11 * distance * distance * distance)
+    linear = (n - a) * (1 + complement) * distance - (a + b) * complement * complement
+    p21 = _positive_root(n * complement * (1 + complement), linear, b * distance * complement)
+    p12 = distance + complement * p21
+    p11 = max(complement - (1 + complement) * p21, 0.0)
+    score = complement * (n - b) - (n - a)
+    variance = n * complement * (p12 + p21)
+    third_moment = n * (
+        p12 * complement * complement * complement - p21 - p11 * distance * distance * distance
+    )
     return score, variance, third_moment, p12, p21, p11, 1.0
 
 
 @addressed
-def independent_ratio(n1: int, n2: int, a: int, b: int, distance: float, rest: float) -> Fitted:
+def independent_ratio(
+    n1: int, n2: int, a: int, b: int, distance: float, complement: float
+) -> Fitted:
     """The score is a/(θ·n1) - b/n2 (Koopman 1984)."""
-    first, second = n1 + b, rest * (n2 + a)
-    root = math.sqrt((first - second) ** 2 + 4 * rest * (n1 - a) * (n2 - b))
+    first, second = n1 + b, complement * (n2 + a)
+    root = math.sqrt((first - second) ** 2 + 4 * complement * (n1 - a) * (n2 - b))
     p1 = min(2 * (a + b) / (first + second + root), 1.0)
-    p2 = rest * p1
+    p2 = complement * p1
     q1 = 1 - p1
     q2 = 1 - p1 + distance * p1
-    score = (rest * (a * n2) - b * n1) / (n1 * n2)
-    variance = rest * p1 * (rest * q1 / n1 + q2 / n2)
-    third_moment = rest * rest * rest * _third_moment_of_proportion(p1, q1, n1)
+    score = (complement * (a * n2) - b * n1) / (n1 * n2)
+    variance = complement * p1 * (complement * q1 / n1 + q2 / n2)
+    third_moment = complement * complement * complement * _third_moment_of_proportion(p1, q1, n1)
     third_moment -= _third_moment_of_proportion(p2, q2, n2)
     return score, variance, third_moment, p1, p2, q1, q2
 
 
 @addressed
-def paired_odds_ratio(n: int, _: int, a: int, b: int, distance: float, rest: float) -> Fitted:
+def paired_odds_ratio(n: int, _: int, a: int, b: int, distance: float, complement: float) -> Fitted:
     """A pair adds 1/θ, -1 or 0 to the score. The fit keeps the proportion that is discordant."""
     discordant = a + b
-    p12 = discordant / n / (1 + rest)
-    score = rest * a - b
-    variance = discordant * rest
-    return score, variance, -variance * distance, p12, p12 * rest, (n - discordant) / n, 1.0
+    p12 = discordant / n / (1 + complement)
+    score = complement * a - b
+    variance = discordant * complement
+    return score, variance, -variance * distance, p12, p12 * complement, (n - discordant) / n, 1.0
 
 
 @addressed
 def independent_odds_ratio(
-    n1: int, n2: int, a: int, b: int, distance: float, rest: float
+    n1: int, n2: int, a: int, b: int, distance: float, complement: float
 ) -> Fitted:
     """The score is a less its expectation, in the table that keeps the margins (Cornfield 1956).
 
@@ -153,8 +159,8 @@ def independent_odds_ratio(
     least = min(b, c)
     if a + least == 0 or d + least == 0:  # with an empty margin, every θ fits alike
         return 0.0, 0.0, 0.0, a / n1, b / n2, c / n1, d / n2
-    linear = abs(b - c) + rest * (a + d + 2 * least)
-    least_expected = _positive_root(distance, linear, rest * (a + least) * (d + least))
+    linear = abs(b - c) + complement * (a + d + 2 * least)
+    least_expected = _positive_root(distance, linear, complement * (a + least) * (d + least))
     x1 = a + least - least_expected
     f1 = c - least + least_expected
     x2 = b - least + least_expected

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from exactci.model.designs import Design
 from exactci.solver.numeric.lanes import LANES
-from exactci.solver.probability.sample_space import chart_of
+from exactci.solver.probability.sample_space import parametrisation_of
 
 # A tail grows like exp(z·x/σ). Windows shrink for small α so that z × width stays below this.
 _GROWTH_PER_WINDOW = 2.0
@@ -35,7 +35,7 @@ def nuisance_grid(design: Design, log_theta: float = 0.0, least: float = 1.0) ->
 
     Beyond their reach, for any θ up to e^log_theta, all but one point are less likely than `least`.
     """
-    if not chart_of(design).in_logits:
+    if not parametrisation_of(design).in_logits:
         return NuisanceGrid(LANES * (math.ceil(16 * math.sqrt(design.subjects) / LANES) + 1))
     reach = math.ceil(log_theta / 2 + math.log(design.subjects / least) + 1)
     steps = 2 * reach * math.sqrt(design.subjects + _PADDING_SUBJECTS) / _LOGIT_STEP
@@ -50,7 +50,7 @@ def theta_grid(design: Design, alpha: float, least: float) -> tuple[int, float]:
     width = min(1.0, _GROWTH_PER_WINDOW / max(-NormalDist().inv_cdf(alpha), 1.0))
     if design.measure.log_reach:
         width = min(width, _WIDTH_PER_ROOT_ALPHA * math.sqrt(alpha))
-    if not chart_of(design).in_logits:
+    if not parametrisation_of(design).in_logits:
         return math.ceil(math.pi * math.sqrt(design.subjects) / width) + 1, 0.0
     reach = math.ceil(2 * math.log(design.subjects) - math.log(least) + 1)
     windows = reach * math.sqrt(design.subjects + _PADDING_SUBJECTS) / (_LOG_WINDOW * width)

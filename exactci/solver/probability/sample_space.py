@@ -1,6 +1,6 @@
 """The probability of a sample point (a, b), for any design and measure.
 
-θ lies at a signed `distance` from the null, with `rest` = 1 - |distance|. The measure's map turns
+θ lies at a signed `distance` from the null, with `complement` = 1 - |distance|. The measure's map turns
 that, and a nuisance u, into cell probabilities.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 from exactci.model.designs import Design
 from exactci.solver.numeric.elementary import exp, log, quarter_sine
 from exactci.solver.probability.fits import FIT
-from exactci.solver.probability.maps import CHARTS, MAP, Chart, Mapped
+from exactci.solver.probability.maps import MAP, PARAMETRISATIONS, MappedCells, Parametrisation
 from exactci.support.arrays import Floats
 from exactci.support.jit import helper, inlined, kernel
 
@@ -24,37 +24,37 @@ Cells = tuple[float, float, float, float]
 _call_map = MAP.call
 
 
-class Model(NamedTuple):
+class SampleSpace(NamedTuple):
     overlap: int  # 1 if a and b are counted among the same trials
     n1: int
     n2: int
     log_factorial: Floats
     map: int  # addresses of compiled functions, or 0 where they are not needed
     fit: int
-    log_reach: float  # of the measure's line
+    log_reach: float  # of the measure: 0, or log θ at a scaled θ of 1
     logit_reach: float  # the nuisance's logit runs over ± this; if it is 0, u = sin²(πs/2)
 
 
-def chart_of(design: Design) -> Chart:
-    return CHARTS["paired" if design.overlap else "independent", design.measure.name]
+def parametrisation_of(design: Design) -> Parametrisation:
+    return PARAMETRISATIONS["paired" if design.overlap else "independent", design.measure.name]
 
 
-def _bare_model(design: Design) -> Model:
+def _bare_space(design: Design) -> SampleSpace:
     n1, n2 = design.sizes[0], design.sizes[-1]
-    return Model(design.overlap, n1, n2, np.empty(0), 0, 0, design.measure.log_reach, 0.0)
+    return SampleSpace(design.overlap, n1, n2, np.empty(0), 0, 0, design.measure.log_reach, 0.0)
 
 
-def space_of(design: Design) -> Model:
-    """A model for the statistics alone, which need no log-factorials, so any size will do."""
-    return _bare_model(design)._replace(fit=FIT.address_of(chart_of(design).fit))
+def space_for_statistics(design: Design) -> SampleSpace:
+    """A space for the statistics alone, which need no log-factorials, so any size will do."""
+    return _bare_space(design)._replace(fit=FIT.address_of(parametrisation_of(design).fit))
 
 
-def model_of(design: Design, logit_reach: float = 0.0) -> Model:
-    """A model for probabilities."""
+def space_for_probabilities(design: Design, logit_reach: float = 0.0) -> SampleSpace:
+    """A space for probabilities."""
     log_factorial = np.zeros(design.subjects + 1)
     _fill_log_factorials(log_factorial)
-    cells = MAP.address_of(chart_of(design).cells)
-    return _bare_model(design)._replace(
+    cells = MAP.address_of(parametrisation_of(design).cells)
+    return _bare_space(design)._replace(
         log_factorial=log_factorial, map=cells, logit_reach=logit_reach
     )
 
@@ -77,76 +77,80 @@ def split(s: float) -> tuple[float, float]:
 
 
 @helper
-def nuisance_at(model: Model, s: float) -> tuple[float, float]:
+def nuisance_at(space: SampleSpace, s: float) -> tuple[float, float]:
     """u and 1 - u, for s in [0, 1]."""
-    if model.logit_reach == 0:
+    if space.logit_reach == 0:
         return split(s)
-    odds = exp((2 * s - 1) * model.logit_reach)
+    odds = exp((2 * s - 1) * space.logit_reach)
     return odds / (1 + odds), 1 / (1 + odds)
 
 
 @inlined
 def of_logarithm(logarithm: float) -> tuple[float, float]:
-    """The distance and the rest of a ratio."""
-    rest = exp(-abs(logarithm))
-    return math.copysign(1 - rest, logarithm), rest
+    """The distance and its complement of a ratio."""
+    complement = exp(-abs(logarithm))
+    return math.copysign(1 - complement, logarithm), complement
 
 
 @inlined
-def on_line(model: Model, place: float) -> tuple[float, float]:
-    """The distance and the rest at a place on the measure's line."""
-    if model.log_reach == 0:
-        return place, 1.0 - abs(place)
-    return of_logarithm(place * model.log_reach)
+def coordinates_of(space: SampleSpace, scaled_theta: float) -> tuple[float, float]:
+    """The distance and its complement of a scaled θ."""
+    if space.log_reach == 0:
+        return scaled_theta, 1.0 - abs(scaled_theta)
+    return of_logarithm(scaled_theta * space.log_reach)
 
 
 @inlined
-def mapped(model: Model, distance: float, rest: float, u: float, not_u: float) -> Mapped:
+def cells_at(
+    space: SampleSpace, distance: float, complement: float, u: float, not_u: float
+) -> MappedCells:
     """What the measure's map returns, on either side of the null."""
-    p1, p2, q1, q2, rise1, rise2, density = _call_map(model.map, (abs(distance), rest, u, not_u))
+    p1, p2, q1, q2, rise1, rise2, density = _call_map(
+        space.map, (abs(distance), complement, u, not_u)
+    )
     if distance < 0:
         p1, p2, rise1, rise2 = p2, p1, -rise2, -rise1
-        if not model.overlap:
+        if not space.overlap:
             q1, q2 = q2, q1
     tiny = _NEXT_TO_ZERO
     return p1 + tiny, p2 + tiny, q1 + tiny, q2 + tiny, rise1, rise2, density
 
 
 @inlined
-def exists(model: Model, a: int, b: int) -> bool:
-    return 0 <= a <= last_in_row(model, b) and 0 <= b <= model.n2
+def exists(space: SampleSpace, a: int, b: int) -> bool:
+    return 0 <= a <= last_in_row(space, b) and 0 <= b <= space.n2
 
 
 @inlined
-def last_in_row(model: Model, b: int) -> int:
-    return model.n1 - model.overlap * b
+def last_in_row(space: SampleSpace, b: int) -> int:
+    return space.n1 - space.overlap * b
 
 
 @inlined
-def other_counts(model: Model, a: int, b: int) -> tuple[int, int]:
+def other_counts(space: SampleSpace, a: int, b: int) -> tuple[int, int]:
     """The counts in the third and fourth cell."""
-    return last_in_row(model, b) - a, (1 - model.overlap) * (model.n2 - b)
+    return last_in_row(space, b) - a, (1 - space.overlap) * (space.n2 - b)
 
 
 @inlined
-def log_choose(model: Model, n: int, k: int) -> float:
-    return model.log_factorial[n] - model.log_factorial[k] - model.log_factorial[n - k]
+def log_choose(space: SampleSpace, n: int, k: int) -> float:
+    return space.log_factorial[n] - space.log_factorial[k] - space.log_factorial[n - k]
 
 
 @inlined
-def log_ways(model: Model, a: int, b: int) -> float:
-    return log_choose(model, model.n2, b) + log_choose(model, last_in_row(model, b), a)
+def log_ways(space: SampleSpace, a: int, b: int) -> float:
+    return log_choose(space, space.n2, b) + log_choose(space, last_in_row(space, b), a)
 
 
 @inlined
-def log_mass(model: Model, a: int, b: int, logs: Cells) -> float:
+def log_mass(space: SampleSpace, a: int, b: int, logs: Cells) -> float:
     """The point's log-probability, given the logarithms of the cell probabilities."""
-    c, d = other_counts(model, a, b)
-    return log_ways(model, a, b) + a * logs[0] + b * logs[1] + c * logs[2] + d * logs[3]
+    c, d = other_counts(space, a, b)
+    return log_ways(space, a, b) + a * logs[0] + b * logs[1] + c * logs[2] + d * logs[3]
 
 
 @helper
-def log_cells(model: Model, distance: float, rest: float, s: float) -> Cells:
-    u, not_u = nuisance_at(model, s)
-    p = mapped(model, distance, rest, u, not_u)
+def log_cells(space: SampleSpace, distance: float, complement: float, s: float) -> Cells:
+    u, not_u = nuisance_at(space, s)
+    p = cells_at(space, distance, complement, u, not_u)
     return log(p[0]), log(p[1]), log(p[2]), log(p[3])

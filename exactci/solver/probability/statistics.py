@@ -1,7 +1,7 @@
 """The kernels of the test statistics for θ, and what is read from them.
 
 All fall as θ rises, rise with a and fall with b, so {statistic ≥ z} is a staircase. θ is given by
-its place on the measure's line.
+its scaled value, from -1 to 1.
 """
 
 import math
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from exactci.solver.numeric.elementary import log
 from exactci.solver.probability.fits import FIT, Fit
-from exactci.solver.probability.sample_space import Model, last_in_row, on_line
+from exactci.solver.probability.sample_space import SampleSpace, coordinates_of, last_in_row
 from exactci.support.arrays import Floats, Ints
 from exactci.support.jit import helper, inlined, kernel
 
@@ -51,21 +51,23 @@ def _deviance(count: int, expected: float) -> float:
 
 
 @inlined
-def _fit(model: Model, n1: int, n2: int, a: int, b: int, distance: float, rest: float) -> Fit:
+def _fit(
+    space: SampleSpace, n1: int, n2: int, a: int, b: int, distance: float, complement: float
+) -> Fit:
     """Fit on either side of the null. Below it, the groups change places."""
     if distance >= 0:
         # The absolute value keeps -0.0 from becoming a divisor.
-        return Fit(*_call_fit(model.fit, (n1, n2, a, b, abs(distance), rest)))
-    other = Fit(*_call_fit(model.fit, (n2, n1, b, a, -distance, rest)))
-    q1, q2 = (other.q1, other.q2) if model.overlap else (other.q2, other.q1)
+        return Fit(*_call_fit(space.fit, (n1, n2, a, b, abs(distance), complement)))
+    other = Fit(*_call_fit(space.fit, (n2, n1, b, a, -distance, complement)))
+    q1, q2 = (other.q1, other.q2) if space.overlap else (other.q2, other.q1)
     return Fit(-other.score, other.variance, -other.third_moment, other.p2, other.p1, q1, q2)
 
 
 @inlined
-def _likelihood_root(model: Model, a: int, b: int, fit: Fit) -> float:
-    n1, n2 = model.n1, model.n2
-    of_other_cells = _deviance(last_in_row(model, b) - a, n1 * fit.q1)
-    if not model.overlap:
+def _likelihood_root(space: SampleSpace, a: int, b: int, fit: Fit) -> float:
+    n1, n2 = space.n1, space.n2
+    of_other_cells = _deviance(last_in_row(space, b) - a, n1 * fit.q1)
+    if not space.overlap:
         of_other_cells += _deviance(n2 - b, n2 * fit.q2)
     fall = _deviance(a, n1 * fit.p1) + _deviance(b, n2 * fit.p2) + of_other_cells
     return math.copysign(math.sqrt(2 * max(fall, 0.0)), fit.score)
@@ -87,16 +89,16 @@ def _bounded_correction(standardised: float, skewness: float) -> float:
 
 
 @helper
-def statistic(model: Model, formula: Formula, a: int, b: int, place: float) -> float:
+def statistic(space: SampleSpace, formula: Formula, a: int, b: int, scaled_theta: float) -> float:
     """Return the statistic of the point (a, b)."""
-    distance, rest = on_line(model, place)
-    fit = _fit(model, model.n1, model.n2, a, b, distance, rest)
+    distance, complement = coordinates_of(space, scaled_theta)
+    fit = _fit(space, space.n1, space.n2, a, b, distance, complement)
     if fit.score == 0:
         return 0.0
-    if rest <= 0:
+    if complement <= 0:
         return math.copysign(math.inf, fit.score)
     if formula.kind == LIKELIHOOD_ROOT:
-        return _likelihood_root(model, a, b, fit)
+        return _likelihood_root(space, a, b, fit)
     deviation = math.sqrt(fit.variance * formula.variance_factor)
     if formula.kind == SCORE or deviation == 0:
         return fit.score / deviation
@@ -105,25 +107,27 @@ def statistic(model: Model, formula: Formula, a: int, b: int, place: float) -> f
 
 
 @kernel
-def fill_fits(model: Model, places: Floats, tables: Ints, fits: Floats) -> None:
-    """Fill fits[:, i] with the `Fit` of tables[i], which holds n1, n2, a and b, at places[i]."""
+def fill_fits(space: SampleSpace, scaled_thetas: Floats, tables: Ints, fits: Floats) -> None:
+    """Fill fits[:, i] with the `Fit` of tables[i], which holds n1, n2, a and b, at scaled_thetas[i]."""
     for i in range(len(tables)):
-        distance, rest = on_line(model, places[i])
-        fit = _fit(model, tables[i, 0], tables[i, 1], tables[i, 2], tables[i, 3], distance, rest)
+        distance, complement = coordinates_of(space, scaled_thetas[i])
+        fit = _fit(
+            space, tables[i, 0], tables[i, 1], tables[i, 2], tables[i, 3], distance, complement
+        )
         for field in range(len(fit)):
             fits[field, i] = fit[field]
 
 
 @kernel
 def fill_lower_limits(
-    model: Model, formula: Formula, z: float, a: Ints, b: Ints, limits: Floats
+    space: SampleSpace, formula: Formula, z: float, a: Ints, b: Ints, limits: Floats
 ) -> None:
     """For each point, the θ at which its statistic falls to z."""
     for i in range(len(limits)):
         low, high = -1.0, 1.0
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
-            if statistic(model, formula, a[i], b[i], middle) > z:
+            if statistic(space, formula, a[i], b[i], middle) > z:
                 low = middle
             else:
                 high = middle
@@ -132,26 +136,26 @@ def fill_lower_limits(
 
 @kernel
 def fill_statistics(
-    model: Model, formula: Formula, place: float, a: Ints, b: Ints, values: Floats
+    space: SampleSpace, formula: Formula, scaled_theta: float, a: Ints, b: Ints, values: Floats
 ) -> None:
     for i in range(len(values)):
-        values[i] = statistic(model, formula, a[i], b[i], place)
+        values[i] = statistic(space, formula, a[i], b[i], scaled_theta)
 
 
 @inlined
 def _least_reaching(
-    model: Model, formula: Formula, place: float, z: float, first: int, b: int
+    space: SampleSpace, formula: Formula, scaled_theta: float, z: float, first: int, b: int
 ) -> int:
     """Return the least a from `first` on whose statistic is at least z, or one past the row.
 
     The stride doubles until it passes that a, so a near one costs few fits and a far one not many.
     """
     below = first - 1
-    reaching = max(last_in_row(model, b) + 1, first)
+    reaching = max(last_in_row(space, b) + 1, first)
     stride = 1
     while reaching - below > 1:
         a = min(below + stride, (below + reaching) // 2)
-        if statistic(model, formula, a, b, place) < z:
+        if statistic(space, formula, a, b, scaled_theta) < z:
             stride *= 1 if a == first else 2
             below = a
         else:
@@ -161,11 +165,11 @@ def _least_reaching(
 
 @kernel
 def fill_staircase(
-    model: Model, formula: Formula, place: float, z: float, first_row: int, start: Ints
+    space: SampleSpace, formula: Formula, scaled_theta: float, z: float, first_row: int, start: Ints
 ) -> None:
     """Fill start[i] with the least a in row first_row + i whose statistic at θ is at least z."""
     a = 0
     for i in range(len(start)):
         b = first_row + i
-        a = _least_reaching(model, formula, place, z, a, b)
-        start[i] = a if a <= last_in_row(model, b) else model.n1 + 1
+        a = _least_reaching(space, formula, scaled_theta, z, a, b)
+        start[i] = a if a <= last_in_row(space, b) else space.n1 + 1

@@ -8,11 +8,11 @@ import math
 
 from exactci.solver.numeric.elementary import exp, log
 from exactci.solver.probability.sample_space import (
-    Model,
+    SampleSpace,
+    cells_at,
+    coordinates_of,
     last_in_row,
     log_choose,
-    mapped,
-    on_line,
     split,
 )
 from exactci.support.arrays import Ints
@@ -24,8 +24,8 @@ _NEGLIGIBLE = 5.7e-19
 
 
 @inlined
-def _log_binomial(model: Model, n: int, k: int, log_p: float, log_q: float) -> float:
-    return log_choose(model, n, k) + k * log_p + (n - k) * log_q
+def _log_binomial(space: SampleSpace, n: int, k: int, log_p: float, log_q: float) -> float:
+    return log_choose(space, n, k) + k * log_p + (n - k) * log_q
 
 
 @inlined
@@ -47,11 +47,11 @@ def _binomial_tail(n: int, least: int, term: float, p: float, odds: float) -> fl
 
 
 @helper
-def tail(model: Model, start: Ints, place: float, s: float) -> float:
+def tail(space: SampleSpace, start: Ints, scaled_theta: float, s: float) -> float:
     u, not_u = split(s)
-    distance, rest = on_line(model, place)
-    p, p_row, q, q_row = mapped(model, distance, rest, u, not_u)[:4]
-    if model.overlap:
+    distance, complement = coordinates_of(space, scaled_theta)
+    p, p_row, q, q_row = cells_at(space, distance, complement, u, not_u)[:4]
+    if space.overlap:
         q_row = p + q
         p = p / q_row
         q = q / q_row
@@ -59,8 +59,8 @@ def tail(model: Model, start: Ints, place: float, s: float) -> float:
     log_q = log(q)
     log_p_row = log(p_row)
     log_q_row = log(q_row)
-    rows = model.n2
-    mean_row = model.n2 * p_row
+    rows = space.n2
+    mean_row = space.n2 * p_row
     odds = p / q
 
     # Begin at Bernstein's bound on b, and pass the rows that hold nothing.
@@ -71,11 +71,11 @@ def tail(model: Model, start: Ints, place: float, s: float) -> float:
     while True:
         if b < max(mean_row - reach, 0.0):
             return 0.0
-        n = last_in_row(model, b)
+        n = last_in_row(space, b)
         least = start[b]
-        log_row_mass = _log_binomial(model, rows, b, log_p_row, log_q_row)
+        log_row_mass = _log_binomial(space, rows, b, log_p_row, log_q_row)
         if least <= n and log_row_mass > _LOG_NEGLIGIBLE:
-            log_term = _log_binomial(model, n, least, log_p, log_q)
+            log_term = _log_binomial(space, n, least, log_p, log_q)
             if log_term > _LOG_NEGLIGIBLE or least <= n * p:
                 break
         b -= 1
@@ -90,7 +90,7 @@ def tail(model: Model, start: Ints, place: float, s: float) -> float:
         row_mass *= row_odds * b / (rows - b + 1)
         b -= 1
         if term > _NEGLIGIBLE or least > n * p:  # else the inner tail has reached 1
-            if model.overlap:  # one more pair is free to fall in a's cell
+            if space.overlap:  # one more pair is free to fall in a's cell
                 n += 1
                 share = q / (n - least)
                 inner += term * (share * least)

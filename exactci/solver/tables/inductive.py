@@ -77,7 +77,7 @@ class _Order(NamedTuple):
     masses: Floats  # [a]: the candidate's mass on its band
     members: Floats  # [b, a]
     rank: Ints  # [a, b]
-    limits: Floats  # [rank, 2]: the distance from the null, and the rest
+    limits: Floats  # [rank, 2]: the distance from the null, and its complement
 
 
 class Ranking:
@@ -176,10 +176,10 @@ def _rank_window(window: Window, order: _Order) -> None:
 def _offer(window: Window, order: _Order, a: int) -> None:
     """Start column a's candidate afresh, if it has one."""
     column = order.columns[a]
-    model = window.model
+    space = window.space
     b = column["depth"]
-    fits = exists(model, a, b) and (not exists(model, a + 1, b) or order.members[b, a + 1] > 0)
-    if order.twins and a + b > model.n1:
+    fits = exists(space, a, b) and (not exists(space, a + 1, b) or order.members[b, a + 1] > 0)
+    if order.twins and a + b > space.n1:
         fits = False  # its twin stands for both
     column["first"] = column["glanced"] = column["settled"] = -1
     column["peak"] = -1.0
@@ -208,16 +208,16 @@ def _leader(window: Window, order: _Order) -> int:
 @inlined
 def _weigh_tied(window: Window, order: _Order, a: int, threshold: float) -> None:
     state = order.state[0]
-    model = window.model
+    space = window.space
     count = 0
-    distance, rest = coordinates_at(window, state["t"])
+    distance, complement = coordinates_at(window, state["t"])
     s = min(max(state["peak"] / (node_count(window) - 1), _INSIDE_BORDER), 1 - _INSIDE_BORDER)
-    logs = log_cells(model, distance, rest, s)
-    at_twin_peak = log_cells(model, distance, rest, 1 - s) if order.twins else logs
+    logs = log_cells(space, distance, complement, s)
+    at_twin_peak = log_cells(space, distance, complement, 1 - s) if order.twins else logs
     while a >= 0:
         b = order.columns[a]["depth"]
         order.tied[count] = a
-        order.weights[count] = max(log_mass(model, a, b, logs), log_mass(model, a, b, at_twin_peak))
+        order.weights[count] = max(log_mass(space, a, b, logs), log_mass(space, a, b, at_twin_peak))
         a = next_reaching(order.keys, a, threshold)
         count = count + 1
     state["weighed"] = state["ranks"]
@@ -290,7 +290,7 @@ def _admit(window: Window, order: _Order, a: int) -> bool:
     state = order.state[0]
     column = order.columns[a]
     mass = order.masses[a]
-    n = window.model.n1
+    n = window.space.n1
     b = column["depth"]
     first = column["first"]
     stop = column["stop"]

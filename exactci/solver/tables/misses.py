@@ -66,7 +66,7 @@ def misses(
 
     sweep = Sweep(design, _ANY_LARGE_ALPHA, members)
     nodes = sweep.window.tail.shape[1]
-    reach = sweep.window.model.logit_reach
+    reach = sweep.window.space.logit_reach
     quadrature = np.full(nodes, 2 * reach / (nodes - 1)) if reach else _nuisance_weights(nodes)
     found = Misses(-1.0, 0.0, 0.0, 0.0, np.empty((0, 2)))
     bottom = measure.lowest
@@ -76,7 +76,7 @@ def misses(
         for top in sweep.windows():
             part = slice(first, int(np.searchsorted(theta, top, side="right")))
             edges = np.concatenate([[bottom], theta[part], [top]])
-            apart = np.diff(measure.to_line(edges)) > _SAME_LIMIT
+            apart = np.diff(measure.to_scaled(edges)) > _SAME_LIMIT
             heights = np.zeros((len(apart) * trace, 2))
             steps = _Steps(sweep.t_of(theta[part]), a[part], b[part], weight[part], apart, heights)
             worst, t, peak, integral = _cross_window(sweep.window, steps, quadrature, found.worst)

@@ -3,7 +3,7 @@
 from exactci.solver.numeric.chebyshev import INTEGRAL, NODES, ORDER
 from exactci.solver.numeric.elementary import log
 from exactci.solver.numeric.peaks import PAD
-from exactci.solver.probability.sample_space import last_in_row, mapped, nuisance_at
+from exactci.solver.probability.sample_space import cells_at, last_in_row, nuisance_at
 from exactci.solver.tables.window import (
     Window,
     add_mass,
@@ -26,8 +26,8 @@ def begin_at_bottom(window: Window, members: Floats) -> None:
     """Enter the lowest window with an empty tail, and add the set point by point."""
     window.middle[0] = (0.5 - window.per_side) / window.per_side
     _fill_logs(window)
-    for b in range(window.model.n2 + 1):
-        for a in range(last_in_row(window.model, b) + 1):
+    for b in range(window.space.n2 + 1):
+        for a in range(last_in_row(window.space, b) + 1):
             if members[b, a] != 0:
                 add_point(window, a, b, members[b, a])
 
@@ -60,11 +60,11 @@ def _fill_logs(window: Window) -> None:
     slopes = window.slopes
     if nuisance[1, 0] == 0:  # the first time
         for j in range(nodes):
-            nuisance[0, j], nuisance[1, j] = nuisance_at(window.model, j / (nodes - 1))
+            nuisance[0, j], nuisance[1, j] = nuisance_at(window.space, j / (nodes - 1))
     for k in range(ORDER):
-        distance, rest = coordinates_at(window, NODES[k])
+        distance, complement = coordinates_at(window, NODES[k])
         for j in range(nodes):
-            p = mapped(window.model, distance, rest, nuisance[0, j], nuisance[1, j])
+            p = cells_at(window.space, distance, complement, nuisance[0, j], nuisance[1, j])
             logs[0, k, j] = p[0]
             logs[1, k, j] = p[1]
             logs[2, k, j] = p[2]
@@ -86,10 +86,10 @@ def _sum_boundary(window: Window, members: Floats) -> None:
     for k in range(ORDER):
         clear(window.flux[0, k])
         clear(window.flux[1, k])
-    for b in range(window.model.n2 + 1):
+    for b in range(window.space.n2 + 1):
         row = members[b]
         row_before = members[max(b - 1, 0)]
-        for a in range(last_in_row(window.model, b) + 1):
+        for a in range(last_in_row(window.space, b) + 1):
             step_in_a = row[a] - row[max(a - 1, 0)]
             step_in_b = row[a] - row_before[a]
             if step_in_a != 0 or step_in_b != 0:

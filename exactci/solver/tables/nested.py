@@ -11,13 +11,13 @@ from exactci.solver.numeric.peaks import PAD, SCRATCH, highest_peak, reflect_end
 from exactci.solver.numeric.tournament import key_of, new_tournament, next_reaching, set_key
 from exactci.solver.probability.grids import nuisance_grid
 from exactci.solver.probability.sample_space import (
-    Model,
+    SampleSpace,
     exists,
     log_cells,
     log_mass,
     log_ways,
-    model_of,
     other_counts,
+    space_for_probabilities,
 )
 from exactci.support.arrays import Floats, Ints
 from exactci.support.jit import helper, inlined, integer, kernel
@@ -35,9 +35,9 @@ _INSIDE_BORDER = 1e-6
 
 
 class _Row(NamedTuple):
-    model: Model
+    space: SampleSpace
     distance: float
-    rest: float
+    complement: float
     logs: Floats  # [cell, node]
     tail: Floats  # the set's probability; node j is at PAD + j
     trial: Floats  # the same with a candidate
@@ -45,12 +45,12 @@ class _Row(NamedTuple):
 
 
 def _new_row(design: Design, theta: float) -> _Row:
-    distance, rest = map(float, design.measure.coordinates(theta))
-    nodes, reach = nuisance_grid(design, -math.log(rest), math.exp(_LEAST_LOG_PEAK))
+    distance, complement = map(float, design.measure.coordinates(theta))
+    nodes, reach = nuisance_grid(design, -math.log(complement), math.exp(_LEAST_LOG_PEAK))
     rows = (np.zeros(nodes + 2 * PAD) for _ in range(2))
-    model = model_of(design, reach)
+    space = space_for_probabilities(design, reach)
     logs = np.zeros((4, nodes))
-    return _Row(model, distance, rest, logs, next(rows), next(rows), np.zeros(SCRATCH))
+    return _Row(space, distance, complement, logs, next(rows), next(rows), np.zeros(SCRATCH))
 
 
 def nested_suprema(design: Design, theta: float, rank: Ints) -> Floats:
@@ -80,7 +80,7 @@ def _fill_logs(row: _Row) -> None:
     logs = row.logs
     last = row.logs.shape[1] - 1
     for j in range(last + 1):
-        own = log_cells(row.model, row.distance, row.rest, j / last)
+        own = log_cells(row.space, row.distance, row.complement, j / last)
         logs[0, j], logs[1, j], logs[2, j], logs[3, j] = own
 
 
@@ -89,8 +89,8 @@ def _fill_mass(row: _Row, a: int, b: int, mass: Floats) -> tuple[int, int]:
     """The point's probability on the nodes first..stop-1, which include a stencil's reach."""
     logs = row.logs
     last = row.logs.shape[1] - 1
-    ways = log_ways(row.model, a, b)
-    c, d = other_counts(row.model, a, b)
+    ways = log_ways(row.space, a, b)
+    c, d = other_counts(row.space, a, b)
     top = _LEAST_LOG_PEAK
     strides = (last + PAD - 1) // PAD + 1
     for stride in range(strides):
@@ -129,13 +129,13 @@ def _peak_with(
 @kernel
 def _fill_suprema(row: _Row, a: Ints, b: Ints, mass: Floats, heights: Floats) -> None:
     _fill_logs(row)
-    level = 0.0
+    supremum = 0.0
     for i in range(len(a)):
         first, stop = _fill_mass(row, a[i], b[i], mass)
-        level = _peak_with(row, row.tail, mass, first, stop, level)[0]
-        if level > _CERTAIN:
+        supremum = _peak_with(row, row.tail, mass, first, stop, supremum)[0]
+        if supremum > _CERTAIN:
             return
-        heights[i] = level
+        heights[i] = supremum
 
 
 # A column's state: its points in the set, its candidate's band, and when its key was last exact.
@@ -145,10 +145,10 @@ _DEPTH, _FIRST, _STOP, _SETTLED = range(4)
 @helper
 def _offer(row: _Row, twins: bool, keys: Floats, states: Ints, masses: Floats, a: int) -> None:
     """Start column a's candidate afresh, if it has one. A key is minus a bound on its supremum."""
-    model = row.model
+    space = row.space
     b = states[a, _DEPTH]
-    fits = exists(model, a, b) and (not exists(model, a + 1, b) or states[a + 1, _DEPTH] > b)
-    if not fits or (twins and a + b > model.n1):  # its twin stands for both
+    fits = exists(space, a, b) and (not exists(space, a + 1, b) or states[a + 1, _DEPTH] > b)
+    if not fits or (twins and a + b > space.n1):  # its twin stands for both
         set_key(keys, a, -np.inf)
         return
     states[a, _FIRST], states[a, _STOP] = _fill_mass(row, a, b, masses[a])
@@ -157,22 +157,24 @@ def _offer(row: _Row, twins: bool, keys: Floats, states: Ints, masses: Floats, a
 
 
 @inlined
-def _leader(row: _Row, twins: bool, keys: Floats, states: Ints, level: float, peak: float) -> int:
-    """The column with the highest key or, of those that may not raise the level, the lightest."""
-    threshold = min(keys[1], -level * (1 + _TIED))
+def _leader(
+    row: _Row, twins: bool, keys: Floats, states: Ints, supremum: float, peak: float
+) -> int:
+    """The column with the highest key or, of those that may not raise the supremum, the lightest."""
+    threshold = min(keys[1], -supremum * (1 + _TIED))
     a = next_reaching(keys, integer(-1), threshold)
     if next_reaching(keys, a, threshold) < 0:
         return a
     s = min(max(peak / (row.logs.shape[1] - 1), _INSIDE_BORDER), 1 - _INSIDE_BORDER)
-    logs = log_cells(row.model, row.distance, row.rest, s)
-    at_twin_peak = log_cells(row.model, row.distance, row.rest, 1 - s) if twins else logs
+    logs = log_cells(row.space, row.distance, row.complement, s)
+    at_twin_peak = log_cells(row.space, row.distance, row.complement, 1 - s) if twins else logs
     lightest = a
     least = np.inf
     while a >= 0:
         if states[a, _FIRST] == states[a, _STOP]:
             return a
         b = states[a, _DEPTH]
-        weight = max(log_mass(row.model, a, b, logs), log_mass(row.model, a, b, at_twin_peak))
+        weight = max(log_mass(row.space, a, b, logs), log_mass(row.space, a, b, at_twin_peak))
         if weight < least:
             lightest, least = a, weight
         a = next_reaching(keys, a, threshold)
@@ -183,22 +185,22 @@ def _leader(row: _Row, twins: bool, keys: Floats, states: Ints, level: float, pe
 def _grow(row: _Row, twins: bool, keys: Floats, states: Ints, masses: Floats, rank: Ints) -> None:
     """A candidate's supremum only rises as the set grows, so only the leader's is renewed."""
     _fill_logs(row)
-    n = row.model.n1
+    n = row.space.n1
     ranks = 0
-    level = 0.0
+    supremum = 0.0
     peak = 0.0
     for a in range(n + 1):
         _offer(row, twins, keys, states, masses, a)
-    while keys[1] > -np.inf and level <= _CERTAIN:
-        a = _leader(row, twins, keys, states, level, peak)
+    while keys[1] > -np.inf and supremum <= _CERTAIN:
+        a = _leader(row, twins, keys, states, supremum, peak)
         b = states[a, _DEPTH]
         first = states[a, _FIRST]
         stop = states[a, _STOP]
         mass = masses[a]
         if states[a, _SETTLED] != ranks:
-            set_key(keys, a, -_peak_with(row, row.trial, mass, first, stop, level)[0])
+            set_key(keys, a, -_peak_with(row, row.trial, mass, first, stop, supremum)[0])
             states[a, _SETTLED] = ranks
-            if key_of(keys, a) < -level * (1 + _TIED):
+            if key_of(keys, a) < -supremum * (1 + _TIED):
                 continue
         ranks += 1
         for twin in range(2 if twins and a + b != n else 1):
@@ -207,7 +209,7 @@ def _grow(row: _Row, twins: bool, keys: Floats, states: Ints, masses: Floats, ra
                 first, stop = _fill_mass(row, own_a, own_b, mass)
             rank[own_a, own_b] = ranks
             states[own_a, _DEPTH] += 1
-            level, place = _peak_with(row, row.tail, mass, first, stop, level)
+            supremum, place = _peak_with(row, row.tail, mass, first, stop, supremum)
             peak = place if place >= 0 else peak
         _offer(row, twins, keys, states, masses, a)
         if a > 0 and states[a - 1, _DEPTH] == b:

@@ -97,22 +97,24 @@ def first_crossing(window: Window, alpha: float, start: float, end: float) -> tu
 
     The position is -1 if there is no such t.
     """
-    level = alpha * (1 + _RESOLUTION)
+    threshold = alpha * (1 + _RESOLUTION)
     t = start
     found = -1.0
     height, peak = supremum_at(window, t)
-    if height > level:
+    if height > threshold:
         return t, peak
     curvature = _curvature(window)
     step = end - t
     while end - t > _LEAST_STEP:
         ahead = min(t + step, end)
         height_ahead, peak = supremum_at(window, ahead)
-        if height_ahead > level:
+        if height_ahead > threshold:
             fill_series(window, peak, integer(0), node_count(window), window.mass[:0])
             end = min(chebyshev.crossing(window.series, alpha, t, ahead), ahead - _LEAST_STEP)
             found = peak
-        elif arch(height, height_ahead, curvature * (ahead - t) ** 2) <= level * (1 + _RESOLUTION):
+        elif arch(height, height_ahead, curvature * (ahead - t) ** 2) <= threshold * (
+            1 + _RESOLUTION
+        ):
             t = ahead
             height = height_ahead
             step = 2 * step

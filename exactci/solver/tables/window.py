@@ -34,11 +34,11 @@ from exactci.solver.numeric.peaks import (
 )
 from exactci.solver.probability.grids import nuisance_grid, theta_grid
 from exactci.solver.probability.sample_space import (
-    Model,
+    SampleSpace,
     log_ways,
-    model_of,
     of_logarithm,
     other_counts,
+    space_for_probabilities,
     split,
 )
 from exactci.support.arrays import Floats
@@ -49,14 +49,14 @@ _NEGLIGIBLE_LOG_SHARE = -34.0
 
 
 class Window(NamedTuple):
-    model: Model
+    space: SampleSpace
     per_side: int  # windows between x = 0 and x = 1
     log_reach: float  # log θ at x = 1, if x is in proportion to it; else 0
     negligible: float  # log-mass
     middle: Floats  # [1]: x at t = 0
     nuisance: Floats  # [2, node]: u and 1 - u
     logs: Floats  # [4, k, node]: logarithms of the cell probabilities
-    slopes: Floats  # [5, k, node]: the chances of a and b, their slopes, and the density
+    slopes: Floats  # [5, k, node]: the probabilities of a and b, their slopes, and the density
     tail: Floats  # [k, node]
     # Scratch space
     flux: Floats  # [2, k, node]
@@ -71,7 +71,7 @@ def new_window(design: Design, alpha: float, least: float) -> Window:
     per_side, log_reach = theta_grid(design, alpha, least)
     nodes, logit_reach = nuisance_grid(design, log_reach, least)
     return Window(
-        model=model_of(design, logit_reach),
+        space=space_for_probabilities(design, logit_reach),
         per_side=per_side,
         log_reach=log_reach,
         negligible=round(math.log(alpha)) + _NEGLIGIBLE_LOG_SHARE,
@@ -90,7 +90,7 @@ def new_window(design: Design, alpha: float, least: float) -> Window:
 
 @inlined
 def coordinates_at(window: Window, t: float) -> tuple[float, float]:
-    """θ's distance from the null, and the rest."""
+    """θ's distance from the null, and its complement."""
     return _coordinates(window.log_reach, window.middle[0] + t / (2 * window.per_side))
 
 
@@ -104,9 +104,11 @@ def _coordinates(log_reach: float, x: float) -> tuple[float, float]:
 
 @inlined
 def distance_per_t(window: Window, t: float) -> float:
-    distance, rest = coordinates_at(window, t)
+    distance, complement = coordinates_at(window, t)
     per_x = (
-        window.log_reach * rest if window.log_reach else math.pi * math.sqrt(abs(distance) * rest)
+        window.log_reach * complement
+        if window.log_reach
+        else math.pi * math.sqrt(abs(distance) * complement)
     )
     return per_x / (2 * window.per_side)
 
@@ -123,10 +125,10 @@ def theta_of(design: Design, window: Window, t: float) -> float:
 def t_of(design: Design, window: Window, theta: Any) -> Any:
     """Clipped to the window."""
     if window.log_reach:
-        x = design.measure.to_line(theta) * design.measure.log_reach / window.log_reach
+        x = design.measure.to_scaled(theta) * design.measure.log_reach / window.log_reach
     else:
-        distance, rest = design.measure.coordinates(theta)
-        x = np.copysign(np.arctan2(np.sqrt(np.abs(distance)), np.sqrt(rest)), distance) * (
+        distance, complement = design.measure.coordinates(theta)
+        x = np.copysign(np.arctan2(np.sqrt(np.abs(distance)), np.sqrt(complement)), distance) * (
             2 / math.pi
         )
     return np.minimum(np.maximum((x - window.middle[0]) * 2 * window.per_side, -1.0), 1.0)
@@ -152,8 +154,8 @@ def clear(target: Floats) -> None:
 @helper
 def mass_band(window: Window, a: int, b: int) -> tuple[int, int]:
     """The nodes, first..stop-1, where the point counts, and a stencil's reach beyond them."""
-    c, d = other_counts(window.model, a, b)
-    floor = window.negligible - log_ways(window.model, a, b)
+    c, d = other_counts(window.space, a, b)
+    floor = window.negligible - log_ways(window.space, a, b)
     logs = window.logs
     last = node_count(window) - 1
     first, stop = last + 1, 0
@@ -173,8 +175,8 @@ def mass_band(window: Window, a: int, b: int) -> tuple[int, int]:
 @helper
 def fill_mass(window: Window, a: int, b: int, first: int, stop: int, mass: Floats) -> None:
     """The point's probability on its band, as ORDER rows one after another."""
-    c, d = other_counts(window.model, a, b)
-    ways = spread(log_ways(window.model, a, b))
+    c, d = other_counts(window.space, a, b)
+    ways = spread(log_ways(window.space, a, b))
     width = stop - first
     counts = spread(a), spread(b), spread(c), spread(d)
     for k in range(ORDER):
