@@ -1,6 +1,6 @@
 """Confidence levels, sides and one-sided errors, as users write them."""
 
-from typing import Any, Literal, cast
+from typing import Literal, cast
 
 from exactci.model.numbers import number
 from exactci.support.errors import InputError, suggestion
@@ -14,12 +14,17 @@ DEFAULT_ALPHAS = (0.1, 0.05, 0.025, 0.01, 0.005)
 _DECIMALS = 15
 
 
-def parse_level(value: Any) -> float:
+def fraction(name: str, value: object) -> float:
+    """Read a fraction, or a percentage that has its sign or is at least 50."""
+    if isinstance(value, str) and value.strip().endswith("%"):
+        return number(name, value.strip()[:-1]) / 100
+    read = number(name, value)
+    return read / 100 if read >= 50 else read
+
+
+def parse_level(value: object) -> float:
     """0.95, 95 and "95%" are one level."""
-    marked = isinstance(value, str) and value.strip().endswith("%")
-    level = number("The level", value.strip()[:-1] if marked else value)
-    if marked or level >= 50:
-        level /= 100
+    level = fraction("The level", value)
     if not 0 < level < 1:
         raise InputError(
             f"The level {value} is out of range: give one between 0 and 1, such as 0.95 or 95%."
@@ -27,7 +32,7 @@ def parse_level(value: Any) -> float:
     return round(level, _DECIMALS)
 
 
-def parse_side(value: Any) -> Side:
+def parse_side(value: object) -> Side:
     side = spelled(value).replace(".", "-")
     if side not in SIDES:
         raise InputError(
@@ -36,7 +41,7 @@ def parse_side(value: Any) -> Side:
     return cast(Side, side)
 
 
-def parse_alpha(value: Any) -> float:
+def parse_alpha(value: object) -> float:
     alpha = round(number("alpha", value), _DECIMALS)
     if not LEAST_ALPHA <= alpha < 0.5:
         raise InputError(
@@ -55,5 +60,5 @@ def one_sided_alpha(level: float, side: Side) -> float:
     return alpha
 
 
-def percent(share: float) -> str:
-    return f"{100 * share:.12g}%"
+def percent(proportion: float) -> str:
+    return f"{100 * proportion:.12g}%"

@@ -1,7 +1,5 @@
 """Measures as users name them."""
 
-from typing import Any
-
 from exactci.model.measures import MEASURES, Contrast, Measure
 from exactci.support.errors import InputError, suggestion
 from exactci.support.phrases import spelled
@@ -13,8 +11,8 @@ _ALIASES = {
 }
 
 
-def parse_measure(given: Any) -> Measure:
-    """None is the difference."""
+def parse_measure(given: object) -> Measure:
+    """Return the measure of this name. None stands for the difference."""
     key = "difference" if given is None else spelled(given)
     if (name := _ALIASES.get(key, key)) not in MEASURES:
         raise InputError(
@@ -24,8 +22,8 @@ def parse_measure(given: Any) -> Measure:
     return MEASURES[name]
 
 
-def parse_contrast(given: Any) -> Contrast:
-    """A measure that has tables."""
+def parse_contrast(given: object) -> Contrast:
+    """Return the measure of this name, which must have tables."""
     if not isinstance(measure := parse_measure(given), Contrast):
         raise InputError(
             f"{measure.title} has no tables of its own. Use --measure {measure.base.name}."

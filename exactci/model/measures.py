@@ -3,12 +3,13 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from exactci.model import rounding
 from exactci.model.numbers import number
+from exactci.support.arrays import Numbers
 from exactci.support.errors import InputError
 
 _LARGEST_NULL_RATIO = 1e12
@@ -16,7 +17,7 @@ _LARGEST_NULL_RATIO = 1e12
 
 @dataclass(frozen=True)
 class Measure(ABC):
-    """Methods take numbers or arrays. In those on counts, sizes of 1 give θ at probabilities."""
+    """A measure of effect θ, with its range and its value of no effect."""
 
     name: ClassVar[str]
     title: ClassVar[str]
@@ -26,7 +27,7 @@ class Measure(ABC):
     null: ClassVar[float]
     # Pairs that fail twice are left out, so the paired sample space is that of the others.
     skips_double_failures: ClassVar[bool] = False
-    # θ is searched on a line from -1 to 1. That is θ itself if this is 0, and else log θ over this.
+    # θ is searched on a scale from -1 to 1: θ itself if this is 0, and else log θ over this.
     log_reach: ClassVar[float] = 0.0
 
     @property
@@ -35,100 +36,115 @@ class Measure(ABC):
         return self
 
     @property
+    def is_ratio(self) -> bool:
+        return self.log_reach > 0
+
+    @property
     def noun(self) -> str:
         return self.title.lower()
 
-    def to_base(self, theta: Any) -> Any:
+    def to_base(self, theta: Numbers) -> Numbers:
+        """Return θ as a value of `base`."""
         return theta
 
-    def from_base(self, estimate: Any, lower: Any, upper: Any) -> tuple[Any, Any, Any]:
+    def from_base(
+        self, estimate: Numbers, lower: Numbers, upper: Numbers
+    ) -> tuple[Numbers, Numbers, Numbers]:
+        """Return an estimate and its limits, given those of `base`."""
         return estimate, lower, upper
 
-    def symbol_for(self, design: str) -> str:
-        return self.symbol
-
-    def label(self, design: str) -> str:
-        return f"{self.title} {self.symbol_for(design)}"
-
-    def parse(self, name: str, given: Any) -> float:
-        """A value to be tested."""
+    def parse(self, name: str, given: object) -> float:
+        """Check a value of θ that is to be tested."""
         theta = number(name, given)
         if not self.lowest < theta < self.highest:
             ends = f"{self.lowest:g} and {self.highest:g}"
             raise InputError(f"{name} must lie strictly between {ends}, not {given}.")
         return theta
 
-    def margins(self, given: Any) -> tuple[float, float]:
-        """The two ends of equivalence. The second is the margin itself."""
+    def margins(self, given: object) -> tuple[float, float]:
+        """Return the two ends of equivalence. The second is the margin itself."""
         margin = self.parse("The equivalence margin", given)
         if margin <= self.null:
             raise InputError(f"The equivalence margin must be above {self.null:g}, not {margin:g}.")
         return float(self.reflect(margin)), margin
 
     @abstractmethod
-    def reflect(self, theta: Any) -> Any:
-        """θ with the groups exchanged."""
+    def reflect(self, theta: Numbers) -> Numbers:
+        """Return θ with the groups exchanged."""
 
-    def to_scaled(self, theta: Any) -> Any:
+    def to_scaled(self, theta: Numbers) -> Numbers:
         return theta
 
-    def from_scaled(self, place: Any) -> Any:
-        return place
+    def from_scaled(self, scaled: Numbers) -> Numbers:
+        return scaled
 
-    def width(self, lower: Any, upper: Any) -> Any:
+    def width(self, lower: Numbers, upper: Numbers) -> Numbers:
         return upper - lower
 
     @abstractmethod
-    def outward(self, lower: Any) -> Any:
-        """A computed lower limit as it is given out, never inside the true one."""
+    def outward(self, lower: Numbers) -> Numbers:
+        """Round a computed lower limit down, so that it never lies inside the true one."""
 
 
 class Contrast(Measure):
-    """A measure with tables of its own. Each has a compiled map in `solver/maps.py`."""
+    """A measure of two proportions that has tables of its own.
+
+    Each has a compiled map in `solver/probability/maps.py`. The methods that take counts give θ at
+    probabilities if the sizes are 1.
+    """
 
     # Exchanging success and failure reflects θ. Then one table gives both ends, for both orders
     # of the arms; otherwise the upper limit comes from the table with the arms exchanged.
     treats_outcomes_alike: ClassVar[bool] = True
 
-    def outward_jointly(self, lower: Any) -> Any:
-        """As `outward`, for a two-sided method, which keeps a reserve in α."""
+    def outward_jointly(self, lower: Numbers) -> Numbers:
+        """Round as `outward` does, for a two-sided method, which keeps a reserve in α."""
         return self.outward(lower)
 
     @abstractmethod
     def least_above(self, theta: float) -> float:
-        """The least computed limit that is still above θ after `outward`."""
+        """Return the least computed limit that is still above θ after `outward`."""
 
     @abstractmethod
-    def arm_terms(self, a: Any, b: Any, n1: Any, n2: Any) -> tuple[Any, Any]:
-        """The estimate's numerator and denominator. Both are linear in each count."""
+    def arm_terms(
+        self, a: Numbers, b: Numbers, n1: Numbers, n2: Numbers
+    ) -> tuple[Numbers, Numbers]:
+        """Return the estimate's numerator and denominator. Both are linear in each count."""
 
     @abstractmethod
-    def pair_terms(self, a: Any, b: Any, n: Any) -> tuple[Any, Any]: ...
+    def pair_terms(self, a: Numbers, b: Numbers, n: Numbers) -> tuple[Numbers, Numbers]: ...
 
-    def of_arms(self, a: Any, b: Any, n1: Any, n2: Any) -> Any:
+    def of_arms(self, a: Numbers, b: Numbers, n1: Numbers, n2: Numbers) -> Numbers:
         return quotient(*self.arm_terms(a, b, n1, n2))
 
-    def of_pairs(self, a: Any, b: Any, n: Any) -> Any:
+    def of_pairs(self, a: Numbers, b: Numbers, n: Numbers) -> Numbers:
         return quotient(*self.pair_terms(a, b, n))
 
-    def of_strata(self, weights: Any, p1: Any, p2: Any) -> Any:
-        above, below = np.broadcast_arrays(*self.arm_terms(p1, p2, 1, 1))
-        return quotient(above @ weights, below @ weights)
+    def of_strata(self, weights: Numbers, p1: Numbers, p2: Numbers) -> Numbers:
+        numerator, denominator = np.broadcast_arrays(*self.arm_terms(p1, p2, 1, 1))
+        return quotient(numerator @ weights, denominator @ weights)
 
     @abstractmethod
-    def arm_probabilities(self, distance: float, rest: float, u: float) -> tuple[float, float]:
-        """(p1, p2) at a nuisance u in [0, 1], for a θ at or above the null."""
+    def arm_probabilities(
+        self, distance: float, complement: float, u: float
+    ) -> tuple[float, float]:
+        """Return p1 and p2 at a nuisance u in [0, 1], for a θ at or above the null."""
 
     @abstractmethod
-    def pair_probabilities(self, distance: float, rest: float, u: float) -> tuple[float, float]:
-        """(p12, p21) likewise."""
+    def pair_probabilities(
+        self, distance: float, complement: float, u: float
+    ) -> tuple[float, float]:
+        """Return p12 and p21 at a nuisance u in [0, 1], for a θ at or above the null."""
 
     @abstractmethod
-    def coordinates(self, theta: Any) -> tuple[Any, Any]:
-        """A signed distance from the null in [-1, 1], and 1 minus its size to full precision."""
+    def coordinates(self, theta: Numbers) -> tuple[Numbers, Numbers]:
+        """Return the signed distance of θ from the null, in [-1, 1], and 1 - |distance|.
+
+        That complement keeps its full precision. For a ratio it is the lesser of θ and 1/θ.
+        """
 
     @abstractmethod
-    def from_coordinates(self, distance: Any, rest: Any) -> Any: ...
+    def from_coordinates(self, distance: Numbers, complement: Numbers) -> Numbers: ...
 
 
 class Difference(Contrast):
@@ -139,41 +155,47 @@ class Difference(Contrast):
     null = 0.0
     highest = 1.0
 
-    def reflect(self, theta: Any) -> Any:
+    def reflect(self, theta: Numbers) -> Numbers:
         return 0.0 - theta
 
-    def outward(self, lower: Any) -> Any:
+    def outward(self, lower: Numbers) -> Numbers:
         return rounding.down_to(lower - rounding.SAFETY_MARGIN, rounding.GRID)
 
-    def outward_jointly(self, lower: Any) -> Any:
+    def outward_jointly(self, lower: Numbers) -> Numbers:
         return rounding.down_to(lower, rounding.TWO_SIDED_GRID)
 
     def least_above(self, theta: float) -> float:
         return (math.floor(theta / rounding.GRID) + 1) * rounding.GRID + rounding.SAFETY_MARGIN
 
-    def arm_terms(self, a: Any, b: Any, n1: Any, n2: Any) -> tuple[Any, Any]:
+    def arm_terms(
+        self, a: Numbers, b: Numbers, n1: Numbers, n2: Numbers
+    ) -> tuple[Numbers, Numbers]:
         return a * n2 - b * n1, n1 * n2
 
-    def pair_terms(self, a: Any, b: Any, n: Any) -> tuple[Any, Any]:
+    def pair_terms(self, a: Numbers, b: Numbers, n: Numbers) -> tuple[Numbers, Numbers]:
         return a - b, n
 
-    def arm_probabilities(self, distance: float, rest: float, u: float) -> tuple[float, float]:
-        return distance + rest * u, rest * u
+    def arm_probabilities(
+        self, distance: float, complement: float, u: float
+    ) -> tuple[float, float]:
+        return distance + complement * u, complement * u
 
-    def pair_probabilities(self, distance: float, rest: float, u: float) -> tuple[float, float]:
-        return self.arm_probabilities(distance, rest, (1 - u) / 2)
+    def pair_probabilities(
+        self, distance: float, complement: float, u: float
+    ) -> tuple[float, float]:
+        return self.arm_probabilities(distance, complement, (1 - u) / 2)
 
-    def coordinates(self, theta: Any) -> tuple[Any, Any]:
+    def coordinates(self, theta: Numbers) -> tuple[Numbers, Numbers]:
         return theta, 1 - abs(theta)
 
-    def from_coordinates(self, distance: Any, rest: Any) -> Any:
+    def from_coordinates(self, distance: Numbers, complement: Numbers) -> Numbers:
         return distance
 
 
-def quotient(above: Any, below: Any) -> Any:
-    """Infinite or NaN, without a warning, where `below` is 0."""
+def quotient(numerator: Numbers, denominator: Numbers) -> Numbers:
+    """Divide, and give infinity or NaN without a warning where the denominator is 0."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.true_divide(above, below)
+        return np.true_divide(numerator, denominator)
 
 
 class _Quotient(Contrast):
@@ -182,7 +204,7 @@ class _Quotient(Contrast):
     highest = math.inf
     log_reach = 64.0  # no limit comes near e^-64
 
-    def parse(self, name: str, given: Any) -> float:
+    def parse(self, name: str, given: object) -> float:
         theta = number(name, given)
         if not 1 / _LARGEST_NULL_RATIO <= theta <= _LARGEST_NULL_RATIO:
             raise InputError(
@@ -190,32 +212,32 @@ class _Quotient(Contrast):
             )
         return theta
 
-    def reflect(self, theta: Any) -> Any:
+    def reflect(self, theta: Numbers) -> Numbers:
         return quotient(1.0, theta)
 
-    def outward(self, lower: Any) -> Any:
+    def outward(self, lower: Numbers) -> Numbers:
         return rounding.down_to_bits(lower * (1 - rounding.RATIO_MARGIN))
 
     def least_above(self, theta: float) -> float:
         return float(rounding.down_to_bits(theta, 1)) / (1 - rounding.RATIO_MARGIN)
 
-    def to_scaled(self, theta: Any) -> Any:
+    def to_scaled(self, theta: Numbers) -> Numbers:
         with np.errstate(divide="ignore"):
             return np.clip(np.log(theta) / self.log_reach, -1.0, 1.0)
 
-    def from_scaled(self, place: Any) -> Any:
-        return np.where(place > -1, np.exp(place * self.log_reach), 0.0)
+    def from_scaled(self, scaled: Numbers) -> Numbers:
+        return np.where(scaled > -1, np.exp(scaled * self.log_reach), 0.0)
 
-    def width(self, lower: Any, upper: Any) -> Any:
+    def width(self, lower: Numbers, upper: Numbers) -> Numbers:
         with np.errstate(divide="ignore"):
             return np.log(quotient(upper, lower))
 
-    def coordinates(self, theta: Any) -> tuple[Any, Any]:
-        rest = np.minimum(theta, self.reflect(theta))
-        return np.copysign(1 - rest, theta - 1), rest
+    def coordinates(self, theta: Numbers) -> tuple[Numbers, Numbers]:
+        complement = np.minimum(theta, self.reflect(theta))
+        return np.copysign(1 - complement, theta - 1), complement
 
-    def from_coordinates(self, distance: Any, rest: Any) -> Any:
-        return np.where(distance > 0, self.reflect(rest), rest)
+    def from_coordinates(self, distance: Numbers, complement: Numbers) -> Numbers:
+        return np.where(distance > 0, self.reflect(complement), complement)
 
 
 class Ratio(_Quotient):
@@ -225,17 +247,23 @@ class Ratio(_Quotient):
     treats_outcomes_alike = False
     skips_double_failures = True
 
-    def arm_terms(self, a: Any, b: Any, n1: Any, n2: Any) -> tuple[Any, Any]:
+    def arm_terms(
+        self, a: Numbers, b: Numbers, n1: Numbers, n2: Numbers
+    ) -> tuple[Numbers, Numbers]:
         return a * n2, b * n1
 
-    def pair_terms(self, a: Any, b: Any, n: Any) -> tuple[Any, Any]:
+    def pair_terms(self, a: Numbers, b: Numbers, n: Numbers) -> tuple[Numbers, Numbers]:
         return n - b, n - a
 
-    def arm_probabilities(self, distance: float, rest: float, u: float) -> tuple[float, float]:
-        return u, rest * u
+    def arm_probabilities(
+        self, distance: float, complement: float, u: float
+    ) -> tuple[float, float]:
+        return u, complement * u
 
-    def pair_probabilities(self, distance: float, rest: float, u: float) -> tuple[float, float]:
-        return (1 - u) / (1 + rest) + u * distance, (1 - u) * rest / (1 + rest)
+    def pair_probabilities(
+        self, distance: float, complement: float, u: float
+    ) -> tuple[float, float]:
+        return (1 - u) / (1 + complement) + u * distance, (1 - u) * complement / (1 + complement)
 
 
 class OddsRatio(_Quotient):
@@ -243,22 +271,25 @@ class OddsRatio(_Quotient):
     title = "Odds ratio"
     symbol = "odds1/odds2"
 
-    def symbol_for(self, design: str) -> str:
-        return "p12/p21" if design == "paired" else self.symbol
-
-    def arm_terms(self, a: Any, b: Any, n1: Any, n2: Any) -> tuple[Any, Any]:
+    def arm_terms(
+        self, a: Numbers, b: Numbers, n1: Numbers, n2: Numbers
+    ) -> tuple[Numbers, Numbers]:
         return a * (n2 - b), b * (n1 - a)
 
-    def pair_terms(self, a: Any, b: Any, n: Any) -> tuple[Any, Any]:
+    def pair_terms(self, a: Numbers, b: Numbers, n: Numbers) -> tuple[Numbers, Numbers]:
         return a, b
 
-    def arm_probabilities(self, distance: float, rest: float, u: float) -> tuple[float, float]:
+    def arm_probabilities(
+        self, distance: float, complement: float, u: float
+    ) -> tuple[float, float]:
         """The logit of u is the mean of the two logits."""
-        root = max(math.sqrt(rest), 1e-150)
+        root = max(math.sqrt(complement), 1e-150)
         return u / (u + (1 - u) * root), u * root / (u * root + (1 - u))
 
-    def pair_probabilities(self, distance: float, rest: float, u: float) -> tuple[float, float]:
-        return u / (1 + rest), u * rest / (1 + rest)
+    def pair_probabilities(
+        self, distance: float, complement: float, u: float
+    ) -> tuple[float, float]:
+        return u / (1 + complement), u * complement / (1 + complement)
 
 
 class Efficacy(Measure):
@@ -273,24 +304,28 @@ class Efficacy(Measure):
     def base(self) -> Measure:
         return RATIO
 
-    def to_base(self, theta: Any) -> Any:
+    def to_base(self, theta: Numbers) -> Numbers:
         return 1 - theta
 
-    def from_base(self, estimate: Any, lower: Any, upper: Any) -> tuple[Any, Any, Any]:
+    def from_base(
+        self, estimate: Numbers, lower: Numbers, upper: Numbers
+    ) -> tuple[Numbers, Numbers, Numbers]:
         high = 1 - lower  # beside 1, its rounding can exceed the ratio's safety margin
         return 1 - estimate, 1 - upper, np.where(1 - high > lower, np.nextafter(high, 1), high)
 
-    def parse(self, name: str, given: Any) -> float:
+    def parse(self, name: str, given: object) -> float:
         theta = number(name, given)
         if not 1 / _LARGEST_NULL_RATIO <= 1 - theta <= _LARGEST_NULL_RATIO:
-            raise InputError(f"{name} must be a share below 1, such as 0.3 for 30%, not {given}.")
+            raise InputError(
+                f"{name} must be a proportion below 1, such as 0.3 for 30%, not {given}."
+            )
         return theta
 
-    def reflect(self, theta: Any) -> Any:
-        """Only for the margins of equivalence, which lie evenly about 0."""
+    def reflect(self, theta: Numbers) -> Numbers:
+        """This serves only the margins of equivalence, which lie evenly about 0."""
         return 0.0 - theta
 
-    def outward(self, lower: Any) -> Any:
+    def outward(self, lower: Numbers) -> Numbers:
         return lower  # the ratio's limits were rounded
 
 
@@ -302,22 +337,38 @@ class Proportion(Measure):
     null = math.nan
     highest = 1.0
 
-    def margins(self, given: Any) -> tuple[float, float]:
+    def margins(self, given: object) -> tuple[float, float]:
         raise InputError("One proportion has no equivalence test. Test a value with --null.")
 
-    def reflect(self, theta: Any) -> Any:
-        """With success and failure exchanged."""
+    def reflect(self, theta: Numbers) -> Numbers:
+        """Return θ with success and failure exchanged."""
         return 1 - theta
 
-    def from_scaled(self, place: Any) -> Any:
-        odds = ODDS_RATIO.from_scaled(place)
+    def from_scaled(self, scaled: Numbers) -> Numbers:
+        odds = ODDS_RATIO.from_scaled(scaled)
         return odds / (1 + odds)
 
-    def outward(self, lower: Any) -> Any:
+    def outward(self, lower: Numbers) -> Numbers:
         margin = rounding.PROPORTION_MARGIN * np.minimum(lower, 1 - lower)
         return np.maximum(lower - margin - 2 * np.spacing(lower), 0.0)
 
 
+class RateDifference(Measure):
+    name = "difference"
+    title = "Difference"
+    symbol = "rate 1 - rate 2"
+    lowest = -math.inf
+    null = 0.0
+    highest = math.inf
+
+    def reflect(self, theta: Numbers) -> Numbers:
+        return 0.0 - theta
+
+    def outward(self, lower: Numbers) -> Numbers:
+        return lower  # its margin depends on the exposures, so the solver takes it off
+
+
+RATE_DIFFERENCE = RateDifference()
 DIFFERENCE = Difference()
 RATIO = Ratio()
 ODDS_RATIO = OddsRatio()

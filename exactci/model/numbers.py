@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from exactci.support.arrays import Ints
+from exactci.support.arrays import Floats, Ints
 from exactci.support.errors import InputError
 
 # Products of two counts then fit in 64 bits.
 LARGEST_COUNT = 10**9
+_LARGEST_EXPOSURE = 1e100
 _SPREADSHEET_ERRORS = "#n/a #ref! #value! #div/0! #name? #num! #null! #spill! #calc!"
 MISSING = frozenset({"", "na", "n/a", "<na>", "nan", "null", ".", *_SPREADSHEET_ERRORS.split()})
 
@@ -22,7 +23,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([., '’\xa0\u202f])\d{3}(\1\d{3})*((?!\1)[
 
 
 def whole_number(name: str, value: Any) -> int:
-    """A count from a number or its text."""
+    """Read a count from a number or its text."""
     shown = value.strip() if isinstance(value, str) else str(value)
     if value is None or shown.lower() in MISSING:
         raise InputError(f"{name} is missing" + (f" ({shown})." if shown else "."))
@@ -66,7 +67,7 @@ def _read_number(name: str, text: str, ambiguous_signs: str) -> Decimal:
 
 
 def whole_numbers(name: str, values: Any) -> Ints:
-    """Counts of any shape."""
+    """Read counts of any shape."""
     if hasattr(values, "mask") and np.ma.is_masked(values):  # numpy.ma is slow to import
         raise InputError(f"{name} has missing (masked) values.")
     try:
@@ -85,8 +86,29 @@ def whole_numbers(name: str, values: Any) -> Ints:
     return np.array(each, np.int64).reshape(array.shape)
 
 
+def exposure(name: str, value: object) -> float:
+    """Read an exposure, such as a time at risk."""
+    if value is None or str(value).strip().lower() in MISSING:
+        raise InputError(f"{name} is missing.")
+    read = number(name, value)
+    if not 1 / _LARGEST_EXPOSURE < read < _LARGEST_EXPOSURE:
+        raise InputError(
+            f"{name} is {read:g}, but an exposure must be above 0 and of ordinary size."
+        )
+    return read
+
+
+def exposures(name: str, values: Any) -> Floats:
+    """Read exposures of any shape."""
+    array = np.asarray(values, object)
+    if array.ndim == 0:
+        return np.array(exposure(name, array.item()))
+    each = [exposure(f"{name}[{i}]", value) for i, value in enumerate(array.ravel().tolist())]
+    return np.array(each, float).reshape(array.shape)
+
+
 def number(name: str, value: Any) -> float:
-    """A finite float from a number or its text, with a decimal point or comma."""
+    """Read a finite float from a number or its text, with a decimal point or comma."""
     try:
         if isinstance(value, bool):
             raise TypeError

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from typing import Generic, NamedTuple, TypeVar
 
-from exactci.support.arrays import Floats
+import numpy as np
+
+from exactci.support.arrays import Bools, Floats, Numbers
 
 Number = TypeVar("Number", float, Floats)
 
@@ -24,3 +26,26 @@ def bisect_real(
         else:
             high = middle
     return Bracket(low, high)
+
+
+def bisect_each(
+    is_below: Callable[[Floats], Bools], low: Floats, high: Floats, steps: int
+) -> Bracket[Floats]:
+    """Do as `bisect_real` does, for every entry of an array."""
+    for _ in range(steps):
+        middle = (low + high) / 2
+        below = is_below(middle)
+        low, high = np.where(below, middle, low), np.where(below, high, middle)
+    return Bracket(low, high)
+
+
+def bisect_counts(is_below: Callable[[Numbers], Bools], low: Numbers, high: Numbers) -> Numbers:
+    """Return, for every entry, the least whole number above `low` at which `is_below` is false.
+
+    It is taken to be false at `high`, and is never asked at `low`.
+    """
+    while np.any(high - low > 1):
+        middle = (low + high + 1) // 2
+        below = is_below(middle) & (middle < high)
+        low, high = np.where(below, middle, low), np.where(below, high, middle)
+    return high

@@ -53,22 +53,6 @@ def spread(
     return call
 
 
-def keywords(
-    group: Any, *names: str, **defaults: Any
-) -> Callable[[Callable[..., Result]], Callable[..., Result]]:
-    """Give a public function these options of the group as keywords."""
-    parameters = [
-        inspect.Parameter(
-            each.name,
-            inspect.Parameter.KEYWORD_ONLY,
-            default=defaults.get(each.name, each.default),
-            annotation=each.type,
-        )
-        for each in declared(group, names)
-    ]
-    return lambda function: spread(function, parameters, lambda given: group(**given))
-
-
 def listed(name: str, given: Any) -> list[Any]:
     """The entries of a sequence, or of a comma list in which quotes protect a comma."""
     if given is None:

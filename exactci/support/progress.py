@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
+from exactci.support.errors import worded
+
 # Longer work is announced before it starts.
 _PATIENCE_SECONDS = 30
 
@@ -40,7 +42,7 @@ def watched_by(watcher: Watcher) -> Iterator[None]:
 
 def notify(message: str) -> None:
     """Tell the user something that is no fault. It goes to standard error, through logging."""
-    logging.getLogger("exactci").warning(message)
+    logging.getLogger("exactci").warning(worded(message))
 
 
 def announce(seconds: float, quicker: str) -> None:

@@ -1,0 +1,24 @@
+"""A design says what is counted. Only some designs have a finite sample space."""
+
+from exactci.model.designs.base import Design, SizedDesign, View
+from exactci.model.designs.grid import GridDesign, Independent, Paired, binomial_masses
+from exactci.model.designs.names import DESIGNS, design_class, design_of
+from exactci.model.designs.rates import Rates
+from exactci.model.designs.single import Single
+from exactci.model.designs.strata import Strata
+
+__all__ = [
+    "DESIGNS",
+    "Design",
+    "GridDesign",
+    "Independent",
+    "Paired",
+    "Rates",
+    "Single",
+    "SizedDesign",
+    "Strata",
+    "View",
+    "binomial_masses",
+    "design_class",
+    "design_of",
+]

@@ -1,0 +1,93 @@
+"""What every design offers."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Generic, NamedTuple, Self, TypeVar
+
+from exactci.model.counts import Sample
+from exactci.model.levels import Side
+from exactci.model.measure_names import parse_measure
+from exactci.model.measures import Measure
+from exactci.support.arrays import Floats
+
+DesignT = TypeVar("DesignT", bound="Design")
+
+
+class View(NamedTuple, Generic[DesignT]):
+    """Data whose lower limits are wanted: the data themselves, or their mirror image."""
+
+    design: DesignT
+    sample: Sample
+
+
+class Design(ABC):
+    """What is counted, and the measure that is estimated from it."""
+
+    measure: Measure
+
+    name: ClassVar[str]
+    heading: ClassVar[str]  # it opens the sentence that says the counts back
+    groups: ClassVar[int] = 2
+    is_paired: ClassVar[bool] = False
+    has_exposure: ClassVar[bool] = False  # events are counted in a time, not among subjects
+    has_tables: ClassVar[bool] = False
+    remark: ClassVar[str] = ""  # what a report adds to the name of the measure
+
+    @classmethod
+    def measure_named(cls, name: str | None) -> Measure:
+        """Return the measure that a user's word means for this design. None is its default."""
+        return parse_measure(name)
+
+    @classmethod
+    def title_of(cls, measure: Measure) -> str:
+        return measure.title
+
+    @classmethod
+    def symbol_of(cls, measure: Measure) -> str:
+        return measure.symbol
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether nothing is counted, so that θ could be anything."""
+        return False
+
+    @abstractmethod
+    def estimates(self, sample: Sample) -> Floats: ...
+
+    @property
+    def mirrored(self) -> Self:
+        """The design whose lower limits, reflected, are this one's upper limits."""
+        return self
+
+    @abstractmethod
+    def mirror_sample(self, sample: Sample) -> Sample:
+        """Return the outcomes of `mirrored` that give the upper limits of these."""
+
+    def view(self, sample: Sample, mirrored: bool) -> View[Self]:
+        return View(self.mirrored, self.mirror_sample(sample)) if mirrored else View(self, sample)
+
+    def views(self, sample: Sample, side: Side) -> list[View[Self]]:
+        """Return the data whose lower limits give that side. The lower side comes first."""
+        mirrorings = {"lower": [False], "upper": [True], "two-sided": [False, True]}[side]
+        return [self.view(sample, mirrored) for mirrored in mirrorings]
+
+
+@dataclass(frozen=True)
+class SizedDesign(Design):
+    """A design whose numbers of subjects are fixed in advance, so that a study can be planned."""
+
+    sizes: tuple[int, ...]
+
+    size_names: ClassVar[tuple[str, ...]]
+    parameter_names: ClassVar[tuple[str, ...]]  # a third matters only where n11 does
+
+    def __str__(self) -> str:
+        return f"{self.name} {'x'.join(map(str, self.sizes))}"
+
+    @property
+    def subjects(self) -> int:
+        return sum(self.sizes)
+
+    @property
+    @abstractmethod
+    def size_phrase(self) -> str: ...

@@ -1,0 +1,228 @@
+"""The ways in which users write their data as a row of counts."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from exactci.model.counts import Arm, BrokenRule, Columns, Sample
+from exactci.model.designs import Design, Independent, Paired, Rates, Single
+from exactci.model.measures import Measure
+from exactci.model.numbers import LARGEST_COUNT
+from exactci.support.arrays import Bools, Ints, Numbers
+from exactci.support.errors import InputError
+
+Names = Mapping[str, str]  # what the user calls each column
+
+
+class DesignRows(NamedTuple):
+    design: Design
+    rows: Ints
+
+
+class Layout(ABC):
+    names: tuple[str, ...]
+    kind: type[Design]
+    exposures: tuple[str, ...] = ()  # those of the names that are no counts
+    has_margins = True  # whether it tells each group's successes
+
+    @abstractmethod
+    def sample(self, counts: Columns) -> Sample: ...
+
+    @abstractmethod
+    def arms(self, counts: Columns) -> list[Arm]: ...
+
+    @abstractmethod
+    def by_design(self, counts: Columns, measure: Measure, among: Bools) -> list[DesignRows]:
+        """Return each design among the chosen rows, with its rows."""
+
+    def rules(
+        self, counts: Columns, names: Names, empty_arms: bool = False
+    ) -> Iterator[BrokenRule]:
+        """Check what the counts of a row must fulfil together. Strata may have `empty_arms`."""
+        return iter(())
+
+    def as_in_results(self, counts: Columns, with_margins: bool) -> Columns:
+        """Return the counts that a result shows. `with_margins` says that it used the margins."""
+        return counts
+
+
+class SizedLayout(Layout):
+    """Its rows are grouped into designs by their numbers of subjects."""
+
+    def sizes(self, counts: Columns, measure: Measure) -> tuple[Ints, ...]:
+        return tuple(arm.size for arm in self.arms(counts))
+
+    def by_design(self, counts: Columns, measure: Measure, among: Bools) -> list[DesignRows]:
+        sizes = self.sizes(counts, measure)
+        chosen = np.flatnonzero(among)
+        make_design: Any = self.kind
+        groups = []
+        for run in equal_runs(design_code(sizes)[chosen]):
+            rows = chosen[run]
+            own_sizes = tuple(int(size[rows[0]]) for size in sizes)
+            groups.append(DesignRows(make_design(own_sizes, measure), rows))
+        return groups
+
+
+class _ThreeCounts(SizedLayout):
+    names: tuple[str, ...] = ("n12", "t", "n21")
+    kind = Paired
+    has_margins = False
+
+    def sample(self, counts: Columns) -> Sample:
+        return Sample(counts["n12"], counts["n21"], counts.get("n11"), counts.get("n22"))
+
+    def arms(self, counts: Columns) -> list[Arm]:
+        return []
+
+    def sizes(self, counts: Columns, measure: Measure) -> tuple[Ints, ...]:
+        return (self._pairs(counts),)
+
+    def rules(
+        self, counts: Columns, names: Names, empty_arms: bool = False
+    ) -> Iterator[BrokenRule]:
+        every = ", ".join(names[name] for name in self.names)
+        message = f"{every} are all 0: there are no subjects."
+        yield BrokenRule(self._pairs(counts) == 0, lambda _: message)
+
+    def _pairs(self, counts: Columns) -> Ints:
+        return np.sum([counts[name] for name in self.names], axis=0)
+
+
+class _FourCells(_ThreeCounts):
+    names = ("n11", "n12", "n21", "n22")
+    has_margins = True
+
+    def arms(self, counts: Columns) -> list[Arm]:
+        pairs = self._pairs(counts)
+        return [
+            Arm(counts["n11"] + counts["n12"], pairs),
+            Arm(counts["n11"] + counts["n21"], pairs),
+        ]
+
+    def sizes(self, counts: Columns, measure: Measure) -> tuple[Ints, ...]:
+        pairs = self._pairs(counts)
+        return (pairs - counts["n22"] if measure.skips_double_failures else pairs,)
+
+    def rules(
+        self, counts: Columns, names: Names, empty_arms: bool = False
+    ) -> Iterator[BrokenRule]:
+        yield from super().rules(counts, names)
+        if "t" in counts:
+            t, agree = counts["t"], counts["n11"] + counts["n22"]
+            yield BrokenRule(
+                t != agree, lambda row: f"{names['t']} is {t[row]}, but n11 + n22 is {agree[row]}."
+            )
+
+    def as_in_results(self, counts: Columns, with_margins: bool) -> Columns:
+        n11, n22 = counts["n11"], counts["n22"]
+        shown = {"n12": counts["n12"], "t": n11 + n22, "n21": counts["n21"]}
+        return shown | {"n11": n11, "n22": n22} if with_margins else shown
+
+
+class _TwoArms(SizedLayout):
+    names = ("x1", "n1", "x2", "n2")
+    kind = Independent
+
+    def sample(self, counts: Columns) -> Sample:
+        return Sample(counts["x1"], counts["x2"])
+
+    def arms(self, counts: Columns) -> list[Arm]:
+        return [Arm(counts["x1"], counts["n1"]), Arm(counts["x2"], counts["n2"])]
+
+    def rules(
+        self, counts: Columns, names: Names, empty_arms: bool = False
+    ) -> Iterator[BrokenRule]:
+        first, second = self.arms(counts)
+        yield from _arm_rules(first, names["x1"], names["n1"], empty_arms)
+        yield from _arm_rules(second, names["x2"], names["n2"], empty_arms)
+
+
+class _NonEvents(_TwoArms):
+    names = ("x1", "f1", "x2", "f2")
+
+    def arms(self, counts: Columns) -> list[Arm]:
+        x1, x2 = counts["x1"], counts["x2"]
+        return [Arm(x1, x1 + counts["f1"]), Arm(x2, x2 + counts["f2"])]
+
+    def rules(
+        self, counts: Columns, names: Names, empty_arms: bool = False
+    ) -> Iterator[BrokenRule]:
+        totals = {f"n{arm}": f"{names[f'x{arm}']} + {names[f'f{arm}']}" for arm in (1, 2)}
+        return super().rules(counts, {**names, **totals}, empty_arms)
+
+
+class _OneArm(SizedLayout):
+    names = ("x", "n")
+    kind = Single
+
+    def sample(self, counts: Columns) -> Sample:
+        return Sample(counts["x"], np.zeros_like(counts["x"]))
+
+    def arms(self, counts: Columns) -> list[Arm]:
+        return [Arm(counts["x"], counts["n"])]
+
+    def rules(
+        self, counts: Columns, names: Names, empty_arms: bool = False
+    ) -> Iterator[BrokenRule]:
+        return _arm_rules(Arm(counts["x"], counts["n"]), names["x"], names["n"], empty_arms)
+
+
+class _TwoRates(Layout):
+    names: tuple[str, ...] = ("x", "y", "exposure_x", "exposure_y")
+    exposures: tuple[str, ...] = ("exposure_x", "exposure_y")
+    kind: type[Rates] = Rates
+
+    def sample(self, counts: Columns) -> Sample:
+        first, second = self.arms(counts)
+        return Sample(first.events, second.events, exposure_a=first.size, exposure_b=second.size)
+
+    def arms(self, counts: Columns) -> list[Arm]:
+        return [Arm(counts["x"], counts["exposure_x"]), Arm(counts["y"], counts["exposure_y"])]
+
+    def by_design(self, counts: Columns, measure: Measure, among: Bools) -> list[DesignRows]:
+        return [DesignRows(self.kind(measure), np.flatnonzero(among))] if among.any() else []
+
+
+def _arm_rules(
+    arm: Arm, events: str, size: str, may_be_empty: bool = False
+) -> Iterator[BrokenRule]:
+    x, n = arm
+    if not may_be_empty:
+        yield BrokenRule(n == 0, lambda _: f"{size} is 0: that group has no subjects.")
+    yield BrokenRule(n > LARGEST_COUNT, lambda _: f"{size} is past the limit of {LARGEST_COUNT:,}.")
+    yield BrokenRule(x > n, lambda row: f"{events} is {x[row]}, which exceeds {size} = {n[row]}.")
+
+
+def design_code(sizes: tuple[Numbers, ...]) -> Numbers:
+    """Return one integer that stands for a design's sizes."""
+    return sizes[0] * (LARGEST_COUNT + 1) + sizes[-1]
+
+
+def equal_runs(keys: Ints) -> list[Ints]:
+    """Return the positions of each distinct key."""
+    order = np.argsort(keys)
+    edges = [0, *(np.flatnonzero(np.diff(keys[order])) + 1).tolist(), len(keys)]
+    return [order[start:stop] for start, stop in pairwise(edges) if stop]
+
+
+THREE_COUNTS = _ThreeCounts()
+FOUR_CELLS = _FourCells()
+TWO_ARMS = _TwoArms()
+NON_EVENTS = _NonEvents()
+ONE_ARM = _OneArm()
+TWO_RATES = _TwoRates()
+LAYOUTS: tuple[Layout, ...] = (FOUR_CELLS, THREE_COUNTS, TWO_ARMS, NON_EVENTS, ONE_ARM)
+
+
+def layout_for(design: str, count: int) -> Layout:
+    """Return the layout of so many bare counts of a design."""
+    own = [layout for layout in LAYOUTS if layout.kind.name == design and layout is not NON_EVENTS]
+    for layout in own:
+        if len(layout.names) == count:
+            return layout
+    forms = [f"{len(each.names)} counts ({' '.join(each.names).upper()})" for each in reversed(own)]
+    raise InputError(f"The {design} design takes {' or '.join(forms)}; got {count}.")
