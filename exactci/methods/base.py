@@ -2,20 +2,21 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar
+from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from exactci.model.counts import Sample
-from exactci.model.designs import Design, Independent, Paired
+from exactci.model.counts import BrokenRule, Sample
+from exactci.model.designs import Design, GridDesign, Independent, Paired
 from exactci.model.measures import DIFFERENCE, ODDS_RATIO, Measure
-from exactci.store.finder import Store
+from exactci.store.finder import Found, Source, Store
 from exactci.store.table import MOST_POINTS, MOST_SUBJECTS, RankedSpace, TableKey
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.errors import InputError
+from exactci.support.pickling import call_by_name
 from exactci.support.progress import progress
 
 # Smaller p-values are reported as this bound: the sums behind them drop terms near 1e-15.
@@ -26,9 +27,12 @@ LARGE_SAMPLE_SUBJECTS = 1_000_000
 LARGE_SAMPLE_METHOD = "scas-exact"
 
 
+DesignT = TypeVar("DesignT", bound=Design)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Method(ABC):
-    """It serves each of its measures in each of its designs. Several methods may share a name."""
+class Method(ABC, Generic[DesignT]):
+    """A method serves each of its measures in each of its designs. Several may share a name."""
 
     name: str
     summary: str
@@ -37,67 +41,87 @@ class Method(ABC):
     designs: tuple[type[Design], ...] = (Paired, Independent)
     measures: tuple[Measure, ...] = (DIFFERENCE,)
     exact: bool = False
-    needs_cells: bool = False
+    needs_cells: bool = False  # it needs all four cells of paired data
     counts_double_failures: bool = False  # a paired ratio's limits then depend on n22
     two_sided: bool = False  # only the interval as a whole has a guarantee
     takes_weights: bool = False  # of strata, other than Mantel and Haenszel's
 
     @abstractmethod
     def lower(
-        self, design: Design, alpha: float, sample: Sample, store: Store
-    ) -> tuple[Floats, str]:
-        """The lower limits at a one-sided error α, and their source."""
+        self, design: DesignT, alpha: float, sample: Sample, store: Store
+    ) -> tuple[Floats, Source]:
+        """Return the lower limits at a one-sided α, and their source."""
 
     @abstractmethod
     def p_values(
-        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+        self, design: DesignT, alpha: float, sample: Sample, null: float, store: Store
     ) -> Floats:
-        """For the hypothesis θ ≤ null. A two-sided method gives half its two-sided p-value."""
+        """Test the hypothesis θ ≤ null. A two-sided method gives half its two-sided p-value."""
+
+    def lower_everywhere(
+        self, design: DesignT, alpha: float, sample: Sample, store: Store
+    ) -> Floats:
+        """Return the lower limits of a sample that spans the sample space."""
+        limits, _ = self.lower(design, alpha, sample, store)
+        return limits
+
+    def exceeds(
+        self, design: DesignT, alpha: float, sample: Sample, null: float, store: Store
+    ) -> Bools:
+        """Tell which points of a large sample have a lower limit above `null`."""
+        return self.lower_everywhere(design, alpha, sample, store) > null
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Pickle an entry by its name, so that a result can pass between processes."""
+        return call_by_name, ("exactci.methods.registry", "unpickled_method", self.identity)
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        return self.name, self.designs, self.measures
 
     def serves(self, kind: type[Design], measure: Measure) -> bool:
         return kind in self.designs and measure.base in self.measures
 
-    def chosen_for(self, design: Design) -> "Method":
-        """The method that does the work."""
+    def chosen_for(self, design: DesignT) -> "Method":
+        """Return the method that does the work."""
         return self
 
-    def check_size(self, design: Design) -> None:  # noqa: B027
-        """Refuse a design too large for a query."""
+    def check_size(self, design: DesignT) -> None:
+        """Refuse a design that is too large for a query."""
 
-    def takes_size(self, design: Design) -> bool:
+    def takes_size(self, design: DesignT) -> bool:
         try:
             self.check_size(design)
         except InputError:
             return False
         return True
 
-    def check_table_size(self, design: Design) -> None:
-        """Refuse a design too large for work on its whole sample space."""
+    def sample_rules(self, sample: Sample) -> Iterator[BrokenRule]:
+        """Check the limits that depend on the counts, where the design has no sizes."""
+        return iter(())
+
+    def check_table_size(self, design: GridDesign) -> None:
+        """Refuse a design that is too large for work on its whole sample space."""
         refuse_past(design, f"a whole {self.name} table", MOST_POINTS, MOST_SUBJECTS)
 
-    def seconds(self, design: Design, alpha: float, points: int, store: Store) -> float:
-        """Roughly what the limits of so many points cost."""
+    def seconds(self, design: DesignT, alpha: float, points: int, store: Store) -> float:
+        """Estimate what the limits of so many points cost."""
         return 0.0
 
-    def seconds_for_region(self, design: Design, alpha: float, store: Store) -> float:
-        """The same for `exceeds` on the likely points, whose boundary has about this many."""
-        return self.seconds(design, alpha, 8 * math.isqrt(design.subjects), store)
+    def seconds_for_region(self, design: DesignT, alpha: float, store: Store) -> float:
+        """Estimate what `exceeds` costs on the likely outcomes."""
+        return 0.0
 
-    def lower_everywhere(
-        self, design: Design, alpha: float, sample: Sample, store: Store
-    ) -> Floats:
-        """As `lower`, for a sample that spans the sample space."""
-        return self.lower(design, alpha, sample, store)[0]
 
-    def exceeds(
-        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
-    ) -> Bools:
-        """Which points of a large sample have a lower limit above `null`."""
-        return self.lower_everywhere(design, alpha, sample, store) > null
+class PointCost(NamedTuple):
+    """The microseconds that one point of a table takes, for N subjects."""
+
+    fixed: float
+    per_root_of_subjects: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Tabled(Method):
+class Tabled(Method[GridDesign]):
     """An exact method whose limits can be stored as a table."""
 
     exact: bool = True
@@ -106,41 +130,45 @@ class Tabled(Method):
 
     @property
     @abstractmethod
-    def microseconds_per_point(self) -> tuple[float, float]:
-        """The cost of a table: a constant, and a factor of √subjects."""
+    def microseconds_per_point(self) -> PointCost: ...
 
     @abstractmethod
     def solve(self, key: TableKey) -> RankedSpace: ...
 
-    def key(self, design: Design, alpha: float) -> TableKey:
+    def key(self, design: GridDesign, alpha: float) -> TableKey:
         return TableKey(design, alpha, self.name)
 
-    def table(self, design: Design, alpha: float, store: Store) -> tuple[RankedSpace, str]:
+    def table(self, design: GridDesign, alpha: float, store: Store) -> Found:
         self.check_table_size(design)
         return store.obtain(self.key(design, alpha), self.solve)
 
     def lower(
-        self, design: Design, alpha: float, sample: Sample, store: Store
-    ) -> tuple[Floats, str]:
+        self, design: GridDesign, alpha: float, sample: Sample, store: Store
+    ) -> tuple[Floats, Source]:
         table, source = self.table(design, alpha, store)
         return table.lower[sample.a, sample.b], source
 
     def lower_everywhere(
-        self, design: Design, alpha: float, sample: Sample, store: Store
+        self, design: GridDesign, alpha: float, sample: Sample, store: Store
     ) -> Floats:
-        return self.table(design, alpha, store)[0].lower[sample.a, sample.b]
+        table, _ = self.table(design, alpha, store)
+        return table.lower[sample.a, sample.b]
 
-    def check_size(self, design: Design) -> None:
+    def check_size(self, design: GridDesign) -> None:
         self.check_table_size(design)
 
-    def seconds_per_point(self, design: Design) -> float:
+    def seconds_per_point(self, design: GridDesign) -> float:
         fixed, growing = self.microseconds_per_point
         return 1e-6 * (fixed + growing * math.sqrt(design.subjects))
 
-    def seconds(self, design: Design, alpha: float, points: int, store: Store) -> float:
+    def seconds(self, design: GridDesign, alpha: float, points: int, store: Store) -> float:
         if store.seems_to_have(self.key(design, alpha)):
             return 0.0
         return design.point_count * self.seconds_per_point(design)
+
+    def seconds_for_region(self, design: GridDesign, alpha: float, store: Store) -> float:
+        boundary_points = 8 * math.isqrt(design.subjects)
+        return self.seconds(design, alpha, boundary_points, store)
 
 
 def each_point(
@@ -157,8 +185,8 @@ def each_point(
     return values[back]
 
 
-def ranks_of(design: Design, scores: Floats, tolerance: float = 0.0) -> Ints:
-    """Ranks [a, b] from 1, highest score first. Scores within `tolerance` of the next tie."""
+def ranks_of(design: GridDesign, scores: Floats, tolerance: float = 0.0) -> Ints:
+    """Return ranks [a, b] from 1, highest score first. Scores within `tolerance` tie."""
     mask = design.mask()
     distinct, back = np.unique(-scores[mask], return_inverse=True)
     rank = np.zeros(design.shape, np.int32)
@@ -166,7 +194,7 @@ def ranks_of(design: Design, scores: Floats, tolerance: float = 0.0) -> Ints:
     return rank
 
 
-def large_sample_method(design: Design) -> str:
+def large_sample_method(design: GridDesign) -> str:
     """Name the exact method for a design that is too large for `wang`."""
     if design.subjects > LARGE_SAMPLE_SUBJECTS and design.measure == ODDS_RATIO:
         # The conditional methods have no size limit.
@@ -174,7 +202,7 @@ def large_sample_method(design: Design) -> str:
     return LARGE_SAMPLE_METHOD
 
 
-def refuse_past(design: Design, what: str, points: float, subjects: int) -> None:
+def refuse_past(design: GridDesign, what: str, points: float, subjects: int) -> None:
     if design.point_count > points:
         excess = f"{design.point_count:,} sample points, and the limit is {points:,}"
     elif design.subjects > subjects:

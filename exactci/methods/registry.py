@@ -1,16 +1,13 @@
 """Every method by name. An entry of the catalogue is in every command."""
 
-from typing import Any
+from typing import NamedTuple
 
 from exactci.methods.auto import MOST_WANG_POINTS, Auto
 from exactci.methods.base import LARGE_SAMPLE_METHOD, Method, Tabled
-from exactci.methods.entries import differences as of_differences
-from exactci.methods.entries import other_designs as of_other_designs
-from exactci.methods.entries import ratios as of_ratios
-from exactci.methods.named_tests import TESTS
-from exactci.model.designs import Design, Paired, Single
+from exactci.methods.entries import differences, other_designs, rates, ratios
+from exactci.methods.entries.named_tests import TESTS
+from exactci.model.designs import Design, GridDesign, Paired, Rates, Single, Strata
 from exactci.model.measures import CONTRASTS, DIFFERENCE, ODDS_RATIO, RATIO, Measure
-from exactci.model.strata import Strata
 from exactci.support.errors import InputError, suggestion
 from exactci.support.phrases import either, spelled
 
@@ -19,17 +16,26 @@ class _Unnamed(str):
     """A default that reads as its name, and can still be told from a name that the user gave."""
 
 
-DEFAULT_METHOD = _Unnamed("wang")
-CATALOGUE: list[Method] = [*of_differences.METHODS, *of_ratios.METHODS, *of_other_designs.METHODS]
-NAMES = list(dict.fromkeys(method.name for method in CATALOGUE))
+class Alias(NamedTuple):
+    method: str
+    measure: Measure | None = None  # the one measure that the name is for
 
-# What users type: the method, and the one measure that the name is for.
-ALIASES: dict[str, tuple[str, Measure | None]] = {
-    "mn": ("miettinen-nurminen", None),
-    "farrington-manning": ("mee", None),
-    "koopman": ("mee", RATIO),
-    "katz": ("wald", RATIO),
-    "woolf": ("wald", ODDS_RATIO),
+
+_MOST_LISTED = 8
+DEFAULT_METHOD = _Unnamed("wang")
+CATALOGUE: list[Method] = [
+    *differences.METHODS,
+    *ratios.METHODS,
+    *other_designs.METHODS,
+    *rates.METHODS,
+]
+NAMES = list(dict.fromkeys(method.name for method in CATALOGUE))
+ALIASES = {
+    "mn": Alias("miettinen-nurminen"),
+    "farrington-manning": Alias("mee"),
+    "koopman": Alias("mee", RATIO),
+    "katz": Alias("wald", RATIO),
+    "woolf": Alias("wald", ODDS_RATIO),
 }
 
 
@@ -40,32 +46,28 @@ def methods_for(kind: type[Design], measure: Measure) -> list[Method]:
 def default_name(kind: type[Design], measure: Measure) -> str:
     if kind is Strata:
         return "cornfield" if measure == ODDS_RATIO else "miettinen-nurminen"
-    return "clopper-pearson" if kind is Single else DEFAULT_METHOD
+    if kind is Single or (kind is Rates and measure.base == RATIO):
+        return "clopper-pearson"
+    return DEFAULT_METHOD
 
 
-def stand_in_for(given: Any, kind: type[Design], measure: Measure) -> Method | None:
+def stand_in_for(given: str | None, kind: type[Design], measure: Measure) -> Method | None:
     """Return the method that answers past the size limit of `wang`, if no method was named."""
     is_unnamed = given is None or given is DEFAULT_METHOD
-    if is_unnamed and default_name(kind, measure) == DEFAULT_METHOD:
+    if is_unnamed and kind.has_tables:
         return find_method(LARGE_SAMPLE_METHOD, kind, measure)
     return None
 
 
-def find_method(given: Any, kind: type[Design], measure: Measure) -> Method:
-    """None is the default."""
+def find_method(given: str | None, kind: type[Design], measure: Measure) -> Method:
+    """Return the method of this name for these data. None stands for their default."""
     key = default_name(kind, measure) if given is None else spelled(given)
-    name, meant = ALIASES.get(key, (key, None))
+    name, meant = ALIASES.get(key, Alias(key))
     if meant and meant != measure.base:
         raise InputError(f"{key} is a method for --measure {meant.name}, not {measure.name}.")
+    if name == AUTO.name:
+        return _auto_for(kind, measure)
     usable = {method.name: method for method in methods_for(kind, measure)}
-    if name == AUTO.name and AUTO.serves(kind, measure):
-        return AUTO
-    if name == AUTO.name:  # there is one exact method at most
-        name = default_name(kind, measure)
-        if not usable[name].exact:
-            raise InputError(
-                f"auto is never approximate, and a stratified {measure.name} always is."
-            )
     if name not in usable:
         raise InputError(_why_not(given, name, kind, measure, list(usable)))
     return usable[name]
@@ -80,7 +82,20 @@ AUTO = Auto(
 )
 
 
-def _why_not(given: Any, name: str, kind: type[Design], measure: Measure, usable: list[str]) -> str:
+def _auto_for(kind: type[Design], measure: Measure) -> Method:
+    """Only where there are tables does the best exact method depend on the size."""
+    if AUTO.serves(kind, measure):
+        return AUTO
+    default = find_method(None, kind, measure)
+    if not default.exact:
+        raise InputError(f"auto is never approximate, and a stratified {measure.name} always is.")
+    return default
+
+
+def _why_not(
+    given: object, name: str, kind: type[Design], measure: Measure, usable: list[str]
+) -> str:
+    """Return the message for a name that is no method of these data."""
     if name in TESTS:
         return f"{name} is a test, and gives no interval. Ask for it with --test {name}."
     if (name, kind, measure) == ("newcombe", Paired, DIFFERENCE):
@@ -91,16 +106,18 @@ def _why_not(given: Any, name: str, kind: type[Design], measure: Measure, usable
     if name not in NAMES:
         return f"Unknown method {given!r}.{suggestion(name, usable)} See: exactci methods"
     entries = [method for method in CATALOGUE if method.name == name]
-    if own := [each.name for entry in entries if kind in entry.designs for each in entry.measures]:
-        cause = f"--measure {either(own)}, not {measure.name}"
+    measures = [each.name for entry in entries if kind in entry.designs for each in entry.measures]
+    if measures:
+        cause = f"--measure {either(measures)}, not {measure.name}"
     else:
         designs = dict.fromkeys(each.name for entry in entries for each in entry.designs)
         cause = f"{either(designs)} data, not {kind.name}"
-    filters = f"--design {kind.name}" + f" --measure {measure.name}" * (kind is not Single)
-    return f"{name} is a method for {cause}. See: exactci methods {filters}"
+    if len(usable) <= _MOST_LISTED:
+        return f"{name} is a method for {cause}. These data take {either(usable)}."
+    return f"{name} is a method for {cause}. See: exactci methods --design {kind.name}"
 
 
-def tabled_method(name: Any, design: Design) -> Tabled:
+def tabled_method(name: str | None, design: GridDesign) -> Tabled:
     method = find_method(name, type(design), design.measure).chosen_for(design)
     if not isinstance(method, Tabled):
         cause = "is computed at once" if method.exact else "is approximate"
@@ -108,8 +125,8 @@ def tabled_method(name: Any, design: Design) -> Tabled:
     return method
 
 
-def choose_method(name: Any, order: Any, kind: type[Design], measure: Measure) -> Method:
-    """The named method, or Buehler's limits for the user's own order."""
+def choose_method(name: str | None, order: object, kind: type[Design], measure: Measure) -> Method:
+    """Return the named method, or Buehler's limits for the user's own order."""
     if order is None:
         return find_method(name, kind, measure)
     if name not in (None, DEFAULT_METHOD):
@@ -120,3 +137,11 @@ def choose_method(name: Any, order: Any, kind: type[Design], measure: Measure) -
     if not method.serves(kind, measure):
         raise InputError("An order of your own is for the difference of two groups only.")
     return method
+
+
+def unpickled_method(identity: tuple[object, ...]) -> Method:
+    """Return the entry with this identity. A user's order comes back without its scores."""
+    from exactci.methods.exact.user_order import user_order
+
+    every = [*CATALOGUE, AUTO, user_order(None)]
+    return next(method for method in every if method.identity == identity)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from exactci.model.counts import Sample
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.support.arrays import Floats, Ints
 
 if TYPE_CHECKING:
@@ -32,23 +32,23 @@ def critical_value(alpha: float) -> float:
 
 class Statistic(ABC):
     @abstractmethod
-    def formula(self, design: Design) -> "Formula":
+    def formula(self, design: GridDesign) -> "Formula":
         """Return this statistic in the form that the kernels take."""
 
-    def values(self, design: Design, theta: float, sample: Sample) -> Floats:
+    def values(self, design: GridDesign, theta: float, sample: Sample) -> Floats:
         """Return the statistic of each point at θ."""
         from exactci.solver.probability.statistics import fill_statistics
 
         return self._at_points(fill_statistics, design, design.measure.to_scaled(theta), sample)
 
-    def scaled_limits(self, design: Design, z: float, sample: Sample) -> Floats:
+    def scaled_limits(self, design: GridDesign, z: float, sample: Sample) -> Floats:
         """Return the θ, scaled to [-1, 1], at which the statistic of each point falls to z."""
         from exactci.solver.probability.statistics import fill_lower_limits
 
         return self._at_points(fill_lower_limits, design, z, sample)
 
     def at_least(
-        self, design: Design, scaled_theta: float, z: float, rows: range | None = None
+        self, design: GridDesign, scaled_theta: float, z: float, rows: range | None = None
     ) -> Ints:
         """Return the staircase of the points whose statistic is at least z.
 
@@ -72,7 +72,7 @@ class Statistic(ABC):
         return start
 
     def as_extreme_as(
-        self, design: Design, null: float, a: int, b: int, rows: range | None = None
+        self, design: GridDesign, null: float, a: int, b: int, rows: range | None = None
     ) -> Ints:
         """Return the staircase of the points whose statistic at `null` reaches that of (a, b)."""
         observed = self.values(design, null, Sample.at(a, b))[0]
@@ -80,7 +80,7 @@ class Statistic(ABC):
         return self.at_least(design, scaled_null, observed - TIED_STATISTIC, rows)
 
     def _at_points(
-        self, kernel: Callable[..., None], design: Design, argument: float, sample: Sample
+        self, kernel: Callable[..., None], design: GridDesign, argument: float, sample: Sample
     ) -> Floats:
         from exactci.solver.probability.sample_space import space_for_statistics
 
@@ -93,7 +93,7 @@ class Statistic(ABC):
 class Score(Statistic):
     """S/√V: the score over its standard deviation at the constrained MLE."""
 
-    def formula(self, design: Design) -> "Formula":
+    def formula(self, design: GridDesign) -> "Formula":
         from exactci.solver.probability import statistics
 
         return statistics.Formula(statistics.SCORE)
@@ -102,7 +102,7 @@ class Score(Statistic):
 class UnbiasedScore(Statistic):
     """The score with its variance multiplied by N/(N - 1) (Miettinen and Nurminen 1985)."""
 
-    def formula(self, design: Design) -> "Formula":
+    def formula(self, design: GridDesign) -> "Formula":
         from exactci.solver.probability import statistics
 
         return statistics.Formula(statistics.SCORE, design.subjects / (design.subjects - 1))
@@ -111,7 +111,7 @@ class UnbiasedScore(Statistic):
 class LikelihoodRoot(Statistic):
     """The signed square root of twice the fall in the profile log-likelihood."""
 
-    def formula(self, design: Design) -> "Formula":
+    def formula(self, design: GridDesign) -> "Formula":
         from exactci.solver.probability import statistics
 
         return statistics.Formula(statistics.LIKELIHOOD_ROOT)
@@ -124,7 +124,7 @@ class BoundedSkewness(Statistic):
     (z² - 1)/6 held between 0 and 0.75. The bounds keep the significant points a staircase.
     """
 
-    def formula(self, design: Design) -> "Formula":
+    def formula(self, design: GridDesign) -> "Formula":
         from exactci.solver.probability import statistics
 
         return statistics.Formula(statistics.BOUNDED_SKEWNESS)
@@ -143,7 +143,7 @@ class Moments(NamedTuple):
 
 
 def constrained_fits(
-    design: Design, n1: "ArrayLike", n2: "ArrayLike", sample: Sample, theta: float | Floats
+    design: GridDesign, n1: "ArrayLike", n2: "ArrayLike", sample: Sample, theta: float | Floats
 ) -> Moments:
     """Fit each point at its θ. The design gives only the measure, and whether data are paired."""
     from exactci.solver.probability.sample_space import space_for_statistics

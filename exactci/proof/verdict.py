@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.proof.charts import chart_for
 from exactci.proof.checker import Findings, check
 from exactci.proof.claims import Changes, Claims, changes_of, coverage_claims, tightness_claims
@@ -36,7 +36,7 @@ class Verdict:
 
 
 def prove(
-    design: Design,
+    design: GridDesign,
     alpha: float,
     lower: Floats,
     *,
@@ -74,7 +74,7 @@ def prove(
     )
 
 
-def _witness(design: Design, changes: Changes, count: int, found: Findings) -> Witness:
+def _witness(design: GridDesign, changes: Changes, count: int, found: Findings) -> Witness:
     """The worst case met, moved strictly between its two limits and summed directly."""
     edges = np.concatenate([[design.measure.highest], changes.theta, [design.measure.lowest]])
     high, low = edges[count], edges[count + 1]

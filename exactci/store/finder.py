@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from exactci.store import folders
 from exactci.store.format import UnusableTable, encode
@@ -11,6 +11,19 @@ from exactci.store.table import RankedSpace, TableKey
 from exactci.support.errors import warn
 
 Value = TypeVar("Value")
+# Whether limits were looked up, or were computed by this process.
+Source = Literal["table", "computed"]
+
+
+class Found(NamedTuple):
+    table: RankedSpace
+    source: Source
+
+
+class _Remembered(NamedTuple):
+    value: Any
+    cells: int
+
 
 # About 120 MB of tables. More is held of what is not saved, since that exists nowhere else.
 _MOST_CELLS = {True: 10_000_000, False: 30_000_000}
@@ -24,50 +37,48 @@ class Store:
         self.folder = folders.user_folder(folder)
         self.save = save
         self._searched = [each for each in (self.folder, folders.shipped_folder()) if each]
-        self._memory: dict[Hashable, tuple[Any, int]] = {}
+        self._memory: dict[Hashable, _Remembered] = {}
         self._cells = 0
         self._lock = threading.Lock()
         self._under_way: dict[Hashable, threading.Lock] = {}
         self._values: dict[Hashable, float] = {}
 
     def afresh(self, save: bool) -> "Store":
-        """The same folders, with nothing remembered."""
+        """Return a store of the same folders, with nothing remembered."""
         return Store(self.folder, save)
 
     def seems_to_have(self, key: TableKey) -> bool:
-        """Without reading a file."""
+        """Tell whether the table is there, without reading a file."""
         if key in self._memory:
             return True
         name = key.stored().file_name
         return any(os.path.exists(os.path.join(folder, name)) for folder in self._searched)
 
-    def find(self, key: TableKey) -> tuple[RankedSpace, str] | None:
-        """The table and its source, "table" or "computed", if it needs no computing now."""
+    def find(self, key: TableKey) -> Found | None:
+        """Return the table, if it needs no computing now."""
         if known := self._memory.get(key):
-            return known[0]
+            return known.value
         if key.stored() != key:
             if found := self.find(key.stored()):
-                table = found[0].seen_from(key.design)
-                return self._remember(key, (table, found[1]), table.rank.size)
+                table = found.table.seen_from(key.design)
+                return self._remember(key, Found(table, found.source), table.rank.size)
             return None
         for folder in self._searched:
             path = folder / key.file_name
             if os.path.lexists(path):
                 try:
                     table = folders.read_current(path, key)
-                    return self._remember(key, (table, "table"), table.rank.size)
+                    return self._remember(key, Found(table, "table"), table.rank.size)
                 except UnusableTable as reason:
                     warn(f"The table {path} {reason}. It is not used.")
         return None
 
-    def obtain(
-        self, key: TableKey, solve: Callable[[TableKey], RankedSpace]
-    ) -> tuple[RankedSpace, str]:
+    def obtain(self, key: TableKey, solve: Callable[[TableKey], RankedSpace]) -> Found:
         with self._under_way.setdefault(key.stored(), threading.Lock()):
             if found := self.find(key):
                 return found
             table = solve(key.stored())
-            self._remember(table.key, (table, "computed"), table.rank.size)
+            self._remember(table.key, Found(table, "computed"), table.rank.size)
         if self.save and self.folder is None:
             warn(folders.NO_HOME)
         elif self.save and self.folder:
@@ -75,16 +86,16 @@ class Store:
                 folders.keep(self.folder, table.key, encode(table))
             except OSError as error:
                 warn(f"The table could not be kept in {self.folder}: {error.strerror or error}.")
-        return table.seen_from(key.design), "computed"
+        return Found(table.seen_from(key.design), "computed")
 
     def recall(self, question: Hashable, cells: int, solve: Callable[[], Value]) -> Value:
-        """Something about as large as so many cells of a table, which is never saved."""
+        """Solve once, and remember the result as if it were so many cells of a table."""
         with self._under_way.setdefault(question, threading.Lock()):
             known = self._memory.get(question)
-            return known[0] if known else self._remember(question, solve(), cells)
+            return known.value if known else self._remember(question, solve(), cells)
 
     def once(self, question: Hashable, solve: Callable[[], float]) -> float:
-        """A single limit or p-value, computed only the first time that it is asked for."""
+        """Compute a single limit or p-value only the first time that it is asked for."""
         value = self._values.get(question)
         if value is None:
             if len(self._values) >= _MOST_VALUES:
@@ -94,9 +105,10 @@ class Store:
 
     def _remember(self, question: Hashable, value: Value, cells: int) -> Value:
         with self._lock:
-            self._cells -= self._memory.pop(question, (None, 0))[1]
+            if question in self._memory:
+                self._cells -= self._memory.pop(question).cells
             while self._memory and self._cells + cells > _MOST_CELLS[self.save]:
-                self._cells -= self._memory.pop(next(iter(self._memory)))[1]
+                self._cells -= self._memory.pop(next(iter(self._memory))).cells
             self._cells += cells
-            self._memory[question] = value, cells
+            self._memory[question] = _Remembered(value, cells)
         return value

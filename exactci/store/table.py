@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.model.measures import DIFFERENCE
 from exactci.support.arrays import Floats, Ints
 
@@ -16,7 +16,7 @@ ALGORITHM_VERSION = 1
 
 
 class TableKey(NamedTuple):
-    design: Design
+    design: GridDesign
     alpha: float  # one-sided; a two-sided table misses with 2α in all
     method: str
 
@@ -43,7 +43,7 @@ class RankedSpace:
     two_sided: bool = False
     algorithm_version: int = ALGORITHM_VERSION
 
-    def seen_from(self, design: Design) -> "RankedSpace":
+    def seen_from(self, design: GridDesign) -> "RankedSpace":
         """The same table for the arms in the order that `design` has them."""
         if design == self.key.design:
             return self

@@ -93,24 +93,48 @@ _APPROXIMATE: list[Direct] = [
         designs=(Paired,),
         formula=formulas.lloyd,
     ),
-    *(
-        FormulaLimit(
-            name=f"mover-{name}" + "-phi" * corrected,
-            summary=f"MOVER on {name.title()} limits"
-            + ", corrected correlation" * corrected
-            + "; needs four cells",
-            elsewhere="R: contingencytables::Newcombe_square_and_add_CI_paired_2x2"
-            * (name == "wilson" and corrected),
-            designs=(Paired,),
-            needs_cells=True,
-            formula=partial(formulas.mover, base=base, corrected=corrected),
-        )
-        for name, base in (
-            ("wilson", one_arm.wilson),
-            ("agresti-coull", one_arm.agresti_coull),
-            ("jeffreys", one_arm.jeffreys),
-        )
-        for corrected in (False, True)
+    FormulaLimit(
+        name="mover-wilson",
+        summary="MOVER on Wilson limits; needs four cells",
+        designs=(Paired,),
+        needs_cells=True,
+        formula=partial(formulas.mover, base=one_arm.wilson, corrected=False),
+    ),
+    FormulaLimit(
+        name="mover-wilson-phi",
+        summary="MOVER on Wilson limits, corrected correlation; needs four cells",
+        elsewhere="R: contingencytables::Newcombe_square_and_add_CI_paired_2x2",
+        designs=(Paired,),
+        needs_cells=True,
+        formula=partial(formulas.mover, base=one_arm.wilson, corrected=True),
+    ),
+    FormulaLimit(
+        name="mover-agresti-coull",
+        summary="MOVER on Agresti-Coull limits; needs four cells",
+        designs=(Paired,),
+        needs_cells=True,
+        formula=partial(formulas.mover, base=one_arm.agresti_coull, corrected=False),
+    ),
+    FormulaLimit(
+        name="mover-agresti-coull-phi",
+        summary="MOVER on Agresti-Coull limits, corrected correlation; needs four cells",
+        designs=(Paired,),
+        needs_cells=True,
+        formula=partial(formulas.mover, base=one_arm.agresti_coull, corrected=True),
+    ),
+    FormulaLimit(
+        name="mover-jeffreys",
+        summary="MOVER on Jeffreys limits; needs four cells",
+        designs=(Paired,),
+        needs_cells=True,
+        formula=partial(formulas.mover, base=one_arm.jeffreys, corrected=False),
+    ),
+    FormulaLimit(
+        name="mover-jeffreys-phi",
+        summary="MOVER on Jeffreys limits, corrected correlation; needs four cells",
+        designs=(Paired,),
+        needs_cells=True,
+        formula=partial(formulas.mover, base=one_arm.jeffreys, corrected=True),
     ),
     StatisticLimit(
         name="mee",
@@ -145,27 +169,27 @@ _BUEHLER = [exact_version(base) for base in _APPROXIMATE if not base.needs_cells
 
 # A correction for continuity adds nothing to an order, so these have no exact versions.
 _CORRECTED = [
-    FormulaLimit(name=name, summary=summary, elsewhere=sas, designs=(Independent,), formula=formula)
-    for name, summary, sas, formula in (
-        (
-            "wald-cc",
-            "Wald, corrected for continuity",
-            "SAS: CL=WALD(CORRECT)",
-            formulas.corrected_wald,
-        ),
-        (
-            "newcombe-cc",
-            "MOVER on Wilson limits that are corrected for continuity",
-            "SAS: CL=NEWCOMBE(CORRECT)",
-            partial(formulas.newcombe, base=one_arm.corrected_wilson),
-        ),
-        (
-            "hauck-anderson",
-            "Wald with unbiased variances and a smaller correction",
-            "SAS: CL=HA",
-            formulas.hauck_anderson,
-        ),
-    )
+    FormulaLimit(
+        name="wald-cc",
+        summary="Wald, corrected for continuity",
+        elsewhere="SAS: CL=WALD(CORRECT)",
+        designs=(Independent,),
+        formula=formulas.corrected_wald,
+    ),
+    FormulaLimit(
+        name="newcombe-cc",
+        summary="MOVER on Wilson limits that are corrected for continuity",
+        elsewhere="SAS: CL=NEWCOMBE(CORRECT)",
+        designs=(Independent,),
+        formula=partial(formulas.newcombe, base=one_arm.corrected_wilson),
+    ),
+    FormulaLimit(
+        name="hauck-anderson",
+        summary="Wald with unbiased variances and a smaller correction",
+        elsewhere="SAS: CL=HA",
+        designs=(Independent,),
+        formula=formulas.hauck_anderson,
+    ),
 ]
 
 _SCAS = TailLimit(

@@ -8,9 +8,8 @@ from exactci.methods.exact.conditional_strata import conditional_tail
 from exactci.methods.formulas import one_arm, scas
 from exactci.methods.formulas import strata as stratified
 from exactci.methods.formulas.one_arm import limit_of, tail_of
-from exactci.model.designs import Single
+from exactci.model.designs import Single, Strata
 from exactci.model.measures import DIFFERENCE, ODDS_RATIO, PROPORTION, RATIO
-from exactci.model.strata import Strata
 
 _of_one_arm = partial(FormulaLimit, designs=(Single,), measures=(PROPORTION,))
 
@@ -40,16 +39,29 @@ METHODS: list[Method] = [
         measures=(PROPORTION,),
         tail=tail_of(one_arm.mid_p),
     ),
-    *(
-        _of_one_arm(
-            name=name, summary=summary, elsewhere=f"SAS: BINOMIAL(CL={sas})", formula=limit_of(base)
-        )
-        for name, summary, sas, base in (
-            ("wilson", "Score limits", "WILSON", one_arm.wilson),
-            ("jeffreys", "Quantiles of Jeffreys' posterior", "JEFFREYS", one_arm.jeffreys),
-            ("agresti-coull", "Wald about Wilson's centre", "AC", one_arm.agresti_coull),
-            ("wald", "The estimate plus or minus z standard errors", "WALD", one_arm.wald),
-        )
+    _of_one_arm(
+        name="wilson",
+        summary="Score limits",
+        elsewhere="SAS: BINOMIAL(CL=WILSON)",
+        formula=limit_of(one_arm.wilson),
+    ),
+    _of_one_arm(
+        name="jeffreys",
+        summary="Quantiles of Jeffreys' posterior",
+        elsewhere="SAS: BINOMIAL(CL=JEFFREYS)",
+        formula=limit_of(one_arm.jeffreys),
+    ),
+    _of_one_arm(
+        name="agresti-coull",
+        summary="Wald about Wilson's centre",
+        elsewhere="SAS: BINOMIAL(CL=AC)",
+        formula=limit_of(one_arm.agresti_coull),
+    ),
+    _of_one_arm(
+        name="wald",
+        summary="The estimate plus or minus z standard errors",
+        elsewhere="SAS: BINOMIAL(CL=WALD)",
+        formula=limit_of(one_arm.wald),
     ),
     TailLimit(
         name="scas",
@@ -77,25 +89,29 @@ METHODS: list[Method] = [
         takes_weights=True,
         tail=stratified.score_tail,
     ),
-    *(
-        FormulaLimit(
-            name="mantel-haenszel",
-            summary=f"Wald on the variance of {authors}",
-            elsewhere=elsewhere,
-            designs=(Strata,),
-            measures=(measure,),
-            formula=formula,
-        )
-        for measure, authors, elsewhere, formula in (
-            (DIFFERENCE, "Sato", "SAS: COMMONRISKDIFF(CL=MH)", stratified.sato),
-            (RATIO, "Greenland and Robins", "SAS: CMH", stratified.greenland_robins),
-            (
-                ODDS_RATIO,
-                "Robins, Breslow and Greenland",
-                "SAS: CMH; R: mantelhaen.test",
-                stratified.robins_breslow_greenland,
-            ),
-        )
+    FormulaLimit(
+        name="mantel-haenszel",
+        summary="Wald on the variance of Sato",
+        elsewhere="SAS: COMMONRISKDIFF(CL=MH)",
+        designs=(Strata,),
+        measures=(DIFFERENCE,),
+        formula=stratified.sato,
+    ),
+    FormulaLimit(
+        name="mantel-haenszel",
+        summary="Wald on the variance of Greenland and Robins",
+        elsewhere="SAS: CMH",
+        designs=(Strata,),
+        measures=(RATIO,),
+        formula=stratified.greenland_robins,
+    ),
+    FormulaLimit(
+        name="mantel-haenszel",
+        summary="Wald on the variance of Robins, Breslow and Greenland",
+        elsewhere="SAS: CMH; R: mantelhaen.test",
+        designs=(Strata,),
+        measures=(ODDS_RATIO,),
+        formula=stratified.robins_breslow_greenland,
     ),
     FormulaLimit(
         name="newcombe",

@@ -113,21 +113,32 @@ METHODS: list[Method] = [
         measures=(RATIO, ODDS_RATIO),
         formula=formulas.paired_wald,
     ),
-    *(
-        FormulaLimit(
-            name=name,
-            summary=summary.format(author),
-            elsewhere=f"SAS: CL={sas}",
-            formula=partial(formula, added=added),
-            **scope,
-        )
-        for name, summary, sas, added in (
-            ("wald", "Wald on the log scale ({})", "WALD", 0.0),
-            ("adjusted-log", "{}'s limits with 1/2 added to the counts", "WALDMODIFIED", 0.5),
-        )
-        for author, formula, scope in (
-            ("Katz", formulas.katz, _RISKS),
-            ("Woolf", formulas.woolf, _ODDS),
-        )
+    FormulaLimit(
+        name="wald",
+        summary="Wald on the log scale (Katz)",
+        elsewhere="SAS: CL=WALD",
+        formula=formulas.katz,
+        **_RISKS,
+    ),
+    FormulaLimit(
+        name="wald",
+        summary="Wald on the log scale (Woolf)",
+        elsewhere="SAS: CL=WALD",
+        formula=formulas.woolf,
+        **_ODDS,
+    ),
+    FormulaLimit(
+        name="adjusted-log",
+        summary="Katz's limits with 1/2 added to the counts",
+        elsewhere="SAS: CL=WALDMODIFIED",
+        formula=partial(formulas.katz, added=0.5),
+        **_RISKS,
+    ),
+    FormulaLimit(
+        name="adjusted-log",
+        summary="Woolf's limits with 1/2 added to the counts",
+        elsewhere="SAS: CL=WALDMODIFIED",
+        formula=partial(formulas.woolf, added=0.5),
+        **_ODDS,
     ),
 ]

@@ -5,9 +5,9 @@ limit in that order must allow for event rates that the data rule out. Here the 
 searched only above its own lower limit, whose small error is spent from α.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -17,17 +17,18 @@ from exactci.methods.exact.confidence_box import ConfidenceBox, agreeing_p_value
 from exactci.methods.exact.tail_sets import largest_within, staircase_lower, staircase_p_value
 from exactci.methods.formulas.one_arm import clopper_pearson
 from exactci.model.counts import Sample
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.store.finder import Store
 from exactci.store.table import TableKey
-from exactci.support.arrays import Bools, Floats, Ints
+from exactci.support.arrays import Bools, Floats, Ints, Numbers
 
-# The share of α that is spent.
+# The part of α that is spent.
 _SPENT = 1e-3
 
 
-def _least_rate(design: Design, alpha: float, a: Any, b: Any) -> Any:
-    (n1, n2) = design.sizes
+def _least_rate(design: GridDesign, alpha: float, a: Numbers, b: Numbers) -> Numbers:
+    """Return a lower limit for the greater of the two proportions."""
+    n1, n2 = design.sizes
     error = alpha * _SPENT / 2
     return np.maximum(clopper_pearson(a, n1, error), clopper_pearson(b, n2, error))
 
@@ -36,13 +37,13 @@ def _least_rate(design: Design, alpha: float, a: Any, b: Any) -> Any:
 class BergerBoos(StatisticOrder):
     tightest_for_order = False
 
-    def limit(self, design: Design, alpha: float, a: int, b: int) -> float:
+    def limit(self, design: GridDesign, alpha: float, a: int, b: int) -> float:
         start = self.tail_set(design, alpha, a, b)
         least = float(_least_rate(design, alpha, a, b))
         return staircase_lower(design, start, alpha * (1 - _SPENT), least)
 
     def p_value(
-        self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
+        self, design: GridDesign, alpha: float, null: float, store: Store, a: int, b: int
     ) -> float:
         """The limit's own p-value is 1 wherever its tail set holds the point of all successes.
 
@@ -59,19 +60,19 @@ class BergerBoos(StatisticOrder):
             of_limit = max(2 * gamma + in_box, alpha + gamma)
         return agreeing_p_value(at_null, of_limit, alpha)
 
-    def _own_p_value(self, design: Design, alpha: float, null: float, a: int, b: int) -> float:
+    def _own_p_value(self, design: GridDesign, alpha: float, null: float, a: int, b: int) -> float:
         start = self.tail_set(design, alpha, a, b)
         least = float(_least_rate(design, alpha, a, b))
         return staircase_p_value(design, null, start, least_u=least) + alpha * _SPENT
 
     def exceeds(
-        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+        self, design: GridDesign, alpha: float, sample: Sample, null: float, store: Store
     ) -> Bools:
         """The region grows with the least rate, so only points between its extremes are solved."""
         edge = design.measure.least_above(null)
         sets = partial(self.reaching, design, alpha)
 
-        def region(extreme: Any) -> Bools:
+        def region(extreme: Callable[[Ints], Numbers]) -> Bools:
             least = float(_least_rate(design, alpha, extreme(sample.a), extreme(sample.b)))
             start = largest_within(design, edge, alpha * (1 - _SPENT), sets, least)
             return sample.a >= start[sample.b]

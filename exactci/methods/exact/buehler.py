@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, LEAST_P_VALUE, Tabled, ranks_of
+from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, LEAST_P_VALUE, PointCost, Tabled, ranks_of
 from exactci.methods.direct import Direct, StatisticLimit
 from exactci.methods.exact.lexicographic import nested_p_values
 from exactci.methods.exact.pointwise import PointwiseMethod
 from exactci.methods.exact.tail_sets import largest_within, staircase_lower, staircase_p_value
 from exactci.methods.statistics import LIKELIHOOD_ROOT, TIED_STATISTIC, Statistic, critical_value
 from exactci.model.counts import Sample
-from exactci.model.designs import Design
-from exactci.store.finder import Store
+from exactci.model.designs import GridDesign
+from exactci.store.finder import Source, Store
 from exactci.store.table import RankedSpace, TableKey
 from exactci.support.arrays import Bools, Floats, Ints
 
@@ -28,35 +28,35 @@ _LIMITS_PER_REGION = 12
 
 
 class StaircaseOrder(PointwiseMethod):
-    """An order by a key from -1 to 1, whose tail sets are staircases. It scales."""
+    """An order by a key from -1 to 1 whose tail sets are staircases, which suits any size."""
 
     most_subjects = LARGE_SAMPLE_SUBJECTS
-    microseconds_per_point = (250.0, 10.0)
+    microseconds_per_point = PointCost(250.0, 10.0)
 
     @abstractmethod
-    def reaching(self, design: Design, alpha: float, key: float) -> Ints:
-        """The least a, in each row, of the points of at least this key."""
+    def reaching(self, design: GridDesign, alpha: float, key: float) -> Ints:
+        """Return the least a, in each row, of the points of at least this key."""
 
     @abstractmethod
-    def tail_set(self, design: Design, alpha: float, a: int, b: int) -> Ints:
-        """The same of the points ranked at least as high as (a, b)."""
+    def tail_set(self, design: GridDesign, alpha: float, a: int, b: int) -> Ints:
+        """Return the staircase of the points ranked at least as high as (a, b)."""
 
-    def seconds_per_point(self, design: Design) -> float:
+    def seconds_per_point(self, design: GridDesign) -> float:
         return super().seconds_per_point(design) + 1e-6 * design.subjects
 
-    def seconds_for_region(self, design: Design, alpha: float, store: Store) -> float:
+    def seconds_for_region(self, design: GridDesign, alpha: float, store: Store) -> float:
         return _LIMITS_PER_REGION * self.seconds_per_point(design)
 
-    def limit(self, design: Design, alpha: float, a: int, b: int) -> float:
+    def limit(self, design: GridDesign, alpha: float, a: int, b: int) -> float:
         return staircase_lower(design, self.tail_set(design, alpha, a, b), alpha)
 
     def exceeds(
-        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+        self, design: GridDesign, alpha: float, sample: Sample, null: float, store: Store
     ) -> Bools:
         return sample.a >= self._rejected(design, alpha, null, store)[sample.b]
 
-    def _rejected(self, design: Design, alpha: float, null: float, store: Store) -> Ints:
-        """The staircase of the points whose limit exceeds `null`."""
+    def _rejected(self, design: GridDesign, alpha: float, null: float, store: Store) -> Ints:
+        """Return the staircase of the points whose limit exceeds `null`."""
         edge = design.measure.least_above(null)
         sets = partial(self.reaching, design, alpha)
         solve = partial(largest_within, design, edge, alpha, sets)
@@ -64,20 +64,20 @@ class StaircaseOrder(PointwiseMethod):
 
 
 class SantnerSnell(StaircaseOrder):
-    """By the difference times n1·n2, in integers, so that ties are exact."""
+    """The order is by the difference times n1·n2, in integers, so that ties are exact."""
 
-    def reaching(self, design: Design, alpha: float, key: float) -> Ints:
+    def reaching(self, design: GridDesign, alpha: float, key: float) -> Ints:
         return self._from_scaled(design, math.ceil(key * design.sizes[0] * design.sizes[-1]))
 
-    def tail_set(self, design: Design, alpha: float, a: int, b: int) -> Ints:
+    def tail_set(self, design: GridDesign, alpha: float, a: int, b: int) -> Ints:
         return self._from_scaled(design, a * design.sizes[-1] - b * design.sizes[0])
 
-    def _from_scaled(self, design: Design, least: int) -> Ints:
+    def _from_scaled(self, design: GridDesign, least: int) -> Ints:
         n1, n2 = design.sizes[0], design.sizes[-1]
         return np.clip(-(-(least + n1 * np.arange(n2 + 1)) // n2), 0, n1 + 1)
 
     def p_value(
-        self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
+        self, design: GridDesign, alpha: float, null: float, store: Store, a: int, b: int
     ) -> float:
         return staircase_p_value(design, null, self.tail_set(design, alpha, a, b))
 
@@ -91,21 +91,21 @@ class StatisticOrder(StaircaseOrder):
 
     statistic: Statistic
 
-    def reaching(self, design: Design, alpha: float, key: float) -> Ints:
+    def reaching(self, design: GridDesign, alpha: float, key: float) -> Ints:
         if key <= -1:
             return np.zeros(design.shape[1], np.int64)
         return self.statistic.at_least(design, key, critical_value(alpha))
 
-    def tail_set(self, design: Design, alpha: float, a: int, b: int) -> Ints:
+    def tail_set(self, design: GridDesign, alpha: float, a: int, b: int) -> Ints:
         observed = self.statistic.scaled_limits(design, critical_value(alpha), Sample.at(a, b))[0]
         start = self.reaching(design, alpha, observed - _TIED)
         start[: b + 1] = np.minimum(start[: b + 1], a)  # no rounding may leave the point itself out
         return start
 
     def p_value(
-        self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
+        self, design: GridDesign, alpha: float, null: float, store: Store, a: int, b: int
     ) -> float:
-        """By two keys, as in `two_keys.py`. The second is the likelihood-ratio root."""
+        """Order the rejected points first, and then by the likelihood-ratio root at `null`."""
         rejected = self._rejected(design, alpha, null, store)
         combine = np.maximum if a >= rejected[b] else np.minimum
         as_extreme = LIKELIHOOD_ROOT.as_extreme_as(design, null, a, b)
@@ -119,10 +119,10 @@ class StatisticOrder(StaircaseOrder):
 class AnyOrder(Tabled):
     """An order whose tail sets may have any shape, so that the first crossing of α counts."""
 
-    microseconds_per_point = (40.0, 0.8)
+    microseconds_per_point = PointCost(40.0, 0.8)
 
     @abstractmethod
-    def ranks(self, design: Design, alpha: float) -> Ints: ...
+    def ranks(self, design: GridDesign, alpha: float) -> Ints: ...
 
     def solve(self, key: TableKey) -> RankedSpace:
         rank = self.ranks(key.design, key.alpha)
@@ -131,7 +131,7 @@ class AnyOrder(Tabled):
         lower[mask] = _limits_of(key.design, key.alpha, rank, rank[mask])
         return RankedSpace(key, rank, lower)
 
-    def solve_points(self, design: Design, alpha: float, a: Ints, b: Ints) -> Floats:
+    def solve_points(self, design: GridDesign, alpha: float, a: Ints, b: Ints) -> Floats:
         rank = self.ranks(design, alpha)
         return _limits_of(design, alpha, rank, rank[a, b])
 
@@ -140,28 +140,28 @@ class AnyOrder(Tabled):
 class FormulaOrder(AnyOrder):
     base: Direct
 
-    def ranks(self, design: Design, alpha: float) -> Ints:
+    def ranks(self, design: GridDesign, alpha: float) -> Ints:
         return _ranks_by(partial(self.base.unclipped, design, alpha), design)
 
     def lower(
-        self, design: Design, alpha: float, sample: Sample, store: Store
-    ) -> tuple[Floats, str]:
+        self, design: GridDesign, alpha: float, sample: Sample, store: Store
+    ) -> tuple[Floats, Source]:
         if found := store.find(self.key(design, alpha)):
-            return found[0].lower[sample.a, sample.b], found[1]
+            return found.table.lower[sample.a, sample.b], found.source
         points = design.as_stored(sample.a, sample.b)
         return self.solve_points(design.stored(), alpha, *points), "computed"
 
     def p_values(
-        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+        self, design: GridDesign, alpha: float, sample: Sample, null: float, store: Store
     ) -> Floats:
-        """By two keys. The least staircase around the rejected points stands for them."""
+        """Order the rejected points first. The least staircase around them stands for them."""
         stored = design.stored()
         cells = design.point_count
 
         def solve() -> Floats:
             key = self.key(stored, alpha)
             found = store.find(key)
-            table = found[0] if found else store.recall((key,), cells, partial(self.solve, key))
+            table = found.table if found else store.recall((key,), cells, partial(self.solve, key))
             rejected = table.lower > null
             hull = np.logical_or.accumulate(rejected, axis=0)
             hull = np.logical_or.accumulate(hull[:, ::-1], axis=1)[:, ::-1] & stored.mask()
@@ -184,14 +184,14 @@ def exact_version(base: Direct) -> Tabled:
     return FormulaOrder(name=name, summary=summary, base=base, **scope)
 
 
-def _ranks_by(score: Callable[[Sample], Floats], design: Design, tied: float = _TIED) -> Ints:
+def _ranks_by(score: Callable[[Sample], Floats], design: GridDesign, tied: float = _TIED) -> Ints:
     scores = np.zeros(design.shape)
     points = design.points()
     scores[points] = score(Sample(*points))
     return ranks_of(design, scores, tied)
 
 
-def _limits_of(design: Design, alpha: float, rank: Ints, wanted: Ints) -> Floats:
+def _limits_of(design: GridDesign, alpha: float, rank: Ints, wanted: Ints) -> Floats:
     from exactci.solver.tables.sweep import nested_limits
 
     distinct, back = np.unique(wanted, return_inverse=True)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactci.model.counts import Sample
-from exactci.model.strata import Strata
+from exactci.model.designs import Strata
 from exactci.support.arrays import Floats, Ints
 from exactci.support.bisection import bisect_real
 
@@ -113,7 +113,7 @@ _remembered = lru_cache(maxsize=4)(ConditionalSum)
 
 
 def conditional_sum(design: Strata, a: Ints, b: Ints) -> ConditionalSum:
-    return _remembered(tuple(zip(*design.arms, a.tolist(), b.tolist(), strict=True)))
+    return _remembered(tuple(zip(design.n1, design.n2, a.tolist(), b.tolist(), strict=True)))
 
 
 def conditional_tail(design: Strata, sample: Sample, thetas: Floats) -> Floats:

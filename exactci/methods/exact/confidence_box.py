@@ -14,7 +14,7 @@ import numpy as np
 from exactci.methods.base import LEAST_P_VALUE
 from exactci.methods.statistics import Statistic
 from exactci.model.counts import Sample
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.support.arrays import Bools, Ints
 
 if TYPE_CHECKING:
@@ -39,14 +39,14 @@ class Supremum(NamedTuple):
 class ConfidenceBox:
     """It misses the true parameters with a probability of at most γ, a quarter at each side."""
 
-    design: Design
+    design: GridDesign
     first_low: float
     first_high: float
     second_low: float
     second_high: float
 
     @classmethod
-    def around(cls, design: Design, sample: Sample, gamma: float) -> Self:
+    def around(cls, design: GridDesign, sample: Sample, gamma: float) -> Self:
         """Return the least box that holds the box of every point of the sample."""
         from exactci.solver.probability.binomial import clopper_pearson_hull
 
@@ -107,13 +107,13 @@ class ConfidenceBox:
 
 
 @lru_cache(maxsize=4)
-def _kernel_space(design: Design) -> "SampleSpace":
+def _kernel_space(design: GridDesign) -> "SampleSpace":
     from exactci.solver.probability.sample_space import space_for_probabilities
 
     return space_for_probabilities(design)
 
 
-def boxes_hold(design: Design, sample: Sample, gamma: float, parameters: Supremum) -> Bools:
+def boxes_hold(design: GridDesign, sample: Sample, gamma: float, parameters: Supremum) -> Bools:
     """Tell for each point whether its own box holds these parameters."""
     from exactci.solver.probability.binomial import plausible_counts
 
@@ -126,7 +126,7 @@ def boxes_hold(design: Design, sample: Sample, gamma: float, parameters: Supremu
 
 
 def p_value_at_null(
-    statistic: Statistic, design: Design, null: float, a: int, b: int, gamma: float
+    statistic: Statistic, design: GridDesign, null: float, a: int, b: int, gamma: float
 ) -> float:
     """Return the p-value in the order of the statistic at `null`, which does not depend on α.
 

@@ -10,25 +10,27 @@ from dataclasses import replace
 import numpy as np
 
 from exactci.methods.base import LEAST_P_VALUE
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.model.measures import DIFFERENCE
 from exactci.support.arrays import Bools, Floats, Ints
 
 
-def _plainest(design: Design, null: float) -> tuple[Design, float]:
-    """No effect is one model for every measure, and the difference knows its symmetries."""
+def _plainest(design: GridDesign, null: float) -> tuple[GridDesign, float]:
+    """At no effect every measure has one model, and the difference knows its symmetries."""
     no_effect = null == design.measure.null
     return (replace(design, measure=DIFFERENCE), 0.0) if no_effect else (design, null)
 
 
-def csm_order(design: Design, null: float) -> Ints:
+def csm_order(design: GridDesign, null: float) -> Ints:
     from exactci.solver.tables.nested import csm_ranks
 
     return csm_ranks(*_plainest(design, null))
 
 
-def nested_p_values(design: Design, null: float, rank: Ints, first: Bools | None = None) -> Floats:
-    """For each [a, b], the supremum at `null` of the points up to it. Those in `first` lead."""
+def nested_p_values(
+    design: GridDesign, null: float, rank: Ints, first: Bools | None = None
+) -> Floats:
+    """Return for each [a, b] the supremum at `null` of the points up to it. `first` lead."""
     from exactci.solver.tables.nested import nested_suprema
 
     if first is not None:

@@ -8,8 +8,8 @@ import numpy as np
 
 from exactci.methods.base import LEAST_P_VALUE, Tabled, each_point, ranks_of, refuse_past
 from exactci.model.counts import Sample
-from exactci.model.designs import Design
-from exactci.store.finder import Store
+from exactci.model.designs import GridDesign
+from exactci.store.finder import Source, Store
 from exactci.store.table import MOST_SUBJECTS, RankedSpace, TableKey
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.progress import progress
@@ -24,25 +24,25 @@ class PointwiseMethod(Tabled):
     most_subjects = MOST_SUBJECTS
 
     @abstractmethod
-    def limit(self, design: Design, alpha: float, a: int, b: int) -> float:
-        """One lower limit, rounded outward."""
+    def limit(self, design: GridDesign, alpha: float, a: int, b: int) -> float:
+        """Return one lower limit, rounded outward."""
 
     @abstractmethod
     def p_value(
-        self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
+        self, design: GridDesign, alpha: float, null: float, store: Store, a: int, b: int
     ) -> float: ...
 
     def p_values(
-        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+        self, design: GridDesign, alpha: float, sample: Sample, null: float, store: Store
     ) -> Floats:
         solve = partial(self.p_value, design, alpha, null, store)
         values = each_point(solve, sample, (self, design, alpha, null), store)
         return np.clip(values, LEAST_P_VALUE, 1)
 
-    def seconds(self, design: Design, alpha: float, points: int, store: Store) -> float:
+    def seconds(self, design: GridDesign, alpha: float, points: int, store: Store) -> float:
         return super().seconds(design, alpha, points, store) * min(points / design.point_count, 1)
 
-    def seconds_for_region(self, design: Design, alpha: float, store: Store) -> float:
+    def seconds_for_region(self, design: GridDesign, alpha: float, store: Store) -> float:
         if self.two_sided:
             return self.seconds(design, alpha, design.point_count, store)
         return super().seconds_for_region(design, alpha, store)
@@ -50,27 +50,28 @@ class PointwiseMethod(Tabled):
     def ranks(self, key: TableKey, lower: Floats) -> Ints:
         return ranks_of(key.design, lower)
 
-    def check_size(self, design: Design) -> None:
+    def check_size(self, design: GridDesign) -> None:
         refuse_past(design, self.name, math.inf, self.most_subjects)
 
-    def check_table_size(self, design: Design) -> None:
+    def check_table_size(self, design: GridDesign) -> None:
         refuse_past(design, f"a whole {self.name} table", _MOST_TABLE_POINTS, MOST_SUBJECTS)
 
     def lower(
-        self, design: Design, alpha: float, sample: Sample, store: Store
-    ) -> tuple[Floats, str]:
+        self, design: GridDesign, alpha: float, sample: Sample, store: Store
+    ) -> tuple[Floats, Source]:
         if found := store.find(self.key(design, alpha)):
-            return found[0].lower[sample.a, sample.b], found[1]
+            return found.table.lower[sample.a, sample.b], found.source
         solve = partial(self._limit_as_stored, design, alpha)
         return each_point(solve, sample, (self, design, alpha), store), "computed"
 
-    def _limit_as_stored(self, design: Design, alpha: float, a: int, b: int) -> float:
+    def _limit_as_stored(self, design: GridDesign, alpha: float, a: int, b: int) -> float:
         """Solve the one of two alike problems that a table would hold, to get its very digits."""
         if design != design.stored() or (design.has_twins and a + b > design.sizes[0]):
             a, b = design.swap(a, b)
         return self.limit(design.stored(), alpha, a, b)
 
     def solve(self, key: TableKey) -> RankedSpace:
+        """Solve every point by itself, on all cores. Of two twins, only one is solved."""
         design = key.design
         a, b = design.points()
         own = a + b <= design.sizes[0] if design.has_twins else slice(None)
@@ -90,7 +91,7 @@ class PointwiseMethod(Tabled):
         return RankedSpace(key, self.ranks(key, lower), lower, self.two_sided)
 
     def exceeds(
-        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+        self, design: GridDesign, alpha: float, sample: Sample, null: float, store: Store
     ) -> Bools:
         """One-sided limits rise with a and fall with b, so only the region's boundary is solved."""
         if self.two_sided or store.find(self.key(design, alpha)):

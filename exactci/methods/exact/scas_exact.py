@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.methods.base import LARGE_SAMPLE_SUBJECTS
+from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, PointCost
 from exactci.methods.exact.confidence_box import (
     GAMMA_PER_ALPHA,
     ConfidenceBox,
@@ -24,7 +24,7 @@ from exactci.methods.exact.confidence_box import (
 from exactci.methods.exact.pointwise import PointwiseMethod
 from exactci.methods.statistics import BOUNDED_SKEWNESS, critical_value
 from exactci.model.counts import Sample
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.store.finder import Store
 from exactci.support.arrays import Bools, Ints
 
@@ -44,7 +44,7 @@ class _TailSet(NamedTuple):
     scaled_approximate_limit: float
 
 
-def _tail_set(design: Design, alpha: float, point: Sample, rows: range) -> _TailSet:
+def _tail_set(design: GridDesign, alpha: float, point: Sample, rows: range) -> _TailSet:
     """Return the points ranked at least as high as this one. Outside `rows` it holds more."""
     z = critical_value(alpha)
     approximate = float(BOUNDED_SKEWNESS.scaled_limits(design, z, point)[0])
@@ -59,10 +59,10 @@ def _tail_set(design: Design, alpha: float, point: Sample, rows: range) -> _Tail
 
 class ScasExact(PointwiseMethod):
     most_subjects = LARGE_SAMPLE_SUBJECTS
-    microseconds_per_point = (500.0, 50.0)
+    microseconds_per_point = PointCost(500.0, 50.0)
     tightest_for_order = False
 
-    def limit(self, design: Design, alpha: float, a: int, b: int) -> float:
+    def limit(self, design: GridDesign, alpha: float, a: int, b: int) -> float:
         point = Sample.at(a, b)
         gamma = GAMMA_PER_ALPHA * alpha
         box = ConfidenceBox.around(design, point, gamma)
@@ -71,7 +71,7 @@ class ScasExact(PointwiseMethod):
         return float(design.measure.outward(limit))
 
     def p_value(
-        self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
+        self, design: GridDesign, alpha: float, null: float, store: Store, a: int, b: int
     ) -> float:
         point = Sample.at(a, b)
         gamma = GAMMA_PER_ALPHA * alpha
@@ -81,11 +81,11 @@ class ScasExact(PointwiseMethod):
         at_null = p_value_at_null(BOUNDED_SKEWNESS, design, null, a, b, gamma)
         return agreeing_p_value(at_null, of_limit, alpha)
 
-    def seconds_for_region(self, design: Design, alpha: float, store: Store) -> float:
+    def seconds_for_region(self, design: GridDesign, alpha: float, store: Store) -> float:
         return _LIMITS_PER_REGION * self.seconds_per_point(design)
 
     def exceeds(
-        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+        self, design: GridDesign, alpha: float, sample: Sample, null: float, store: Store
     ) -> Bools:
         """Decide many points at once, by repeatedly deciding one in the middle of the others."""
         edge = design.measure.least_above(null)
@@ -104,7 +104,9 @@ class ScasExact(PointwiseMethod):
         return rejected
 
 
-def _choose_pivot(design: Design, alpha: float, null: float, points: Sample, leeway: float) -> int:
+def _choose_pivot(
+    design: GridDesign, alpha: float, null: float, points: Sample, leeway: float
+) -> int:
     candidates = np.arange(0, len(points.a), len(points.a) // _PIVOT_CANDIDATES + 1)
     excess = BOUNDED_SKEWNESS.values(design, null, points[candidates]) - critical_value(alpha)
     target = min(max(np.sort(excess)[len(excess) // 2], -leeway), leeway)
@@ -112,7 +114,7 @@ def _choose_pivot(design: Design, alpha: float, null: float, points: Sample, lee
 
 
 def _decide_pivot(
-    design: Design, alpha: float, null: float, points: Sample, pivot: int
+    design: GridDesign, alpha: float, null: float, points: Sample, pivot: int
 ) -> tuple[bool, Bools]:
     """Return whether the pivot rejects `null`, and the points that are sure to do the same.
 

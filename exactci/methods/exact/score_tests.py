@@ -2,10 +2,12 @@
 
 import math
 
+from exactci.methods.base import PointCost
 from exactci.methods.exact.pointwise import PointwiseMethod
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.model.rounding import TWO_SIDED_RESERVE
 from exactci.store.finder import Store
+from exactci.support.bisection import bisect_real
 
 # The smallest cell of θ, or of log θ. A two-sided p-value can be nearly flat, which makes small
 # cells costly.
@@ -19,33 +21,38 @@ class InvertedScoreTest(PointwiseMethod):
     tightest_for_order = False
 
     @property
-    def microseconds_per_point(self) -> tuple[float, float]:
-        return 0.0, 340.0 if self.two_sided else 230.0
+    def microseconds_per_point(self) -> PointCost:
+        return PointCost(0.0, 340.0 if self.two_sided else 230.0)
 
-    def limit(self, design: Design, alpha: float, a: int, b: int) -> float:
+    def limit(self, design: GridDesign, alpha: float, a: int, b: int) -> float:
         measure = design.measure
         theta = measure.from_scaled(self._first_accepted(design, alpha, a, b, 1.0))
         return float(measure.outward_jointly(theta) if self.two_sided else measure.outward(theta))
 
     def p_value(
-        self, design: Design, alpha: float, null: float, store: Store, a: int, b: int
+        self, design: GridDesign, alpha: float, null: float, store: Store, a: int, b: int
     ) -> float:
-        """The least α at which every θ up to `null` is rejected."""
+        """Return the least α at which every θ up to `null` is rejected."""
         scaled_null = float(design.measure.to_scaled(null))
 
-        def rejects(error: float) -> bool:
-            return self._first_accepted(design, error, a, b, scaled_null) >= scaled_null
+        def rejects(trial_alpha: float) -> bool:
+            return self._first_accepted(design, trial_alpha, a, b, scaled_null) >= scaled_null
 
         most = (0.5 if self.two_sided else 1.0) * (1 - 1e-6)
         if not rejects(most):
             return 1.0
         low, high = (_LEAST_ERROR, alpha) if rejects(alpha) else (alpha, most)
-        for _ in range(_BISECTIONS):
-            middle = math.sqrt(low * high)
-            low, high = (low, middle) if rejects(middle) else (middle, high)
-        return high
+        logarithms = bisect_real(
+            lambda logarithm: not rejects(math.exp(logarithm)),
+            math.log(low),
+            math.log(high),
+            _BISECTIONS,
+        )
+        return min(math.exp(logarithms.high), high)
 
-    def _first_accepted(self, design: Design, alpha: float, a: int, b: int, end: float) -> float:
+    def _first_accepted(
+        self, design: GridDesign, alpha: float, a: int, b: int, end: float
+    ) -> float:
         from exactci.solver.one_point.inversion import first_accepted
         from exactci.solver.one_point.staircase import new_scan
         from exactci.solver.probability.sample_space import space_for_statistics

@@ -8,9 +8,8 @@ import numpy as np
 from exactci.methods.base import LEAST_P_VALUE, each_point, ranks_of
 from exactci.methods.exact.buehler import AnyOrder
 from exactci.model.counts import Sample
-from exactci.model.designs import Design
-from exactci.store.finder import Store
-from exactci.store.table import RankedSpace
+from exactci.model.designs import GridDesign
+from exactci.store.finder import Found, Source, Store
 from exactci.support.arrays import Floats, Ints
 from exactci.support.errors import InputError
 
@@ -18,22 +17,23 @@ from exactci.support.errors import InputError
 @dataclass(frozen=True, eq=False, kw_only=True)
 class UserOrder(AnyOrder):
     order: Any  # scores indexed [a, b], or a function of a point's counts
-    design: Design | None = None  # if the order is known to be for one design
+    design: GridDesign | None = None  # if the order is known to be for one design
 
-    def check_table_size(self, design: Design) -> None:
+    def check_table_size(self, design: GridDesign) -> None:
         super().check_table_size(design)
         if self.design not in (None, design):
             raise InputError(f"The order is for {self.design}, but the data are {design}.")
 
-    def ranks(self, design: Design, alpha: float) -> Ints:
+    def ranks(self, design: GridDesign, alpha: float) -> Ints:
         scores = self._scores(design)
         if scores.shape != design.shape:
             raise InputError(f"An order for {design} has shape {design.shape}, not {scores.shape}.")
-        for a, b in np.argwhere(np.isnan(scores) & design.mask())[:1].tolist():
-            raise InputError(f"The order has no score at {design.point_name(a, b)}.")
+        unscored = np.argwhere(np.isnan(scores) & design.mask()).tolist()
+        if unscored:
+            raise InputError(f"The order has no score at {design.point_name(*unscored[0])}.")
         return ranks_of(design, scores)
 
-    def _scores(self, design: Design) -> Floats:
+    def _scores(self, design: GridDesign) -> Floats:
         scores = self.order
         if callable(self.order):
             scores = np.full(design.shape, np.nan, object)
@@ -45,17 +45,20 @@ class UserOrder(AnyOrder):
         except (TypeError, ValueError):
             raise InputError("An order must be an array or a function of numeric scores.") from None
 
-    def table(self, design: Design, alpha: float, store: Store) -> tuple[RankedSpace, str]:
+    def table(self, design: GridDesign, alpha: float, store: Store) -> Found:
         self.check_table_size(design)
-        return self.solve(self.key(design, alpha)), "computed"
+        key = self.key(design, alpha)
+        return Found(
+            store.recall((self, key), design.point_count, lambda: self.solve(key)), "computed"
+        )
 
     def lower(
-        self, design: Design, alpha: float, sample: Sample, store: Store
-    ) -> tuple[Floats, str]:
+        self, design: GridDesign, alpha: float, sample: Sample, store: Store
+    ) -> tuple[Floats, Source]:
         return self.solve_points(design, alpha, sample.a, sample.b), "computed"
 
     def p_values(
-        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+        self, design: GridDesign, alpha: float, sample: Sample, null: float, store: Store
     ) -> Floats:
         from exactci.solver.tables.sweep import supremum_up_to
 
@@ -68,6 +71,6 @@ class UserOrder(AnyOrder):
         return np.clip(values, LEAST_P_VALUE, 1)
 
 
-def user_order(order: Any, design: Design | None = None) -> UserOrder:
+def user_order(order: Any, design: GridDesign | None = None) -> UserOrder:
     summary = "Exact limits in your own order"
     return UserOrder(name="buehler-user", summary=summary, order=order, design=design)

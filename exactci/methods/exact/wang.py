@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from exactci.methods.base import Tabled, ranks_of, refuse_past
+from exactci.methods.base import PointCost, Tabled, ranks_of, refuse_past
 from exactci.methods.exact.lexicographic import csm_order, nested_p_values
 from exactci.model.counts import Sample
-from exactci.model.designs import Design
-from exactci.store.finder import Store
+from exactci.model.designs import GridDesign
+from exactci.store.finder import Source, Store
 from exactci.store.table import MOST_SUBJECTS, RankedSpace, TableKey
 from exactci.support.arrays import Bools, Floats
 
@@ -23,24 +23,24 @@ _SHARE_RANKED = 0.55
 
 
 class Wang(Tabled):
-    microseconds_per_point = (17.0, 0.25)
+    microseconds_per_point = PointCost(17.0, 0.25)
 
     def solve(self, key: TableKey) -> RankedSpace:
         return _inductive_table(key)
 
-    def seconds(self, design: Design, alpha: float, points: int, store: Store) -> float:
+    def seconds(self, design: GridDesign, alpha: float, points: int, store: Store) -> float:
         return super().seconds(design, alpha, points, store) * (1 if store.save else _SHARE_RANKED)
 
     def lower(
-        self, design: Design, alpha: float, sample: Sample, store: Store
-    ) -> tuple[Floats, str]:
+        self, design: GridDesign, alpha: float, sample: Sample, store: Store
+    ) -> tuple[Floats, Source]:
         if (ranking := self._unkept(design, alpha, store)) is None:
             return super().lower(design, alpha, sample, store)
         limits = ranking.limits_of(*design.as_stored(sample.a, sample.b))
         return design.measure.outward(limits), "computed"
 
     def exceeds(
-        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+        self, design: GridDesign, alpha: float, sample: Sample, null: float, store: Store
     ) -> Bools:
         if (ranking := self._unkept(design, alpha, store)) is None:
             return super().exceeds(design, alpha, sample, null, store)
@@ -48,9 +48,9 @@ class Wang(Tabled):
         return design.measure.outward(limits) > null
 
     def p_values(
-        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+        self, design: GridDesign, alpha: float, sample: Sample, null: float, store: Store
     ) -> Floats:
-        """In the design that is stored, so that both orders of the arms break ties alike."""
+        """The stored design is used, so that both orders of the arms break ties alike."""
         stored = design.stored()
 
         def solve() -> Floats:
@@ -62,8 +62,8 @@ class Wang(Tabled):
         everywhere = store.recall((self, stored, alpha, null), stored.point_count, solve)
         return everywhere[design.as_stored(sample.a, sample.b)]
 
-    def _unkept(self, design: Design, alpha: float, store: Store) -> "Ranking | None":
-        """The order, if it has no table and will get none. It then need not be finished."""
+    def _unkept(self, design: GridDesign, alpha: float, store: Store) -> "Ranking | None":
+        """Return the order if it has no table and will get none. It then need not be finished."""
         if store.save or store.find(self.key(design, alpha)):
             return None
         from exactci.solver.tables.inductive import Ranking
@@ -74,10 +74,10 @@ class Wang(Tabled):
 
 
 class WangRefined(Tabled):
-    microseconds_per_point = (100.0, 110.0)
+    microseconds_per_point = PointCost(100.0, 110.0)
     tightest_for_order = False
 
-    def check_table_size(self, design: Design) -> None:
+    def check_table_size(self, design: GridDesign) -> None:
         refuse_past(design, self.name, _MOST_REFINED_POINTS, MOST_SUBJECTS)
 
     def solve(self, key: TableKey) -> RankedSpace:
@@ -91,7 +91,7 @@ class WangRefined(Tabled):
         return RankedSpace(key, ranks_of(design, lower), lower, two_sided=True)
 
     def p_values(
-        self, design: Design, alpha: float, sample: Sample, null: float, store: Store
+        self, design: GridDesign, alpha: float, sample: Sample, null: float, store: Store
     ) -> Floats:
         """Rejected points come first, and then the lesser of the two one-sided CSM p-values."""
         stored = design.stored()
@@ -99,9 +99,9 @@ class WangRefined(Tabled):
         mirrored_null = float(stored.measure.reflect(null))
 
         @cache
-        def one_side(each: Design, theta: float) -> tuple[Floats, Bools]:
+        def one_side(each: GridDesign, theta: float) -> tuple[Floats, Bools]:
             csm = nested_p_values(each, theta, csm_order(each, theta))
-            return csm, self.table(each, alpha, store)[0].lower > theta
+            return csm, self.table(each, alpha, store).table.lower > theta
 
         def solve() -> Floats:
             mirror = stored.mirror(*np.indices(stored.shape))

@@ -1,7 +1,5 @@
 """Closed-form lower limits of the difference at a one-sided error α, before clipping."""
 
-from typing import Any
-
 import numpy as np
 
 from exactci.methods.formulas.one_arm import (
@@ -11,12 +9,15 @@ from exactci.methods.formulas.one_arm import (
     wilson,
 )
 from exactci.model.counts import Sample
-from exactci.model.designs import Design, Paired
-from exactci.support.arrays import Floats
+from exactci.model.designs import GridDesign, Paired
+from exactci.support.arrays import Floats, Numbers
 
 
-def wald(design: Design, alpha: Any, sample: Sample, added: float = 0.0) -> Floats:
-    """With `added` in the cells of a and b; if any is added, two subjects join each size."""
+def wald(design: GridDesign, alpha: Numbers, sample: Sample, added: float = 0.0) -> Floats:
+    """Return the estimate less z standard errors.
+
+    `added` joins the counts a and b. If anything is added, two subjects join each size.
+    """
     a, b = sample.a + added, sample.b + added
     n1, n2 = (design.sizes[i] + (2.0 if added else 0.0) for i in (0, -1))
     if isinstance(design, Paired):
@@ -26,12 +27,14 @@ def wald(design: Design, alpha: Any, sample: Sample, added: float = 0.0) -> Floa
     return (a * n2 - b * n1) / (n1 * n2) - normal_quantile(alpha) * np.sqrt(variance)
 
 
-def armitage_berry(design: Design, alpha: Any, sample: Sample) -> Floats:
+def armitage_berry(design: GridDesign, alpha: Numbers, sample: Sample) -> Floats:
+    """Return (2·L - 1)·k/n, where L is the exact limit for a of the k discordant pairs."""
     discordant = sample.a + sample.b
     return (2 * clopper_pearson(sample.a, discordant, alpha) - 1) * discordant / design.subjects
 
 
-def lloyd(design: Design, alpha: Any, sample: Sample) -> Floats:
+def lloyd(design: GridDesign, alpha: Numbers, sample: Sample) -> Floats:
+    """Return Armitage and Berry's limit, with an exact limit for k/n too."""
     n = design.subjects
     discordant = sample.a + sample.b
     gamma = alpha / 3
@@ -40,12 +43,12 @@ def lloyd(design: Design, alpha: Any, sample: Sample) -> Floats:
     return excess * np.where(excess < 0, most, clopper_pearson(discordant, n, gamma))
 
 
-def corrected_wald(design: Design, alpha: Any, sample: Sample) -> Floats:
+def corrected_wald(design: GridDesign, alpha: Numbers, sample: Sample) -> Floats:
     return wald(design, alpha, sample) - (1 / design.sizes[0] + 1 / design.sizes[1]) / 2
 
 
-def hauck_anderson(design: Design, alpha: Any, sample: Sample) -> Floats:
-    """An arm of one subject has no variance to estimate, and leaves the limit open."""
+def hauck_anderson(design: GridDesign, alpha: Numbers, sample: Sample) -> Floats:
+    """Return Wald's limit on unbiased variances, less 1/(2·min n). An arm of one leaves it open."""
     if min(design.sizes) == 1:
         return np.full(len(sample.a), -1.0)
     arms = zip((sample.a, sample.b), design.sizes, strict=True)
@@ -54,13 +57,17 @@ def hauck_anderson(design: Design, alpha: Any, sample: Sample) -> Floats:
     return estimate - normal_quantile(alpha) * spread - 1 / (2 * min(design.sizes))
 
 
-def newcombe(design: Design, alpha: Any, sample: Sample, base: ProportionLimit = wilson) -> Floats:
+def newcombe(
+    design: GridDesign, alpha: Numbers, sample: Sample, base: ProportionLimit = wilson
+) -> Floats:
+    """Return the MOVER limit of independent arms (Newcombe 1998)."""
     return _recover_variance(base, alpha, sample.a, sample.b, design, 0.0)
 
 
 def mover(
-    design: Design, alpha: Any, sample: Sample, base: ProportionLimit, corrected: bool
+    design: GridDesign, alpha: Numbers, sample: Sample, base: ProportionLimit, corrected: bool
 ) -> Floats:
+    """Return the MOVER limit of pairs, with their sample correlation (Tang and others 2010)."""
     assert sample.n11 is not None
     n = design.subjects
     n11 = sample.n11
@@ -82,8 +89,14 @@ def mover(
 
 
 def _recover_variance(
-    base: ProportionLimit, alpha: Any, x1: Any, x2: Any, design: Design, correlation: Any
+    base: ProportionLimit,
+    alpha: Numbers,
+    x1: Numbers,
+    x2: Numbers,
+    design: GridDesign,
+    correlation: Numbers,
 ) -> Floats:
+    """Return d - √(g² + h² - 2rgh), where g and h reach from each proportion to its own limit."""
     n1, n2 = design.sizes[0], design.sizes[-1]
     below = x1 / n1 - base(x1, n1, alpha)
     above = (n2 - x2) / n2 - base(n2 - x2, n2, alpha)

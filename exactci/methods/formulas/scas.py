@@ -10,7 +10,7 @@ import numpy as np
 from exactci.methods.formulas.one_arm import normal_tail
 from exactci.methods.statistics import constrained_fits
 from exactci.model.counts import Sample
-from exactci.model.designs import Design, Independent
+from exactci.model.designs import GridDesign, Independent
 from exactci.model.measures import ODDS_RATIO, quotient
 from exactci.support.arrays import Floats
 
@@ -31,7 +31,7 @@ def corrected_tail(score: Floats, variance: Floats, third_moment: Floats) -> Flo
     return normal_tail(np.where(varies, z, np.where(conclusive, np.copysign(np.inf, score), 0.0)))
 
 
-def two_group_tail(design: Design, sample: Sample, theta: Floats) -> Floats:
+def two_group_tail(design: GridDesign, sample: Sample, theta: Floats) -> Floats:
     """The variance is multiplied by N/(N - 1), for all N subjects or all N pairs."""
     n1, n2 = design.sizes[0], design.sizes[-1]
     fit = constrained_fits(design, n1, n2, sample, theta)

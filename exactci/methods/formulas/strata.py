@@ -1,27 +1,25 @@
 """Lower limits and tails over strata. A sample has a row for each table of strata."""
 
-from typing import Any
-
 import numpy as np
 
 from exactci.methods.formulas.one_arm import normal_quantile, normal_tail, wilson
 from exactci.methods.formulas.ratios import log_wald
 from exactci.methods.statistics import Moments, constrained_fits
 from exactci.model.counts import Sample
-from exactci.model.designs import Independent
+from exactci.model.designs import Independent, Strata
 from exactci.model.measures import quotient
-from exactci.model.strata import Strata
-from exactci.support.arrays import Floats, Ints
+from exactci.support.arrays import Floats, Ints, Numbers
 
 
 def fits(design: Strata, a: Ints, b: Ints, theta: float) -> Moments:
     """Return the score of each stratum at θ, with its moments."""
     n1, n2 = design.arm_sizes
-    one_stratum = Independent(design.sizes, design.measure)
-    return constrained_fits(one_stratum, n1, n2, Sample(a, b), theta)
+    any_stratum = Independent((1, 1), design.measure)
+    return constrained_fits(any_stratum, n1, n2, Sample(a, b), theta)
 
 
 def score_tail(design: Strata, sample: Sample, thetas: Floats) -> Floats:
+    """Return the normal tail of ΣwS/√(Σw²·V·N/(N - 1)) (Miettinen and Nurminen 1985)."""
     total = sum(design.arm_sizes)
     weights = design.weights
     z = []
@@ -33,8 +31,9 @@ def score_tail(design: Strata, sample: Sample, thetas: Floats) -> Floats:
     return normal_tail(np.array(z))
 
 
-def sato(design: Strata, alpha: Any, sample: Sample) -> Floats:
-    (n1, n2) = design.arm_sizes
+def sato(design: Strata, alpha: Numbers, sample: Sample) -> Floats:
+    """Return the limit of Mantel and Haenszel's difference, on the variance of Sato (1989)."""
+    n1, n2 = design.arm_sizes
     a = sample.a
     b = sample.b
     total = n1 + n2
@@ -45,39 +44,45 @@ def sato(design: Strata, alpha: Any, sample: Sample) -> Floats:
     return estimate - normal_quantile(alpha) * spread
 
 
-def greenland_robins(design: Strata, alpha: Any, sample: Sample) -> Floats:
-    (n1, n2) = design.arm_sizes
-    a = sample.a
-    b = sample.b
+def greenland_robins(design: Strata, alpha: Numbers, sample: Sample) -> Floats:
+    """Return the limit of the risk ratio on the variance of Greenland and Robins (1985)."""
+    n1, n2 = design.arm_sizes
+    a, b = sample.a, sample.b
     total = n1 + n2
-    above, below = ((term / total).sum(axis=1) for term in (a * n2, b * n1))
+    numerator = (a * n2 / total).sum(axis=1)
+    denominator = (b * n1 / total).sum(axis=1)
     spread = ((n1 * n2 * (a + b) - a * b * total) / total**2).sum(axis=1)
-    return log_wald(quotient(above, below), quotient(spread, above * below), alpha)
+    variance = quotient(spread, numerator * denominator)
+    return log_wald(quotient(numerator, denominator), variance, alpha)
 
 
-def robins_breslow_greenland(design: Strata, alpha: Any, sample: Sample) -> Floats:
-    (n1, n2) = design.arm_sizes
-    a = sample.a
-    b = sample.b
+def robins_breslow_greenland(design: Strata, alpha: Numbers, sample: Sample) -> Floats:
+    """Return the limit of the odds ratio on the variance of Robins, Breslow and Greenland (1986).
+
+    In their letters, it is Σ (P/ΣR + Q/ΣS)·(R/ΣR + S/ΣS)/2.
+    """
+    n1, n2 = design.arm_sizes
+    a, b = sample.a, sample.b
     total = n1 + n2
-    above = a * (n2 - b) / total
-    below = b * (n1 - a) / total
-    diagonal = (a + n2 - b) / total
-    shares = [quotient(term, term.sum(axis=1, keepdims=True)) for term in (above, below)]
-    parts = quotient(diagonal, above.sum(axis=1, keepdims=True))
-    others = quotient(1 - diagonal, below.sum(axis=1, keepdims=True))
+    r = a * (n2 - b) / total
+    s = b * (n1 - a) / total
+    p = (a + n2 - b) / total
+    sum_r = r.sum(axis=1, keepdims=True)
+    sum_s = s.sum(axis=1, keepdims=True)
     with np.errstate(invalid="ignore"):  # an empty sum leaves the limit open
-        variance = ((parts + others) * sum(shares)).sum(axis=1) / 2
-    return log_wald(design.estimate(a, b), variance, alpha)
+        terms = (quotient(p, sum_r) + quotient(1 - p, sum_s)) * (
+            quotient(r, sum_r) + quotient(s, sum_s)
+        )
+    return log_wald(design.estimate(a, b), terms.sum(axis=1) / 2, alpha)
 
 
-def yan_su(design: Strata, alpha: Any, sample: Sample) -> Floats:
-    """Newcombe's limit, on each arm's weighted mean of Wilson limits."""
+def yan_su(design: Strata, alpha: Numbers, sample: Sample) -> Floats:
+    """Return Newcombe's limit on each arm's weighted mean of Wilson limits (Yan and Su 2010)."""
     weights = design.weights
-    (n1, n2) = design.arm_sizes
+    n1, n2 = design.arm_sizes
     z = normal_quantile(alpha) * np.ones(len(sample.a))
 
-    def variance_at_limit(x: Any, n: Floats) -> Floats:
+    def variance_at_limit(x: Numbers, n: Floats) -> Floats:
         own = x / n * (1 - x / n) / n
         # If no stratum varies, the variances are those of one common proportion.
         own = np.where(own.any(axis=1, keepdims=True), own, 1 / n)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.solver.numeric.elementary import log
 from exactci.solver.numeric.peaks import PAD, SCRATCH, cell_ceiling, cell_peak, reflect_ends
 from exactci.solver.probability.grids import nuisance_grid
@@ -41,7 +41,7 @@ class Scan(NamedTuple):
     first: int  # the coarse cells before this one are not searched
 
 
-def new_scan(design: Design, staircases: int = 1, least_u: float = 0.0) -> Scan:
+def new_scan(design: GridDesign, staircases: int = 1, least_u: float = 0.0) -> Scan:
     cells = nuisance_grid(design).nodes // 2
     return Scan(
         space=space_for_probabilities(design),

@@ -9,7 +9,7 @@ import math
 from statistics import NormalDist
 from typing import NamedTuple
 
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.solver.numeric.lanes import LANES
 from exactci.solver.probability.sample_space import parametrisation_of
 
@@ -30,7 +30,7 @@ class NuisanceGrid(NamedTuple):
     logit_reach: float = 0.0
 
 
-def nuisance_grid(design: Design, log_theta: float = 0.0, least: float = 1.0) -> NuisanceGrid:
+def nuisance_grid(design: GridDesign, log_theta: float = 0.0, least: float = 1.0) -> NuisanceGrid:
     """Five nodes to a σ: a 16-point polynomial then errs by 4e-11. Logits have four.
 
     Beyond their reach, for any θ up to e^log_theta, all but one point are less likely than `least`.
@@ -42,7 +42,7 @@ def nuisance_grid(design: Design, log_theta: float = 0.0, least: float = 1.0) ->
     return NuisanceGrid(LANES * math.ceil(steps / LANES), float(reach))
 
 
-def theta_grid(design: Design, alpha: float, least: float) -> tuple[int, float]:
+def theta_grid(design: GridDesign, alpha: float, least: float) -> tuple[int, float]:
     """The windows on each side of the null, and the reach of log θ if they are even in that.
 
     Below that reach, the points with a positive estimate are less likely than `least`.

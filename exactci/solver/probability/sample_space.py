@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.solver.numeric.elementary import exp, log, quarter_sine
 from exactci.solver.probability.fits import FIT
 from exactci.solver.probability.maps import MAP, PARAMETRISATIONS, MappedCells, Parametrisation
@@ -35,21 +35,21 @@ class SampleSpace(NamedTuple):
     logit_reach: float  # the nuisance's logit runs over ± this; if it is 0, u = sin²(πs/2)
 
 
-def parametrisation_of(design: Design) -> Parametrisation:
+def parametrisation_of(design: GridDesign) -> Parametrisation:
     return PARAMETRISATIONS["paired" if design.overlap else "independent", design.measure.name]
 
 
-def _bare_space(design: Design) -> SampleSpace:
+def _bare_space(design: GridDesign) -> SampleSpace:
     n1, n2 = design.sizes[0], design.sizes[-1]
     return SampleSpace(design.overlap, n1, n2, np.empty(0), 0, 0, design.measure.log_reach, 0.0)
 
 
-def space_for_statistics(design: Design) -> SampleSpace:
+def space_for_statistics(design: GridDesign) -> SampleSpace:
     """A space for the statistics alone, which need no log-factorials, so any size will do."""
     return _bare_space(design)._replace(fit=FIT.address_of(parametrisation_of(design).fit))
 
 
-def space_for_probabilities(design: Design, logit_reach: float = 0.0) -> SampleSpace:
+def space_for_probabilities(design: GridDesign, logit_reach: float = 0.0) -> SampleSpace:
     """A space for probabilities."""
     log_factorial = np.zeros(design.subjects + 1)
     _fill_log_factorials(log_factorial)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.solver.numeric import chebyshev
 from exactci.solver.numeric.chebyshev import ORDER
 from exactci.solver.numeric.tournament import key_of, new_tournament, next_reaching, set_key
@@ -83,7 +83,7 @@ class _Order(NamedTuple):
 class Ranking:
     """The inductive order of a design, taken only as far down as it is asked for."""
 
-    def __init__(self, design: Design, alpha: float) -> None:
+    def __init__(self, design: GridDesign, alpha: float) -> None:
         self.design = design
         self._window = new_window(design, alpha, alpha)
         self._index = self._window.per_side

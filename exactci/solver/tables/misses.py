@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from exactci.model.counts import Sample
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.solver.numeric.chebyshev import NODES, ORDER, TO_SERIES, value_and_slope
 from exactci.solver.numeric.lanes import LANES, add_row, lane_sum, load, no_sums, spread, store_sums
 from exactci.solver.tables.sweep import Sweep, highest, supremum_at
@@ -44,12 +44,12 @@ class _Steps(NamedTuple):
 
 
 def misses(
-    design: Design, outcomes: Sample, share: Floats, limits: tuple[Floats, Floats], trace: bool
+    design: GridDesign, outcomes: Sample, share: Floats, limits: tuple[Floats, Floats], trace: bool
 ) -> Misses:
     """Each outcome is a `share` of the probability of its point (a, b), with its own interval."""
     a = outcomes.a
     b = outcomes.b
-    (lower, upper) = limits
+    lower, upper = limits
     members = np.zeros(design.shape)
     measure = design.measure
     np.add.at(members, (a, b), share * (lower > measure.lowest))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.solver.numeric.elementary import exp
 from exactci.solver.numeric.peaks import PAD, SCRATCH, highest_peak, reflect_ends
 from exactci.solver.numeric.tournament import key_of, new_tournament, next_reaching, set_key
@@ -44,7 +44,7 @@ class _Row(NamedTuple):
     powers: Floats
 
 
-def _new_row(design: Design, theta: float) -> _Row:
+def _new_row(design: GridDesign, theta: float) -> _Row:
     distance, complement = map(float, design.measure.coordinates(theta))
     nodes, reach = nuisance_grid(design, -math.log(complement), math.exp(_LEAST_LOG_PEAK))
     rows = (np.zeros(nodes + 2 * PAD) for _ in range(2))
@@ -53,7 +53,7 @@ def _new_row(design: Design, theta: float) -> _Row:
     return _Row(space, distance, complement, logs, next(rows), next(rows), np.zeros(SCRATCH))
 
 
-def nested_suprema(design: Design, theta: float, rank: Ints) -> Floats:
+def nested_suprema(design: GridDesign, theta: float, rank: Ints) -> Floats:
     """For each [a, b], the supremum at θ of the points whose rank is from 1 to its own."""
     a, b = design.points()
     rising = np.argsort(rank[a, b], kind="stable")
@@ -64,7 +64,7 @@ def nested_suprema(design: Design, theta: float, rank: Ints) -> Floats:
     return suprema
 
 
-def csm_ranks(design: Design, theta: float) -> Ints:
+def csm_ranks(design: GridDesign, theta: float) -> Ints:
     """A staircase that grows always by the point that keeps its supremum at θ least."""
     row = _new_row(design, theta)
     columns = design.shape[0]

@@ -15,14 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.model.rounding import TWO_SIDED_RESERVE
 from exactci.solver.tables.sweep import Sweep, first_crossing
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.progress import progress
 
 Point = tuple[int, int]
-LowerLimits = Mapping[Design, Floats]  # [a, b], of a design and of its mirror image
+LowerLimits = Mapping[GridDesign, Floats]  # [a, b], of a design and of its mirror image
 
 # Later passes move a few limits each; any number of passes is valid.
 _MOST_PASSES = 12
@@ -66,7 +66,7 @@ def refine(given: LowerLimits, alpha: float) -> LowerLimits:
 class _Pass:
     """One walk over θ for one design. It raises that design's lower limits in place."""
 
-    def __init__(self, design: Design, limits: LowerLimits, alpha: float) -> None:
+    def __init__(self, design: GridDesign, limits: LowerLimits, alpha: float) -> None:
         self.design = design
         self.measure = design.measure
         self.alpha = alpha

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.solver.numeric import chebyshev
 from exactci.solver.numeric.chebyshev import ORDER, TO_SERIES
 from exactci.solver.numeric.lanes import LANES, larger, largest, load, spread
@@ -43,7 +43,7 @@ _LEFT_OUT = 1e-8
 class Sweep:
     """A window that moves upward, with the weight of every point in its set."""
 
-    def __init__(self, design: Design, alpha: float, members: np.ndarray) -> None:
+    def __init__(self, design: GridDesign, alpha: float, members: np.ndarray) -> None:
         self.design = design
         self.window = new_window(design, alpha, _LEFT_OUT)
         self.members = np.array(members.T, dtype=float, order="C")
@@ -158,7 +158,7 @@ def highest(window: Window, start: float, end: float, floor: float) -> tuple[flo
     return best, best_t, best_peak
 
 
-def nested_limits(design: Design, alpha: float, rank: np.ndarray, ranks: Ints) -> Floats:
+def nested_limits(design: GridDesign, alpha: float, rank: np.ndarray, ranks: Ints) -> Floats:
     """L of the set of points with rank in 1..r, for each r in the rising array `ranks`."""
     limits = np.full(len(ranks), design.measure.lowest)
     # A set that holds the lowest point has the lowest limit, and its probability would swamp α.
@@ -188,7 +188,7 @@ def nested_limits(design: Design, alpha: float, rank: np.ndarray, ranks: Ints) -
     return limits
 
 
-def supremum_up_to(design: Design, alpha: float, members: np.ndarray, theta: float) -> float:
+def supremum_up_to(design: GridDesign, alpha: float, members: np.ndarray, theta: float) -> float:
     """The set's greatest probability over every nuisance and every value up to θ."""
     sweep = Sweep(design, alpha, members)
     best = 0.0

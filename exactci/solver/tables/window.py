@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.solver.numeric import chebyshev
 from exactci.solver.numeric.chebyshev import ORDER, TO_SERIES
 from exactci.solver.numeric.elementary import exp, quarter_sine
@@ -66,7 +66,7 @@ class Window(NamedTuple):
     weights: Floats
 
 
-def new_window(design: Design, alpha: float, least: float) -> Window:
+def new_window(design: GridDesign, alpha: float, least: float) -> Window:
     """Parameters at which all that matters is less likely than `least` may be left out."""
     per_side, log_reach = theta_grid(design, alpha, least)
     nodes, logit_reach = nuisance_grid(design, log_reach, least)
@@ -113,7 +113,7 @@ def distance_per_t(window: Window, t: float) -> float:
     return per_x / (2 * window.per_side)
 
 
-def theta_of(design: Design, window: Window, t: float) -> float:
+def theta_of(design: GridDesign, window: Window, t: float) -> float:
     x = window.middle[0] + t / (2 * window.per_side)
     if window.log_reach:
         return math.exp(x * window.log_reach)
@@ -122,7 +122,7 @@ def theta_of(design: Design, window: Window, t: float) -> float:
     return float(design.measure.from_coordinates(sine * abs(sine), cosine * cosine))
 
 
-def t_of(design: Design, window: Window, theta: Any) -> Any:
+def t_of(design: GridDesign, window: Window, theta: Any) -> Any:
     """Clipped to the window."""
     if window.log_reach:
         x = design.measure.to_scaled(theta) * design.measure.log_reach / window.log_reach
