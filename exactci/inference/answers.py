@@ -1,142 +1,144 @@
-"""The result's columns for rows of counts, which may be of many designs."""
+"""The answers to a query: as columns for many rows of counts, and as one `Answer` for each row."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from exactci.inference.query import Query
-from exactci.methods.registry import AUTO
-from exactci.model.alignment import aligned
-from exactci.model.counts import Columns, Layout
-from exactci.model.designs import Design
-from exactci.model.numbers import whole_numbers
-from exactci.store.finder import Store
-from exactci.support.arrays import Ints
-from exactci.support.errors import InputError
-from exactci.support.progress import announce
-from exactci.support.threads import side_by_side, wall_seconds
+from exactci.inference.hypotheses import Decision
+from exactci.inference.limits import Limits
+from exactci.inference.query import FIELDS_BY_ARM, LIMIT_FIELDS, NNT_FIELDS, Query
+from exactci.methods.base import Method
+from exactci.methods.named_test import NamedTest
+from exactci.model.counts import Arm, Columns
+from exactci.model.measures import quotient
+from exactci.store.finder import Source
+from exactci.support.arrays import Floats, Ints, Objects
 
 
-def count_arrays(names: Sequence[str], given: Sequence[Any]) -> tuple[Columns, tuple[int, ...]]:
-    """Flat columns of whole numbers, and their common shape."""
-    arrays = list(map(whole_numbers, names, aligned(names, given)))
-    try:
-        broadcast = np.broadcast_arrays(*arrays)
-    except ValueError:
-        shapes = ", ".join(str(array.shape) for array in arrays)
-        raise InputError(f"The counts have shapes that do not fit together: {shapes}.") from None
-    counts = {name: array.ravel() for name, array in zip(names, broadcast, strict=True)}
-    return counts, broadcast[0].shape
+def number_needed_to_treat(difference: Limits) -> Limits:
+    """Return the inverse of a difference. A limit of 0 is approached from inside the interval."""
+    upper_from_below = -(0.0 - difference.upper)  # -0.0 where the limit is 0
+    return Limits(
+        estimate=quotient(1.0, difference.estimate),
+        lower=quotient(1.0, upper_from_below),
+        upper=quotient(1.0, difference.lower),
+    )
 
 
-def checked_counts(layout: Layout, given: Sequence[Any]) -> tuple[Columns, tuple[int, ...]]:
-    counts, shape = count_arrays(layout.names, given)
-    for broken, message in layout.faults(counts):
-        if broken.any():
-            row = int(np.argmax(broken))
-            raise InputError((f"At position {row}: " if shape else "") + message(row))
-    return counts, shape
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    """The answer for one row of counts."""
+
+    query: Query  # with the method that was used
+    counts: Mapping[str, float]  # as they were given
+    arms: Sequence[Arm]  # empty for three paired counts
+    strata: int | None
+    limits: Limits
+    source: Source
+    decision: Decision | None
+    named_p_values: Mapping[NamedTest, float]
+    arm_limits: Sequence[Limits]
+
+    @property
+    def exact(self) -> bool:
+        return self.query.method.exact
 
 
+@dataclass(kw_only=True)
 class Answers:
-    """Making one only checks the rows, and fills `refused`."""
+    """Every array has an entry for each row. A row that was refused keeps its blanks."""
 
-    def __init__(self, layout: Layout, counts: Columns, query: Query) -> None:
-        query.check_cells(layout.has_margins)
-        self.layout = layout
-        self.counts = counts
-        self.query = query
-        self.sample = layout.sample(counts)
-        self.refused: list[tuple[Ints, InputError]] = []
-        self._sound = np.ones(len(self.sample.a), bool)
-        for design, rows in self._by_difference():
-            self._check(design, rows, query.tests)
-        self.groups = [
-            (design, rows)
-            for design, rows in layout.by_design(counts, query.measure.base, self._sound)
-            if self._check(design, rows, [query.at(design).method])
-        ]
+    query: Query
+    counts: Columns  # as they were given
+    shown_counts: Columns  # the fields that stand for them in a result
+    arms: Sequence[Arm]
+    methods: dict[str, Method]  # those that were used, by name
+    method: Objects
+    limits: Limits
+    source: Objects
+    decision: Decision | None
+    named_p_values: dict[NamedTest, Floats]
+    arm_limits: list[Limits]
 
-    def checked(self) -> "Answers":
-        for _, error in self.refused:
-            raise error
-        return self
+    @classmethod
+    def blank(cls, query: Query, counts: Columns, shown: Columns, arms: Sequence[Arm]) -> Self:
+        size = len(next(iter(counts.values())))
 
-    def columns(self, store: Store) -> dict[str, np.ndarray]:
-        """`method`, and the query's `answer_names`."""
-        query = self.query
-        size = len(self._sound)
-        blank = {"method": query.method.name, "source": None, "reject": False}
-        columns = {
-            name: np.full(size, blank.get(name, np.nan), bool if name == "reject" else object)
-            if name in blank
-            else np.full(size, np.nan)
-            for name in ("method", *query.answer_names())
-        }
-        for rows, parts in self._parts(store):
-            for name, values in parts.items():
-                columns[name][rows] = values
+        def no_limits() -> Limits:
+            return Limits(*np.full((3, size), np.nan))
+
+        undecided = Decision(np.full(size, np.nan), np.zeros(size, bool))
+        return cls(
+            query=query,
+            counts=counts,
+            shown_counts=shown,
+            arms=arms,
+            methods={query.method.name: query.method},
+            method=np.full(size, str(query.method.name), object),
+            limits=no_limits(),
+            source=np.full(size, None),
+            decision=undecided if query.has_test else None,
+            named_p_values={test: np.full(size, np.nan) for test in query.tests},
+            arm_limits=[no_limits(), no_limits()] if query.per_arm else [],
+        )
+
+    def __len__(self) -> int:
+        return len(self.method)
+
+    def fill(
+        self, rows: Ints, method: Method, limits: Limits, source: Source, decision: Decision | None
+    ) -> None:
+        self.methods[method.name] = method
+        self.method[rows] = method.name
+        self.source[rows] = source
+        fill_rows(self.limits, rows, limits)
+        if self.decision and decision:
+            fill_rows(self.decision, rows, decision)
+
+    def computed_columns(self) -> dict[str, np.ndarray]:
+        """Return `method`, and the fields of the query's `answer_names`."""
+        columns = {"method": self.method, **dict(zip(LIMIT_FIELDS, self.limits, strict=True))}
+        columns["source"] = self.source
+        if self.decision:
+            columns |= self.decision._asdict()
+        columns |= {test.field: values for test, values in self.named_p_values.items()}
+        for names, limits in zip(FIELDS_BY_ARM, self.arm_limits, strict=False):
+            columns |= dict(zip(names, limits, strict=True))
+        if self.query.nnt:
+            columns |= dict(zip(NNT_FIELDS, number_needed_to_treat(self.limits), strict=True))
         return columns
 
-    def _parts(self, store: Store) -> Iterator[tuple[Any, dict[str, Any]]]:
-        query = self.query
-        groups = self.groups
+    def columns(self) -> dict[str, np.ndarray]:
+        """Return every field of a result, in order."""
+        design = {"design": np.full(len(self), self.query.kind.name, object)}
+        settings = {
+            name: np.full(len(self), value, object) for name, value in self.query.settings().items()
+        }
+        return design | dict(self.shown_counts) | settings | self.computed_columns()
 
-        def answer(group: tuple[Design, Ints]) -> tuple[Ints, dict[str, Any]]:
-            (design, rows) = group
-            own = query.at(group[0])
-            return rows, own.answer(design, self.sample[rows], store) | {"method": own.method.name}
-
-        query.note_stand_in(query.at(design).method.name for design, _ in groups)
-        costs = [query.at(design).seconds(design, len(rows), store) for design, rows in groups]
-        if groups:
-            costliest = groups[int(np.argmax(costs))][0]
-            announce(wall_seconds(costs), query.at(costliest).quicker())
-        yield from side_by_side(answer, groups, costs, f"Solving {len(groups):,} designs")
-        tested = self._by_difference()
-        ranking = sum(test.ranking_seconds(each) for test in query.tests for each, _ in tested)
-        announce(ranking, "The other tests are far quicker than csm at this size.")
-        for design, rows in tested:
-            yield rows, query.named_p_values(design, self.sample[rows], store)
-        if query.per_arm:
-            arms = self.layout.arms({name: each[self._sound] for name, each in self.counts.items()})
-            yield self._sound, query.arm_intervals(arms)
-
-    def _by_difference(self) -> list[tuple[Design, Ints]]:
-        """The designs of the named tests, which leave out no pairs."""
-        if not self.query.tests:
-            return []
-        return list(self.layout.by_design(self.counts, among=self._sound))
-
-    def _check(self, design: Design, rows: Ints, judges: Sequence[Any]) -> bool:
-        try:
-            for judge in judges:
-                judge.check_size(design)
-        except InputError as error:
-            self.refused.append((rows, error))
-            self._sound[rows] = False
-            return False
-        return True
+    def __iter__(self) -> Iterator[Answer]:
+        queries = {name: replace(self.query, method=each) for name, each in self.methods.items()}
+        for row in range(len(self)):
+            counts = {name: column.item(row) for name, column in self.counts.items()}
+            yield Answer(
+                query=queries[self.method[row]],
+                counts=counts,
+                arms=[Arm(*_at(arm, row)) for arm in self.arms],
+                strata=counts.get("strata"),
+                limits=Limits(*_at(self.limits, row)),
+                source=self.source[row],
+                decision=Decision(*_at(self.decision, row)) if self.decision else None,
+                named_p_values={test: p.item(row) for test, p in self.named_p_values.items()},
+                arm_limits=[Limits(*_at(limits, row)) for limits in self.arm_limits],
+            )
 
 
-def record(answers: Answers, store: Store, shape: tuple[int, ...] = ()) -> dict[str, Any]:
-    """A result's fields, in their order."""
-    counts = dict(answers.counts)
-    query = answers.query
-    if answers.layout.has_cells:
-        n11, n22 = counts["n11"], counts["n22"]
-        counts = {"n12": counts["n12"], "t": n11 + n22, "n21": counts["n21"]}
-        if query.per_arm or query.measure.base.skips_double_failures:
-            counts |= {"n11": n11, "n22": n22}
-    columns = answers.columns(store)
-    methods = set(columns["method"]) or {query.method.name}
-    shared = query.fields()
-    if query.method is not AUTO and len(methods) == 1:
-        shared["method"] = methods.pop()
-        del columns["method"]
-    own, found = (
-        {name: column.reshape(shape) if shape else column.item() for name, column in part.items()}
-        for part in (counts, columns)
-    )
-    return {"design": answers.layout.kind.name} | own | shared | found
+def fill_rows(columns: Sequence[np.ndarray], rows: Ints, values: Sequence[np.ndarray]) -> None:
+    for column, own in zip(columns, values, strict=True):
+        column[rows] = own
+
+
+def _at(columns: Sequence[np.ndarray], row: int) -> list[float]:
+    return [column.item(row) for column in columns]

@@ -1,74 +1,275 @@
-"""From counts to a result."""
+"""The public functions that give limits from counts."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import ParamSpec, TypeVar
 
-from exactci.inference.answers import Answers, checked_counts, record
 from exactci.inference.asking import make_query
-from exactci.inference.options import OF_ONE_ARM, OF_TWO_GROUPS, Options
-from exactci.inference.results import IndependentInterval, PairedInterval, SingleInterval
+from exactci.inference.given_counts import Counts, checked_counts, refuse_crosstab
+from exactci.inference.options import Folder, Options, Order
+from exactci.inference.question import Question
+from exactci.inference.results import (
+    IndependentInterval,
+    Interval,
+    PairedInterval,
+    PoissonInterval,
+    SingleInterval,
+)
 from exactci.methods.registry import DEFAULT_METHOD
-from exactci.model.counts import layout_for
-from exactci.support.options import keywords
+from exactci.model.layouts import ONE_ARM, TWO_ARMS, TWO_RATES, Layout, layout_for
+from exactci.support.errors import InputError
+
+Result = TypeVar("Result", bound=Interval)
+Arguments = ParamSpec("Arguments")
 
 
-@keywords(Options, *OF_TWO_GROUPS, method=DEFAULT_METHOD)
-def paired(*counts: Any, options: Options) -> PairedInterval:
-    """Confidence limits for p1 - p2, or another measure, from pairs.
+def _answer(
+    kind: type[Result], layout: Layout, given: Sequence[object], options: Options
+) -> Result:
+    query = make_query(layout.kind, options)
+    counts = checked_counts(layout, given)
+    answers = Question(layout, counts.columns, query).checked().answer(options.store())
+    return kind._of(answers, counts)
 
-    Args:
-        counts: `n12, t, n21`, or the 2×2 table `n11, n12, n21, n22`. n12 pairs succeed only
-            under 1, n21 only under 2, and t agree. Each may be an array or a pandas column.
-        measure: "difference", "ratio", "odds-ratio" or "efficacy".
-        level: 0.95, 95 or "95%".
-        side: "two-sided", "lower" or "upper".
-        method: a name that `exactci methods` lists, or "auto".
-        order: your own order, highest score first, in place of a method: an array indexed
-            [n12, n21], or a function of (n12, t, n21).
-        null: also test this value of the measure, on the given side.
-        equivalence: also test that the measure lies within this margin of no effect.
-        test: one or more named tests, each of which fills a field such as `p_mcnemar_exact`.
-        per_arm: also give each group's proportion with its limits, as `p1`, `p1_lower` and so on.
-        nnt: also give the number needed to treat, as `nnt`, `nnt_lower` and `nnt_upper`.
-        tables: the folder of your tables; else EXACTCI_TABLES, else the platform's data folder.
-        save: keep a table that had to be computed.
 
-    Raises:
-        InputError: a ValueError that names what is wrong with the request.
+def _refusing_crosstabs(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Python would otherwise only say that arguments are missing."""
 
+    @wraps(function)
+    def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        if not keywords.keys() & set(TWO_ARMS.names):
+            refuse_crosstab(arguments)
+        return function(*arguments, **keywords)
+
+    return call
+
+
+@_refusing_crosstabs
+def paired(
+    *counts: Counts,
+    measure: str | None = None,
+    level: float | str = 0.95,
+    side: str = "two-sided",
+    method: str | None = DEFAULT_METHOD,
+    order: "Order | None" = None,
+    null: float | None = None,
+    equivalence: float | None = None,
+    test: str | Sequence[str] | None = None,
+    per_arm: bool = False,
+    nnt: bool = False,
+    tables: Folder | None = None,
+    save: bool = True,
+) -> PairedInterval:
+    """Compute confidence limits for two proportions from pairs.
+
+    Parameters
+    ----------
+    *counts : int or array
+        `n12, t, n21`, or the four cells `n11, n12, n21, n22`. n12 pairs succeed only under 1, n21
+        only under 2, and t agree. A risk ratio, an efficacy and `per_arm` need the four cells.
+    measure : str, optional
+        "difference" (the default), "ratio", "odds-ratio" or "efficacy".
+    level : float or str
+        The confidence level: 0.95, 95 or "95%".
+    side : str
+        "two-sided", "lower" or "upper".
+    method : str
+        A name that `exactci methods` lists, or "auto". If none is given, sizes past the limit of
+        "wang" are answered by "scas-exact".
+    order : array or function, optional
+        Your own order in place of a method, with the highest score first: an array indexed
+        [n12, n21], or a function of (n12, t, n21).
+    null : float, optional
+        Also test this value of the measure, on the given side.
+    equivalence : float, optional
+        Also test that the measure lies between -M and M, or a ratio between 1/M and M.
+    test : str or list of str, optional
+        Named tests of no difference. Each fills a field, such as `p_mcnemar_exact`.
+    per_arm : bool
+        Also give each group's own interval, as `p1`, `p1_lower`, `p1_upper`, and so for `p2`.
+    nnt : bool
+        Also give the number needed to treat, as `nnt`, `nnt_lower` and `nnt_upper`.
+    tables : path, optional
+        The folder of your tables. The default is $EXACTCI_TABLES, else your data folder.
+    save : bool
+        Keep a table that had to be computed.
+
+    Returns
+    -------
+    PairedInterval
+        It unpacks as `lower, upper`.
+
+    Raises
+    ------
+    InputError
+        If the request cannot be answered. The message names the cause.
+
+    Examples
+    --------
     >>> lower, upper = paired(9, 20, 3)
     >>> round(lower, 5), round(upper, 5)
     (-0.03564, 0.39521)
     """
-    return PairedInterval(**_fields("paired", counts, options))
+    options = Options(
+        measure=measure,
+        level=level,
+        side=side,
+        method=method,
+        order=order,
+        null=null,
+        equivalence=equivalence,
+        test=test,
+        per_arm=per_arm,
+        nnt=nnt,
+        tables=tables,
+        save=save,
+    )
+    return _answer(PairedInterval, layout_for("paired", len(counts)), counts, options)
 
 
-@keywords(Options, *OF_TWO_GROUPS, method=DEFAULT_METHOD)
-def independent(x1: Any, n1: Any, x2: Any, n2: Any, *, options: Options) -> IndependentInterval:
-    """Confidence limits for p1 - p2, or another measure, from x1 successes of n1 and x2 of n2.
+@_refusing_crosstabs
+def independent(
+    x1: Counts,
+    n1: Counts,
+    x2: Counts,
+    n2: Counts,
+    *,
+    measure: str | None = None,
+    level: float | str = 0.95,
+    side: str = "two-sided",
+    method: str | None = DEFAULT_METHOD,
+    order: "Order | None" = None,
+    null: float | None = None,
+    equivalence: float | None = None,
+    test: str | Sequence[str] | None = None,
+    per_arm: bool = False,
+    nnt: bool = False,
+    tables: Folder | None = None,
+    save: bool = True,
+) -> IndependentInterval:
+    """Compute confidence limits for two proportions from independent groups.
 
-    The options are those of `paired`. An `order` is indexed [x1, x2], or a function of (x1, x2).
+    Parameters
+    ----------
+    x1, n1, x2, n2 : int or array
+        Group 1 has x1 successes among n1 subjects, and group 2 has x2 among n2.
+    measure : str, optional
+        "difference" (the default), "ratio", "odds-ratio" or "efficacy".
+    level : float or str
+        The confidence level: 0.95, 95 or "95%".
+    side : str
+        "two-sided", "lower" or "upper".
+    method : str
+        A name that `exactci methods` lists, or "auto". If none is given, sizes past the limit of
+        "wang" are answered by "scas-exact".
+    order : array or function, optional
+        Your own order in place of a method, with the highest score first: an array indexed
+        [x1, x2], or a function of (x1, x2).
+    null : float, optional
+        Also test this value of the measure, on the given side.
+    equivalence : float, optional
+        Also test that the measure lies between -M and M, or a ratio between 1/M and M.
+    test : str or list of str, optional
+        Named tests of no difference. Each fills a field, such as `p_fisher`.
+    per_arm : bool
+        Also give each group's own interval, as `p1`, `p1_lower`, `p1_upper`, and so for `p2`.
+    nnt : bool
+        Also give the number needed to treat, as `nnt`, `nnt_lower` and `nnt_upper`.
+    tables : path, optional
+        The folder of your tables. The default is $EXACTCI_TABLES, else your data folder.
+    save : bool
+        Keep a table that had to be computed.
 
+    Returns
+    -------
+    IndependentInterval
+        It unpacks as `lower, upper`.
+
+    Raises
+    ------
+    InputError
+        If the request cannot be answered. The message names the cause.
+
+    Examples
+    --------
     >>> lower, upper = independent(21, 23, 19, 32)
     >>> round(lower, 5), round(upper, 5)
     (0.09468, 0.51259)
     """
-    return IndependentInterval(**_fields("independent", (x1, n1, x2, n2), options))
+    options = Options(
+        measure=measure,
+        level=level,
+        side=side,
+        method=method,
+        order=order,
+        null=null,
+        equivalence=equivalence,
+        test=test,
+        per_arm=per_arm,
+        nnt=nnt,
+        tables=tables,
+        save=save,
+    )
+    return _answer(IndependentInterval, TWO_ARMS, (x1, n1, x2, n2), options)
 
 
-@keywords(Options, *OF_ONE_ARM, method="clopper-pearson")
-def single(x: Any, n: Any, *, options: Options) -> SingleInterval:
-    """Confidence limits for one proportion, from x successes of n. The options are as in `paired`.
+def single(
+    x: Counts,
+    n: Counts,
+    *,
+    level: float | str = 0.95,
+    side: str = "two-sided",
+    method: str | None = "clopper-pearson",
+    null: float | None = None,
+) -> SingleInterval:
+    """Compute confidence limits for one proportion.
 
+    Parameters
+    ----------
+    x, n : int or array
+        There are x successes among n subjects.
+    level : float or str
+        The confidence level: 0.95, 95 or "95%".
+    side : str
+        "two-sided", "lower" or "upper".
+    method : str
+        A name that `exactci methods --design single` lists.
+    null : float, optional
+        Also test this proportion, on the given side.
+
+    Returns
+    -------
+    SingleInterval
+        It unpacks as `lower, upper`.
+
+    Examples
+    --------
     >>> lower, upper = single(13, 16)
     >>> round(lower, 4), round(upper, 4)
     (0.5435, 0.9595)
     """
-    return SingleInterval(**_fields("single", (x, n), options))
+    options = Options(level=level, side=side, method=method, null=null)
+    return _answer(SingleInterval, ONE_ARM, (x, n), options)
 
 
-def _fields(design: str, given: Sequence[Any], options: Options) -> dict[str, Any]:
-    layout = layout_for(design, len(given))
-    query = make_query(layout.kind, options)
-    counts, shape = checked_counts(layout, given)
-    return record(Answers(layout, counts, query).checked(), options.store(), shape)
+def poisson(
+    x: Counts,
+    y: Counts,
+    *,
+    exposure: Sequence[Counts] = (1, 1),
+    measure: str | None = None,
+    method: str | None = None,
+    level: float | str = 0.95,
+    side: str = "two-sided",
+) -> PoissonInterval:
+    """Compute confidence limits for two Poisson rates.
+
+    Examples
+    --------
+    >>> round(poisson(4, 2, side="lower").lower, 5)
+    -4.74386
+    """
+    if len(exposure) != 2:
+        raise InputError("Give two exposures, one for each count.")
+    options = Options(measure=measure, method=method, level=level, side=side)
+    return _answer(PoissonInterval, TWO_RATES, (x, y, *exposure), options)

@@ -1,16 +1,26 @@
 """The options of a query, declared once for every command and for Python."""
 
 import os
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 from exactci.store.finder import Store
 from exactci.support.options import flag, option
 
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from exactci.methods.exact.user_order import UserOrder
+
+Folder: TypeAlias = str | os.PathLike[str]
+# Scores indexed [a, b], or a function of a point's counts.
+Order: TypeAlias = "ArrayLike | Callable[..., float]"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """As the user gave them. `make_queries` parses them and names their faults."""
+    """The options as the user gave them. `make_queries` parses and checks them."""
 
     measure: str | None = option(
         None, "MEASURE", "difference (the default), ratio, odds-ratio or efficacy."
@@ -20,21 +30,23 @@ class Options:
     method: str | None = option(
         None, "NAMES", "A name, a comma list, all or auto. See: exactci methods.", "list"
     )
-    order: Any = option(
+    order: "Order | UserOrder | None" = option(
         None, "FILE", "Your own order: a CSV of every point with a score, highest first."
     )
     weights: str | None = option(None, "WEIGHTS", "Of the strata: mh (the default) or size.")
     missing: str = option("stop", "WHAT", "At a stratum without its counts: stop or drop.")
-    null: float | None = option(None, "VALUE", "Test this value of the measure, on the given side.")
-    equivalence: float | None = option(
+    null: float | str | None = option(
+        None, "VALUE", "Test this value of the measure, on the given side."
+    )
+    equivalence: float | str | None = option(
         None, "M", "Test that the measure lies between -M and M, or a ratio between 1/M and M."
     )
-    test: Any = option(
+    test: str | Sequence[str] | None = option(
         None, "NAMES", "Named tests of no difference, such as fisher or mcnemar-exact.", "list"
     )
     per_arm: bool = flag("Add each group's own interval, by Clopper and Pearson.")
     nnt: bool = flag("Add the number needed to treat.")
-    tables: str | os.PathLike[str] | None = option(
+    tables: Folder | None = option(
         None, "DIR", "Your tables. Default: $EXACTCI_TABLES, else your data folder."
     )
     save: bool = flag("Do not keep a table that was computed.", default=True)

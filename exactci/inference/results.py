@@ -2,86 +2,166 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
+
+from exactci.inference.answers import Answers
+from exactci.inference.given_counts import Given
+from exactci.methods.registry import AUTO
+from exactci.support.arrays import Numbers
+from exactci.support.errors import InputError
+from exactci.support.frames import data_frame
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class _Origin:
+    """What a result was made from. It is kept beside the fields, for `report` and `to_frame`."""
+
+    __slots__ = ("_answers", "_labels")
+
+    def __getstate__(self) -> tuple[dict[str, object], dict[str, object]]:
+        return vars(self), {name: getattr(self, name, None) for name in _Origin.__slots__}
+
+    def __setstate__(self, state: tuple[dict[str, object], dict[str, object]]) -> None:
+        fields, origin = state
+        for name, value in (fields | origin).items():
+            object.__setattr__(self, name, value)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Interval:
-    """Limits for group 1 against group 2. It unpacks as `lower, upper`.
+class Interval(_Origin):
+    """Confidence limits, with what was asked. It unpacks as `lower, upper`.
 
-    Given arrays of counts, the fields typed Any are arrays of their common shape. A field that was
-    not asked for is None.
+    Given arrays of counts, the estimate, the limits and the other computed fields are arrays of
+    their common shape. A field that was not asked for is None.
+
+    Attributes
+    ----------
+    design, measure, level, side
+        What was asked. `measure` is None unless it was named.
+    method
+        The method that was used. It is an array if "auto" chose for arrays, or if the rows differ.
+    exact
+        Whether the coverage is guaranteed.
+    estimate, lower, upper
+        The estimate and its limits. An undefined estimate is NaN, and an open end may be infinite.
+    source
+        "table" or "computed". The limits are the same either way.
+    p_value, reject
+        The test of `null` or `equivalence`.
     """
 
     design: str
     measure: str | None = None
-    method: Any  # an array only where "auto" chooses for arrays
+    method: str | Any
     exact: bool
     level: float
     side: str
-    estimate: Any
-    lower: Any
-    upper: Any
-    source: Any  # "table" or "computed"
-    p_value: Any = None
-    reject: Any = None
+    estimate: Numbers
+    lower: Numbers
+    upper: Numbers
+    source: str | Any
+    p_value: Numbers = None
+    reject: Numbers = None
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Numbers]:
         return iter((self.lower, self.upper))
 
     def __repr__(self) -> str:
         shown = (f"{name}={value!r}" for name, value in vars(self).items() if value is not None)
         return f"{type(self).__name__}({', '.join(shown)})"
 
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return a pandas frame with a row for each answer, and the fields of the `csv` format.
+
+        If the counts were pandas columns, the frame has their index.
+        """
+        return data_frame(answers_of(self).columns(), getattr(self, "_labels", None))
+
+    @classmethod
+    def _of(cls, answers: Answers, given: Given) -> Self:
+        result = cls(**cls._fields_of(answers, given.shape))
+        object.__setattr__(result, "_answers", answers)
+        object.__setattr__(result, "_labels", given.labels)
+        return result
+
+    @classmethod
+    def _fields_of(cls, answers: Answers, shape: tuple[int, ...]) -> dict[str, Any]:
+        columns = dict(answers.shown_counts) | answers.computed_columns()
+        fields = {
+            name: each.reshape(shape) if shape else each.item() for name, each in columns.items()
+        }
+        query = answers.query
+        methods = set(answers.method) or {query.method.name}
+        if query.method is not AUTO and len(methods) == 1:
+            fields["method"] = methods.pop()
+        return {"design": query.kind.name} | query.settings() | fields
+
+
+def answers_of(result: Interval) -> Answers:
+    answers = getattr(result, "_answers", None)
+    if not isinstance(answers, Answers):
+        raise InputError(
+            f"Give a result just as exactci returned it, not this {type(result).__name__}."
+        )
+    return answers
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class _OfTwoGroups(Interval):
-    p1: Any = None
-    p1_lower: Any = None
-    p1_upper: Any = None
-    p2: Any = None
-    p2_lower: Any = None
-    p2_upper: Any = None
-    nnt: Any = None
-    nnt_lower: Any = None
-    nnt_upper: Any = None
+    p1: Numbers = None
+    p1_lower: Numbers = None
+    p1_upper: Numbers = None
+    p2: Numbers = None
+    p2_lower: Numbers = None
+    p2_upper: Numbers = None
+    nnt: Numbers = None
+    nnt_lower: Numbers = None
+    nnt_upper: Numbers = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class PairedInterval(_OfTwoGroups):
-    n12: Any
-    t: Any
-    n21: Any
-    n11: Any = None
-    n22: Any = None
-    p_csm: Any = None
-    p_mcnemar: Any = None
-    p_mcnemar_exact: Any = None
-    p_mcnemar_mid_p: Any = None
+    """An `Interval` from pairs. `n11` and `n22` are given where the answer depends on them."""
+
+    n12: Numbers
+    t: Numbers
+    n21: Numbers
+    n11: Numbers = None
+    n22: Numbers = None
+    p_csm: Numbers = None
+    p_mcnemar: Numbers = None
+    p_mcnemar_exact: Numbers = None
+    p_mcnemar_mid_p: Numbers = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class IndependentInterval(_OfTwoGroups):
-    x1: Any
-    n1: Any
-    x2: Any
-    n2: Any
-    p_fisher: Any = None
-    p_barnard: Any = None
-    p_boschloo: Any = None
-    p_csm: Any = None
-    p_chi_square: Any = None
+    """An `Interval` from two independent groups."""
+
+    x1: Numbers
+    n1: Numbers
+    x2: Numbers
+    n2: Numbers
+    p_fisher: Numbers = None
+    p_barnard: Numbers = None
+    p_boschloo: Numbers = None
+    p_csm: Numbers = None
+    p_chi_square: Numbers = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class SingleInterval(Interval):
-    x: Any
-    n: Any
+    """An `Interval` for one proportion."""
+
+    x: Numbers
+    n: Numbers
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StratifiedInterval(_OfTwoGroups):
-    """The counts are totals over the strata that were used."""
+    """An `Interval` over strata. The counts are totals over the strata that were used."""
 
     strata: int
     x1: int
@@ -91,3 +171,22 @@ class StratifiedInterval(_OfTwoGroups):
     weights: str
     p_cmh: float | None = None
     p_breslow_day: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class PoissonInterval(_OfTwoGroups):
+    """An `Interval` for the rates x/T1 and y/T2, where `exposure` is (T1, T2)."""
+
+    x: Numbers
+    y: Numbers
+    exposure: tuple[Numbers, ...]
+    # These have defaults so that a program may leave them out when it makes one.
+    design: str = "poisson"
+    exact: bool = True
+    source: str | Any = "computed"
+
+    @classmethod
+    def _fields_of(cls, answers: Answers, shape: tuple[int, ...]) -> dict[str, Any]:
+        fields = super()._fields_of(answers, shape)
+        exposure = tuple(fields.pop(name) for name in ("exposure_x", "exposure_y"))
+        return fields | {"exposure": exposure, "measure": answers.query.measure.name}

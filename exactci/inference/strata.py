@@ -2,55 +2,106 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from exactci.inference.answers import count_arrays
+from exactci.inference.answers import Answer, Answers
 from exactci.inference.asking import make_query
-from exactci.inference.options import OF_STRATA, Options
+from exactci.inference.given_counts import Counts, Given, read_counts
+from exactci.inference.hypotheses import decide
+from exactci.inference.limits import arm_limits, solve_limits
+from exactci.inference.options import Options
 from exactci.inference.query import Query
 from exactci.inference.results import StratifiedInterval
 from exactci.methods.base import LARGE_SAMPLE_SUBJECTS
 from exactci.methods.exact.conditional_strata import conditional_sum
 from exactci.model.alignment import aligned
-from exactci.model.counts import TWO_ARMS, Columns, Sample
-from exactci.model.measures import DIFFERENCE
+from exactci.model.counts import Columns, Sample
+from exactci.model.designs import Strata
+from exactci.model.layouts import TWO_ARMS
+from exactci.model.measures import DIFFERENCE, Contrast
 from exactci.model.numbers import MISSING
-from exactci.model.strata import Strata
 from exactci.store.finder import Store
 from exactci.support.errors import InputError, warn
-from exactci.support.options import keywords
-from exactci.support.phrases import plural, spelled
-
-_STRATA_NAMED = 5
+from exactci.support.phrases import plural, some, spelled
 
 
-@keywords(Options, *OF_STRATA)
-def stratified(x1: Any, n1: Any, x2: Any, n2: Any, *, options: Options) -> StratifiedInterval:
-    """Confidence limits for a measure that is common to strata. Each count has one entry a stratum.
+def stratified(
+    x1: Counts,
+    n1: Counts,
+    x2: Counts,
+    n2: Counts,
+    *,
+    measure: str | None = None,
+    level: float | str = 0.95,
+    side: str = "two-sided",
+    method: str | None = None,
+    weights: str | None = None,
+    missing: str = "stop",
+    null: float | None = None,
+    equivalence: float | None = None,
+    test: str | Sequence[str] | None = None,
+    per_arm: bool = False,
+    nnt: bool = False,
+) -> StratifiedInterval:
+    """Compute confidence limits for a measure that is common to several strata.
 
-    The options are as in `paired`. `weights` is "mh" or "size". The default method is the
-    approximate "miettinen-nurminen" or, for the odds ratio, the exact "cornfield".
+    Parameters
+    ----------
+    x1, n1, x2, n2 : array
+        The successes and the subjects of the two groups, with an entry for each stratum.
+    measure : str, optional
+        "difference" (the default), "ratio", "odds-ratio" or "efficacy".
+    level : float or str
+        The confidence level: 0.95, 95 or "95%".
+    side : str
+        "two-sided", "lower" or "upper".
+    method : str, optional
+        The default is the approximate "miettinen-nurminen" or, for the odds ratio, the exact
+        "cornfield".
+    weights : str, optional
+        "mh" (the default) for Mantel and Haenszel's weights, or "size".
+    missing : str
+        At a stratum with a missing count, "stop" raises an error, and "drop" leaves it out.
+    null : float, optional
+        Also test this value of the measure, on the given side.
+    equivalence : float, optional
+        Also test that the measure lies between -M and M, or a ratio between 1/M and M.
+    test : str or list of str, optional
+        Named tests. Each fills a field, such as `p_cmh`.
+    per_arm : bool
+        Also give each group's own interval, as `p1`, `p1_lower`, `p1_upper`, and so for `p2`.
+    nnt : bool
+        Also give the number needed to treat, as `nnt`, `nnt_lower` and `nnt_upper`.
 
+    Returns
+    -------
+    StratifiedInterval
+        It unpacks as `lower, upper`.
+
+    Examples
+    --------
     >>> lower, upper = stratified([20, 8], [40, 12], [25, 4], [49, 10], method="mantel-haenszel")
     >>> round(lower, 4), round(upper, 4)
     (-0.1431, 0.2326)
     """
+    options = Options(
+        measure=measure,
+        level=level,
+        side=side,
+        method=method,
+        weights=weights,
+        missing=missing,
+        null=null,
+        equivalence=equivalence,
+        test=test,
+        per_arm=per_arm,
+        nnt=nnt,
+    )
     query = make_query(Strata, options)
-    given = aligned(TWO_ARMS.names, (x1, n1, x2, n2))
-    positions = None
-    if drops_missing(options):
-        given, positions = _without_missing(given)
-    counts, shape = count_arrays(TWO_ARMS.names, given)
-    if len(shape) > 1:
-        raise InputError(f"Give each count as one list with an entry a stratum, not shape {shape}.")
-    places = [f"position {row}" for row in positions or range(len(counts["x1"]))]
-    for broken, message in TWO_ARMS.faults(counts, empty_arms=True):
-        if broken.any():
-            row = int(np.argmax(broken))
-            raise InputError(f"At {places[row]}: {message(row)}")
-    return StratifiedInterval(**summary(with_both_arms(counts, places), query, options.store()))
+    counts, names = _given_strata((x1, n1, x2, n2), drops_missing(options))
+    answers = summary(with_both_arms(counts, names), query, options.store())
+    return StratifiedInterval._of(answers, Given(answers.counts, (), None))
 
 
 def drops_missing(options: Options) -> bool:
@@ -59,87 +110,118 @@ def drops_missing(options: Options) -> bool:
     return spelled(options.missing) == "drop"
 
 
-def _without_missing(given: Sequence[Any]) -> tuple[list[Any], list[int]]:
+def _given_strata(given: Sequence[object], drop: bool) -> tuple[Columns, list[str]]:
+    """Return the checked counts, and a name for each stratum."""
+    positions = None
+    if drop:
+        given, positions = _without_missing(aligned(TWO_ARMS.names, given))
+    counts, shape, _ = read_counts(TWO_ARMS, given)
+    if len(shape) > 1:
+        raise InputError(f"Give each count as one list with an entry a stratum, not shape {shape}.")
+    names = [f"position {row}" for row in positions or range(int(np.prod(shape)))]
+    for rule in TWO_ARMS.rules(counts, {name: name for name in counts}, empty_arms=True):
+        if rule.rows.any():
+            row = int(np.argmax(rule.rows))
+            raise InputError(f"At {names[row]}: {rule.message(row)}")
+    return counts, names
+
+
+def _without_missing(given: Sequence[object]) -> tuple[Sequence[object], list[int]]:
     """Return the counts of the strata that have all of theirs, and the positions of those."""
     try:
         columns = np.broadcast_arrays(*(np.atleast_1d(np.asarray(each, object)) for each in given))
     except ValueError:
         raise InputError("Give each count as one list with an entry a stratum.") from None
-    rows = list(zip(*columns, strict=True))
     is_whole = [
-        not any(cell is None or str(cell).lower() in MISSING for cell in row) for row in rows
+        not any(cell is None or str(cell).lower() in MISSING for cell in row)
+        for row in zip(*columns, strict=True)
     ]
-    if dropped := [f"position {row}" for row, whole in enumerate(is_whole) if not whole]:
+    dropped = [f"position {row}" for row, whole in enumerate(is_whole) if not whole]
+    if dropped:
         count = plural(len(dropped), "stratum", "strata")
-        warn(f"Left out {count} with a missing count: {', '.join(dropped[:_STRATA_NAMED])}.")
+        warn(f"Left out {count} with a missing count: {some(dropped)}.")
     return [column[is_whole] for column in columns], np.flatnonzero(is_whole).tolist()
 
 
-def with_both_arms(counts: Columns, places: Sequence[str]) -> Columns:
-    """A stratum with an empty arm compares nothing. It is left out, with a warning."""
-    both = (counts["n1"] > 0) & (counts["n2"] > 0)
-    if not both.any():
+def with_both_arms(counts: Columns, names: Sequence[str]) -> Columns:
+    """Leave out, with a warning, the strata that have an empty arm and so compare nothing."""
+    has_both = (counts["n1"] > 0) & (counts["n2"] > 0)
+    if not has_both.any():
         raise InputError("No stratum has subjects in both arms.")
-    if empty := np.flatnonzero(~both).tolist():
-        named = ", ".join(places[row] for row in empty[:_STRATA_NAMED])
-        subjects = plural(int((counts["n1"] + counts["n2"])[~both].sum()), "subject")
+    empty = np.flatnonzero(~has_both).tolist()
+    if empty:
+        subjects = plural(int((counts["n1"] + counts["n2"])[empty].sum()), "subject")
         warn(
             f"Left out {plural(len(empty), 'stratum', 'strata')} with an empty arm ({subjects}): "
-            f"{named}{', ...' * (len(empty) > _STRATA_NAMED)}."
+            f"{some(names[row] for row in empty)}."
         )
-    return {name: column[both] for name, column in counts.items()}
+    return {name: column[has_both] for name, column in counts.items()}
 
 
-def summary(counts: Columns, query: Query, store: Store) -> dict[str, Any]:
-    """A result's fields, in their order."""
-    totals = {name: int(counts[name].sum()) for name in TWO_ARMS.names}
-    arms = tuple(counts["n1"].tolist()), tuple(counts["n2"].tolist())
-    measure: Any = query.measure.base
-    design = Strata((totals["n1"], totals["n2"]), measure, arms, query.by_size)
+def summary(counts: Columns, query: Query, store: Store) -> Answers:
+    """Return the one answer over these strata. Its counts are their totals."""
+    measure = query.measure.base
+    assert isinstance(measure, Contrast)
+    design = Strata(
+        tuple(counts["n1"].tolist()), tuple(counts["n2"].tolist()), measure, query.by_size
+    )
     if query.method.exact and design.subjects > LARGE_SAMPLE_SUBJECTS:
         raise InputError(
             f"The strata hold {design.subjects:,} subjects, and the limit of {query.method.name} "
             f"is {LARGE_SAMPLE_SUBJECTS:,}. Use --method mantel-haenszel."
         )
-    sample = Sample(counts["x1"][None], counts["x2"][None])
-    found = query.answer(design, sample, store)
-    found |= query.named_p_values(replace(design, measure=DIFFERENCE), sample, store)
-    found |= query.arm_intervals(TWO_ARMS.arms({n: np.array([c]) for n, c in totals.items()}))
-    found = {name: np.asarray(found[name]).item() for name in query.answer_names()}
-    _explain_gaps(found, query)
-    if query.method.exact and not found["lower"] <= found["estimate"] <= found["upper"]:
-        _explain_estimate_outside(design, sample, found["estimate"])
-    described = {"design": design.name, "strata": len(arms[0]), **totals}
-    return described | {"weights": "size" if query.by_size else "mh"} | query.fields() | found
+    sample = Sample(counts["x1"][np.newaxis], counts["x2"][np.newaxis])
 
-
-def _explain_estimate_outside(design: Strata, sample: Sample, estimate: float) -> None:
-    if np.isnan(estimate):
-        return
-    conditional = conditional_sum(design, sample.a[0], sample.b[0]).conditional_mle()
-    warn(
-        f"The Mantel-Haenszel estimate {estimate:#.4g} lies outside the exact interval, a sign "
-        "that the strata disagree and may have no common odds ratio. The interval belongs to the "
-        f"conditional estimate, {conditional:#.3g}. See --test breslow-day."
+    totals = {name: counts[name].sum(keepdims=True) for name in TWO_ARMS.names}
+    described = {"strata": np.array([len(design.n1)]), **totals}
+    weights = np.array(["size" if query.by_size else "mh"], object)
+    answers = Answers.blank(
+        query, described, described | {"weights": weights}, TWO_ARMS.arms(totals)
     )
+    limits, source = solve_limits(query, design, sample, store)
+    decision = decide(query, design, sample, limits, store) if query.has_test else None
+    answers.fill(np.array([0]), query.method, limits, source, decision)
+    for test in query.tests:
+        of_difference = replace(design, measure=DIFFERENCE)
+        answers.named_p_values[test] = test.p_values(of_difference, sample, query.base_side, store)
+    if query.per_arm:
+        answers.arm_limits = [arm_limits(query, arm) for arm in answers.arms]
+
+    (answer,) = answers
+    _explain_gaps(answer)
+    _explain_estimate_outside(answer, design, sample)
+    return answers
 
 
-def _explain_gaps(found: dict[str, Any], query: Query) -> None:
-    measure = query.measure
-    estimate = found["estimate"]
-    ends = {found["lower"], found["upper"]} - {measure.lowest, measure.highest}
-    if estimate in ends or found["lower"] == found["upper"]:
+def _explain_gaps(answer: Answer) -> None:
+    """Warn where an interval has no width or no ends, or a test has no p-value."""
+    method, measure = answer.query.method, answer.query.measure
+    estimate, lower, upper = answer.limits
+    finite_ends = {lower, upper} - {measure.lowest, measure.highest}
+    if estimate in finite_ends or lower == upper:
         warn(
-            f"{query.method.name} estimates a variance of 0 from these counts, so its interval has "
-            "no width. Use miettinen-nurminen."
+            f"{method.name} estimates a variance of 0 from these counts, so its interval has no "
+            "width. Use miettinen-nurminen."
         )
-    elif not ends and not np.isnan(estimate) and query.method.name == "mantel-haenszel":
+    elif not finite_ends and not np.isnan(estimate) and method.name == "mantel-haenszel":
         warn(
             "mantel-haenszel has no variance at these counts, so its interval is the whole range. "
             "Use the default method."
         )
-    if np.isnan(found.get("p_breslow_day", 0.0)):
+    for test, p_value in answer.named_p_values.items():
+        if test.name == "breslow-day" and np.isnan(p_value):
+            warn(
+                "The Breslow-Day test needs two strata with both outcomes, and a finite odds ratio "
+                "above 0. Its p-value is left empty."
+            )
+
+
+def _explain_estimate_outside(answer: Answer, design: Strata, sample: Sample) -> None:
+    estimate, lower, upper = answer.limits
+    if answer.exact and (estimate < lower or estimate > upper):
+        conditional = conditional_sum(design, sample.a[0], sample.b[0]).conditional_mle()
         warn(
-            "The Breslow-Day test needs two strata with both outcomes, and a finite odds ratio "
-            "above 0. Its p-value is left empty."
+            f"The Mantel-Haenszel estimate {estimate:#.4g} lies outside the exact interval, a sign "
+            "that the strata disagree and may have no common odds ratio. The interval belongs to "
+            f"the conditional estimate, {conditional:#.3g}. See --test breslow-day."
         )

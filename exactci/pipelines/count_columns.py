@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from exactci.model.counts import FOUR_CELLS, LAYOUTS, ONE_ARM, Layout, layout_for
 from exactci.model.designs import DESIGNS, Single, design_class
+from exactci.model.layouts import FOUR_CELLS, LAYOUTS, ONE_ARM, Layout, layout_for
 from exactci.reading.ragged import is_comment
 from exactci.reading.sheet import Sheet, name_key
 from exactci.support.errors import InputError, suggestion, warn
@@ -19,12 +19,12 @@ class Roles(NamedTuple):
     overrides: dict[str, int]
 
     @property
-    def places(self) -> list[int]:
+    def positions(self) -> list[int]:
         return [*self.counts.values(), *self.overrides.values()]
 
 
 class HeaderRule:
-    """What --design and --columns say. A role that is mapped to nothing is switched off."""
+    """What `--design` and `--columns` say about the header. An empty name switches a role off."""
 
     def __init__(self, design: str | None, columns: str | None) -> None:
         self.design = (

@@ -1,70 +1,92 @@
 """Tables laid end to end, so that rows of many designs are answered by one lookup."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from exactci.inference.query import Query
+from exactci.inference.answers import Answers
+from exactci.inference.limits import Limits, solve_limits
+from exactci.inference.query import LIMIT_FIELDS, Query
+from exactci.inference.question import blank_answers
 from exactci.methods.base import Tabled
-from exactci.model.counts import Columns, Layout, Sample, design_code
-from exactci.model.designs import Design
-from exactci.store.finder import Store
-from exactci.support.arrays import Bools, Ints
+from exactci.model.counts import Columns, Sample
+from exactci.model.designs import Design, GridDesign
+from exactci.model.layouts import Layout, SizedLayout, design_code
+from exactci.store.finder import Source, Store
+from exactci.support.arrays import Bools
 
 # 48 MB, and more than all shipped tables of one α and measure take.
 _MOST_CELLS = 2_000_000
-_COLUMNS = ("estimate", "lower", "upper")
+
+
+class _Part(NamedTuple):
+    first_cell: int
+    source: Source | None
+
+
+_ABSENT = _Part(-1, None)
+
+
+class LookedUp(NamedTuple):
+    is_known: Bools
+    answers: Answers  # of the known rows
 
 
 class JoinedTables:
-    """For one plain query. It only repeats what that query gives at every point of a design."""
+    """It serves one plain query, and only repeats what that gives at every point of a design."""
 
-    def __init__(self, query: Query, store: Store) -> None:
-        self.query, self.store = query, store
-        self._waiting: list[Design] = []
-        self._entries: dict[int, tuple[int, str]] = {}  # by design code: first cell and source
-        self._values = np.empty((0, len(_COLUMNS)))
+    def __init__(self, layout: Layout, query: Query, store: Store) -> None:
+        self.query = query
+        self._layout = layout
+        self._store = store
+        self._offered: list[GridDesign] = []
+        self._parts: dict[int, _Part] = {}  # by design code
+        self._limits = np.empty((0, len(LIMIT_FIELDS)))
 
     def offer(self, designs: Iterable[Design]) -> None:
-        """They are taken in if they have tables, and more rows follow."""
-        self._waiting += designs
+        """Note designs that are taken in at the next lookup, if they have tables."""
+        if self.query.answer_names() == [*LIMIT_FIELDS, "source"]:
+            self._offered += [design for design in designs if isinstance(design, GridDesign)]
 
-    def fill(
-        self, results: dict[str, np.ndarray], rows: Ints, layout: Layout, counts: Columns
-    ) -> Bools:
-        """Answer the rows that it can, and return which they are."""
+    def look_up(self, counts: Columns) -> LookedUp | None:
+        """Answer the rows whose designs were taken in. Return None while there are none."""
         self._take_in()
+        layout = self._layout
+        if not (self._parts and isinstance(layout, SizedLayout)):
+            return None
         sizes = layout.sizes(counts, self.query.measure.base)
+        codes, code_of_row = np.unique(design_code(sizes), return_inverse=True)
+        parts = [self._parts.get(code, _ABSENT) for code in codes.tolist()]
+        first_cell = np.array([part.first_cell for part in parts], np.int64)[code_of_row]
+        is_known = first_cell >= 0
         sample = layout.sample(counts)
-        distinct, back = np.unique(design_code(sizes), return_inverse=True)
-        entries = [self._entries.get(code, (-1, "")) for code in distinct.tolist()]
-        first = np.array([cell for cell, _ in entries], np.int64)[back]
-        known = first >= 0
-        values = self._values[(first + sample.a * (sizes[-1] + 1) + sample.b)[known]]
-        for name, column in zip(_COLUMNS, values.T, strict=True):
-            results[name][rows[known]] = column
-        results["source"][rows] = np.array([source for _, source in entries], object)[back]
-        return known
+        cells = first_cell + sample.a * (sizes[-1] + 1) + sample.b
+
+        known_counts = {name: column[is_known] for name, column in counts.items()}
+        answers = blank_answers(layout, known_counts, self.query)
+        answers.limits = Limits(*self._limits[cells[is_known]].T)
+        answers.source = np.array([part.source for part in parts], object)[code_of_row[is_known]]
+        return LookedUp(is_known, answers)
 
     def _take_in(self) -> None:
-        waiting = self._waiting
-        self._waiting = []
-        query = self.query
-        method = query.method
-        parts = [self._values]
-        cells = len(self._values)
-        if query.answer_names() != [*_COLUMNS, "source"] or not isinstance(method, Tabled):
+        offered, self._offered = self._offered, []
+        method = self.query.method
+        if not (offered and isinstance(method, Tabled)):
             return
-        for design in waiting:
+        blocks = [self._limits]
+        cells = len(self._limits)
+        for design in offered:
             size = design.shape[0] * design.shape[1]
-            keys = [method.key(each, query.alpha) for each in (design, design.mirrored)]
-            if cells + size <= _MOST_CELLS and all(map(self.store.find, keys)):
-                a, b = design.points()
-                answer = query.answer(design, Sample(a, b), self.store)
-                part = np.empty((*design.shape, len(_COLUMNS)))
-                part[a, b] = np.column_stack([answer[name] for name in _COLUMNS])
-                parts.append(part.reshape(size, -1))
-                self._entries[design_code(design.sizes)] = cells, answer["source"]
-                cells += size
-        if len(parts) > 1:
-            self._values = np.concatenate(parts)
+            keys = [method.key(each, self.query.alpha) for each in (design, design.mirrored)]
+            if cells + size > _MOST_CELLS or not all(map(self._store.find, keys)):
+                continue
+            a, b = design.points()
+            limits, source = solve_limits(self.query, design, Sample(a, b), self._store)
+            block = np.empty((*design.shape, len(limits)))
+            block[a, b] = np.column_stack(limits)
+            blocks.append(block.reshape(size, -1))
+            self._parts[design_code(design.sizes)] = _Part(cells, source)
+            cells += size
+        if len(blocks) > 1:
+            self._limits = np.concatenate(blocks)

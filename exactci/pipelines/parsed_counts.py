@@ -30,16 +30,17 @@ class _Counts(dict[str, int]):
 def parse_counts(
     sheet: Sheet, roles: Roles, block: Block, empty_arms: bool = False
 ) -> tuple[Columns, dict[int, str]]:
+    """Return the counts by their roles, and the first error of each bad row."""
     counts = {}
-    faults = dict(block.faults)
+    errors = dict(block.errors)
     for role, place in roles.counts.items():
         cells = block.columns[place]
         parsed = _Counts(sheet.header[place])
         counts[role] = np.fromiter(map(parsed.__getitem__, cells), np.int64, len(cells))
         for row in np.flatnonzero(counts[role] == _NOT_A_COUNT).tolist():
-            faults.setdefault(row, parsed.causes[cells[row]])
+            errors.setdefault(row, parsed.causes[cells[row]])
     names = {role: sheet.header[place] for role, place in roles.counts.items()}
-    for broken, message in roles.layout.faults(counts, names, empty_arms):
-        for row in np.flatnonzero(broken).tolist():
-            faults.setdefault(row, message(row))
-    return counts, faults
+    for rule in roles.layout.rules(counts, names, empty_arms):
+        for row in np.flatnonzero(rule.rows).tolist():
+            errors.setdefault(row, rule.message(row))
+    return counts, errors

@@ -1,7 +1,9 @@
 """The columns that a pipeline hands on beside its results."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
 
 # Where `tally` puts the names of the arms.
 ARM_COLUMNS = ("arm1", "arm2")
@@ -14,7 +16,7 @@ class Passed(NamedTuple):
 
     name: str
     cells: Sequence[str]
-    counts: Any = None  # the same as integers, negative where a cell is not a count
+    numbers: np.ndarray | None = None  # of a column of counts; negative where a cell holds none
 
 
 def unguarded(cell: str) -> str:

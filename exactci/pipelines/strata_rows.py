@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.model.counts import TWO_ARMS, Columns
+from exactci.model.counts import Columns
+from exactci.model.layouts import TWO_ARMS
 from exactci.pipelines.count_columns import Roles
 from exactci.pipelines.parsed_counts import parse_counts
 from exactci.pipelines.passed import ARM_COLUMNS, unguarded
 from exactci.pipelines.tally.column_names import is_named
 from exactci.reading.sheet import Sheet
-from exactci.reading.values import is_missing, label_key, quoted, some
+from exactci.reading.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, warn
-from exactci.support.phrases import plural
+from exactci.support.phrases import plural, some
 
 _TOTAL_LABELS = frozenset(["total", "totals", "overall", "all", "pooled", "combined", "sum"])
 # Columns whose values are asked of the same subjects, and columns whose values divide subjects.
@@ -45,7 +46,7 @@ class StrataRows:
     key: tuple[str, ...]
     strata: list[Stratum] = field(default_factory=list)
     dropped: list[Stratum] = field(default_factory=list)  # for their missing counts
-    fault: str | None = None
+    error: str | None = None
 
     def counts(self) -> Columns:
         table = np.array([stratum.counts for stratum in self.strata], np.int64).reshape(-1, 4)
@@ -71,7 +72,7 @@ def read_strata(
     for block in sheet.blocks(used, whole=True):
         for cell in [each for each in block.derived if each.position not in grouping][:1]:
             warn(sheet.describe(cell))
-        counts, faults = parse_counts(sheet, roles, block, empty_arms=True)
+        counts, errors = parse_counts(sheet, roles, block, empty_arms=True)
         table = np.column_stack([each for arm in roles.layout.arms(counts) for each in arm])
         for row, line in enumerate(block.lines):
             cells = [column[row] for column in block.columns]
@@ -79,21 +80,21 @@ def read_strata(
             labels = tuple(cells[position] for position in labelling)
             stratum = Stratum(f"{sheet.unit} {line}", labels, tuple(table[row].tolist()))
             lacks_count = any(is_missing(cells[position]) for position in roles.counts.values())
-            lacks_count = lacks_count and row not in block.faults
+            lacks_count = lacks_count and row not in block.errors
             if lacks_count and drops_missing:
                 group.dropped.append(stratum)
                 continue
             group.strata.append(stratum)
-            if row in faults and not group.fault:
+            if row in errors and not group.error:
                 advice = " To leave such strata out, give --missing drop." if lacks_count else ""
-                group.fault = f"{stratum.place}: {faults[row]}{advice}"
+                group.error = f"{stratum.place}: {errors[row]}{advice}"
     if not groups:
         raise InputError(f"{sheet.name} has no rows.")
 
     grouping_names = [sheet.header[position] for position in grouping]
     for group in groups.values():
         _warn_of_gaps(grouping_names, group)
-        group.fault = group.fault or _row_of_totals(group.strata)
+        group.error = group.error or _row_of_totals(group.strata)
         _warn_of_shared_subjects([sheet.header[position] for position in labelling], group.strata)
     return grouping_names, list(groups.values())
 
@@ -116,7 +117,7 @@ def _warn_of_gaps(grouping: list[str], group: StrataRows) -> None:
 
 
 def _row_of_totals(strata: list[Stratum]) -> str | None:
-    """Return a fault for a row that is labelled as the total: it would count everyone twice."""
+    """Return an error for a row that is labelled as the total: it would count everyone twice."""
     if not strata:
         return None
     counts = np.array([stratum.counts for stratum in strata])

@@ -49,12 +49,12 @@ class JsonSheet(Sheet):
             yield Block(list(batch), columns, self._late_keys(batch) if whole else {})
 
     def _late_keys(self, batch: Records) -> dict[int, str]:
-        """Return a fault for each row with a key that the header lacks."""
-        faults = {}
+        """Return an error for each row with a key that the header lacks."""
+        errors = {}
         for row, record in enumerate(batch.values()):
             for key in record.keys() - self._keys.keys():
-                faults[row] = f"the key {key[:40]!r} is in none of the first {HEAD_ROWS:,} rows."
-        return faults
+                errors[row] = f"the key {key[:40]!r} is in none of the first {HEAD_ROWS:,} rows."
+        return errors
 
     def _lines(self, pieces: Iterator[str]) -> Iterator[Records]:
         first = 1

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactci.methods.base import refuse_past
-from exactci.model.designs import Design, Independent, Paired
+from exactci.model.designs import GridDesign, Independent, Paired
 from exactci.model.numbers import whole_number
 from exactci.reading.sheet import Sheet
 from exactci.reading.source import Source, open_sheet
@@ -20,7 +20,7 @@ _SIZE_NAMES = {Paired: ("t",), Independent: ("n1", "n2")}
 _THOUSANDS_OR_DECIMALS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 
 
-def read_points(source: Source, wanted: Sequence[str]) -> tuple[Design, dict[str, Floats]]:
+def read_points(source: Source, wanted: Sequence[str]) -> tuple[GridDesign, dict[str, Floats]]:
     """The design, and an [a, b] array for each wanted column that the file has: at least one."""
 
     def is_header(keys: list[str]) -> bool:
@@ -64,7 +64,7 @@ def _read(
 ) -> tuple[Ints, dict[str, np.ndarray]]:
     lines: list[int] = []
     parts: dict[str, list[np.ndarray]] = {name: [] for name in counted + valued}
-    for block in sheet.faultless_blocks(list(map(sheet.position, parts))):
+    for block in sheet.valid_blocks(list(map(sheet.position, parts))):
         lines += block.lines
         if len(lines) > MOST_POINTS:
             raise InputError(f"{sheet.name} is past the limit of {MOST_POINTS:,} points.")
@@ -99,7 +99,7 @@ def _real(name: str, cell: str, decimal_comma: bool) -> float:
     return value
 
 
-def _check_each_point_once(name: str, design: Design, lines: Ints, a: Ints, b: Ints) -> None:
+def _check_each_point_once(name: str, design: GridDesign, lines: Ints, a: Ints, b: Ints) -> None:
     times = np.zeros(design.shape, int)
     np.add.at(times, (a, b), 1)
     for i, j in np.argwhere(times > 1)[:1].tolist():

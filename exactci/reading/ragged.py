@@ -66,20 +66,20 @@ class RaggedSheet(Sheet):
             derived = [cell for cell in rows.derived if cell.position in used]
             if rows.merged_only:
                 rows = _without_tall_rows(rows, () if whole else used)
-            faults = {line: why for (line, place), why in rows.unread.items() if place in used}
+            errors = {line: why for (line, place), why in rows.unread.items() if place in used}
             if set(map(len, rows.cells)) != {len(self.header)}:
-                rows = self._evened(rows, faults)
+                rows = self._evened(rows, errors)
             lines = rows.lines
             columns = [list(map(str.strip, map(itemgetter(p), rows.cells))) for p in places]
             if all("" in column for column in columns):
                 kept = [
-                    i for i, r in enumerate(rows.cells) if "".join(r).strip() or lines[i] in faults
+                    i for i, r in enumerate(rows.cells) if "".join(r).strip() or lines[i] in errors
                 ]
                 lines = [lines[i] for i in kept]
                 columns = [[c[i] for i in kept] for c in columns]
             if lines:
                 by_row = (
-                    {i: faults[n] for i, n in enumerate(lines) if n in faults} if faults else {}
+                    {i: errors[n] for i, n in enumerate(lines) if n in errors} if errors else {}
                 )
                 kept_lines = set(lines) if derived else set()
                 yield Block(lines, columns, by_row, [c for c in derived if c.line in kept_lines])
@@ -87,7 +87,7 @@ class RaggedSheet(Sheet):
     def _places(self) -> range:
         return range(len(self.header))
 
-    def _evened(self, rows: Rows, faults: dict[int, str]) -> Rows:
+    def _evened(self, rows: Rows, errors: dict[int, str]) -> Rows:
         width = len(self.header)
         lines = []
         cells = []
@@ -98,7 +98,7 @@ class RaggedSheet(Sheet):
             self._check_width(line, filled)
             slipped = not self._aligned and len(row) > self._full and filled > self._named
             if filled > width or slipped:
-                faults[line] = (
+                errors[line] = (
                     f"it has {filled} cells, but {self._named} are expected, so they may have "
                     f"slipped. The last is {row[filled - 1].strip()[:40]!r}."
                 )

@@ -22,7 +22,7 @@ class DerivedCell(NamedTuple):
 class Block(NamedTuple):
     lines: Sequence[int]
     columns: list[list[str]]
-    faults: dict[int, str]  # by row: why its cells cannot be trusted
+    errors: dict[int, str]  # by row: why its cells cannot be trusted
     derived: Sequence[DerivedCell] = ()
 
 
@@ -54,12 +54,12 @@ class Sheet(ABC):
     def blocks(self, used: Sequence[int], whole: bool = False) -> Iterator[Block]:
         """Yield the `used` columns or, if `whole`, all. Only a used cell can spoil its row."""
 
-    def faultless_blocks(self, used: Sequence[int]) -> Iterator[Block]:
+    def valid_blocks(self, used: Sequence[int]) -> Iterator[Block]:
         """Yield the blocks, and stop with an error at the first bad row."""
         for block in self.blocks(used):
-            if block.faults:
-                row, fault = next(iter(block.faults.items()))
-                raise InputError(f"{self.place(block.lines[row])}: {fault}")
+            if block.errors:
+                row, error = next(iter(block.errors.items()))
+                raise InputError(f"{self.place(block.lines[row])}: {error}")
             yield block
 
     def labels_of(self, column: str) -> ValueLabels:

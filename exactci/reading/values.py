@@ -2,12 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
-from itertools import islice
 
 from exactci.model.numbers import MISSING
 
-SHOWN = 10
 YES = "yes"
 NO = "no"
 _USUAL = dict.fromkeys(["1", "yes", "y", "true", "t"], YES) | dict.fromkeys(
@@ -36,12 +33,6 @@ def meaning(cell: str) -> str:
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING
-
-
-def some(names: Iterable[str]) -> str:
-    """List the first few names."""
-    shown = list(islice(names, SHOWN + 1))
-    return ", ".join(shown[:SHOWN]) + " and more" * (len(shown) > SHOWN)
 
 
 def quoted(label: str) -> str:

@@ -8,9 +8,10 @@ from exactci.pipelines.tally.findings import Findings
 from exactci.pipelines.tally.recipe import Recipe
 from exactci.reading.sheet import Sheet
 from exactci.reading.value_labels import ValueLabels
-from exactci.reading.values import label_key, quoted, some
+from exactci.reading.values import label_key, quoted
 from exactci.support.errors import InputError
 from exactci.support.options import comma_parts
+from exactci.support.phrases import some
 
 
 class Side(NamedTuple):

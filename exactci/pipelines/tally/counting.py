@@ -26,12 +26,13 @@ from exactci.pipelines.tally.recipe import Missing, Recipe
 from exactci.pipelines.tally.roster import Roster
 from exactci.pipelines.tally.rows import RowReader
 from exactci.pipelines.tally.scoring import Scoring
-from exactci.reading.values import label_key, quoted, some
+from exactci.reading.values import label_key, quoted
 from exactci.support.errors import InputError
-from exactci.support.phrases import plural
+from exactci.support.phrases import plural, some
 
 
 class Counted(NamedTuple):
+    design: str
     labels: list[Passed]  # the `--by` columns, and the names of the arms
     counts: dict[str, list[int]]
     notes: list[str]
@@ -75,6 +76,7 @@ def count(data: Sequence[object], options: TallyOptions) -> Counted:
     counted = notes.counted_note(table, recipe, population.arm_sizes)
     rows = list(table.values())
     return Counted(
+        design=recipe.design,
         labels=_labels(table, readers),
         counts={name: [row[name] for row in rows] for name in rows[0]},
         notes=[

@@ -14,9 +14,10 @@ from exactci.pipelines.tally.thresholds import (
 from exactci.reading.sheet import Sheet
 from exactci.reading.typed import cell_text
 from exactci.reading.value_labels import ValueLabels
-from exactci.reading.values import is_missing, label_key, quoted, some
+from exactci.reading.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.options import comma_parts, listed
+from exactci.support.phrases import some
 
 _EQUALITY = re.compile(r"(.*?[^!<>=\s])\s*(!=|==?)(.*)", re.DOTALL)
 _COMPARISON = re.compile(r"(.*[^!<>=\s])\s*([<>].*)", re.DOTALL)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from exactci.pipelines.tally.census import NO_ARM
 from exactci.reading.value_labels import ValueLabels
-from exactci.reading.values import SHOWN, quoted
+from exactci.reading.values import quoted
+from exactci.support.phrases import SHOWN
 
 
 class Where(NamedTuple):

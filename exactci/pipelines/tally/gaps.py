@@ -4,9 +4,9 @@ from exactci.pipelines.tally.findings import ArmFindings, Findings, Gaps
 from exactci.pipelines.tally.recipe import Missing, Recipe
 from exactci.pipelines.tally.suspect_repeats import is_redcap_export
 from exactci.reading.sheet import Sheet
-from exactci.reading.values import NO, meaning, quoted, some
+from exactci.reading.values import NO, meaning, quoted
 from exactci.support.errors import InputError, warn
-from exactci.support.phrases import plural
+from exactci.support.phrases import plural, some
 
 
 def settle_gaps(sheet: Sheet, found: ArmFindings, recipe: Recipe, findings: Findings) -> None:

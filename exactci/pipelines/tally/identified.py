@@ -8,8 +8,9 @@ from exactci.pipelines.tally.census import NO_ARM, Group, History, Record
 from exactci.pipelines.tally.filter_scope import FilterScope
 from exactci.pipelines.tally.register import Register
 from exactci.pipelines.tally.rows import Row, RowReader, Status
-from exactci.reading.values import SHOWN, is_missing, quoted
+from exactci.reading.values import is_missing, quoted
 from exactci.support.errors import InputError
+from exactci.support.phrases import SHOWN
 
 
 class Placement(NamedTuple):

@@ -9,8 +9,8 @@ from exactci.pipelines.tally.census import Group
 from exactci.pipelines.tally.findings import Findings
 from exactci.pipelines.tally.recipe import Recipe
 from exactci.pipelines.tally.scoring import Scoring
-from exactci.reading.values import YES, meaning, some
-from exactci.support.phrases import plural
+from exactci.reading.values import YES, meaning
+from exactci.support.phrases import plural, some
 
 Table = Mapping[tuple[Group, Comparison], Counts]
 

@@ -14,9 +14,10 @@ from exactci.pipelines.tally.thresholds import (
     refuse_decimal_comma,
 )
 from exactci.reading.typed import cell_text
-from exactci.reading.values import NO, YES, label_key, meaning, quoted, some
+from exactci.reading.values import NO, YES, label_key, meaning, quoted
 from exactci.support.errors import InputError, warn
 from exactci.support.options import listed
+from exactci.support.phrases import some
 
 _REST = "rest"
 

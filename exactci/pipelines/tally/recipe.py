@@ -65,6 +65,13 @@ class Recipe:
     def is_paired(self) -> bool:
         return self.options.paired or self.has_two_files or self.options.pair is not None
 
+    @property
+    def design(self) -> str:
+        """The name of the design that the counts will have."""
+        if self.is_paired:
+            return "paired"
+        return "single" if self.arm is None else "independent"
+
     def _check_shape(self) -> None:
         options = self.options
         names_arms = bool(self.named_arms) or self.control is not None

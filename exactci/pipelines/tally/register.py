@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from functools import cache
 
 from exactci.pipelines.tally.census import Census, Group, History, Record
-from exactci.reading.values import label_key, quoted, some
+from exactci.reading.values import label_key, quoted
+from exactci.support.phrases import some
 
 _NO_HISTORY = History()
 

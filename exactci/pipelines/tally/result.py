@@ -1,84 +1,206 @@
 """`exactci.tally`, and what it returns."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from exactci.pipelines.tally.counting import count
-from exactci.pipelines.tally.options import TallyOptions
-from exactci.support.options import keywords
+from exactci.pipelines.tally.options import Name, Names, TallyOptions, Values, Where
+from exactci.support.arrays import Numbers
+from exactci.support.errors import worded
+from exactci.support.frames import data_frame
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True, kw_only=True)
 class Tally:
-    """It unpacks as the counts that `paired` or `independent` takes.
+    """Counts of subjects. It unpacks as the counts that the query of its design takes.
 
-    They are integers or, with `by`, `control` or several pairs of `arms`, arrays.
+    The counts are integers or, with `by`, `control` or several pairs of `arms`, arrays.
+
+    Attributes
+    ----------
+    design
+        The function that takes these counts, such as "independent".
+    groups
+        The labels of each entry, by column: the `by` columns, and `arm1` and `arm2`.
+    notes
+        Who was counted, and who was left out. Check them against the protocol.
     """
 
     design: str
-    groups: Mapping[str, tuple[str, ...]]  # each entry's labels: the `by` columns, arm1 and arm2
-    notes: tuple[str, ...]  # who was counted, and who was left out
+    groups: Mapping[str, tuple[str, ...]]
+    notes: tuple[str, ...]
+
+    _UNPACKS_AS: ClassVar[tuple[str, ...]] = ()
+
+    def __iter__(self) -> Iterator[Numbers]:
+        return (getattr(self, name) for name in self._UNPACKS_AS)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return a pandas frame with the labels and the counts, as the command writes them."""
+        names = [field.name for field in fields(self)[len(fields(Tally)) :]]
+        counts = {name: np.atleast_1d(getattr(self, name)) for name in names}
+        return data_frame({**self.groups, **counts})
+
+    if TYPE_CHECKING:  # which counts it has depends on the options
+
+        def __getattr__(self, name: str) -> Numbers: ...
 
 
 @dataclass(frozen=True, kw_only=True)
 class PairedTally(Tally):
-    n12: Any
-    t: Any
-    n21: Any
-    n11: Any
-    n22: Any
+    n12: Numbers
+    t: Numbers
+    n21: Numbers
+    n11: Numbers
+    n22: Numbers
 
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.n11, self.n12, self.n21, self.n22))
+    _UNPACKS_AS = ("n11", "n12", "n21", "n22")
 
 
 @dataclass(frozen=True, kw_only=True)
 class IndependentTally(Tally):
-    x1: Any
-    n1: Any
-    x2: Any
-    n2: Any
+    x1: Numbers
+    n1: Numbers
+    x2: Numbers
+    n2: Numbers
 
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.x1, self.n1, self.x2, self.n2))
+    _UNPACKS_AS = ("x1", "n1", "x2", "n2")
 
 
 @dataclass(frozen=True, kw_only=True)
 class SingleTally(Tally):
-    x: Any
-    n: Any
+    x: Numbers
+    n: Numbers
 
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.x, self.n))
+    _UNPACKS_AS = ("x", "n")
 
 
-# By the name of the first count.
-_KINDS: dict[str, tuple[str, type[Tally]]] = {
-    "n12": ("paired", PairedTally),
-    "x1": ("independent", IndependentTally),
-    "x": ("single", SingleTally),
+_KINDS: dict[str, type[Tally]] = {
+    "paired": PairedTally,
+    "independent": IndependentTally,
+    "single": SingleTally,
 }
 
 
-@keywords(TallyOptions)
-def tally(data: Any, second: Any = None, *, options: TallyOptions) -> Any:
-    """Count the subjects of a pandas or polars frame, a dict of columns, or a file.
+def tally(
+    data: object,
+    second: object = None,
+    *,
+    pair: Names | None = None,
+    outcome: Name | None = None,
+    events: Name | None = None,
+    total: Name | None = None,
+    non_events: Name | None = None,
+    arm: Name | None = None,
+    arms: Values = None,
+    control: Values = None,
+    by: Names | None = None,
+    where: Where | None = None,
+    success: Values = None,
+    failure: Values = None,
+    missing: str = "stop",
+    weight: Name | None = None,
+    id: Names | None = None,
+    any: bool = False,
+    paired: bool = False,
+    subjects: object = None,
+    each_row: bool = False,
+    truth: Name | None = None,
+    multiclass: bool = False,
+) -> Tally:
+    """Count the subjects of a trial.
 
-    The keywords are the options of `exactci tally`. `second` holds the other half of pairs that
-    stand in two tables. `where` may also be a dict from columns to the values to keep.
+    Parameters
+    ----------
+    data : frame, dict of columns or path
+        A pandas, polars or Arrow table, or a file in any format that the command reads.
+    second : frame, dict of columns or path, optional
+        The other half of pairs that stand in two tables. They are matched by `id`.
+    pair : two names, optional
+        The columns of paired outcomes: the first minus the second.
+    outcome : name, optional
+        The outcome of each subject.
+    events, total, non_events : name, optional
+        For rows that hold counts: their events, and either their subjects or their non-events.
+    arm : name, optional
+        The column that names the arm. Without it, one proportion is counted.
+    arms : two values, or a list of such pairs, optional
+        The first arm minus the second. "High,Low" pools two arms.
+    control : value, optional
+        Compare every other arm with this one.
+    by : name or list of names, optional
+        Count each group by itself.
+    where : str, list of str or dict, optional
+        Keep only some rows: "SEX=F", "SITE!=3,4", "AGE>=65", or a dict from columns to values.
+    success, failure : value or list of values, optional
+        Which outcomes are which. A threshold such as ">0" and the word "rest" work too.
+    missing : str
+        At a missing value, "stop", "drop" or count it as a "failure".
+    weight : name, optional
+        Each row stands for this many subjects.
+    id : name or list of names, optional
+        What identifies a subject.
+    any : bool
+        With `id`, a subject is a success if any of its rows is.
+    paired : bool
+        With `id`, the same subjects stand in both arms.
+    subjects : frame, dict of columns or path, optional
+        With `id`, the table of all subjects, which gives the arms and the denominators.
+    each_row : bool
+        Each row is one subject, whatever the file looks like or declares.
+    truth : name, optional
+        A success is an outcome that equals this column.
+    multiclass : bool
+        With `truth`, allow more than two classes.
 
+    Returns
+    -------
+    Tally
+        It unpacks as the counts of the query that its `design` names.
+
+    Examples
+    --------
     >>> trial = {"arm": ["A", "A", "B", "B", "B"], "cured": [1, 1, 0, 1, 0]}
     >>> tuple(tally(trial, outcome="cured", arm="arm", arms=("A", "B")))
     (2, 2, 1, 3)
     """
+    options = TallyOptions(
+        pair=pair,
+        outcome=outcome,
+        events=events,
+        total=total,
+        non_events=non_events,
+        arm=arm,
+        arms=arms,
+        control=control,
+        by=by,
+        where=where,
+        success=success,
+        failure=failure,
+        missing=missing,
+        weight=weight,
+        id=id,
+        any=any,
+        paired=paired,
+        subjects=subjects,
+        each_row=each_row,
+        truth=truth,
+        multiclass=multiclass,
+    )
     counted = count([data] if second is None else [data, second], options)
-    design, kind = _KINDS[next(iter(counted.counts))]
-    return kind(
-        design=design,
+    counts: dict[str, Any] = {
+        name: np.array(column) if counted.labels else column[0]
+        for name, column in counted.counts.items()
+    }
+    return _KINDS[counted.design](
+        design=counted.design,
         groups={column.name: tuple(column.cells) for column in counted.labels},
-        notes=tuple(counted.notes),
-        **{n: np.array(c) if counted.labels else c[0] for n, c in counted.counts.items()},
+        notes=tuple(map(worded, counted.notes)),
+        **counts,
     )

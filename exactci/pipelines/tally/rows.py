@@ -15,8 +15,9 @@ from exactci.pipelines.tally.findings import Findings, Gaps, ScoredColumn, Seen,
 from exactci.pipelines.tally.outcomes import named_values
 from exactci.pipelines.tally.recipe import Missing, Recipe
 from exactci.reading.sheet import Block, Sheet, name_key
-from exactci.reading.values import SHOWN, is_missing, label_key, meaning
+from exactci.reading.values import is_missing, label_key, meaning
 from exactci.support.errors import InputError, warn
+from exactci.support.phrases import SHOWN
 
 
 class Status(Enum):
@@ -104,7 +105,7 @@ class RowReader:
             interpreted.append(columns.arm)
         read = [*interpreted, *identifiers, *([] if beside is None else [beside])]
 
-        for block in self.sheet.faultless_blocks(list(map(self.sheet.position, read))):
+        for block in self.sheet.valid_blocks(list(map(self.sheet.position, read))):
             self._warn_of_derived(block)
             lines = block.lines
             cells = dict(zip(read, block.columns, strict=True))

@@ -1,0 +1,94 @@
+"""The test that a method's limits imply: of a null value, or of equivalence."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from exactci.inference.limits import Limits
+from exactci.inference.query import Query
+from exactci.methods.base import P_VALUE_FLOOR
+from exactci.model.counts import Sample
+from exactci.model.designs import Design
+from exactci.store.finder import Store
+from exactci.support.arrays import Bools, Floats, Numbers
+
+# A limit is rounded outward, so a null value can fall between it and the true limit. The test then
+# follows the limit, and its p-value is raised to this multiple of α.
+_JUST_ABOVE = 1 + 1e-9
+
+
+class Alternative(NamedTuple):
+    """The claim that the measure is below `value`, or above it."""
+
+    is_below: bool
+    value: float
+    # The same claim as the methods take it: a lower limit exceeds `solved_null`. It is the limit of
+    # the measure that is solved, and of the mirrored data if `is_mirrored`.
+    is_mirrored: bool
+    solved_null: float
+
+
+class Decision(NamedTuple):
+    p_value: Numbers
+    reject: Numbers
+
+
+def alternatives(query: Query) -> list[Alternative]:
+    """Return the one-sided claims that the query tests. The null defaults to no effect."""
+    if query.equivalence is not None:
+        low, high = query.measure.margins(query.equivalence)
+        return [_alternative(query, low, is_below=False), _alternative(query, high, is_below=True)]
+    null = query.measure.null if query.null is None else query.null
+    above = _alternative(query, null, is_below=False)
+    below = _alternative(query, null, is_below=True)
+    return {"lower": [above], "upper": [below], "two-sided": [above, below]}[query.side]
+
+
+def _alternative(query: Query, value: float, is_below: bool) -> Alternative:
+    measure, base = query.measure, query.measure.base
+    is_mirrored = is_below if measure == base else not is_below
+    solved_null = measure.to_base(value)
+    if is_mirrored:
+        solved_null = float(base.reflect(solved_null))
+    return Alternative(is_below, value, is_mirrored, solved_null)
+
+
+def combine_rejections(query: Query, one_sided: Sequence[Bools]) -> Bools:
+    """Equivalence needs both claims, and a difference needs either."""
+    return np.all(one_sided, axis=0) if query.equivalence else np.any(one_sided, axis=0)
+
+
+def decide(query: Query, design: Design, sample: Sample, limits: Limits, store: Store) -> Decision:
+    """Test each point. It rejects exactly when its interval excludes the null hypothesis.
+
+    The p-value of equivalence is the greater of the two sides. Otherwise the lesser is doubled.
+    """
+    p_values, rejections = [], []
+    for claim in alternatives(query):
+        rejects = limits.upper < claim.value if claim.is_below else limits.lower > claim.value
+        p_values.append(_agreeing(query, _p_values(query, design, sample, claim, store), rejects))
+        rejections.append(rejects)
+    if query.equivalence:
+        p_value = np.max(p_values, axis=0)
+    else:
+        p_value = len(p_values) * np.min(p_values, axis=0)
+    return Decision(np.clip(p_value, P_VALUE_FLOOR, 1.0), combine_rejections(query, rejections))
+
+
+def _p_values(
+    query: Query, design: Design, sample: Sample, claim: Alternative, store: Store
+) -> Floats:
+    if design.is_empty:
+        return np.ones(len(sample))
+    view = design.view(sample, claim.is_mirrored)
+    return query.method.p_values(view.design, query.alpha, view.sample, claim.solved_null, store)
+
+
+def _agreeing(query: Query, p_values: Floats, rejects: Bools) -> Floats:
+    """Move the p-values that rounding has put on the other side of α than their limits.
+
+    An exact p-value is never lowered, so that it stays valid.
+    """
+    if_rejected = p_values if query.method.exact else np.minimum(p_values, query.alpha)
+    return np.where(rejects, if_rejected, np.maximum(p_values, query.alpha * _JUST_ABOVE))

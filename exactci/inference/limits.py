@@ -1,0 +1,99 @@
+"""From a method's lower limits to both ends of the intervals.
+
+An upper limit is the reflected lower limit of the mirrored data.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactci.inference.query import Query
+from exactci.methods.base import Method
+from exactci.methods.formulas import one_arm
+from exactci.model.counts import Arm, Sample
+from exactci.model.designs import Design, View
+from exactci.model.levels import Side, one_sided_alpha
+from exactci.model.measures import PROPORTION
+from exactci.store.finder import Source, Store
+from exactci.support.arrays import Floats, Numbers
+from exactci.support.threads import side_by_side
+
+
+class Limits(NamedTuple):
+    """An estimate and its confidence limits: three numbers, or three arrays."""
+
+    estimate: Numbers
+    lower: Numbers
+    upper: Numbers
+
+
+class Ends(NamedTuple):
+    """The limits of the measure that is solved, and whether tables held them all."""
+
+    lower: Floats
+    upper: Floats
+    source: Source
+
+
+def solve_ends(
+    method: Method,
+    design: Design,
+    alpha: float,
+    side: Side,
+    sample: Sample,
+    store: Store,
+    spans_space: bool = False,
+) -> Ends:
+    """Return both ends. The end that was not asked for is that of the measure's range.
+
+    If the sample `spans_space`, a method that has tables computes a whole one.
+    """
+    measure = design.measure
+    lower = np.full(len(sample), measure.lowest)
+    upper = np.full(len(sample), measure.highest)
+    if design.is_empty:
+        return Ends(lower, upper, "computed")
+
+    def solve(view: View) -> tuple[Floats, Source]:
+        if spans_space:
+            return method.lower_everywhere(view.design, alpha, view.sample, store), "computed"
+        return method.lower(view.design, alpha, view.sample, store)
+
+    views = design.views(sample, side)
+    if side == "two-sided" and design.mirrored == design:  # one table or sweep serves both ends
+        views = [View(design, sample.joined(design.mirror_sample(sample)))]
+    costs = [method.seconds(view.design, alpha, len(view.sample), store) for view in views]
+    limits, sources = zip(*side_by_side(solve, views, costs, f"Solving {design}"), strict=True)
+    every = np.concatenate(limits)
+    if side != "upper":
+        lower = every[: len(sample)]
+    if side != "lower":
+        upper = measure.reflect(every[len(every) - len(sample) :])
+    return Ends(lower, upper, "computed" if "computed" in sources else "table")
+
+
+def solve_limits(
+    query: Query, design: Design, sample: Sample, store: Store
+) -> tuple[Limits, Source]:
+    """Return the estimates and limits of the measure that was asked for, and their source."""
+    ends = solve_ends(query.method, design, query.alpha, query.base_side, sample, store)
+    limits = query.measure.from_base(design.estimates(sample), ends.lower, ends.upper)
+    return Limits(*limits), ends.source
+
+
+def seconds_for_limits(query: Query, design: Design, points: int, store: Store) -> float:
+    """Estimate what the intervals of so many points cost."""
+    if query.side != "two-sided":
+        return query.method.seconds(design, query.alpha, points, store)
+    designs = {design, design.mirrored}
+    each = 2 * points // len(designs)
+    return sum(query.method.seconds(own, query.alpha, each, store) for own in designs)
+
+
+def arm_limits(query: Query, arm: Arm) -> Limits:
+    """Return one group's own exact interval. It is two-sided, whatever the side of the query."""
+    alpha = one_sided_alpha(query.level, "two-sided")
+    x, n = arm
+    of_successes = PROPORTION.outward(one_arm.clopper_pearson(x, n, alpha))
+    of_failures = PROPORTION.outward(one_arm.clopper_pearson(n - x, n, alpha))
+    return Limits(x / n, of_successes, PROPORTION.reflect(of_failures))

@@ -1,0 +1,25 @@
+"""Answers with their labels, as a report or a forest plot takes them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from exactci.inference.answers import Answer
+from exactci.inference.query import Query
+
+
+class Entry(NamedTuple):
+    """A row has an answer, or else the reason why it has none."""
+
+    labels: tuple[str, ...]
+    answer: Answer | None
+    error: str | None = None
+
+
+class Listing(NamedTuple):
+    query: Query  # what the rows share; their method, level and side may differ from it
+    label_names: Sequence[str]
+    entries: Sequence[Entry]
+
+    @property
+    def answers(self) -> list[Answer]:
+        return [entry.answer for entry in self.entries if entry.answer]
