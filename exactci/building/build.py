@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from exactci.building.cost import seconds_to_build
 from exactci.methods.registry import tabled_method
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.store.folders import keep, read_current
 from exactci.store.format import NewerTable, UnusableTable, encode
 from exactci.store.table import TableKey
@@ -29,7 +29,7 @@ class BuildList(NamedTuple):
 
 
 def plan_build(
-    designs: Iterable[Design], alphas: Sequence[float], methods: Sequence[str], folder: Path
+    designs: Iterable[GridDesign], alphas: Sequence[float], methods: Sequence[str], folder: Path
 ) -> BuildList:
     """Check the whole request, and leave out what the folder already holds."""
     both_ends = (each.stored() for design in designs for each in (design, design.mirrored))

@@ -15,8 +15,17 @@ class Entry(NamedTuple):
     size: int
 
 
+class Family(NamedTuple):
+    """What tables have in common that differ only in their sizes."""
+
+    measure: str
+    method: str
+    design: str
+    alpha: float
+
+
 def inventory(folder: Path | None) -> list[Entry]:
-    """The tables that a query would use. Any other HDF5 file is named in a warning."""
+    """List the tables that a query would use. Any other HDF5 file is named in a warning."""
     entries = []
     for path in table_files(folder):
         try:
@@ -27,10 +36,14 @@ def inventory(folder: Path | None) -> list[Entry]:
             entries.append(Entry(table.key, path, path.stat().st_size))
         except UnusableTable as reason:
             warn(f"The table {path} {reason}.")
-    return sorted(entries, key=lambda entry: (*kind_of(entry), entry.key.design.sizes))
+    return sorted(entries, key=_place_in_list)
 
 
-def kind_of(entry: Entry) -> tuple[str, str, str, float]:
-    """What tables have in common that differ only in their sizes."""
+def family_of(entry: Entry) -> Family:
     design, alpha, method = entry.key
-    return design.measure.name, method, design.name, -alpha
+    return Family(design.measure.name, method, design.name, alpha)
+
+
+def _place_in_list(entry: Entry) -> tuple[Family, tuple[int, ...]]:
+    family = family_of(entry)
+    return family._replace(alpha=-family.alpha), entry.key.design.sizes

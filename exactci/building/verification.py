@@ -11,7 +11,7 @@ import numpy as np
 
 from exactci.methods.base import Tabled
 from exactci.methods.registry import methods_for
-from exactci.model.designs import Design
+from exactci.model.designs import GridDesign
 from exactci.model.levels import LEAST_ALPHA
 from exactci.model.measures import DIFFERENCE, Contrast
 from exactci.proof.verdict import Verdict, prove
@@ -32,7 +32,7 @@ Status = Literal["proved", "fails", "undecided", "loose", "unusable"]
 class Finding:
     path: str
     limits: str = ""  # "lower", "upper", "both" (each by itself) or "two-sided" (together)
-    design: Design | None = None
+    design: GridDesign | None = None
     error: float | None = None  # that the limits claim
     verdict: Verdict | None = None
     damage: str | None = None  # completes "The file ..."
@@ -50,7 +50,7 @@ class Finding:
 class Claim:
     """How to read another program's limits, and what such a file does not say about itself."""
 
-    read: Callable[[str], tuple[Design, dict[str, Floats]]]
+    read: Callable[[str], tuple[GridDesign, dict[str, Floats]]]
     alpha: float | None = None
     two_sided: bool = False
     measure: Contrast | None = None
@@ -166,7 +166,7 @@ def _is_provable(table: RankedSpace) -> bool:
     return LEAST_ALPHA <= table.key.alpha < 0.5 and bool(in_range.all())
 
 
-def _prove_upper(design: Design, alpha: float, upper: Floats, threads: int | None) -> Verdict:
+def _prove_upper(design: GridDesign, alpha: float, upper: Floats, threads: int | None) -> Verdict:
     other = design.mirrored
     reflect = design.measure.reflect
     verdict = prove(other, alpha, design.reflected(upper), threads=threads)

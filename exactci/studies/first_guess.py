@@ -3,27 +3,38 @@
 import math
 from bisect import bisect_left
 from statistics import NormalDist
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from exactci.model.designs import Paired
+from exactci.inference.hypotheses import alternatives
 from exactci.studies.plans import Plan
+from exactci.support.arrays import Numbers
 from exactci.support.errors import InputError
 
 _BEYOND_ANY_PLAN = 10**9
 
 
+class _Excess(NamedTuple):
+    """The moments of the estimate's numerator minus the null times its denominator.
+
+    They are for one pair, or one subject of arm 1, in units of the most that a subject can move it.
+    """
+
+    mean: float
+    variance: float
+
+
 def check_reachable(plan: Plan) -> None:
-    query = plan.query
-    measure = plan.measure
+    """Refuse a plan whose truth lies in its null hypothesis."""
+    query, measure = plan.query, plan.measure
     theta = plan.at.theta(plan.kind, measure)
-    beyond = [
-        (measure.reflect(theta) if mirrored else theta) > null
-        for *_, mirrored, null in query.one_sided_tests()
+    true_claims = [
+        (measure.reflect(theta) if claim.is_mirrored else theta) > claim.solved_null
+        for claim in alternatives(query)
     ]
-    if not (all if query.equivalence else any)(beyond):
-        truth = query.measure.from_base(theta, theta, theta)[0]
+    if not (all(true_claims) if query.equivalence else any(true_claims)):
+        truth, _, _ = query.measure.from_base(theta, theta, theta)
         raise InputError(
             f"No sample size reaches this power: the true {query.measure.noun} {truth:g} lies in "
             "the null hypothesis, so rejecting it would be an error. Check the probabilities and "
@@ -31,45 +42,49 @@ def check_reachable(plan: Plan) -> None:
         )
 
 
-def _excess(plan: Plan, ratio: float, null: float) -> tuple[float, float]:
-    """The mean of the estimate's numerator minus `null` times its denominator, and its variance.
-
-    For one pair, or one subject of arm 1, in units of the most that a subject can move it.
-    """
-
-    def excess(terms: tuple[Any, Any]) -> Any:
-        return terms[0] - null * terms[1]
-
-    measure = plan.measure
-    (first, second, _) = plan.at
-    if plan.kind is Paired:
-        a, b, counted = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [1, 1, 1, 0]])
-        values = excess(measure.pair_terms(a, b, counted))
-        share = plan.at.counted_share(measure)
-        chances = np.array([first, second, share - first - second, 1 - share])
-        mean = chances @ values
-        unit = (values[0] - values[1]) / 2
-        return mean / unit, chances @ (values - mean) ** 2 / unit**2
-    ends = np.array([1.0, 0.0])
-    slope1 = np.subtract(*excess(measure.arm_terms(ends, second, 1, 1)))
-    slope2 = np.subtract(*excess(measure.arm_terms(first, ends, 1, 1)))
-    variance = slope1**2 * first * (1 - first) + slope2**2 * second * (1 - second) / ratio
-    unit = max(abs(slope1), abs(slope2))
-    return excess(measure.arm_terms(first, second, 1, 1)) / unit, variance / unit**2
-
-
-def normal_size(plan: Plan, ratio: float, chance: float) -> int:
+def normal_size(plan: Plan, ratio: float, power: float) -> int:
+    """Return the first size at which the normal approximation reaches this power."""
     query = plan.query
     normal = NormalDist()
-    sides = []
-    for _, value, mirrored, _ in query.one_sided_tests():
-        mean, variance = _excess(plan, ratio, query.measure.to_base(value))
-        sides.append((-mean if mirrored else mean, variance))
     z = -normal.inv_cdf(query.alpha)
+    sides = []
+    for claim in alternatives(query):
+        null = query.measure.to_base(claim.value)
+        excess = _of_pairs(plan, null) if plan.kind.is_paired else _of_arms(plan, ratio, null)
+        sides.append(excess._replace(mean=-excess.mean) if claim.is_mirrored else excess)
 
     def reaches(n: int) -> bool:
-        # The second term stands for discreteness, which rules when events are rare.
-        chances = [normal.cdf(mean / math.sqrt(v / n + 0.5 / n**2) - z) for mean, v in sides]
-        return (sum(chances) - 1 if query.equivalence else max(chances)) >= chance
+        discreteness = 0.5 / n**2  # it rules when events are rare
+        errors = [math.sqrt(side.variance / n + discreteness) for side in sides]
+        powers = [
+            normal.cdf(side.mean / error - z) for side, error in zip(sides, errors, strict=True)
+        ]
+        return (sum(powers) - 1 if query.equivalence else max(powers)) >= power
 
     return 1 + bisect_left(range(1, _BEYOND_ANY_PLAN), True, key=reaches)
+
+
+def _of_pairs(plan: Plan, null: float) -> _Excess:
+    # A pair is of the kind 12, or 21, or agrees and is counted, or is left out.
+    n12, n21, counted = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [1, 1, 1, 0]])
+    numerator, denominator = plan.measure.pair_terms(n12, n21, counted)
+    values = numerator - null * denominator
+    p12, p21 = plan.at.first, plan.at.second
+    share = plan.at.counted_share(plan.measure)
+    chances = np.array([p12, p21, share - p12 - p21, 1 - share])
+    mean = chances @ values
+    unit = (values[0] - values[1]) / 2
+    return _Excess(mean / unit, chances @ (values - mean) ** 2 / unit**2)
+
+
+def _of_arms(plan: Plan, ratio: float, null: float) -> _Excess:
+    def excess(p1: float, p2: float) -> Numbers:
+        numerator, denominator = plan.measure.arm_terms(p1, p2, 1, 1)
+        return numerator - null * denominator
+
+    p1, p2 = plan.at.first, plan.at.second
+    slope1 = excess(1.0, p2) - excess(0.0, p2)
+    slope2 = excess(p1, 1.0) - excess(p1, 0.0)
+    variance = slope1**2 * p1 * (1 - p1) + slope2**2 * p2 * (1 - p2) / ratio
+    unit = np.float64(max(abs(slope1), abs(slope2)))
+    return _Excess(excess(p1, p2) / unit, variance / unit**2)

@@ -1,19 +1,21 @@
 """The chance that a planned test rejects, at any sizes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
 from exactci.inference.asking import make_queries
+from exactci.inference.hypotheses import alternatives, combine_rejections
 from exactci.inference.options import Options
 from exactci.inference.query import Query
 from exactci.methods.exact.wang import Wang
 from exactci.methods.registry import DEFAULT_METHOD
-from exactci.model.designs import Design, Paired, binomial_masses
+from exactci.model.designs import GridDesign, binomial_masses
 from exactci.store.finder import Store
 from exactci.studies.outcomes import (
+    Outcomes,
     check_cell_count,
     checked_parameters,
     contrast_of,
@@ -31,24 +33,34 @@ _UNLIKELY_SIZE = 1e-13
 Sizes = tuple[int, ...]
 
 
+class Probabilities(TypedDict, total=False):
+    """The true probabilities, as keywords."""
+
+    p1: float | str | None
+    p2: float | str | None
+    p12: float | str | None
+    p21: float | str | None
+    p11: float | str | None
+
+
 class Component(NamedTuple):
     """One design that the data can have. A paired ratio has one for each count of successes."""
 
-    design: Design
+    design: GridDesign
     double_failures: int = 0  # given only where the method's limits depend on them
 
 
-def planned_queries(kind: type[Design], has_cells: bool, options: Options) -> list[Query]:
-    """One for each method, with the test that its limits imply, and one for each named test.
+def planned_queries(kind: type[GridDesign], has_cells: bool, options: Options) -> list[Query]:
+    """Return a query for each method, with the test that its limits imply, and for each named test.
 
     Named tests take the default method's place.
     """
     queries = make_queries(kind, has_cells, options)
     first = queries[0]
-    plain = options.equivalence is None
-    if first.tests and not (plain and first.null in (None, first.measure.null)):
+    tests_no_effect = first.equivalence is None and first.null in (None, first.measure.null)
+    if first.tests and not tests_no_effect:
         raise InputError("A named test tests no difference: it takes no --null or --equivalence.")
-    if plain and first.null is None:
+    if not first.has_test:
         queries = [replace(query, null=query.measure.null) for query in queries]
     named = [replace(queries[0], deciding_test=test) for test in first.tests]
     if named and options.method is None and options.order is None:
@@ -56,7 +68,7 @@ def planned_queries(kind: type[Design], has_cells: bool, options: Options) -> li
     return queries + named
 
 
-def planned_query(kind: type[Design], options: Options) -> Query:
+def planned_query(kind: type[GridDesign], options: Options) -> Query:
     if options.test and options.method == DEFAULT_METHOD:
         options = replace(options, method=None)
     queries = planned_queries(kind, True, options)
@@ -69,22 +81,24 @@ class Plan:
     """Making one only checks the request. If the query has a named test, that test decides."""
 
     def __init__(
-        self, kind: type[Design], query: Query, given: dict[str, Any], store: Store
+        self, kind: type[GridDesign], query: Query, given: Mapping[str, object], store: Store
     ) -> None:
         self.kind = kind
         self.query = query
         self.store = store
         self.measure = contrast_of(query)
         names = kind.parameter_names
-        for name in (name for name, p in given.items() if p is not None and name not in names):
-            raise InputError(f"The {kind.name} design takes {names[0]} and {names[1]}, not {name}.")
+        for name, probability in given.items():
+            if probability is not None and name not in names:
+                raise InputError(
+                    f"The {kind.name} design takes {' and '.join(names[:2])}, not {name}."
+                )
         self.at = checked_parameters(kind, [given.get(name) for name in names], query)
-        self._mixes = (
-            kind is Paired and self.measure.skips_double_failures and not query.deciding_test
-        )
-        if kind is Paired and self.measure.skips_double_failures and self.at.p11 is None:
+        skips_pairs = kind.is_paired and self.measure.skips_double_failures
+        if skips_pairs and self.at.p11 is None:
             raise InputError(f"A paired {query.measure.name} also needs the probability p11.")
-        self._chances: dict[Component, float] = {}
+        self._is_mixture = skips_pairs and not query.deciding_test
+        self._solved: dict[Component, float] = {}
 
     def keep_to_one_method(self, largest: Sizes) -> None:
         """Use at every size the method that the default takes at the largest.
@@ -109,84 +123,90 @@ class Plan:
             )
 
     def fields(self, sizes: Sizes) -> dict[str, Any]:
+        """Return the fields of a result that say what was planned."""
         query = self.query.at(self._design(sizes))
-        named = {"method": test.name, "exact": test.exact} if (test := query.deciding_test) else {}
-        return {
+        fields: dict[str, Any] = {
             "design": self.kind.name,
             "sizes": sizes,
-            "parameters": tuple(p for p in self.at if p is not None),
-            **query.fields(),
-            **named,
-            "null": query.null,
-            "equivalence": query.equivalence,
+            "parameters": self.at.given,
         }
+        fields |= query.settings()
+        if test := query.deciding_test:
+            fields |= {"method": test.name, "exact": test.exact}
+        return fields | {"null": query.null, "equivalence": query.equivalence}
 
     def costs(self, every_sizes: Sequence[Sizes], keep: bool = False) -> dict[Component, float]:
-        """The seconds of each design that `powers` has yet to solve."""
-        needed = {design: None for sizes in every_sizes for design in self._mixture(sizes)}
-        return {each: self._cost(each.design, keep) for each in needed if each not in self._chances}
+        """Estimate the seconds of each design that `powers` has yet to solve."""
+        needed = dict.fromkeys(each for sizes in every_sizes for each in self._mixture(sizes))
+        return {each: self._cost(each.design, keep) for each in needed if each not in self._solved}
 
     def powers(self, every_sizes: Sequence[Sizes], keep: bool = False) -> list[float]:
-        """Unless asked to `keep` it, an order is ranked only as far as the null."""
+        """Return each size's power. Unless kept, an order is ranked only as far as the null."""
         for sizes in every_sizes:
             self.check(sizes)
         costs = self.costs(every_sizes, keep)
         found = side_by_side(
-            lambda each: self._chance(each, keep), list(costs), list(costs.values()), "Summing"
+            lambda each: self._power(each, keep), list(costs), list(costs.values()), "Summing"
         )
-        self._chances |= dict(zip(costs, found, strict=True))
-        return [
-            min(
-                sum(share * self._chances[each] for each, share in self._mixture(sizes).items()),
-                1.0,
-            )
-            for sizes in every_sizes
-        ]
+        self._solved |= dict(zip(costs, found, strict=True))
+        return [min(self._mixed(sizes), 1.0) for sizes in every_sizes]
 
-    def _design(self, sizes: Sizes) -> Design:
+    def _mixed(self, sizes: Sizes) -> float:
+        return sum(share * self._solved[each] for each, share in self._mixture(sizes).items())
+
+    def _design(self, sizes: Sizes) -> GridDesign:
         return self.kind(sizes) if self.query.deciding_test else self.kind(sizes, self.measure)
 
     def _mixture(self, sizes: Sizes) -> dict[Component, float]:
-        """The designs that the data can have: a paired ratio counts pairs with any success."""
-        if not self._mixes:
+        """Return the designs that the data can have, with their probabilities."""
+        if not self._is_mixture:
             return {Component(self._design(sizes)): 1.0}
-        shares = binomial_masses(sizes[0], self.at.counted_share(self.measure)).tolist()
-        matter = self.query.method.counts_double_failures
-        return {
-            Component(self._design((m,)), sizes[0] - m if matter else 0): share
-            for m, share in enumerate(shares)
-            if m and share > _UNLIKELY_SIZE
-        }
+        (pairs,) = sizes
+        shares = binomial_masses(pairs, self.at.counted_share(self.measure)).tolist()
+        mixture = {}
+        for counted, share in enumerate(shares):
+            if counted and share > _UNLIKELY_SIZE:
+                failures = pairs - counted if self.query.method.counts_double_failures else 0
+                mixture[Component(self._design((counted,)), failures)] = share
+        return mixture
 
-    def _own_store(self, design: Design, keep: bool) -> Store:
-        """Without a memory, which would only fill up."""
-        stops_early = isinstance(self.query.at(design).method, Wang) and (self._mixes or not keep)
+    def _own_store(self, design: GridDesign, keep: bool) -> Store:
+        """Return a store without a memory, which would only fill up."""
+        is_wang = isinstance(self.query.at(design).method, Wang)
+        stops_early = is_wang and (self._is_mixture or not keep)
         return self.store.afresh(save=self.store.save and not stops_early)
 
-    def _cost(self, design: Design, keep: bool) -> float:
+    def _cost(self, design: GridDesign, keep: bool) -> float:
         query = self.query.at(design)
         summing = _SECONDS_PER_SUBJECT * design.subjects
         if test := query.deciding_test:
-            return summing + test.seconds(design)
+            return summing + test.seconds_for_region(design)
         store = self._own_store(design, keep)
-        alpha = query.alpha
         designs = {design, design.mirrored} if query.side == "two-sided" else {design}
-        return summing + sum(query.method.seconds_for_region(d, alpha, store) for d in designs)
+        regions = (query.method.seconds_for_region(each, query.alpha, store) for each in designs)
+        return summing + sum(regions)
 
-    def _chance(self, component: Component, keep: bool) -> float:
+    def _outcomes(self, component: Component) -> Outcomes:
+        at = self.at.among_counted(self.measure) if self._is_mixture else self.at
+        method = self.query.at(component.design).method
+        sample, masses = likely_outcomes(component.design, method, at)
+        if component.double_failures:
+            sample = replace(sample, n22=np.full(len(sample), component.double_failures))
+        return Outcomes(sample, masses)
+
+    def _power(self, component: Component, keep: bool) -> float:
         design = component.design
         query = self.query.at(design)
         store = self._own_store(design, keep)
-        at = self.at.among_counted(self.measure) if self._mixes else self.at
-        outcomes, masses = likely_outcomes(design, query.method, at)
-        if component.double_failures:
-            outcomes = replace(outcomes, n22=np.full(len(masses), component.double_failures))
+        sample, masses = self._outcomes(component)
         if test := query.deciding_test:
-            return float(
-                masses @ test.rejects(design, outcomes, query.base_side, query.alpha, store)
+            return float(masses @ test.rejects(design, sample, query.base_side, query.alpha, store))
+        rejections = []
+        for claim in alternatives(query):
+            view = design.view(sample, claim.is_mirrored)
+            rejections.append(
+                query.method.exceeds(
+                    view.design, query.alpha, view.sample, claim.solved_null, store
+                )
             )
-        one_sided = []
-        for *_, mirrored, null in query.one_sided_tests():
-            each, seen = outcomes.views(design, "upper" if mirrored else "lower")[0]
-            one_sided.append(query.method.exceeds(each, query.alpha, seen, null, store))
-        return float(masses @ query.decide(one_sided))
+        return float(masses @ combine_rejections(query, rejections))

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Unpack
 
-from exactci.inference.options import INTERVAL, STORAGE, TESTING, Options
+from exactci.inference.options import INTERVAL, STORAGE, TESTING, Folder, Options, Order
 from exactci.methods.registry import DEFAULT_METHOD
-from exactci.model.designs import design_of
-from exactci.studies.plans import Plan, Sizes, planned_query
-from exactci.support.options import keywords
+from exactci.model.designs import DESIGNS, design_of
+from exactci.studies.plans import Plan, Probabilities, Sizes, planned_query
+from exactci.studies.records import Record, Study, named
 from exactci.support.progress import announce
 from exactci.support.threads import wall_seconds
 
@@ -18,7 +18,9 @@ _CURVE_POINTS = 40
 
 
 @dataclass(frozen=True, kw_only=True)
-class Power:
+class Power(Study):
+    """The `power` of a test at the true `parameters`. The other fields say what was asked."""
+
     design: str
     sizes: tuple[int, ...]
     parameters: tuple[float, ...]  # (p12, p21[, p11]) or (p1, p2)
@@ -31,17 +33,82 @@ class Power:
     equivalence: float | None
     power: float
 
+    def _records(self) -> list[Record]:
+        kind = DESIGNS[self.design]
+        study = named(kind.size_names, self.sizes) | named(kind.parameter_names, self.parameters)
+        test = self._fields("null", "equivalence", "power")
+        return [self._fields("design") | study | self._settings() | test]
 
-@keywords(Options, *POWER_OPTIONS, method=DEFAULT_METHOD)
-def power(design: str, *sizes: Any, options: Options, **probabilities: Any) -> Power:
-    """The probability that the test rejects, at `p12` and `p21` (and `p11`), or `p1` and `p2`.
 
-    The null is no effect unless `null` or `equivalence` is given. A named `test` takes the place
-    of the method.
+def power(
+    design: str,
+    *sizes: int,
+    measure: str | None = None,
+    level: float | str = 0.95,
+    side: str = "two-sided",
+    method: str | None = DEFAULT_METHOD,
+    order: "Order | None" = None,
+    null: float | None = None,
+    equivalence: float | None = None,
+    test: str | None = None,
+    tables: Folder | None = None,
+    save: bool = True,
+    **probabilities: Unpack[Probabilities],
+) -> Power:
+    """Compute the exact power of the test that a method's limits imply, or of a named test.
 
+    Parameters
+    ----------
+    design : str
+        "paired" or "independent".
+    *sizes : int
+        The number of pairs, or the sizes of the two groups.
+    measure : str, optional
+        "difference" (the default), "ratio", "odds-ratio" or "efficacy".
+    level : float or str
+        The confidence level: 0.95, 95 or "95%".
+    side : str
+        "two-sided", "lower" or "upper".
+    method : str
+        A name that `exactci methods` lists, or "auto". If none is given, sizes past the limit of
+        "wang" are answered by "scas-exact".
+    order : array or function, optional
+        Your own order in place of a method, as in `paired` and `independent`.
+    null : float, optional
+        The value that is tested, on the given side. The default is no effect.
+    equivalence : float, optional
+        Test that the measure lies between -M and M, or a ratio between 1/M and M.
+    test : str, optional
+        A named test of no difference, which takes the place of the method.
+    tables : path, optional
+        The folder of your tables. The default is $EXACTCI_TABLES, else your data folder.
+    save : bool
+        Keep a table that had to be computed.
+    **probabilities : float
+        The truth: `p1` and `p2` for independent groups, or `p12` and `p21` for pairs. A paired risk
+        ratio and the mover methods also need `p11`.
+
+    Returns
+    -------
+    Power
+
+    Examples
+    --------
     >>> round(power("paired", 40, p12=0.3, p21=0.05).power, 3)
     0.812
     """
+    options = Options(
+        measure=measure,
+        level=level,
+        side=side,
+        method=method,
+        order=order,
+        null=null,
+        equivalence=equivalence,
+        test=test,
+        tables=tables,
+        save=save,
+    )
     space = design_of(design, sizes)
     plan = Plan(type(space), planned_query(type(space), options), probabilities, options.store())
     return power_of(plan, space.sizes)
@@ -49,13 +116,16 @@ def power(design: str, *sizes: Any, options: Options, **probabilities: Any) -> P
 
 def power_of(plan: Plan, sizes: Sizes) -> Power:
     plan.keep_to_one_method(sizes)
-    return Power(power=_powers(plan, [sizes], keep=True)[0], **plan.fields(sizes))
+    (found,) = _powers(plan, [sizes], keep=True)
+    return Power(power=found, **plan.fields(sizes))
 
 
 def power_curve(plan: Plan, sizes: Sizes) -> dict[int, float]:
-    """Power by the first size, up to the given one and in the same ratio."""
-    firsts = range(sizes[0], 0, -math.ceil(sizes[0] / _CURVE_POINTS))[::-1]
-    scaled = [tuple(math.ceil(n * size / sizes[0]) for size in sizes) for n in firsts]
+    """Return the power by the size of the first arm, up to the given sizes and in their ratio."""
+    largest = sizes[0]
+    step = math.ceil(largest / _CURVE_POINTS)
+    firsts = sorted(range(largest, 0, -step))
+    scaled = [tuple(math.ceil(n * size / largest) for size in sizes) for n in firsts]
     return dict(zip(firsts, _powers(plan, scaled, keep=False), strict=True))
 
 

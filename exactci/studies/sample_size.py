@@ -1,22 +1,20 @@
 """The sample size that gives a test its power. Exact power is a sawtooth in n."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
-from typing import Any
+from typing import Unpack
 
-from exactci.inference.options import INTERVAL, STORAGE, TESTING, Options
+from exactci.inference.options import INTERVAL, STORAGE, TESTING, Folder, Options
 from exactci.methods.registry import DEFAULT_METHOD
-from exactci.model.designs import Paired, design_class
+from exactci.model.designs import DESIGNS, design_class
 from exactci.model.numbers import number
 from exactci.studies.first_guess import check_reachable, normal_size
-from exactci.studies.plans import Plan, Sizes, planned_query
-from exactci.studies.power import QUICKER_PLAN
+from exactci.studies.plans import Plan, Probabilities, planned_query
+from exactci.studies.records import Record, Study, named
+from exactci.studies.search import Allocation, find_crossing
 from exactci.support.errors import InputError
-from exactci.support.options import keywords
-from exactci.support.progress import announce, progress
-from exactci.support.threads import wall_seconds
+from exactci.support.progress import progress
 
 SIZE_OPTIONS = (*INTERVAL, *TESTING, *STORAGE)
 # The scan ends after this many sizes in a row on one side of the target, or √n if that is more:
@@ -29,8 +27,8 @@ _NO_POWER = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
-class SampleSize:
-    """Sizes count pairs, or subjects in arm 1."""
+class SampleSize(Study):
+    """The sizes that reach a power. `n` counts pairs, or the subjects of group 1."""
 
     design: str
     parameters: tuple[float, ...]
@@ -49,104 +47,136 @@ class SampleSize:
     checked: tuple[int, int]  # every size in this range was computed
     powers: dict[int, float]  # by size, over that range
 
+    def _records(self) -> list[Record]:
+        kind = DESIGNS[self.design]
+        study = named(kind.size_names, self.sizes) | named(kind.parameter_names, self.parameters)
+        found = self._fields("null", "equivalence", "target_power", "n", "power", "n_stable")
+        checked = named(("checked_from", "checked_to"), self.checked)
+        return [self._fields("design") | study | self._settings() | found | checked]
 
-@keywords(Options, *SIZE_OPTIONS, method=DEFAULT_METHOD)
+
 def sample_size(
     design: str,
     *,
     power: float | str = 0.8,
     ratio: float | str = 1,
-    options: Options,
-    **probabilities: Any,
+    measure: str | None = None,
+    level: float | str = 0.95,
+    side: str = "two-sided",
+    method: str | None = DEFAULT_METHOD,
+    null: float | None = None,
+    equivalence: float | None = None,
+    test: str | None = None,
+    tables: Folder | None = None,
+    save: bool = True,
+    **probabilities: Unpack[Probabilities],
 ) -> SampleSize:
-    """The first size at which the test reaches `power`, and the size from which it stays there.
+    """Find the first size at which a test reaches a power, and the size from which it stays there.
 
-    The options are those of `exactci.power`. Arm 2 has `ratio` times arm 1, rounded up.
+    Parameters
+    ----------
+    design : str
+        "paired" or "independent".
+    power : float or str
+        The power to reach: 0.8, 80 or "80%".
+    ratio : float
+        Group 2 has this many times the subjects of group 1, rounded up.
+    measure : str, optional
+        "difference" (the default), "ratio", "odds-ratio" or "efficacy".
+    level : float or str
+        The confidence level: 0.95, 95 or "95%".
+    side : str
+        "two-sided", "lower" or "upper".
+    method : str
+        A name that `exactci methods` lists, or "auto". If none is given, sizes past the limit of
+        "wang" are answered by "scas-exact".
+    null : float, optional
+        The value that is tested, on the given side. The default is no effect.
+    equivalence : float, optional
+        Test that the measure lies between -M and M, or a ratio between 1/M and M.
+    test : str, optional
+        A named test of no difference, which takes the place of the method.
+    tables : path, optional
+        The folder of your tables. The default is $EXACTCI_TABLES, else your data folder.
+    save : bool
+        Keep a table that had to be computed.
+    **probabilities : float
+        The truth: `p1` and `p2` for independent groups, or `p12` and `p21` for pairs. A paired risk
+        ratio and the mover methods also need `p11`.
+
+    Returns
+    -------
+    SampleSize
+
+    Examples
+    --------
+    >>> sample_size("independent", p1=0.8, p2=0.4).sizes
+    (24, 24)
     """
-    kind = design_class(design)
+    options = Options(
+        measure=measure,
+        level=level,
+        side=side,
+        method=method,
+        null=null,
+        equivalence=equivalence,
+        test=test,
+        tables=tables,
+        save=save,
+    )
+    kind = design_class(design, DESIGNS)
     plan = Plan(kind, planned_query(kind, options), probabilities, options.store())
     return search(plan, power, ratio)
 
 
-def search(plan: Plan, power: Any, ratio: Any) -> SampleSize:
+def search(plan: Plan, power: object, ratio: object) -> SampleSize:
     target = _parse_power(power)
-    ratio = number("The ratio", ratio)
-    powers = dict[int, float]()
-    if not 0.01 <= ratio <= 100 or (plan.kind is Paired and ratio != 1):
-        raise InputError("The ratio n2/n1 is for independent arms, and must be from 0.01 to 100.")
-
-    def sizes_at(n: int) -> Sizes:
-        return (n,) if plan.kind is Paired else (n, math.ceil(Decimal(str(ratio)) * n))
-
+    allocation = Allocation(plan, ratio)
     check_reachable(plan)
-    guess = normal_size(plan, ratio, target)
+    guess = normal_size(plan, allocation.ratio, target)
     run = max(_SHORTEST_RUN, math.isqrt(guess))
-    plan.keep_to_one_method(sizes_at(guess + run))
-    try:
-        plan.check(sizes_at(guess + run))
-    except InputError as error:
-        reason = str(error).split(". ")[0].rstrip(".")
-        raise InputError(
-            f"This power needs about n = {guess:,}, which is out of reach. {reason}."
-        ) from None
-    around = [sizes_at(n) for n in range(max(guess - run - 3, 1), guess + run + 1)]
-    announce(wall_seconds(list(plan.costs(around).values())), QUICKER_PLAN)
+    allocation.prepare(guess, run, "power")
 
+    powers: dict[int, float] = {}
     with progress("Searching sample sizes", 3 * run) as advance:
 
-        def powers_at(sizes: Iterable[int]) -> list[float]:
-            sizes = list(sizes)
-            powers.update(zip(sizes, plan.powers(list(map(sizes_at, sizes))), strict=True))
+        def powers_at(sizes: Sequence[int]) -> list[float]:
+            found = plan.powers([allocation.sizes(n) for n in sizes])
+            powers.update(zip(sizes, found, strict=True))
             advance(min(len(powers), 3 * run - 1))
-            if sizes[-1] > _HOPELESS_FACTOR * (guess + run) and powers[sizes[-1]] < _NO_POWER:
+            if sizes[-1] > _HOPELESS_FACTOR * (guess + run) and found[-1] < _NO_POWER:
                 raise InputError(
-                    f"{plan.fields(sizes_at(guess))['method']} has no power at these "
+                    f"{plan.fields(allocation.sizes(guess))['method']} has no power at these "
                     f"probabilities, even at n = {sizes[-1]:,}. Its limit may be undefined at a "
                     "cell that is always 0. Choose another method."
                 )
-            return [powers[n] for n in sizes]
+            return found
 
         start = guess
         for _ in range(_CORRECTIONS):  # scale by how far the approximation is off at this size
-            found = powers_at([start, start + 1])[0]  # a second core has its neighbour for free
-            factor = guess / normal_size(plan, ratio, min(max(found, 1e-3), 1 - 1e-9))
+            exact, _ = powers_at([start, start + 1])  # a second core has the neighbour for free
+            factor = guess / normal_size(plan, allocation.ratio, min(max(exact, 1e-3), 1 - 1e-9))
             start = max(round(start * min(max(factor, 0.5), 1.5)), 1)
-        low = _scan(lambda sizes: [p < target for p in powers_at(sizes)], start, -1, run)
-        high = _scan(lambda sizes: [p >= target for p in powers_at(sizes)], start, 1, run)
+        crossing = find_crossing(lambda sizes: [p >= target for p in powers_at(sizes)], start, run)
 
-    checked = {n: powers[n] for n in range(low, high + 1)}
-    first = min(n for n, chance in checked.items() if chance >= target)
     return SampleSize(
-        **plan.fields(sizes_at(first)),
+        **plan.fields(allocation.sizes(crossing.first)),
         target_power=target,
-        n=first,
-        power=checked[first],
-        n_stable=max((n for n, chance in checked.items() if chance < target), default=0) + 1,
-        checked=(low, high),
-        powers=checked,
+        n=crossing.first,
+        power=powers[crossing.first],
+        n_stable=crossing.stable,
+        checked=(crossing.checked[0], crossing.checked[-1]),
+        powers={n: powers[n] for n in crossing.checked},
     )
 
 
-def _parse_power(value: Any) -> float:
-    marked = isinstance(value, str) and value.endswith("%")
-    target = number("The power", value[:-1] if marked else value)
-    target = target / 100 if marked or target >= 50 else target
+def _parse_power(value: object) -> float:
+    has_percent_sign = isinstance(value, str) and value.endswith("%")
+    target = number("The power", str(value)[:-1] if has_percent_sign else value)
+    if has_percent_sign or target >= 50:
+        target /= 100
     if not 0 < target <= 0.9999:
         raise InputError(
             f"The power {value} is out of reach: give one above 0 and at most 0.9999, such as 0.8."
         )
     return target
-
-
-def _scan(hold: Callable[[range], list[bool]], start: int, step: int, run: int) -> int:
-    """Walk from `start` until the condition holds `run` times in a row, or to n = 1.
-
-    Every size that the walk is sure to meet is asked for at once.
-    """
-    n = start - step
-    streak = 0
-    while ahead := range(n + step, max(n + step * (run - streak + 1), 0), step):
-        for holds in hold(ahead):
-            streak = streak + 1 if holds else 0
-        n = ahead[-1]
-    return n

@@ -1,0 +1,40 @@
+"""What the results of studies share: their rows in the `csv` and `json` formats."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from itertools import zip_longest
+from typing import TYPE_CHECKING
+
+from exactci.support.frames import data_frame
+
+if TYPE_CHECKING:
+    import pandas
+
+Record = dict[str, object]
+
+
+class Study(ABC):
+    @abstractmethod
+    def _records(self) -> list[Record]: ...
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return a pandas frame with the rows and the fields of the command's `csv` format."""
+        records = self._records()
+        return data_frame({name: [each[name] for each in records] for name in records[0]})
+
+    def _fields(self, *names: str) -> Record:
+        return {name: getattr(self, name) for name in names}
+
+    def _settings(self) -> Record:
+        """Return what was asked. The measure stands only where it was named."""
+        settings = self._fields("measure", "method", "exact", "level", "side")
+        return {name: value for name, value in settings.items() if value is not None}
+
+
+def records_of(studies: Sequence[Study]) -> list[Record]:
+    return [record for study in studies for record in study._records()]
+
+
+def named(names: Sequence[str], values: Sequence[object], prefix: str = "") -> Record:
+    """Pair names with values. The names that have no value get None."""
+    return {prefix + name: value for name, value in zip_longest(names, values)}
