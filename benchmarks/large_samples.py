@@ -8,7 +8,7 @@ import numpy as np
 import exactci
 from benchmarks import peers
 from benchmarks.measure import EXACTCI, at_most, in_turns, within
-from exactci.model.designs import Design, Independent, Paired
+from exactci.model.designs import GridDesign, Independent, Paired
 from exactci.model.measures import CONTRASTS
 from exactci.support.arrays import Ints
 
@@ -18,7 +18,7 @@ _UNLIKELY = 1e-6
 
 
 class _Setting(NamedTuple):
-    design: Design
+    design: GridDesign
     first: float
     second: float
 
@@ -36,7 +36,7 @@ _SETTINGS = [
 ]
 
 
-def _ask(design: Design, a: Ints, b: Ints, **options: object) -> exactci.Interval:
+def _ask(design: GridDesign, a: Ints, b: Ints, **options: object) -> exactci.Interval:
     if isinstance(design, Paired):  # every pair has a success
         return exactci.paired(design.subjects - a - b, a, b, 0, **options)
     return exactci.independent(a, design.sizes[0], b, design.sizes[1], **options)

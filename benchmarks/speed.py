@@ -23,14 +23,14 @@ from benchmarks.measure import (
 )
 from exactci.building.build import build
 from exactci.methods.registry import tabled_method
-from exactci.model.designs import Design, Independent, Paired
+from exactci.model.designs import GridDesign, Independent, Paired
 from exactci.proof.verdict import prove
 from exactci.store.table import TableKey
 
 _CSV_COPY = "import csv, sys; csv.writer(sys.stdout).writerows(csv.reader(open(sys.argv[1])))"
 
 
-def table_seconds(design: Design, repeats: int = 7, method: str = "wang") -> float:
+def table_seconds(design: GridDesign, repeats: int = 7, method: str = "wang") -> float:
     return seconds(
         lambda: tabled_method(method, design).solve(TableKey(design, 0.025, method)), repeats
     )

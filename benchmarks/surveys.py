@@ -8,7 +8,7 @@ import numpy as np
 import exactci
 from benchmarks.measure import duration, heading, row
 from benchmarks.speed import table_seconds
-from exactci.model.designs import Design, Independent, Paired
+from exactci.model.designs import GridDesign, Independent, Paired
 
 
 def scaling(folder: Path) -> None:
@@ -22,7 +22,7 @@ def scaling(folder: Path) -> None:
 
 def widths(folder: Path) -> None:
     names = ("santner-snell", "chan-zhang", "wang", "agresti-min-exact", "wang-refined")
-    heading("Design", *(f"`{name}`" for name in names))
+    heading("GridDesign", *(f"`{name}`" for name in names))
     paired = [Paired((n,)) for n in (10, 25, 50, 100)]
     for design in (*paired, *map(Independent, [(10, 10), (12, 19), (50, 50)])):
         tables = (exactci.table(design.name, *design.sizes, method=n, save=False) for n in names)
@@ -30,9 +30,9 @@ def widths(folder: Path) -> None:
 
 
 def log_widths(folder: Path) -> None:
-    heading("Measure", "Design", "The usual exact method", "`wang`", "SCORE2", "`wang-refined`")
-    arms: list[Design] = [Independent(sizes) for sizes in ((10, 10), (12, 19), (30, 30))]
-    pairs: list[Design] = [Paired((n,)) for n in (10, 25, 50)]
+    heading("Measure", "GridDesign", "The usual exact method", "`wang`", "SCORE2", "`wang-refined`")
+    arms: list[GridDesign] = [Independent(sizes) for sizes in ((10, 10), (12, 19), (30, 30))]
+    pairs: list[GridDesign] = [Paired((n,)) for n in (10, 25, 50)]
     for measure, usual, designs in (
         ("ratio", "chan-zhang", arms),
         ("odds-ratio", "cornfield", arms),
@@ -45,6 +45,6 @@ def log_widths(folder: Path) -> None:
             row(measure, design, usual_width, width("wang"), score2, width("wang-refined"))
 
 
-def _mean_log_width(design: Design, measure: str, method: str) -> str:
+def _mean_log_width(design: GridDesign, measure: str, method: str) -> str:
     found = exactci.coverage(design.name, *design.sizes, measure=measure, method=method)
     return f"{found.mean_width:.3f}"

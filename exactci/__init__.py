@@ -4,41 +4,54 @@ The names in `__all__` are the whole public surface. Submodules may change in an
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from exactci.support.errors import ExactciWarning, InputError
 
 if TYPE_CHECKING:
     from exactci.building.whole_table import Table, table
-    from exactci.inference.intervals import independent, paired, single
-    from exactci.inference.results import Interval
+    from exactci.inference.intervals import independent, paired, poisson, single
+    from exactci.inference.results import (
+        IndependentInterval,
+        Interval,
+        PairedInterval,
+        PoissonInterval,
+        SingleInterval,
+        StratifiedInterval,
+    )
     from exactci.inference.strata import stratified
     from exactci.pipelines.tally.result import Tally, tally
     from exactci.studies.coverage import Coverage, coverage
     from exactci.studies.doses import MinimumDose, min_dose
-    from exactci.studies.poisson import PoissonInterval, poisson
     from exactci.studies.power import Power, power
     from exactci.studies.sample_size import SampleSize, sample_size
+    from exactci.writing.documents import forest, report
 
 __version__ = "0.2.0"
 
 __all__ = [
     "Coverage",
     "ExactciWarning",
+    "IndependentInterval",
     "InputError",
     "Interval",
     "MinimumDose",
+    "PairedInterval",
     "PoissonInterval",
     "Power",
     "SampleSize",
+    "SingleInterval",
+    "StratifiedInterval",
     "Table",
     "Tally",
     "coverage",
+    "forest",
     "independent",
     "min_dose",
     "paired",
     "poisson",
     "power",
+    "report",
     "sample_size",
     "single",
     "stratified",
@@ -46,26 +59,34 @@ __all__ = [
     "tally",
 ]
 
-# Imported on first use, so that a lookup pays for nothing else.
+# Each name is imported on first use, so that a lookup pays for nothing else.
 _HOMES = {
-    "inference.intervals": ("independent", "paired", "single"),
-    "inference.results": ("Interval",),
-    "inference.strata": ("stratified",),
     "building.whole_table": ("Table", "table"),
+    "inference.intervals": ("independent", "paired", "poisson", "single"),
+    "inference.results": (
+        "IndependentInterval",
+        "Interval",
+        "PairedInterval",
+        "PoissonInterval",
+        "SingleInterval",
+        "StratifiedInterval",
+    ),
+    "inference.strata": ("stratified",),
     "pipelines.tally.result": ("Tally", "tally"),
     "studies.coverage": ("Coverage", "coverage"),
     "studies.doses": ("MinimumDose", "min_dose"),
-    "studies.poisson": ("PoissonInterval", "poisson"),
     "studies.power": ("Power", "power"),
     "studies.sample_size": ("SampleSize", "sample_size"),
+    "writing.documents": ("forest", "report"),
 }
 
+if not TYPE_CHECKING:  # a type checker would accept any name
 
-def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"exactci.{module}"), name)
-    raise AttributeError(f"module 'exactci' has no attribute {name!r}")
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"exactci.{module}"), name)
+        raise AttributeError(f"module 'exactci' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

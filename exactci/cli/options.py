@@ -1,5 +1,6 @@
 """The options that commands share. Values stay text: the library parses them and names faults."""
 
+import os
 import re
 import sys
 from collections.abc import Callable
@@ -11,16 +12,16 @@ from typing import Annotated, Any
 import typer
 
 from exactci.inference.options import Options
-from exactci.model.measure_names import parse_measure
-from exactci.support.errors import InputError, suggestion
+from exactci.inference.query import Query
+from exactci.support.errors import suggestion
 from exactci.support.options import declared, spread
 from exactci.writing.cells import Style
-from exactci.writing.output import REPORT_FORMATS, Writer, parse_digits, parse_format
+from exactci.writing.output import DEFAULT_DIGITS as DEFAULT_DIGITS
+from exactci.writing.output import Writer, parse_digits, parse_format, results_style
 
 Command = Callable[..., None]
 Words = list[str] | None
 
-DEFAULT_DIGITS = 6
 _LOOKS_LIKE_AN_OPTION = re.compile(r"--|-[A-Za-z]")
 
 
@@ -64,8 +65,10 @@ def options_of(group: Any, *names: str, **defaults: Any) -> Callable[[Command], 
 
 
 def _parameter(declaration: Field[Any], default: Any) -> Parameter:
+    """Return the parameter by which typer knows a declared option."""
     metavar, text, kind = (declaration.metadata[key] for key in ("metavar", "help", "kind"))
-    name = "--" + "no-" * (default is True) + declaration.name.replace("_", "-")
+    prefix = "--no-" if default is True else "--"
+    name = prefix + declaration.name.replace("_", "-")
     annotation: Any = Annotated[Words, option(name, metavar, text)]
     if kind == "flag":
         annotation = Annotated[bool, flag(name, text)]
@@ -84,7 +87,7 @@ def _parameter(declaration: Field[Any], default: Any) -> Parameter:
 
 
 def joined(words: list[str] | None) -> str | None:
-    """A list option that is repeated adds up."""
+    """Join the occurrences of a list option, which add up."""
     return ",".join(words) if words else None
 
 
@@ -111,7 +114,9 @@ Digits = Annotated[
     option("--digits", "N", "Decimals: 6, or fewer in a report. Exact limits round outward."),
 ]
 Decimals = Annotated[str, option("--digits", "N", "Decimals in table and csv.")]
-Percent = Annotated[bool, flag("--percent", "Show differences in points, and shares in percent.")]
+Percent = Annotated[
+    bool, flag("--percent", "Show differences in points, and proportions in percent.")
+]
 Columns = Annotated[Words, option("--columns", "MAP", "Your names, such as x1=events,n1=total.")]
 Plot = Annotated[Text, option("--plot", "FILE", "Also draw a figure: .png, .svg or .pdf.")]
 Encoding = Annotated[
@@ -125,42 +130,36 @@ Output = Annotated[Text, option("--output", "FILE", "Write here, whole or not at
 
 
 def writer_for(format: str, digits: str | None = None, verbatim: bool = False) -> Writer:
-    """Without `digits`, every digit is kept."""
+    """Return a writer of plain records. Without `digits`, every digit is kept."""
     decimals = None if digits is None else parse_digits(digits)
     return Writer(sys.stdout, parse_format(format), Style(decimals), verbatim)
 
 
 def results_writer(
-    format: str, digits: str | None, percent: bool, options: Options, verbatim: bool = False
+    format: str, digits: str | None, percent: bool, query: Query, verbatim: bool = False
 ) -> Writer:
-    """For intervals, which can also be written as a report."""
+    """Return the writer of a query's intervals, which can also be written as a report."""
     format = parse_format(format, reports=True)
-    of_ratio = parse_measure(options.measure).log_reach > 0
-    if percent and format in ("csv", "json"):
-        raise InputError(
-            f"--percent is for table, markdown and html. In {format}, shares stay shares."
-        )
-    decimals = (2 if of_ratio else 3) if format in REPORT_FORMATS else DEFAULT_DIGITS
-    decimals -= 2 * (percent and not of_ratio)
-    decimals = decimals if digits is None else parse_digits(digits)
-    return Writer(sys.stdout, format, Style(decimals, percent, of_ratio, options.per_arm), verbatim)
+    return Writer(sys.stdout, format, results_style(format, digits, percent, query), verbatim)
 
 
 def with_order(options: Options) -> Options:
-    """With the file that --order names read."""
+    """Return the options with the file that `--order` names read."""
     if options.order is None:
         return options
     from exactci.methods.exact.user_order import user_order
     from exactci.reading.points import read_points
     from exactci.reading.source import Source
 
-    design, columns = read_points(Source(options.order), ["score"])
+    design, columns = read_points(Source(str(options.order)), ["score"])
     return replace(options, order=user_order(columns["score"], design))
 
 
 def figure_from(path: str | None) -> Path | None:
     if path is None:
         return None
-    from exactci.writing.plots import plot_path
+    from exactci.writing.plots.canvas import plot_path
 
+    # A notebook's backend may not exist in this environment, and a file needs none.
+    os.environ.pop("MPLBACKEND", None)
     return plot_path(path)

@@ -12,7 +12,7 @@ from contextlib import contextmanager, nullcontext, suppress
 from functools import wraps
 from typing import Any
 
-from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.errors import ExactciWarning, InputError, worded_for_commands
 from exactci.support.progress import Advance, watched_by
 from exactci.writing.cells import printable
 
@@ -35,7 +35,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(*args: Any, **options: Any) -> None:
         try:
-            with _interruptible(), _reporting():
+            with _interruptible(), _reporting(), worded_for_commands():
                 try:
                     command(*args, **options)
                 finally:

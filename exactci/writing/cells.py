@@ -5,27 +5,37 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
-from typing import Any
 
 import numpy as np
 
-from exactci.inference.query import ARM_FIELDS
-from exactci.model.rounding import to_digits
+from exactci.inference.query import ARM_FIELDS, LIMIT_FIELDS
+from exactci.model.rounding import Direction, to_digits
 from exactci.pipelines.passed import FORMULA_STARTS
-from exactci.support.arrays import Floats, Ints
+from exactci.support.arrays import Floats, Ints, Numbers
 
-# Which way a field is rounded: the contrast's limits only if they are exact.
-_OUTWARD = {"lower": -1, "upper": 1, "nnt_lower": -1, "nnt_upper": 1}
-_DIRECTED = {"min_coverage": -1, "proved_coverage": -1} | {
-    f"{arm}_{end}": _OUTWARD[end] for arm in ("p1", "p2") for end in ("lower", "upper")
+Column = np.ndarray | Sequence[object]
+
+# The limits of the measure are rounded outward if they are exact, and the others always.
+_OUTWARD_IF_EXACT: dict[str, Direction] = {
+    "lower": "down",
+    "upper": "up",
+    "nnt_lower": "down",
+    "nnt_upper": "up",
 }
-_OF_THE_MEASURE = ("estimate", "lower", "upper")
+_DIRECTED: dict[str, Direction] = {
+    "min_coverage": "down",
+    "proved_coverage": "down",
+    "p1_lower": "down",
+    "p1_upper": "up",
+    "p2_lower": "down",
+    "p2_upper": "up",
+}
 # What the user chose is written in full.
-_SETTINGS = {"level", "alpha", "null", "equivalence", "delta", "target_power", "allowance"} | {
-    "p1", "p2", "p11", "p12", "p21", "exposure_x", "exposure_y",
-}  # fmt: skip
+_SETTINGS = {
+    *("level", "alpha", "null", "equivalence", "delta", "target_power", "allowance"),
+    *("p1", "p2", "p11", "p12", "p21", "exposure_x", "exposure_y"),
+}
 _LEAST_P_DIGITS = 4
-_MOST_EXACT_DIGITS = 14
 
 _NEED_QUOTES = frozenset('",\r\n')
 _NUMBER = re.compile(r"[+-]((\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?%?)?", re.ASCII)
@@ -35,51 +45,60 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 @dataclass(frozen=True)
 class Style:
-    """`digits` of None keeps every digit."""
+    """How numbers are written. A field's name says how it is rounded."""
 
-    digits: int | None = None
-    percent: bool = False  # shares, but not ratios, are written times 100
+    digits: int | None = None  # None keeps every digit
+    percent: bool = False  # proportions and their differences are written times 100
     of_ratio: bool = False  # then `digits` are significant below 1, and one more from 1 up
     per_arm: bool = False  # then p1 and p2 are results
 
-    def texts(self, name: str, values: Any, exact: Any = True) -> list[str]:
-        """A column of results. None and NaN are empty."""
-        of_arm = self.per_arm and name in ARM_FIELDS
-        is_setting = name in _SETTINGS and not of_arm
-        if not (isinstance(values, np.ndarray) and values.dtype.kind == "f"):
-            values = values.tolist() if isinstance(values, np.ndarray) else values
-            if is_constant(values) and name not in _OUTWARD:
-                return self.texts(name, values[:1]) * len(values)
-            distinct = set(values)
-            if is_setting or not any(isinstance(value, float) for value in distinct):
-                return list(map({value: _plain(value) for value in distinct}.__getitem__, values))
-            values = np.array(values, float)
+    def texts(self, name: str, values: Column, exact: Numbers = True) -> list[str]:
+        """Write a column of results. None and NaN are empty."""
+        if isinstance(values, np.ndarray) and values.dtype.kind == "f":
+            return self._numbers(name, values, exact)
+        values = values.tolist() if isinstance(values, np.ndarray) else values
+        if is_constant(values) and name not in _OUTWARD_IF_EXACT:
+            return self.texts(name, values[:1]) * len(values)
+        distinct = set(values)
+        if self._is_setting(name) or not any(isinstance(value, float) for value in distinct):
+            text_of = {value: _plain(value) for value in distinct}
+            return list(map(text_of.__getitem__, values))
+        return self._numbers(name, np.array(values, float), exact)
+
+    def text(self, name: str, value: object, exact: bool = True) -> str:
+        return self.texts(name, [value], exact)[0]
+
+    def _is_setting(self, name: str) -> bool:
+        return name in _SETTINGS and not (self.per_arm and name in ARM_FIELDS)
+
+    def _numbers(self, name: str, values: Floats, exact: Numbers) -> list[str]:
         if name.startswith("p_"):
             shown = [_p_value(p, self.digits) for p in values.tolist()]
-        elif self.digits is None or is_setting:
+        elif self.digits is None or self._is_setting(name):
             shown = list(map(repr, values.tolist()))
-        elif self.of_ratio and name in _OF_THE_MEASURE:
+        elif self.of_ratio and name in LIMIT_FIELDS:
             places = _significant_places(values, self.digits)
             rounded = _rounded(name, values, places, exact).tolist()
             shown = [f"{value:.{n}f}" for value, n in zip(rounded, places.tolist(), strict=True)]
         else:
-            is_share = of_arm or (name in (*_OF_THE_MEASURE, "width") and not self.of_ratio)
-            shift = 2 * (self.percent and is_share)
-            rounded = _rounded(name, values, self.digits + shift, exact)
-            shown = _fixed_point(rounded * 10**shift, self.digits)
+            is_proportion = name in ARM_FIELDS or (
+                name in (*LIMIT_FIELDS, "width") and not self.of_ratio
+            )
+            shift = 2 if self.percent and is_proportion else 0
+            rounded = _rounded(name, values, self.digits + shift, exact) * 10**shift
+            # One format for the whole column is quicker than one for each number.
+            shown = (f"%.{self.digits}f " * len(values) % tuple(rounded.tolist())).split()
         for row in np.flatnonzero(np.isnan(values)):
             shown[row] = ""
         return shown
 
-    def text(self, name: str, value: Any, exact: bool = True) -> str:
-        return self.texts(name, [value], exact)[0]
 
-
-def _rounded(name: str, values: Floats, places: Any, exact: Any) -> Floats:
-    rounded = to_digits(values, places, _DIRECTED.get(name, 0))
-    if name not in _OUTWARD:
+def _rounded(name: str, values: Floats, places: Numbers, exact: Numbers) -> Floats:
+    rounded = to_digits(values, places, _DIRECTED.get(name, "nearest"))
+    if name not in _OUTWARD_IF_EXACT:
         return rounded
-    return np.where(np.asarray(exact, bool), to_digits(values, places, _OUTWARD[name]), rounded)
+    outward = to_digits(values, places, _OUTWARD_IF_EXACT[name])
+    return np.where(np.asarray(exact, dtype=bool), outward, rounded)
 
 
 def _significant_places(ratios: Floats, digits: int) -> Ints:
@@ -88,30 +107,18 @@ def _significant_places(ratios: Floats, digits: int) -> Ints:
     return np.where(power < 0, max(digits, 1) - 1 - power, np.maximum(digits - power, 0))
 
 
-def is_constant(column: Sequence[Any]) -> bool:
+def is_constant(column: Sequence[object]) -> bool:
     return len(column) > 1 and column[0] == column[-1] and column.count(column[0]) == len(column)
 
 
-def _fixed_point(values: Floats, digits: int) -> list[str]:
-    """Differences of proportions are spelt digit by digit for all rows at once."""
-    if not (0 < digits < _MOST_EXACT_DIGITS and np.all(np.abs(values) < 9)):
-        return [f"{value:.{digits}f}" for value in values.tolist()]
-    left = np.rint(np.abs(values) * 10.0**digits).astype(np.int64)
-    letters = np.empty((digits + 4, len(values)), np.uint8)
-    letters[0], letters[2], letters[-1] = np.where(values < 0, *b"- "), *b". "
-    for place in (*range(digits + 2, 2, -1), 1):
-        tens = left // 10
-        letters[place] = left - 10 * tens + ord("0")
-        left = tens
-    return letters.T.tobytes().decode().split()
-
-
-def _plain(value: Any) -> str:
-    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+def _plain(value: object) -> str:
+    if value is None:
+        return ""
+    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def _p_value(p: float, digits: int | None) -> str:
-    """Significant digits, rounded up: it is never 0, and stays on its side of α."""
+    """Write significant digits, rounded up, so that it is never 0 and stays on its side of α."""
     if digits is None or math.isnan(p):
         return repr(p)
     digits = max(digits, _LEAST_P_DIGITS)
@@ -119,12 +126,12 @@ def _p_value(p: float, digits: int | None) -> str:
 
 
 def printable(label: str) -> str:
-    """Escape codes are shown, not obeyed."""
+    """Show the escape codes of a label, so that a terminal does not obey them."""
     return _UNPRINTABLE.sub(lambda code: ascii(code[0])[1:-1], label)
 
 
 def csv_cells(labels: Sequence[str], guarded: bool) -> Sequence[str]:
-    """Quoted where needed, and with an apostrophe before what a spreadsheet would run."""
+    """Quote cells where needed, and put an apostrophe before what a spreadsheet would run."""
     starts = FORMULA_STARTS if guarded else ()
     joined = "\0" + "\0".join(labels)
     if not any(sign in joined for sign in (*_NEED_QUOTES, *("\0" + start for start in starts))):

@@ -23,7 +23,7 @@ def _markdown_text(cell: str) -> str:
     )
 
 
-def as_markdown(report: Report, credit: str) -> str:
+def as_markdown(report: Report) -> str:
     padded = []
     for name, cells, is_text in report.columns:
         texts = list(map(_markdown_text, [name, *cells]))
@@ -32,29 +32,30 @@ def as_markdown(report: Report, credit: str) -> str:
         rule = ":" + "-" * (width - 1) if is_text else "-" * (width - 1) + ":"
         padded.append([texts[0], rule, *texts[1:]])
     lines = ["| " + " | ".join(row) + " |" for row in zip(*padded, strict=True)]
-    return "\n".join([*lines, "", *map(_markdown_text, [*report.notes, credit])]) + "\n"
+    return "\n".join([*lines, "", *map(_markdown_text, report.notes)]) + "\n"
 
 
-def _html_cell(tag: str, column: Column, text: str, borders: str) -> str:
-    align = "left" if column.is_text else "right" + ";white-space:nowrap" * (tag == "td")
-    style = f"padding:2pt 7pt;text-align:{align};{borders}".rstrip(";")
-    scope = ' scope="col"' * (tag == "th")
-    return f'<{tag}{scope} style="{style}">{_escaped(text)}</{tag}>'
+def _html_cell(column: Column, text: str, borders: str, is_heading: bool = False) -> str:
+    styles = ["padding:2pt 7pt", "text-align:left" if column.is_text else "text-align:right"]
+    if not (column.is_text or is_heading):
+        styles.append("white-space:nowrap")
+    style = ";".join(filter(None, [*styles, borders]))
+    if is_heading:
+        return f'<th scope="col" style="{style}">{_escaped(text)}</th>'
+    return f'<td style="{style}">{_escaped(text)}</td>'
 
 
-def as_html(report: Report, credit: str) -> str:
+def as_html(report: Report) -> str:
+    """Return one self-contained page."""
     columns = report.columns
-    count = len(report.columns[0].cells)
+    count = len(columns[0].cells)
     ruled = f"border-top:{_RULE};border-bottom:{_RULE};vertical-align:bottom"
-    head = "".join(_html_cell("th", column, column.name, ruled) for column in columns)
-    body = [
-        "".join(
-            _html_cell("td", column, column.cells[i], f"border-bottom:{_RULE}" * (i == count - 1))
-            for column in columns
-        )
-        for i in range(count)
-    ]
-    notes = "<br>\n".join(map(_escaped, [*report.notes, credit]))
+    head = "".join(_html_cell(column, column.name, ruled, is_heading=True) for column in columns)
+    body = []
+    for row in range(count):
+        borders = f"border-bottom:{_RULE}" if row == count - 1 else ""
+        body.append("".join(_html_cell(column, column.cells[row], borders) for column in columns))
+    notes = "<br>\n".join(map(_escaped, report.notes))
     lines = [
         "<!DOCTYPE html>",
         '<html lang="en">',

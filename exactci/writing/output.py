@@ -5,16 +5,20 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Any, TextIO
+from typing import TextIO
 
 import numpy as np
 
+from exactci.inference.query import Query
+from exactci.model.measures import EFFICACY
 from exactci.pipelines.passed import Passed, unguarded
 from exactci.support.errors import InputError, suggestion
-from exactci.writing.cells import Style, csv_cells, is_constant, printable
+from exactci.support.phrases import either
+from exactci.writing.cells import Column, Style, csv_cells, is_constant, printable
 
 FORMATS = ("table", "json", "csv")
 REPORT_FORMATS = ("markdown", "html")
+DEFAULT_DIGITS = 6
 # Beyond, a double has no more to show.
 MOST_DIGITS = 15
 _NUMERIC = re.compile(r"[-+\d.,e]*|-?inf")
@@ -22,22 +26,42 @@ _NUMERIC = re.compile(r"[-+\d.,e]*|-?inf")
 
 def parse_format(value: str, reports: bool = False) -> str:
     name = value.strip().lower()
-    known = FORMATS + REPORT_FORMATS * reports
+    known = FORMATS + REPORT_FORMATS if reports else FORMATS
     if name not in known:
-        others = ", or for a report markdown or html" * reports
+        others = f", or for a report {either(REPORT_FORMATS)}" if reports else ""
         hint = "" if name in REPORT_FORMATS else suggestion(name, known)
         raise InputError(f"The format must be table, json or csv{others}, not {value!r}.{hint}")
     return name
 
 
-def parse_digits(value: str) -> int:
-    if value.strip() not in map(str, range(MOST_DIGITS + 1)):
+def parse_digits(value: str | int) -> int:
+    if str(value).strip() not in map(str, range(MOST_DIGITS + 1)):
         raise InputError(f"--digits must be a whole number from 0 to {MOST_DIGITS}, not {value!r}.")
     return int(value)
 
 
+def results_style(format: str, digits: str | int | None, percent: bool, query: Query) -> Style:
+    """Return the style of a query's results. A report has fewer digits unless they are given."""
+    if percent and format in ("csv", "json"):
+        raise InputError(
+            f"--percent is for tables and reports. In {format}, proportions stay proportions."
+        )
+    if percent and query.kind.has_exposure and query.measure != EFFICACY:
+        raise InputError("For rates, --percent is for --measure efficacy: a rate is no proportion.")
+    is_ratio = query.measure.is_ratio
+    if digits is not None:
+        decimals = parse_digits(digits)
+    elif format in REPORT_FORMATS:
+        decimals = 2 if is_ratio else 3
+    else:
+        decimals = DEFAULT_DIGITS
+    if digits is None and percent and not is_ratio:
+        decimals -= 2
+    return Style(decimals, percent, is_ratio, query.per_arm)
+
+
 def clear_of(names: Sequence[str], taken: Iterable[str]) -> list[str]:
-    """The user's column names, with _input added to those that a result column has."""
+    """Return the user's column names, with _input added to those that a result column has."""
     taken = set(taken)
     used = taken | {name.lower() for name in names}
     renamed = []
@@ -62,15 +86,18 @@ class Writer:
     _widths: list[int] = field(default_factory=list, init=False)
 
     def write_records(
-        self, records: Sequence[Mapping[str, Any]], hidden: Iterable[str] = ()
+        self, records: Sequence[Mapping[str, object]], hidden: Iterable[str] = ()
     ) -> None:
         if records:
             self.write({n: [record[n] for record in records] for n in records[0]}, hidden=hidden)
 
     def write(
-        self, results: Mapping[str, Any], passed: Sequence[Passed] = (), hidden: Iterable[str] = ()
+        self,
+        results: Mapping[str, Column],
+        passed: Sequence[Passed] = (),
+        hidden: Iterable[str] = (),
     ) -> None:
-        """`hidden` results are left out, because a heading has given them."""
+        """Write results beside the user's columns. A heading has given the `hidden` ones."""
         names = clear_of([column.name for column in passed], results)
         exact = results.get("exact", True)
         hidden = set(hidden)
@@ -136,14 +163,14 @@ def _screen_width(cell: str) -> int:
     return cell_len(cell)
 
 
-def _typed(column: Passed) -> Sequence[Any]:
-    if column.counts is None:
+def _typed(column: Passed) -> Sequence[object]:
+    if column.numbers is None:
         return column.cells
-    both = zip(column.counts.tolist(), column.cells, strict=True)
+    both = zip(column.numbers.tolist(), column.cells, strict=True)
     return [count if count >= 0 else cell for count, cell in both]
 
 
-def _json_lines(names: list[str], columns: list[Any]) -> Iterable[str]:
+def _json_lines(names: list[str], columns: Sequence[Column]) -> Iterable[str]:
     import json
 
     keys: list[str] = []

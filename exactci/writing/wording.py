@@ -1,68 +1,66 @@
-"""The sentences that tables for people are made of."""
+"""The phrases that tables for people are made of."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
+from exactci.inference.answers import Answer, number_needed_to_treat
 from exactci.inference.query import Query
-from exactci.methods.named_tests import NamedTest
-from exactci.model.designs import Design, Paired
+from exactci.methods.named_test import NamedTest
+from exactci.model.counts import Arm
+from exactci.model.designs import SizedDesign
 from exactci.model.levels import percent
 from exactci.model.measures import DIFFERENCE
 from exactci.support.phrases import plural
 from exactci.writing.cells import Style
 
+Facts = list[tuple[str, str]]  # labels and values
 
-def print_facts(heading: str, facts: Sequence[tuple[str, str]]) -> None:
+
+def facts_text(heading: str, facts: Facts) -> str:
     width = max(len(label) for label, _ in facts)
-    print(heading, "", *(f"  {label:{width}}  {value}" for label, value in facts), sep="\n")
+    return "\n".join([heading, "", *(f"  {label:{width}}  {value}" for label, value in facts)])
 
 
-def _share(x: int, n: int) -> str:
-    return f"{x} of {n} ({100 * x / n:.4g}%)"
-
-
-def data_sentence(counts: Mapping[str, Any], arms: Sequence[str] = ("group 1", "group 2")) -> str:
-    """The counts said back, so that a wrong orientation shows."""
-    if "x" in counts:
-        return f"One group: {_share(counts['x'], counts['n'])}."
-    if "x1" in counts:
-        shares = (f"{arms[i - 1]} has {_share(counts[f'x{i}'], counts[f'n{i}'])}" for i in (1, 2))
-        strata = counts.get("strata")
-        lead = f"Over {plural(strata, 'stratum', 'strata')}" if strata else "Independent groups"
-        return f"{lead}: {', '.join(shares)}."
-    agree = (
-        f"{counts['n11']} under both, {counts['n22']} under neither"
-        if "n11" in counts
-        else f"and {counts['t']} agree"
-    )
-    return (
-        f"Paired data, n = {sum(counts.values())}: {counts['n12']} succeed only under 1, "
-        f"{counts['n21']} only under 2, {agree}."
-    )
-
-
-def design_phrase(design: Design) -> str:
-    if isinstance(design, Paired):
+def data_sentence(answer: Answer, arm_names: Sequence[str] = ("group 1", "group 2")) -> str:
+    """Say the counts back, so that a wrong orientation shows."""
+    kind, counts = answer.query.kind, answer.counts
+    if kind.is_paired:
+        if answer.arms:
+            agreeing = f"{counts['n11']} under both, {counts['n22']} under neither"
+        else:
+            agreeing = f"and {counts['t']} agree"
         return (
-            plural(design.subjects, "pair")
-            + " with any success" * design.measure.skips_double_failures
+            f"{kind.heading}, n = {pair_count(answer)}: {counts['n12']} succeed only under 1, "
+            f"{counts['n21']} only under 2, {agreeing}."
         )
-    return f"independent groups of {design.sizes[0]} and {design.sizes[1]}"
+    arms = [_arm_phrase(arm, kind.has_exposure) for arm in answer.arms]
+    if kind.groups > 1:
+        arms = [f"{name} has {arm}" for name, arm in zip(arm_names, arms, strict=True)]
+    lead = f"Over {plural(answer.strata, 'stratum', 'strata')}" if answer.strata else kind.heading
+    return f"{lead}: {', '.join(arms)}."
 
 
-def parameters_phrase(kind: type[Design], values: Sequence[float], form: str = ".12g") -> str:
+def pair_count(answer: Answer) -> int:
+    return int(answer.arms[0].size if answer.arms else sum(answer.counts.values()))
+
+
+def _arm_phrase(arm: Arm, has_exposure: bool) -> str:
+    if has_exposure:
+        return f"{arm.events} in an exposure of {arm.size:.12g}"
+    return f"{arm.events} of {arm.size} ({100 * arm.events / arm.size:.4g}%)"
+
+
+def parameters_phrase(kind: type[SizedDesign], values: Sequence[float], form: str = ".12g") -> str:
     named = zip(kind.parameter_names, values, strict=False)
     return ", ".join(f"{name} = {value:{form}}" for name, value in named)
 
 
 def interval_phrase(level: float, side: str) -> str:
-    return (
-        f"{percent(level)} {'two-sided' if side == 'two-sided' else f'one-sided ({side})'} interval"
-    )
+    sides = "two-sided" if side == "two-sided" else f"one-sided ({side})"
+    return f"{percent(level)} {sides} interval"
 
 
-def measure_phrase(query: Query, design: str, style: Style) -> str:
-    return query.measure.label(design) + unit_phrase(query, style)
+def measure_phrase(query: Query, style: Style) -> str:
+    return f"{query.title} {query.symbol}{unit_phrase(query, style)}"
 
 
 def unit_phrase(query: Query, style: Style) -> str:
@@ -71,26 +69,22 @@ def unit_phrase(query: Query, style: Style) -> str:
     return ", % points" if query.measure == DIFFERENCE else ", %"
 
 
-def kind_phrase(exact: bool) -> str:
-    return "exact" if exact else "approximate: coverage can fall below the level"
-
-
 def method_phrase(name: str, exact: bool) -> str:
-    return f"{name} ({kind_phrase(exact)})"
+    kind = "exact" if exact else "approximate: coverage can fall below the level"
+    return f"{name} ({kind})"
 
 
-def null_phrase(query: Query, design: str) -> str:
-    symbol = query.measure.symbol_for(design)
+def null_phrase(query: Query) -> str:
     if query.equivalence is None:
         relation = {"lower": "<=", "upper": ">=", "two-sided": "="}[query.side]
-        return f"{symbol} {relation} {query.null:.12g}"
-    if query.measure.log_reach:
-        return f"{symbol} <= 1/{query.equivalence:.12g} or >= {query.equivalence:.12g}"
-    return f"|{symbol}| >= {query.equivalence:.12g}"
+        return f"{query.symbol} {relation} {query.null:.12g}"
+    if query.measure.is_ratio:
+        return f"{query.symbol} <= 1/{query.equivalence:.12g} or >= {query.equivalence:.12g}"
+    return f"|{query.symbol}| >= {query.equivalence:.12g}"
 
 
 def sides_phrase(side: str, is_joint: bool) -> str:
-    """`is_joint`: both ends of a two-sided interval share one test."""
+    """Name the tests of a side. `is_joint` says that both ends of an interval share one test."""
     if side != "two-sided":
         return "a one-sided test"
     return "one two-sided test" if is_joint else "two one-sided tests"
@@ -98,47 +92,46 @@ def sides_phrase(side: str, is_joint: bool) -> str:
 
 def alpha_phrase(query: Query) -> str:
     test = query.deciding_test
-    is_joint = (
-        bool(test.two_sided if test else query.method.two_sided) and query.side == "two-sided"
-    )
-    each = " each" * (query.side == "two-sided" and not is_joint)
-    return (
-        f"{sides_phrase(query.side, is_joint)} at alpha {(1 + is_joint) * query.alpha:.12g}{each}"
-    )
+    is_joint = bool(test.two_sided if test else query.method.two_sided)
+    start = f"{sides_phrase(query.side, is_joint)} at alpha"
+    if query.side != "two-sided":
+        return f"{start} {query.alpha:.12g}"
+    return f"{start} {2 * query.alpha:.12g}" if is_joint else f"{start} {query.alpha:.12g} each"
 
 
-def hypothesis_phrase(query: Query, design: str) -> str:
-    return f"{null_phrase(query, design)}, by {alpha_phrase(query)}"
+def hypothesis_phrase(query: Query) -> str:
+    return f"{null_phrase(query)}, by {alpha_phrase(query)}"
 
 
-def decision_phrase(query: Query, result: Mapping[str, Any]) -> str:
-    rejected = result["reject"]
-    measure = query.measure
-    outcome, shown = ("rejected", "is shown") if rejected else ("not rejected", "is not shown")
+def decision_phrase(answer: Answer) -> str:
+    assert answer.decision
+    query, rejected = answer.query, answer.decision.reject
+    outcome = "rejected" if rejected else "not rejected"
+    shown = "is shown" if rejected else "is not shown"
     if query.equivalence is not None:
         return f"{outcome}: equivalence within {query.equivalence:.12g} {shown}"
-    null = query.null or 0.0
+    null, noun = query.null or 0.0, query.title.lower()
     if query.side == "two-sided" and not rejected:
-        article = "an" if measure.noun[0] in "aeiou" else "a"
-        return f"{outcome}: {article} {measure.noun} other than {null:.12g} {shown}"
-    above = query.side == "lower" or (query.side == "two-sided" and result["lower"] > null)
-    symbol = measure.symbol_for(result["design"])
-    return f"{outcome}: {symbol} {shown} to be {'above' if above else 'below'} {null:.12g}"
+        article = "an" if noun[0] in "aeiou" else "a"
+        return f"{outcome}: {article} {noun} other than {null:.12g} {shown}"
+    is_above = query.side == "lower" or (query.side == "two-sided" and answer.limits.lower > null)
+    return f"{outcome}: {query.symbol} {shown} to be {'above' if is_above else 'below'} {null:.12g}"
 
 
 def test_phrase(test: NamedTest, query: Query) -> str:
-    """How a named test was made."""
+    """Say how a named test was made."""
+    kind = "exact" if test.exact else "approximate"
+    if not test.greater:
+        return kind
     sides = {"lower": "one-sided, for p1 > p2", "upper": "one-sided, for p1 < p2"}
-    side = [sides.get(query.base_side, "two-sided")] if test.greater else []
-    return ", ".join([*side, "exact" if test.exact else "approximate"])
+    return f"{sides.get(query.base_side, 'two-sided')}, {kind}"
 
 
-def nnt_phrase(result: Mapping[str, Any], style: Style, infinity: str = "infinity") -> str:
-    """The interval, which is two rays if the difference's holds 0."""
-    low, high = (
-        style.text(end, result[end], result["exact"]) for end in ("nnt_lower", "nnt_upper")
-    )
-    rays = result["lower"] < 0 < result["upper"]
-    return (f"{low} to inf, and -inf to {high}" if rays else f"{low} to {high}").replace(
-        "inf", infinity
-    )
+def nnt_phrase(answer: Answer, style: Style, infinity: str = "infinity") -> str:
+    """Write the interval of the number needed to treat: two rays, if the difference's holds 0."""
+    nnt = number_needed_to_treat(answer.limits)
+    low = style.text("nnt_lower", float(nnt.lower), answer.exact)
+    high = style.text("nnt_upper", float(nnt.upper), answer.exact)
+    if answer.limits.lower < 0 < answer.limits.upper:
+        return f"{low} to inf, and -inf to {high}".replace("inf", infinity)
+    return f"{low} to {high}".replace("inf", infinity)

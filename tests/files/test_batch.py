@@ -47,7 +47,7 @@ def test_a_long_file_of_many_designs(cli, monkeypatch, options, digits):
     rows = cli(f"batch --no-save --digits {digits}{flags}", stdin=content).rows
     expected = exactci.independent(*counts, save=False, **options)
     assert [row["source"] for row in rows] == expected.source.tolist()
-    for name, direction in (("lower", -1), ("estimate", 0), ("upper", 1)):
+    for name, direction in (("lower", "down"), ("estimate", "nearest"), ("upper", "up")):
         rounded = to_digits(getattr(expected, name), digits, direction)
         assert [row[name] for row in rows] == [f"{value:.{digits}f}" for value in rounded]
 

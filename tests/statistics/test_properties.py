@@ -80,7 +80,10 @@ def test_a_trial_tallies_back_in_every_shape(cli, form, trial, coding):
         found = {
             (row["region"], n): row[n] for row in outcome.objects for n in row if n[1:].isdigit()
         }
-        assert (Counter(found), "Warning" in outcome.err) == (expected, False), options
+        assert Counter(found) == expected, options
+        # With one row an arm, the outcome and the weight could be events and subjects.
+        is_ambiguous = "--weight" in options and not table.duplicated(["region", "arm"]).any()
+        assert "Warning" not in outcome.err or is_ambiguous, options
 
 
 _SEEDS = [

@@ -13,7 +13,7 @@ from spaces import ask_as_published
 
 import exactci
 from exactci.cli.app import application
-from exactci.methods.named_tests import TESTS
+from exactci.methods.entries.named_tests import TESTS
 from exactci.methods.registry import ALIASES, NAMES
 from reproduction import papers, zones
 
@@ -56,7 +56,7 @@ def test_every_command_has_an_example_and_is_in_the_manual(cli, name):
 
 def test_every_method_and_public_name_is_in_the_manual():
     for name in [*NAMES, *TESTS, *ALIASES, *exactci.__all__]:
-        assert re.search(rf"\b{name}\b", MANUAL), name
+        assert re.search(rf"(?<![\w-]){name}(?![\w-])", MANUAL), name
 
 
 @pytest.mark.parametrize("comparison", papers.COMPARISONS, ids=lambda each: each.__name__)

@@ -70,7 +70,7 @@ def slowly(*given):
     for _ in range(3000):
         time.sleep(0.01)
     print("went on")
-queries.print_results = slowly
+queries.print_summary = slowly
 """
     outcome = run_after(setup, "paired", 9, 20, 3)
     assert outcome == (130, "", "Interrupted. Finished tables are kept.\n")

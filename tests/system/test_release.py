@@ -36,6 +36,8 @@ def corrected(row):
 def rows_of(words, lines):
     def typed(cell):
         """A number printed in full is compared as a number, and a rounded one as text."""
+        if cell == "'-inf":  # release 0.2.0 guarded it as if it were a formula
+            return "-inf"
         try:
             return float(cell) if len(cell) > 15 else cell
         except ValueError:

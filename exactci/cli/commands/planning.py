@@ -1,19 +1,19 @@
 """Planning a study: `power` and `sample-size`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from exactci.cli import options as o
-from exactci.cli.commands.coverage import asked_fields, named
 from exactci.inference.asking import answerable
 from exactci.inference.options import Options
 from exactci.inference.query import Query
-from exactci.model.designs import Design, Paired, design_class, design_of
+from exactci.model.designs import DESIGNS, design_class, design_of
 from exactci.studies.plans import Plan, planned_queries
 from exactci.studies.power import POWER_OPTIONS, power_curve, power_of
-from exactci.studies.sample_size import SIZE_OPTIONS, SampleSize, search
+from exactci.studies.records import records_of
+from exactci.studies.sample_size import SIZE_OPTIONS, search
 from exactci.writing import wording
-from exactci.writing.cells import Style
+from exactci.writing.studies import print_power, sample_size_text, truth_phrase
 
 P12 = Annotated[o.Text, o.option("--p12", "P", "Paired: the chance of success only under 1.")]
 P21 = Annotated[o.Text, o.option("--p21", "P", "Paired: the chance of success only under 2.")]
@@ -54,56 +54,34 @@ def power(
     store = options.store()
     kind = type(space)
     given = {"p12": p12, "p21": p21, "p11": p11, "p1": p1, "p2": p2}
-    plans = {
-        q: Plan(kind, q, given, store) for q in planned_queries(kind, p11 is not None, options)
-    }
-    queries = answerable(list(plans), options, lambda query: plans[query].check(space.sizes))
+    queries = planned_queries(kind, p11 is not None, options)
+    plans = {query: Plan(kind, query, given, store) for query in queries}
+    queries = answerable(queries, options, lambda query: plans[query].check(space.sizes))
     results = [power_of(plans[query], space.sizes) for query in queries]
-    records = [_plan_record(space, result) | {"power": result.power} for result in results]
-    parameters = wording.parameters_phrase(kind, results[0].parameters)
     if writer.format == "table":
-        tests = list(map(wording.alpha_phrase, queries))
-        mixed = len(set(tests)) > 1
-        null = (wording.null_phrase if mixed else wording.hypothesis_phrase)(queries[0], kind.name)
-        print(f"Power with {wording.design_phrase(space)} at {parameters}.")
-        print(f"Null hypothesis: {null}.\n")
-        records = [
-            {name: each[name] for name in ("method", "exact", "power")}
-            | ({"test": test} if mixed else {})
-            for each, test in zip(records, tests, strict=True)
-        ]
-    writer.write_records(records)
+        print_power(space, queries, results, writer)
+    else:
+        writer.write_records(records_of(results))
     if figure:
         curves = {
             result.method: power_curve(plans[query], space.sizes)
             for query, result in zip(queries, results, strict=True)
         }
-        marked = f"alpha {queries[0].alpha:.12g}", queries[0].alpha
-        _draw_power(figure, space, queries[0], parameters, curves, marked)
+        _draw(figure, queries[0], truth_phrase(results[0]), curves, ("alpha", queries[0].alpha))
 
 
-def _plan_record(design: Design, result: Any) -> dict[str, Any]:
-    return {
-        "design": design.name,
-        **named(design.size_names, design.sizes),
-        **named(design.parameter_names, result.parameters),
-        **asked_fields(result, "null", "equivalence"),
-    }
-
-
-def _draw_power(
-    figure: Path,
-    design: Design,
+def _draw(
+    path: Path,
     query: Query,
-    parameters: str,
+    truth: str,
     curves: dict[str, dict[int, float]],
-    marked: tuple[str, float],
+    reference: tuple[str, float],
 ) -> None:
-    from exactci.writing.plots import power_plot
+    from exactci.writing.plots.canvas import save_figure
+    from exactci.writing.plots.power import power_plot
 
-    label = "Pairs" if isinstance(design, Paired) else "Subjects in group 1"
-    title = f"Power at {parameters}\nNull {wording.hypothesis_phrase(query, design.name)}"
-    power_plot(figure, title, label, curves, marked)
+    title = f"Power at {truth}\nNull {wording.hypothesis_phrase(query)}"
+    save_figure(power_plot(title, query.kind, curves, *reference), path)
 
 
 @o.options_of(Options, *SIZE_OPTIONS)
@@ -134,49 +112,17 @@ def sample_size(
     """
     writer = o.writer_for(format, digits)
     figure = o.figure_from(plot)
-    kind = design_class(design)
+    kind = design_class(design, DESIGNS)
     given = {"p12": p12, "p21": p21, "p11": p11, "p1": p1, "p2": p2}
     store = options.store()
     queries = planned_queries(kind, p11 is not None, options)
     results = [search(Plan(kind, query, given, store), power, ratio) for query in queries]
-    parameters = wording.parameters_phrase(kind, results[0].parameters)
     if writer.format == "table":
-        for query, result in zip(queries, results, strict=True):
-            heading = f"Sample size for power {result.target_power:.12g} at {parameters}."
-            facts = _size_facts(kind, query, result, writer.style)
-            wording.print_facts("\n" * (query is not queries[0]) + heading, facts)
+        texts = [sample_size_text(*each, writer) for each in zip(queries, results, strict=True)]
+        print("\n\n".join(texts))
     else:
-        writer.write_records([_size_record(kind, result) for result in results])
+        writer.write_records(records_of(results))
     if figure:
-        curves = {each.method: each.powers for each in results}
-        target = results[0].target_power
-        marked = f"target {target:.12g}", target
-        _draw_power(figure, kind(results[0].sizes), queries[0], parameters, curves, marked)
-
-
-def _size_facts(
-    kind: type[Design], query: Query, result: SampleSize, style: Style
-) -> list[tuple[str, str]]:
-    name = kind.size_names[0]
-    reached = wording.design_phrase(kind(result.sizes))
-    return [
-        ("First reached with", f"{reached} (power {style.text('power', result.power)})"),
-        ("Stays there from", f"{name} = {result.n_stable}"),
-        ("Checked", f"every {name} from {result.checked[0]} to {result.checked[1]}"),
-        ("Null hypothesis", wording.hypothesis_phrase(query, kind.name)),
-        (
-            "Test" if query.deciding_test else "Method",
-            wording.method_phrase(result.method, result.exact),
-        ),
-    ]
-
-
-def _size_record(kind: type[Design], result: SampleSize) -> dict[str, Any]:
-    return _plan_record(kind(result.sizes), result) | {
-        "target_power": result.target_power,
-        "n": result.n,
-        "power": result.power,
-        "n_stable": result.n_stable,
-        "checked_from": result.checked[0],
-        "checked_to": result.checked[1],
-    }
+        curves = {result.method: result.powers for result in results}
+        first = results[0]
+        _draw(figure, queries[0], truth_phrase(first), curves, ("target", first.target_power))

@@ -1,19 +1,73 @@
 """One set of counts: `paired`, `independent` and `single`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from exactci.cli import options as o
-from exactci.cli.facts import print_results
-from exactci.inference.answers import Answers, checked_counts, record
+from exactci.inference.answers import Answers
 from exactci.inference.asking import answerable, make_queries
+from exactci.inference.given_counts import checked_counts
 from exactci.inference.options import OF_ONE_ARM, OF_TWO_GROUPS, Options
-from exactci.inference.query import Query
-from exactci.model.counts import layout_for
+from exactci.inference.question import Question
+from exactci.model.layouts import Layout, layout_for
+from exactci.pipelines.listing import Entry, Listing
 from exactci.support.errors import InputError
 from exactci.writing import wording
-from exactci.writing.output import REPORT_FORMATS
+from exactci.writing.output import REPORT_FORMATS, Writer
+from exactci.writing.summaries import print_summary
+
+
+class Display(NamedTuple):
+    """The options that say how the answers are shown."""
+
+    format: str
+    digits: str | None
+    percent: bool
+    plot: str | None
+
+
+def write_fields(every: Sequence[Answers], writer: Writer) -> None:
+    for answers in every:
+        writer.write(answers.columns())
+
+
+def run_query(
+    layout: Layout,
+    given: Sequence[str],
+    options: Options,
+    display: Display,
+    write_records: Callable[[Sequence[Answers], Writer], None] = write_fields,
+) -> None:
+    """Answer one set of counts by each method that is asked for, and show the answers."""
+    figure = o.figure_from(display.plot)
+    options = o.with_order(options)
+    counts = checked_counts(layout, given).columns
+    queries = make_queries(layout.kind, layout.has_margins, options)
+    writer = o.results_writer(display.format, display.digits, display.percent, queries[0])
+    queries = answerable(queries, options, lambda query: Question(layout, counts, query).checked())
+    store = options.store()
+    every = [Question(layout, counts, query).answer(store) for query in queries]
+
+    listing = Listing(queries[0], [], [Entry((), *answers) for answers in every])
+    heading = wording.data_sentence(listing.answers[0])
+    if writer.format in REPORT_FORMATS:
+        from exactci.writing.documents import report_text
+
+        writer.stream.write(report_text(listing, writer.format, writer.style))
+    elif writer.format == "table":
+        print_summary(heading, listing.answers, writer)
+    else:
+        write_records(every, writer)
+    if figure:
+        _draw(figure, heading, listing)
+
+
+def _draw(path: Path, heading: str, listing: Listing) -> None:
+    from exactci.writing.documents import methods_figure
+    from exactci.writing.plots.canvas import save_figure
+
+    save_figure(methods_figure(heading, listing), path)
 
 
 def _query_command(
@@ -28,28 +82,9 @@ def _query_command(
         percent: o.Percent = False,
         plot: o.Plot = None,
     ) -> None:
-        writer = o.results_writer(format, digits, percent, options)
-        figure = o.figure_from(plot)
         given = (counts or []) if design == "paired" else _without_slashes(counts or [])
         layout = layout_for(design, len(given))
-        options = o.with_order(options)
-        columns = checked_counts(layout, given)[0]
-        store = options.store()
-        queries = make_queries(layout.kind, layout.has_margins, options)
-        queries = answerable(queries, options, lambda q: Answers(layout, columns, q).checked())
-        results = {query: record(Answers(layout, columns, query), store) for query in queries}
-        heading = wording.data_sentence({name: int(column[0]) for name, column in columns.items()})
-        if writer.format in REPORT_FORMATS:
-            from exactci.cli.reports import rows_of, with_arms, write_report
-
-            arms = rows_of(with_arms(layout, columns))[0]
-            write_report(writer, [arms | each for each in results.values()], [], queries[0], design)
-        elif writer.format == "table":
-            print_results(heading, results, writer)
-        else:
-            writer.write_records(list(results.values()))
-        if figure:
-            _draw(figure, heading, queries[0], list(results.values()))
+        run_query(layout, given, options, Display(format, digits, percent, plot))
 
     command.__doc__ = documentation
     return o.options_of(Options, *names)(command)
@@ -62,16 +97,6 @@ def _without_slashes(words: list[str]) -> list[str]:
             raise InputError(f"Write each group as X/N or as X N, not {' '.join(words)}.")
         counts += word.split("/")
     return counts
-
-
-def _draw(figure: Path, heading: str, query: Query, results: list[dict[str, Any]]) -> None:
-    from exactci.writing.plots import ForestRow, forest_plot
-
-    rows = [
-        ForestRow(r["method"], r["estimate"], r["lower"], r["upper"], r["exact"]) for r in results
-    ]
-    title = f"{heading}\n{wording.interval_phrase(query.level, query.side)}"
-    forest_plot(figure, title, query.measure, results[0]["design"], rows)
 
 
 paired = _query_command(

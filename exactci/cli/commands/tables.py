@@ -1,16 +1,16 @@
 """Stored tables: `build-tables`, `tables list` and `tables show`."""
 
-import math
 import time
 from dataclasses import replace
-from itertools import groupby, product
-from typing import Annotated, Any
+from itertools import product
+from typing import Annotated
 
-from exactci.building.whole_table import TABLE_OPTIONS, table_method, whole_table
+from exactci.building.inventory import inventory
+from exactci.building.whole_table import TABLE_OPTIONS, table_columns, table_method, whole_table
 from exactci.cli import options as o
 from exactci.inference.options import Options
 from exactci.methods.registry import DEFAULT_METHOD
-from exactci.model.designs import Design, Independent, Paired, design_of
+from exactci.model.designs import GridDesign, Independent, Paired, design_of
 from exactci.model.levels import DEFAULT_ALPHAS, parse_alpha
 from exactci.model.measure_names import parse_contrast
 from exactci.model.numbers import whole_number
@@ -20,7 +20,7 @@ from exactci.support.options import listed
 from exactci.support.phrases import plural
 from exactci.support.progress import announce
 from exactci.support.threads import core_count
-from exactci.writing import wording
+from exactci.writing.stored_tables import bytes_phrase, cost_phrase, entry_record, family_records
 
 # Listing a request takes seconds at this size, and building it years.
 _MOST_TABLES = 1_000_000
@@ -74,15 +74,15 @@ def build_tables(
     designs = [replace(design, measure=measure) for design in designs]
     keys, held = build.plan_build(designs, alphas, methods, folder)
     count = plural(len(keys), "table")
-    skipped = f" {held:,} already there." * bool(held)
+    skipped = f" {held:,} already there." if held else ""
     seconds = sum(map(cost.seconds_to_build, keys))
-    size = _bytes_phrase(sum(map(cost.bytes_on_disk, keys)))
-    estimate = f"about {seconds / 3600:.3g} core-hours{_shorter_units(seconds)} and {size}"
+    size = bytes_phrase(sum(map(cost.bytes_on_disk, keys)))
     if dry_run:
-        print(f"{count} to build: {estimate}.{skipped}")
+        print(f"{count} to build: {cost_phrase(seconds)} and {size}.{skipped}")
         return
     if scheduler is None:
-        wall = max(seconds / (threads or core_count()), *map(cost.seconds_to_build, keys[:1]), 0)
+        longest = max(map(cost.seconds_to_build, keys), default=0)
+        wall = max(seconds / (threads or core_count()), longest)
         announce(wall, f"It is {count}, {size}. Fewer alphas, or a --scheduler, would be quicker.")
     else:
         announce(seconds, f"That is on one core, for {count}. The cluster shares it.")
@@ -91,29 +91,20 @@ def build_tables(
     print(f"Built {count} in {folder} ({time.monotonic() - started:.1f} s).{skipped}")
 
 
-def _designs(n: str | None, n1: str | None, n2: str | None, tables_each: int) -> list[Design]:
+def _designs(n: str | None, n1: str | None, n2: str | None, tables_each: int) -> list[GridDesign]:
     from exactci.cli.ranges import parse_sizes
 
     if (n1 is None) != (n2 is None) or (n is None and n1 is None):
         raise InputError("Give --n for paired tables, or both --n1 and --n2 for independent ones.")
-    given = {"--n": n, "--n1": n1, "--n2": n2}
-    pairs, *arms = ([] if text is None else parse_sizes(f, text) for f, text in given.items())
-    if (count := (len(pairs) + math.prod(map(len, arms))) * tables_each) > _MOST_TABLES:
+    pairs = [] if n is None else parse_sizes("--n", n)
+    first = [] if n1 is None else parse_sizes("--n1", n1)
+    second = [] if n2 is None else parse_sizes("--n2", n2)
+    count = (len(pairs) + len(first) * len(second)) * tables_each
+    if count > _MOST_TABLES:
         raise InputError(
             f"That is {count:,} tables, and the limit for one run is {_MOST_TABLES:,}."
         )
-    return [*(Paired((size,)) for size in pairs), *map(Independent, product(*arms))]
-
-
-def _shorter_units(seconds: float) -> str:
-    if seconds >= 3600:
-        return ""
-    return f" ({seconds / 60:.0f} min)" if seconds >= 120 else f" ({seconds:.1f} s)"
-
-
-def _bytes_phrase(size: float) -> str:
-    power = min(int(math.log10(max(size, 1)) + 0.001) // 3, 4)
-    return f"{size / 1000**power:.3g} {('bytes', 'kB', 'MB', 'GB', 'TB')[power]}"
+    return [*(Paired((size,)) for size in pairs), *map(Independent, product(first, second))]
 
 
 @o.options_of(Options, "measure", "tables")
@@ -126,66 +117,22 @@ def list_tables(*, options: Options, format: o.Format = "table") -> None:
     Example:
       exactci tables list
     """
-    from exactci.building.inventory import inventory, kind_of
-
-    writer = o.writer_for(format, None)
+    writer = o.writer_for(format)
     folders = {"user": user_folder(options.tables), "shipped": shipped_folder()}
     found = {origin: inventory(folder) for origin, folder in folders.items()}
-    if options.measure is not None or writer.format != "table":
+    names_measure = options.measure is not None
+    if names_measure or writer.format != "table":
         measure = parse_contrast(options.measure)
-        found = {
-            k: [e for e in each if e.key.design.measure == measure] for k, each in found.items()
-        }
-    if writer.format != "table":
-        writer.write_records(
-            [
-                {
-                    "origin": origin,
-                    "design": key.design.name,
-                    **size_columns(key.design),
-                    **({} if options.measure is None else {"measure": measure.name}),
-                    "method": key.method,
-                    "alpha": key.alpha,
-                    "bytes": size,
-                    "path": str(path),
-                }
-                for origin, entries in found.items()
-                for key, path, size in entries
-            ]
-        )
-        return
+        for origin, entries in found.items():
+            found[origin] = [entry for entry in entries if entry.key.design.measure == measure]
     for origin, entries in found.items():
-        title = "Your tables" if origin == "user" else "\nShipped tables"
-        size = _bytes_phrase(sum(entry.size for entry in entries))
-        print(f"{title}, in {folders[origin] or 'no folder'}: {len(entries):,} ({size})")
-        rows = []
-        for (of, name, design, rising), group in groupby(entries, kind_of):
-            sizes = [entry.key.design.sizes for entry in group]
-            row = {"measure": of, "method": name, "design": design, "alpha": -rising}
-            rows.append(row | {"tables": len(sizes), "sizes": _sizes_phrase(sizes)})
-        o.writer_for(format, None).write_records(rows)
-
-
-def size_columns(design: Design | None) -> dict[str, int | None]:
-    """The same three for both designs, so that they can share a CSV."""
-    sizes = dict(zip(design.size_names, design.sizes, strict=True)) if design else {}
-    return {name: sizes.get(name) for name in ("n", "n1", "n2")}
-
-
-def _sizes_phrase(sizes: list[tuple[int, ...]]) -> str:
-    """Runs of neighbours as ranges. The sizes are sorted."""
-    present = {*sizes, *(size[::-1] for size in sizes)}
-    side = 0
-    while all((side + 1, n) in present for n in range(1, side + 2)):
-        side += 1
-    if side > 2:
-        others = [size for size in sizes if max(size) > side]
-        return f"1..{side} x 1..{side}" + (f", {_sizes_phrase(others)}" if others else "")
-    runs = []
-    for _, run in groupby(enumerate(sizes), lambda e: (e[1][:-1], e[1][-1] - e[0])):
-        first, *rest = (size for _, size in run)
-        runs.append("x".join(map(str, first)) + (f"..{rest[-1][-1]}" if rest else ""))
-    return ", ".join(runs if len(runs) <= 6 else [*runs[:3], "...", runs[-1]])
+        if writer.format == "table":
+            title = "Your tables" if origin == "user" else "\nShipped tables"
+            size = bytes_phrase(sum(entry.size for entry in entries))
+            print(f"{title}, in {folders[origin] or 'no folder'}: {len(entries):,} ({size})")
+            replace(writer).write_records(family_records(entries))
+        else:
+            writer.write_records([entry_record(origin, entry, names_measure) for entry in entries])
 
 
 @o.options_of(Options, *TABLE_OPTIONS)
@@ -218,15 +165,16 @@ def show(
         if chosen.two_sided
         else f"one-sided error {whole.alpha:.12g}"
     )
-    title = f"{whole.method} ({'exact' if chosen.exact else 'approximate'}), "
-    title += f"{wording.design_phrase(space)}, {error}"
+    kind = "exact" if chosen.exact else "approximate"
+    title = f"{whole.method} ({kind}), {space.size_phrase}, {error}"
     if figure:
-        from exactci.writing.plots import ranked_space_plot
+        from exactci.writing.plots.canvas import save_figure
+        from exactci.writing.plots.ranked_space import ranked_space_plot
 
-        ranked_space_plot(figure, title, whole)
+        save_figure(ranked_space_plot(title, whole), figure)
     if writer.format == "table":
-        print(f"Limits for {space.measure.symbol_for(space.name)}: {title}.\n")
-    columns: dict[str, Any] = {**whole.points, "rank": whole.rank}
-    columns |= {"lower": whole.lower, "upper": whole.upper}
+        print(f"Limits for {space.symbol_of(space.measure)}: {title}.\n")
+    columns = table_columns(whole)
     for start in range(0, len(whole.rank), _ROWS_AT_ONCE):
-        writer.write({name: c[start : start + _ROWS_AT_ONCE] for name, c in columns.items()})
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        writer.write({name: column[rows] for name, column in columns.items()})

@@ -1,0 +1,75 @@
+"""The `table` format of `batch`: a heading with what all rows share, and then the rest of each."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from exactci.methods.registry import CATALOGUE
+from exactci.pipelines.batch import AnsweredBlock, Batch
+from exactci.writing import wording
+from exactci.writing.output import Writer
+
+
+class BatchTable:
+    def __init__(self, batch: Batch, writer: Writer) -> None:
+        self._batch = batch
+        self._writer = writer
+        self._varying: set[str] | None = None  # as the last heading has it
+
+    def write(self, block: AnsweredBlock) -> None:
+        """Write a block. A late row that is past the default's size limit starts a new table."""
+        if self._varying != self._batch.varying:
+            self._varying = self._batch.varying
+            self._writer = replace(self._writer)
+            print(*(f"{line}." for line in self._heading()), "", sep="\n", file=self._writer.stream)
+        results = block.results
+        if self._mixes_tests:
+            results = results | {"test": _kinds_of_test(block)}
+        self._writer.write(results, block.passed, self._hidden())
+
+    @property
+    def _has_one_interval(self) -> bool:
+        return not {"level", "side"} & self._batch.varying
+
+    @property
+    def _mixes_tests(self) -> bool:
+        """Whether some rows may make one two-sided test, and others two one-sided tests."""
+        defaults = self._batch.defaults
+        kinds = {query.method.two_sided for query in defaults}
+        return defaults[0].has_test and (len(kinds) > 1 or "method" in self._batch.roles.overrides)
+
+    def _heading(self) -> list[str]:
+        query, varying = self._batch.defaults[0], self._batch.varying
+        shared = [wording.measure_phrase(query, self._writer.style), f"{query.kind.name} data"]
+        if self._has_one_interval:
+            shared.append(wording.interval_phrase(query.level, query.side))
+        if "method" not in varying:
+            shared.append(wording.method_phrase(query.method.name, query.method.exact))
+        lines = [", ".join(shared)]
+        if query.has_test and self._has_one_interval:
+            phrase = wording.null_phrase if self._mixes_tests else wording.hypothesis_phrase
+            lines.append(f"Null hypothesis: {phrase(query)}")
+        if "side" not in varying:
+            for test in query.tests:
+                lines.append(f"{test.field}: {test.title} ({wording.test_phrase(test, query)})")
+        if query.nnt:
+            lines.append(
+                "Where nnt_upper is below nnt_lower, the interval is two rays through infinity"
+            )
+        return lines
+
+    def _hidden(self) -> list[str]:
+        """Return the columns that the heading makes needless."""
+        hidden = ["design", "measure", "source"]
+        if "method" not in self._batch.varying:
+            hidden += ["method", "exact"]
+        if self._has_one_interval:
+            hidden += ["level", "side"]
+        return hidden
+
+
+def _kinds_of_test(block: AnsweredBlock) -> np.ndarray:
+    joint = {method.name for method in CATALOGUE if method.two_sided}
+    asked = zip(block.results["method"], block.results["side"], strict=True)
+    kinds = [method and wording.sides_phrase(side, method in joint) for method, side in asked]
+    return np.array(kinds, object)

@@ -1,0 +1,84 @@
+"""The list of methods and tests."""
+
+import shutil
+from collections.abc import Sequence
+from textwrap import TextWrapper
+from typing import NamedTuple
+
+from exactci.methods.base import Method
+from exactci.methods.entries.named_tests import TESTS
+from exactci.methods.registry import ALIASES, AUTO, NAMES
+from exactci.model.designs import DESIGNS, Design
+from exactci.model.measures import Measure
+
+_WIDEST = 100
+
+
+class Section(NamedTuple):
+    kind: type[Design]
+    measure: Measure
+    methods: list[Method]
+
+
+def catalogue_records(sections: Sequence[Section]) -> list[dict[str, object]]:
+    """Return a record for each name, as its first entry describes it."""
+    first_entries: dict[str, Method] = {}
+    designs: dict[str, list[str]] = {}
+    for section in sections:
+        for method in section.methods:
+            first_entries.setdefault(method.name, method)
+            designs.setdefault(method.name, []).append(section.kind.name)
+    entries = [first_entries[name] for name in NAMES if name in first_entries]
+    return [
+        {
+            "method": method.name,
+            "exact": method.exact,
+            "design": _main_design(designs[method.name]),
+            "summary": method.summary,
+            "elsewhere": method.elsewhere,
+        }
+        for method in entries
+    ]
+
+
+def _main_design(names: list[str]) -> str:
+    of_two_groups = [name for name in DESIGNS if name in names]
+    return "both" if len(of_two_groups) > 1 else (of_two_groups or names)[0]
+
+
+def catalogue_text(sections: Sequence[Section]) -> str:
+    margin = max(len(method.name) for section in sections for method in section.methods) + 4
+    wrapper = TextWrapper(
+        width=min(shutil.get_terminal_size((_WIDEST, 0)).columns, _WIDEST),
+        subsequent_indent=" " * margin,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    lines = []
+    for kind, measure, methods in sections:
+        exact = [method for method in methods if method.exact]
+        if AUTO.serves(kind, measure):
+            exact.append(AUTO)
+        approximate = [method for method in methods if not method.exact]
+        for title, group in (("exact", exact), ("approximate", approximate)):
+            if group:
+                lines.append(f"{kind.title_of(measure)}, {kind.name} data, {title}:")
+                for method in group:
+                    lines.append(
+                        wrapper.fill(f"  {method.name}".ljust(margin) + _described(method, measure))
+                    )
+                lines.append("")
+    for kind in dict.fromkeys(section.kind for section in sections):
+        if tests := [test.name for test in TESTS.values() if kind in test.designs]:
+            lines.append(f"--test, {kind.name} data: {', '.join(tests)}")
+    return "\n".join(lines)
+
+
+def _described(method: Method, measure: Measure) -> str:
+    others = [
+        name
+        for name, alias in ALIASES.items()
+        if alias.method == method.name and alias.measure in (None, measure.base)
+    ]
+    also = f"Also: {', '.join(others)}" if others else ""
+    return ". ".join(filter(None, (method.summary, also, method.elsewhere)))

@@ -1,0 +1,171 @@
+"""Reports and forest plots. The commands and the Python functions both make them here."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, TypeAlias
+
+from exactci.inference.results import Interval, answers_of
+from exactci.pipelines.listing import Entry, Listing
+from exactci.pipelines.stratified import Summaries
+from exactci.reading.typed import cell_text
+from exactci.support.errors import InputError
+from exactci.support.phrases import either
+from exactci.writing import wording
+from exactci.writing.cells import Style
+from exactci.writing.markup import as_html, as_markdown
+from exactci.writing.output import REPORT_FORMATS, results_style
+from exactci.writing.plots.forest import ForestRow, check_forest_size, forest_plot, forest_rows
+from exactci.writing.report import make_report
+from exactci.writing.report_notes import Shared
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Labels: TypeAlias = str | Iterable[object] | Mapping[str, Iterable[object]]
+
+_MARKUPS = {"markdown": as_markdown, "html": as_html}
+
+
+def report(
+    result: Interval | Sequence[Interval],
+    *,
+    format: str = "markdown",
+    labels: Labels | None = None,
+    digits: int | None = None,
+    percent: bool = False,
+) -> str:
+    """Write results as a table for a paper or a study report, with its footnotes.
+
+    Parameters
+    ----------
+    result : Interval or list of Interval
+        What a query returned. Several results must have the same design, measure and tests.
+    format : str
+        "markdown" or "html".
+    labels : list, pandas column, dict of columns or frame, optional
+        A label for each row. The `groups` of a `Tally` fit, and name the arms too.
+    digits : int, optional
+        The decimals. The default is 3, or 1 with `percent`. A ratio has 3 significant digits.
+    percent : bool
+        Show differences in percentage points.
+
+    Returns
+    -------
+    str
+        The text that the command writes in this format.
+
+    Examples
+    --------
+    >>> import exactci
+    >>> print(report(exactci.single(13, 16), percent=True).splitlines()[2])
+    | 13/16 (81.3%) |    81.3 (54.3 to 96.0) |
+    """
+    format = str(format).strip().lower()
+    if format not in REPORT_FORMATS:
+        raise InputError(f"The format of a report is {either(REPORT_FORMATS)}, not {format!r}.")
+    listing = _listing_of(result, labels)
+    return report_text(listing, format, results_style(format, digits, percent, listing.query))
+
+
+def forest(result: Interval | Sequence[Interval], *, labels: Labels | None = None) -> "Figure":
+    """Draw results as a forest plot.
+
+    Parameters
+    ----------
+    result : Interval or list of Interval
+        What a query returned, with at most 200 rows.
+    labels : list, pandas column, dict of columns or frame, optional
+        A label for each row, as in `report`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Save it with its `savefig`.
+
+    Examples
+    --------
+    >>> import exactci
+    >>> figure = forest(exactci.independent([9, 3], 35, [4, 3], 40), labels=["Headache", "Rash"])
+    >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
+    ['Headache', 'Rash']
+    """
+    return listing_figure(_listing_of(result, labels))
+
+
+def report_text(listing: Listing, format: str, style: Style) -> str:
+    return _MARKUPS[format](make_report(listing, style))
+
+
+def listing_figure(listing: Listing) -> "Figure":
+    query = listing.query
+    title = shared_phrase(query.kind.name, Shared.of(listing.answers), query.method.exact)
+    return forest_plot(f"{query.title} {query.symbol}, {title}", query, forest_rows(listing))
+
+
+def methods_figure(heading: str, listing: Listing) -> "Figure":
+    """Draw the answers of one or more methods for the same counts."""
+    query = listing.query
+    rows = [ForestRow(answer.query.method.name, answer) for answer in listing.answers]
+    return forest_plot(
+        f"{heading}\n{wording.interval_phrase(query.level, query.side)}", query, rows
+    )
+
+
+def strata_figure(summaries: Summaries) -> "Figure":
+    """Draw each stratum by itself, and then the summaries of its group."""
+    groups = [of_group[0].group for of_group in summaries.by_group]
+    check_forest_size(sum(len(group.strata) for group in groups) + len(summaries.every))
+    rows = []
+    for group, of_group in zip(groups, summaries.by_group, strict=True):
+        for entry in summaries.stratum_entries(group):
+            rows.append(ForestRow(", ".join(filter(None, entry.labels)), entry.answer))
+        for summary in of_group:
+            labels, answer, _ = summary.entry()
+            label = ", ".join([*labels, f"all strata ({summary.query.method.name})"])
+            rows.append(ForestRow(label, answer, is_summary=True))
+    query = summaries.query
+    interval = wording.interval_phrase(query.level, query.side)
+    title = f"{interval}s; each stratum by {summaries.stratum_query.method.name}"
+    return forest_plot(title, query, rows)
+
+
+def shared_phrase(design: str, shared: Shared, exact: bool) -> str:
+    """Say what all rows have in common, besides their measure."""
+    parts = [f"{design} data"]
+    if shared.level and shared.side:
+        parts.append(wording.interval_phrase(shared.level, shared.side))
+    if shared.method:
+        parts.append(wording.method_phrase(shared.method, exact))
+    return ", ".join(parts)
+
+
+def _listing_of(result: Interval | Sequence[Interval], labels: Labels | None) -> Listing:
+    results = result if isinstance(result, Sequence) else [result]
+    parts = [answers_of(each) for each in results]
+    shapes = {
+        (query.kind, query.measure, query.null, query.equivalence, tuple(query.answer_names()))
+        for query in (part.query for part in parts)
+    }
+    if len(shapes) != 1:
+        raise InputError("Give results that have the same design, measure and tests.")
+    answers = [answer for part in parts for answer in part]
+    columns = _label_columns(labels)
+    for name, cells in columns.items():
+        if len(cells) != len(answers):
+            which = f" in {name!r}" if name else ""
+            raise InputError(f"There are {len(cells)} labels{which} for {len(answers)} rows.")
+    entries = [
+        Entry(tuple(cells[row] for cells in columns.values()), answer)
+        for row, answer in enumerate(answers)
+    ]
+    return Listing(parts[0].query, list(columns), entries)
+
+
+def _label_columns(labels: Labels | None) -> dict[str, list[str]]:
+    if labels is None:
+        return {}
+    if isinstance(labels, str):
+        return {"": [labels]}
+    if isinstance(labels, Mapping) or hasattr(labels, "columns"):
+        table = labels if isinstance(labels, Mapping) else {n: labels[n] for n in labels.columns}  # type: ignore[index]
+        return {str(name): list(map(cell_text, cells)) for name, cells in table.items()}
+    return {cell_text(getattr(labels, "name", None)): list(map(cell_text, labels))}

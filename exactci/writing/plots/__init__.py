@@ -1,0 +1,1 @@
+"""Figures for papers. Series differ by line style or marker, so that none depends on colour."""

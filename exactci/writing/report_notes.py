@@ -1,0 +1,101 @@
+"""The footnotes of a report."""
+
+import math
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple, Self, TypeVar
+
+from exactci import __version__
+from exactci.inference.answers import Answer
+from exactci.inference.query import Query
+from exactci.model.levels import Side
+from exactci.pipelines.listing import Listing
+from exactci.writing import wording
+from exactci.writing.report_cells import NOT_ESTIMABLE
+
+Value = TypeVar("Value", bound=Hashable)
+
+UNNAMED_ARMS = ("Group 1", "Group 2")
+
+
+def the_only(values: Iterable[Value]) -> Value | None:
+    """Return the value if all are the same."""
+    distinct = set(values)
+    return distinct.pop() if len(distinct) == 1 else None
+
+
+class Shared(NamedTuple):
+    """The settings that all rows have in common. One that differs between rows is None."""
+
+    method: str | None
+    level: float | None
+    side: Side | None
+
+    @classmethod
+    def of(cls, answers: Sequence[Answer]) -> Self:
+        queries = [answer.query for answer in answers]
+        return cls(
+            method=the_only(query.method.name for query in queries),
+            level=the_only(query.level for query in queries),
+            side=the_only(query.side for query in queries),
+        )
+
+
+def footnotes(listing: Listing, shared: Shared, arm_names: Sequence[str]) -> list[str]:
+    """Return what a reader needs to know of the measure, the intervals and the tests."""
+    answers = listing.answers
+    query = replace(
+        listing.query,
+        level=shared.level or listing.query.level,
+        side=shared.side or listing.query.side,
+    )
+    notes = [_measure_note(query, arm_names)]
+    if answers:
+        notes.append(_interval_note(query, shared, answers))
+    if query.per_arm:
+        notes.append("Each group's CI: two-sided, by clopper-pearson (exact).")
+    if query.nnt:
+        notes.append(
+            "NNT: number needed to treat, 1/(p1 - p2). It is negative where p2 is the greater."
+        )
+    if answers:
+        notes += _test_notes(query, shared)
+    if any(map(_has_undefined_number, answers)):
+        notes.append(f"{NOT_ESTIMABLE}: not estimable.")
+    if any(answer.exact for answer in answers):
+        notes.append("Exact limits are rounded outward.")
+    return [*notes, f"Computed with exactci {__version__}."]
+
+
+def _measure_note(query: Query, arm_names: Sequence[str]) -> str:
+    note = f"{query.title} {query.symbol}"
+    named = [
+        f"{arm} is {name}" for arm, name in enumerate(arm_names, 1) if name not in UNNAMED_ARMS
+    ]
+    if named:
+        note += f", where {' and '.join(named)}"
+    return f"{note}; {query.kind.remark}." if query.kind.remark else f"{note}."
+
+
+def _interval_note(query: Query, shared: Shared, answers: Sequence[Answer]) -> str:
+    interval = "confidence interval"
+    if shared.level and shared.side:
+        interval = wording.interval_phrase(query.level, query.side).replace("interval", interval)
+    methods = dict.fromkeys(wording.method_phrase(a.query.method.name, a.exact) for a in answers)
+    weights = ", with weights by size" if query.by_size else ""
+    return f"CI: {interval}, by {', '.join(methods)}{weights}."
+
+
+def _test_notes(query: Query, shared: Shared) -> Iterator[str]:
+    if query.has_test:
+        null = wording.null_phrase(query)
+        if not shared.side:
+            null = f"{query.symbol} against {query.null}, on each row's side"
+        yield f"p-value: of the null hypothesis {null}, by the method of the CI."
+    for test in query.tests:
+        how = wording.test_phrase(test, query) if shared.side else "on each row's side"
+        yield f"p ({test.name}): {test.title} ({how})."
+
+
+def _has_undefined_number(answer: Answer) -> bool:
+    return any(map(math.isnan, [answer.limits.estimate, *answer.named_p_values.values()]))

@@ -1,0 +1,100 @@
+"""The `table` format of coverage, power, sample sizes and doses."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from exactci.inference.query import Query
+from exactci.model.designs import DESIGNS, SizedDesign
+from exactci.model.levels import percent
+from exactci.studies.coverage import AT_FIELDS, Coverage
+from exactci.studies.doses import MinimumDose
+from exactci.studies.power import Power
+from exactci.studies.records import records_of
+from exactci.studies.sample_size import SampleSize
+from exactci.writing import wording
+from exactci.writing.output import Writer
+
+
+def coverage_title(design: SizedDesign, query: Query) -> str:
+    measure = f" of the {query.measure.noun}" if query.names_measure else ""
+    return f"{wording.interval_phrase(query.level, query.side)}{measure}, {design.size_phrase}"
+
+
+def print_coverage(
+    design: SizedDesign,
+    query: Query,
+    results: Sequence[Coverage],
+    at: Sequence[float] | None,
+    writer: Writer,
+) -> None:
+    heading = f"Coverage of the {coverage_title(design, query)}."
+    if design.measure.is_ratio:
+        heading += " Widths are log(upper/lower) of the ratio, where that is finite."
+    print(heading, end="\n\n", file=writer.stream)
+    records = records_of(results)
+    unused = [name for name in records[0] if all(each[name] is None for each in records)]
+    in_heading = ["design", "measure", *design.size_names, "level", "side"]
+    writer.write_records(records, hidden=[*in_heading, *unused, *AT_FIELDS])
+    if at:
+        print(f"\nAt {wording.parameters_phrase(type(design), at)}:\n", file=writer.stream)
+        rows = [{name: each[name] for name in ("method", *AT_FIELDS)} for each in records]
+        replace(writer).write_records(rows)
+
+
+def truth_phrase(result: Power | SampleSize) -> str:
+    return wording.parameters_phrase(DESIGNS[result.design], result.parameters)
+
+
+def print_power(
+    design: SizedDesign, queries: Sequence[Query], results: Sequence[Power], writer: Writer
+) -> None:
+    tests = [wording.alpha_phrase(query) for query in queries]
+    tests_differ = len(set(tests)) > 1
+    null = (
+        wording.null_phrase(queries[0]) if tests_differ else wording.hypothesis_phrase(queries[0])
+    )
+    print(f"Power with {design.size_phrase} at {truth_phrase(results[0])}.", file=writer.stream)
+    print(f"Null hypothesis: {null}.\n", file=writer.stream)
+    rows = [
+        {"method": result.method, "exact": result.exact, "power": result.power, "test": test}
+        for result, test in zip(results, tests, strict=True)
+    ]
+    writer.write_records(rows, hidden=[] if tests_differ else ["test"])
+
+
+def sample_size_text(query: Query, result: SampleSize, writer: Writer) -> str:
+    kind = DESIGNS[result.design]
+    name = kind.size_names[0]
+    power = writer.style.text("power", result.power)
+    checked_from, checked_to = result.checked
+    decider = "Test" if query.deciding_test else "Method"
+    facts = [
+        ("First reached with", f"{kind(result.sizes).size_phrase} (power {power})"),
+        ("Stays there from", f"{name} = {result.n_stable}"),
+        ("Checked", f"every {name} from {checked_from} to {checked_to}"),
+        ("Null hypothesis", wording.hypothesis_phrase(query)),
+        (decider, wording.method_phrase(result.method, result.exact)),
+    ]
+    heading = f"Sample size for power {result.target_power:.12g} at {truth_phrase(result)}."
+    return wording.facts_text(heading, facts)
+
+
+def write_doses(found: MinimumDose, names_method: bool, writer: Writer) -> None:
+    steps, shared = found._steps(names_method), found._shared_fields()
+    if writer.format == "json":
+        writer.write_records([shared | {"groups": steps}])
+        return
+    if writer.format == "csv":
+        writer.write_records([step | shared for step in steps])
+        return
+    x0, n0 = found.control
+    method = wording.method_phrase(" or ".join(dict.fromkeys(found.method)), found.exact)
+    print(
+        f"Each dose minus the control ({x0} of {n0}), from the highest down, by its "
+        f"{percent(found.level)} lower\nlimit, {method}. A dose is effective while the limits "
+        f"exceed {found.delta:.12g}.\n",
+        file=writer.stream,
+    )
+    rows = [{"dose": step["group"]} | step for step in reversed(steps)]
+    writer.write_records(rows, hidden=["group"])
+    print(f"\nMinimum effective dose: {found.dose or 'none'}", file=writer.stream)

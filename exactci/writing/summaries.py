@@ -1,0 +1,120 @@
+"""The `table` format of one set of counts: a list of facts, or several methods side by side."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from exactci.inference.answers import Answer, number_needed_to_treat
+from exactci.inference.query import FIELDS_BY_ARM, Query
+from exactci.methods.base import P_VALUE_FLOOR
+from exactci.model.levels import percent
+from exactci.writing import wording
+from exactci.writing.cells import Style
+from exactci.writing.output import Writer
+from exactci.writing.wording import Facts
+
+_SOURCES = {"table": "from a stored table", "computed": "computed now"}
+_KINDS_OF_METHOD = {True: "Exact", False: "Approximate (coverage can fall below the level)"}
+
+
+def print_summary(heading: str, answers: Sequence[Answer], writer: Writer) -> None:
+    """Print the answers of one or more methods for the same counts."""
+    first, style = answers[0], writer.style
+    facts = _arms(first, style)
+    estimate = _spoken(style, "estimate", first.limits.estimate)
+    facts.append((wording.measure_phrase(first.query, style), estimate))
+    if len(answers) == 1:
+        facts += _interval(first, style)
+    else:
+        facts += _hypotheses([answer.query for answer in answers])
+    print(wording.facts_text(heading, facts + _named_tests(first, style)), file=writer.stream)
+    if len(answers) > 1:
+        _print_methods(answers, writer)
+
+
+def _spoken(style: Style, name: str, value: float, exact: bool = True) -> str:
+    return style.text(name, float(value), exact).replace("inf", "infinity") or "undefined"
+
+
+def _arms(answer: Answer, style: Style) -> Facts:
+    facts = []
+    for names, limits in zip(FIELDS_BY_ARM, answer.arm_limits, strict=False):
+        proportion, lower, upper = map(style.text, names, limits)
+        label = f"Proportion {names[0]}, %" if style.percent else f"Proportion {names[0]}"
+        interval = f"{percent(answer.query.level)} interval {lower} to {upper}, clopper-pearson"
+        facts.append((label, f"{proportion} ({interval})"))
+    return facts
+
+
+def _interval(answer: Answer, style: Style) -> Facts:
+    """Return the facts of one method's interval and of its test."""
+    query, limits = answer.query, answer.limits
+    lower = _spoken(style, "lower", limits.lower, answer.exact)
+    upper = _spoken(style, "upper", limits.upper, answer.exact)
+    method = wording.method_phrase(query.method.name, answer.exact)
+    if answer.exact and query.kind.has_tables:
+        method += f", {_SOURCES[answer.source]}"
+    if query.by_size:
+        method += ", with weights by size"
+    facts = [
+        (wording.interval_phrase(query.level, query.side), f"{lower} to {upper}"),
+        ("Method", method),
+    ]
+    if query.method.tighter:
+        facts.append(("Usually tighter", f"--method {query.method.tighter}, which is exact too"))
+    if query.nnt:
+        nnt = _spoken(style, "nnt", number_needed_to_treat(limits).estimate)
+        facts.append(("Number needed to treat", f"{nnt} ({wording.nnt_phrase(answer, style)})"))
+    if answer.decision:
+        p_value = style.text("p_value", answer.decision.p_value)
+        facts += [
+            ("Null hypothesis", wording.hypothesis_phrase(query)),
+            ("p-value", p_value if answer.decision.p_value > P_VALUE_FLOOR else f"<= {p_value}"),
+            ("Decision", wording.decision_phrase(answer)),
+        ]
+    return facts
+
+
+def _named_tests(answer: Answer, style: Style) -> Facts:
+    facts = []
+    for test, p_value in answer.named_p_values.items():
+        relation = "<=" if p_value <= P_VALUE_FLOOR else "="
+        how = wording.test_phrase(test, answer.query)
+        facts.append((test.title, f"p {relation} {_spoken(style, test.field, p_value)} ({how})"))
+    return facts
+
+
+def _hypotheses(queries: list[Query]) -> Facts:
+    """Return the null hypothesis of several methods, of which some may be two-sided only."""
+    if not queries[0].has_test:
+        return []
+    central = [query for query in queries if not query.method.two_sided]
+    joint = [query for query in queries if query.method.two_sided]
+    facts = [("Null hypothesis", wording.hypothesis_phrase((central or joint)[0]))]
+    if central and joint:
+        names = " and ".join(query.method.name for query in joint)
+        facts.append(("", f"({names}: {wording.alpha_phrase(joint[0])})"))
+    return facts
+
+
+def _print_methods(answers: Sequence[Answer], writer: Writer) -> None:
+    query = answers[0].query
+    widest = max(len(answer.query.method.name) for answer in answers)
+    for exact, title in _KINDS_OF_METHOD.items():
+        rows = [_method_row(each, widest, writer.style) for each in answers if each.exact == exact]
+        if rows:
+            interval = wording.interval_phrase(query.level, query.side)
+            print(f"\n{title}, {interval}:", file=writer.stream)
+            replace(writer).write_records(rows, hidden=["exact"])
+
+
+def _method_row(answer: Answer, name_width: int, style: Style) -> dict[str, object]:
+    query, (_, lower, upper) = answer.query, answer.limits
+    row = {"method": query.method.name.ljust(name_width), "exact": answer.exact}
+    row |= {"lower": lower, "upper": upper}
+    row["log_width" if style.of_ratio else "width"] = float(query.measure.width(lower, upper))
+    if query.nnt:
+        row["number needed to treat"] = wording.nnt_phrase(answer, style)
+    if answer.decision:
+        row["p_value"] = answer.decision.p_value
+        row["null"] = "rejected" if answer.decision.reject else "not rejected"
+    return row
