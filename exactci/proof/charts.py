@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from exactci.support.arrays import Bools, Floats
+from exactci.support.arrays import Bools, Floats, Numbers
 
 # Widths in units of 1/√N. Smaller α narrow the first, so that a tail grows at most e⁴-fold in it.
 _THETA_WIDTH = 2.0
@@ -28,7 +28,7 @@ class Span(NamedTuple):
     middle: float
     radius: float
 
-    def angle(self, xi: Any) -> Any:
+    def angle(self, xi: Numbers) -> Numbers:
         return self.middle + self.radius * np.cos(xi)
 
     def xi_of(self, angle: Floats) -> Floats:
@@ -36,15 +36,18 @@ class Span(NamedTuple):
 
 
 def _partition(end: float, width: float, both_signs: bool) -> list[Span]:
-    """Of [0, end] or [-end, end], with an edge at 0."""
+    """Divide [0, end] or [-end, end] into equal spans, with an edge at 0."""
     count = math.ceil(end / width)
     radius = end / (2 * count)
-    return [Span((2 * i + 1) * radius, radius) for i in range(-count * both_signs, count)]
+    first = -count if both_signs else 0
+    return [Span((2 * i + 1) * radius, radius) for i in range(first, count)]
 
 
 @lru_cache(maxsize=1000)
-def _remainder(growth: Callable[[Any], Any], reach: float, n: int, radius: float, k: int) -> float:
-    """The error of interpolation at k Chebyshev nodes, by Cauchy's estimate at the best height.
+def _remainder(
+    growth: Callable[[Numbers], Numbers], reach: float, n: int, radius: float, k: int
+) -> float:
+    """Bound the error of interpolation at k Chebyshev nodes, by Cauchy's estimate.
 
     With an angle moved by iy, the moduli of one subject's cell probabilities sum to `growth(y)`.
     """
@@ -54,7 +57,7 @@ def _remainder(growth: Callable[[Any], Any], reach: float, n: int, radius: float
 
 @dataclass(frozen=True)
 class Chart(ABC):
-    """One size means paired data."""
+    """The parameters of one design and measure as a rectangle of angles, cut into tiles."""
 
     sizes: tuple[int, ...]
     alpha: float
@@ -65,11 +68,15 @@ class Chart(ABC):
     _padding = 0  # subjects added when widths are chosen, where the chart has poles
 
     @property
+    def is_paired(self) -> bool:
+        return len(self.sizes) == 1
+
+    @property
     def subjects(self) -> int:
         return sum(self.sizes)
 
     def raised(self, theta: Floats) -> Floats:
-        """A limit this much higher would not hold."""
+        """Return a limit so much higher that it should not hold."""
         return theta * (1 + 1e-7)
 
     @abstractmethod
@@ -77,24 +84,26 @@ class Chart(ABC):
 
     @abstractmethod
     def parameters(self, psi: float, phi: float) -> tuple[float, float]:
-        """θ, and the nuisance u in [0, 1]."""
+        """Return θ, and the nuisance u in [0, 1]."""
 
     @abstractmethod
     def cells(self, psi: Floats, phi: Floats, above_null: bool) -> list[Floats]:
-        """p12, p21 and agreement, or p1, p2, 1 - p1 and 1 - p2."""
+        """Return p12, p21 and the chance to agree, or p1, p2, 1 - p1 and 1 - p2."""
 
     @abstractmethod
-    def windows(self) -> list[Span]: ...
+    def windows(self) -> list[Span]:
+        """Divide the range of ψ."""
 
     @abstractmethod
-    def panels(self, window: Span) -> list[Span]: ...
+    def panels(self, window: Span) -> list[Span]:
+        """Divide the range of φ. A window and a panel make a tile."""
 
     @abstractmethod
     def remainder(self, span: Span, nodes: int) -> float:
-        """How far a polynomial in one angle can be from the probability of any set."""
+        """Bound how far a polynomial in one angle can be from the probability of any set."""
 
     def beyond(self, inside: Bools, lower: Floats, upper: Floats | None) -> float:
-        """A bound on the chance of a miss at the parameters that no tile holds."""
+        """Bound the chance of a miss at the parameters that no tile holds."""
         return 0.0
 
     @property
@@ -102,9 +111,16 @@ class Chart(ABC):
         return max(-NormalDist().inv_cdf(self.alpha), 1.0)
 
     @property
-    def _widths(self) -> tuple[float, float]:
-        unit = 1 / math.sqrt(self.subjects + self._padding)
-        return min(_THETA_WIDTH, 4 / self._steepness) * unit, _NUISANCE_WIDTH * unit
+    def _unit(self) -> float:
+        return 1 / math.sqrt(self.subjects + self._padding)
+
+    @property
+    def _window_width(self) -> float:
+        return min(_THETA_WIDTH, 4 / self._steepness) * self._unit
+
+    @property
+    def _panel_width(self) -> float:
+        return _NUISANCE_WIDTH * self._unit
 
 
 class _Arcsine(Chart):
@@ -112,31 +128,37 @@ class _Arcsine(Chart):
 
     @abstractmethod
     def _theta(self, distance: float, complement: float, above_null: bool) -> float:
-        """From sin²(ψ/2) and cos²(ψ/2)."""
+        """Return θ, given sin²(ψ/2) and cos²(ψ/2)."""
 
     @abstractmethod
-    def _cells(self, distance: Any, complement: Any, u: Any, not_u: Any) -> list[Floats]:
-        """Above the null."""
+    def _cells(
+        self, distance: Numbers, complement: Numbers, u: Numbers, not_u: Numbers
+    ) -> list[Floats]:
+        """Return the cell probabilities for a θ above the null."""
 
     def parameters(self, psi: float, phi: float) -> tuple[float, float]:
         theta = self._theta(math.sin(psi / 2) ** 2, math.cos(psi / 2) ** 2, psi > 0)
         return theta, math.sin(phi / 2) ** 2
 
     def cells(self, psi: Floats, phi: Floats, above_null: bool) -> list[Floats]:
-        halves = psi / 2, phi / 2
-        cells = self._cells(*[wave(half) ** 2 for half in halves for wave in (np.sin, np.cos)])
-        exchange = (1, 0, 2) if len(self.sizes) == 1 else (1, 0, 3, 2)
+        cells = self._cells(
+            distance=np.sin(psi / 2) ** 2,
+            complement=np.cos(psi / 2) ** 2,
+            u=np.sin(phi / 2) ** 2,
+            not_u=np.cos(phi / 2) ** 2,
+        )
+        exchange = (1, 0, 2) if self.is_paired else (1, 0, 3, 2)
         return cells if above_null else [cells[i] for i in exchange]
 
     def windows(self) -> list[Span]:
-        return _partition(math.pi, self._widths[0], True)
+        return _partition(math.pi, self._window_width, both_signs=True)
 
     def panels(self, window: Span) -> list[Span]:
-        return _partition(math.pi, self._widths[1], False)
+        return _partition(math.pi, self._panel_width, both_signs=False)
 
 
 class _Difference(_Arcsine):
-    """|θ| = sin²(ψ/2)."""
+    """The distance from the null, |θ|, is sin²(ψ/2)."""
 
     lowest = -1.0
     highest = 1.0
@@ -153,10 +175,12 @@ class _Difference(_Arcsine):
     def _theta(self, distance: float, complement: float, above_null: bool) -> float:
         return distance if above_null else -distance
 
-    def _cells(self, distance: Any, complement: Any, u: Any, not_u: Any) -> list[Floats]:
+    def _cells(
+        self, distance: Numbers, complement: Numbers, u: Numbers, not_u: Numbers
+    ) -> list[Floats]:
         with_u = complement * u
         without_u = complement * not_u
-        if len(self.sizes) == 1:
+        if self.is_paired:
             return [distance + without_u / 2, without_u / 2, with_u]
         return [distance + with_u, with_u, without_u, distance + without_u]
 
@@ -165,8 +189,8 @@ class _Difference(_Arcsine):
         return 2 * (span.radius / 2 * math.sqrt(math.e * self.subjects / nodes)) ** nodes
 
 
-def _growth_of_shares(y: Any) -> Any:
-    """Of 1/(1 + r) and r/(1 + r). It is at least cosh y, the growth of r and 1 - r."""
+def _growth_of_shares(y: Numbers) -> Numbers:
+    """Return the growth of 1/(1 + r) and r/(1 + r). It is at least that of r and 1 - r, cosh y."""
     return (1 + np.cosh(y)) / (3 - np.cosh(y))
 
 
@@ -187,9 +211,9 @@ class _BoundedRatio(_Arcsine):
         share = min(1.0, 1.2 / self._steepness)
         edges = [0.0]
         gap = math.sqrt(self.alpha / (4 * self.subjects))  # here N·r is α/16, below every limit
-        while gap < math.pi - self._widths[0] / 8:
+        while gap < math.pi - self._window_width / 8:
             edges.append(gap)
-            gap += min(self._widths[0], share * gap)
+            gap += min(self._window_width, share * gap)
         spans = [Span(math.pi - (a + b) / 2, (b - a) / 2) for a, b in pairwise([*edges, math.pi])]
         return [*(Span(-middle, radius) for middle, radius in spans), *spans[::-1]]
 
@@ -198,8 +222,10 @@ class _BoundedRatio(_Arcsine):
 
 
 class _RiskRatio(_BoundedRatio):
-    def _cells(self, distance: Any, complement: Any, u: Any, not_u: Any) -> list[Floats]:
-        if len(self.sizes) == 1:  # among the pairs with any success
+    def _cells(
+        self, distance: Numbers, complement: Numbers, u: Numbers, not_u: Numbers
+    ) -> list[Floats]:
+        if self.is_paired:  # among the pairs with any success
             return [
                 not_u / (1 + complement) + u * distance,
                 not_u * complement / (1 + complement),
@@ -209,11 +235,13 @@ class _RiskRatio(_BoundedRatio):
 
 
 class _PairedOddsRatio(_BoundedRatio):
-    def _cells(self, distance: Any, complement: Any, u: Any, not_u: Any) -> list[Floats]:
+    def _cells(
+        self, distance: Numbers, complement: Numbers, u: Numbers, not_u: Numbers
+    ) -> list[Floats]:
         return [u / (1 + complement), u * complement / (1 + complement), not_u]
 
 
-def _growth_of_logits(y: Any) -> Any:
+def _growth_of_logits(y: Numbers) -> Numbers:
     return 1 / np.cos(y)
 
 
@@ -229,8 +257,9 @@ class _OddsRatio(Chart):
         return math.exp(4 * psi), 1 / (1 + math.exp(-2 * phi))
 
     def cells(self, psi: Floats, phi: Floats, above_null: bool) -> list[Floats]:
-        logits = 2 * (phi + psi), 2 * (phi - psi)
-        return [1 / (1 + np.exp(sign * logit)) for sign in (-1, 1) for logit in logits]
+        logit1 = 2 * (phi + psi)
+        logit2 = 2 * (phi - psi)
+        return [1 / (1 + np.exp(-logit)) for logit in (logit1, logit2, -logit1, -logit2)]
 
     @property
     def _log_reach(self) -> float:
@@ -239,11 +268,11 @@ class _OddsRatio(Chart):
         return math.log(math.prod(self.sizes) / smallness) + 2
 
     def windows(self) -> list[Span]:
-        return _partition(self._log_reach / 4, self._widths[0], True)
+        return _partition(self._log_reach / 4, self._window_width, both_signs=True)
 
     def panels(self, window: Span) -> list[Span]:
         end = abs(window.middle) + window.radius + (math.log(self.subjects / self.alpha) + 2) / 2
-        return _partition(end, self._widths[1], True)
+        return _partition(end, self._panel_width, both_signs=True)
 
     def remainder(self, span: Span, nodes: int) -> float:
         return _remainder(_growth_of_logits, 1.2, self.subjects, span.radius, nodes)
@@ -258,7 +287,8 @@ class _OddsRatio(Chart):
         bottom = ~inside
         top = ~inside
         edge = math.exp(self._log_reach)
-        bottom[0] = bottom[:, -1] = top[-1] = top[:, 0] = True
+        bottom[0] = bottom[:, -1] = True  # x1 = 0, or x2 = n2
+        top[-1] = top[:, 0] = True  # x1 = n1, or x2 = 0
         holds = (lower[bottom] <= 0) & (upper[bottom] >= 1 / edge)
         holds &= (upper[top] == math.inf) & (lower[top] <= edge)
         return self.alpha * math.exp(-2) if holds.all() else 1.0

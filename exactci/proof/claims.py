@@ -13,17 +13,17 @@ from exactci.support.arrays import Bools, Floats, Ints
 
 
 class Changes(NamedTuple):
-    """In order of falling θ."""
+    """The points as they join or leave the set that misses θ, in order of falling θ."""
 
     theta: Floats
     a: Ints
     b: Ints
-    sign: Floats
+    sign: Floats  # 1 where the point joins the set, and -1 where it leaves
     joins: Ints  # [a, b]: how many changes precede the point's joining
     leaves: Ints  # [a, b]: and its leaving; -1 if it misses through its upper limit nowhere
 
     def members(self, count: int) -> Bools:
-        """The missing set after `count` changes."""
+        """Return the set that misses θ after `count` changes, indexed [a, b]."""
         return (self.joins < count) | (self.leaves >= count)
 
 
@@ -42,6 +42,10 @@ class Claims(NamedTuple):
 def changes_of(
     chart: Chart, inside: Bools, lower: Floats, upper: Floats | None, rank: Ints | None
 ) -> Changes:
+    """List the limits by falling θ.
+
+    Of equal limits, upper ones come first, and then better ranks.
+    """
     a, b = np.nonzero(inside)
     theta = np.clip(lower[a, b], chart.lowest, chart.highest)
     sign = np.ones(len(a))
@@ -49,37 +53,37 @@ def changes_of(
     if upper is not None:
         # An empty interval misses everywhere, as does one of no length but at a single θ.
         theta = np.concatenate([theta, np.clip(upper[a, b], theta, chart.highest)])
-        a, b, sign, tie_break = (
-            np.tile(a, 2),
-            np.tile(b, 2),
-            np.append(sign, -sign),
-            np.append(sign, -sign),
-        )
+        a = np.tile(a, 2)
+        b = np.tile(b, 2)
+        sign = np.append(sign, -sign)
+        tie_break = sign
     falling = np.lexsort((tie_break, -theta))
-    theta = theta[falling]
-    a = a[falling]
-    b = b[falling]
-    sign = sign[falling]
+    theta, a, b, sign = theta[falling], a[falling], b[falling], sign[falling]
+    is_lower = sign > 0
     joins = np.full(inside.shape, len(theta))
+    joins[a[is_lower], b[is_lower]] = np.flatnonzero(is_lower)
     leaves = np.full(inside.shape, -1)
-    for place, chosen in ((joins, sign > 0), (leaves, sign < 0)):
-        place[a[chosen], b[chosen]] = np.flatnonzero(chosen)
+    leaves[a[~is_lower], b[~is_lower]] = np.flatnonzero(~is_lower)
     return Changes(theta, a, b, sign, joins, leaves)
 
 
 def coverage_claims(chart: Chart, changes: Changes, inside: Bools) -> Claims:
-    """One for each stretch of θ. A staircase's probability rises with θ, so the top suffices."""
+    """Claim for each stretch of θ that its set stays within α.
+
+    The probability of a staircase rises with θ, so for one the top of the stretch suffices.
+    """
     edges = np.concatenate([[chart.highest], changes.theta, [chart.lowest]])
-    high, low = edges[:-1], edges[1:]
-    real = high > low
+    high = edges[:-1]
+    low = edges[1:]
+    is_stretch = high > low
     low = np.where(_is_staircase(changes, inside), high, low)
-    return Claims(np.arange(len(high)), high, low, np.zeros(len(high), bool)).only(real)
+    return Claims(np.arange(len(high)), high, low, np.zeros(len(high), bool)).only(is_stretch)
 
 
 def tightness_claims(chart: Chart, changes: Changes, rank: Ints | None) -> Claims:
-    """One for each rank: with its limit raised a little, its tail set would exceed α.
+    """Claim for each rank that its tail set would exceed α if its limit were a little higher.
 
-    The last is the whole sample space, which is certain.
+    The last rank is left out: its set is the whole sample space, which is certain.
     """
     label = changes.theta if rank is None else rank[changes.a, changes.b]
     last = np.flatnonzero(label[1:] != label[:-1])
@@ -88,12 +92,15 @@ def tightness_claims(chart: Chart, changes: Changes, rank: Ints | None) -> Claim
 
 
 def _is_staircase(changes: Changes, inside: Bools) -> Bools:
-    """After each count of changes: does every member have (a + 1, b) and (a, b - 1) with it?"""
+    """Tell after each count of changes whether (a + 1, b) and (a, b - 1) join every member."""
     length = len(changes.theta) + 1
     if (changes.sign < 0).any():
         return np.zeros(length, bool)
     gaps = np.zeros(length + 1, np.int64)
-    for own, needed in ((np.s_[:-1, :], np.s_[1:, :]), (np.s_[:, 1:], np.s_[:, :-1])):
+    next_a = np.s_[:-1, :], np.s_[1:, :]
+    previous_b = np.s_[:, 1:], np.s_[:, :-1]
+    for own, needed in (next_a, previous_b):
+        # A point that joins before its neighbour leaves a gap until the neighbour follows.
         early = inside[own] & inside[needed] & (changes.joins[own] < changes.joins[needed])
         np.add.at(gaps, changes.joins[own][early] + 1, 1)
         np.add.at(gaps, changes.joins[needed][early] + 1, -1)

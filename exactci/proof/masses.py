@@ -22,7 +22,7 @@ class Factors(NamedTuple):
 
 @kernel
 def fill_poisson(table: Floats, least: int, rates: Floats, totals: Floats) -> None:
-    """table[i] = P(least + i) at each rate, for a table that spans nearly all of the mass."""
+    """Fill table[i] with P(least + i) at each rate. The table must span nearly all of the mass."""
     for node in range(len(rates)):
         table[0, node] = totals[node] = 1.0
     for i in range(1, len(table)):
@@ -43,7 +43,10 @@ def fill_poisson(table: Floats, least: int, rates: Floats, totals: Floats) -> No
 
 @helper
 def add_point(values: Floats, factors: Factors, a: int, b: int, sign: float) -> bool:
-    """Add or take away one point's probability. False if it lies outside the factors' box."""
+    """Add or take away one point's probability.
+
+    Return False if it lies outside the factors' box.
+    """
     i = a - factors.low[0]
     j = b - factors.low[1]
     k = a + b - factors.low[2]

@@ -11,14 +11,14 @@ import numpy as np
 
 from exactci.proof.tiles import NUISANCE_NODES, THETA_NODES, lebesgue_constant, node_angles
 from exactci.support.arrays import Floats
-from exactci.support.jit import helper, inlined
+from exactci.support.jit import helper, inlined, integer
 
 # After this many halvings a cell's parabola is below rounding.
 _DEEPEST = 32
 
 
 def _cosine_transform(count: int) -> Floats:
-    """[node, k]: what the value at a node adds to c_k."""
+    """Return what the value at each node adds to each c_k, indexed [node, k]."""
     matrix = 2 / count * np.cos(np.outer(node_angles(count), np.arange(count)))
     matrix[:, 0] /= 2
     return matrix
@@ -29,27 +29,38 @@ _NUISANCE_TRANSFORM = _cosine_transform(NUISANCE_NODES)
 _NUISANCE_LEBESGUE = lebesgue_constant(NUISANCE_NODES)
 
 
+# A stretch of ξ, with the polynomial's values at its ends.
+_CELL = np.dtype([("left", "f8"), ("right", "f8"), ("at_left", "f8"), ("at_right", "f8")])
+
+
 class Scratch(NamedTuple):
     weights: Floats
     row: Floats
     series: Floats
-    cells: Floats  # a stack of (left ξ, right ξ, left value, right value)
+    cells: np.ndarray  # a stack of `_CELL`
+
+
+class RowBound(NamedTuple):
+    bound: float
+    highest: float  # the highest value that was met
+    highest_xi: float
 
 
 def new_scratch() -> Scratch:
-    cells = np.zeros((_DEEPEST + 2, 4))
+    cells = np.zeros(_DEEPEST + 2, _CELL)
     return Scratch(np.zeros(THETA_NODES), np.zeros(NUISANCE_NODES), np.zeros(NUISANCE_NODES), cells)
 
 
 @inlined
 def parabola_top(left: float, right: float, sag: float) -> float:
-    """The top of the parabola through two values, with sag = second derivative × width²."""
+    """Return the top of the parabola through two values. `sag` is its curvature times width²."""
     rise = abs(right - left)
     return max(left, right) + (0.0 if 2 * rise >= sag else (sag - 2 * rise) ** 2 / (8 * sag))
 
 
 @inlined
 def _combine(result: Floats, weights: Floats, rows: Floats) -> None:
+    """Write the weighted sum of the rows to `result`."""
     for j in range(len(result)):
         result[j] = 0.0
     for i in range(len(weights)):
@@ -61,7 +72,7 @@ def _combine(result: Floats, weights: Floats, rows: Floats) -> None:
 
 @helper
 def theta_curvature(values: Floats, scratch: Scratch) -> float:
-    """A bound on the second derivative in the angle of θ, anywhere on the tile."""
+    """Bound the second derivative in the angle of θ, anywhere on the tile."""
     sums = scratch.series
     for j in range(len(sums)):
         sums[j] = 0.0
@@ -77,34 +88,51 @@ def theta_curvature(values: Floats, scratch: Scratch) -> float:
 
 @inlined
 def _sum_cosines(series: Floats, xi: float) -> float:
+    """Return Σ series[k]·cos kξ, by Clenshaw's recurrence."""
     x = math.cos(xi)
     this = 0.0
     last = 0.0
     for k in range(len(series) - 1, 0, -1):
-        this, last = 2 * x * this + (series[k] - last), this
+        following = 2 * x * this + (series[k] - last)
+        last = this
+        this = following
     return x * this + (series[0] - last)
+
+
+@inlined
+def _fill_row(values: Floats, xi_theta: float, scratch: Scratch) -> None:
+    """At one θ, fill `row` with the values at the nuisance's nodes, and `series` to match."""
+    cosines = scratch.series[:THETA_NODES]
+    cosines[0] = 1.0
+    cosines[1] = math.cos(xi_theta)
+    for k in range(2, THETA_NODES):
+        cosines[k] = 2 * cosines[1] * cosines[k - 1] - cosines[k - 2]
+    _combine(scratch.weights, cosines, _THETA_TRANSFORM)
+    _combine(scratch.row, scratch.weights, values)
+    _combine(scratch.series, scratch.row, _NUISANCE_TRANSFORM)
+
+
+@inlined
+def _put(
+    cells: np.ndarray, place: int, left: float, right: float, at_left: float, at_right: float
+) -> None:
+    cell = cells[place]
+    cell["left"] = left
+    cell["right"] = right
+    cell["at_left"] = at_left
+    cell["at_right"] = at_right
 
 
 @helper
 def bound_row(
     values: Floats, xi_theta: float, enough: float, precision: float, scratch: Scratch
-) -> tuple[float, float, float]:
-    """Over the tile's nuisance at one θ: an upper bound, the highest value met, and its angle.
+) -> RowBound:
+    """Bound the polynomial over the tile's nuisance, at one θ.
 
     Work stops once the bound is at most `enough`, or within `precision` of a value above that.
     """
-    row = scratch.row
-    series = scratch.series
-    cells = scratch.cells
-    x = math.cos(xi_theta)
-    cosine = 1.0
-    previous = x
-    for k in range(THETA_NODES):
-        series[k], cosine, previous = cosine, 2 * x * cosine - previous, cosine
-    _combine(scratch.weights, series[:THETA_NODES], _THETA_TRANSFORM)
-    _combine(row, scratch.weights, values)
-    _combine(series, row, _NUISANCE_TRANSFORM)
-
+    _fill_row(values, xi_theta, scratch)
+    row, series, cells = scratch.row, scratch.series, scratch.cells
     step = math.pi / NUISANCE_NODES
     curvature = 0.0
     highest = -math.inf
@@ -116,34 +144,30 @@ def bound_row(
             highest_xi = (k + 0.5) * step
     bound = highest + curvature * step * step / 8
     if bound <= enough:
-        return bound, highest, highest_xi
+        return RowBound(bound, highest, highest_xi)
 
+    # Halve each cell between two nodes until its parabola is low enough.
     bound = highest
     for j in range(NUISANCE_NODES + 1):  # the end cells straddle 0 and π, where cosines are even
-        cells[0, 0] = (j - 0.5) * step
-        cells[0, 1] = (j + 0.5) * step
-        cells[0, 2] = row[max(j - 1, 0)]
-        cells[0, 3] = row[min(j, NUISANCE_NODES - 1)]
-        top = 0
+        top = integer(0)
+        before = row[max(j - 1, 0)]
+        after = row[min(j, NUISANCE_NODES - 1)]
+        _put(cells, top, (j - 0.5) * step, (j + 0.5) * step, before, after)
         while top >= 0:
-            left = cells[top, 0]
-            right = cells[top, 1]
-            at_left = cells[top, 2]
-            at_right = cells[top, 3]
+            cell = cells[top]
+            left, right = cell["left"], cell["right"]
+            at_left, at_right = cell["at_left"], cell["at_right"]
             ceiling = parabola_top(at_left, at_right, curvature * (right - left) ** 2)
-            settled = highest > enough and ceiling <= highest + precision
-            if ceiling <= enough or settled or right - left < step * 0.5**_DEEPEST:
+            is_settled = highest > enough and ceiling <= highest + precision
+            if ceiling <= enough or is_settled or right - left < step * 0.5**_DEEPEST:
                 bound = max(bound, ceiling)
-                top = top - 1
+                top -= 1
                 continue
             middle = (left + right) / 2
-            value = _sum_cosines(series, middle)
-            if value > highest:
-                highest, highest_xi = value, middle
-            cells[top, 0], cells[top, 2] = middle, value
+            at_middle = _sum_cosines(series, middle)
+            if at_middle > highest:
+                highest, highest_xi = at_middle, middle
+            _put(cells, top, middle, right, at_middle, at_right)
             top += 1
-            cells[top, 0] = left
-            cells[top, 1] = middle
-            cells[top, 2] = at_left
-            cells[top, 3] = value
-    return bound, highest, highest_xi
+            _put(cells, top, left, middle, at_left, at_middle)
+    return RowBound(bound, highest, highest_xi)

@@ -40,44 +40,80 @@ class Allowance(NamedTuple):
     per_addition: float  # to `relative`, for each point added later
 
 
+class _Counts(NamedTuple):
+    """Probabilities of a count: a row for each value from `low`, and a column for each node."""
+
+    low: int
+    rows: Floats
+
+    @property
+    def stop(self) -> int:
+        return self.low + len(self.rows)
+
+    def between(self, low: int, stop: int) -> Floats:
+        return self.rows[low - self.low : stop - self.low]
+
+    def up_to(self, n: int) -> "_Counts":
+        return _Counts(self.low, self.between(self.low, n + 1))
+
+    def subtracted_from(self, n: int) -> "_Counts":
+        """Return the probabilities of n minus this count."""
+        possible = self.up_to(n)
+        return _Counts(n - (possible.stop - 1), possible.rows[::-1])
+
+
+class _Constant(NamedTuple):
+    """The Poisson probability of n at the rate n, and the steps that it took to compute."""
+
+    value: float
+    steps: int
+
+
 def tile(chart: Chart, psi: Span, phi: Span) -> tuple[Factors, Allowance]:
-    """The factors at the tile's nodes, θ varying slowest."""
-    sizes = chart.sizes
+    """Return the factors at the tile's nodes, with θ varying slowest, and the tile's allowance."""
     cutoff = _LOG_CUTOFF - math.log(chart.alpha)
-
-    def cells_at(xi_theta: Floats, xi_nuisance: Floats) -> list[Floats]:
-        everywhere = np.zeros((len(xi_theta), len(xi_nuisance)))
-        cells = chart.cells(psi.angle(xi_theta)[:, None], phi.angle(xi_nuisance), psi.middle > 0)
-        return [(cell + everywhere).ravel() for cell in cells]
-
-    at_nodes = cells_at(*map(node_angles, (THETA_NODES, NUISANCE_NODES)))
+    at_nodes = _cells_at(chart, psi, phi, node_angles(THETA_NODES), node_angles(NUISANCE_NODES))
     # Cell probabilities are monotone in each angle, so the corners span their range.
-    at_corners = cells_at(np.array([0, np.pi]), np.array([0, np.pi]))
-    trials = sizes * 3 if len(sizes) == 1 else sizes * 2
+    ends = np.array([0, np.pi])
+    at_corners = _cells_at(chart, psi, phi, ends, ends)
+    trials = chart.sizes * 3 if chart.is_paired else chart.sizes * 2
     cells = [
         _poisson(n * p, n * extremes.min(), n * extremes.max(), cutoff)
         for n, p, extremes in zip(trials, at_nodes, at_corners, strict=True)
     ]
-    steps = sum(len(table) for _, table in cells)
-    constants = [_poisson_at_its_rate(n, cutoff) for n in sizes]
-    steps += sum(length for _, length in constants)
+    constants = [_poisson_at_its_rate(n, cutoff) for n in chart.sizes]
+    steps = sum(len(cell.rows) for cell in cells) + sum(constant.steps for constant in constants)
 
-    if len(sizes) == 1:
-        n = sizes[0]
-        parts = [_up_to(n, cells[0]), _up_to(n, cells[1]), _complement(n, cells[2])]
-        parts[0][1][:] /= constants[0][0]
+    if chart.is_paired:
+        (n,), (constant,) = chart.sizes, constants
+        n12, n21, agreeing = cells
+        first = n12.up_to(n)
+        first.rows[:] /= constant.value
+        second = n21.up_to(n)
+        third = agreeing.subtracted_from(n)
     else:
-        parts = [
-            _product(cells[arm], _complement(sizes[arm], cells[arm + 2]), constants[arm][0])
-            for arm in (0, 1)
-        ]
-        parts.append((0, np.empty((0, len(at_nodes[0])))))
-    first, second, third = (np.ascontiguousarray(table) for _, table in parts)
-    factors = Factors(first, second, third, np.array([low for low, _ in parts]))
+        successes, failures = cells[:2], cells[2:]
+        first, second = map(_binomial, chart.sizes, successes, failures, constants)
+        third = _Counts(0, np.empty((0, THETA_NODES * NUISANCE_NODES)))
+    factors = Factors(
+        first=np.ascontiguousarray(first.rows),
+        second=np.ascontiguousarray(second.rows),
+        third=np.ascontiguousarray(third.rows),
+        low=np.array([first.low, second.low, third.low]),
+    )
     return factors, _allowance(chart, psi, phi, steps, cutoff)
 
 
+def _cells_at(
+    chart: Chart, psi: Span, phi: Span, xi_theta: Floats, xi_nuisance: Floats
+) -> list[Floats]:
+    cells = chart.cells(psi.angle(xi_theta)[:, None], phi.angle(xi_nuisance), psi.middle > 0)
+    everywhere = np.zeros((len(xi_theta), len(xi_nuisance)))
+    return [(cell + everywhere).ravel() for cell in cells]
+
+
 def _allowance(chart: Chart, psi: Span, phi: Span, steps: int, cutoff: float) -> Allowance:
+    """Add up the errors of interpolation, truncation and rounding. docs/proof.md derives them."""
     both = lebesgue_constant(THETA_NODES) * lebesgue_constant(NUISANCE_NODES)
     interpolation = chart.remainder(psi, THETA_NODES)
     interpolation += lebesgue_constant(THETA_NODES) * chart.remainder(phi, NUISANCE_NODES)
@@ -94,37 +130,26 @@ def _allowance(chart: Chart, psi: Span, phi: Span, steps: int, cutoff: float) ->
     )
 
 
-Part = tuple[int, Floats]  # the least count, and a row for each count from there
-
-
-def _poisson(rates: Floats, least_rate: float, most_rate: float, cutoff: float) -> Part:
+def _poisson(rates: Floats, least_rate: float, most_rate: float, cutoff: float) -> _Counts:
     """Bernstein's inequality sets the range, for the Poisson count and the binomial one alike."""
     low = max(math.floor(least_rate - math.sqrt(2 * cutoff * least_rate)), 0)
     high = math.ceil(most_rate + cutoff / 3 + math.sqrt(cutoff**2 / 9 + 2 * cutoff * most_rate))
-    table = np.empty((high - low + 1, len(rates)))
-    fill_poisson(table, low, rates, np.empty(len(rates)))
-    return low, table
+    rows = np.empty((high - low + 1, len(rates)))
+    fill_poisson(rows, low, rates, np.empty(len(rates)))
+    return _Counts(low, rows)
 
 
 @lru_cache(maxsize=64)
-def _poisson_at_its_rate(n: int, cutoff: float) -> tuple[float, int]:
-    low, table = _poisson(np.array([float(n)]), n, n, cutoff)
-    return float(table[n - low, 0]), len(table)
+def _poisson_at_its_rate(n: int, cutoff: float) -> _Constant:
+    counts = _poisson(np.array([float(n)]), n, n, cutoff)
+    return _Constant(counts.between(n, n + 1).item(), steps=len(counts.rows))
 
 
-def _up_to(n: int, part: Part) -> Part:
-    return part[0], part[1][: n - part[0] + 1]
-
-
-def _complement(n: int, part: Part) -> Part:
-    """Indexed by n minus the count."""
-    low, table = _up_to(n, part)
-    return n - (low + len(table) - 1), table[::-1]
-
-
-def _product(left: Part, right: Part, divisor: float) -> Part:
-    low = max(left[0], right[0])
-    stop = min(left[0] + len(left[1]), right[0] + len(right[1]))
-    product = left[1][low - left[0] : stop - left[0]] * right[1][low - right[0] : stop - right[0]]
-    product /= divisor
-    return low, product
+def _binomial(n: int, successes: _Counts, failures: _Counts, constant: _Constant) -> _Counts:
+    """Return P(x of n) as Poisson(x)·Poisson(n - x) over the constant."""
+    others = failures.subtracted_from(n)
+    low = max(successes.low, others.low)
+    stop = min(successes.stop, others.stop)
+    product = successes.between(low, stop) * others.between(low, stop)
+    product /= constant.value
+    return _Counts(low, product)

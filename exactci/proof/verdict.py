@@ -7,7 +7,7 @@ import numpy as np
 
 from exactci.model.designs import GridDesign
 from exactci.proof.charts import chart_for
-from exactci.proof.checker import Findings, check
+from exactci.proof.checker import WorstCase, check
 from exactci.proof.claims import Changes, Claims, changes_of, coverage_claims, tightness_claims
 from exactci.support.arrays import Floats, Ints
 
@@ -45,7 +45,7 @@ def prove(
     tightness: bool = False,
     threads: int | None = None,
 ) -> Verdict:
-    """Whether the limits [a, b] miss θ with probability at most α, at every parameter value.
+    """Decide whether the limits [a, b] miss θ with probability at most α, at every parameter value.
 
     With `upper`, the misses of both ends count together. `rank` names the tail sets for tightness.
     """
@@ -60,24 +60,25 @@ def prove(
 
     loose = None
     if tightness:
-        last = claims.after[claims.exceeds & ~found.confirmed] - 1
+        unconfirmed = np.setdiff1d(np.flatnonzero(claims.exceeds), found.confirmed)
+        last = claims.after[unconfirmed] - 1
         loose = list(zip(changes.a[last].tolist(), changes.b[last].tolist(), strict=True))
     ceiling = float(np.maximum(found.ceiling, chart.beyond(inside, lower, upper)))
     least = max(1 - ceiling, 0.0)
     allowance = found.allowance
     if ceiling <= alpha:
         return Verdict("proved", least, allowance, None, loose, chart.tightness)
-    witness = _witness(design, changes, int(claims.after[found.claim]), found)
+    witness = _witness(design, changes, int(claims.after[found.worst.claim]), found.worst)
     fails = 1 - witness.coverage > alpha * (1 + _DIRECT_SUM_ERROR * design.subjects) + 1e-15
     return Verdict(
         "fails" if fails else "undecided", least, allowance, witness, loose, chart.tightness
     )
 
 
-def _witness(design: GridDesign, changes: Changes, count: int, found: Findings) -> Witness:
-    """The worst case met, moved strictly between its two limits and summed directly."""
+def _witness(design: GridDesign, changes: Changes, count: int, found: WorstCase) -> Witness:
+    """Move the worst case strictly between its two limits, and sum its coverage directly."""
     edges = np.concatenate([[design.measure.highest], changes.theta, [design.measure.lowest]])
-    high, low = edges[count], edges[count + 1]
+    high, low = edges[count : count + 2]
     theta = float(min(max(found.theta, np.nextafter(low, np.inf)), np.nextafter(high, -np.inf)))
     parameters = design.parameters(theta, found.u)
     masses = design.masses(*parameters)
