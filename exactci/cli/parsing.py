@@ -4,6 +4,9 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
+# This method of a parameter is private. Without it, typer checks the words itself, which is slower.
+_HOOK = "get_runtime_param"
+
 
 class _AsTyped:
     def coerce(self, value: Any, *unused: Any, **unnamed: Any) -> Any:
@@ -11,10 +14,10 @@ class _AsTyped:
 
 
 def _unchecked(parameters: list[Any]) -> list[Any]:
-    """Newer releases of typer import pydantic to check that words are text: a third of a lookup."""
+    """Spare typer its check that words are text. Importing pydantic for it slows a lookup."""
     for each in parameters:
-        if hasattr(each, "get_runtime_param"):
-            each.get_runtime_param = _AsTyped
+        if hasattr(each, _HOOK):
+            setattr(each, _HOOK, _AsTyped)
     return parameters
 
 

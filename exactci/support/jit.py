@@ -10,7 +10,17 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from exactci.support.kernel_cache import KernelCache
+from exactci.support.errors import warn
+
+try:
+    from exactci.support import numba_private as backend
+except (ImportError, AttributeError):
+    from exactci.support import numba_public as backend  # type: ignore[no-redef]
+
+    warn(
+        f"This exactci cannot keep code that numba {numba.__version__} compiled, so every run "
+        "compiles anew. The results are the same. Upgrade exactci, or install an older numba."
+    )
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,24 +28,23 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 integer: Callable[[int], int] = cast(Any, np.intp)
 boolean: Callable[[bool], bool] = cast(Any, np.bool_)
 
-# Kernels allocate nothing, so reference counts on array slices would be pure cost.
-_OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_INNER: Any = {"no_cpython_wrapper": True, **_OPTIONS}
+_OPTIONS: Any = {"error_model": "numpy", **backend.KERNEL_OPTIONS}
+_INNER: Any = {"error_model": "numpy", **backend.HELPER_OPTIONS}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached, and runs without the GIL."""
-    return _cached(function, numba.njit(nogil=True, **_OPTIONS)(function))
+    return _cached(numba.njit(nogil=True, **_OPTIONS)(function))
 
 
 def addressed(function: Function) -> Function:
     """Compile a function that kernels call through its address. It is cached."""
-    return _cached(function, numba.njit(**_INNER)(function))
+    return _cached(numba.njit(**_INNER)(function))
 
 
-def _cached(function: Function, dispatcher: Any) -> Function:
-    dispatcher._cache = KernelCache(function)
-    return cast(Function, dispatcher)
+def _cached(dispatcher: Any) -> Any:
+    backend.keep_compiled(dispatcher)
+    return dispatcher
 
 
 def helper(function: Function) -> Function:
@@ -44,5 +53,5 @@ def helper(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A helper that is merged into its callers: to vectorise, or to pass no large tuple."""
+    """Compile a helper into its callers, to vectorise it or to pass no large tuple."""
     return cast(Function, numba.njit(forceinline=True, **_INNER)(function))

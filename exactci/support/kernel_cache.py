@@ -7,26 +7,17 @@ has changed. Here each kernel is one file with a checksum, in a folder named aft
 import hashlib
 import logging
 import os
-import pickle
 import sys
-from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
 
-import llvmlite
-import numba
 import numpy as np
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.runtime import rtsys
-from numba.core.serialize import dumps
 
 from exactci.support.files import make_writable, platform_folder, written_atomically
 
 _PACKAGE = Path(__file__).parents[1]
-_SOURCES = ("support/jit.py", "support/kernel_cache.py", "solver/**/*.py", "proof/**/*.py")
+_SOURCES = ("support/jit.py", "support/numba_private.py", "solver/**/*.py", "proof/**/*.py")
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
@@ -54,32 +45,25 @@ def _announce_compilation() -> None:
     logging.getLogger("exactci").info("Compiling for this processor. This is done once.")
 
 
-class KernelCache(NullCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._name = f"{function.__module__}.{function.__name__}"
+def _path(name: str, variant: str) -> Path | None:
+    key = hashlib.sha256(repr((variant, sys.version, np.__version__)).encode())
+    folder = _folder()
+    return folder / f"{name}-{key.hexdigest()[:16]}.kernel" if folder else None
 
-    def _path(self, signature: Any, codegen: Any) -> Path | None:
-        versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
-        key = hashlib.sha256(repr((signature, codegen.magic_tuple(), versions)).encode())
-        folder = _folder()
-        return folder and folder / f"{self._name}-{key.hexdigest()[:16]}.kernel"
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        # numba's own method first imports all that compiling needs, which takes half a second.
-        rtsys.initialize(target_context)
-        if path := self._path(sig, target_context.codegen()):
-            with suppress(OSError):
-                stored = path.read_bytes()
-                checksum = stored[:_CHECKSUM_BYTES]
-                content = stored[_CHECKSUM_BYTES:]
-                if hashlib.sha256(content).digest() == checksum:
-                    return CompileResult._rebuild(target_context, *pickle.loads(content))
-        _announce_compilation()
-        return None
+def load(name: str, variant: str) -> bytes | None:
+    """Return a kernel that was saved, if it is whole. `variant` names its types and processor."""
+    if path := _path(name, variant):
+        with suppress(OSError):
+            stored = path.read_bytes()
+            content = stored[_CHECKSUM_BYTES:]
+            if hashlib.sha256(content).digest() == stored[:_CHECKSUM_BYTES]:
+                return content
+    _announce_compilation()
+    return None
 
-    def save_overload(self, sig: Any, cres: Any) -> None:
-        path = self._path(sig, cres.codegen)
-        if path and not cres.library.has_dynamic_globals:  # those are addresses in this process
-            content = dumps(cres._reduce())
-            with suppress(OSError), written_atomically(path) as stream:
-                stream.write(hashlib.sha256(content).digest() + content)
+
+def save(name: str, variant: str, content: bytes) -> None:
+    if path := _path(name, variant):
+        with suppress(OSError), written_atomically(path) as stream:
+            stream.write(hashlib.sha256(content).digest() + content)

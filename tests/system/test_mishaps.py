@@ -175,3 +175,17 @@ def test_long_work_is_announced_in_a_pipe_too(words, quicker):
     process.kill()
     assert (finish(process).out, "This will take about" in notice) == ("", True)
     assert quicker in notice
+
+
+def test_without_numbas_private_parts_the_limits_are_the_same():
+    words = "paired 2 3 1 --level 93 --no-save --format json"
+    changed = "import numba.core.compiler as part\ndel part.CompileResult._rebuild"
+    outcome = run_after(changed, *words.split())
+    assert "every run compiles anew" in outcome.err
+    assert outcome.objects == finish(start(words)).objects
+
+
+def test_without_typers_private_hook_a_command_works_the_same():
+    words = "paired 9 20 3 --method wang --method wald --level 90% --format json"
+    changed = "import exactci.cli.parsing as parsing\nparsing._HOOK = 'renamed_in_a_new_release'"
+    assert run_after(changed, *words.split()) == finish(start(words))

@@ -10,6 +10,8 @@ from typing import Any
 from numba import types
 from numba.extending import intrinsic
 
+from exactci.support.jit import backend
+
 
 class Convention:
     """Functions of so many integers, then floats, that return so many floats."""
@@ -19,18 +21,15 @@ class Convention:
         result = types.UniTuple(types.float64, results)
 
         def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-            kind = context.call_conv.get_function_type(result, arguments)
-            function = builder.inttoptr(given[0], kind.as_pointer())
-            values = [builder.extract_value(given[1], i) for i in range(len(arguments))]
-            return context.call_conv.call_function(builder, function, result, arguments, values)[1]
+            address, packed = given
+            values = [builder.extract_value(packed, i) for i in range(len(arguments))]
+            return backend.emit_call(context, builder, address, values, arguments, result)
 
         def call(typer: Any, address: Any, values: Any) -> Any:
             return result(types.intp, types.Tuple(arguments)), generate
 
         def address_of(function: Any) -> int:
-            function.compile(result(*arguments))
-            compiled = function.overloads[arguments]
-            return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+            return backend.address_of(function, arguments, result)
 
         self.call: Any = intrinsic(call)  # in compiled code: call(address, (argument, ...))
         self.address_of: Callable[[Any], int] = cache(address_of)
