@@ -1,7 +1,7 @@
 """`scas-exact` beside `wang`: widths, p-values, and the time of the largest query."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,7 +36,7 @@ _SETTINGS = [
 ]
 
 
-def _ask(design: GridDesign, a: Ints, b: Ints, **options: object) -> exactci.Interval:
+def _ask(design: GridDesign, a: Ints, b: Ints, **options: Any) -> exactci.Interval:
     if isinstance(design, Paired):  # every pair has a success
         return exactci.paired(design.subjects - a - b, a, b, 0, **options)
     return exactci.independent(a, design.sizes[0], b, design.sizes[1], **options)

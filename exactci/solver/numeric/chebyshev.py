@@ -18,7 +18,10 @@ NODES = np.round(np.sin(np.pi * ((np.arange(ORDER) + 0.5) / ORDER - 0.5)) * 2**2
 
 
 def _cardinal_series(k: int) -> Floats:
-    """The polynomial that is 1 at node k and 0 at the others. Elementwise, since BLAS varies."""
+    """Return the polynomial that is 1 at node k and 0 at the others.
+
+    It avoids BLAS, which varies.
+    """
     series = np.ones(1)
     for other in np.delete(NODES, k):
         series = (chebyshev.chebmulx(series) - other * np.append(series, 0.0)) / (NODES[k] - other)
@@ -42,32 +45,45 @@ INTEGRAL = np.array(
 
 @helper
 def fill_weights(weights: Floats, t: float) -> None:
-    """The weights of the values at the nodes in the polynomial's value at t."""
+    """Fill in the weight of each node's value in the polynomial's value at t."""
     sums = no_sums()
     term = 1.0
     previous = t
     for i in range(ORDER):
         sums = add_row(sums, _FROM_SERIES, i, term)
-        term, previous = 2 * t * term - previous, term
+        following = 2 * t * term - previous
+        previous = term
+        term = following
     store_sums(weights, sums)
 
 
 @inlined
 def value_and_slope(series: Floats, t: float) -> tuple[float, float]:
-    """Clenshaw's recurrence and its derivative."""
+    """Evaluate a series and its derivative, by Clenshaw's recurrence."""
     value = 0.0
     value_before = 0.0
     slope = 0.0
     slope_before = 0.0
     for i in range(ORDER - 1, 0, -1):
-        slope, slope_before = 2 * t * slope + (2 * value - slope_before), slope
-        value, value_before = 2 * t * value + (series[i] - value_before), value
+        next_slope = 2 * t * slope + (2 * value - slope_before)
+        next_value = 2 * t * value + (series[i] - value_before)
+        slope_before, slope = slope, next_slope
+        value_before, value = value, next_value
     return series[0] + t * value - value_before, value + t * slope - slope_before
+
+
+@inlined
+def value_at(series: Floats, t: float) -> float:
+    value, _ = value_and_slope(series, t)
+    return value
 
 
 @helper
 def crossing(series: Floats, threshold: float, low: float, high: float) -> float:
-    """Where the polynomial reaches `threshold`, given that it is below at low and above at high."""
+    """Find where the polynomial reaches `threshold`.
+
+    It must be below at `low` and above at `high`.
+    """
     t = high
     for _ in range(_MOST_STEPS):
         value, slope = value_and_slope(series, t)

@@ -52,7 +52,7 @@ def exp(x: float) -> float:
 
 @inlined
 def log(x: float) -> float:
-    """For positive, normal x."""
+    """Return the logarithm of a positive, normal number."""
     bits = np.float64(x).view(np.int64)
     doublings = (bits - _SQRT_HALF_BITS) >> 52
     mantissa = np.int64(bits - (doublings << 52)).view(np.float64)

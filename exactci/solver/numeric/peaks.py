@@ -76,14 +76,14 @@ def reflect_ends(row: Floats) -> None:
 
 @inlined
 def arch(left: float, right: float, bend: float) -> float:
-    """The most that a function reaches between two values, with bend = curvature × width²."""
+    """Bound a function between two values, with bend = curvature × width²."""
     excess = bend - 2 * abs(right - left)
     return max(left, right) + (excess * excess / (8 * bend) if excess > 0 else 0.0)
 
 
 @inlined
 def cell_ceiling(row: Floats, cell: int, safety: float) -> float:
-    """A bound on the function between nodes `cell` and `cell + 1`."""
+    """Bound the function between nodes `cell` and `cell + 1`."""
     bend = 0.0
     for j in range(PAD + cell - 1, PAD + cell + 3):
         bend = max(bend, abs(row[j - 1] - 2 * row[j] + row[j + 1]))
@@ -103,7 +103,7 @@ def fill_stencil_weights(weights: Floats, offset: float) -> None:
 
 @helper
 def cell_peak(row: Floats, cell: int, powers: Floats) -> tuple[float, float]:
-    """The maximum between nodes `cell` and `cell + 1`, and its position in nodes."""
+    """Return the maximum between nodes `cell` and `cell + 1`, and its position in nodes."""
     base = row[PAD + cell]  # taken out first, so that a flat row loses no digits
     sums = no_sums()
     for k in range(STENCIL):
@@ -159,7 +159,7 @@ def cell_peak(row: Floats, cell: int, powers: Floats) -> tuple[float, float]:
 def highest_peak(
     row: Floats, first: int, stop: int, floor: float, powers: Floats
 ) -> tuple[float, float]:
-    """The maximum over nodes first..stop-1 and its position; (floor, -1) if none is higher.
+    """Return the maximum over nodes first..stop-1 and its position; (floor, -1) if none is higher.
 
     Both bounds are multiples of LANES.
     """

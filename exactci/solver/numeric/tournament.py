@@ -30,7 +30,7 @@ def set_key(tree: Floats, slot: int, key: float) -> None:
 
 @helper
 def next_reaching(tree: Floats, after: int, threshold: float) -> int:
-    """The first slot beyond `after` whose key is at least `threshold`, or -1."""
+    """Return the first slot beyond `after` whose key is at least `threshold`, or -1."""
     leaves = len(tree) // 2
     node = 1 if after < 0 else leaves + after + 1
     while tree[node] < threshold:

@@ -20,7 +20,10 @@ _LEAST_STEP_AT_BORDER = 2.0**-53
 def first_accepted(
     scan: Scan, a: int, b: int, alpha: float, least_step: float, end: float
 ) -> float:
-    """The θ, at most `end`, below which all is rejected. A scan of two staircases is two-sided."""
+    """Return the θ, at most `end`, below which all is rejected.
+
+    A scan of two staircases is two-sided.
+    """
     space = scan.space
     score = Formula(integer(SCORE), np.float64(1.0))
     low = -1.0

@@ -97,7 +97,10 @@ def _screen(scan: Scan, threshold: float) -> tuple[float, float]:
 
 @helper
 def _refine(scan: Scan, threshold: float) -> tuple[float, float]:
-    """The highest peak in the doubtful cells and its s. Clears those not above `threshold`."""
+    """Return the highest peak in the doubtful cells and its s.
+
+    Clears those not above `threshold`.
+    """
     steps = 2 * len(scan.doubtful)
     best = -1.0
     best_s = 0.0

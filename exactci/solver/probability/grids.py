@@ -43,7 +43,7 @@ def nuisance_grid(design: GridDesign, log_theta: float = 0.0, least: float = 1.0
 
 
 def theta_grid(design: GridDesign, alpha: float, least: float) -> tuple[int, float]:
-    """The windows on each side of the null, and the reach of log θ if they are even in that.
+    """Return the windows on each side of the null, and the reach of log θ if they are even in that.
 
     Below that reach, the points with a positive estimate are less likely than `least`.
     """

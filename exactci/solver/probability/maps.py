@@ -1,7 +1,8 @@
 """Each measure's map from θ and a nuisance u to the cell probabilities, for both designs.
 
 A map is written for θ at or above the null; below it the kernels exchange the groups. θ comes as
-its `distance` from the null and as `complement`, which is 1 - distance, or for a ratio 1/θ. A map returns
+its `distance` from the null and as `complement`, which is 1 - distance, or for a ratio 1/θ.
+A map returns
   - the probabilities of a's cell and of b's,
   - the probabilities of their complements or, for pairs, the probability to agree and 1,
   - the slopes of the first two in the distance, and

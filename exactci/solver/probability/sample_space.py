@@ -1,7 +1,7 @@
 """The probability of a sample point (a, b), for any design and measure.
 
-θ lies at a signed `distance` from the null, with `complement` = 1 - |distance|. The measure's map turns
-that, and a nuisance u, into cell probabilities.
+θ lies at a signed `distance` from the null, with `complement` = 1 - |distance|. The measure's
+map turns that, and a nuisance u, into cell probabilities.
 """
 
 import math
@@ -40,17 +40,17 @@ def parametrisation_of(design: GridDesign) -> Parametrisation:
 
 
 def _bare_space(design: GridDesign) -> SampleSpace:
-    n1, n2 = design.sizes[0], design.sizes[-1]
+    n1 = design.sizes[0]
+    n2 = design.sizes[-1]
     return SampleSpace(design.overlap, n1, n2, np.empty(0), 0, 0, design.measure.log_reach, 0.0)
 
 
 def space_for_statistics(design: GridDesign) -> SampleSpace:
-    """A space for the statistics alone, which need no log-factorials, so any size will do."""
+    """Return a space without log-factorials, which the statistics do not need. Any size will do."""
     return _bare_space(design)._replace(fit=FIT.address_of(parametrisation_of(design).fit))
 
 
 def space_for_probabilities(design: GridDesign, logit_reach: float = 0.0) -> SampleSpace:
-    """A space for probabilities."""
     log_factorial = np.zeros(design.subjects + 1)
     _fill_log_factorials(log_factorial)
     cells = MAP.address_of(parametrisation_of(design).cells)
@@ -70,7 +70,7 @@ def _fill_log_factorials(table: Floats) -> None:
 
 @inlined
 def split(s: float) -> tuple[float, float]:
-    """sin²(πs/2) and its complement, each to full relative precision."""
+    """Return sin²(πs/2) and its complement, each to full relative precision."""
     sine = quarter_sine(s)
     cosine = quarter_sine(1.0 - s)
     return sine * sine, cosine * cosine
@@ -78,7 +78,7 @@ def split(s: float) -> tuple[float, float]:
 
 @helper
 def nuisance_at(space: SampleSpace, s: float) -> tuple[float, float]:
-    """u and 1 - u, for s in [0, 1]."""
+    """Return u and 1 - u, for s in [0, 1]."""
     if space.logit_reach == 0:
         return split(s)
     odds = exp((2 * s - 1) * space.logit_reach)
@@ -87,14 +87,14 @@ def nuisance_at(space: SampleSpace, s: float) -> tuple[float, float]:
 
 @inlined
 def of_logarithm(logarithm: float) -> tuple[float, float]:
-    """The distance and its complement of a ratio."""
+    """Return the distance and its complement of a ratio."""
     complement = exp(-abs(logarithm))
     return math.copysign(1 - complement, logarithm), complement
 
 
 @inlined
 def coordinates_of(space: SampleSpace, scaled_theta: float) -> tuple[float, float]:
-    """The distance and its complement of a scaled θ."""
+    """Return the distance and its complement of a scaled θ."""
     if space.log_reach == 0:
         return scaled_theta, 1.0 - abs(scaled_theta)
     return of_logarithm(scaled_theta * space.log_reach)
@@ -104,7 +104,7 @@ def coordinates_of(space: SampleSpace, scaled_theta: float) -> tuple[float, floa
 def cells_at(
     space: SampleSpace, distance: float, complement: float, u: float, not_u: float
 ) -> MappedCells:
-    """What the measure's map returns, on either side of the null."""
+    """Return what the measure's map returns, on either side of the null."""
     p1, p2, q1, q2, rise1, rise2, density = _call_map(
         space.map, (abs(distance), complement, u, not_u)
     )
@@ -128,7 +128,7 @@ def last_in_row(space: SampleSpace, b: int) -> int:
 
 @inlined
 def other_counts(space: SampleSpace, a: int, b: int) -> tuple[int, int]:
-    """The counts in the third and fourth cell."""
+    """Return the counts in the third and fourth cell."""
     return last_in_row(space, b) - a, (1 - space.overlap) * (space.n2 - b)
 
 
@@ -144,7 +144,7 @@ def log_ways(space: SampleSpace, a: int, b: int) -> float:
 
 @inlined
 def log_mass(space: SampleSpace, a: int, b: int, logs: Cells) -> float:
-    """The point's log-probability, given the logarithms of the cell probabilities."""
+    """Return the point's log-probability, given the logarithms of the cell probabilities."""
     c, d = other_counts(space, a, b)
     return log_ways(space, a, b) + a * logs[0] + b * logs[1] + c * logs[2] + d * logs[3]
 
@@ -152,5 +152,5 @@ def log_mass(space: SampleSpace, a: int, b: int, logs: Cells) -> float:
 @helper
 def log_cells(space: SampleSpace, distance: float, complement: float, s: float) -> Cells:
     u, not_u = nuisance_at(space, s)
-    p = cells_at(space, distance, complement, u, not_u)
-    return log(p[0]), log(p[1]), log(p[2]), log(p[3])
+    p1, p2, q1, q2, _, _, _ = cells_at(space, distance, complement, u, not_u)
+    return log(p1), log(p2), log(q1), log(q2)

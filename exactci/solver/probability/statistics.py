@@ -108,7 +108,7 @@ def statistic(space: SampleSpace, formula: Formula, a: int, b: int, scaled_theta
 
 @kernel
 def fill_fits(space: SampleSpace, scaled_thetas: Floats, tables: Ints, fits: Floats) -> None:
-    """Fill fits[:, i] with the `Fit` of tables[i], which holds n1, n2, a and b, at scaled_thetas[i]."""
+    """Fill fits[:, i] with the `Fit` of tables[i], which is (n1, n2, a, b), at its θ."""
     for i in range(len(tables)):
         distance, complement = coordinates_of(space, scaled_thetas[i])
         fit = _fit(

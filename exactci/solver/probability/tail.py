@@ -30,7 +30,7 @@ def _log_binomial(space: SampleSpace, n: int, k: int, log_p: float, log_q: float
 
 @inlined
 def _binomial_tail(n: int, least: int, term: float, p: float, odds: float) -> float:
-    """P(X ≥ least) from term = P(X = least), summed over the side away from the mean."""
+    """Return P(X ≥ least) from term = P(X = least), summed over the side away from the mean."""
     total = 0.0
     k = least
     if least > n * p:
@@ -48,6 +48,7 @@ def _binomial_tail(n: int, least: int, term: float, p: float, odds: float) -> fl
 
 @helper
 def tail(space: SampleSpace, start: Ints, scaled_theta: float, s: float) -> float:
+    """Return the probability of the staircase at a scaled θ and a nuisance s."""
     u, not_u = split(s)
     distance, complement = coordinates_of(space, scaled_theta)
     p, p_row, q, q_row = cells_at(space, distance, complement, u, not_u)[:4]

@@ -69,7 +69,7 @@ class _TailSet(PoissonTail):
         return high
 
     def highest(self, theta: float, least: float, most: float) -> tuple[float, float]:
-        """The supremum for rate 2 between two values, and the rate 2 that gives it."""
+        """Return the supremum for rate 2 between two values, and the rate 2 that gives it."""
         offset = max(-theta, 0.0)
         low, high = (math.sqrt(max(rate - offset, 0.0)) for rate in (least, most))
         cells = math.ceil((high - low) * math.sqrt(max(self.t1, self.t2)) / NARROWEST_CELL) + 2
@@ -86,7 +86,7 @@ class _TailSet(PoissonTail):
 
 
 def likelihood_lower(x: int, y: int, t1: float, t2: float, alpha: float) -> float:
-    """The lower limit for rate 1 minus rate 2, with exposures of which the lesser is 1."""
+    """Return the lower limit for rate 1 minus rate 2, with exposures of which the lesser is 1."""
     tail = _TailSet(x, y, t1, t2, alpha)
     error = alpha * _SPENT / 2
     least = gammaincinv(y, error) / t2 if y else 0.0

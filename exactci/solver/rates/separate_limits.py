@@ -61,7 +61,7 @@ class _TailSet(PoissonTail):
         return high
 
     def far_bound(self, theta: float, m: float) -> float:
-        """A bound on the probability at every nuisance from m on; docs/numerics.md derives it."""
+        """Bound the probability at every nuisance from m on; docs/numerics.md derives it."""
         rate1 = m + max(theta, 0)
         rate2 = m + max(-theta, 0)
         k = -float(ndtri(self.alpha / 30))
@@ -77,7 +77,7 @@ class _TailSet(PoissonTail):
 
 
 def poisson_lower(x: int, y: int, t1: float, t2: float, alpha: float) -> float:
-    """The lower limit for rate 1 minus rate 2, with exposures of which the lesser is 1."""
+    """Return the lower limit for rate 1 minus rate 2, with exposures of which the lesser is 1."""
     tail = _TailSet(x, y, t1, t2, alpha)
     theta = tail.root(0.0, tail.score)
     narrowest = NARROWEST_CELL / math.sqrt(max(t1, t2))

@@ -52,7 +52,7 @@ class PoissonTail(ABC):
         return float(masses @ inner / masses.sum()) + _LEFT_OUT
 
     def root(self, m: float, start: float) -> float:
-        """The θ at which the probability at m is α, sought from `start`."""
+        """Return the θ at which the probability at m is α, sought from `start`."""
 
         def excess(theta: float) -> float:
             return self.probability(theta, m, m) - self.alpha
@@ -69,7 +69,7 @@ class PoissonTail(ABC):
         return float(brentq(excess, low, high, xtol=1e-13))
 
     def peak(self, theta: float, low: float, high: float) -> tuple[float, float]:
-        """The highest probability for √m between two close values, and that m."""
+        """Return the highest probability for √m between two close values, and that m."""
 
         def height(root_m: float) -> float:
             return self.probability(theta, root_m**2, root_m**2)

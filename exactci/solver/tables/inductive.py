@@ -14,7 +14,7 @@ from exactci.model.designs import GridDesign
 from exactci.solver.numeric import chebyshev
 from exactci.solver.numeric.chebyshev import ORDER
 from exactci.solver.numeric.tournament import key_of, new_tournament, next_reaching, set_key
-from exactci.solver.probability.sample_space import exists, log_cells, log_mass
+from exactci.solver.tables.frontier import cells_at_peak, log_weight, may_join
 from exactci.solver.tables.moving import move_to
 from exactci.solver.tables.window import (
     Window,
@@ -40,8 +40,6 @@ _TIED = 3e-11
 _SETTLED = 1e-13
 # A peak within this share of α is the one that binds.
 _BINDING = 1e-10
-# Masses at a binding peak on the border are compared just inside it, where they are not all 0.
-_INSIDE_BORDER = 1e-6
 
 _COLUMN = np.dtype(
     [
@@ -70,7 +68,7 @@ class _Order(NamedTuple):
     alpha: float
     twins: bool
     state: np.ndarray
-    columns: np.ndarray
+    columns: np.ndarray  # and an empty one after the last
     keys: Floats
     tied: Ints  # the columns that were tied at the set's limit
     weights: Floats  # and their candidates' log-masses at its peak
@@ -93,7 +91,7 @@ class Ranking:
             alpha=alpha,
             twins=design.has_twins,
             state=np.zeros(1, _STATE),
-            columns=np.zeros(design.shape[0], _COLUMN),
+            columns=np.zeros(design.shape[0] + 1, _COLUMN),
             keys=new_tournament(design.shape[0]),
             tied=np.zeros(design.shape[0], np.int64),
             weights=np.zeros(design.shape[0]),
@@ -104,7 +102,7 @@ class Ranking:
         )
 
     def whole(self) -> tuple[Ints, Floats]:
-        """The rank (0 outside the sample space) and the unrounded limit of every [a, b]."""
+        """Return the rank (0 outside the sample space) and the unrounded limit of every [a, b]."""
         design = self.design
         rank = self._order.rank
         self._go_on(lambda: False)
@@ -128,7 +126,7 @@ class Ranking:
         return self._limits(rank[a, b])
 
     def limits_above(self, theta: float) -> Floats:
-        """Of every [a, b]. Those at or below θ may be given as the lowest."""
+        """Return the limit of every [a, b]. Those at or below θ may be given as the lowest."""
         self._go_on(lambda: self._floor <= theta)
         return self._limits(self._order.rank)
 
@@ -159,7 +157,7 @@ def _rank_window(window: Window, order: _Order) -> None:
     state["t"] = 2.0
     if state["unsolved"] and not _solve_set(window, order, integer(0), node_count(window)):
         return
-    for a in range(len(order.columns)):
+    for a in range(window.space.n1 + 1):
         _offer(window, order, a)
     while order.keys[1] > _BELOW:
         a = _leader(window, order)
@@ -176,11 +174,7 @@ def _rank_window(window: Window, order: _Order) -> None:
 def _offer(window: Window, order: _Order, a: int) -> None:
     """Start column a's candidate afresh, if it has one."""
     column = order.columns[a]
-    space = window.space
-    b = column["depth"]
-    fits = exists(space, a, b) and (not exists(space, a + 1, b) or order.members[b, a + 1] > 0)
-    if order.twins and a + b > space.n1:
-        fits = False  # its twin stands for both
+    fits = may_join(window.space, order.twins, a, column["depth"], order.columns[a + 1]["depth"])
     column["first"] = column["glanced"] = column["settled"] = -1
     column["peak"] = -1.0
     set_key(order.keys, a, min(order.state[0]["t"], 1.0) if fits else _BELOW)
@@ -188,7 +182,7 @@ def _offer(window: Window, order: _Order, a: int) -> None:
 
 @inlined
 def _leader(window: Window, order: _Order) -> int:
-    """The column with the highest key or, of those tied at the set's limit, the lightest."""
+    """Return the column with the highest key or, of those tied at the set's limit, the lightest."""
     state = order.state[0]
     threshold = min(order.keys[1], state["t"] - _TIED)
     a = next_reaching(order.keys, integer(-1), threshold)
@@ -207,19 +201,19 @@ def _leader(window: Window, order: _Order) -> int:
 
 @inlined
 def _weigh_tied(window: Window, order: _Order, a: int, threshold: float) -> None:
+    """List the columns from a on whose keys reach the threshold, with their candidates' weights."""
     state = order.state[0]
     space = window.space
     count = 0
     distance, complement = coordinates_at(window, state["t"])
-    s = min(max(state["peak"] / (node_count(window) - 1), _INSIDE_BORDER), 1 - _INSIDE_BORDER)
-    logs = log_cells(space, distance, complement, s)
-    at_twin_peak = log_cells(space, distance, complement, 1 - s) if order.twins else logs
+    s = state["peak"] / (node_count(window) - 1)
+    peak = cells_at_peak(space, order.twins, distance, complement, s)
     while a >= 0:
         b = order.columns[a]["depth"]
         order.tied[count] = a
-        order.weights[count] = max(log_mass(space, a, b, logs), log_mass(space, a, b, at_twin_peak))
+        order.weights[count] = log_weight(space, a, b, peak)
         a = next_reaching(order.keys, a, threshold)
-        count = count + 1
+        count += 1
     state["weighed"] = state["ranks"]
     state["tied"] = count
 
@@ -228,11 +222,11 @@ def _weigh_tied(window: Window, order: _Order, a: int, threshold: float) -> None
 def _limit_at(
     window: Window, alpha: float, t: float, peak: float, first: int, stop: int, mass: Floats
 ) -> float:
-    """The limit, at most t, that one position in s imposes."""
+    """Return the limit, at most t, that one position in s imposes."""
     fill_series(window, peak, first, stop, mass)
-    if chebyshev.value_and_slope(window.series, t)[0] <= alpha:
+    if chebyshev.value_at(window.series, t) <= alpha:
         return t
-    if chebyshev.value_and_slope(window.series, -1.0)[0] > alpha:
+    if chebyshev.value_at(window.series, np.float64(-1.0)) > alpha:
         return _BELOW
     return chebyshev.crossing(window.series, alpha, np.float64(-1.0), t)
 
@@ -241,8 +235,8 @@ def _limit_at(
 def _descend(
     window: Window, alpha: float, t: float, first: int, stop: int, mass: Floats
 ) -> tuple[float, float]:
-    """One step towards a limit: the limit at the peak that is highest at t, and that peak."""
-    peak = band_peak(window, t, first, stop, mass, alpha * (1 - _BINDING))[1]
+    """Take one step towards a limit. Return the limit at the highest peak at t, and that peak."""
+    _, peak = band_peak(window, t, first, stop, mass, alpha * (1 - _BINDING))
     if peak < 0:
         return t, peak
     return _limit_at(window, alpha, t, peak, first, stop, mass), peak
@@ -250,13 +244,15 @@ def _descend(
 
 @inlined
 def _lower_key(window: Window, order: _Order, a: int) -> None:
+    """Bring a column's key nearer to its candidate's limit, and note when it is there."""
     state = order.state[0]
     column = order.columns[a]
     mass = order.masses[a]
     if column["first"] < 0:
         column["first"], column["stop"] = mass_band(window, a, column["depth"])
         fill_mass(window, a, column["depth"], column["first"], column["stop"], mass)
-    first, stop = column["first"], column["stop"]
+    first = column["first"]
+    stop = column["stop"]
     t = min(key_of(order.keys, a), state["t"])
 
     if column["glanced"] != state["ranks"] and column["peak"] >= 0:
@@ -286,7 +282,10 @@ def _enter(order: _Order, a: int, b: int) -> None:
 
 @inlined
 def _admit(window: Window, order: _Order, a: int) -> bool:
-    """Give column a's candidate the next rank. False if its limit lies beyond this window."""
+    """Give column a's candidate the next rank.
+
+    Return False if its limit lies beyond this window.
+    """
     state = order.state[0]
     column = order.columns[a]
     mass = order.masses[a]
@@ -324,7 +323,7 @@ def _admit(window: Window, order: _Order, a: int) -> bool:
 
 @inlined
 def _solve_set(window: Window, order: _Order, first: int, stop: int) -> bool:
-    """Find the limit of the set as it stands. False if it lies beyond this window."""
+    """Find the limit of the set as it stands. Return False if it lies beyond this window."""
     state = order.state[0]
     t = min(state["t"], 1.0)
     while True:

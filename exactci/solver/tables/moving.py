@@ -54,6 +54,7 @@ def move_to(window: Window, index: int, members: Floats, descending: bool) -> No
 
 @helper
 def _fill_logs(window: Window) -> None:
+    """Fill in the cell probabilities at every node, with their logarithms and slopes."""
     nodes = node_count(window)
     nuisance = window.nuisance
     logs = window.logs
@@ -64,16 +65,16 @@ def _fill_logs(window: Window) -> None:
     for k in range(ORDER):
         distance, complement = coordinates_at(window, NODES[k])
         for j in range(nodes):
-            p = cells_at(window.space, distance, complement, nuisance[0, j], nuisance[1, j])
-            logs[0, k, j] = p[0]
-            logs[1, k, j] = p[1]
-            logs[2, k, j] = p[2]
-            logs[3, k, j] = p[3]
-            slopes[0, k, j] = p[0]
-            slopes[1, k, j] = p[1]
-            slopes[2, k, j] = p[4]
-            slopes[3, k, j] = p[5]
-            slopes[4, k, j] = p[6]
+            p1, p2, q1, q2, rise1, rise2, density = cells_at(
+                window.space, distance, complement, nuisance[0, j], nuisance[1, j]
+            )
+            logs[0, k, j] = slopes[0, k, j] = p1
+            logs[1, k, j] = slopes[1, k, j] = p2
+            logs[2, k, j] = q1
+            logs[3, k, j] = q2
+            slopes[2, k, j] = rise1
+            slopes[3, k, j] = rise2
+            slopes[4, k, j] = density
         for cell in range(4):
             values = logs[cell, k]
             for j in range(nodes):
@@ -82,7 +83,7 @@ def _fill_logs(window: Window) -> None:
 
 @helper
 def _sum_boundary(window: Window, members: Floats) -> None:
-    """flux[0] = p·∂P/∂p for the cell of a, and flux[1] the same for the cell of b."""
+    """Sum p·∂P/∂p over the set's boundary: for the cell of a in flux[0], and of b in flux[1]."""
     for k in range(ORDER):
         clear(window.flux[0, k])
         clear(window.flux[1, k])

@@ -8,17 +8,16 @@ import numpy as np
 from exactci.model.designs import GridDesign
 from exactci.solver.numeric.elementary import exp
 from exactci.solver.numeric.peaks import PAD, SCRATCH, highest_peak, reflect_ends
-from exactci.solver.numeric.tournament import key_of, new_tournament, next_reaching, set_key
+from exactci.solver.numeric.tournament import new_tournament, next_reaching, set_key
 from exactci.solver.probability.grids import nuisance_grid
 from exactci.solver.probability.sample_space import (
     SampleSpace,
-    exists,
     log_cells,
-    log_mass,
     log_ways,
     other_counts,
     space_for_probabilities,
 )
+from exactci.solver.tables.frontier import cells_at_peak, log_weight, may_join
 from exactci.support.arrays import Floats, Ints
 from exactci.support.jit import helper, inlined, integer, kernel
 
@@ -30,8 +29,15 @@ _LEAST_LOG_PEAK = -30.0
 _TIED = 1e-12
 # Once a set is this likely, the rest of the points get 1.
 _CERTAIN = 1 - 1e-9
-# Masses at a peak on the border are compared just inside it, where they are not all 0.
-_INSIDE_BORDER = 1e-6
+
+_COLUMN = np.dtype(
+    [
+        ("depth", "i8"),  # points of this column in the set
+        ("first", "i8"),  # the nodes at which its candidate counts
+        ("stop", "i8"),
+        ("settled", "i8"),  # the rank count when its key was last exact
+    ]
+)
 
 
 class _Row(NamedTuple):
@@ -47,31 +53,39 @@ class _Row(NamedTuple):
 def _new_row(design: GridDesign, theta: float) -> _Row:
     distance, complement = map(float, design.measure.coordinates(theta))
     nodes, reach = nuisance_grid(design, -math.log(complement), math.exp(_LEAST_LOG_PEAK))
-    rows = (np.zeros(nodes + 2 * PAD) for _ in range(2))
-    space = space_for_probabilities(design, reach)
-    logs = np.zeros((4, nodes))
-    return _Row(space, distance, complement, logs, next(rows), next(rows), np.zeros(SCRATCH))
+    return _Row(
+        space=space_for_probabilities(design, reach),
+        distance=distance,
+        complement=complement,
+        logs=np.zeros((4, nodes)),
+        tail=np.zeros(nodes + 2 * PAD),
+        trial=np.zeros(nodes + 2 * PAD),
+        powers=np.zeros(SCRATCH),
+    )
 
 
 def nested_suprema(design: GridDesign, theta: float, rank: Ints) -> Floats:
-    """For each [a, b], the supremum at θ of the points whose rank is from 1 to its own."""
+    """Return for each [a, b] the supremum at θ of the points whose rank is from 1 to its own."""
     a, b = design.points()
     rising = np.argsort(rank[a, b], kind="stable")
-    a, b, heights, row = a[rising], b[rising], np.ones(len(a)), _new_row(design, theta)
+    a, b = a[rising], b[rising]
+    row = _new_row(design, theta)
+    heights = np.ones(len(a))
     _fill_suprema(row, a, b, np.empty(row.logs.shape[1]), heights)
+    last_of_rank = np.searchsorted(rank[a, b], rank[a, b], side="right") - 1
     suprema = np.ones(design.shape)
-    suprema[a, b] = heights[np.searchsorted(rank[a, b], rank[a, b], side="right") - 1]
+    suprema[a, b] = heights[last_of_rank]
     return suprema
 
 
 def csm_ranks(design: GridDesign, theta: float) -> Ints:
-    """A staircase that grows always by the point that keeps its supremum at θ least."""
+    """Rank a staircase that grows always by the point that keeps its supremum at θ least."""
     row = _new_row(design, theta)
-    columns = design.shape[0]
+    width = design.shape[0]
     rank = np.zeros(design.shape, np.int32)
-    masses = np.empty((columns, row.logs.shape[1]))
-    states = np.zeros((columns, 4), np.int64)
-    _grow(row, design.has_twins, new_tournament(columns), states, masses, rank)
+    masses = np.empty((width, row.logs.shape[1]))
+    columns = np.zeros(width + 1, _COLUMN)  # the last stays empty
+    _grow(row, design.has_twins, new_tournament(width), columns, masses, rank)
     return np.where(design.mask() & (rank == 0), rank.max() + 1, rank)
 
 
@@ -86,7 +100,7 @@ def _fill_logs(row: _Row) -> None:
 
 @helper
 def _fill_mass(row: _Row, a: int, b: int, mass: Floats) -> tuple[int, int]:
-    """The point's probability on the nodes first..stop-1, which include a stencil's reach."""
+    """Fill in the point's probability where it counts, and return that range of nodes."""
     logs = row.logs
     last = row.logs.shape[1] - 1
     ways = log_ways(row.space, a, b)
@@ -97,11 +111,13 @@ def _fill_mass(row: _Row, a: int, b: int, mass: Floats) -> tuple[int, int]:
         j = min(stride * PAD, last)
         mass[j] = ways + a * logs[0, j] + b * logs[1, j] + c * logs[2, j] + d * logs[3, j]
         top = max(top, mass[j])
-    first, stop = last + 1, 0
+    first = last + 1
+    stop = 0
     for stride in range(strides):
         j = min(stride * PAD, last)
         if mass[j] > top - _LOG_BAND:
-            first, stop = min(first, j), j
+            first = min(first, j)
+            stop = j
     if first > last:
         return 0, 0
     first = max(first // PAD * PAD - 2 * PAD, 0)
@@ -132,49 +148,43 @@ def _fill_suprema(row: _Row, a: Ints, b: Ints, mass: Floats, heights: Floats) ->
     supremum = 0.0
     for i in range(len(a)):
         first, stop = _fill_mass(row, a[i], b[i], mass)
-        supremum = _peak_with(row, row.tail, mass, first, stop, supremum)[0]
+        supremum, _ = _peak_with(row, row.tail, mass, first, stop, supremum)
         if supremum > _CERTAIN:
             return
         heights[i] = supremum
 
 
-# A column's state: its points in the set, its candidate's band, and when its key was last exact.
-_DEPTH, _FIRST, _STOP, _SETTLED = range(4)
-
-
 @helper
-def _offer(row: _Row, twins: bool, keys: Floats, states: Ints, masses: Floats, a: int) -> None:
+def _offer(
+    row: _Row, twins: bool, keys: Floats, columns: np.ndarray, masses: Floats, a: int
+) -> None:
     """Start column a's candidate afresh, if it has one. A key is minus a bound on its supremum."""
-    space = row.space
-    b = states[a, _DEPTH]
-    fits = exists(space, a, b) and (not exists(space, a + 1, b) or states[a + 1, _DEPTH] > b)
-    if not fits or (twins and a + b > space.n1):  # its twin stands for both
+    column = columns[a]
+    if not may_join(row.space, twins, a, column["depth"], columns[a + 1]["depth"]):
         set_key(keys, a, -np.inf)
         return
-    states[a, _FIRST], states[a, _STOP] = _fill_mass(row, a, b, masses[a])
-    states[a, _SETTLED] = -1
+    column["first"], column["stop"] = _fill_mass(row, a, column["depth"], masses[a])
+    column["settled"] = -1
     set_key(keys, a, np.float64(0.0))
 
 
 @inlined
 def _leader(
-    row: _Row, twins: bool, keys: Floats, states: Ints, supremum: float, peak: float
+    row: _Row, twins: bool, keys: Floats, columns: np.ndarray, supremum: float, peak: float
 ) -> int:
-    """The column with the highest key or, of those that may not raise the supremum, the lightest."""
+    """Return the column with the highest key or, of those tied at the supremum, the lightest."""
     threshold = min(keys[1], -supremum * (1 + _TIED))
     a = next_reaching(keys, integer(-1), threshold)
     if next_reaching(keys, a, threshold) < 0:
         return a
-    s = min(max(peak / (row.logs.shape[1] - 1), _INSIDE_BORDER), 1 - _INSIDE_BORDER)
-    logs = log_cells(row.space, row.distance, row.complement, s)
-    at_twin_peak = log_cells(row.space, row.distance, row.complement, 1 - s) if twins else logs
+    s = peak / (row.logs.shape[1] - 1)
+    cells = cells_at_peak(row.space, twins, row.distance, row.complement, s)
     lightest = a
     least = np.inf
     while a >= 0:
-        if states[a, _FIRST] == states[a, _STOP]:
+        if columns[a]["first"] == columns[a]["stop"]:  # it counts nowhere
             return a
-        b = states[a, _DEPTH]
-        weight = max(log_mass(row.space, a, b, logs), log_mass(row.space, a, b, at_twin_peak))
+        weight = log_weight(row.space, a, columns[a]["depth"], cells)
         if weight < least:
             lightest, least = a, weight
         a = next_reaching(keys, a, threshold)
@@ -182,35 +192,40 @@ def _leader(
 
 
 @kernel
-def _grow(row: _Row, twins: bool, keys: Floats, states: Ints, masses: Floats, rank: Ints) -> None:
-    """A candidate's supremum only rises as the set grows, so only the leader's is renewed."""
+def _grow(
+    row: _Row, twins: bool, keys: Floats, columns: np.ndarray, masses: Floats, rank: Ints
+) -> None:
+    """Rank the points. A candidate's supremum only rises, so only the leader's is renewed."""
     _fill_logs(row)
     n = row.space.n1
     ranks = 0
     supremum = 0.0
     peak = 0.0
     for a in range(n + 1):
-        _offer(row, twins, keys, states, masses, a)
+        _offer(row, twins, keys, columns, masses, a)
     while keys[1] > -np.inf and supremum <= _CERTAIN:
-        a = _leader(row, twins, keys, states, supremum, peak)
-        b = states[a, _DEPTH]
-        first = states[a, _FIRST]
-        stop = states[a, _STOP]
+        a = _leader(row, twins, keys, columns, supremum, peak)
+        column = columns[a]
+        b = column["depth"]
+        first = column["first"]
+        stop = column["stop"]
         mass = masses[a]
-        if states[a, _SETTLED] != ranks:
-            set_key(keys, a, -_peak_with(row, row.trial, mass, first, stop, supremum)[0])
-            states[a, _SETTLED] = ranks
-            if key_of(keys, a) < -supremum * (1 + _TIED):
+        if column["settled"] != ranks:
+            with_candidate, _ = _peak_with(row, row.trial, mass, first, stop, supremum)
+            set_key(keys, a, -with_candidate)
+            column["settled"] = ranks
+            if with_candidate > supremum * (1 + _TIED):
                 continue
         ranks += 1
-        for twin in range(2 if twins and a + b != n else 1):
-            own_a, own_b = (n - b, n - a) if twin else (a, b)
-            if twin:
+        for is_twin in range(2 if twins and a + b != n else 1):
+            own_a = n - b if is_twin else a
+            own_b = n - a if is_twin else b
+            if is_twin:
                 first, stop = _fill_mass(row, own_a, own_b, mass)
             rank[own_a, own_b] = ranks
-            states[own_a, _DEPTH] += 1
+            columns[own_a]["depth"] += 1
             supremum, place = _peak_with(row, row.tail, mass, first, stop, supremum)
             peak = place if place >= 0 else peak
-        _offer(row, twins, keys, states, masses, a)
-        if a > 0 and states[a - 1, _DEPTH] == b:
-            _offer(row, twins, keys, states, masses, a - 1)
+        _offer(row, twins, keys, columns, masses, a)
+        if a > 0 and columns[a - 1]["depth"] == b:
+            _offer(row, twins, keys, columns, masses, a - 1)

@@ -69,7 +69,7 @@ class Sweep:
 
 @helper
 def _curvature(window: Window) -> float:
-    """A bound on |∂²P/∂t²| over the window, from |T_i''| ≤ i²(i² - 1)/3."""
+    """Bound |∂²P/∂t²| over the window, from |T_i''| ≤ i²(i² - 1)/3."""
     nodes = node_count(window)
     most = spread(0.0)
     for j in range(0, nodes, LANES):
@@ -93,7 +93,7 @@ def supremum_at(window: Window, t: float) -> tuple[float, float]:
 
 @kernel
 def first_crossing(window: Window, alpha: float, start: float, end: float) -> tuple[float, float]:
-    """The first t in [start, end] where the supremum exceeds α, and the peak's position in s.
+    """Find the first t in [start, end] where the supremum exceeds α, and the peak's place in s.
 
     The position is -1 if there is no such t.
     """
@@ -125,7 +125,7 @@ def first_crossing(window: Window, alpha: float, start: float, end: float) -> tu
 
 @kernel
 def highest(window: Window, start: float, end: float, floor: float) -> tuple[float, float, float]:
-    """The supremum over t in [start, end] and all s, with its t and position in s.
+    """Return the supremum over t in [start, end] and all s, with its t and position in s.
 
     The position is -1 if nothing exceeds `floor`.
     """

@@ -5,7 +5,7 @@ k-th Chebyshev node and the j-th step in s, so adding a point is one vector addi
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,7 +41,7 @@ from exactci.solver.probability.sample_space import (
     space_for_probabilities,
     split,
 )
-from exactci.support.arrays import Floats
+from exactci.support.arrays import Floats, Numbers
 from exactci.support.jit import helper, inlined, kernel
 
 # A point's mass is left out where it is below α·e^-34; all of that moves a limit by under 1e-12.
@@ -67,7 +67,10 @@ class Window(NamedTuple):
 
 
 def new_window(design: GridDesign, alpha: float, least: float) -> Window:
-    """Parameters at which all that matters is less likely than `least` may be left out."""
+    """Make the arrays.
+
+    Parameters where all that matters is less likely than `least` are left out.
+    """
     per_side, log_reach = theta_grid(design, alpha, least)
     nodes, logit_reach = nuisance_grid(design, log_reach, least)
     return Window(
@@ -90,7 +93,7 @@ def new_window(design: GridDesign, alpha: float, least: float) -> Window:
 
 @inlined
 def coordinates_at(window: Window, t: float) -> tuple[float, float]:
-    """θ's distance from the null, and its complement."""
+    """Return θ's distance from the null, and its complement."""
     return _coordinates(window.log_reach, window.middle[0] + t / (2 * window.per_side))
 
 
@@ -122,8 +125,8 @@ def theta_of(design: GridDesign, window: Window, t: float) -> float:
     return float(design.measure.from_coordinates(sine * abs(sine), cosine * cosine))
 
 
-def t_of(design: GridDesign, window: Window, theta: Any) -> Any:
-    """Clipped to the window."""
+def t_of(design: GridDesign, window: Window, theta: Numbers) -> Numbers:
+    """Return the window's coordinate of θ, clipped to [-1, 1]."""
     if window.log_reach:
         x = design.measure.to_scaled(theta) * design.measure.log_reach / window.log_reach
     else:
@@ -153,12 +156,13 @@ def clear(target: Floats) -> None:
 
 @helper
 def mass_band(window: Window, a: int, b: int) -> tuple[int, int]:
-    """The nodes, first..stop-1, where the point counts, and a stencil's reach beyond them."""
+    """Return the range of nodes where the point counts, widened by a stencil's reach."""
     c, d = other_counts(window.space, a, b)
     floor = window.negligible - log_ways(window.space, a, b)
     logs = window.logs
     last = node_count(window) - 1
-    first, stop = last + 1, 0
+    first = last + 1
+    stop = 0
     for stride in range((last + PAD - 1) // PAD + 1):
         j = min(stride * PAD, last)
         for k in (0, ORDER - 1):
@@ -166,7 +170,8 @@ def mass_band(window: Window, a: int, b: int) -> tuple[int, int]:
                 a * logs[0, k, j] + b * logs[1, k, j] + c * logs[2, k, j] + d * logs[3, k, j]
                 > floor
             ):
-                first, stop = min(first, j), j
+                first = min(first, j)
+                stop = j
     if first > last:
         return 0, 0
     return max(first // PAD * PAD - 2 * PAD, 0), min(stop + 2 * PAD, last + 1)
@@ -174,7 +179,7 @@ def mass_band(window: Window, a: int, b: int) -> tuple[int, int]:
 
 @helper
 def fill_mass(window: Window, a: int, b: int, first: int, stop: int, mass: Floats) -> None:
-    """The point's probability on its band, as ORDER rows one after another."""
+    """Fill in the point's probability on its band, as ORDER rows one after another."""
     c, d = other_counts(window.space, a, b)
     ways = spread(log_ways(window.space, a, b))
     width = stop - first
@@ -206,7 +211,7 @@ def add_point(window: Window, a: int, b: int, weight: float) -> None:
 
 @inlined
 def fill_row(window: Window, t: float, first: int, stop: int, mass: Floats) -> None:
-    """The tail at t on nodes first..stop-1, with `mass` on that band added unless it is empty."""
+    """Put the tail at t into `row`, on a band of nodes. `mass` is added unless it is empty."""
     weights = window.weights
     width = stop - first
     chebyshev.fill_weights(weights, t)
@@ -225,7 +230,7 @@ def fill_row(window: Window, t: float, first: int, stop: int, mass: Floats) -> N
 def band_peak(
     window: Window, t: float, first: int, stop: int, mass: Floats, floor: float
 ) -> tuple[float, float]:
-    """The highest peak of `fill_row` above `floor`, and its position."""
+    """Return the highest peak of `fill_row` above `floor`, and its position."""
     if first == stop:
         return floor, -1.0
     fill_row(window, t, first, stop, mass)
@@ -236,7 +241,7 @@ def band_peak(
 
 @inlined
 def fill_series(window: Window, position: float, first: int, stop: int, mass: Floats) -> None:
-    """The same sum as `fill_row`, at one position in s, as a Chebyshev series in t."""
+    """Put the same sum as `fill_row`, at one position in s, into `series` as a polynomial in t."""
     nodes = node_count(window)
     width = stop - first
     weights = window.weights
