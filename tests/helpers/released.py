@@ -71,6 +71,9 @@ _COMMANDS = [
     "poisson 12 5 --method buehler-lr",
     "poisson 8 162 --exposure 2.214 2.222 --measure efficacy",
     "tables show independent 3 2 --measure ratio",
+    "paired 9 20 3 --measure difference --null 0",
+    "independent 21 23 19 32 --measure difference --side lower --null 0.1",
+    "independent 7 34 1 34 --measure ratio --null 1",
 ]
 COMMANDS = [f"{words} --format {form}" for words in _COMMANDS for form in ("csv", "json")]
 
@@ -89,6 +92,7 @@ CALLS = [
     "min_dose((2, 20), '10/20', delta=0.1, level=0.9)",
     "poisson(4, 2, exposure=(2, 1), level=0.9, side='upper')",
     "independent(7, 34, 1, 34, measure='ratio', test='fisher', per_arm=True)",
+    "paired(9, 20, 3, measure='difference', equivalence=0.4)",
     "single(13, 16, null=0.5)",
     "stratified([20, 8], [40, 12], [25, 4], [49, 10], weights='size', test='cmh', nnt=True)",
 ]

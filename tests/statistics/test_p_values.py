@@ -10,6 +10,18 @@ from scipy import stats
 from spaces import ask, ask_as_published, ask_everywhere
 
 import exactci
+from exactci.methods.registry import CATALOGUE
+from exactci.model.designs import Independent, Paired
+
+# Their order depends on α, so that their p-values are defined otherwise. Tests below check them.
+ORDERED_AT_ALPHA = ("wang", "buehler-", "scas-exact", "berger-boos")
+INVERTED = [
+    (method.name, measure.name, kind.name)
+    for method in CATALOGUE
+    for kind in {Paired, Independent} & set(method.designs)
+    for measure in method.measures
+    if not method.name.startswith(ORDERED_AT_ALPHA)
+]
 
 
 def plain_csm(sizes, theta):
@@ -73,6 +85,49 @@ def test_wang_is_close_to_a_plain_csm(sizes, null):
     compared = (csm >= 1e-8) & (csm <= 0.3)
     assert compared.sum() > 200
     assert 0.95 < np.mean(result.p_value[compared] / csm[compared]) < 1.15
+
+
+@pytest.mark.parametrize(("method", "measure", "design"), sorted(INVERTED))
+def test_a_p_value_is_the_error_at_which_the_limit_reaches_the_null(method, measure, design):
+    counts = (4, 7, 2, 3) if design == "paired" else (8, 11, 3, 9)
+
+    def answer(**options):
+        return getattr(exactci, design)(*counts, method=method, measure=measure, **options)
+
+    null = 0.03 if measure == "difference" else 1.05
+    p_value = answer(null=null).p_value
+    assert 0.01 < p_value < 0.6
+    assert answer(level=1 - 0.999 * p_value).lower <= null < answer(level=1 - 1.001 * p_value).lower
+
+
+@pytest.mark.parametrize(
+    ("measure", "sizes", "null"),
+    [("ratio", (12, 9), 1.0), ("ratio", (9, 12), 1.0), ("odds-ratio", (12, 9), 1.0)],
+)
+@pytest.mark.parametrize("method", ["wang", "scas-exact"])
+def test_at_no_effect_a_ratios_p_value_is_close_to_a_plain_csm(method, measure, sizes, null):
+    points, result = ask_everywhere(sizes, method, measure=measure, side="lower", null=null)
+    csm = np.array(list(map(plain_csm(sizes, 0.0).get, points)))
+    compared = (csm >= 1e-4) & (csm <= 0.3)
+    assert compared.sum() > 20
+    assert 0.9 < np.median(result.p_value[compared] / csm[compared]) < 1.15
+
+
+def test_the_p_value_of_buehler_lr_for_a_ratio_is_in_the_order_of_the_likelihood_ratio():
+    sizes = (12, 9)
+    points, result = ask_everywhere(sizes, "buehler-lr", measure="ratio", side="lower", null=1)
+    a, b = np.array(points).T
+
+    def log_likelihood(p1, p2):
+        return stats.binom.logpmf(a, 12, p1) + stats.binom.logpmf(b, 9, p2)
+
+    gain = log_likelihood(a / 12, b / 9) - log_likelihood((a + b) / 21, (a + b) / 21)
+    order = np.sign(a / 12 - b / 9) * gain
+    tails = (np.array(points)[order >= own - 1e-10] for own in order)
+    expected = np.array([twin.supremum(sizes, tail, 0.0) for tail in tails])
+    compared = ((expected > 1e-3) & (expected < 0.04)) | ((expected > 0.11) & (expected < 0.3))
+    assert compared.sum() > 15
+    assert result.p_value[compared] == pytest.approx(expected[compared], abs=1e-4)
 
 
 def test_p_values_far_from_the_limit():

@@ -23,14 +23,15 @@ def same(value):
 
 
 def corrected(row):
-    """Release 0.1.0 gave poor p-values for the orders that depend on α. It had no measures."""
+    """Blank the p-values that release 0.1.0 had wrong: those of the orders that depend on α.
+
+    It had no measures, so the calls that name one pin the p-values of release 0.2.0.
+    """
     method = row.get("method") or ""
     is_corrected = method.startswith(("wang", "buehler-")) and method != "buehler-user"
-    return (
-        row | {"p_value": None}
-        if is_corrected and "p_value" in row and "measure" not in row
-        else row
-    )
+    if is_corrected and "p_value" in row and not row.get("measure"):
+        return row | {"p_value": None}
+    return row
 
 
 def rows_of(words, lines):
