@@ -98,8 +98,8 @@ def _rounded(name: str, values: Floats, places: Numbers, exact: Numbers) -> Floa
     if name not in _OUTWARD_IF_EXACT:
         return rounded
     outward = to_digits(values, places, _OUTWARD_IF_EXACT[name])
-    is_exact: Numbers = np.asarray(exact, bool)
-    return np.where(is_exact, outward, rounded)
+    chosen: Numbers = np.where(np.asarray(exact, bool), outward, rounded)
+    return chosen
 
 
 def _significant_places(ratios: Floats, digits: int) -> Ints:

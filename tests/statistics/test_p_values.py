@@ -122,12 +122,12 @@ def test_the_p_value_of_buehler_lr_for_a_ratio_is_in_the_order_of_the_likelihood
         return stats.binom.logpmf(a, 12, p1) + stats.binom.logpmf(b, 9, p2)
 
     gain = log_likelihood(a / 12, b / 9) - log_likelihood((a + b) / 21, (a + b) / 21)
-    order = np.sign(a / 12 - b / 9) * gain
+    order = np.sign(a / 12 - b / 9) * gain + 1000 * result.reject  # the rejected come first
     tails = (np.array(points)[order >= own - 1e-10] for own in order)
     expected = np.array([twin.supremum(sizes, tail, 0.0) for tail in tails])
-    compared = ((expected > 1e-3) & (expected < 0.04)) | ((expected > 0.11) & (expected < 0.3))
+    compared = (expected > 1e-3) & (expected < 0.3) & (result.reject | (expected > 0.05))
     assert compared.sum() > 15
-    assert result.p_value[compared] == pytest.approx(expected[compared], abs=1e-4)
+    assert result.p_value[compared] == pytest.approx(expected[compared], rel=1e-6)
 
 
 def test_p_values_far_from_the_limit():
