@@ -1,7 +1,7 @@
 """Counts as the methods take them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -37,6 +37,13 @@ class Sample:
     def exposures(self) -> tuple[Floats, Floats]:
         assert self.exposure_a is not None and self.exposure_b is not None
         return self.exposure_a, self.exposure_b
+
+    def per(self, unit: float | None) -> Self:
+        """Return the sample with its exposures in this unit, so that its rates are per unit."""
+        if unit is None:
+            return self
+        first, second = self.exposures
+        return replace(self, exposure_a=first / unit, exposure_b=second / unit)
 
     def contiguous(self) -> tuple[Ints, Ints]:
         """Return a and b in the one form that the kernels are compiled for."""

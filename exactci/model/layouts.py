@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactci.model.counts import Arm, BrokenRule, Columns, Sample
-from exactci.model.designs import Design, Independent, Paired, Rates, Single
+from exactci.model.designs import Design, Independent, OneRate, Paired, Rates, Single
 from exactci.model.measures import Measure
 from exactci.model.numbers import LARGEST_COUNT
-from exactci.support.arrays import Bools, Ints, Numbers
+from exactci.support.arrays import Bools, Floats, Ints, Numbers
 from exactci.support.errors import InputError
 
 Names = Mapping[str, str]  # what the user calls each column
@@ -23,10 +23,16 @@ class DesignRows(NamedTuple):
 
 
 class Layout(ABC):
+    """The names of a row's counts, and what they say about a design and its groups."""
+
     names: tuple[str, ...]
     kind: type[Design]
     exposures: tuple[str, ...] = ()  # those of the names that are no counts
     has_margins = True  # whether it tells each group's successes
+
+    @property
+    def design_name(self) -> str:
+        return self.kind.name
 
     @abstractmethod
     def sample(self, counts: Columns) -> Sample: ...
@@ -50,7 +56,7 @@ class Layout(ABC):
 
 
 class SizedLayout(Layout):
-    """Its rows are grouped into designs by their numbers of subjects."""
+    """A layout whose rows are grouped into designs by their numbers of subjects."""
 
     def sizes(self, counts: Columns, measure: Measure) -> tuple[Ints, ...]:
         return tuple(arm.size for arm in self.arms(counts))
@@ -68,6 +74,8 @@ class SizedLayout(Layout):
 
 
 class _ThreeCounts(SizedLayout):
+    """Pairs, without the division of those that agree."""
+
     names: tuple[str, ...] = ("n12", "t", "n21")
     kind = Paired
     has_margins = False
@@ -93,6 +101,8 @@ class _ThreeCounts(SizedLayout):
 
 
 class _FourCells(_ThreeCounts):
+    """Pairs, as the whole 2×2 table."""
+
     names = ("n11", "n12", "n21", "n22")
     has_margins = True
 
@@ -174,7 +184,7 @@ class _OneArm(SizedLayout):
 class _TwoRates(Layout):
     names: tuple[str, ...] = ("x", "y", "exposure_x", "exposure_y")
     exposures: tuple[str, ...] = ("exposure_x", "exposure_y")
-    kind: type[Rates] = Rates
+    kind = Rates
 
     def sample(self, counts: Columns) -> Sample:
         first, second = self.arms(counts)
@@ -184,7 +194,40 @@ class _TwoRates(Layout):
         return [Arm(counts["x"], counts["exposure_x"]), Arm(counts["y"], counts["exposure_y"])]
 
     def by_design(self, counts: Columns, measure: Measure, among: Bools) -> list[DesignRows]:
-        return [DesignRows(self.kind(measure), np.flatnonzero(among))] if among.any() else []
+        return [DesignRows(Rates(measure), np.flatnonzero(among))] if among.any() else []
+
+    def rules(
+        self, counts: Columns, names: Names, empty_arms: bool = False
+    ) -> Iterator[BrokenRule]:
+        yield _exposure_rule(counts["x"], counts["exposure_x"], names["exposure_x"], empty_arms)
+        yield _exposure_rule(counts["y"], counts["exposure_y"], names["exposure_y"], empty_arms)
+
+
+class _OneRate(Layout):
+    names = ("x", "exposure")
+    exposures = ("exposure",)
+    kind = OneRate
+
+    def sample(self, counts: Columns) -> Sample:
+        x, exposure = counts["x"], counts["exposure"]
+        return Sample(x, np.zeros_like(x), exposure_a=exposure, exposure_b=exposure)
+
+    def arms(self, counts: Columns) -> list[Arm]:
+        return [Arm(counts["x"], counts["exposure"])]
+
+    def by_design(self, counts: Columns, measure: Measure, among: Bools) -> list[DesignRows]:
+        return [DesignRows(OneRate(), np.flatnonzero(among))] if among.any() else []
+
+    def rules(
+        self, counts: Columns, names: Names, empty_arms: bool = False
+    ) -> Iterator[BrokenRule]:
+        yield _exposure_rule(counts["x"], counts["exposure"], names["exposure"], empty_arms)
+
+
+def _exposure_rule(events: Ints, exposure: Floats, name: str, may_be_empty: bool) -> BrokenRule:
+    is_zero = exposure == 0
+    rows = is_zero & (events > 0) if may_be_empty else is_zero
+    return BrokenRule(rows, lambda _: f"{name} is 0, but an exposure must be above 0.")
 
 
 def _arm_rules(
@@ -215,12 +258,23 @@ TWO_ARMS = _TwoArms()
 NON_EVENTS = _NonEvents()
 ONE_ARM = _OneArm()
 TWO_RATES = _TwoRates()
-LAYOUTS: tuple[Layout, ...] = (FOUR_CELLS, THREE_COUNTS, TWO_ARMS, NON_EVENTS, ONE_ARM)
+ONE_RATE = _OneRate()
+LAYOUTS: tuple[Layout, ...] = (
+    FOUR_CELLS,
+    THREE_COUNTS,
+    TWO_ARMS,
+    NON_EVENTS,
+    ONE_ARM,
+    TWO_RATES,
+    ONE_RATE,
+)
 
 
 def layout_for(design: str, count: int) -> Layout:
     """Return the layout of so many bare counts of a design."""
-    own = [layout for layout in LAYOUTS if layout.kind.name == design and layout is not NON_EVENTS]
+    own = [
+        layout for layout in LAYOUTS if layout.design_name == design and layout is not NON_EVENTS
+    ]
     for layout in own:
         if len(layout.names) == count:
             return layout

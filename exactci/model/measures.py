@@ -29,10 +29,11 @@ class Measure(ABC):
     skips_double_failures: ClassVar[bool] = False
     # θ is searched on a scale from -1 to 1: θ itself if this is 0, and else log θ over this.
     log_reach: ClassVar[float] = 0.0
+    falls_with_base: ClassVar[bool] = False
 
     @property
     def base(self) -> "Measure":
-        """The measure that is solved, of which this one may be a falling function."""
+        """The measure that is solved, of which this one may be a monotone function."""
         return self
 
     @property
@@ -148,6 +149,8 @@ class Contrast(Measure):
 
 
 class Difference(Contrast):
+    """The difference of two proportions."""
+
     name = "difference"
     title = "Difference"
     symbol = "p1 - p2"
@@ -199,6 +202,8 @@ def quotient(numerator: Numbers, denominator: Numbers) -> Numbers:
 
 
 class _Quotient(Contrast):
+    """A measure from 0 to infinity, whose null is 1 and whose scale is logarithmic."""
+
     lowest = 0.0
     null = 1.0
     highest = math.inf
@@ -241,6 +246,8 @@ class _Quotient(Contrast):
 
 
 class Ratio(_Quotient):
+    """The ratio of two proportions, or of two rates."""
+
     name = "ratio"
     title = "Risk ratio"
     symbol = "p1/p2"
@@ -267,6 +274,8 @@ class Ratio(_Quotient):
 
 
 class OddsRatio(_Quotient):
+    """The ratio of two odds. For pairs it is conditional: p12/p21."""
+
     name = "odds-ratio"
     title = "Odds ratio"
     symbol = "odds1/odds2"
@@ -293,12 +302,15 @@ class OddsRatio(_Quotient):
 
 
 class Efficacy(Measure):
+    """One minus the ratio, as for a vaccine."""
+
     name = "efficacy"
     title = "Efficacy"
     symbol = "1 - p1/p2"
     lowest = -math.inf
     null = 0.0
     highest = 1.0
+    falls_with_base = True
 
     @property
     def base(self) -> Measure:
@@ -330,6 +342,8 @@ class Efficacy(Measure):
 
 
 class Proportion(Measure):
+    """One proportion. It has no value of no effect."""
+
     name = "proportion"
     title = "Proportion"
     symbol = "p"
@@ -353,22 +367,6 @@ class Proportion(Measure):
         return np.maximum(lower - margin - 2 * np.spacing(lower), 0.0)
 
 
-class RateDifference(Measure):
-    name = "difference"
-    title = "Difference"
-    symbol = "rate 1 - rate 2"
-    lowest = -math.inf
-    null = 0.0
-    highest = math.inf
-
-    def reflect(self, theta: Numbers) -> Numbers:
-        return 0.0 - theta
-
-    def outward(self, lower: Numbers) -> Numbers:
-        return lower  # its margin depends on the exposures, so the solver takes it off
-
-
-RATE_DIFFERENCE = RateDifference()
 DIFFERENCE = Difference()
 RATIO = Ratio()
 ODDS_RATIO = OddsRatio()

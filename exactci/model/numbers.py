@@ -87,14 +87,23 @@ def whole_numbers(name: str, values: Any) -> Ints:
 
 
 def exposure(name: str, value: object) -> float:
-    """Read an exposure, such as a time at risk."""
+    """Read an exposure, such as a time at risk. It may be 0, which only an empty group can have."""
     if value is None or str(value).strip().lower() in MISSING:
         raise InputError(f"{name} is missing.")
     read = number(name, value)
-    if not 1 / _LARGEST_EXPOSURE < read < _LARGEST_EXPOSURE:
+    if read and not 1 / _LARGEST_EXPOSURE < read < _LARGEST_EXPOSURE:
         raise InputError(
             f"{name} is {read:g}, but an exposure must be above 0 and of ordinary size."
         )
+    return read
+
+
+def exposure_in_file(name: str, cell: str, has_decimal_commas: bool) -> Decimal:
+    """Read an exposure from a cell. Where commas may be decimal, 1.234 could mean a thousand."""
+    if cell.lower() in MISSING:
+        raise InputError(f"{name} is missing" + (f" ({cell})." if cell else "."))
+    read = _read_number(name, cell, ambiguous_signs=".," if has_decimal_commas else ",")
+    exposure(name, read)
     return read
 
 

@@ -37,6 +37,7 @@ class Sheet(ABC):
     unit = "line"  # what the numbers of the rows count
     has_header = True
     is_plain_text = False  # CSV or the like, which has nothing that a CSV would lose
+    may_have_decimal_commas = False
     above: Sequence[list[str]] = ()  # the rows before the table
     declared_weight: str | None = None  # the column that the file names as its case weight
 

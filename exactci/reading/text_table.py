@@ -40,6 +40,7 @@ def text_sheet(batches: Iterator[list[str]], name: str, finder: StartFinder) -> 
         quoted=all(line.startswith('"') for line in table[:2]),
     )
     sheet.is_plain_text = True
+    sheet.may_have_decimal_commas = delimiter == ";"
     return sheet
 
 

@@ -3,7 +3,7 @@
 from exactci.model.designs.base import Design, SizedDesign, View
 from exactci.model.designs.grid import GridDesign, Independent, Paired, binomial_masses
 from exactci.model.designs.names import DESIGNS, design_class, design_of
-from exactci.model.designs.rates import Rates
+from exactci.model.designs.rates import OneRate, Rates, RateStrata
 from exactci.model.designs.single import Single
 from exactci.model.designs.strata import Strata
 
@@ -12,7 +12,9 @@ __all__ = [
     "Design",
     "GridDesign",
     "Independent",
+    "OneRate",
     "Paired",
+    "RateStrata",
     "Rates",
     "Single",
     "SizedDesign",
