@@ -6,8 +6,18 @@ from exactci.methods.auto import MOST_WANG_POINTS, Auto
 from exactci.methods.base import LARGE_SAMPLE_METHOD, Method, Tabled
 from exactci.methods.entries import differences, other_designs, rates, ratios
 from exactci.methods.entries.named_tests import TESTS
-from exactci.model.designs import Design, GridDesign, Paired, Rates, Single, Strata
+from exactci.model.designs import (
+    Design,
+    GridDesign,
+    OneRate,
+    Paired,
+    Rates,
+    RateStrata,
+    Single,
+    Strata,
+)
 from exactci.model.measures import CONTRASTS, DIFFERENCE, ODDS_RATIO, RATIO, Measure
+from exactci.model.rate_measures import RATE_DIFFERENCE
 from exactci.support.errors import InputError, suggestion
 from exactci.support.phrases import either, spelled
 
@@ -44,7 +54,9 @@ def methods_for(kind: type[Design], measure: Measure) -> list[Method]:
 
 
 def default_name(kind: type[Design], measure: Measure) -> str:
-    if kind is Strata:
+    if kind is OneRate:
+        return "garwood"
+    if kind in (Strata, RateStrata):
         return "cornfield" if measure == ODDS_RATIO else "miettinen-nurminen"
     if kind is Single or (kind is Rates and measure.base == RATIO):
         return "clopper-pearson"
@@ -83,9 +95,11 @@ AUTO = Auto(
 
 
 def _auto_for(kind: type[Design], measure: Measure) -> Method:
-    """Only where there are tables does the best exact method depend on the size."""
+    """Return the best exact method. Only where there are tables does it depend on the size."""
     if AUTO.serves(kind, measure):
         return AUTO
+    if kind is Rates and measure == RATE_DIFFERENCE:
+        return find_method("buehler-lr", kind, measure)
     default = find_method(None, kind, measure)
     if not default.exact:
         raise InputError(f"auto is never approximate, and a stratified {measure.name} always is.")
@@ -107,6 +121,8 @@ def _why_not(
         return f"Unknown method {given!r}.{suggestion(name, usable)} See: exactci methods"
     entries = [method for method in CATALOGUE if method.name == name]
     measures = [each.name for entry in entries if kind in entry.designs for each in entry.measures]
+    if kind.has_exposure and not measures:
+        return f"{name} is no method for these rates. They take {either(usable)}."
     if measures:
         cause = f"--measure {either(measures)}, not {measure.name}"
     else:

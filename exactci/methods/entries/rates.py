@@ -1,31 +1,62 @@
 """The catalogue's entries for Poisson rates."""
 
+from functools import partial
+
 from exactci.methods.base import Method
-from exactci.methods.direct import FormulaLimit
+from exactci.methods.direct import FormulaLimit, Tail, TailLimit
 from exactci.methods.exact.rates import RateOrder
 from exactci.methods.formulas import rates
-from exactci.model.designs import Rates
-from exactci.model.measures import RATE_DIFFERENCE, RATIO
+from exactci.model.designs import Design, OneRate, Rates, RateStrata
+from exactci.model.measures import RATIO
+from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
+
+
+def _inverting(
+    tail: Tail, designs: tuple[type[Design], ...], name: str, summary: str, elsewhere: str
+) -> list[Method]:
+    """Return an approximate method's entries: for a ratio or one rate, and for a difference."""
+    return [
+        TailLimit(
+            name=name,
+            summary=summary,
+            elsewhere=elsewhere,
+            designs=designs,
+            measures=(RATIO, RATE),
+            tail=tail,
+        ),
+        FormulaLimit(
+            name=name,
+            summary=summary,
+            elsewhere=elsewhere,
+            designs=designs,
+            measures=(RATE_DIFFERENCE,),
+            formula=partial(rates.difference_limit, tail),
+            tail=tail,
+        ),
+    ]
+
 
 METHODS: list[Method] = [
     RateOrder(
         name="wang",
-        summary="In the order of the two rates' own exact limits",
-        tighter="buehler-lr",
+        summary="In the order of the two rates' own exact limits; wide",
+        tighter="auto",
         designs=(Rates,),
         measures=(RATE_DIFFERENCE,),
         order="separate limits",
+        seconds_each=0.005,
         largest_count=10_000,
-        for_larger_counts="--method buehler-lr takes counts up to 100,000.",
+        for_larger_counts="--method auto takes counts up to 100,000.",
     ),
     RateOrder(
         name="buehler-lr",
-        summary="In the order of the likelihood-ratio limit",
+        summary="In the order of the likelihood-ratio limit; the choice of auto",
         designs=(Rates,),
         measures=(RATE_DIFFERENCE,),
         order="likelihood ratio",
+        seconds_each=0.008,
         largest_count=100_000,
-        for_larger_counts="A ratio has no such limit.",
+        for_larger_counts="A ratio has no such limit, nor has --method scas.",
     ),
     FormulaLimit(
         name="clopper-pearson",
@@ -35,5 +66,37 @@ METHODS: list[Method] = [
         measures=(RATIO,),
         exact=True,
         formula=rates.conditional_ratio,
+        tail=rates.conditional_tail,
+    ),
+    FormulaLimit(
+        name="garwood",
+        summary="Two one-sided Poisson tests, inverted",
+        elsewhere="R: poisson.test",
+        designs=(OneRate,),
+        measures=(RATE,),
+        exact=True,
+        formula=rates.garwood,
+        tail=rates.poisson_tail,
+    ),
+    *_inverting(
+        rates.score_tail,
+        (Rates, OneRate),
+        name="miettinen-nurminen",
+        summary="Score limits",
+        elsewhere='R: ratesci::scoreci(distrib="poi", skew=FALSE)',
+    ),
+    *_inverting(
+        rates.skewness_corrected_tail,
+        (Rates, OneRate),
+        name="scas",
+        summary="Score limits corrected for skewness",
+        elsewhere='R: ratesci::scoreci(distrib="poi")',
+    ),
+    *_inverting(
+        rates.stratified_tail,
+        (RateStrata,),
+        name="miettinen-nurminen",
+        summary="The weighted score, inverted",
+        elsewhere='R: ratesci::scoreci(distrib="poi", skew=FALSE, stratified=TRUE)',
     ),
 ]

@@ -1,18 +1,22 @@
 """Exact limits for the difference of two Poisson rates, in an order of the counts."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from types import ModuleType
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from exactci.methods.base import Method
+from exactci.methods.base import LEAST_P_VALUE, Method
 from exactci.model.counts import BrokenRule, Sample
 from exactci.model.designs import Rates
 from exactci.store.finder import Source, Store
 from exactci.support.arrays import Floats
 from exactci.support.progress import progress
+
+if TYPE_CHECKING:
+    from exactci.solver.rates.tail import Counts
 
 # The search grows with the ratio of the exposures, and takes seconds at this one.
 _MOST_EXPOSURE_RATIO = 1000
@@ -20,9 +24,12 @@ _MOST_EXPOSURE_RATIO = 1000
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RateOrder(Method[Rates]):
+    """Buehler's limits for the difference of two rates, in one of two orders."""
+
     order: Literal["separate limits", "likelihood ratio"]
     largest_count: int
     for_larger_counts: str  # advice
+    seconds_each: float
     exact: bool = True
 
     def sample_rules(self, sample: Sample) -> Iterator[BrokenRule]:
@@ -40,26 +47,59 @@ class RateOrder(Method[Rates]):
             lambda _: f"One exposure may be at most {_MOST_EXPOSURE_RATIO} times the other.",
         )
 
+    def seconds(self, design: Rates, alpha: float, points: int, store: Store) -> float:
+        return points * self.seconds_each
+
     def lower(
         self, design: Rates, alpha: float, sample: Sample, store: Store
     ) -> tuple[Floats, Source]:
-        rows = list(zip(sample.a.tolist(), sample.b.tolist(), *sample.exposures, strict=True))
-        limits = np.empty(len(rows))
-        with progress("Solving", len(rows)) as advance:
-            for i, row in enumerate(rows):
-                limits[i] = store.once((self, alpha, row), partial(self._limit, alpha, *row))
-                advance(i + 1)
-        return limits, "computed"
+        def limit(counts: "Counts", unit: float) -> float:
+            return self._solver().lower_limit(counts, alpha) / unit
 
-    def _limit(self, alpha: float, x: int, y: int, t1: float, t2: float) -> float:
-        from exactci.solver.rates.likelihood import likelihood_lower
-        from exactci.solver.rates.separate_limits import poisson_lower
-
-        solve = poisson_lower if self.order == "separate limits" else likelihood_lower
-        unit = min(t1, t2)
-        return solve(x, y, t1 / unit, t2 / unit, alpha) / unit
+        return _each_row(limit, sample, (self, alpha), store), "computed"
 
     def p_values(
         self, design: Rates, alpha: float, sample: Sample, null: float, store: Store
     ) -> Floats:
-        raise NotImplementedError("no command tests a difference of rates")
+        """Take the likelihood ratio's order at the null, and make it agree with the limit."""
+        from exactci.solver.rates.likelihood import p_value_at_null
+
+        def p_value(counts: "Counts", unit: float) -> float:
+            at_null = p_value_at_null(counts, null * unit, LEAST_P_VALUE)
+            limit = store.once(
+                (self, alpha, counts, unit),
+                lambda: self._solver().lower_limit(counts, alpha) / unit,
+            )
+            if limit > null:
+                return min(at_null, alpha)
+            if at_null >= 2 * alpha:
+                return at_null
+            of_limit = self._solver().tail_probability(counts, alpha, null * unit, enough=2 * alpha)
+            return min(max(at_null, of_limit), 2 * alpha)
+
+        return _each_row(p_value, sample, (self, alpha, null), store)
+
+    def _solver(self) -> ModuleType:
+        from exactci.solver.rates import likelihood, separate_limits
+
+        return separate_limits if self.order == "separate limits" else likelihood
+
+
+def _each_row(
+    solve: Callable[["Counts", float], float],
+    sample: Sample,
+    question: tuple[object, ...],
+    store: Store,
+) -> Floats:
+    """Solve once for each distinct row, in the unit that makes its lesser exposure 1."""
+    from exactci.solver.rates.tail import Counts
+
+    values = np.empty(len(sample))
+    rows = zip(sample.a.tolist(), sample.b.tolist(), *sample.exposures, strict=True)
+    with progress("Solving", len(sample)) as advance:
+        for i, (x, y, t1, t2) in enumerate(rows):
+            unit = float(min(t1, t2))
+            counts = Counts(x, y, float(t1 / unit), float(t2 / unit))
+            values[i] = store.once((*question, counts, unit), partial(solve, counts, unit))
+            advance(i + 1)
+    return values

@@ -5,114 +5,143 @@ Boos's device does: rate 2 is searched only within its own confidence set, whose
 """
 
 import math
-from typing import Any
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import gammainccinv, gammaincinv, kl_div, ndtri
 
-from exactci.solver.rates.tail import NARROWEST_CELL, SAFETY_MARGIN, PoissonTail
-from exactci.support.arrays import Floats
+from exactci.solver.rates.tail import (
+    NARROWEST_CELL,
+    SAFETY_MARGIN,
+    Counts,
+    PoissonTail,
+    rising_root,
+)
+from exactci.support.arrays import Bools, Floats, Numbers
+from exactci.support.bisection import bisect_counts
 
 # The share of α that the confidence set may miss.
 _SPENT = 1e-6
-# Limits this close, relative to 1 + their size, tie.
+# Statistics or limits this close, relative to 1 + their size, tie.
 _TIED = 1e-10
 # Between nodes a peak is higher than its neighbours by far less than this share.
 _WORTH_REFINING = 0.25
 
 
-def _likelihood_root(x: Any, y: Any, t1: float, t2: float, theta: float) -> Any:
+class _Supremum(NamedTuple):
+    height: float
+    rate2: float
+
+
+def _likelihood_root(x: Numbers, y: Numbers, t1: float, t2: float, theta: float) -> Numbers:
+    """Return the signed root of the likelihood-ratio statistic at θ."""
     if theta < 0:
         return -_likelihood_root(y, x, t2, t1, -theta)
     total = t1 + t2
     linear = total * theta - x - y
     root = np.sqrt(linear**2 + 4 * total * y * theta)
-    lesser = np.where(linear > 0, 2 * y * theta, root - linear)  # the form that does not cancel
-    lesser = lesser / np.where(linear > 0, root + linear, 2 * total)
-    fall = kl_div(x, t1 * (lesser + theta)) + kl_div(y, t2 * lesser)
+    rate2 = np.where(linear > 0, 2 * y * theta, root - linear)  # the form that does not cancel
+    rate2 = rate2 / np.where(linear > 0, root + linear, 2 * total)
+    fall = kl_div(x, t1 * (rate2 + theta)) + kl_div(y, t2 * rate2)
     return np.sign(x / t1 - y / t2 - theta) * np.sqrt(2 * np.maximum(fall, 0.0))
 
 
 class _TailSet(PoissonTail):
-    """The points whose likelihood-ratio limit is at least the observed one."""
+    """The points whose signed root at `ordering_theta` is at least z.
 
-    def __init__(self, x: int, y: int, t1: float, t2: float, alpha: float) -> None:
-        super().__init__(t1, t2, alpha * (1 - _SPENT))
-        self.z = -float(ndtri(alpha))
-        estimate = x / t1 - y / t2
-        reach = (self.z + 1) ** 2 * (1 + math.sqrt(x + y))
-        limit = brentq(
-            lambda theta: _likelihood_root(x, y, t1, t2, theta) - self.z,
-            estimate - reach,
-            estimate,
-            xtol=1e-14,
-        )
-        self.limit = limit - _TIED * (1 + abs(limit))
+    Rate 2 is searched within the confidence set of the observed y, which has the given error.
+    """
+
+    def __init__(self, observed: Counts, ordering_theta: float, z: float, error: float) -> None:
+        super().__init__(observed.t1, observed.t2)
+        self.ordering_theta = ordering_theta
+        self.z = z
+        y = observed.y
+        self.least_rate2 = gammaincinv(y, error / 2) / self.t2 if y else 0.0
+        self.most_rate2 = gammainccinv(y + 1, error / 2) / self.t2
 
     def edges(self, counts: Floats) -> Floats:
-        def is_past(other: Floats) -> Any:
-            x, y = (other, counts) if self.t1 >= self.t2 else (counts, other)
-            inside = _likelihood_root(x, y, self.t1, self.t2, self.limit) >= self.z
-            return inside == (self.t1 >= self.t2)
+        def is_before_edge(other: Floats) -> Bools:
+            x, y = (other, counts) if self.sums_y else (counts, other)
+            inside = _likelihood_root(x, y, self.t1, self.t2, self.ordering_theta) >= self.z
+            return ~inside if self.sums_y else inside
 
         low = np.full(len(counts), -1.0)
         high = counts + 1
-        while not (past := is_past(high)).all():
-            low = np.where(past, low, high)
-            high = np.where(past, high, 2 * high)
-        while (high - low > 1).any():
-            middle = np.ceil((low + high) / 2)
-            past = is_past(middle)
-            low = np.where(past, low, middle)
-            high = np.where(past, middle, high)
-        return high
+        while (is_before := is_before_edge(high)).any():
+            low = np.where(is_before, high, low)
+            high = np.where(is_before, 2 * high, high)
+        return bisect_counts(is_before_edge, low, high)
 
-    def highest(self, theta: float, least: float, most: float) -> tuple[float, float]:
-        """Return the supremum for rate 2 between two values, and the rate 2 that gives it."""
+    def at_rate2(self, theta: float, rate2: float) -> float:
+        """Return the probability.
+
+        A rate 2 that would make rate 1 negative is raised to make it 0.
+        """
+        m = max(rate2 + min(theta, 0.0), 0.0)
+        return self.probability(theta, m, m)
+
+    def supremum(self, theta: float) -> _Supremum:
+        """Scan the confidence set on a grid in √m, and refine each high peak."""
         offset = max(-theta, 0.0)
-        low, high = (math.sqrt(max(rate - offset, 0.0)) for rate in (least, most))
+        low = math.sqrt(max(self.least_rate2 - offset, 0.0))
+        high = math.sqrt(max(self.most_rate2 - offset, 0.0))
         cells = math.ceil((high - low) * math.sqrt(max(self.t1, self.t2)) / NARROWEST_CELL) + 2
         nodes = np.linspace(low, high, cells + 1)
         heights = np.array([self.probability(theta, r * r, r * r) for r in nodes])
         padded = np.pad(heights, 1)
-        tops = (heights >= padded[:-2]) & (heights >= padded[2:])
-        tops &= heights >= (1 - _WORTH_REFINING) * heights.max()
+        is_top = (heights >= padded[:-2]) & (heights >= padded[2:])
+        is_top &= heights >= (1 - _WORTH_REFINING) * heights.max()
         height, m = max(
             self.peak(theta, nodes[max(i - 1, 0)], nodes[min(i + 1, cells)])
-            for i in np.flatnonzero(tops).tolist()
+            for i in np.flatnonzero(is_top).tolist()
         )
-        return height, m + offset
+        return _Supremum(height, m + offset)
 
 
-def likelihood_lower(x: int, y: int, t1: float, t2: float, alpha: float) -> float:
-    """Return the lower limit for rate 1 minus rate 2, with exposures of which the lesser is 1."""
-    tail = _TailSet(x, y, t1, t2, alpha)
-    error = alpha * _SPENT / 2
-    least = gammaincinv(y, error) / t2 if y else 0.0
-    most = gammainccinv(y + 1, error) / t2
+def _tail_set_of_limit(observed: Counts, alpha: float) -> _TailSet:
+    """Return the points whose approximate likelihood-ratio limit is at least the observed one."""
+    x, y, t1, t2 = observed
+    z = -float(ndtri(alpha))
+    estimate = x / t1 - y / t2
+    reach = (z + 1) ** 2 * (1 + math.sqrt(x + y))
+    limit = brentq(
+        lambda theta: _likelihood_root(*observed, theta) - z, estimate - reach, estimate, xtol=1e-14
+    )
+    return _TailSet(observed, limit - _TIED * (1 + abs(limit)), z, alpha * _SPENT)
 
-    def excess(theta: float, rate2: float) -> float:
-        """Where that rate would make rate 1 negative, it is raised to make it 0."""
-        m = max(rate2 + min(theta, 0.0), 0.0)
-        return tail.probability(theta, m, m) - tail.alpha
 
-    def root(rate2: float, start: float) -> float:
-        low = start
-        high = start
-        step = 1.0
-        while excess(low, rate2) > 0:
-            low = low - step
-            step = 2 * step
-        while excess(high, rate2) <= 0:
-            high = high + step
-            step = 2 * step
-        return float(brentq(excess, low, high, args=(rate2,), xtol=1e-13))
+def lower_limit(observed: Counts, alpha: float) -> float:
+    """Lower θ to where the likeliest rate gives α, until no rate gives more."""
+    tail = _tail_set_of_limit(observed, alpha)
+    left = alpha * (1 - _SPENT)
 
-    theta = root(most, tail.limit)
+    def excess(rate2: float, theta: float) -> float:
+        return tail.at_rate2(theta, rate2) - left
+
+    theta = rising_root(partial(excess, tail.most_rate2), tail.ordering_theta)
     fall = math.inf
     while fall > SAFETY_MARGIN / 100:
-        height, rate2 = tail.highest(theta, least, most)
-        lowered = min(root(rate2, theta), theta) if height > tail.alpha else theta
-        theta, fall = lowered, theta - lowered
-    return theta - SAFETY_MARGIN * (1 + math.sqrt(x + y))
+        height, rate2 = tail.supremum(theta)
+        lowered = min(rising_root(partial(excess, rate2), theta), theta) if height > left else theta
+        fall = theta - lowered
+        theta = lowered
+    return theta - observed.safety_margin
+
+
+def tail_probability(observed: Counts, alpha: float, null: float, enough: float) -> float:
+    """Return the p-value in the order of the limit at α. Above `enough`, that is returned."""
+    return min(alpha * _SPENT + _tail_set_of_limit(observed, alpha).supremum(null).height, enough)
+
+
+def p_value_at_null(observed: Counts, null: float, error: float) -> float:
+    """Return the p-value in the order of the statistic at `null`, with this error spent."""
+    z = float(_likelihood_root(*observed, null))
+    if z > -ndtri(error) + 3:  # far beyond what the sums resolve
+        return error
+    if z < ndtri(error):
+        return 1.0
+    tail = _TailSet(observed, null, z - _TIED * (1 + abs(z)), error)
+    return min(error + tail.supremum(null).height, 1.0)

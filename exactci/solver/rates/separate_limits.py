@@ -4,6 +4,7 @@ The nuisance is searched cell by cell. Beyond the last cell, `far_bound` covers 
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.special import (
@@ -15,8 +16,16 @@ from scipy.special import (
     ndtri,
 )
 
-from exactci.solver.rates.tail import NARROWEST_CELL, SAFETY_MARGIN, PoissonTail
-from exactci.support.arrays import Floats
+from exactci.solver.rates.tail import (
+    NARROWEST_CELL,
+    SAFETY_MARGIN,
+    Counts,
+    Peak,
+    PoissonTail,
+    rising_root,
+)
+from exactci.support.arrays import Bools, Floats
+from exactci.support.bisection import bisect_counts
 from exactci.support.progress import progress
 
 # Scores this close, relative to their size, tie.
@@ -26,8 +35,10 @@ _TIED = 1e-12
 class _TailSet(PoissonTail):
     """The points (x, y) with lo(x)/t1 - up(y)/t2 at least the observed score."""
 
-    def __init__(self, x: int, y: int, t1: float, t2: float, alpha: float) -> None:
-        super().__init__(t1, t2, alpha)
+    def __init__(self, observed: Counts, alpha: float) -> None:
+        x, y, t1, t2 = observed
+        super().__init__(t1, t2)
+        self.alpha = alpha
         self.error = -math.expm1(math.log1p(-alpha) / 2)
         self.z = -float(ndtri(self.error))
         first = self._lo(np.array(x)) / t1
@@ -41,24 +52,25 @@ class _TailSet(PoissonTail):
         return gammainccinv(y + 1, self.error)
 
     def edges(self, counts: Floats) -> Floats:
-        if self.t1 >= self.t2:
+        if self.sums_y:
             mean = np.maximum(self.t1 * (self.score + self._up(counts) / self.t2), 0.0)
         else:
             mean = np.maximum(self.t2 * (self._lo(counts) / self.t1 - self.score), 0.0)
         reach = (self.z + 1) * np.sqrt(mean) + self.z**2 + 2
         low = np.maximum(np.floor(mean - reach), 0) - 1
         high = np.ceil(mean + reach)
-        while (open_ := high - low > 1).any():
-            middle = np.maximum((low + high) // 2, 0)
-            if self.t1 >= self.t2:  # lo(middle) ≥ mean
-                past = (mean == 0) | (middle > 0) & (
-                    gammainc(np.maximum(middle, 1), mean) <= self.error
-                )
-            else:  # up(middle) > mean
-                past = gammaincc(middle + 1, mean) > self.error
-            low = np.where(open_ & ~past, middle, low)
-            high = np.where(open_ & past, middle, high)
-        return high
+
+        def is_before_edge(other: Floats) -> Bools:
+            if not self.sums_y:  # the upper limit of y is at most the mean
+                return gammaincc(other + 1, mean) <= self.error
+            reaches_mean = (other > 0) & (gammainc(np.maximum(other, 1), mean) <= self.error)
+            return ~reaches_mean & (mean > 0)
+
+        return bisect_counts(is_before_edge, low, high)
+
+    def root(self, m: float, start: float) -> float:
+        """Return the θ at which the probability at m is α."""
+        return rising_root(lambda theta: self.probability(theta, m, m) - self.alpha, start)
 
     def far_bound(self, theta: float, m: float) -> float:
         """Bound the probability at every nuisance from m on; docs/numerics.md derives it."""
@@ -76,26 +88,58 @@ class _TailSet(PoissonTail):
         return float(3 * ndtr(-k) + ndtr(slack - reach))
 
 
-def poisson_lower(x: int, y: int, t1: float, t2: float, alpha: float) -> float:
-    """Return the lower limit for rate 1 minus rate 2, with exposures of which the lesser is 1."""
-    tail = _TailSet(x, y, t1, t2, alpha)
-    theta = tail.root(0.0, tail.score)
-    narrowest = NARROWEST_CELL / math.sqrt(max(t1, t2))
-    # in √m
-    low = 0.0
-    step = narrowest
-    with progress("Searching the nuisance", None) as advance:
-        while low == 0 or tail.far_bound(theta, low**2) > alpha:
-            if tail.probability(theta, low**2, (low + step) ** 2) <= alpha:
-                low = low + step
-                step = 1.25 * step
-            elif step > narrowest:
-                step = max(step / 2, narrowest)
-            else:
-                height, m = tail.peak(theta, low, low + step)
-                previous = theta
-                theta = min(tail.root(m, theta), theta) if height > alpha else theta
-                if previous - theta < SAFETY_MARGIN / 100:
-                    low += step
-            advance(low)
-    return theta - SAFETY_MARGIN * (1 + math.sqrt(x + y))
+class _Scan:
+    """A walk over √m, which passes each cell where the probability at θ is bounded by `level`.
+
+    Whoever walks may lower θ or raise the level on the way.
+    """
+
+    def __init__(self, tail: _TailSet, theta: float) -> None:
+        self.tail = tail
+        self.theta = theta
+        self.level = tail.alpha
+        self._low = 0.0
+        self._narrowest = NARROWEST_CELL / math.sqrt(max(tail.t1, tail.t2))
+
+    def peaks(self) -> Iterator[Peak]:
+        """Yield the peak of each cell that is in doubt, again and again until it is passed."""
+        tail = self.tail
+        step = self._narrowest
+        with progress("Searching the nuisance", None) as advance:
+            while self._low == 0 or tail.far_bound(self.theta, self._low**2) > self.level:
+                low = self._low
+                if tail.probability(self.theta, low**2, (low + step) ** 2) <= self.level:
+                    self._low += step
+                    step *= 1.25
+                elif step > self._narrowest:
+                    step = max(step / 2, self._narrowest)
+                else:
+                    yield tail.peak(self.theta, low, low + step)
+                advance(low)
+
+    def pass_cell(self) -> None:
+        self._low += self._narrowest
+
+
+def lower_limit(observed: Counts, alpha: float) -> float:
+    """Lower θ at each peak that exceeds α."""
+    tail = _TailSet(observed, alpha)
+    scan = _Scan(tail, tail.root(0.0, tail.score))
+    for peak in scan.peaks():
+        before = scan.theta
+        if peak.height > alpha:
+            scan.theta = min(tail.root(peak.m, before), before)
+        if before - scan.theta < SAFETY_MARGIN / 100:
+            scan.pass_cell()
+    return scan.theta - observed.safety_margin
+
+
+def tail_probability(observed: Counts, alpha: float, null: float, enough: float) -> float:
+    """Return the p-value in the order of the limit at α, moved to lie between α and `enough`."""
+    scan = _Scan(_TailSet(observed, alpha), null)
+    for peak in scan.peaks():
+        scan.level = max(scan.level, peak.height)
+        if scan.level >= enough:
+            return enough
+        scan.pass_cell()
+    return scan.level

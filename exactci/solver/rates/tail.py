@@ -6,6 +6,8 @@ and falls with rate 2, which bounds it over a whole cell of m.
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -22,59 +24,76 @@ NARROWEST_CELL = 0.125
 SAFETY_MARGIN = 1e-9
 
 
+class Counts(NamedTuple):
+    """x events in the exposure t1, and y in t2."""
+
+    x: int
+    y: int
+    t1: float
+    t2: float
+
+    @property
+    def safety_margin(self) -> float:
+        return SAFETY_MARGIN * (1 + math.sqrt(self.x + self.y))
+
+
+class Peak(NamedTuple):
+    height: float
+    m: float
+
+
 class PoissonTail(ABC):
-    def __init__(self, t1: float, t2: float, alpha: float) -> None:
+    """The count of the less exposed group is summed, and the other's tail is a gamma function."""
+
+    def __init__(self, t1: float, t2: float) -> None:
         self.t1 = t1
         self.t2 = t2
-        self.alpha = alpha
-        self._boundary = np.empty(0)
+        self.sums_y = t1 >= t2
+        self._edges = np.empty(0)  # by the summed count
 
     @abstractmethod
     def edges(self, counts: Floats) -> Floats:
-        """For each count of the less exposed group: the least x in the set, or the least y out."""
+        """Return for each y the least x in the set or, if x is summed, the least y outside it."""
 
     def probability(self, theta: float, low_m: float, high_m: float) -> float:
-        """At m if the two are equal, else a bound for every m between them."""
+        """Return the probability at m if the two are equal, else a bound for every m between."""
         mean1 = self.t1 * (high_m + max(theta, 0))
         mean2 = self.t2 * (low_m + max(-theta, 0))
-        summed, other = (mean2, mean1) if self.t1 >= self.t2 else (mean1, mean2)
+        summed, other = (mean2, mean1) if self.sums_y else (mean1, mean2)
         reach = _LOG_CUTOFF / 3 + math.sqrt(_LOG_CUTOFF**2 / 9 + 2 * _LOG_CUTOFF * summed)
-        counts = np.arange(max(int(summed - reach), 0), int(summed + reach) + 2)
-        if counts[-1] >= len(self._boundary):
-            more = np.arange(len(self._boundary), 2 * (counts[-1] + 1), dtype=float)
-            self._boundary = np.append(self._boundary, self.edges(more))
-        edge = self._boundary[counts]
-        if self.t1 >= self.t2:
-            inner = np.where(edge > 0, gammainc(np.maximum(edge, 1), other), 1.0)
+        first = max(int(summed - reach), 0)
+        stop = int(summed + reach) + 2
+        if stop > len(self._edges):
+            more = np.arange(len(self._edges), 2 * stop, dtype=float)
+            self._edges = np.append(self._edges, self.edges(more))
+        edges = self._edges[first:stop]
+        if self.sums_y:
+            inner = np.where(edges > 0, gammainc(np.maximum(edges, 1), other), 1.0)
         else:
-            inner = np.where(edge > 0, gammaincc(np.maximum(edge, 1), other), 0.0)
+            inner = np.where(edges > 0, gammaincc(np.maximum(edges, 1), other), 0.0)
+        counts = np.arange(first, stop)
         masses = np.exp(xlogy(counts, summed) - summed - gammaln(counts + 1))
         return float(masses @ inner / masses.sum()) + _LEFT_OUT
 
-    def root(self, m: float, start: float) -> float:
-        """Return the θ at which the probability at m is α, sought from `start`."""
+    def peak(self, theta: float, low: float, high: float) -> Peak:
+        """Return the highest probability for √m between two close values."""
 
-        def excess(theta: float) -> float:
-            return self.probability(theta, m, m) - self.alpha
+        def at(root_m: float) -> Peak:
+            return Peak(self.probability(theta, root_m**2, root_m**2), root_m * root_m)
 
-        low = start
-        high = start
-        step = 1.0
-        while excess(low) > 0:
-            low = low - step
-            step = 2 * step
-        while excess(high) <= 0:
-            high = high + step
-            step = 2 * step
-        return float(brentq(excess, low, high, xtol=1e-13))
+        tolerance = {"xatol": 1e-7 * (high - low)}
+        inner = minimize_scalar(lambda r: -at(r).height, bounds=(low, high), options=tolerance)
+        return max(at(low), at(inner.x), at(high))
 
-    def peak(self, theta: float, low: float, high: float) -> tuple[float, float]:
-        """Return the highest probability for √m between two close values, and that m."""
 
-        def height(root_m: float) -> float:
-            return self.probability(theta, root_m**2, root_m**2)
-
-        inner = minimize_scalar(
-            lambda r: -height(r), bounds=(low, high), options={"xatol": 1e-7 * (high - low)}
-        )
-        return max((height(r), r * r) for r in (low, inner.x, high))
+def rising_root(excess: Callable[[float], float], start: float) -> float:
+    """Return where a rising function is 0, sought from `start` in growing steps."""
+    low = high = start
+    step = 1.0
+    while excess(low) > 0:
+        low -= step
+        step *= 2
+    while excess(high) <= 0:
+        high += step
+        step *= 2
+    return float(brentq(excess, low, high, xtol=1e-13))
