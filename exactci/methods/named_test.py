@@ -36,6 +36,7 @@ class NamedTest:
     two_sided: PValues | None = None  # if it is not twice the lesser side
     # For a costly test: a score of the points that rises as their p-value falls.
     order: Callable[[Any, Sample], Floats] | None = None
+    is_criterion: bool = False  # then `two_sided` gives a number that is no p-value
     most_subjects: float = math.inf
     most_points: float = math.inf  # only for a test that ranks the whole sample space
 
@@ -50,7 +51,8 @@ class NamedTest:
 
     @property
     def field(self) -> str:
-        return "p_" + self.name.replace("-", "_")
+        name = self.name.replace("-", "_")
+        return name if self.is_criterion else f"p_{name}"
 
     def check_size(self, design: Design) -> None:
         if not isinstance(design, GridDesign):
@@ -77,6 +79,8 @@ class NamedTest:
         return self.ranking_seconds(design) or _SECONDS_PER_SUBJECT * design.subjects
 
     def p_values(self, design: Design, sample: Sample, side: Side, store: Store) -> Floats:
+        if self.two_sided and self.is_criterion:
+            return self.two_sided(design, sample, store)
         if self.two_sided and (side == "two-sided" or not self.greater):
             return np.clip(self.two_sided(design, sample, store), P_VALUE_FLOOR, 1.0)
         assert self.greater

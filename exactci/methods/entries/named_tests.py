@@ -13,7 +13,7 @@ from exactci.methods.exact.tail_sets import staircase_p_value
 from exactci.methods.formulas import one_arm
 from exactci.methods.formulas.one_arm import normal_tail
 from exactci.methods.formulas.ratios import cornfield_tail
-from exactci.methods.formulas.strata import fits
+from exactci.methods.formulas.strata import fits, mantel_fleiss
 from exactci.methods.named_test import NamedTest, PValues
 from exactci.methods.statistics import SCORE
 from exactci.model.counts import Sample
@@ -198,6 +198,13 @@ _EVERY = [
         title="Breslow-Day test of equal odds ratios",
         greater=None,
         two_sided=_breslow_day,
+    ),
+    _of_strata(
+        name="mantel-fleiss",
+        title="Mantel-Fleiss criterion",
+        is_criterion=True,
+        greater=None,
+        two_sided=lambda design, sample, _: mantel_fleiss(design, sample),
     ),
 ]
 TESTS = {test.name: test for test in _EVERY}

@@ -92,3 +92,17 @@ def yan_su(design: Strata, alpha: Numbers, sample: Sample) -> Floats:
 
     variance = variance_at_limit(sample.a, n1) + variance_at_limit(n2 - sample.b, n2)
     return design.estimate(sample.a, sample.b) - z * np.sqrt(variance)
+
+
+# Under this, the normal approximation of the CMH test is in doubt.
+LEAST_MANTEL_FLEISS = 5
+
+
+def mantel_fleiss(design: Strata, sample: Sample) -> Floats:
+    """Return how far the expected Σx1 is from its nearer bound (Mantel and Fleiss 1980)."""
+    n1, n2 = design.arm_sizes
+    events = sample.a + sample.b
+    expected = (n1 * events / (n1 + n2)).sum(axis=1)
+    least = np.maximum(events - n2, 0).sum(axis=1)
+    most = np.minimum(n1, events).sum(axis=1)
+    return np.minimum(expected - least, most - expected).round(12)
