@@ -15,6 +15,7 @@ from exactci.inference.options import Options
 from exactci.inference.query import Query
 from exactci.support.errors import suggestion
 from exactci.support.options import declared, spread
+from exactci.support.progress import notify
 from exactci.writing.cells import Style
 from exactci.writing.output import DEFAULT_DIGITS as DEFAULT_DIGITS
 from exactci.writing.output import Writer, parse_digits, parse_format, results_style
@@ -141,6 +142,15 @@ def results_writer(
     """Return the writer of a query's intervals, which can also be written as a report."""
     format = parse_format(format, reports=True)
     return Writer(sys.stdout, format, results_style(format, digits, percent, query), verbatim)
+
+
+def point_to_tighter(query: Query, options: Options) -> None:
+    """Say so once, if the default method is known to be wide."""
+    if options.method is None and query.method.tighter:
+        notify(
+            f"The default method, {query.method.name}, gives wide limits for these data. "
+            f"--method {query.method.tighter} is exact too, and usually tighter."
+        )
 
 
 def with_order(options: Options) -> Options:

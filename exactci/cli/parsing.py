@@ -1,4 +1,4 @@
-"""Two changes to typer's parser. All our values stay the words that were typed."""
+"""Our changes to typer's parser. All our values stay the words that were typed."""
 
 from typing import Any
 
@@ -6,6 +6,8 @@ from typer.core import TyperCommand, TyperGroup
 
 # This method of a parameter is private. Without it, typer checks the words itself, which is slower.
 _HOOK = "get_runtime_param"
+# Between the two words of an option whose second is optional. No argument can hold it.
+WORD_SEPARATOR = "\0"
 
 
 class _AsTyped:
@@ -21,6 +23,17 @@ def _unchecked(parameters: list[Any]) -> list[Any]:
     return parameters
 
 
+def _with_second_word(flag: str, words: list[str]) -> list[str]:
+    joined: list[str] = []
+    for word in words:
+        follows_value = joined[-2:-1] == [flag] or (joined and joined[-1].startswith(f"{flag}="))
+        if follows_value and WORD_SEPARATOR not in joined[-1] and not word.startswith(("--", "-h")):
+            joined[-1] += WORD_SEPARATOR + word
+        else:
+            joined.append(word)
+    return joined
+
+
 class TextGroup(TyperGroup):
     def get_params(self, ctx: Any) -> list[Any]:
         return _unchecked(super().get_params(ctx))
@@ -33,6 +46,13 @@ class TextCommand(TyperCommand):
         for each in self.params:
             if each.multiple and len((each.metavar or "").split()) == 2:
                 each.nargs = 2
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Join the words of an option whose metavar, as in "T1 [T2]", allows a second."""
+        for each in self.params:
+            if each.opts[0].startswith("--") and (each.metavar or "").endswith("]"):
+                args = _with_second_word(each.opts[0], args)
+        return super().parse_args(ctx, args)
 
     def get_params(self, ctx: Any) -> list[Any]:
         return _unchecked(super().get_params(ctx))

@@ -10,6 +10,7 @@ from exactci.methods.registry import choose_method, methods_for, stand_in_for
 from exactci.model.designs import Design
 from exactci.model.levels import one_sided_alpha, parse_level, parse_side, percent
 from exactci.model.measures import DIFFERENCE
+from exactci.model.numbers import exposure_in_file
 from exactci.support.errors import InputError, warn
 from exactci.support.options import listed
 from exactci.support.phrases import spelled
@@ -74,6 +75,7 @@ def _query(method: Method, kind: type[Design], options: Options) -> Query:
         null=null,
         equivalence=equivalence,
         tests=tuple(dict.fromkeys(tests)),
+        per=_unit_of_rates(kind, options),
         per_arm=bool(options.per_arm),
         nnt=bool(options.nnt),
         by_size=_weighs_by_size(options),
@@ -105,6 +107,17 @@ def _check_together(query: Query) -> None:
         )
     if query.by_size and not method.takes_weights:
         raise InputError(f"The {method.name} {measure.noun} takes no weights by size.")
+
+
+def _unit_of_rates(kind: type[Design], options: Options) -> float | None:
+    if options.per is None:
+        return None
+    if not kind.has_exposure:
+        raise InputError("--per is for rates. For proportions, see --percent.")
+    unit = float(exposure_in_file("--per", str(options.per), has_decimal_commas=False))
+    if unit == 0:
+        raise InputError("--per must be above 0.")
+    return unit
 
 
 def _weighs_by_size(options: Options) -> bool:

@@ -47,7 +47,7 @@ def alternatives(query: Query) -> list[Alternative]:
 
 def _alternative(query: Query, value: float, is_below: bool) -> Alternative:
     measure, base = query.measure, query.measure.base
-    is_mirrored = is_below if measure == base else not is_below
+    is_mirrored = is_below != measure.falls_with_base
     solved_null = measure.to_base(value)
     if is_mirrored:
         solved_null = float(base.reflect(solved_null))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 from exactci.inference.asking import make_query
 from exactci.inference.given_counts import Counts, checked_counts, refuse_crosstab
@@ -15,12 +15,15 @@ from exactci.inference.results import (
     PoissonInterval,
     SingleInterval,
 )
+from exactci.inference.strata import over_strata
 from exactci.methods.registry import DEFAULT_METHOD
-from exactci.model.layouts import ONE_ARM, TWO_ARMS, TWO_RATES, Layout, layout_for
+from exactci.model.layouts import ONE_ARM, ONE_RATE, TWO_ARMS, TWO_RATES, Layout, layout_for
 from exactci.support.errors import InputError
 
 Result = TypeVar("Result", bound=Interval)
 Arguments = ParamSpec("Arguments")
+
+_UNIT_EXPOSURES = (1, 1)
 
 
 def _answer(
@@ -254,22 +257,77 @@ def single(
 
 def poisson(
     x: Counts,
-    y: Counts,
+    y: "Counts | None" = None,
+    exposure: "Counts | Sequence[Counts]" = _UNIT_EXPOSURES,
     *,
-    exposure: Sequence[Counts] = (1, 1),
     measure: str | None = None,
     method: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
+    null: float | None = None,
+    equivalence: float | None = None,
+    per: float | None = None,
+    per_arm: bool = False,
+    strata: bool = False,
 ) -> PoissonInterval:
-    """Compute confidence limits for two Poisson rates.
+    """Compute confidence limits for two Poisson rates, or for one.
+
+    Parameters
+    ----------
+    x, y : int or array
+        The events of the two groups. For one rate, leave out `y`.
+    exposure : pair of numbers or arrays
+        The exposures of the two groups, such as their times at risk. For one rate, its exposure.
+    measure : str, optional
+        "difference" (the default), "ratio" or "efficacy".
+    method : str, optional
+        A name that `exactci methods --design poisson` lists, or "auto". The default of a
+        difference, "wang", is wide: "auto" is exact too, and shorter.
+    level : float or str
+        The confidence level: 0.95, 95 or "95%".
+    side : str
+        "two-sided", "lower" or "upper".
+    null : float, optional
+        Also test this value of the measure, on the given side.
+    equivalence : float, optional
+        Also test that the measure lies between -M and M, or a ratio between 1/M and M.
+    per : float, optional
+        Give the rates and their difference per this much exposure. `null` is on that scale too.
+    per_arm : bool
+        Also give each group's own rate, as `p1`, `p1_lower`, `p1_upper`, and so for `p2`.
+    strata : bool
+        The entries of the arrays are strata: give one summary over them.
+
+    Returns
+    -------
+    PoissonInterval
+        It unpacks as `lower, upper`.
 
     Examples
     --------
     >>> round(poisson(4, 2, side="lower").lower, 5)
     -4.74386
+    >>> round(poisson(61, exposure=3053, per=36525).upper, 1)
+    937.4
     """
-    if len(exposure) != 2:
+    options = Options(
+        measure=measure,
+        method=method,
+        level=level,
+        side=side,
+        null=null,
+        equivalence=equivalence,
+        per=per,
+        per_arm=per_arm,
+    )
+    if y is None and strata:
+        raise InputError("Strata compare two rates, so they need y.")
+    if y is None:
+        own = 1 if exposure is _UNIT_EXPOSURES else exposure
+        return _answer(PoissonInterval, ONE_RATE, (x, own), options)
+    exposures: Any = exposure
+    if isinstance(exposure, str) or not hasattr(exposure, "__len__") or len(exposures) != 2:
         raise InputError("Give two exposures, one for each count.")
-    options = Options(measure=measure, method=method, level=level, side=side)
-    return _answer(PoissonInterval, TWO_RATES, (x, y, *exposure), options)
+    if strata:
+        return over_strata(PoissonInterval, TWO_RATES, (x, y, *exposures), options)
+    return _answer(PoissonInterval, TWO_RATES, (x, y, *exposures), options)

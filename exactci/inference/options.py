@@ -44,7 +44,8 @@ class Options:
     test: str | Sequence[str] | None = option(
         None, "NAMES", "Named tests of no difference, such as fisher or mcnemar-exact.", "list"
     )
-    per_arm: bool = flag("Add each group's own interval, by Clopper and Pearson.")
+    per: float | str | None = option(None, "N", "Give rates per N of exposure, such as 36525 days.")
+    per_arm: bool = flag("Add each group's own exact interval.")
     nnt: bool = flag("Add the number needed to treat.")
     tables: Folder | None = option(
         None, "DIR", "Your tables. Default: $EXACTCI_TABLES, else your data folder."
@@ -61,4 +62,5 @@ INTERVAL = ("measure", "level", "side", "method")
 TESTING = ("null", "equivalence", "test")
 OF_TWO_GROUPS = (*INTERVAL, "order", *TESTING, "per_arm", "nnt", *STORAGE)
 OF_ONE_ARM = ("level", "side", "method", "null")
-OF_STRATA = (*INTERVAL, "weights", "missing", *TESTING, "per_arm", "nnt")
+OF_STRATA = (*INTERVAL, "weights", "missing", *TESTING, "per", "per_arm", "nnt")
+OF_RATES = (*INTERVAL, "null", "equivalence", "per", "per_arm")

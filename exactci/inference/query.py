@@ -21,6 +21,8 @@ NNT_FIELDS = ("nnt", "nnt_lower", "nnt_upper")
 
 @dataclass(frozen=True, kw_only=True)
 class Query:
+    """The options, parsed and checked against each other and the design."""
+
     kind: type[Design]
     method: Method
     measure: Measure
@@ -30,6 +32,7 @@ class Query:
     null: float | None = None
     equivalence: float | None = None
     tests: tuple[NamedTest, ...] = ()
+    per: float | None = None  # rates are per this much exposure
     per_arm: bool = False
     nnt: bool = False
     by_size: bool = False  # the weights of strata
@@ -44,7 +47,7 @@ class Query:
     @property
     def base_side(self) -> Side:
         """The side of the measure that is solved. Efficacy falls as its ratio rises."""
-        return self.side if self.measure == self.measure.base else _OPPOSITE[self.side]
+        return _OPPOSITE[self.side] if self.measure.falls_with_base else self.side
 
     @property
     def title(self) -> str:
@@ -79,7 +82,8 @@ class Query:
         if self.names_measure:
             settings["measure"] = self.measure.name
         settings |= {"method": self.method.name, "exact": self.method.exact}
-        return settings | {"level": self.level, "side": self.side}
+        settings |= {"level": self.level, "side": self.side}
+        return settings if self.per is None else settings | {"per": self.per}
 
     def answer_names(self) -> list[str]:
         """Return the names of the fields that follow the settings."""

@@ -45,7 +45,7 @@ class Question:
         self.layout = layout
         self.counts = counts
         self.query = query
-        self.sample = layout.sample(counts)
+        self.sample = layout.sample(counts).per(query.per)
         self.refusals: list[Refusal] = []
         self._is_valid = np.ones(len(self.sample), bool)
 
@@ -86,7 +86,8 @@ class Question:
         self.query.note_stand_in(query.method.name for query in queries.values())
 
         def solve(group: DesignRows) -> _Solved:
-            query, sample = queries[group.design], self.sample[group.rows]
+            query = queries[group.design]
+            sample = self.sample[group.rows]
             limits, source = solve_limits(query, group.design, sample, store)
             decision = (
                 decide(query, group.design, sample, limits, store) if query.has_test else None
@@ -104,7 +105,8 @@ class Question:
             answers.fill(rows, queries[design].method, *found)
 
     def _fill_named_tests(self, answers: Answers, store: Store) -> None:
-        groups, tests = self._groups_of_tests(), self.query.tests
+        groups = self._groups_of_tests()
+        tests = self.query.tests
         seconds = sum(test.ranking_seconds(group.design) for test in tests for group in groups)
         announce(seconds, "The other tests are far quicker than csm at this size.")
         for design, rows in groups:

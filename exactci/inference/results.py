@@ -171,15 +171,23 @@ class StratifiedInterval(_OfTwoGroups):
     weights: str
     p_cmh: float | None = None
     p_breslow_day: float | None = None
+    mantel_fleiss: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class PoissonInterval(_OfTwoGroups):
-    """An `Interval` for the rates x/T1 and y/T2, where `exposure` is (T1, T2)."""
+    """An `Interval` for the rates x/T1 and y/T2, where `exposure` is (T1, T2).
+
+    For one rate, `y` is None and `exposure` is (T,). With `per_arm`, `p1` and `p2` are the rates.
+    Over strata, the counts and the exposures are totals.
+    """
 
     x: Numbers
-    y: Numbers
+    y: Numbers = None
     exposure: tuple[Numbers, ...]
+    per: float | None = None
+    strata: int | None = None
+    weights: str | None = None
     # These have defaults so that a program may leave them out when it makes one.
     design: str = "poisson"
     exact: bool = True
@@ -188,5 +196,6 @@ class PoissonInterval(_OfTwoGroups):
     @classmethod
     def _fields_of(cls, answers: Answers, shape: tuple[int, ...]) -> dict[str, Any]:
         fields = super()._fields_of(answers, shape)
-        exposure = tuple(fields.pop(name) for name in ("exposure_x", "exposure_y"))
+        names = [name for name in fields if name.startswith("exposure")]
+        exposure = tuple(map(fields.pop, names))
         return fields | {"exposure": exposure, "measure": answers.query.measure.name}

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,18 +14,21 @@ from exactci.inference.hypotheses import decide
 from exactci.inference.limits import arm_limits, solve_limits
 from exactci.inference.options import Options
 from exactci.inference.query import Query
-from exactci.inference.results import StratifiedInterval
+from exactci.inference.results import Interval, StratifiedInterval
 from exactci.methods.base import LARGE_SAMPLE_SUBJECTS
 from exactci.methods.exact.conditional_strata import conditional_sum
+from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS, mantel_fleiss
 from exactci.model.alignment import aligned
 from exactci.model.counts import Columns, Sample
-from exactci.model.designs import Strata
-from exactci.model.layouts import TWO_ARMS
+from exactci.model.designs import Design, RateStrata, Strata
+from exactci.model.layouts import TWO_ARMS, TWO_RATES, Layout
 from exactci.model.measures import DIFFERENCE, Contrast
 from exactci.model.numbers import MISSING
 from exactci.store.finder import Store
 from exactci.support.errors import InputError, warn
 from exactci.support.phrases import plural, some, spelled
+
+Result = TypeVar("Result", bound=Interval)
 
 
 def stratified(
@@ -98,10 +103,24 @@ def stratified(
         per_arm=per_arm,
         nnt=nnt,
     )
-    query = make_query(Strata, options)
-    counts, names = _given_strata((x1, n1, x2, n2), drops_missing(options))
-    answers = summary(with_both_arms(counts, names), query, options.store())
-    return StratifiedInterval._of(answers, Given(answers.counts, (), None))
+    return over_strata(StratifiedInterval, TWO_ARMS, (x1, n1, x2, n2), options)
+
+
+def over_strata(
+    kind: type[Result], layout: Layout, given: Sequence[object], options: Options
+) -> Result:
+    query = make_query(stratified_design(layout), options)
+    counts, names = _given_strata(layout, given, drops_missing(options))
+    answers = summary(with_both_arms(layout, counts, names), query, options.store())
+    return kind._of(answers, Given(answers.counts, (), None))
+
+
+def stratified_design(layout: Layout) -> type[Design]:
+    return RateStrata if layout.kind.has_exposure else Strata
+
+
+def stratum_layout(kind: type[Design]) -> Layout:
+    return TWO_RATES if kind.has_exposure else TWO_ARMS
 
 
 def drops_missing(options: Options) -> bool:
@@ -110,16 +129,16 @@ def drops_missing(options: Options) -> bool:
     return spelled(options.missing) == "drop"
 
 
-def _given_strata(given: Sequence[object], drop: bool) -> tuple[Columns, list[str]]:
+def _given_strata(layout: Layout, given: Sequence[object], drop: bool) -> tuple[Columns, list[str]]:
     """Return the checked counts, and a name for each stratum."""
     positions = None
     if drop:
-        given, positions = _without_missing(aligned(TWO_ARMS.names, given))
-    counts, shape, _ = read_counts(TWO_ARMS, given)
+        given, positions = _without_missing(aligned(layout.names, given))
+    counts, shape, _ = read_counts(layout, given)
     if len(shape) > 1:
         raise InputError(f"Give each count as one list with an entry a stratum, not shape {shape}.")
     names = [f"position {row}" for row in positions or range(int(np.prod(shape)))]
-    for rule in TWO_ARMS.rules(counts, {name: name for name in counts}, empty_arms=True):
+    for rule in layout.rules(counts, {name: name for name in counts}, empty_arms=True):
         if rule.rows.any():
             row = int(np.argmax(rule.rows))
             raise InputError(f"At {names[row]}: {rule.message(row)}")
@@ -143,16 +162,20 @@ def _without_missing(given: Sequence[object]) -> tuple[Sequence[object], list[in
     return [column[is_whole] for column in columns], np.flatnonzero(is_whole).tolist()
 
 
-def with_both_arms(counts: Columns, names: Sequence[str]) -> Columns:
+def with_both_arms(layout: Layout, counts: Columns, names: Sequence[str]) -> Columns:
     """Leave out, with a warning, the strata that have an empty arm and so compare nothing."""
-    has_both = (counts["n1"] > 0) & (counts["n2"] > 0)
+    first, second = layout.arms(counts)
+    has_both = (first.size > 0) & (second.size > 0)
     if not has_both.any():
         raise InputError("No stratum has subjects in both arms.")
     empty = np.flatnonzero(~has_both).tolist()
     if empty:
-        subjects = plural(int((counts["n1"] + counts["n2"])[empty].sum()), "subject")
+        if layout.kind.has_exposure:
+            lost = plural(int((first.events + second.events)[empty].sum()), "event")
+        else:
+            lost = plural(int((first.size + second.size)[empty].sum()), "subject")
         warn(
-            f"Left out {plural(len(empty), 'stratum', 'strata')} with an empty arm ({subjects}): "
+            f"Left out {plural(len(empty), 'stratum', 'strata')} with an empty arm ({lost}): "
             f"{some(names[row] for row in empty)}."
         )
     return {name: column[has_both] for name, column in counts.items()}
@@ -160,7 +183,37 @@ def with_both_arms(counts: Columns, names: Sequence[str]) -> Columns:
 
 def summary(counts: Columns, query: Query, store: Store) -> Answers:
     """Return the one answer over these strata. Its counts are their totals."""
+    layout = stratum_layout(query.kind)
+    design = _design_of(counts, query)
+    in_one_row = {name: column[np.newaxis] for name, column in counts.items()}
+    sample = layout.sample(in_one_row).per(query.per)
+
+    totals = {name: _total(counts[name]) for name in layout.names}
+    described = {"strata": np.array([sample.a.size]), **totals}
+    weights = np.array(["size" if query.by_size else "mh"], object)
+    answers = Answers.blank(query, described, described | {"weights": weights}, layout.arms(totals))
+    limits, source = solve_limits(query, design, sample, store)
+    decision = decide(query, design, sample, limits, store) if query.has_test else None
+    answers.fill(np.array([0]), query.method, limits, source, decision)
+    if query.per_arm:
+        answers.arm_limits = [arm_limits(query, arm) for arm in answers.arms]
+    if isinstance(design, Strata):
+        of_difference = replace(design, measure=DIFFERENCE)
+        for test in query.tests:
+            answers.named_p_values[test] = test.p_values(
+                of_difference, sample, query.base_side, store
+            )
+        (answer,) = answers
+        _explain_gaps(answer)
+        _explain_estimate_outside(answer, design, sample)
+        _check_cmh(query, design, sample)
+    return answers
+
+
+def _design_of(counts: Columns, query: Query) -> Strata | RateStrata:
     measure = query.measure.base
+    if query.kind is RateStrata:
+        return RateStrata(measure)
     assert isinstance(measure, Contrast)
     design = Strata(
         tuple(counts["n1"].tolist()), tuple(counts["n2"].tolist()), measure, query.by_size
@@ -170,27 +223,24 @@ def summary(counts: Columns, query: Query, store: Store) -> Answers:
             f"The strata hold {design.subjects:,} subjects, and the limit of {query.method.name} "
             f"is {LARGE_SAMPLE_SUBJECTS:,}. Use --method mantel-haenszel."
         )
-    sample = Sample(counts["x1"][np.newaxis], counts["x2"][np.newaxis])
+    return design
 
-    totals = {name: counts[name].sum(keepdims=True) for name in TWO_ARMS.names}
-    described = {"strata": np.array([len(design.n1)]), **totals}
-    weights = np.array(["size" if query.by_size else "mh"], object)
-    answers = Answers.blank(
-        query, described, described | {"weights": weights}, TWO_ARMS.arms(totals)
-    )
-    limits, source = solve_limits(query, design, sample, store)
-    decision = decide(query, design, sample, limits, store) if query.has_test else None
-    answers.fill(np.array([0]), query.method, limits, source, decision)
-    for test in query.tests:
-        of_difference = replace(design, measure=DIFFERENCE)
-        answers.named_p_values[test] = test.p_values(of_difference, sample, query.base_side, store)
-    if query.per_arm:
-        answers.arm_limits = [arm_limits(query, arm) for arm in answers.arms]
 
-    (answer,) = answers
-    _explain_gaps(answer)
-    _explain_estimate_outside(answer, design, sample)
-    return answers
+def _total(column: np.ndarray) -> np.ndarray:
+    """Add up counts or exposures. Exposures of 0.1 and 0.2 make 0.3, as they do on paper."""
+    total = sum(Decimal(repr(each)) for each in column.tolist())
+    return np.array([total]).astype(column.dtype)
+
+
+def _check_cmh(query: Query, design: Strata, sample: Sample) -> None:
+    if any(test.name == "cmh" for test in query.tests):
+        (criterion,) = mantel_fleiss(design, sample)
+        if criterion < LEAST_MANTEL_FLEISS:
+            warn(
+                f"Mantel and Fleiss's criterion is {np.floor(100 * criterion) / 100:g}, which is "
+                f"under {LEAST_MANTEL_FLEISS}, so the cmh p-value is in doubt. For an exact test, "
+                "give --measure odds-ratio --null 1."
+            )
 
 
 def _explain_gaps(answer: Answer) -> None:

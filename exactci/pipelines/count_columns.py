@@ -3,14 +3,23 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from exactci.model.designs import DESIGNS, Single, design_class
-from exactci.model.layouts import FOUR_CELLS, LAYOUTS, ONE_ARM, Layout, layout_for
+from exactci.model.designs import design_class
+from exactci.model.layouts import (
+    FOUR_CELLS,
+    LAYOUTS,
+    NON_EVENTS,
+    TWO_ARMS,
+    TWO_RATES,
+    Layout,
+    layout_for,
+)
 from exactci.reading.ragged import is_comment
 from exactci.reading.sheet import Sheet, name_key
 from exactci.support.errors import InputError, suggestion, warn
 
 OVERRIDES = ("level", "side", "method")
 _ROLES = (*dict.fromkeys(name for layout in LAYOUTS for name in layout.names), *OVERRIDES)
+_DESIGN_NAMES = {layout.design_name: layout.design_name for layout in LAYOUTS}
 
 
 class Roles(NamedTuple):
@@ -26,10 +35,12 @@ class Roles(NamedTuple):
 class HeaderRule:
     """What `--design` and `--columns` say about the header. An empty name switches a role off."""
 
-    def __init__(self, design: str | None, columns: str | None) -> None:
-        self.design = (
-            None if design is None else design_class(design, DESIGNS | {Single.name: Single}).name
-        )
+    def __init__(self, design: str | None, columns: str | None, of_strata: bool = False) -> None:
+        self.design = None if design is None else design_class(design, _DESIGN_NAMES)
+        self.layouts = [each for each in LAYOUTS if self.design in (None, each.design_name)]
+        if of_strata:
+            self.design = "independent"  # of a file without a header
+            self.layouts = [TWO_ARMS, NON_EVENTS, TWO_RATES]
         self.mapped = _parse_mapping(columns or "")
         taken = set(map(name_key, self.mapped.values()))
         self.names = {role: role for role in _ROLES if role not in taken} | self.mapped
@@ -38,24 +49,25 @@ class HeaderRule:
         present = set(keys) - {""}
         fitting = [
             layout
-            for layout in LAYOUTS
-            if self.design in (None, layout.kind.name)
-            and all(name_key(self.names.get(role, "")) in present for role in layout.names)
+            for layout in self.layouts
+            if all(name_key(self.names.get(role, "")) in present for role in layout.names)
         ]
         asked = {role for role, name in self.mapped.items() if name} - set(OVERRIDES)
         fitting = [layout for layout in fitting if asked <= set(layout.names)]
-        # A file of two groups may well have columns named x and n for something else.
-        return [layout for layout in fitting if layout is not ONE_ARM] or fitting
+        # A file of two groups may well have columns named x and n, or exposure, for something else.
+        of_two_proportions = [layout for layout in fitting if layout.kind.has_tables]
+        return of_two_proportions or fitting[:1]
 
     def is_header(self, keys: list[str]) -> bool:
         return bool(self._fitting(keys))
 
     def is_data(self, keys: list[str]) -> bool:
         numbers = sum(key.lstrip("+-").replace(".", "").replace(",", "").isdigit() for key in keys)
-        least = 2 if self.design == Single.name else 3
+        least = 2 if any(len(each.names) == 2 for each in self.layouts) else 3
         return self.design is not None and sum(map(bool, keys)) >= least and numbers >= 2
 
     def roles(self, sheet: Sheet) -> Roles:
+        """Find the one layout that the sheet's header has, and its columns."""
         if self.design == "independent" and self._names_pairs(sheet):
             raise InputError(
                 f"{sheet.name} holds paired counts, but two independent arms are needed here. "
@@ -67,7 +79,7 @@ class HeaderRule:
             sheet.position(name)
         fitting = self._fitting(map(name_key, sheet.header))
         if not fitting:
-            forms = [",".join(o.names) for o in LAYOUTS if self.design in (None, o.kind.name)]
+            forms = [",".join(layout.names) for layout in self.layouts]
             raise InputError(
                 f"{sheet.name} needs the columns {' or '.join(forms)}. {sheet.column_list()} Map "
                 "other names with --columns; read a file without a header with --design. If a row "

@@ -1,9 +1,13 @@
 """The counts in a block of rows, and what is wrong with each row that has none."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import SupportsFloat
+
 import numpy as np
 
 from exactci.model.counts import Columns
-from exactci.model.numbers import whole_number
+from exactci.model.numbers import exposure_in_file, whole_number
 from exactci.pipelines.count_columns import Roles
 from exactci.reading.sheet import Block, Sheet
 from exactci.support.errors import InputError
@@ -11,16 +15,16 @@ from exactci.support.errors import InputError
 _NOT_A_COUNT = -1
 
 
-class _Counts(dict[str, int]):
+class _Numbers(dict[str, float]):
     """Each distinct cell of a column is parsed once."""
 
-    def __init__(self, column: str) -> None:
-        self.column = column
+    def __init__(self, parse: Callable[[str], SupportsFloat]) -> None:
+        self.parse = parse
         self.causes = dict[str, str]()
 
-    def __missing__(self, cell: str) -> int:
+    def __missing__(self, cell: str) -> float:
         try:
-            self[cell] = whole_number(self.column, cell)
+            self[cell] = float(self.parse(cell))
         except InputError as error:
             self[cell] = _NOT_A_COUNT
             self.causes[cell] = str(error)
@@ -35,8 +39,11 @@ def parse_counts(
     errors = dict(block.errors)
     for role, place in roles.counts.items():
         cells = block.columns[place]
-        parsed = _Counts(sheet.header[place])
-        counts[role] = np.fromiter(map(parsed.__getitem__, cells), np.int64, len(cells))
+        is_exposure = role in roles.layout.exposures
+        read = partial(exposure_in_file, has_decimal_commas=sheet.may_have_decimal_commas)
+        parsed = _Numbers(partial(read if is_exposure else whole_number, sheet.header[place]))
+        numbers = np.fromiter(map(parsed.__getitem__, cells), float, len(cells))
+        counts[role] = numbers if is_exposure else numbers.astype(np.int64)
         for row in np.flatnonzero(counts[role] == _NOT_A_COUNT).tolist():
             errors.setdefault(row, parsed.causes[cells[row]])
     names = {role: sheet.header[place] for role, place in roles.counts.items()}

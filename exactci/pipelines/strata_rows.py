@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactci.model.counts import Columns
-from exactci.model.layouts import TWO_ARMS
+from exactci.model.layouts import Layout
 from exactci.pipelines.count_columns import Roles
 from exactci.pipelines.parsed_counts import parse_counts
 from exactci.pipelines.passed import ARM_COLUMNS, unguarded
@@ -31,7 +31,7 @@ _STRATUM = (
 class Stratum(NamedTuple):
     place: str  # such as "line 4"
     labels: tuple[str, ...]  # its cells in the columns that are neither counts nor `--by`
-    counts: tuple[int, ...]
+    counts: tuple[float, ...]  # the events and the size of the first arm, and then of the second
 
     @property
     def name(self) -> str:
@@ -48,9 +48,14 @@ class StrataRows:
     dropped: list[Stratum] = field(default_factory=list)  # for their missing counts
     error: str | None = None
 
-    def counts(self) -> Columns:
-        table = np.array([stratum.counts for stratum in self.strata], np.int64).reshape(-1, 4)
-        return dict(zip(TWO_ARMS.names, table.T, strict=True))
+    def counts(self, layout: Layout) -> Columns:
+        x1, size1, x2, size2 = (
+            np.array([stratum.counts for stratum in self.strata]).reshape(-1, 4).T
+        )
+        x1, x2 = x1.astype(np.int64), x2.astype(np.int64)
+        if layout.kind.has_exposure:
+            return {"x": x1, "y": x2, "exposure_x": size1, "exposure_y": size2}
+        return {"x1": x1, "n1": size1.astype(np.int64), "x2": x2, "n2": size2.astype(np.int64)}
 
     def names(self) -> list[str]:
         return [stratum.name for stratum in self.strata]
@@ -70,8 +75,8 @@ def read_strata(
 
     groups: dict[tuple[str, ...], StrataRows] = {}
     for block in sheet.blocks(used, whole=True):
-        for cell in [each for each in block.derived if each.position not in grouping][:1]:
-            warn(sheet.describe(cell))
+        if derived := [cell for cell in block.derived if cell.position not in grouping]:
+            warn(sheet.describe(derived[0]))
         counts, errors = parse_counts(sheet, roles, block, empty_arms=True)
         table = np.column_stack([each for arm in roles.layout.arms(counts) for each in arm])
         for row, line in enumerate(block.lines):
@@ -121,7 +126,7 @@ def _row_of_totals(strata: list[Stratum]) -> str | None:
     if not strata:
         return None
     counts = np.array([stratum.counts for stratum in strata])
-    is_sum_of_others = (2 * counts == counts.sum(axis=0)).all(axis=1)
+    is_sum_of_others = np.isclose(2 * counts, counts.sum(axis=0), rtol=1e-12, atol=0).all(axis=1)
     for row in np.flatnonzero(is_sum_of_others).tolist():
         place, labels, _ = strata[row]
         if _TOTAL_LABELS & {label.casefold().strip(": ") for label in labels}:
@@ -140,7 +145,7 @@ def _warn_of_shared_subjects(columns: list[str], strata: list[Stratum]) -> None:
     # Equal sizes are no sign if a column says what divides the subjects, or in matched pairs.
     is_designed = any(is_named(_STRATUM, name) for name in columns) or set(sizes) == {(1, 1)}
     for i, name in enumerate(columns):
-        sizes_by_label: dict[str, list[tuple[int, ...]]] = {}
+        sizes_by_label: dict[str, list[tuple[float, ...]]] = {}
         for stratum, own in zip(strata, sizes, strict=True):
             sizes_by_label.setdefault(stratum.labels[i], []).append(own)
         if len(sizes_by_label) < 2:

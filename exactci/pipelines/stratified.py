@@ -8,10 +8,8 @@ import numpy as np
 from exactci.inference.answers import Answers
 from exactci.inference.query import Query
 from exactci.inference.question import Question
-from exactci.inference.strata import summary, with_both_arms
+from exactci.inference.strata import stratum_layout, summary, with_both_arms
 from exactci.methods.registry import find_method
-from exactci.model.designs import Independent
-from exactci.model.layouts import TWO_ARMS
 from exactci.pipelines.listing import Entry, Listing
 from exactci.pipelines.passed import Passed, unguarded
 from exactci.pipelines.strata_rows import StrataRows
@@ -41,6 +39,7 @@ class Summaries:
         """`names` are those of the grouping columns."""
         self.names = names
         self.query = queries[0]
+        self.layout = stratum_layout(self.query.kind)
         self._store = store
         self.by_group = [[self._summary(group, query) for query in queries] for group in groups]
         self.every = [each for summaries in self.by_group for each in summaries]
@@ -49,7 +48,7 @@ class Summaries:
         if group.error:
             return Summary(group, query, None, group.error)
         try:
-            counts = with_both_arms(group.counts(), group.names())
+            counts = with_both_arms(self.layout, group.counts(self.layout), group.names())
             return Summary(group, query, summary(counts, query, self._store))
         except InputError as error:
             return Summary(group, query, None, str(error))
@@ -65,7 +64,7 @@ class Summaries:
 
     def results(self) -> dict[str, np.ndarray]:
         """Return the fields of the `csv` format. Those of a failed summary are None."""
-        names = ["design", "strata", *TWO_ARMS.names, "weights", *self.query.settings()]
+        names = ["design", "strata", *self.layout.names, "weights", *self.query.settings()]
         names += [*self.query.answer_names(), "error"]
         results = {name: np.full(len(self.every), None) for name in names}
         for row, (_, query, answers, error) in enumerate(self.every):
@@ -83,22 +82,24 @@ class Summaries:
         query = self.query
         name = "wald" if query.method.name == "mantel-haenszel" else query.method.name
         return Query(
-            kind=Independent,
-            method=find_method(name, Independent, query.measure),
+            kind=self.layout.kind,
+            method=find_method(name, self.layout.kind, query.measure),
             measure=query.measure,
             level=query.level,
             side=query.side,
             alpha=query.alpha,
+            per=query.per,
         )
 
     def stratum_entries(self, group: StrataRows) -> list[Entry]:
         """Return the interval of each stratum of a group by itself, where it has one."""
-        entries, counts = [], group.counts()
+        entries = []
+        counts = group.counts(self.layout)
         for row, stratum in enumerate(group.strata):
             own = {name: column[[row]] for name, column in counts.items()}
             answer = None
-            if not group.error and all(arm.size > 0 for arm in TWO_ARMS.arms(own)):
-                (answer,) = Question(TWO_ARMS, own, self.stratum_query).answer(self._store)
+            if not group.error and all(arm.size > 0 for arm in self.layout.arms(own)):
+                (answer,) = Question(self.layout, own, self.stratum_query).answer(self._store)
             labels = (*group.key, *stratum.labels[:2]) if any(stratum.labels) else (stratum.place,)
             entries.append(Entry(tuple(map(unguarded, labels)), answer))
         return entries

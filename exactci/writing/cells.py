@@ -33,7 +33,7 @@ _DIRECTED: dict[str, Direction] = {
 # What the user chose is written in full.
 _SETTINGS = {
     *("level", "alpha", "null", "equivalence", "delta", "target_power", "allowance"),
-    *("p1", "p2", "p11", "p12", "p21", "exposure_x", "exposure_y"),
+    *("p1", "p2", "p11", "p12", "p21", "exposure", "exposure_x", "exposure_y", "per"),
 }
 _LEAST_P_DIGITS = 4
 
@@ -51,6 +51,7 @@ class Style:
     percent: bool = False  # proportions and their differences are written times 100
     of_ratio: bool = False  # then `digits` are significant below 1, and one more from 1 up
     per_arm: bool = False  # then p1 and p2 are results
+    of_rates: bool = False  # then p1 and p2 are no proportions
 
     def texts(self, name: str, values: Column, exact: Numbers = True) -> list[str]:
         """Write a column of results. None and NaN are empty."""
@@ -81,9 +82,10 @@ class Style:
             rounded = _rounded(name, values, places, exact).tolist()
             shown = [f"{value:.{n}f}" for value, n in zip(rounded, places.tolist(), strict=True)]
         else:
-            is_proportion = name in ARM_FIELDS or (
-                name in (*LIMIT_FIELDS, "width") and not self.of_ratio
-            )
+            if name in ARM_FIELDS:
+                is_proportion = not self.of_rates
+            else:
+                is_proportion = name in (*LIMIT_FIELDS, "width") and not self.of_ratio
             shift = 2 if self.percent and is_proportion else 0
             rounded = _rounded(name, values, self.digits + shift, exact) * 10**shift
             # One format for the whole column is quicker than one for each number.

@@ -57,7 +57,7 @@ def results_style(format: str, digits: str | int | None, percent: bool, query: Q
         decimals = DEFAULT_DIGITS
     if digits is None and percent and not is_ratio:
         decimals -= 2
-    return Style(decimals, percent, is_ratio, query.per_arm)
+    return Style(decimals, percent, is_ratio, query.per_arm, query.kind.has_exposure)
 
 
 def clear_of(names: Sequence[str], taken: Iterable[str]) -> list[str]:

@@ -18,7 +18,8 @@ _KINDS_OF_METHOD = {True: "Exact", False: "Approximate (coverage can fall below 
 
 def print_summary(heading: str, answers: Sequence[Answer], writer: Writer) -> None:
     """Print the answers of one or more methods for the same counts."""
-    first, style = answers[0], writer.style
+    first = answers[0]
+    style = writer.style
     facts = _arms(first, style)
     estimate = _spoken(style, "estimate", first.limits.estimate)
     facts.append((wording.measure_phrase(first.query, style), estimate))
@@ -36,12 +37,16 @@ def _spoken(style: Style, name: str, value: float, exact: bool = True) -> str:
 
 
 def _arms(answer: Answer, style: Style) -> Facts:
+    query = answer.query
     facts = []
-    for names, limits in zip(FIELDS_BY_ARM, answer.arm_limits, strict=False):
-        proportion, lower, upper = map(style.text, names, limits)
-        label = f"Proportion {names[0]}, %" if style.percent else f"Proportion {names[0]}"
-        interval = f"{percent(answer.query.level)} interval {lower} to {upper}, clopper-pearson"
-        facts.append((label, f"{proportion} ({interval})"))
+    for arm, (names, limits) in enumerate(zip(FIELDS_BY_ARM, answer.arm_limits, strict=False), 1):
+        estimate, lower, upper = map(style.text, names, limits)
+        if query.kind.has_exposure:
+            label = f"Rate {arm}{wording.per_phrase(query)}"
+        else:
+            label = f"Proportion p{arm}, %" if style.percent else f"Proportion p{arm}"
+        interval = f"{percent(query.level)} interval {lower} to {upper}"
+        facts.append((label, f"{estimate} ({interval}, {wording.arm_method(query)})"))
     return facts
 
 
@@ -77,9 +82,10 @@ def _interval(answer: Answer, style: Style) -> Facts:
 def _named_tests(answer: Answer, style: Style) -> Facts:
     facts = []
     for test, p_value in answer.named_p_values.items():
-        relation = "<=" if p_value <= P_VALUE_FLOOR else "="
-        how = wording.test_phrase(test, answer.query)
-        facts.append((test.title, f"p {relation} {_spoken(style, test.field, p_value)} ({how})"))
+        value = _spoken(style, test.field, p_value)
+        if not test.is_criterion:
+            value = f"p <= {value}" if p_value <= P_VALUE_FLOOR else f"p = {value}"
+        facts.append((test.title, f"{value} ({wording.test_phrase(test, answer.query)})"))
     return facts
 
 

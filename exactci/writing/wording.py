@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 from exactci.inference.answers import Answer, number_needed_to_treat
 from exactci.inference.query import Query
+from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS
 from exactci.methods.named_test import NamedTest
 from exactci.model.counts import Arm
 from exactci.model.designs import SizedDesign
 from exactci.model.levels import percent
 from exactci.model.measures import DIFFERENCE
+from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
 from exactci.support.phrases import plural
 from exactci.writing.cells import Style
 
@@ -64,9 +66,19 @@ def measure_phrase(query: Query, style: Style) -> str:
 
 
 def unit_phrase(query: Query, style: Style) -> str:
-    if not style.percent or style.of_ratio:
+    if query.measure in (RATE, RATE_DIFFERENCE):
+        return per_phrase(query)
+    if not style.percent or query.measure.is_ratio:
         return ""
     return ", % points" if query.measure == DIFFERENCE else ", %"
+
+
+def per_phrase(query: Query) -> str:
+    return "" if query.per is None else f" per {query.per:.12g}"
+
+
+def arm_method(query: Query) -> str:
+    return "garwood" if query.kind.has_exposure else "clopper-pearson"
 
 
 def method_phrase(name: str, exact: bool) -> str:
@@ -110,7 +122,8 @@ def decision_phrase(answer: Answer) -> str:
     shown = "is shown" if rejected else "is not shown"
     if query.equivalence is not None:
         return f"{outcome}: equivalence within {query.equivalence:.12g} {shown}"
-    null, noun = query.null or 0.0, query.title.lower()
+    null = query.null or 0.0
+    noun = query.title.lower()
     if query.side == "two-sided" and not rejected:
         article = "an" if noun[0] in "aeiou" else "a"
         return f"{outcome}: {article} {noun} other than {null:.12g} {shown}"
@@ -120,6 +133,8 @@ def decision_phrase(answer: Answer) -> str:
 
 def test_phrase(test: NamedTest, query: Query) -> str:
     """Say how a named test was made."""
+    if test.is_criterion:
+        return f"the CMH test is in doubt under {LEAST_MANTEL_FLEISS}"
     kind = "exact" if test.exact else "approximate"
     if not test.greater:
         return kind

@@ -21,7 +21,7 @@ from exactci.writing.plots.forest import check_forest_size
 _MOST_REPORT_ROWS = 100_000
 
 
-@o.options_of(Options, *OF_TWO_GROUPS)
+@o.options_of(Options, *OF_TWO_GROUPS, "per")
 def batch(
     file: o.InputFile = "-",
     *,
@@ -60,6 +60,7 @@ def batch(
         check_apart([file], output, may_replace=format == "csv" and opened.is_plain_text)
         rows = Batch(opened, rule.roles(opened), options)
         writer = o.results_writer(format, digits, percent, rows.defaults[0], verbatim)
+        o.point_to_tighter(rows.defaults[0], options)
         with redirected(writer, output) as writer:
             held, failures = _write(rows, writer, is_drawn=figure is not None)
     if figure:

@@ -4,15 +4,24 @@ from typing import Annotated
 
 from exactci.cli import options as o
 from exactci.methods.registry import methods_for
-from exactci.model.designs import Design, Independent, Paired, Rates, Single, Strata, design_class
+from exactci.model.designs import (
+    Design,
+    Independent,
+    OneRate,
+    Paired,
+    Rates,
+    RateStrata,
+    Single,
+    Strata,
+    design_class,
+)
 from exactci.model.measure_names import parse_measure
-from exactci.model.measures import CONTRASTS, DIFFERENCE, PROPORTION, RATE_DIFFERENCE
+from exactci.model.measures import CONTRASTS, DIFFERENCE, PROPORTION
+from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
 from exactci.support.errors import InputError
 from exactci.writing.catalogue import Section, catalogue_records, catalogue_text
 
-_KINDS: dict[str, type[Design]] = {
-    kind.name: kind for kind in (Paired, Independent, Strata, Single, Rates)
-}
+_KINDS: list[type[Design]] = [Paired, Independent, Strata, Single, Rates, OneRate, RateStrata]
 
 
 def methods(
@@ -33,8 +42,13 @@ def methods(
       exactci methods --design independent --measure odds-ratio
     """
     writer = o.writer_for(format)
-    kinds = list(_KINDS.values()) if design is None else [design_class(design, _KINDS)]
-    measures = [*CONTRASTS.values(), PROPORTION] if measure is None else [parse_measure(measure)]
+    kinds = _KINDS
+    if design is not None:
+        name = design_class(design, {kind.name: kind.name for kind in _KINDS})
+        kinds = [kind for kind in _KINDS if kind.name == name]
+    measures = (
+        [*CONTRASTS.values(), PROPORTION, RATE] if measure is None else [parse_measure(measure)]
+    )
     if DIFFERENCE in measures:
         measures.append(RATE_DIFFERENCE)
     every = [Section(kind, each, methods_for(kind, each)) for each in measures for kind in kinds]

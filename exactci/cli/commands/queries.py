@@ -59,6 +59,8 @@ def run_query(
         print_summary(heading, listing.answers, writer)
     else:
         write_records(every, writer)
+    if writer.format != "table":
+        o.point_to_tighter(queries[0], options)
     if figure:
         _draw(figure, heading, listing)
 

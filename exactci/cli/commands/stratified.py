@@ -7,8 +7,7 @@ from exactci.cli.destination import check_apart, redirected
 from exactci.cli.terminal import FAILED, tell
 from exactci.inference.asking import make_queries
 from exactci.inference.options import OF_STRATA, Options
-from exactci.inference.strata import drops_missing
-from exactci.model.designs import Strata
+from exactci.inference.strata import drops_missing, stratified_design
 from exactci.pipelines.count_columns import HeaderRule
 from exactci.pipelines.strata_rows import read_strata
 from exactci.pipelines.stratified import Summaries
@@ -16,7 +15,7 @@ from exactci.reading.source import Source, open_sheet
 from exactci.support.options import listed
 from exactci.support.phrases import plural
 from exactci.writing.documents import report_text, strata_figure
-from exactci.writing.output import REPORT_FORMATS
+from exactci.writing.output import REPORT_FORMATS, parse_format
 from exactci.writing.plots.canvas import save_figure
 from exactci.writing.strata_table import print_strata
 
@@ -41,9 +40,9 @@ def stratified(
 ) -> None:
     """Limits for a measure that is common to strata.
 
-    Each row of x1,n1,x2,n2 is a stratum. The default method is miettinen-nurminen, which is
-    approximate, or for the odds ratio cornfield, which is exact. A bad row stops its own summary,
-    and the exit status is 1.
+    Each row of x1,n1,x2,n2, or of x,y,exposure_x,exposure_y, is a stratum. The default method is
+    miettinen-nurminen, which is approximate, or for the odds ratio cornfield, which is exact. A bad
+    row stops its own summary, and the exit status is 1.
 
     \b
     Examples:
@@ -51,13 +50,15 @@ def stratified(
       exactci stratified sites.csv --by endpoint --measure odds-ratio --plot forest.png
     """
     figure = o.figure_from(plot)
-    queries = make_queries(Strata, True, options)
-    writer = o.results_writer(format, digits, percent, queries[0], verbatim)
-    rule = HeaderRule("independent", o.joined(columns))
+    format = parse_format(format, reports=True)
+    rule = HeaderRule(None, o.joined(columns), of_strata=True)
     grouping = listed("--by", o.joined(by))
     check_apart([file], output)
     with open_sheet(Source(file, encoding, sheet), rule.is_header, rule.is_data) as opened:
-        names, groups = read_strata(opened, rule.roles(opened), grouping, drops_missing(options))
+        roles = rule.roles(opened)
+        queries = make_queries(stratified_design(roles.layout), True, options)
+        writer = o.results_writer(format, digits, percent, queries[0], verbatim)
+        names, groups = read_strata(opened, roles, grouping, drops_missing(options))
     summaries = Summaries(names, groups, queries, options.store())
     if figure:
         save_figure(strata_figure(summaries), figure)
