@@ -1,44 +1,82 @@
 """From the histories of one group to the counts of one comparison."""
 
 from collections import Counter
+from decimal import Decimal
+from typing import NamedTuple
 
 from exactci.pipelines.tally.arms import Comparison, Side
-from exactci.pipelines.tally.census import History
+from exactci.pipelines.tally.census import History, Record
 from exactci.pipelines.tally.recipe import Missing, Recipe
 from exactci.pipelines.tally.scoring import Scoring
+from exactci.support.errors import InputError
 
-Counts = dict[str, int]  # under the names that `batch` reads
+Counts = dict[str, float]  # under the names that `batch` reads
+
+
+class Totals(NamedTuple):
+    """What one side of a comparison adds up to."""
+
+    events: int
+    subjects: int
+    exposure: Decimal
 
 
 class CellCounter:
+    """Counts the subjects of a group, as the design of the recipe has them."""
+
     def __init__(self, recipe: Recipe, scoring: Scoring) -> None:
-        self._recipe, self._scoring = recipe, scoring
+        self._recipe = recipe
+        self._scoring = scoring
 
     def count(self, histories: Counter[History], comparison: Comparison) -> Counts:
         if self._recipe.is_paired:
             return self._pairs(histories, *comparison)
-        if len(comparison) == 1:
-            x, n = self._proportion(histories, *comparison)
-            return {"x": x, "n": n}
-        first, second = comparison
-        x1, n1 = self._proportion(histories, first)
-        x2, n2 = self._proportion(histories, second)
-        return {"x1": x1, "n1": n1, "x2": x2, "n2": n2}
+        first, *others = (self._totals(histories, side) for side in comparison)
+        has_exposure = self._recipe.exposure is not None
+        if not others and has_exposure:
+            return {"x": first.events, "exposure": float(first.exposure)}
+        if not others:
+            return {"x": first.events, "n": first.subjects}
+        (second,) = others
+        if has_exposure:
+            events: Counts = {"x": first.events, "y": second.events}
+            return events | {
+                "exposure_x": float(first.exposure),
+                "exposure_y": float(second.exposure),
+            }
+        return {
+            "x1": first.events,
+            "n1": first.subjects,
+            "x2": second.events,
+            "n2": second.subjects,
+        }
 
-    def _proportion(self, histories: Counter[History], side: Side) -> tuple[int, int]:
-        """Return the successes and the subjects of one side."""
-        successes = subjects = 0
+    def _totals(self, histories: Counter[History], side: Side) -> Totals:
+        """Add up the subjects of one side whose outcome is known."""
+        events = subjects = 0
+        exposure = Decimal(0)
         for history, repeats in histories.items():
-            record = next(iter(history))  # all records of a history have one arm and one weight
+            record = next(iter(history))  # all its records have one arm, weight and exposure
             if record.arm not in side.arms:
                 continue
             if record.events is not None:
-                successes += repeats * record.events
-                subjects += repeats * record.subjects
+                events += repeats * record.events
             elif (succeeded := self._has_succeeded(history, side, 0)) is not None:
-                successes += repeats * record.subjects if succeeded else 0
-                subjects += repeats * record.subjects
-        return successes, subjects
+                events += repeats * record.subjects if succeeded else 0
+            else:
+                continue
+            subjects += repeats * record.subjects
+            if self._recipe.exposure is not None:
+                exposure += repeats * record.subjects * self._exposure_of(record)
+        return Totals(events, subjects, exposure)
+
+    def _exposure_of(self, record: Record) -> Decimal:
+        if record.exposure is None:
+            raise InputError(
+                f"A subject without a row has no {self._recipe.exposure}, so --missing failure "
+                "cannot count it. Give the exposures in a file of --subjects."
+            )
+        return record.exposure
 
     def _pairs(self, histories: Counter[History], first: Side, second: Side) -> Counts:
         second_outcome = len(self._recipe.outcomes) - 1  # only --pair has two columns
@@ -52,6 +90,8 @@ class CellCounter:
         n22 = cells[False, False]
         n12 = cells[True, False]
         n21 = cells[False, True]
+        if self._recipe.options.diagnostic:
+            return {"tp": n11, "fp": n12, "fn": n21, "tn": n22}
         return {"n12": n12, "t": n11 + n22, "n21": n21, "n11": n11, "n22": n22}
 
     def _has_succeeded(self, history: History, side: Side, outcome: int) -> bool | None:

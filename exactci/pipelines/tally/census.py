@@ -4,6 +4,7 @@ Groups, arms and outcomes are given by their `label_key`.
 """
 
 from collections import Counter
+from decimal import Decimal
 from typing import NamedTuple
 
 Group = tuple[str, ...]  # a value of each `--by` column
@@ -21,6 +22,7 @@ class Record(NamedTuple):
     outcomes: tuple[str | None, ...] = ()  # and last any truth; None is a missing value
     subjects: int = 1  # for how many the row stands
     events: int | None = None  # among those, if the row holds counts
+    exposure: Decimal | None = None  # of each subject, or of the whole row if it holds counts
 
 
 # All records of one subject in one group.

@@ -34,7 +34,7 @@ from exactci.support.phrases import plural, some
 class Counted(NamedTuple):
     design: str
     labels: list[Passed]  # the `--by` columns, and the names of the arms
-    counts: dict[str, list[int]]
+    counts: dict[str, list[float]]
     notes: list[str]
 
 

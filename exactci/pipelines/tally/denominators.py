@@ -46,6 +46,7 @@ class Denominators:
             self._check_partners()
 
     def _settle_subjects_without_rows(self) -> None:
+        """Account for the subjects whom filters or missing values have left no row."""
         identified = self._identified
         register = self._register
         findings = self._findings
@@ -138,6 +139,7 @@ class Denominators:
             self._settle_absences(firsts, varying)
 
     def _settle_absences(self, firsts: dict[str, Placement], varying: set[int]) -> None:
+        """Account for the subjects who have rows in some groups, but not in all that apply."""
         register = self._register
 
         def fixed_part(group: Group) -> Group:

@@ -79,6 +79,8 @@ class ArmFindings:
 
 @dataclass
 class Findings:
+    """Everything that reading the files has shown, beside the counts themselves."""
+
     several_files: bool
     by_arm: defaultdict[str, ArmFindings] = field(default_factory=lambda: defaultdict(ArmFindings))
     arm_sizes: Counter[str] = field(default_factory=Counter)  # by spelling, in the rows kept

@@ -27,6 +27,7 @@ def settle_gaps(sheet: Sheet, found: ArmFindings, recipe: Recipe, findings: Find
 
 
 def _stop_at_gaps(sheet: Sheet, found: ArmFindings, recipe: Recipe, several_files: bool) -> None:
+    """Refuse missing values that `--missing` does not provide for, and say what would."""
     without_outcome = found.without_outcome
     unplaced = found.unplaced
     start = "There are missing values" if several_files else f"{sheet.name} has missing values"

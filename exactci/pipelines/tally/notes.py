@@ -25,25 +25,37 @@ def direction_note(comparisons: Sequence[Comparison], recipe: Recipe, scoring: S
         successes = scoring.success_spellings
         is_obvious = not scoring.has_labels and all(meaning(each) == YES for each in successes)
         counted = "success" if is_obvious or not successes else f"success ({some(successes)})"
+    if recipe.options.diagnostic:
+        test, truth = recipe.outcomes
+        return f"The test is {test}, and the truth is {truth}. Positive: {some(scoring.success_spellings) or 'none'}."
+    quantity = "proportion" if recipe.exposure is None else "rate"
+    if recipe.exposure is not None:
+        counted += f" for each unit of {recipe.exposure}"
     if recipe.options.pair is not None:
         direction = " minus ".join(recipe.outcomes)
     elif len(comparisons[0]) == 1:
-        return f"The proportion is that of {counted}."
+        return f"The {quantity} is that of {counted}."
     elif recipe.control is not None and len(comparisons) > 1:
         direction = f"each arm minus {comparisons[0][1].name}"
     else:
         direction = ", and ".join(f"{one.name} minus {other.name}" for one, other in comparisons)
-    return f"The difference is {direction}, in the proportion of {counted}."
+    return f"The difference is {direction}, in the {quantity} of {counted}."
 
 
 def counted_note(table: Table, recipe: Recipe, arm_sizes: Counter[str] | None) -> str:
     """Say how many were counted. `arm_sizes` are given where the groups share their subjects."""
     groups = len({group for group, _ in table})
     over = f", summed over {groups:,} groups" if groups > 1 else ""
+    if recipe.options.diagnostic:
+        return (
+            f"Subjects counted: {sum(sum(counts.values()) for counts in table.values()):,}{over}."
+        )
+    if recipe.exposure is not None:
+        return _exposure_note(table, recipe.exposure, groups_overlap=arm_sizes is not None)
     if recipe.is_paired:
         pairs = Counter[Comparison]()
         for (_, comparison), counts in table.items():
-            pairs[comparison] += counts["n12"] + counts["t"] + counts["n21"]
+            pairs[comparison] += int(counts["n12"] + counts["t"] + counts["n21"])
         parts = [
             plural(size, "pair") + (f" for {first.name}" if len(pairs) > 1 else "")
             for (first, _), size in pairs.items()
@@ -54,7 +66,7 @@ def counted_note(table: Table, recipe: Recipe, arm_sizes: Counter[str] | None) -
     for (group, comparison), counts in table.items():
         names = ["n"] if len(comparison) == 1 else ["n1", "n2"]
         for side, name in zip(comparison, names, strict=True):
-            in_groups.setdefault(side, {})[group] = counts[name]
+            in_groups.setdefault(side, {})[group] = int(counts[name])
     if arm_sizes is None:
         sizes = {side: sum(own.values()) for side, own in in_groups.items()}
     else:
@@ -64,6 +76,22 @@ def counted_note(table: Table, recipe: Recipe, arm_sizes: Counter[str] | None) -
         f"{size:,} in {side.name}" if side.name else f"{size:,}" for side, size in sizes.items()
     ]
     return f"Subjects counted: {', '.join(parts)}{over}."
+
+
+def _exposure_note(table: Table, column: str, groups_overlap: bool) -> str:
+    """Say how much exposure each arm has. Groups that share their subjects are not added up."""
+    in_groups: dict[Side, dict[Group, float]] = {}
+    for (group, comparison), counts in table.items():
+        exposures = [value for name, value in counts.items() if name.startswith("exposure")]
+        for side, exposure in zip(comparison, exposures, strict=True):
+            in_groups.setdefault(side, {})[group] = exposure
+    parts = []
+    for side, own in in_groups.items():
+        total = max(own.values()) if groups_overlap else sum(own.values())
+        parts.append(f"{total:,.12g} in {side.name}" if side.name else f"{total:,.12g}")
+    return (
+        f"Sum of {column}{', in the largest group' if groups_overlap else ''}: {', '.join(parts)}."
+    )
 
 
 def left_out_note(findings: Findings) -> str:

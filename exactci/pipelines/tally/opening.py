@@ -25,21 +25,25 @@ def open_readers(
     """Return a reader for each file. The file of `--subjects` comes first."""
     arm = [] if recipe.arm is None else [recipe.arm]
     if recipe.has_roster:
-        subjects = _open(
-            stack, recipe.options.subjects, "The table of subjects", [*recipe.identifiers, *arm]
-        )
+        needed = [*recipe.identifiers, *arm, *recipe.amounts]
+        subjects = _open(stack, recipe.options.subjects, "The table of subjects", needed)
         events = _open(stack, data[0], "The table of events", [*recipe.identifiers, *recipe.scored])
         strata = [name for name in recipe.groups if subjects.has(name)]
         terms = [name for name in recipe.groups if name not in strata]
         sheets = [subjects, events]
-        columns = [Columns(strata, recipe.arm, ()), Columns(terms, None, recipe.scored)]
+        columns = [
+            Columns(strata, recipe.arm, (), exposure=recipe.exposure),
+            Columns(terms, None, recipe.scored),
+        ]
     else:
         needed = [*recipe.groups, *recipe.scored, *recipe.identifiers, *recipe.amounts, *arm]
         titles = ["The first table", "The second table"] if recipe.has_two_files else ["The data"]
         sheets = [
             _open(stack, each, title, needed) for each, title in zip(data, titles, strict=True)
         ]
-        columns = [Columns(recipe.groups, recipe.arm, recipe.scored)] * len(sheets)
+        columns = [
+            Columns(recipe.groups, recipe.arm, recipe.scored, exposure=recipe.exposure)
+        ] * len(sheets)
 
     for condition in conditions:
         condition.check_column(sheets)

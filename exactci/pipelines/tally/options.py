@@ -15,11 +15,14 @@ Where: TypeAlias = str | Iterable[str] | Mapping[str, Values] | Mapping[int, Val
 
 @dataclass(frozen=True, kw_only=True)
 class TallyOptions:
+    """Each field is a flag of the command, and a keyword of the function."""
+
     pair: Names | None = option(None, "COL1 COL2", "Paired outcomes: COL1 minus COL2.", "pairs")
     outcome: Name | None = option(None, "COL", "The outcome of arms, or of two files.")
     events: Name | None = option(None, "COL", "A row holds counts, and these are its events.")
     total: Name | None = option(None, "COL", "With --events: the row's subjects.")
     non_events: Name | None = option(None, "COL", "With --events: its subjects without an event.")
+    exposure: Name | None = option(None, "COL", "Sum this as the denominator, and write rates.")
     arm: Name | None = option(None, "COL", "The column that names the arm.")
     arms: Values = option(None, "A B", "A minus B. Repeat it for more; pool with A1,A2.", "pairs")
     control: Values = option(None, "ARM", "Every other arm against this one.")
@@ -39,4 +42,5 @@ class TallyOptions:
     subjects: object = option(None, "FILE", "With --id: arms and denominators come from this file.")
     each_row: bool = flag("Each row is one subject, whatever the file looks like or declares.")
     truth: Name | None = option(None, "COL", "A success is an outcome that equals this column.")
+    diagnostic: bool = flag("With --truth: count true and false positives and negatives.")
     multiclass: bool = flag("With --truth, allow more than two classes.")

@@ -1,5 +1,6 @@
 """What `tally` is asked to count: its options, parsed and checked before any file is read."""
 
+from dataclasses import replace
 from enum import StrEnum
 
 from exactci.pipelines.tally.options import Name, TallyOptions
@@ -26,6 +27,9 @@ class Recipe:
     """Columns are named by text here, and an option that was not given is None or empty."""
 
     def __init__(self, options: TallyOptions, files: int) -> None:
+        """Parse the options, and refuse those that do not go together."""
+        if options.diagnostic:
+            options = _test_and_truth_as_pair(options, files)
         self.options = options
         self.has_two_files = files == 2
         self.has_roster = options.subjects is not None
@@ -36,6 +40,7 @@ class Recipe:
         self.events = _column(options.events)
         self.total = _column(options.total)
         self.non_events = _column(options.non_events)
+        self.exposure = _column(options.exposure)
         self.weight = _column(options.weight)
         self.arm = _column(options.arm)
         self.identifiers = [str(name) for name in listed("--id", options.id)]
@@ -47,6 +52,7 @@ class Recipe:
 
         self._check_shape()
         self._check_counts()
+        self._check_exposure()
         self._check_subjects()
         self._check_outcomes()
 
@@ -58,7 +64,7 @@ class Recipe:
     @property
     def amounts(self) -> list[str]:
         """The columns that hold numbers to be summed."""
-        named = (self.weight, self.events, self.total, self.non_events)
+        named = (self.weight, self.events, self.total, self.non_events, self.exposure)
         return [name for name in named if name is not None]
 
     @property
@@ -68,11 +74,16 @@ class Recipe:
     @property
     def design(self) -> str:
         """The name of the design that the counts will have."""
+        if self.options.diagnostic:
+            return "diagnostic"
+        if self.exposure is not None:
+            return "poisson"
         if self.is_paired:
             return "paired"
         return "single" if self.arm is None else "independent"
 
     def _check_shape(self) -> None:
+        """Refuse what is none of: a pair of columns, arms, one proportion, or two files."""
         options = self.options
         names_arms = bool(self.named_arms) or self.control is not None
         has_arms = self.arm is not None or names_arms
@@ -101,8 +112,10 @@ class Recipe:
             if denominators:
                 raise InputError("--total and --non-events need --events COL.")
             return
-        if len(denominators) != 1:
-            raise InputError("With --events, give one of --total COL and --non-events COL.")
+        if len(denominators) + (self.exposure is not None) != 1:
+            raise InputError(
+                "With --events, give one of --total COL, --non-events COL and --exposure COL."
+            )
         if self.outcomes or self.identifiers or self.weight is not None or self.options.each_row:
             raise InputError(
                 "With --events a row holds counts, so it takes no --outcome, --pair, --id, "
@@ -110,6 +123,18 @@ class Recipe:
             )
         if self.missing is Missing.FAILURE:
             raise InputError("A missing count cannot be a failure. Give --missing drop.")
+
+    def _check_exposure(self) -> None:
+        if self.exposure is None:
+            return
+        if self.is_paired:
+            raise InputError("Rates are for independent groups, so --exposure takes no pairs.")
+        if self.options.any and not self.has_roster:
+            raise InputError(
+                "With --any a subject has several rows, and its exposure would be summed for each. "
+                "Give the exposures in a file of --subjects, or keep one row a subject with "
+                "--where."
+            )
 
     def _check_subjects(self) -> None:
         options = self.options
@@ -138,6 +163,20 @@ class Recipe:
             raise InputError("--truth needs an outcome to compare it with.")
         if options.success is not None or options.failure is not None:
             raise InputError("--success and --failure need --outcome.")
+
+
+def _test_and_truth_as_pair(options: TallyOptions, files: int) -> TallyOptions:
+    """A test and the truth are two outcomes of one subject, so their table is that of a pair."""
+    if options.outcome is None or options.truth is None or options.pair is not None:
+        raise InputError("--diagnostic needs --outcome COL for the test, and --truth COL.")
+    if files > 1 or options.arm is not None or options.subjects is not None or options.multiclass:
+        raise InputError(
+            "--diagnostic counts one test in one file, so it takes no --arm, --subjects or "
+            "--multiclass. For groups, give --by."
+        )
+    if _missing_policy(options.missing) is Missing.FAILURE:
+        raise InputError("A missing test or truth is not a negative one. Give --missing drop.")
+    return replace(options, pair=(options.outcome, options.truth), outcome=None, truth=None)
 
 
 def _column(name: Name | None) -> str | None:

@@ -12,6 +12,8 @@ _NO_HISTORY = History()
 
 
 class Register:
+    """The history of each identified subject in each group."""
+
     def __init__(self) -> None:
         self.histories: dict[Group, dict[str, History]] = {}
         self._spellings: dict[str, str] = {}

@@ -43,7 +43,7 @@ class Tally:
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a pandas frame with the labels and the counts, as the command writes them."""
-        names = [field.name for field in fields(self)[len(fields(Tally)) :]]
+        names = _count_names(type(self))
         counts = {name: np.atleast_1d(getattr(self, name)) for name in names}
         return data_frame({**self.groups, **counts})
 
@@ -81,10 +81,43 @@ class SingleTally(Tally):
     _UNPACKS_AS = ("x", "n")
 
 
-_KINDS: dict[str, type[Tally]] = {
-    "paired": PairedTally,
-    "independent": IndependentTally,
-    "single": SingleTally,
+@dataclass(frozen=True, kw_only=True)
+class RatesTally(Tally):
+    x: Numbers
+    y: Numbers
+    exposure_x: Numbers
+    exposure_y: Numbers
+
+    def __iter__(self) -> Iterator[Numbers]:
+        return iter((self.x, self.y, (self.exposure_x, self.exposure_y)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class RateTally(Tally):
+    x: Numbers
+    exposure: Numbers
+
+    def __iter__(self) -> Iterator[Numbers]:
+        return iter((self.x, None, self.exposure))
+
+
+@dataclass(frozen=True, kw_only=True)
+class DiagnosticTally(Tally):
+    tp: Numbers
+    fp: Numbers
+    fn: Numbers
+    tn: Numbers
+
+    _UNPACKS_AS = ("tp", "fp", "fn", "tn")
+
+
+def _count_names(kind: type[Tally]) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind)[len(fields(Tally)) :])
+
+
+_KINDS = {
+    _count_names(kind): kind
+    for kind in (PairedTally, IndependentTally, SingleTally, RatesTally, RateTally, DiagnosticTally)
 }
 
 
@@ -97,6 +130,7 @@ def tally(
     events: Name | None = None,
     total: Name | None = None,
     non_events: Name | None = None,
+    exposure: Name | None = None,
     arm: Name | None = None,
     arms: Values = None,
     control: Values = None,
@@ -112,6 +146,7 @@ def tally(
     subjects: object = None,
     each_row: bool = False,
     truth: Name | None = None,
+    diagnostic: bool = False,
     multiclass: bool = False,
 ) -> Tally:
     """Count the subjects of a trial.
@@ -128,6 +163,8 @@ def tally(
         The outcome of each subject.
     events, total, non_events : name, optional
         For rows that hold counts: their events, and either their subjects or their non-events.
+    exposure : name, optional
+        Sum this column as the denominator, for `poisson`. With `subjects`, that table holds it.
     arm : name, optional
         The column that names the arm. Without it, one proportion is counted.
     arms : two values, or a list of such pairs, optional
@@ -156,6 +193,8 @@ def tally(
         Each row is one subject, whatever the file looks like or declares.
     truth : name, optional
         A success is an outcome that equals this column.
+    diagnostic : bool
+        Count the test `outcome` against `truth`, for `diagnostic`. `success` names the positives.
     multiclass : bool
         With `truth`, allow more than two classes.
 
@@ -176,6 +215,7 @@ def tally(
         events=events,
         total=total,
         non_events=non_events,
+        exposure=exposure,
         arm=arm,
         arms=arms,
         control=control,
@@ -191,6 +231,7 @@ def tally(
         subjects=subjects,
         each_row=each_row,
         truth=truth,
+        diagnostic=diagnostic,
         multiclass=multiclass,
     )
     counted = count([data] if second is None else [data, second], options)
@@ -198,7 +239,7 @@ def tally(
         name: np.array(column) if counted.labels else column[0]
         for name, column in counted.counts.items()
     }
-    return _KINDS[counted.design](
+    return _KINDS[tuple(counts)](
         design=counted.design,
         groups={column.name: tuple(column.cells) for column in counted.labels},
         notes=tuple(map(worded, counted.notes)),

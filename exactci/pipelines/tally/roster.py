@@ -86,6 +86,7 @@ class Roster:
             self._findings.left_out.append(f"{plural(refused, 'whole subject')} by --where")
 
     def _read_events(self) -> None:
+        """Enter each event under its term, with the arm that the file of subjects gives."""
         events = self._events
         register = self.register
         arm_column = self._recipe.arm

@@ -7,7 +7,7 @@ from enum import Enum, auto
 from itertools import compress
 from typing import NamedTuple
 
-from exactci.model.numbers import whole_number
+from exactci.model.numbers import exposure_in_file, whole_number
 from exactci.pipelines.tally.arms import ArmChoice, file_arm
 from exactci.pipelines.tally.census import NO_ARM, Group, Record
 from exactci.pipelines.tally.filters import Condition
@@ -48,6 +48,7 @@ class Columns(NamedTuple):
     arm: str | None
     scored: Sequence[str]
     weight: str | None = None
+    exposure: str | None = None
 
 
 class RowBlock(NamedTuple):
@@ -60,6 +61,8 @@ class RowBlock(NamedTuple):
 
 
 class RowReader:
+    """Reads the rows of one file, and notes in `findings` what the checks will need."""
+
     def __init__(
         self,
         sheet: Sheet,
@@ -72,8 +75,10 @@ class RowReader:
         self.sheet = sheet
         self.columns = columns
         self.recipe = recipe
-        self.findings, self.file = findings, file
-        self._amounts = recipe.amounts if columns.weight is None else [columns.weight]
+        self.findings = findings
+        self.file = file
+        amounts = columns.weight, recipe.events, recipe.total, recipe.non_events, columns.exposure
+        self._amounts = [name for name in amounts if name is not None]
         sheet.read_as_numbers(map(sheet.position, [*self._amounts, *recipe.identifiers]))
         self.conditions = [each for each in conditions if sheet.has(each.column)]
         self._tests = [each.test_for(sheet.labels_of(each.column)) for each in self.conditions]
@@ -143,6 +148,7 @@ class RowReader:
         return list(map(known.__getitem__, patterns))
 
     def _row(self, cells: Mapping[str, str], lacks_id: bool, line: int) -> Row:
+        """Interpret one row: whether it counts, where, and with which outcomes."""
         row = self._placed(cells)
         if row.status is Status.FILTERED:
             self._note_groups(row, cells)
@@ -150,6 +156,7 @@ class RowReader:
         record = self._with_amounts(row.record, cells)
         if row.status is Status.OTHER_ARM:
             return replace(row, record=record)
+        record = self._with_exposure(record, cells)
 
         outcomes = tuple(self._outcome(cells[name]) for name in self.columns.scored)
         lacks_arm = self.columns.arm is not None and record.arm == NO_ARM
@@ -224,6 +231,8 @@ class RowReader:
         if recipe.events is None:
             return record
         events = whole_number(recipe.events, cells[recipe.events])
+        if recipe.exposure is not None:
+            return record._replace(events=events)
         if recipe.non_events is not None:
             total = events + whole_number(recipe.non_events, cells[recipe.non_events])
         else:
@@ -233,6 +242,18 @@ class RowReader:
                 f"{recipe.events} is {events}, which exceeds {recipe.total} = {total}."
             )
         return record._replace(subjects=total, events=events)
+
+    def _with_exposure(self, record: Record, cells: Mapping[str, str]) -> Record:
+        name = self.columns.exposure
+        if name is None or is_missing(cells[name]):
+            return record
+        exposure = exposure_in_file(name, cells[name], self.sheet.may_have_decimal_commas)
+        if exposure == 0:
+            raise InputError(
+                f"{name} is 0, but an exposure must be above 0. To leave such rows out, give "
+                f'--where "{name}>0".'
+            )
+        return record._replace(exposure=exposure)
 
     def _weight(self, cell: str) -> int:
         try:

@@ -24,7 +24,8 @@ def check_for_counts(
     """Look at the first rows for a row an arm, and else for a column of frequencies."""
     if subject_column and not is_named("id", subject_column):
         return  # its rows are subjects, and a count is then a measurement
-    used = {name_key(name) for name in [*recipe.groups, *recipe.scored, recipe.arm or ""]} - {""}
+    named = [*recipe.groups, *recipe.scored, recipe.arm, recipe.exposure]
+    used = {name_key(name) for name in named if name}
     spellings = {name_key(name): name for name in sheet.header}
     head = {
         name_key(name): cells
@@ -72,6 +73,7 @@ def _total_of_an_arm(head: Head, used: set[str], recipe: Recipe, weight: str | N
 def _check_frequencies(
     file: str, head: Head, used: set[str], spellings: dict[str, str], has_ids: bool
 ) -> None:
+    """Refuse or warn if an unused column of counts looks like the frequency of each row."""
     for key, cells in head.items():
         counts = _counts(cells)
         if key in used or not counts or max(counts.values()) <= 1:
