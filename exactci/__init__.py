@@ -10,8 +10,10 @@ from exactci.support.errors import ExactciWarning, InputError
 
 if TYPE_CHECKING:
     from exactci.building.whole_table import Table, table
+    from exactci.inference.accuracy import Diagnostic, diagnostic
     from exactci.inference.intervals import independent, paired, poisson, single
     from exactci.inference.results import (
+        DiagnosticInterval,
         IndependentInterval,
         Interval,
         PairedInterval,
@@ -31,6 +33,8 @@ __version__ = "0.2.0"
 
 __all__ = [
     "Coverage",
+    "Diagnostic",
+    "DiagnosticInterval",
     "ExactciWarning",
     "IndependentInterval",
     "InputError",
@@ -45,6 +49,7 @@ __all__ = [
     "Table",
     "Tally",
     "coverage",
+    "diagnostic",
     "forest",
     "independent",
     "min_dose",
@@ -62,8 +67,10 @@ __all__ = [
 # Each name is imported on first use, so that a lookup pays for nothing else.
 _HOMES = {
     "building.whole_table": ("Table", "table"),
+    "inference.accuracy": ("Diagnostic", "diagnostic"),
     "inference.intervals": ("independent", "paired", "poisson", "single"),
     "inference.results": (
+        "DiagnosticInterval",
         "IndependentInterval",
         "Interval",
         "PairedInterval",

@@ -24,6 +24,7 @@ _COMMANDS = {
     "sample-size": ("planning.sample_size", False),
     "min-dose": ("doses.min_dose", True),
     "poisson": ("rates.poisson", True),
+    "diagnostic": ("diagnostic.diagnostic", True),
     "build-tables": ("tables.build_tables", False),
     "tables list": ("tables.list_tables", False),
     "tables show": ("tables.show", True),

@@ -36,7 +36,7 @@ class Answer:
     arms: Sequence[Arm]  # empty for three paired counts
     strata: int | None
     limits: Limits
-    source: Source
+    source: Source | None
     decision: Decision | None
     named_p_values: Mapping[NamedTest, float]
     arm_limits: Sequence[Limits]
@@ -44,6 +44,11 @@ class Answer:
     @property
     def exact(self) -> bool:
         return self.query.method.exact
+
+    @property
+    def is_defined(self) -> bool:
+        """Whether it has limits. A measure of accuracy has none if its denominator is 0."""
+        return self.source is not None
 
 
 @dataclass(kw_only=True)
@@ -112,7 +117,7 @@ class Answers:
 
     def columns(self) -> dict[str, np.ndarray]:
         """Return every field of a result, in order."""
-        design = {"design": np.full(len(self), self.query.kind.name, object)}
+        design = {"design": np.full(len(self), self.query.design_name, object)}
         settings = {
             name: np.full(len(self), value, object) for name, value in self.query.settings().items()
         }

@@ -1,15 +1,18 @@
 """From a user's options to checked queries."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from exactci.inference.options import Options
 from exactci.inference.query import Query
 from exactci.methods.base import Method
 from exactci.methods.entries.named_tests import find_test
-from exactci.methods.registry import choose_method, methods_for, stand_in_for
-from exactci.model.designs import Design
+from exactci.methods.registry import choose_method, find_method, methods_for, stand_in_for
+from exactci.model.designs import Design, Independent, Single
+from exactci.model.diagnostic import DIAGNOSTIC, indices
+from exactci.model.layouts import Layout
 from exactci.model.levels import one_sided_alpha, parse_level, parse_side, percent
-from exactci.model.measures import DIFFERENCE
+from exactci.model.measures import DIFFERENCE, PROPORTION, RATIO, Measure
 from exactci.model.numbers import exposure_in_file
 from exactci.support.errors import InputError, warn
 from exactci.support.options import listed
@@ -34,6 +37,58 @@ def make_queries(kind: type[Design], has_margins: bool, options: Options) -> lis
         measure = kind.measure_named(options.measure)
         methods = [choose_method(name, options.order, kind, measure) for name in names]
     return [_query(method, kind, options) for method in dict.fromkeys(methods)]
+
+
+def queries_for(layout: Layout, options: Options) -> list[Query]:
+    """Return the queries that the options put to each row of this layout."""
+    if layout is DIAGNOSTIC:
+        return _diagnostic_queries(options)
+    if options.prevalence is not None:
+        raise InputError("--prevalence is for a diagnostic test, with the columns tp,fp,fn,tn.")
+    return make_queries(layout.kind, layout.has_margins, options)
+
+
+def _diagnostic_queries(options: Options) -> list[Query]:
+    """Return a query for each measure of accuracy, by the first named method that serves it."""
+    for name in ("measure", "order", "null", "equivalence", "test", "per_arm", "nnt"):
+        if getattr(options, name) is not getattr(Options, name):
+            raise InputError(f"A diagnostic test takes no --{name.replace('_', '-')}.")
+    prevalence = None
+    if options.prevalence is not None:
+        prevalence = PROPORTION.parse("The prevalence", options.prevalence)
+    of_proportions, of_ratios = _diagnostic_methods(listed("--method", options.method))
+    proportion = make_query(Single, replace(options, method=of_proportions))
+    ratio = make_query(Independent, replace(options, method=of_ratios, measure="ratio"))
+    return [
+        replace(
+            proportion if index.kind is Single else ratio,
+            index=index,
+            measure=index.measure,
+            prevalence=prevalence,
+        )
+        for index in indices(prevalence)
+    ]
+
+
+def _diagnostic_methods(names: list[str]) -> tuple[str | None, str | None]:
+    """Share the names out between the proportions and the ratios. None stands for the default."""
+
+    def serves(name: str, kind: type[Design], measure: Measure) -> bool:
+        try:
+            find_method(name, kind, measure)
+        except InputError:
+            return False
+        return True
+
+    of_proportions = next((name for name in names if serves(name, Single, PROPORTION)), None)
+    others = [name for name in names if name != of_proportions] or names
+    of_ratios = next((name for name in others if serves(name, Independent, RATIO)), None)
+    if unused := [name for name in names if name not in (of_proportions, of_ratios)]:
+        raise InputError(
+            "For a diagnostic test, --method names one method for proportions and one for risk "
+            f"ratios, such as wilson,scas. It has no use for {unused[0]!r}. See: exactci methods"
+        )
+    return of_proportions, of_ratios
 
 
 def names_all(method: str | None) -> bool:

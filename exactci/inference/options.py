@@ -45,6 +45,9 @@ class Options:
         None, "NAMES", "Named tests of no difference, such as fisher or mcnemar-exact.", "list"
     )
     per: float | str | None = option(None, "N", "Give rates per N of exposure, such as 36525 days.")
+    prevalence: float | str | None = option(
+        None, "P", "Give a diagnostic test's predictive values at this prevalence."
+    )
     per_arm: bool = flag("Add each group's own exact interval.")
     nnt: bool = flag("Add the number needed to treat.")
     tables: Folder | None = option(
@@ -63,4 +66,5 @@ TESTING = ("null", "equivalence", "test")
 OF_TWO_GROUPS = (*INTERVAL, "order", *TESTING, "per_arm", "nnt", *STORAGE)
 OF_ONE_ARM = ("level", "side", "method", "null")
 OF_STRATA = (*INTERVAL, "weights", "missing", *TESTING, "per", "per_arm", "nnt")
+OF_DIAGNOSTIC = ("level", "side", "method", "prevalence", *STORAGE)
 OF_RATES = (*INTERVAL, "null", "equivalence", "per", "per_arm")

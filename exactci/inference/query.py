@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from exactci.methods.base import LARGE_SAMPLE_METHOD, Method
 from exactci.methods.named_test import NamedTest
 from exactci.model.designs import Design
+from exactci.model.diagnostic import Index
 from exactci.model.levels import Side
 from exactci.model.measures import Measure
 from exactci.support.errors import InputError
@@ -37,6 +38,8 @@ class Query:
     nnt: bool = False
     by_size: bool = False  # the weights of strata
     names_measure: bool = False  # results have that field only if it was asked for
+    index: Index | None = None  # of a diagnostic test: which measure of its accuracy
+    prevalence: float | None = None
     deciding_test: NamedTest | None = None  # in a plan, it stands in the method's place
     stand_in: Method | None = None  # answers the sizes that an unnamed method cannot
 
@@ -50,8 +53,12 @@ class Query:
         return _OPPOSITE[self.side] if self.measure.falls_with_base else self.side
 
     @property
+    def design_name(self) -> str:
+        return self.index.design_name if self.index else self.kind.name
+
+    @property
     def title(self) -> str:
-        return self.kind.title_of(self.measure)
+        return self.index.title if self.index else self.kind.title_of(self.measure)
 
     @property
     def symbol(self) -> str:
@@ -79,11 +86,12 @@ class Query:
     def settings(self) -> dict[str, str | bool | float]:
         """Return the fields that say what was asked, in the order that results have them."""
         settings: dict[str, str | bool | float] = {}
-        if self.names_measure:
-            settings["measure"] = self.measure.name
+        if self.index or self.names_measure:
+            settings["measure"] = (self.index or self.measure).name
         settings |= {"method": self.method.name, "exact": self.method.exact}
         settings |= {"level": self.level, "side": self.side}
-        return settings if self.per is None else settings | {"per": self.per}
+        optional = {"per": self.per, "prevalence": self.prevalence}
+        return settings | {name: value for name, value in optional.items() if value is not None}
 
     def answer_names(self) -> list[str]:
         """Return the names of the fields that follow the settings."""

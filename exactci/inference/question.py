@@ -41,13 +41,15 @@ class Question:
     """Making one only checks the rows against the size limits, and fills `refusals`."""
 
     def __init__(self, layout: Layout, counts: Columns, query: Query) -> None:
+        """Refuse the rows that are past a limit, and group the others by their designs."""
+        layout = query.index or layout
         query.check_cells(layout.has_margins)
         self.layout = layout
         self.counts = counts
         self.query = query
         self.sample = layout.sample(counts).per(query.per)
         self.refusals: list[Refusal] = []
-        self._is_valid = np.ones(len(self.sample), bool)
+        self._is_valid = layout.is_defined(counts)
 
         for rule in query.method.sample_rules(self.sample):
             for row in np.flatnonzero(rule.rows & self._is_valid).tolist():

@@ -96,7 +96,7 @@ class Interval(_Origin):
         methods = set(answers.method) or {query.method.name}
         if query.method is not AUTO and len(methods) == 1:
             fields["method"] = methods.pop()
-        return {"design": query.kind.name} | query.settings() | fields
+        return {"design": query.design_name} | query.settings() | fields
 
 
 def answers_of(result: Interval) -> Answers:
@@ -157,6 +157,17 @@ class SingleInterval(Interval):
 
     x: Numbers
     n: Numbers
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class DiagnosticInterval(Interval):
+    """An `Interval` for one `measure` of a diagnostic test's accuracy."""
+
+    tp: Numbers
+    fp: Numbers
+    fn: Numbers
+    tn: Numbers
+    prevalence: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

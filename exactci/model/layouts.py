@@ -1,7 +1,7 @@
 """The ways in which users write their data as a row of counts."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -49,6 +49,10 @@ class Layout(ABC):
     ) -> Iterator[BrokenRule]:
         """Check what the counts of a row must fulfil together. Strata may have `empty_arms`."""
         return iter(())
+
+    def is_defined(self, counts: Columns) -> Bools:
+        """Tell which rows have an answer. The others are left blank, and are no error."""
+        return np.ones(len(counts[self.names[0]]), bool)
 
     def as_in_results(self, counts: Columns, with_margins: bool) -> Columns:
         """Return the counts that a result shows. `with_margins` says that it used the margins."""
@@ -270,11 +274,9 @@ LAYOUTS: tuple[Layout, ...] = (
 )
 
 
-def layout_for(design: str, count: int) -> Layout:
+def layout_for(design: str, count: int, among: Sequence[Layout] = LAYOUTS) -> Layout:
     """Return the layout of so many bare counts of a design."""
-    own = [
-        layout for layout in LAYOUTS if layout.design_name == design and layout is not NON_EVENTS
-    ]
+    own = [layout for layout in among if layout.design_name == design and layout is not NON_EVENTS]
     for layout in own:
         if len(layout.names) == count:
             return layout

@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from exactci.model import layouts
 from exactci.model.designs import design_class
+from exactci.model.diagnostic import DIAGNOSTIC
 from exactci.model.layouts import (
     FOUR_CELLS,
-    LAYOUTS,
     NON_EVENTS,
     TWO_ARMS,
     TWO_RATES,
@@ -17,6 +18,7 @@ from exactci.reading.ragged import is_comment
 from exactci.reading.sheet import Sheet, name_key
 from exactci.support.errors import InputError, suggestion, warn
 
+LAYOUTS = (*layouts.LAYOUTS, DIAGNOSTIC)
 OVERRIDES = ("level", "side", "method")
 _ROLES = (*dict.fromkeys(name for layout in LAYOUTS for name in layout.names), *OVERRIDES)
 _DESIGN_NAMES = {layout.design_name: layout.design_name for layout in LAYOUTS}
@@ -119,7 +121,7 @@ class HeaderRule:
                 f"--columns needs a header with those names, and {sheet.name} has none."
             )
         try:
-            layout = layout_for(self.design, len(sheet.header))
+            layout = layout_for(self.design, len(sheet.header), self.layouts)
         except InputError as error:
             raise InputError(
                 f"{sheet.name} has no header, so it must hold only counts. {error}"

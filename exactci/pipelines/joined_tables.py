@@ -34,7 +34,10 @@ class LookedUp(NamedTuple):
 
 
 class JoinedTables:
-    """It serves one plain query, and only repeats what that gives at every point of a design."""
+    """The tables of one plain query.
+
+    They only repeat what that gives at every point of a design.
+    """
 
     def __init__(self, layout: Layout, query: Query, store: Store) -> None:
         self.query = query
@@ -46,7 +49,7 @@ class JoinedTables:
 
     def offer(self, designs: Iterable[Design]) -> None:
         """Note designs that are taken in at the next lookup, if they have tables."""
-        if self.query.answer_names() == [*LIMIT_FIELDS, "source"]:
+        if self.query.answer_names() == [*LIMIT_FIELDS, "source"] and not self.query.index:
             self._offered += [design for design in designs if isinstance(design, GridDesign)]
 
     def look_up(self, counts: Columns) -> LookedUp | None:
@@ -70,7 +73,9 @@ class JoinedTables:
         return LookedUp(is_known, answers)
 
     def _take_in(self) -> None:
-        offered, self._offered = self._offered, []
+        """Append the limits of each offered design that has its tables, while there is room."""
+        offered = self._offered
+        self._offered = []
         method = self.query.method
         if not (offered and isinstance(method, Tabled)):
             return

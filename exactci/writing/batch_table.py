@@ -6,12 +6,19 @@ import numpy as np
 
 from exactci.methods.registry import CATALOGUE
 from exactci.pipelines.batch import AnsweredBlock, Batch
+from exactci.support.errors import InputError
 from exactci.writing import wording
 from exactci.writing.output import Writer
 
 
 class BatchTable:
+    """Writes the blocks of one batch as one table."""
+
     def __init__(self, batch: Batch, writer: Writer) -> None:
+        if batch.defaults[0].index and writer.style.percent:
+            raise InputError(
+                "For diagnostic tests, --percent needs --format markdown, html or rtf."
+            )
         self._batch = batch
         self._writer = writer
         self._varying: set[str] | None = None  # as the last heading has it
@@ -39,8 +46,11 @@ class BatchTable:
         return defaults[0].has_test and (len(kinds) > 1 or "method" in self._batch.roles.overrides)
 
     def _heading(self) -> list[str]:
-        query, varying = self._batch.defaults[0], self._batch.varying
+        query = self._batch.defaults[0]
+        varying = self._batch.varying
         shared = [wording.measure_phrase(query, self._writer.style), f"{query.kind.name} data"]
+        if query.index:
+            shared = ["Diagnostic accuracy"]
         if self._has_one_interval:
             shared.append(wording.interval_phrase(query.level, query.side))
         if "method" not in varying:
@@ -60,7 +70,9 @@ class BatchTable:
 
     def _hidden(self) -> list[str]:
         """Return the columns that the heading makes needless."""
-        hidden = ["design", "measure", "source"]
+        hidden = ["design", "per", "source"]
+        if not self._batch.defaults[0].index:
+            hidden.append("measure")
         if "method" not in self._batch.varying:
             hidden += ["method", "exact"]
         if self._has_one_interval:

@@ -33,7 +33,7 @@ _DIRECTED: dict[str, Direction] = {
 # What the user chose is written in full.
 _SETTINGS = {
     *("level", "alpha", "null", "equivalence", "delta", "target_power", "allowance"),
-    *("p1", "p2", "p11", "p12", "p21", "exposure", "exposure_x", "exposure_y", "per"),
+    *("p1", "p2", "p11", "p12", "p21", "exposure", "exposure_x", "exposure_y", "per", "prevalence"),
 }
 _LEAST_P_DIGITS = 4
 

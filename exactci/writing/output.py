@@ -17,7 +17,7 @@ from exactci.support.phrases import either
 from exactci.writing.cells import Column, Style, csv_cells, is_constant, printable
 
 FORMATS = ("table", "json", "csv")
-REPORT_FORMATS = ("markdown", "html")
+REPORT_FORMATS = ("markdown", "html", "rtf")
 DEFAULT_DIGITS = 6
 # Beyond, a double has no more to show.
 MOST_DIGITS = 15
@@ -44,7 +44,8 @@ def results_style(format: str, digits: str | int | None, percent: bool, query: Q
     """Return the style of a query's results. A report has fewer digits unless they are given."""
     if percent and format in ("csv", "json"):
         raise InputError(
-            f"--percent is for tables and reports. In {format}, proportions stay proportions."
+            f"--percent is for tables, reports and plots. In {format}, proportions stay "
+            "proportions."
         )
     if percent and query.kind.has_exposure and query.measure != EFFICACY:
         raise InputError("For rates, --percent is for --measure efficacy: a rate is no proportion.")
@@ -58,6 +59,19 @@ def results_style(format: str, digits: str | int | None, percent: bool, query: Q
     if digits is None and percent and not is_ratio:
         decimals -= 2
     return Style(decimals, percent, is_ratio, query.per_arm, query.kind.has_exposure)
+
+
+def plot_style(digits: str | int | None, percent: bool, query: Query) -> Style:
+    """A plot prints its numbers as a report does."""
+    return results_style(REPORT_FORMATS[0], digits, percent, query)
+
+
+def style_of_index(style: Style, query: Query) -> Style:
+    """Return the style for one measure of a diagnostic test, given that of its proportions."""
+    if not query.measure.is_ratio:
+        return style
+    decimals = (style.digits or 0) + (2 if style.percent else 0)
+    return Style(max(decimals - 1, 2), of_ratio=True)
 
 
 def clear_of(names: Sequence[str], taken: Iterable[str]) -> list[str]:

@@ -9,7 +9,7 @@ from exactci.methods.base import P_VALUE_FLOOR
 from exactci.model.levels import percent
 from exactci.writing import wording
 from exactci.writing.cells import Style
-from exactci.writing.output import Writer
+from exactci.writing.output import Writer, style_of_index
 from exactci.writing.wording import Facts
 
 _SOURCES = {"table": "from a stored table", "computed": "computed now"}
@@ -19,6 +19,9 @@ _KINDS_OF_METHOD = {True: "Exact", False: "Approximate (coverage can fall below 
 def print_summary(heading: str, answers: Sequence[Answer], writer: Writer) -> None:
     """Print the answers of one or more methods for the same counts."""
     first = answers[0]
+    if first.query.index:
+        print(_accuracy_text(heading, answers, writer.style), file=writer.stream)
+        return
     style = writer.style
     facts = _arms(first, style)
     estimate = _spoken(style, "estimate", first.limits.estimate)
@@ -30,6 +33,22 @@ def print_summary(heading: str, answers: Sequence[Answer], writer: Writer) -> No
     print(wording.facts_text(heading, facts + _named_tests(first, style)), file=writer.stream)
     if len(answers) > 1:
         _print_methods(answers, writer)
+
+
+def _accuracy_text(heading: str, answers: Sequence[Answer], style: Style) -> str:
+    facts = []
+    for answer in answers:
+        query = answer.query
+        own = style_of_index(style, query)
+        estimate, lower, upper = (
+            _spoken(own, *each, answer.exact) for each in answer.limits._asdict().items()
+        )
+        method = query.method.name if answer.exact else f"{query.method.name} (approximate)"
+        value = f"{estimate} ({lower} to {upper}), {method}" if answer.is_defined else "undefined"
+        facts.append((query.title + wording.unit_phrase(query, own), value))
+    kind = "exact " if all(answer.exact for answer in answers) else ""
+    closing = f"Each has its {kind}{wording.interval_phrase(query.level, query.side)}."
+    return f"{wording.facts_text(heading, facts)}\n\n{closing} {wording.prevalence_note(query)}"
 
 
 def _spoken(style: Style, name: str, value: float, exact: bool = True) -> str:
@@ -56,7 +75,7 @@ def _interval(answer: Answer, style: Style) -> Facts:
     lower = _spoken(style, "lower", limits.lower, answer.exact)
     upper = _spoken(style, "upper", limits.upper, answer.exact)
     method = wording.method_phrase(query.method.name, answer.exact)
-    if answer.exact and query.kind.has_tables:
+    if answer.exact and answer.source and query.kind.has_tables:
         method += f", {_SOURCES[answer.source]}"
     if query.by_size:
         method += ", with weights by size"
@@ -64,6 +83,8 @@ def _interval(answer: Answer, style: Style) -> Facts:
         (wording.interval_phrase(query.level, query.side), f"{lower} to {upper}"),
         ("Method", method),
     ]
+    if wording.is_our_construction(query):
+        facts.append(("To cite it", wording.OUR_CONSTRUCTION))
     if query.method.tighter:
         facts.append(("Usually tighter", f"--method {query.method.tighter}, which is exact too"))
     if query.nnt:

@@ -16,6 +16,8 @@ from exactci.writing.cells import Style
 
 Facts = list[tuple[str, str]]  # labels and values
 
+OUR_CONSTRUCTION = "The paired risk ratio in Wang's order is exactci's own construction, not Wang's"
+
 
 def facts_text(heading: str, facts: Facts) -> str:
     width = max(len(label) for label, _ in facts)
@@ -25,6 +27,12 @@ def facts_text(heading: str, facts: Facts) -> str:
 def data_sentence(answer: Answer, arm_names: Sequence[str] = ("group 1", "group 2")) -> str:
     """Say the counts back, so that a wrong orientation shows."""
     kind, counts = answer.query.kind, answer.counts
+    if answer.query.index:
+        tp, fp, fn, tn = counts.values()
+        return (
+            f"Diagnostic test: it is positive in {tp} of {tp + fn} with the condition, and in {fp} "
+            f"of {fp + tn} without."
+        )
     if kind.is_paired:
         if answer.arms:
             agreeing = f"{counts['n11']} under both, {counts['n22']} under neither"
@@ -77,6 +85,15 @@ def per_phrase(query: Query) -> str:
     return "" if query.per is None else f" per {query.per:.12g}"
 
 
+def prevalence_note(query: Query) -> str:
+    if query.prevalence is None:
+        return "Predictive values are at the prevalence of these subjects."
+    return (
+        f"Predictive values are at a prevalence of {query.prevalence:.12g}, from the likelihood "
+        "ratios. Accuracy is that of these subjects."
+    )
+
+
 def arm_method(query: Query) -> str:
     return "garwood" if query.kind.has_exposure else "clopper-pearson"
 
@@ -84,6 +101,11 @@ def arm_method(query: Query) -> str:
 def method_phrase(name: str, exact: bool) -> str:
     kind = "exact" if exact else "approximate: coverage can fall below the level"
     return f"{name} ({kind})"
+
+
+def is_our_construction(query: Query) -> bool:
+    is_paired_ratio = query.kind.is_paired and query.measure.base.skips_double_failures
+    return is_paired_ratio and query.method.name.startswith("wang")
 
 
 def null_phrase(query: Query) -> str:

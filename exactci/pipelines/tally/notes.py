@@ -27,7 +27,8 @@ def direction_note(comparisons: Sequence[Comparison], recipe: Recipe, scoring: S
         counted = "success" if is_obvious or not successes else f"success ({some(successes)})"
     if recipe.options.diagnostic:
         test, truth = recipe.outcomes
-        return f"The test is {test}, and the truth is {truth}. Positive: {some(scoring.success_spellings) or 'none'}."
+        positives = some(scoring.success_spellings) or "none"
+        return f"The test is {test}, and the truth is {truth}. Positive: {positives}."
     quantity = "proportion" if recipe.exposure is None else "rate"
     if recipe.exposure is not None:
         counted += f" for each unit of {recipe.exposure}"

@@ -1,0 +1,35 @@
+"""`diagnostic`: the accuracy of one test."""
+
+from typing import Annotated
+
+from exactci.cli import options as o
+from exactci.cli.commands.queries import Display, run_query
+from exactci.inference.options import OF_DIAGNOSTIC, Options
+from exactci.model.diagnostic import DIAGNOSTIC
+from exactci.support.errors import InputError
+
+
+@o.options_of(Options, *OF_DIAGNOSTIC)
+def diagnostic(
+    counts: Annotated[
+        o.Words, o.argument("TP FP FN TN", "True and false positives, false and true negatives.")
+    ] = None,
+    *,
+    options: Options,
+    format: o.ReportFormat = "table",
+    digits: o.Digits = None,
+    percent: o.Percent = False,
+) -> None:
+    """Sensitivity, specificity, predictive values and likelihood ratios of one test.
+
+    In a case-control study, give --prevalence: the table's own predictive values are wrong there.
+    --method takes one name for the proportions, one for the ratios, or both.
+
+    \b
+    Examples:
+      exactci diagnostic 122 8 16 54
+      exactci diagnostic 122 8 16 54 --prevalence 0.1 --percent --format markdown
+    """
+    if counts is None or len(counts) != len(DIAGNOSTIC.names):
+        raise InputError(f"Give four counts, TP FP FN TN; got {len(counts or [])}.")
+    run_query(DIAGNOSTIC, counts, options, Display(format, digits, percent, plot=None))
