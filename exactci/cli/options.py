@@ -18,7 +18,14 @@ from exactci.support.options import declared, spread
 from exactci.support.progress import notify
 from exactci.writing.cells import Style
 from exactci.writing.output import DEFAULT_DIGITS as DEFAULT_DIGITS
-from exactci.writing.output import Writer, parse_digits, parse_format, results_style
+from exactci.writing.output import (
+    REPORT_FORMATS,
+    Writer,
+    parse_digits,
+    parse_format,
+    plot_style,
+    results_style,
+)
 
 Command = Callable[..., None]
 Words = list[str] | None
@@ -108,7 +115,7 @@ InputFile = Annotated[
 
 Format = Annotated[str, option("--format", "FORMAT", "table, json (one object a line) or csv.")]
 ReportFormat = Annotated[
-    str, option("--format", "FORMAT", "table, json or csv; or markdown or html, for a report.")
+    str, option("--format", "FORMAT", "table, json or csv; or markdown, html or rtf, for a report.")
 ]
 Digits = Annotated[
     Text,
@@ -137,10 +144,18 @@ def writer_for(format: str, digits: str | None = None, verbatim: bool = False) -
 
 
 def results_writer(
-    format: str, digits: str | None, percent: bool, query: Query, verbatim: bool = False
+    format: str,
+    digits: str | None,
+    percent: bool,
+    query: Query,
+    verbatim: bool = False,
+    is_drawn: bool = False,
 ) -> Writer:
     """Return the writer of a query's intervals, which can also be written as a report."""
     format = parse_format(format, reports=True)
+    if is_drawn and format not in ("table", *REPORT_FORMATS):
+        plot_style(digits, percent, query)  # only to check it before any work
+        percent = False
     return Writer(sys.stdout, format, results_style(format, digits, percent, query), verbatim)
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from exactci.inference.answers import Answer, Answers
-from exactci.inference.asking import make_queries
+from exactci.inference.asking import queries_for
 from exactci.inference.options import Options
 from exactci.inference.query import Query
 from exactci.inference.question import Question
@@ -52,6 +52,37 @@ class AnsweredBlock:
         for name, column in answers.computed_columns().items():
             self.results[name][rows] = column
 
+    @classmethod
+    def joined(cls, blocks: Sequence[Self]) -> Self:
+        first = blocks[0]
+        whole = cls(
+            {name: np.concatenate([b.results[name] for b in blocks]) for name in first.results}
+        )
+        whole.passed = [
+            Passed.joined(parts) for parts in zip(*(b.passed for b in blocks), strict=True)
+        ]
+        start = 0
+        for block in blocks:
+            whole.errors |= {start + row: error for row, error in block.errors.items()}
+            whole.parts += [_Part(start + rows, answers) for rows, answers in block.parts]
+            start += len(block)
+        return whole
+
+    def only(self, rows: Ints) -> Self:
+        """Return these rows, in this order."""
+        new_place = np.full(len(self), -1)
+        new_place[rows] = np.arange(len(rows))
+        return type(self)(
+            results={name: column[rows] for name, column in self.results.items()},
+            passed=[column.only(rows) for column in self.passed],
+            errors={
+                int(new_place[row]): error
+                for row, error in self.errors.items()
+                if new_place[row] >= 0
+            },
+            parts=[_Part(new_place[own], answers) for own, answers in self.parts],
+        )
+
     def answers(self) -> list[Answer | None]:
         by_row: dict[int, Answer] = {}
         for rows, answers in self.parts:
@@ -60,6 +91,8 @@ class AnsweredBlock:
 
 
 class Batch:
+    """The rows of a sheet, answered block by block."""
+
     def __init__(self, sheet: Sheet, roles: Roles, options: Options) -> None:
         self.sheet = sheet
         self.roles = roles
@@ -80,6 +113,10 @@ class Batch:
             varying.add("method")
         return varying
 
+    @property
+    def result_names(self) -> list[str]:
+        return list(_blank_results(self.defaults[0], 0))
+
     def __iter__(self) -> Iterator[AnsweredBlock]:
         """Yield at least one block, so that a file without rows still gives a header."""
         blocks = self.sheet.blocks(self.roles.positions, whole=True)
@@ -98,8 +135,7 @@ class Batch:
         return Listing(self.defaults[0], [header[i] for i in labelling], entries)
 
     def _make_queries(self, **overridden: Any) -> list[Query]:
-        layout = self.roles.layout
-        return make_queries(layout.kind, layout.has_margins, replace(self._options, **overridden))
+        return queries_for(self.roles.layout, replace(self._options, **overridden))
 
     def _parse_overrides(self, cells: tuple[str, ...]) -> Sequence[Query | str]:
         """Return the queries of a row with these options, or the error in them."""
@@ -181,7 +217,8 @@ class Batch:
         is_plain = query == self._joined.query
         if is_plain and (found := self._joined.look_up(counts)):
             answered.add(rows[found.is_known], found.answers)
-            rows, counts = rows[~found.is_known], _rows_of(counts, ~found.is_known)
+            rows = rows[~found.is_known]
+            counts = _rows_of(counts, ~found.is_known)
         if len(rows) == 0:
             return {}
         try:
@@ -205,5 +242,5 @@ def _blank_results(query: Query, size: int) -> dict[str, np.ndarray]:
     numbers = set(query.answer_names()) - {"source", "reject"}
     names = ["design", *query.settings(), *query.answer_names(), "error"]
     results = {name: np.full(size, np.nan if name in numbers else None) for name in names}
-    results["design"].fill(query.kind.name)
+    results["design"].fill(query.design_name)
     return results

@@ -19,6 +19,7 @@ class Listing(NamedTuple):
     query: Query  # what the rows share; their method, level and side may differ from it
     label_names: Sequence[str]
     entries: Sequence[Entry]
+    notes: Sequence[str] = ()  # on which rows are listed
 
     @property
     def answers(self) -> list[Answer]:

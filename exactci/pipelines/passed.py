@@ -18,6 +18,16 @@ class Passed(NamedTuple):
     cells: Sequence[str]
     numbers: np.ndarray | None = None  # of a column of counts; negative where a cell holds none
 
+    @staticmethod
+    def joined(parts: Sequence["Passed"]) -> "Passed":
+        numbers = [part.numbers for part in parts if part.numbers is not None]
+        cells = [cell for part in parts for cell in part.cells]
+        return Passed(parts[0].name, cells, np.concatenate(numbers) if numbers else None)
+
+    def only(self, rows: np.ndarray) -> "Passed":
+        numbers = None if self.numbers is None else self.numbers[rows]
+        return Passed(self.name, [self.cells[row] for row in rows.tolist()], numbers)
+
 
 def unguarded(cell: str) -> str:
     """Remove the apostrophe that our CSV puts before text that looks like a formula."""

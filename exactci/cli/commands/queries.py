@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple
 
 from exactci.cli import options as o
 from exactci.inference.answers import Answers
-from exactci.inference.asking import answerable, make_queries
+from exactci.inference.asking import answerable, queries_for
 from exactci.inference.given_counts import checked_counts
 from exactci.inference.options import OF_ONE_ARM, OF_TWO_GROUPS, Options
 from exactci.inference.question import Question
@@ -14,7 +14,7 @@ from exactci.model.layouts import Layout, layout_for
 from exactci.pipelines.listing import Entry, Listing
 from exactci.support.errors import InputError
 from exactci.writing import wording
-from exactci.writing.output import REPORT_FORMATS, Writer
+from exactci.writing.output import REPORT_FORMATS, Writer, plot_style
 from exactci.writing.summaries import print_summary
 
 
@@ -43,8 +43,10 @@ def run_query(
     figure = o.figure_from(display.plot)
     options = o.with_order(options)
     counts = checked_counts(layout, given).columns
-    queries = make_queries(layout.kind, layout.has_margins, options)
-    writer = o.results_writer(display.format, display.digits, display.percent, queries[0])
+    queries = queries_for(layout, options)
+    writer = o.results_writer(
+        display.format, display.digits, display.percent, queries[0], is_drawn=figure is not None
+    )
     queries = answerable(queries, options, lambda query: Question(layout, counts, query).checked())
     store = options.store()
     every = [Question(layout, counts, query).answer(store) for query in queries]
@@ -62,14 +64,15 @@ def run_query(
     if writer.format != "table":
         o.point_to_tighter(queries[0], options)
     if figure:
-        _draw(figure, heading, listing)
+        _draw(figure, heading, listing, display)
 
 
-def _draw(path: Path, heading: str, listing: Listing) -> None:
+def _draw(path: Path, heading: str, listing: Listing, display: Display) -> None:
     from exactci.writing.documents import methods_figure
     from exactci.writing.plots.canvas import save_figure
 
-    save_figure(methods_figure(heading, listing), path)
+    style = plot_style(display.digits, display.percent, listing.query)
+    save_figure(methods_figure(heading, listing, style), path)
 
 
 def _query_command(

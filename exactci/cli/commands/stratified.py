@@ -15,7 +15,7 @@ from exactci.reading.source import Source, open_sheet
 from exactci.support.options import listed
 from exactci.support.phrases import plural
 from exactci.writing.documents import report_text, strata_figure
-from exactci.writing.output import REPORT_FORMATS, parse_format
+from exactci.writing.output import REPORT_FORMATS, parse_format, plot_style
 from exactci.writing.plots.canvas import save_figure
 from exactci.writing.strata_table import print_strata
 
@@ -57,11 +57,13 @@ def stratified(
     with open_sheet(Source(file, encoding, sheet), rule.is_header, rule.is_data) as opened:
         roles = rule.roles(opened)
         queries = make_queries(stratified_design(roles.layout), True, options)
-        writer = o.results_writer(format, digits, percent, queries[0], verbatim)
+        writer = o.results_writer(
+            format, digits, percent, queries[0], verbatim, is_drawn=bool(figure)
+        )
         names, groups = read_strata(opened, roles, grouping, drops_missing(options))
     summaries = Summaries(names, groups, queries, options.store())
     if figure:
-        save_figure(strata_figure(summaries), figure)
+        save_figure(strata_figure(summaries, plot_style(digits, percent, queries[0])), figure)
     with redirected(writer, output) as writer:
         if writer.format in REPORT_FORMATS:
             writer.stream.write(report_text(summaries.listing(), writer.format, writer.style))
