@@ -5,14 +5,14 @@ from functools import partial
 from typing import NamedTuple
 
 from exactci.inference.answers import Answer
-from exactci.methods.named_test import NamedTest
 from exactci.model.levels import percent
 from exactci.pipelines.listing import Listing
-from exactci.pipelines.passed import ARM_COLUMNS
 from exactci.writing import report_cells as cells
 from exactci.writing import wording
 from exactci.writing.cells import Style
-from exactci.writing.report_notes import UNNAMED_ARMS, Shared, footnotes, the_only
+from exactci.writing.output import style_of_index
+from exactci.writing.report_lines import Line, lines_of
+from exactci.writing.report_notes import Shared, footnotes, test_heading
 
 
 class Column(NamedTuple):
@@ -34,39 +34,51 @@ class _Field(NamedTuple):
     cell: Callable[[Answer], str]
     is_text: bool = False
 
-    def column(self, answers: Sequence[Answer | None]) -> Column:
-        return Column(
-            self.name, [self.cell(each) if each else "" for each in answers], self.is_text
-        )
+    def column(self, answers: Sequence[Answer | None], prefix: str = "") -> Column:
+        texts = [self.cell(answer) if answer else "" for answer in answers]
+        return Column(prefix + self.name, texts, self.is_text)
 
 
 def make_report(listing: Listing, style: Style) -> Report:
-    query, shared = listing.query, Shared.of(listing.answers)
-    columns, arm_names = _label_columns(listing)
+    """Lay out the labels, each arm's counts, the control's counts, and then the comparisons."""
+    query = listing.query
+    shared = Shared.of(listing.answers)
     fields = _Fields(listing, shared, style)
-    answers = [entry.answer for entry in listing.entries]
-    columns += [
-        each.column(answers) for each in (*fields.of_counts(arm_names), *fields.of_results())
+    label_names, first_arms, second_arm, lines = lines_of(listing)
+    columns = [
+        Column(name, [line.labels[i] for line in lines], is_text=True)
+        for i, name in enumerate(label_names)
     ]
-    if None in answers:
-        columns.append(Column("Note", [entry.error or "" for entry in listing.entries], True))
-    title = query.title + wording.unit_phrase(query, style)
-    return Report(title, columns, footnotes(listing, shared, arm_names))
+    by_arm = {arm: [_answer_for(line, [arm]) for line in lines] for arm in first_arms}
+    of_any_arm = [_answer_for(line, first_arms) for line in lines]
+    if query.index:
+        columns += [field.column(of_any_arm) for field in fields.of_accuracy()]
+    elif len(first_arms) == 1:
+        counts = fields.of_counts([*first_arms, second_arm])
+        columns += [field.column(of_any_arm) for field in (*counts, *fields.of_results())]
+    else:
+        for arm, answers in by_arm.items():
+            columns += [field.column(answers) for field in fields.of_arm(0, arm)]
+        columns += [field.column(of_any_arm) for field in fields.of_arm(1, second_arm)]
+        for arm, answers in by_arm.items():
+            compared = (*fields.of_strata(), *fields.of_results())
+            columns += [field.column(answers, f"{arm} vs {second_arm}: ") for field in compared]
+    if any(entry.error for entry in listing.entries):
+        errors = [
+            " ".join(filter(None, (e.error for e in line.entries.values()))) for line in lines
+        ]
+        columns.append(Column("Note", errors, is_text=True))
+    title = (
+        "Diagnostic accuracy" if query.index else query.title + wording.unit_phrase(query, style)
+    )
+    first_arm = first_arms[0] if len(first_arms) == 1 else "each arm"
+    return Report(title, columns, footnotes(listing, shared, [first_arm, second_arm]))
 
 
-def _label_columns(listing: Listing) -> tuple[list[Column], list[str]]:
-    """Return the label columns and the arms' names. An arm that never changes heads its counts."""
-    columns, arm_names = [], list(UNNAMED_ARMS)
-    for position, name in enumerate(listing.label_names):
-        labels = [entry.labels[position] for entry in listing.entries]
-        if name.lower() in ARM_COLUMNS:
-            arm = ARM_COLUMNS.index(name.lower())
-            if only := the_only(labels):
-                arm_names[arm] = only
-                continue
-            name = arm_names[arm]
-        columns.append(Column(name, labels, is_text=True))
-    return columns, arm_names
+def _answer_for(line: Line, arms: Sequence[str]) -> Answer | None:
+    """Return the answer of the first of these arms that has one."""
+    answers = (line.entries[arm].answer for arm in arms if arm in line.entries)
+    return next(filter(None, answers), None)
 
 
 class _Fields:
@@ -79,28 +91,33 @@ class _Fields:
         self._style = style
         self._ci = f"{percent(shared.level)} CI" if shared.level else "CI"
 
+    def of_strata(self) -> Iterator[_Field]:
+        if self._first and self._first.strata:
+            yield _Field("Strata", lambda answer: str(answer.strata))
+
     def of_counts(self, arm_names: Sequence[str]) -> Iterator[_Field]:
         if self._first is None:
             return
-        if self._first.strata:
-            yield _Field("Strata", lambda answer: str(answer.strata))
+        yield from self.of_strata()
         if self._query.kind.groups == 1:
-            yield _Field("n/N (%)", partial(self._arm_cell, 0))
+            yield _Field(cells.arm_heading(self._query), partial(cells.arm_cell, arm=0))
         elif self._first.arms:
             for arm, name in enumerate(arm_names):
                 yield from self.of_arm(arm, name)
         else:
+            first, second = arm_names
             yield _Field("Pairs", lambda answer: str(wording.pair_count(answer)))
-            yield _Field(f"Only {arm_names[0]}", lambda answer: str(answer.counts["n12"]))
-            yield _Field(f"Only {arm_names[1]}", lambda answer: str(answer.counts["n21"]))
+            yield _Field(f"Only {first}", lambda answer: str(answer.counts["n12"]))
+            yield _Field(f"Only {second}", lambda answer: str(answer.counts["n21"]))
 
     def of_arm(self, arm: int, name: str) -> Iterator[_Field]:
-        yield _Field(f"{name}, n/N (%)", partial(self._arm_cell, arm))
+        yield _Field(f"{name}, {cells.arm_heading(self._query)}", partial(cells.arm_cell, arm=arm))
         if self._query.per_arm:
-            yield _Field(f"{name}, {self._ci} (%)", partial(self._arm_interval_cell, arm))
+            unit = "" if self._query.kind.has_exposure else " (%)"
+            yield _Field(f"{name}, {self._ci}{unit}", partial(self._arm_interval_cell, arm))
 
     def of_results(self) -> Iterator[_Field]:
-        query, style, shared = self._query, self._style, self._shared
+        query, style = self._query, self._style
         title = query.title + wording.unit_phrase(query, style)
         yield _Field(f"{title} ({self._ci})", partial(cells.estimate_cell, style=style))
         if query.nnt:
@@ -108,14 +125,31 @@ class _Fields:
         if query.has_test:
             yield _Field("p-value", _p_value_cell)
         for test in query.tests:
-            yield _Field(f"p ({test.name})", partial(_named_test_cell, test))
-        if self._first and not (shared.level and shared.side):
-            yield _Field("Interval", _interval_cell, is_text=True)
-        if self._first and not shared.method:
-            yield _Field("Method", lambda answer: answer.query.method.name, is_text=True)
+            yield _Field(test_heading(test), partial(cells.named_test_cell, test))
+        yield from self._of_settings()
 
-    def _arm_cell(self, arm: int, answer: Answer) -> str:
-        return cells.proportion_cell(answer.arms[arm])
+    def of_accuracy(self) -> Iterator[_Field]:
+        def title(answer: Answer) -> str:
+            return answer.query.title + wording.unit_phrase(answer.query, self._style)
+
+        def fraction(answer: Answer) -> str:
+            first, *others = answer.arms
+            return "" if others else f"{first.events}/{first.size}"
+
+        def estimate(answer: Answer) -> str:
+            return cells.estimate_cell(answer, style_of_index(self._style, answer.query))
+
+        yield _Field("Measure", title, is_text=True)
+        yield _Field("n/N", fraction)
+        yield _Field(f"Estimate ({self._ci})", estimate)
+        yield from self._of_settings()
+
+    def _of_settings(self) -> Iterator[_Field]:
+        """Yield the settings that differ between the rows."""
+        if self._first and not (self._shared.level and self._shared.side):
+            yield _Field("Interval", _interval_cell, is_text=True)
+        if self._first and not self._shared.method:
+            yield _Field("Method", lambda answer: answer.query.method.name, is_text=True)
 
     def _arm_interval_cell(self, arm: int, answer: Answer) -> str:
         return cells.arm_interval_cell(answer.arm_limits[arm], self._style)
@@ -124,10 +158,6 @@ class _Fields:
 def _p_value_cell(answer: Answer) -> str:
     assert answer.decision
     return cells.p_cell(answer.decision.p_value, answer.query.level)
-
-
-def _named_test_cell(test: NamedTest, answer: Answer) -> str:
-    return cells.p_cell(answer.named_p_values[test], answer.query.level)
 
 
 def _interval_cell(answer: Answer) -> str:

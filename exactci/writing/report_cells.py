@@ -5,17 +5,40 @@ from dataclasses import replace
 
 from exactci.inference.answers import Answer, number_needed_to_treat
 from exactci.inference.limits import Limits
+from exactci.inference.query import Query
+from exactci.methods.named_test import NamedTest
 from exactci.model.counts import Arm
 from exactci.writing import wording
 from exactci.writing.cells import Style
 
 NOT_ESTIMABLE = "NE"
+# Beside a p-value that decides otherwise than the interval does.
+DISAGREES = "†"
 _P_DECIMALS = 4
+_SIGNIFICANT = Style(digits=2, of_ratio=True)
+
+
+def arm_cell(answer: Answer, arm: int) -> str:
+    own = answer.arms[arm]
+    if not answer.query.kind.has_exposure:
+        return proportion_cell(own)
+    rate = own.events / own.size * (answer.query.per or 1)
+    return f"{own.events}/{own.size:.10g} ({_SIGNIFICANT.text('estimate', rate) if rate else 0})"
+
+
+def arm_heading(query: Query) -> str:
+    return (
+        f"events/exposure (rate{wording.per_phrase(query)})"
+        if query.kind.has_exposure
+        else "n/N (%)"
+    )
 
 
 def proportion_cell(arm: Arm) -> str:
     """Write x/n (%). Halves round up, as in SAS. Only none is 0%, and only all is 100%."""
     x, n = arm
+    if n == 0:
+        return "0/0"
     tenths = (2000 * x + n) // (2 * n)
     shown = str(tenths / 10)
     if tenths == 0 and x > 0:
@@ -26,7 +49,10 @@ def proportion_cell(arm: Arm) -> str:
 
 
 def arm_interval_cell(limits: Limits, style: Style) -> str:
-    """Write one group's own interval, in percent."""
+    """Write one group's own interval: in percent or, for a rate, to significant digits."""
+    if style.of_rates:
+        lower = _SIGNIFICANT.text("lower", float(limits.lower))
+        return f"{lower} to {_SIGNIFICANT.text('upper', float(limits.upper))}"
     digits = style.digits if style.percent and not style.of_ratio else 1
     style = replace(style, percent=True, digits=digits)
     return f"{style.text('p1_lower', limits.lower)} to {style.text('p1_upper', limits.upper)}"
@@ -40,6 +66,8 @@ def _number(name: str, value: float, exact: bool, style: Style) -> str:
 
 
 def estimate_cell(answer: Answer, style: Style) -> str:
+    if not answer.is_defined:
+        return NOT_ESTIMABLE
     estimate, lower, upper = (
         _number(name, value, answer.exact, style) for name, value in answer.limits._asdict().items()
     )
@@ -50,6 +78,22 @@ def nnt_cell(answer: Answer, style: Style) -> str:
     style = replace(style, digits=1)
     estimate = _number("nnt", number_needed_to_treat(answer.limits).estimate, answer.exact, style)
     return f"{estimate} ({wording.nnt_phrase(answer, style, '∞')})"
+
+
+def named_test_cell(test: NamedTest, answer: Answer) -> str:
+    value = answer.named_p_values[test]
+    if test.is_criterion:
+        return f"{math.floor(round(10 * value, 9)) / 10:.1f}"
+    return p_cell(value, answer.query.level) + (DISAGREES if disagrees(test, answer) else "")
+
+
+def disagrees(test: NamedTest, answer: Answer) -> bool:
+    """Tell whether only one of a named test and the interval finds an effect."""
+    query, limits = answer.query, answer.limits
+    if test.greater is None:  # it tests something else
+        return False
+    excludes_null = limits.lower > query.measure.null or limits.upper < query.measure.null
+    return excludes_null != (answer.named_p_values[test] <= round(1 - query.level, 15))
 
 
 def p_cell(p_value: float, level: float) -> str:

@@ -8,10 +8,11 @@ from typing import NamedTuple, Self, TypeVar
 from exactci import __version__
 from exactci.inference.answers import Answer
 from exactci.inference.query import Query
+from exactci.methods.named_test import NamedTest
 from exactci.model.levels import Side
 from exactci.pipelines.listing import Listing
 from exactci.writing import wording
-from exactci.writing.report_cells import NOT_ESTIMABLE
+from exactci.writing.report_cells import DISAGREES, NOT_ESTIMABLE, disagrees
 
 Value = TypeVar("Value", bound=Hashable)
 
@@ -49,22 +50,32 @@ def footnotes(listing: Listing, shared: Shared, arm_names: Sequence[str]) -> lis
         level=shared.level or listing.query.level,
         side=shared.side or listing.query.side,
     )
-    notes = [_measure_note(query, arm_names)]
+    notes = [wording.prevalence_note(query) if query.index else _measure_note(query, arm_names)]
+    notes += listing.notes
     if answers:
         notes.append(_interval_note(query, shared, answers))
     if query.per_arm:
-        notes.append("Each group's CI: two-sided, by clopper-pearson (exact).")
+        notes.append(f"Each group's CI: two-sided, by {wording.arm_method(query)} (exact).")
     if query.nnt:
         notes.append(
             "NNT: number needed to treat, 1/(p1 - p2). It is negative where p2 is the greater."
         )
     if answers:
         notes += _test_notes(query, shared)
+    if any(disagrees(test, answer) for answer in answers for test in query.tests):
+        notes.append(
+            f"{DISAGREES} The test and the CI are different procedures, and here only one of them "
+            "excludes no effect."
+        )
     if any(map(_has_undefined_number, answers)):
         notes.append(f"{NOT_ESTIMABLE}: not estimable.")
     if any(answer.exact for answer in answers):
         notes.append("Exact limits are rounded outward.")
     return [*notes, f"Computed with exactci {__version__}."]
+
+
+def test_heading(test: NamedTest) -> str:
+    return test.name.title() if test.is_criterion else f"p ({test.name})"
 
 
 def _measure_note(query: Query, arm_names: Sequence[str]) -> str:
@@ -83,7 +94,10 @@ def _interval_note(query: Query, shared: Shared, answers: Sequence[Answer]) -> s
         interval = wording.interval_phrase(query.level, query.side).replace("interval", interval)
     methods = dict.fromkeys(wording.method_phrase(a.query.method.name, a.exact) for a in answers)
     weights = ", with weights by size" if query.by_size else ""
-    return f"CI: {interval}, by {', '.join(methods)}{weights}."
+    note = f"CI: {interval}, by {', '.join(methods)}{weights}."
+    if any(wording.is_our_construction(answer.query) for answer in answers):
+        note += f" {wording.OUR_CONSTRUCTION}."
+    return note
 
 
 def _test_notes(query: Query, shared: Shared) -> Iterator[str]:
@@ -94,7 +108,7 @@ def _test_notes(query: Query, shared: Shared) -> Iterator[str]:
         yield f"p-value: of the null hypothesis {null}, by the method of the CI."
     for test in query.tests:
         how = wording.test_phrase(test, query) if shared.side else "on each row's side"
-        yield f"p ({test.name}): {test.title} ({how})."
+        yield f"{test_heading(test)}: {test.title} ({how})."
 
 
 def _has_undefined_number(answer: Answer) -> bool:
