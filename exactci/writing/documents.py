@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
+from exactci.inference.accuracy import Diagnostic
 from exactci.inference.results import Interval, answers_of
 from exactci.pipelines.listing import Entry, Listing
 from exactci.pipelines.stratified import Summaries
@@ -12,21 +13,29 @@ from exactci.support.phrases import either
 from exactci.writing import wording
 from exactci.writing.cells import Style
 from exactci.writing.markup import as_html, as_markdown
-from exactci.writing.output import REPORT_FORMATS, results_style
-from exactci.writing.plots.forest import ForestRow, check_forest_size, forest_plot, forest_rows
+from exactci.writing.output import REPORT_FORMATS, plot_style, results_style
+from exactci.writing.plots.forest import (
+    NO_COMMON_AXIS,
+    ForestRow,
+    check_forest_size,
+    forest_plot,
+    forest_rows,
+)
 from exactci.writing.report import make_report
+from exactci.writing.report_lines import one_line_each
 from exactci.writing.report_notes import Shared
+from exactci.writing.rtf import as_rtf
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Labels: TypeAlias = str | Iterable[object] | Mapping[str, Iterable[object]]
 
-_MARKUPS = {"markdown": as_markdown, "html": as_html}
+_MARKUPS = {"markdown": as_markdown, "html": as_html, "rtf": as_rtf}
 
 
 def report(
-    result: Interval | Sequence[Interval],
+    result: Interval | Sequence[Interval] | Diagnostic,
     *,
     format: str = "markdown",
     labels: Labels | None = None,
@@ -37,10 +46,10 @@ def report(
 
     Parameters
     ----------
-    result : Interval or list of Interval
+    result : Interval, list of Interval, or Diagnostic
         What a query returned. Several results must have the same design, measure and tests.
     format : str
-        "markdown" or "html".
+        "markdown", "html" or "rtf".
     labels : list, pandas column, dict of columns or frame, optional
         A label for each row. The `groups` of a `Tally` fit, and name the arms too.
     digits : int, optional
@@ -66,7 +75,13 @@ def report(
     return report_text(listing, format, results_style(format, digits, percent, listing.query))
 
 
-def forest(result: Interval | Sequence[Interval], *, labels: Labels | None = None) -> "Figure":
+def forest(
+    result: Interval | Sequence[Interval],
+    *,
+    labels: Labels | None = None,
+    digits: int | None = None,
+    percent: bool = False,
+) -> "Figure":
     """Draw results as a forest plot.
 
     Parameters
@@ -75,6 +90,10 @@ def forest(result: Interval | Sequence[Interval], *, labels: Labels | None = Non
         What a query returned, with at most 200 rows.
     labels : list, pandas column, dict of columns or frame, optional
         A label for each row, as in `report`.
+    digits : int, optional
+        The decimals of the intervals that are printed beside the rows.
+    percent : bool
+        Show differences in percentage points.
 
     Returns
     -------
@@ -88,29 +107,34 @@ def forest(result: Interval | Sequence[Interval], *, labels: Labels | None = Non
     >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
     ['Headache', 'Rash']
     """
-    return listing_figure(_listing_of(result, labels))
+    if isinstance(result, Diagnostic):
+        raise InputError(f"{NO_COMMON_AXIS} Plot one of them, such as result.sensitivity.")
+    listing = _listing_of(result, labels)
+    return listing_figure(listing, plot_style(digits, percent, listing.query))
 
 
 def report_text(listing: Listing, format: str, style: Style) -> str:
     return _MARKUPS[format](make_report(listing, style))
 
 
-def listing_figure(listing: Listing) -> "Figure":
+def listing_figure(listing: Listing, style: Style) -> "Figure":
     query = listing.query
-    title = shared_phrase(query.kind.name, Shared.of(listing.answers), query.method.exact)
-    return forest_plot(f"{query.title} {query.symbol}, {title}", query, forest_rows(listing))
+    title = shared_phrase(query.design_name, Shared.of(listing.answers), query.method.exact)
+    lines = one_line_each(listing)
+    arm_names = [*lines.first_arms, lines.second_arm]
+    return forest_plot(f"{query.title}, {title}", query, forest_rows(listing), style, arm_names)
 
 
-def methods_figure(heading: str, listing: Listing) -> "Figure":
+def methods_figure(heading: str, listing: Listing, style: Style) -> "Figure":
     """Draw the answers of one or more methods for the same counts."""
     query = listing.query
     rows = [ForestRow(answer.query.method.name, answer) for answer in listing.answers]
     return forest_plot(
-        f"{heading}\n{wording.interval_phrase(query.level, query.side)}", query, rows
+        f"{heading}\n{wording.interval_phrase(query.level, query.side)}", query, rows, style
     )
 
 
-def strata_figure(summaries: Summaries) -> "Figure":
+def strata_figure(summaries: Summaries, style: Style) -> "Figure":
     """Draw each stratum by itself, and then the summaries of its group."""
     groups = [of_group[0].group for of_group in summaries.by_group]
     check_forest_size(sum(len(group.strata) for group in groups) + len(summaries.every))
@@ -125,7 +149,8 @@ def strata_figure(summaries: Summaries) -> "Figure":
     query = summaries.query
     interval = wording.interval_phrase(query.level, query.side)
     title = f"{interval}s; each stratum by {summaries.stratum_query.method.name}"
-    return forest_plot(title, query, rows)
+    lines = one_line_each(summaries.listing())
+    return forest_plot(title, query, rows, style, [*lines.first_arms, lines.second_arm])
 
 
 def shared_phrase(design: str, shared: Shared, exact: bool) -> str:
@@ -138,17 +163,32 @@ def shared_phrase(design: str, shared: Shared, exact: bool) -> str:
     return ", ".join(parts)
 
 
-def _listing_of(result: Interval | Sequence[Interval], labels: Labels | None) -> Listing:
-    results = result if isinstance(result, Sequence) else [result]
-    parts = [answers_of(each) for each in results]
-    shapes = {
-        (query.kind, query.measure, query.null, query.equivalence, tuple(query.answer_names()))
-        for query in (part.query for part in parts)
-    }
-    if len(shapes) != 1:
-        raise InputError("Give results that have the same design, measure and tests.")
-    answers = [answer for part in parts for answer in part]
+def _listing_of(
+    result: Interval | Sequence[Interval] | Diagnostic, labels: Labels | None
+) -> Listing:
     columns = _label_columns(labels)
+    if isinstance(result, Diagnostic):  # each table has a row for each measure
+        parts = [answers_of(interval) for interval in result]
+        answers = [answer for of_table in zip(*parts, strict=True) for answer in of_table]
+        columns = {name: [cell for cell in cells for _ in parts] for name, cells in columns.items()}
+    else:
+        parts = [
+            answers_of(each) for each in (result if isinstance(result, Sequence) else [result])
+        ]
+        shapes = {
+            (
+                query.kind,
+                query.measure,
+                query.null,
+                query.equivalence,
+                query.per,
+                *query.answer_names(),
+            )
+            for query in (part.query for part in parts)
+        }
+        if len(shapes) != 1:
+            raise InputError("Give results that have the same design, measure and tests.")
+        answers = [answer for part in parts for answer in part]
     for name, cells in columns.items():
         if len(cells) != len(answers):
             which = f" in {name!r}" if name else ""
