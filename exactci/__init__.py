@@ -23,7 +23,8 @@ if TYPE_CHECKING:
     )
     from exactci.inference.strata import stratified
     from exactci.pipelines.tally.result import Tally, tally
-    from exactci.studies.coverage import Coverage, coverage
+    from exactci.studies.coverage import coverage
+    from exactci.studies.coverage_sums import Coverage
     from exactci.studies.doses import MinimumDose, min_dose
     from exactci.studies.power import Power, power
     from exactci.studies.sample_size import SampleSize, sample_size
@@ -80,7 +81,8 @@ _HOMES = {
     ),
     "inference.strata": ("stratified",),
     "pipelines.tally.result": ("Tally", "tally"),
-    "studies.coverage": ("Coverage", "coverage"),
+    "studies.coverage": ("coverage",),
+    "studies.coverage_sums": ("Coverage",),
     "studies.doses": ("MinimumDose", "min_dose"),
     "studies.power": ("Power", "power"),
     "studies.sample_size": ("SampleSize", "sample_size"),

@@ -107,7 +107,8 @@ Text = str | None
 FILE_HELP = "CSV, Excel, SAS, Stata, SPSS, Parquet or JSON lines. Default: standard input."
 
 DesignName = Annotated[str, argument("DESIGN", "paired or independent.")]
-Sizes = Annotated[list[str] | None, argument("SIZES", "N if paired, N1 N2 if independent.")]
+PlannedName = Annotated[str, argument("DESIGN", "paired, independent or single.")]
+Sizes = Annotated[list[str] | None, argument("SIZES", "N1 N2 if independent, and else N.")]
 InputFile = Annotated[
     str,
     typer.Argument(metavar="FILE", help=FILE_HELP, show_default=False),

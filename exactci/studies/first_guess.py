@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactci.inference.hypotheses import alternatives
+from exactci.studies.outcomes import contrast_of
 from exactci.studies.plans import Plan
 from exactci.support.arrays import Numbers
 from exactci.support.errors import InputError
@@ -50,7 +51,11 @@ def normal_size(plan: Plan, ratio: float, power: float) -> int:
     sides = []
     for claim in alternatives(query):
         null = query.measure.to_base(claim.value)
-        excess = _of_pairs(plan, null) if plan.kind.is_paired else _of_arms(plan, ratio, null)
+        if plan.kind.groups == 1:
+            p = plan.at.first
+            excess = _Excess(p - null, p * (1 - p))
+        else:
+            excess = _of_pairs(plan, null) if plan.kind.is_paired else _of_arms(plan, ratio, null)
         sides.append(excess._replace(mean=-excess.mean) if claim.is_mirrored else excess)
 
     def reaches(n: int) -> bool:
@@ -67,7 +72,7 @@ def normal_size(plan: Plan, ratio: float, power: float) -> int:
 def _of_pairs(plan: Plan, null: float) -> _Excess:
     # A pair is of the kind 12, or 21, or agrees and is counted, or is left out.
     n12, n21, counted = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [1, 1, 1, 0]])
-    numerator, denominator = plan.measure.pair_terms(n12, n21, counted)
+    numerator, denominator = contrast_of(plan.query).pair_terms(n12, n21, counted)
     values = numerator - null * denominator
     p12, p21 = plan.at.first, plan.at.second
     share = plan.at.counted_share(plan.measure)
@@ -79,7 +84,7 @@ def _of_pairs(plan: Plan, null: float) -> _Excess:
 
 def _of_arms(plan: Plan, ratio: float, null: float) -> _Excess:
     def excess(p1: float, p2: float) -> Numbers:
-        numerator, denominator = plan.measure.arm_terms(p1, p2, 1, 1)
+        numerator, denominator = contrast_of(plan.query).arm_terms(p1, p2, 1, 1)
         return numerator - null * denominator
 
     p1, p2 = plan.at.first, plan.at.second

@@ -9,8 +9,8 @@ import numpy as np
 from exactci.inference.query import Query
 from exactci.methods.base import Method
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign, binomial_masses
-from exactci.model.measures import Contrast
+from exactci.model.designs import GridDesign, PlannedDesign, Single, binomial_masses
+from exactci.model.measures import Contrast, Measure
 from exactci.model.numbers import number
 from exactci.support.arrays import Floats, Ints
 from exactci.support.errors import InputError
@@ -19,35 +19,37 @@ from exactci.support.errors import InputError
 _MOST_PAIRS_IN_CELLS = 300
 _ROUNDING = 1e-12
 # Together, the outcomes that are less likely than this hold under 1e-12.
-_UNLIKELY = 1e-17
+UNLIKELY = 1e-17
 
 
 class Parameters(NamedTuple):
     """The true probabilities of a study."""
 
-    first: float  # p12 or p1
-    second: float  # p21 or p2
+    first: float  # p12, p1 or p
+    second: float = math.nan  # p21 or p2
     p11: float | None = None  # matters only to the four-cell methods and the paired ratio
 
     @property
     def given(self) -> tuple[float, ...]:
-        return tuple(p for p in self if p is not None)
+        return tuple(p for p in self if p is not None and not math.isnan(p))
 
-    def theta(self, kind: type[GridDesign], measure: Contrast) -> float:
+    def theta(self, kind: type[PlannedDesign], measure: Measure) -> float:
         """Return the true θ, rounded so that 0.3 - 0.1 is the 0.2 that a user would test."""
+        if not isinstance(measure, Contrast):
+            return self.first
         if kind.is_paired:
             theta = measure.of_pairs(self.first, self.second, self.counted_share(measure))
         else:
             theta = measure.of_arms(self.first, self.second, 1, 1)
         return float(f"{theta:.14g}") if measure.is_ratio else round(float(theta), 15)
 
-    def counted_share(self, measure: Contrast) -> float:
+    def counted_share(self, measure: Measure) -> float:
         """Return the chance that a pair is in the measure's sample space."""
         if measure.skips_double_failures and self.p11 is not None:
             return min(sum(self.given), 1.0)
         return 1.0
 
-    def among_counted(self, measure: Contrast) -> "Parameters":
+    def among_counted(self, measure: Measure) -> "Parameters":
         share = self.counted_share(measure)
         return self if share == 1 else Parameters(self.first / share, self.second / share)
 
@@ -57,12 +59,15 @@ class Outcomes(NamedTuple):
     probabilities: Floats
 
 
-def checked_parameters(kind: type[GridDesign], given: Sequence[object], query: Query) -> Parameters:
+def checked_parameters(
+    kind: type[PlannedDesign], given: Sequence[object], query: Query
+) -> Parameters:
+    """Check the probabilities, which are given in the order of the design's `parameter_names`."""
     names = kind.parameter_names
-    if not 2 <= len(given) <= len(names) or None in given[:2]:
-        raise InputError(
-            f"The {kind.name} design needs the probabilities {' and '.join(names[:2])}."
-        )
+    needed = names[:2]
+    if not len(needed) <= len(given) <= len(names) or None in given[:2]:
+        noun = "probability" if len(needed) == 1 else "probabilities"
+        raise InputError(f"The {kind.name} design needs the {noun} {' and '.join(needed)}.")
     values = {name: number(name, p) for name, p in zip(names, given, strict=False) if p is not None}
     for name, p in values.items():
         if not 0 <= p <= 1:
@@ -77,7 +82,7 @@ def checked_parameters(kind: type[GridDesign], given: Sequence[object], query: Q
             f"{query.method.name} uses all four cells, so it also needs the probability p11."
         )
     at = Parameters(*values.values())
-    measure = contrast_of(query)
+    measure = query.measure.base
     if math.isnan(at.theta(kind, measure)):
         raise InputError(f"At these probabilities the {measure.noun} is 0/0, and has no value.")
     return at
@@ -88,17 +93,23 @@ def contrast_of(query: Query) -> Contrast:
     return query.measure.base
 
 
-def check_cell_count(design: GridDesign, method: Method) -> None:
+def check_cell_count(design: PlannedDesign, method: Method) -> None:
     if method.needs_cells and design.subjects > _MOST_PAIRS_IN_CELLS:
         raise InputError(f"Studies of {method.name} are limited to {_MOST_PAIRS_IN_CELLS} pairs.")
 
 
-def likely_outcomes(design: GridDesign, method: Method, at: Parameters) -> Outcomes:
-    """Return the outcomes that are likely enough to move a sum."""
-    likely_a = np.flatnonzero(binomial_masses(design.sizes[0], at.first) > _UNLIKELY)
-    likely_b = np.flatnonzero(binomial_masses(design.sizes[-1], at.second) > _UNLIKELY)
+def likely_outcomes(
+    design: PlannedDesign, method: Method, at: Parameters, least: float = UNLIKELY
+) -> Outcomes:
+    """Return the outcomes whose probability is above `least`."""
+    if isinstance(design, Single):
+        masses = binomial_masses(design.subjects, at.first)
+        x = np.flatnonzero(masses > least)
+        return Outcomes(Sample(x, np.zeros_like(x)), masses[x])
+    likely_a = np.flatnonzero(binomial_masses(design.sizes[0], at.first) > least)
+    likely_b = np.flatnonzero(binomial_masses(design.sizes[-1], at.second) > least)
     masses = design.masses_at(likely_a[:, None], likely_b, at.first, at.second)
-    rows, columns = np.nonzero(masses > _UNLIKELY)
+    rows, columns = np.nonzero(masses > least)
     sample = outcomes_of(design, method, likely_a[rows], likely_b[columns])
     if method.needs_cells:
         return Outcomes(sample, probabilities(design, sample, at))

@@ -1,5 +1,6 @@
-"""The chance that a planned test rejects, at any sizes."""
+"""Exact sums over the outcomes of a planned study, at any sizes."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypedDict
@@ -12,20 +13,21 @@ from exactci.inference.options import Options
 from exactci.inference.query import Query
 from exactci.methods.exact.wang import Wang
 from exactci.methods.registry import DEFAULT_METHOD
-from exactci.model.designs import GridDesign, binomial_masses
+from exactci.model.designs import GridDesign, PlannedDesign, binomial_masses
 from exactci.store.finder import Store
 from exactci.studies.outcomes import (
+    UNLIKELY,
     Outcomes,
     check_cell_count,
     checked_parameters,
-    contrast_of,
     likely_outcomes,
 )
+from exactci.support.arrays import Floats
 from exactci.support.errors import InputError
 from exactci.support.threads import side_by_side
 
 # The likely outcomes number about 25 for each subject.
-_MOST_SUBJECTS = 100_000
+MOST_SUBJECTS = 100_000
 _SECONDS_PER_SUBJECT = 4e-6
 # Numbers of pairs with any success that are less likely than this are left out.
 _UNLIKELY_SIZE = 1e-13
@@ -36,6 +38,7 @@ Sizes = tuple[int, ...]
 class Probabilities(TypedDict, total=False):
     """The true probabilities, as keywords."""
 
+    p: float | str | None
     p1: float | str | None
     p2: float | str | None
     p12: float | str | None
@@ -46,11 +49,11 @@ class Probabilities(TypedDict, total=False):
 class Component(NamedTuple):
     """One design that the data can have. A paired ratio has one for each count of successes."""
 
-    design: GridDesign
+    design: PlannedDesign
     double_failures: int = 0  # given only where the method's limits depend on them
 
 
-def planned_queries(kind: type[GridDesign], has_cells: bool, options: Options) -> list[Query]:
+def planned_queries(kind: type[PlannedDesign], has_cells: bool, options: Options) -> list[Query]:
     """Return a query for each method, with the test that its limits imply, and for each named test.
 
     Named tests take the default method's place.
@@ -60,6 +63,10 @@ def planned_queries(kind: type[GridDesign], has_cells: bool, options: Options) -
     tests_no_effect = first.equivalence is None and first.null in (None, first.measure.null)
     if first.tests and not tests_no_effect:
         raise InputError("A named test tests no difference: it takes no --null or --equivalence.")
+    if not first.has_test and kind.groups == 1:
+        raise InputError(
+            "One proportion has no value of no effect. Give the one to test: --null P0"
+        )
     if not first.has_test:
         queries = [replace(query, null=query.measure.null) for query in queries]
     named = [replace(queries[0], deciding_test=test) for test in first.tests]
@@ -68,7 +75,7 @@ def planned_queries(kind: type[GridDesign], has_cells: bool, options: Options) -
     return queries + named
 
 
-def planned_query(kind: type[GridDesign], options: Options) -> Query:
+def planned_query(kind: type[PlannedDesign], options: Options) -> Query:
     if options.test and options.method == DEFAULT_METHOD:
         options = replace(options, method=None)
     queries = planned_queries(kind, True, options)
@@ -77,16 +84,18 @@ def planned_query(kind: type[GridDesign], options: Options) -> Query:
     return queries[0]
 
 
-class Plan:
-    """Making one only checks the request. If the query has a named test, that test decides."""
+class Plan(ABC):
+    """A study and its true parameters. Making one only checks the request."""
+
+    quicker = "--method auto or an approximate method is quicker at this size."
 
     def __init__(
-        self, kind: type[GridDesign], query: Query, given: Mapping[str, object], store: Store
+        self, kind: type[PlannedDesign], query: Query, given: Mapping[str, object], store: Store
     ) -> None:
         self.kind = kind
         self.query = query
         self.store = store
-        self.measure = contrast_of(query)
+        self.measure = query.measure.base
         names = kind.parameter_names
         for name, probability in given.items():
             if probability is not None and name not in names:
@@ -98,7 +107,7 @@ class Plan:
         if skips_pairs and self.at.p11 is None:
             raise InputError(f"A paired {query.measure.name} also needs the probability p11.")
         self._is_mixture = skips_pairs and not query.deciding_test
-        self._solved: dict[Component, float] = {}
+        self._solved: dict[Component, Floats] = {}
 
     def keep_to_one_method(self, largest: Sizes) -> None:
         """Use at every size the method that the default takes at the largest.
@@ -116,10 +125,10 @@ class Plan:
         method = self.query.at(design).method
         (self.query.deciding_test or method).check_size(design)
         check_cell_count(design, method)
-        if design.subjects > _MOST_SUBJECTS:
+        if design.subjects > MOST_SUBJECTS:
             raise InputError(
                 f"{str(design).capitalize()} is too large for a plan: the limit is "
-                f"{_MOST_SUBJECTS:,} subjects."
+                f"{MOST_SUBJECTS:,} subjects."
             )
 
     def fields(self, sizes: Sizes) -> dict[str, Any]:
@@ -136,26 +145,34 @@ class Plan:
         return fields | {"null": query.null, "equivalence": query.equivalence}
 
     def costs(self, every_sizes: Sequence[Sizes], keep: bool = False) -> dict[Component, float]:
-        """Estimate the seconds of each design that `powers` has yet to solve."""
+        """Estimate the seconds of each design that `_sums` has yet to solve."""
         needed = dict.fromkeys(each for sizes in every_sizes for each in self._mixture(sizes))
         return {each: self._cost(each.design, keep) for each in needed if each not in self._solved}
 
-    def powers(self, every_sizes: Sequence[Sizes], keep: bool = False) -> list[float]:
-        """Return each size's power. Unless kept, an order is ranked only as far as the null."""
+    @abstractmethod
+    def _solve(self, component: Component, keep: bool) -> Floats:
+        """Return the sums over the outcomes of one design."""
+
+    @abstractmethod
+    def _cost(self, design: PlannedDesign, keep: bool) -> float: ...
+
+    def _sums(self, every_sizes: Sequence[Sizes], keep: bool) -> list[Floats]:
+        """Return the sums of `_solve` at each size, mixed over the designs that it can have."""
         for sizes in every_sizes:
             self.check(sizes)
         costs = self.costs(every_sizes, keep)
         found = side_by_side(
-            lambda each: self._power(each, keep), list(costs), list(costs.values()), "Summing"
+            lambda each: self._solve(each, keep), list(costs), list(costs.values()), "Summing"
         )
         self._solved |= dict(zip(costs, found, strict=True))
-        return [min(self._mixed(sizes), 1.0) for sizes in every_sizes]
+        mixtures = [self._mixture(sizes).items() for sizes in every_sizes]
+        return [
+            np.sum([share * self._solved[each] for each, share in own], axis=0) for own in mixtures
+        ]
 
-    def _mixed(self, sizes: Sizes) -> float:
-        return sum(share * self._solved[each] for each, share in self._mixture(sizes).items())
-
-    def _design(self, sizes: Sizes) -> GridDesign:
-        return self.kind(sizes) if self.query.deciding_test else self.kind(sizes, self.measure)
+    def _design(self, sizes: Sizes) -> PlannedDesign:
+        make_design: Any = self.kind
+        return make_design(sizes) if self.query.deciding_test else make_design(sizes, self.measure)
 
     def _mixture(self, sizes: Sizes) -> dict[Component, float]:
         """Return the designs that the data can have, with their probabilities."""
@@ -170,37 +187,45 @@ class Plan:
                 mixture[Component(self._design((counted,)), failures)] = share
         return mixture
 
-    def _own_store(self, design: GridDesign, keep: bool) -> Store:
+    def _own_store(self, design: PlannedDesign, keep: bool) -> Store:
         """Return a store without a memory, which would only fill up."""
         is_wang = isinstance(self.query.at(design).method, Wang)
         stops_early = is_wang and (self._is_mixture or not keep)
         return self.store.afresh(save=self.store.save and not stops_early)
 
-    def _cost(self, design: GridDesign, keep: bool) -> float:
+    def _outcomes(self, component: Component, least: float = UNLIKELY) -> Outcomes:
+        at = self.at.among_counted(self.measure) if self._is_mixture else self.at
+        method = self.query.at(component.design).method
+        sample, masses = likely_outcomes(component.design, method, at, least)
+        if component.double_failures:
+            sample = replace(sample, n22=np.full(len(sample), component.double_failures))
+        return Outcomes(sample, masses)
+
+
+class PowerPlan(Plan):
+    """The chance that a test rejects. If the query has a named test, that test decides."""
+
+    def powers(self, every_sizes: Sequence[Sizes], keep: bool = False) -> list[float]:
+        """Return each size's power. Unless kept, an order is ranked only as far as the null."""
+        return [min(float(total), 1.0) for total in self._sums(every_sizes, keep)]
+
+    def _cost(self, design: PlannedDesign, keep: bool) -> float:
         query = self.query.at(design)
         summing = _SECONDS_PER_SUBJECT * design.subjects
-        if test := query.deciding_test:
+        if (test := query.deciding_test) and isinstance(design, GridDesign):
             return summing + test.seconds_for_region(design)
         store = self._own_store(design, keep)
         designs = {design, design.mirrored} if query.side == "two-sided" else {design}
         regions = (query.method.seconds_for_region(each, query.alpha, store) for each in designs)
         return summing + sum(regions)
 
-    def _outcomes(self, component: Component) -> Outcomes:
-        at = self.at.among_counted(self.measure) if self._is_mixture else self.at
-        method = self.query.at(component.design).method
-        sample, masses = likely_outcomes(component.design, method, at)
-        if component.double_failures:
-            sample = replace(sample, n22=np.full(len(sample), component.double_failures))
-        return Outcomes(sample, masses)
-
-    def _power(self, component: Component, keep: bool) -> float:
+    def _solve(self, component: Component, keep: bool) -> Floats:
         design = component.design
         query = self.query.at(design)
         store = self._own_store(design, keep)
         sample, masses = self._outcomes(component)
         if test := query.deciding_test:
-            return float(masses @ test.rejects(design, sample, query.base_side, query.alpha, store))
+            return masses @ test.rejects(design, sample, query.base_side, query.alpha, store)
         rejections = []
         for claim in alternatives(query):
             view = design.view(sample, claim.is_mirrored)
@@ -209,4 +234,4 @@ class Plan:
                     view.design, query.alpha, view.sample, claim.solved_null, store
                 )
             )
-        return float(masses @ combine_rejections(query, rejections))
+        return masses @ combine_rejections(query, rejections)

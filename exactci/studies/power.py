@@ -6,14 +6,13 @@ from typing import Unpack
 
 from exactci.inference.options import INTERVAL, STORAGE, TESTING, Folder, Options, Order
 from exactci.methods.registry import DEFAULT_METHOD
-from exactci.model.designs import DESIGNS, design_of
-from exactci.studies.plans import Plan, Probabilities, Sizes, planned_query
+from exactci.model.designs import PLANNED, planned_design
+from exactci.studies.plans import PowerPlan, Probabilities, Sizes, planned_query
 from exactci.studies.records import Record, Study, named
 from exactci.support.progress import announce
 from exactci.support.threads import wall_seconds
 
 POWER_OPTIONS = (*INTERVAL, "order", *TESTING, *STORAGE)
-QUICKER_PLAN = "--method auto or an approximate method is quicker at this size."
 _CURVE_POINTS = 40
 
 
@@ -34,7 +33,7 @@ class Power(Study):
     power: float
 
     def _records(self) -> list[Record]:
-        kind = DESIGNS[self.design]
+        kind = PLANNED[self.design]
         study = named(kind.size_names, self.sizes) | named(kind.parameter_names, self.parameters)
         test = self._fields("null", "equivalence", "power")
         return [self._fields("design") | study | self._settings() | test]
@@ -60,9 +59,9 @@ def power(
     Parameters
     ----------
     design : str
-        "paired" or "independent".
+        "paired", "independent" or "single".
     *sizes : int
-        The number of pairs, or the sizes of the two groups.
+        The number of pairs or of subjects, or the sizes of the two groups.
     measure : str, optional
         "difference" (the default), "ratio", "odds-ratio" or "efficacy".
     level : float or str
@@ -85,8 +84,8 @@ def power(
     save : bool
         Keep a table that had to be computed.
     **probabilities : float
-        The truth: `p1` and `p2` for independent groups, or `p12` and `p21` for pairs. A paired risk
-        ratio and the mover methods also need `p11`.
+        The truth: `p` for one group, `p1` and `p2` for two, or `p12` and `p21` for pairs. A paired
+        risk ratio and the mover methods also need `p11`.
 
     Returns
     -------
@@ -109,18 +108,20 @@ def power(
         tables=tables,
         save=save,
     )
-    space = design_of(design, sizes)
-    plan = Plan(type(space), planned_query(type(space), options), probabilities, options.store())
+    space = planned_design(design, sizes)
+    plan = PowerPlan(
+        type(space), planned_query(type(space), options), probabilities, options.store()
+    )
     return power_of(plan, space.sizes)
 
 
-def power_of(plan: Plan, sizes: Sizes) -> Power:
+def power_of(plan: PowerPlan, sizes: Sizes) -> Power:
     plan.keep_to_one_method(sizes)
     (found,) = _powers(plan, [sizes], keep=True)
     return Power(power=found, **plan.fields(sizes))
 
 
-def power_curve(plan: Plan, sizes: Sizes) -> dict[int, float]:
+def power_curve(plan: PowerPlan, sizes: Sizes) -> dict[int, float]:
     """Return the power by the size of the first arm, up to the given sizes and in their ratio."""
     largest = sizes[0]
     step = math.ceil(largest / _CURVE_POINTS)
@@ -129,7 +130,7 @@ def power_curve(plan: Plan, sizes: Sizes) -> dict[int, float]:
     return dict(zip(firsts, _powers(plan, scaled, keep=False), strict=True))
 
 
-def _powers(plan: Plan, every_sizes: list[Sizes], keep: bool) -> list[float]:
+def _powers(plan: PowerPlan, every_sizes: list[Sizes], keep: bool) -> list[float]:
     plan.check(every_sizes[-1])
-    announce(wall_seconds(list(plan.costs(every_sizes, keep).values())), QUICKER_PLAN)
+    announce(wall_seconds(list(plan.costs(every_sizes, keep).values())), plan.quicker)
     return plan.powers(every_sizes, keep)

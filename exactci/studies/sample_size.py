@@ -1,25 +1,32 @@
-"""The sample size that gives a test its power. Exact power is a sawtooth in n."""
+"""The sample size that gives a test its power, or an interval its width."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Unpack
 
+from exactci.inference.asking import make_query
 from exactci.inference.options import INTERVAL, STORAGE, TESTING, Folder, Options
 from exactci.methods.registry import DEFAULT_METHOD
-from exactci.model.designs import DESIGNS, design_class
+from exactci.model.designs import PLANNED, design_class
+from exactci.model.levels import parse_side
 from exactci.model.numbers import number
 from exactci.studies.first_guess import check_reachable, normal_size
-from exactci.studies.plans import Plan, Probabilities, planned_query
+from exactci.studies.plans import PowerPlan, Probabilities, planned_query
 from exactci.studies.records import Record, Study, named
 from exactci.studies.search import Allocation, find_crossing
-from exactci.support.errors import InputError
+from exactci.studies.widths import WidthPlan, size_near
+from exactci.support.errors import InputError, warn
 from exactci.support.progress import progress
 
 SIZE_OPTIONS = (*INTERVAL, *TESTING, *STORAGE)
+DEFAULT_POWER = 0.8
 # The scan ends after this many sizes in a row on one side of the target, or √n if that is more:
 # a tooth of the sawtooth is about that long.
 _SHORTEST_RUN = 10
+# An expected width has hardly any teeth.
+_RUN_OF_WIDTHS = 3
+_WORTH_A_WARNING = 0.01
 _CORRECTIONS = 3
 # The search ends if, this far beyond the first guess, the test still all but never rejects.
 _HOPELESS_FACTOR = 5
@@ -28,7 +35,10 @@ _NO_POWER = 1e-9
 
 @dataclass(frozen=True, kw_only=True)
 class SampleSize(Study):
-    """The sizes that reach a power. `n` counts pairs, or the subjects of group 1."""
+    """The sizes that reach a power or a width. The fields of the other aim are None or empty.
+
+    `n` counts pairs, or the subjects of group 1.
+    """
 
     design: str
     parameters: tuple[float, ...]
@@ -39,18 +49,24 @@ class SampleSize(Study):
     side: str
     null: float | None
     equivalence: float | None
-    target_power: float
+    target_power: float | None = None
     n: int  # the first that reaches the target
     sizes: tuple[int, ...]  # (n,) or (n1, n2)
-    power: float
+    power: float | None = None
     n_stable: int  # from here on, every size checked reaches it
     checked: tuple[int, int]  # every size in this range was computed
-    powers: dict[int, float]  # by size, over that range
+    powers: dict[int, float] = field(default_factory=dict)  # by size, over that range
+    target_width: float | None = None
+    expected_width: float | None = None  # at n
+    widths: dict[int, float] = field(default_factory=dict)
 
     def _records(self) -> list[Record]:
-        kind = DESIGNS[self.design]
+        kind = PLANNED[self.design]
         study = named(kind.size_names, self.sizes) | named(kind.parameter_names, self.parameters)
-        found = self._fields("null", "equivalence", "target_power", "n", "power", "n_stable")
+        if self.target_width is None:
+            found = self._fields("null", "equivalence", "target_power", "n", "power", "n_stable")
+        else:
+            found = self._fields("target_width", "n", "expected_width", "n_stable")
         checked = named(("checked_from", "checked_to"), self.checked)
         return [self._fields("design") | study | self._settings() | found | checked]
 
@@ -58,7 +74,8 @@ class SampleSize(Study):
 def sample_size(
     design: str,
     *,
-    power: float | str = 0.8,
+    power: float | str = DEFAULT_POWER,
+    width: float | None = None,
     ratio: float | str = 1,
     measure: str | None = None,
     level: float | str = 0.95,
@@ -71,14 +88,17 @@ def sample_size(
     save: bool = True,
     **probabilities: Unpack[Probabilities],
 ) -> SampleSize:
-    """Find the first size at which a test reaches a power, and the size from which it stays there.
+    """Find the first size that reaches a power or a width, and the size from which it stays so.
 
     Parameters
     ----------
     design : str
-        "paired" or "independent".
+        "paired", "independent" or "single".
     power : float or str
         The power to reach: 0.8, 80 or "80%".
+    width : float, optional
+        In place of a power: the most that the expected width of the interval may be. For a ratio
+        or an efficacy, it is the width of the logarithm of the ratio.
     ratio : float
         Group 2 has this many times the subjects of group 1, rounded up.
     measure : str, optional
@@ -101,8 +121,8 @@ def sample_size(
     save : bool
         Keep a table that had to be computed.
     **probabilities : float
-        The truth: `p1` and `p2` for independent groups, or `p12` and `p21` for pairs. A paired risk
-        ratio and the mover methods also need `p11`.
+        The truth: `p` for one group, `p1` and `p2` for two, or `p12` and `p21` for pairs. A paired
+        risk ratio and the mover methods also need `p11`.
 
     Returns
     -------
@@ -124,12 +144,61 @@ def sample_size(
         tables=tables,
         save=save,
     )
-    kind = design_class(design, DESIGNS)
-    plan = Plan(kind, planned_query(kind, options), probabilities, options.store())
+    kind = design_class(design, PLANNED)
+    if width is not None:
+        check_width_options(options, has_power=power is not DEFAULT_POWER)
+        query = make_query(kind, options)
+        return search_width(WidthPlan(kind, query, probabilities, options.store()), width, ratio)
+    plan = PowerPlan(kind, planned_query(kind, options), probabilities, options.store())
     return search(plan, power, ratio)
 
 
-def search(plan: Plan, power: object, ratio: object) -> SampleSize:
+def check_width_options(options: Options, has_power: bool) -> None:
+    if has_power or options.test or {options.null, options.equivalence} != {None}:
+        raise InputError(
+            "--width plans no test: it takes no --power, --null, --equivalence or --test."
+        )
+    if parse_side(options.side) != "two-sided":
+        raise InputError("--width needs the two-sided interval.")
+
+
+def search_width(plan: WidthPlan, width: object, ratio: object) -> SampleSize:
+    """Find the size roughly by a quick method, and then by the plan's own."""
+    target = number("The width", width)
+    if not (
+        target > 0
+        and (plan.measure.is_ratio or target < plan.measure.highest - plan.measure.lowest)
+    ):
+        raise InputError(f"The width must be above 0 and less than the whole range, not {width}.")
+    allocation = Allocation(plan, ratio)
+    guess = size_near(plan.approximate(), allocation, target)
+    allocation.prepare(guess, _RUN_OF_WIDTHS, "width", headroom=guess // 10)
+    widths: dict[int, float] = {}
+
+    def reaches(sizes: range) -> list[bool]:
+        widths.update(zip(sizes, plan.widths([allocation.sizes(n) for n in sizes]), strict=True))
+        return [widths[n] <= target for n in sizes]
+
+    crossing = find_crossing(reaches, size_near(plan, allocation, target, guess), _RUN_OF_WIDTHS)
+    sizes = allocation.sizes(crossing.first)
+    if (unbounded := plan.unbounded_share(sizes)) > _WORTH_A_WARNING:
+        warn(
+            f"At n = {crossing.first}, the interval reaches 0 or infinity with a probability of "
+            f"{unbounded:.2g}. The expected width is over the other outcomes."
+        )
+    return SampleSize(
+        **plan.fields(sizes),
+        target_width=target,
+        n=crossing.first,
+        expected_width=widths[crossing.first],
+        n_stable=crossing.stable,
+        checked=(crossing.checked[0], crossing.checked[-1]),
+        widths={n: widths[n] for n in crossing.checked},
+    )
+
+
+def search(plan: PowerPlan, power: object, ratio: object) -> SampleSize:
+    """Start at the normal approximation, correct it by exact powers, and scan around that."""
     target = _parse_power(power)
     allocation = Allocation(plan, ratio)
     check_reachable(plan)

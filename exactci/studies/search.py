@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from exactci.model.numbers import number
 from exactci.studies.plans import Plan, Sizes
-from exactci.studies.power import QUICKER_PLAN
 from exactci.support.errors import InputError
 from exactci.support.progress import announce
 from exactci.support.threads import wall_seconds
@@ -31,10 +30,10 @@ class Allocation:
     def sizes(self, n: int) -> Sizes:
         return (n, math.ceil(Decimal(str(self.ratio)) * n)) if self._has_two_sizes else (n,)
 
-    def prepare(self, guess: int, run: int, aim: str) -> None:
+    def prepare(self, guess: int, run: int, aim: str, headroom: int = 0) -> None:
         """Refuse a search that would pass a size limit, and announce a long one."""
         largest = self.sizes(guess + run)
-        self.plan.keep_to_one_method(largest)
+        self.plan.keep_to_one_method(self.sizes(guess + run + headroom))
         try:
             self.plan.check(largest)
         except InputError as error:
@@ -44,7 +43,7 @@ class Allocation:
                 f"{reason.rstrip('.')}."
             ) from None
         around = [self.sizes(n) for n in range(max(guess - run - 3, 1), guess + run + 1)]
-        announce(wall_seconds(list(self.plan.costs(around).values())), QUICKER_PLAN)
+        announce(wall_seconds(list(self.plan.costs(around).values())), self.plan.quicker)
 
 
 class Crossing(NamedTuple):

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from exactci.inference.query import Query
-from exactci.model.designs import DESIGNS, SizedDesign
+from exactci.model.designs import PLANNED, SizedDesign
 from exactci.model.levels import percent
-from exactci.studies.coverage import AT_FIELDS, Coverage
+from exactci.studies.coverage_sums import AT_FIELDS, Coverage
 from exactci.studies.doses import MinimumDose
 from exactci.studies.power import Power
 from exactci.studies.records import records_of
@@ -42,7 +42,7 @@ def print_coverage(
 
 
 def truth_phrase(result: Power | SampleSize) -> str:
-    return wording.parameters_phrase(DESIGNS[result.design], result.parameters)
+    return wording.parameters_phrase(PLANNED[result.design], result.parameters)
 
 
 def print_power(
@@ -63,24 +63,32 @@ def print_power(
 
 
 def sample_size_text(query: Query, result: SampleSize, writer: Writer) -> str:
-    kind = DESIGNS[result.design]
+    kind = PLANNED[result.design]
     name = kind.size_names[0]
-    power = writer.style.text("power", result.power)
+    if result.target_width is None:
+        aim = f"power {result.target_power:.12g}"
+        reached = f"power {writer.style.text('power', result.power)}"
+        asked = "Null hypothesis", wording.hypothesis_phrase(query)
+    else:
+        aim = f"an expected width of {result.target_width:.12g}"
+        reached = f"width {writer.style.text('expected_width', result.expected_width)}"
+        width = "log(upper/lower) of the ratio" if query.measure.base.is_ratio else "upper - lower"
+        asked = "Width", f"{width}, of the {wording.interval_phrase(query.level, query.side)}"
     checked_from, checked_to = result.checked
     decider = "Test" if query.deciding_test else "Method"
     facts = [
-        ("First reached with", f"{kind(result.sizes).size_phrase} (power {power})"),
+        ("First reached with", f"{kind(result.sizes).size_phrase} ({reached})"),
         ("Stays there from", f"{name} = {result.n_stable}"),
         ("Checked", f"every {name} from {checked_from} to {checked_to}"),
-        ("Null hypothesis", wording.hypothesis_phrase(query)),
+        asked,
         (decider, wording.method_phrase(result.method, result.exact)),
     ]
-    heading = f"Sample size for power {result.target_power:.12g} at {truth_phrase(result)}."
-    return wording.facts_text(heading, facts)
+    return wording.facts_text(f"Sample size for {aim} at {truth_phrase(result)}.", facts)
 
 
 def write_doses(found: MinimumDose, names_method: bool, writer: Writer) -> None:
-    steps, shared = found._steps(names_method), found._shared_fields()
+    steps = found._steps(names_method)
+    shared = found._shared_fields()
     if writer.format == "json":
         writer.write_records([shared | {"groups": steps}])
         return

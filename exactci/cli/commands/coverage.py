@@ -5,9 +5,9 @@ from typing import Annotated
 from exactci.cli import options as o
 from exactci.inference.asking import answerable, make_queries
 from exactci.inference.options import Options
-from exactci.model.designs import DESIGNS, design_class, design_of
-from exactci.studies.coverage import COVERAGE_OPTIONS, CoverageStudy
-from exactci.studies.outcomes import contrast_of
+from exactci.model.designs import PLANNED, design_class, planned_design
+from exactci.studies.coverage import COVERAGE_OPTIONS
+from exactci.studies.coverage_sums import coverage_study
 from exactci.studies.records import records_of
 from exactci.support.options import listed
 from exactci.writing.studies import coverage_title, print_coverage
@@ -15,11 +15,11 @@ from exactci.writing.studies import coverage_title, print_coverage
 
 @o.options_of(Options, *COVERAGE_OPTIONS)
 def coverage(
-    design: o.DesignName,
+    design: o.PlannedName,
     sizes: o.Sizes = None,
     *,
     at: Annotated[
-        o.Words, o.option("--at", "P,P", "Also at p1,p2 or p12,p21 (and p11 for mover methods).")
+        o.Words, o.option("--at", "P,P", "Also at p, or p1,p2, or p12,p21 (and p11 for mover).")
     ] = None,
     options: Options,
     format: o.Format = "table",
@@ -38,15 +38,15 @@ def coverage(
     writer = o.writer_for(format, digits)
     figure = o.figure_from(plot)
     options = o.with_order(options)
-    queries = make_queries(design_class(design, DESIGNS), True, options)
+    queries = make_queries(design_class(design, PLANNED), True, options)
     store = options.store()
-    space = design_of(design, sizes or [], contrast_of(queries[0]))
+    space = planned_design(design, sizes or [], queries[0].measure.base)
     place = None if at is None else listed("--at", o.joined(at))
-    queries = answerable(queries, options, lambda query: CoverageStudy(space, query, store, place))
+    queries = answerable(queries, options, lambda query: coverage_study(space, query, store, place))
     results = []
     curves = {}
     for query in queries:
-        study = CoverageStudy(space, query, store, place)
+        study = coverage_study(space, query, store, place)
         results.append(study.summary())
         if figure:
             curves[results[-1].method] = study.curve()

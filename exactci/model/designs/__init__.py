@@ -2,18 +2,27 @@
 
 from exactci.model.designs.base import Design, SizedDesign, View
 from exactci.model.designs.grid import GridDesign, Independent, Paired, binomial_masses
-from exactci.model.designs.names import DESIGNS, design_class, design_of
+from exactci.model.designs.names import (
+    DESIGNS,
+    PLANNED,
+    PlannedDesign,
+    design_class,
+    design_of,
+    planned_design,
+)
 from exactci.model.designs.rates import OneRate, Rates, RateStrata
 from exactci.model.designs.single import Single
 from exactci.model.designs.strata import Strata
 
 __all__ = [
     "DESIGNS",
+    "PLANNED",
     "Design",
     "GridDesign",
     "Independent",
     "OneRate",
     "Paired",
+    "PlannedDesign",
     "RateStrata",
     "Rates",
     "Single",
@@ -23,4 +32,5 @@ __all__ = [
     "binomial_masses",
     "design_class",
     "design_of",
+    "planned_design",
 ]

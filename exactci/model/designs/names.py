@@ -4,15 +4,19 @@ from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 from exactci.model.designs.grid import GridDesign, Independent, Paired
-from exactci.model.measures import DIFFERENCE, Contrast
+from exactci.model.designs.single import Single
+from exactci.model.measures import DIFFERENCE, Contrast, Measure
 from exactci.model.numbers import whole_number
 from exactci.support.errors import InputError, suggestion
 from exactci.support.phrases import either
 
 Kind = TypeVar("Kind")
+PlannedDesign = GridDesign | Single
 
 # The designs that have tables.
 DESIGNS: dict[str, type[GridDesign]] = {"paired": Paired, "independent": Independent}
+# The designs whose studies can be planned.
+PLANNED: dict[str, type[PlannedDesign]] = {**DESIGNS, "single": Single}
 
 
 def design_class(name: str, known: Mapping[str, Kind]) -> Kind:
@@ -38,3 +42,13 @@ def design_of(name: str, sizes: Sequence[object], measure: Contrast = DIFFERENCE
     """Return a checked design that has tables, from what a user gave."""
     kind = design_class(name, DESIGNS)
     return kind(checked_sizes(kind.name, kind.size_names, sizes), measure)
+
+
+def planned_design(
+    name: str, sizes: Sequence[object], measure: Measure | None = None
+) -> PlannedDesign:
+    """Return a checked design that a study can have. Without a measure, it has its default."""
+    kind = design_class(name, PLANNED)
+    if kind is Single:
+        return Single(checked_sizes(kind.name, kind.size_names, sizes))
+    return design_of(name, sizes, measure if isinstance(measure, Contrast) else DIFFERENCE)

@@ -45,7 +45,7 @@ def coverage_plot(
                 axes.set_xlim(_eventful_range(curves.values(), level))
                 as_log_axis(axes)
             else:
-                axes.set_xticks(np.linspace(-1, 1, 5))
+                axes.set_xticks(np.linspace(measure.lowest, measure.highest, 5))
             axes.set_ylim(floor, 1 + 0.04 * (1 - level))
         for axes in panels[len(curves) :]:
             axes.remove()
@@ -53,7 +53,8 @@ def coverage_plot(
         figure.supxlabel(
             f"True {measure.noun} {with_minus_signs(design.symbol_of(measure))}", fontsize="medium"
         )
-        figure.supylabel("Least coverage over the nuisance", fontsize="medium")
+        label = "Coverage" if design.groups == 1 else "Least coverage over the nuisance"
+        figure.supylabel(label, fontsize="medium")
     return figure
 
 

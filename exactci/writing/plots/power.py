@@ -1,4 +1,4 @@
-"""Power against the sample size."""
+"""Power, or expected width, against the sample size."""
 
 from collections.abc import Mapping
 from itertools import cycle
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 def power_plot(
     title: str,
+    quantity: str,
     kind: type[Design],
     curves: Mapping[str, Mapping[int, float]],
     reference_name: str,
@@ -34,8 +35,10 @@ def power_plot(
                 **style,
             )
         axes.axhline(reference, label=f"{reference_name} {reference:.12g}", **REFERENCE_LINE)
-        size_label = "Pairs" if kind.is_paired else "Subjects in group 1"
-        axes.set(title=title, xlabel=size_label, ylabel="Exact power")
+        size_label = "Pairs" if kind.is_paired else "Subjects"
+        if kind.groups == 2 and not kind.is_paired:
+            size_label += " in group 1"
+        axes.set(title=title, xlabel=size_label, ylabel=quantity)
         axes.locator_params(axis="x", integer=True)
         figure.legend(loc="outside right center", frameon=False)
     return figure

@@ -1,0 +1,298 @@
+"""How often a method's interval holds the truth, and how wide it is, by exact sums."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from exactci.inference.limits import Ends, seconds_for_limits, solve_ends
+from exactci.inference.query import Query
+from exactci.model.counts import Sample
+from exactci.model.designs import (
+    PLANNED,
+    GridDesign,
+    PlannedDesign,
+    Single,
+    binomial_masses,
+)
+from exactci.model.measures import quotient
+from exactci.store.finder import Store
+from exactci.studies.one_arm_coverage import Curve, coverage_curve, mean_coverage
+from exactci.studies.outcomes import (
+    Parameters,
+    checked_parameters,
+    outcomes_of,
+    probabilities,
+    shares,
+)
+from exactci.studies.records import Record, Study, named
+from exactci.support.arrays import Floats
+from exactci.support.errors import InputError
+from exactci.support.progress import announce
+
+if TYPE_CHECKING:
+    from exactci.solver.tables.misses import Misses
+
+DesignT = TypeVar("DesignT", GridDesign, Single)
+
+# Each value of the second nuisance costs a sweep over n³/6 outcomes: minutes in all here.
+_MOST_PAIRS_SEARCHED = 100
+_MOST_IN_ONE_ARM = 100_000
+# The second nuisance is scanned at this many values for each √n, which is two to a σ.
+_SCAN_DENSITY = 3.2
+_SECONDS_PER_OUTCOME = 2e-5  # in one sweep
+
+
+AT_FIELDS = ("coverage", "expected_width", "mesial_miss", "distal_miss")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Coverage(Study):
+    """The true coverage and the width of a method. The width of a ratio is log(upper/lower).
+
+    Attributes
+    ----------
+    min_coverage, min_at
+        The infimum of the coverage over all parameters, and where it is approached.
+    mean_coverage
+        The coverage averaged over uniform parameters.
+    mean_width
+        The mean over the sample points whose interval is finite.
+    coverage, expected_width, mesial_miss, distal_miss
+        These are at the parameters `at`, if they were given. An interval misses mesially if it lies
+        further from no effect than the truth does, and otherwise distally.
+    """
+
+    design: str
+    sizes: tuple[int, ...]
+    measure: str | None = None
+    method: str
+    exact: bool
+    level: float
+    side: str
+    min_coverage: float
+    min_at: tuple[float, ...]
+    mean_coverage: float
+    mean_width: float
+    coverage: float | None = None
+    expected_width: float | None = None
+    mesial_miss: float | None = None
+    distal_miss: float | None = None
+
+    def _records(self) -> list[Record]:
+        kind = PLANNED[self.design]
+        record = self._fields("design") | named(kind.size_names, self.sizes) | self._settings()
+        record |= self._fields("min_coverage") | named(kind.parameter_names, self.min_at, "min_at_")
+        record |= self._fields("mean_coverage", "mean_width")
+        return [record if self.coverage is None else record | self._fields(*AT_FIELDS)]
+
+
+def coverage_study(
+    design: PlannedDesign, query: Query, store: Store, at: Sequence[object] | None = None
+) -> "CoverageStudy[Any]":
+    """Check the request, and return the study. Nothing is computed yet."""
+    query = replace(query, stand_in=None).at(design)
+    if isinstance(design, Single):
+        return _OfOneArm(design, query, store, at)
+    return _OfTwoGroups(design, query, store, at)
+
+
+class _Overall(NamedTuple):
+    min_coverage: float
+    min_at: tuple[float, ...]
+    mean_coverage: float
+
+
+class CoverageStudy(ABC, Generic[DesignT]):
+    """The limits of every outcome of a design, and the sums over them."""
+
+    def __init__(
+        self, design: DesignT, query: Query, store: Store, at: Sequence[object] | None
+    ) -> None:
+        self.design: DesignT = design
+        self.query = query
+        self.store = store
+        self._check_size()
+        self.at = None if at is None else checked_parameters(type(design), at, query)
+
+    @abstractmethod
+    def _check_size(self) -> None: ...
+
+    @cached_property
+    @abstractmethod
+    def outcomes(self) -> Sample: ...
+
+    @abstractmethod
+    def _probabilities(self, at: Parameters) -> Floats: ...
+
+    @abstractmethod
+    def _overall(self) -> _Overall: ...
+
+    @abstractmethod
+    def curve(self) -> tuple[Floats, Floats]:
+        """Return θ on both sides of every limit, and the least coverage over the nuisance there."""
+
+    @cached_property
+    def limits(self) -> Ends:
+        design, query = self.design, self.query
+        count = len(self.outcomes)
+        sweeps = 5 * design.subjects**0.5 if query.method.needs_cells else 1
+        summing = _SECONDS_PER_OUTCOME * count * sweeps
+        solving = seconds_for_limits(query, design, count // 2, self.store)
+        announce(summing + solving, "Smaller sizes are quicker.")
+        return solve_ends(
+            query.method,
+            design,
+            query.alpha,
+            query.base_side,
+            self.outcomes,
+            self.store,
+            spans_space=True,
+        )
+
+    def summary(self) -> Coverage:
+        fields: dict[str, Any] = self.query.settings() | self._overall()._asdict()
+        if self.at is not None:
+            fields |= self._at_parameters(self.at)
+        mean_width = self._mean_width(np.ones(len(self.outcomes)))
+        return Coverage(
+            design=self.design.name, sizes=self.design.sizes, mean_width=mean_width, **fields
+        )
+
+    def _mean_width(self, weights: Floats) -> float:
+        """Average the widths that are finite."""
+        widths = self.design.measure.width(self.limits.lower, self.limits.upper)
+        finite = np.isfinite(widths)
+        return float(quotient(weights[finite] @ widths[finite], weights[finite].sum()))
+
+    def _at_parameters(self, at: Parameters) -> dict[str, float]:
+        design = self.design
+        theta = at.theta(type(design), design.measure)
+        masses = self._probabilities(at)
+        above = float(masses @ (self.limits.lower > theta))
+        below = float(masses @ (self.limits.upper < theta))
+        middle = 0.5 if design.groups == 1 else design.measure.null
+        mesial, distal = (above, below) if theta >= middle else (below, above)
+        return {
+            "coverage": max(1 - above - below, 0.0),
+            "expected_width": self._mean_width(masses),
+            "mesial_miss": mesial,
+            "distal_miss": distal,
+        }
+
+
+class _OfOneArm(CoverageStudy[Single]):
+    def _check_size(self) -> None:
+        if self.design.subjects > _MOST_IN_ONE_ARM:
+            raise InputError(
+                f"Coverage of one proportion is limited to {_MOST_IN_ONE_ARM:,} subjects."
+            )
+
+    @cached_property
+    def outcomes(self) -> Sample:
+        x = np.arange(self.design.subjects + 1)
+        return Sample(x, np.zeros_like(x))
+
+    def _probabilities(self, at: Parameters) -> Floats:
+        return binomial_masses(self.design.subjects, at.first)
+
+    def curve(self) -> Curve:
+        return coverage_curve(self.design.subjects, self.limits)
+
+    def _overall(self) -> _Overall:
+        p, covered = self.curve()
+        worst = np.argmin(covered.round(12))  # of two mirror images, the first
+        return _Overall(
+            float(covered.min()),
+            (float(p[worst]),),
+            mean_coverage(self.design.subjects, self.limits),
+        )
+
+
+class _Worst(NamedTuple):
+    both_succeed: float  # the second nuisance, p11/(p11 + p22)
+    misses: "Misses"
+
+
+class _OfTwoGroups(CoverageStudy[GridDesign]):
+    """The least coverage is found by a sweep over θ and the nuisance."""
+
+    def _check_size(self) -> None:
+        method = self.query.method
+        method.check_table_size(self.design)
+        if method.needs_cells and self.design.subjects > _MOST_PAIRS_SEARCHED:
+            raise InputError(
+                f"Coverage of {method.name} is limited to {_MOST_PAIRS_SEARCHED} pairs."
+            )
+
+    @cached_property
+    def outcomes(self) -> Sample:
+        return outcomes_of(self.design, self.query.method, *self.design.points())
+
+    def _probabilities(self, at: Parameters) -> Floats:
+        return probabilities(self.design, self.outcomes, at.among_counted(self.design.measure))
+
+    def _overall(self) -> _Overall:
+        worst = self._worst.misses
+        mean_miss = worst.mean
+        if self.query.method.needs_cells:  # under a uniform prior, every n11 is as likely
+            agreeing = self.design.subjects - self.outcomes.a - self.outcomes.b
+            mean_miss = self._misses(1 / (agreeing + 1)).mean
+        return _Overall(max(1 - worst.worst, 0.0), self._worst_place(), 1 - mean_miss)
+
+    def curve(self) -> tuple[Floats, Floats]:
+        theta, missed = self._misses(self._shares(self._worst.both_succeed), trace=True).trace.T
+        return theta, np.clip(1 - missed, 0, 1)
+
+    def _worst_place(self) -> tuple[float, ...]:
+        """Of the places that are alike by symmetry, return always the same."""
+        design = self.design
+        both_succeed, worst = self._worst
+        u = min(worst.u, 1 - worst.u) if design.has_twins else worst.u
+        first, second = design.parameters(worst.theta, u)
+        if self.query.side == "two-sided" and first < second and design.mirrored == design:
+            if design.has_twins:
+                first, second = second, first
+            else:
+                first, second = design.mirror_parameters(first, second)
+        if self.query.method.needs_cells:
+            return first, second, max(1 - (first + second), 0.0) * both_succeed
+        return first, second
+
+    def _shares(self, both_succeed: float) -> Floats:
+        if self.outcomes.n11 is None:
+            return np.ones(len(self.outcomes))
+        return shares(self.design, self.outcomes, both_succeed)
+
+    def _misses(self, share: Floats, trace: bool = False) -> "Misses":
+        from exactci.solver.tables.misses import misses
+
+        return misses(
+            self.design, self.outcomes, share, (self.limits.lower, self.limits.upper), trace
+        )
+
+    @cached_property
+    def _worst(self) -> _Worst:
+        """Scan the second nuisance, as sin² of an angle, and refine its worst cell.
+
+        Exchanging n11 and n22 changes no interval, so [0, 1/2] is enough.
+        """
+        if not self.query.method.needs_cells:
+            return _Worst(0.0, self._misses(self._shares(0.0)))
+        from scipy.optimize import minimize_scalar
+
+        @cache
+        def at(angle: float) -> "Misses":
+            return self._misses(self._shares(np.sin(angle) ** 2))
+
+        angles = np.linspace(0, np.pi / 4, int(_SCAN_DENSITY * self.design.subjects**0.5) + 4)
+        best = int(np.argmax([at(angle).worst for angle in angles]))
+        bounds = angles[max(best - 1, 0)], angles[min(best + 1, len(angles) - 1)]
+        refined = minimize_scalar(
+            lambda angle: -at(angle).worst, bounds=bounds, options={"xatol": 1e-4}
+        )
+        angle = max(angles[best], refined.x, key=lambda angle: at(angle).worst)
+        return _Worst(float(np.sin(angle) ** 2), at(angle))

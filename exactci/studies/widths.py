@@ -1,0 +1,90 @@
+"""The expected width of an interval, and the size that brings it down to a target."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from exactci.inference.limits import seconds_for_limits, solve_ends
+from exactci.methods.registry import find_method
+from exactci.model.designs import PlannedDesign
+from exactci.studies.plans import MOST_SUBJECTS, Component, Plan, Sizes
+from exactci.studies.search import Allocation
+from exactci.support.arrays import Floats
+
+# The outcomes that are less likely than this move an expected width by under 1e-7 of it.
+_UNLIKELY = 1e-11
+# A size at which a ratio's interval is more often unbounded than this has no useful width.
+_MOST_UNBOUNDED = 0.5
+_FIRST_SIZE = 40
+_MOST_STEPS = 12
+
+
+class WidthPlan(Plan):
+    """A ratio's width is log(upper/lower). It is averaged over the outcomes where it is finite."""
+
+    quicker = "--method scas is approximate, far quicker, and gives nearly the same size."
+
+    def widths(self, every_sizes: Sequence[Sizes]) -> list[float]:
+        return [
+            float(total / bounded) if bounded > 1 - _MOST_UNBOUNDED else math.inf
+            for total, bounded in self._sums(every_sizes, keep=False)
+        ]
+
+    def unbounded_share(self, sizes: Sizes) -> float:
+        ((_, bounded),) = self._sums([sizes], keep=False)
+        return 1 - float(bounded)
+
+    def approximate(self) -> "WidthPlan":
+        """Return the same plan by a quick method, whose widths are close to those of any other."""
+        method = find_method("scas", self.kind, self.measure)
+        given = dict(zip(self.kind.parameter_names, self.at.given, strict=False))
+        return WidthPlan(
+            self.kind, replace(self.query, method=method, stand_in=None), given, self.store
+        )
+
+    def _cost(self, design: PlannedDesign, keep: bool) -> float:
+        outcomes = len(self._outcomes(Component(design), _UNLIKELY).sample)
+        return seconds_for_limits(
+            self.query.at(design), design, outcomes, self._own_store(design, keep)
+        )
+
+    def _solve(self, component: Component, keep: bool) -> Floats:
+        """Return Σ probability × width, and Σ probability, over the finite widths."""
+        design = component.design
+        query = self.query.at(design)
+        sample, masses = self._outcomes(component, _UNLIKELY)
+        store = self._own_store(design, keep)
+        ends = solve_ends(query.method, design, query.alpha, "two-sided", sample, store)
+        widths = self.measure.width(ends.lower, ends.upper)
+        finite = np.isfinite(widths)
+        return np.array([masses[finite] @ widths[finite], masses[finite].sum()])
+
+
+def size_near(
+    plan: WidthPlan, allocation: Allocation, target: float, start: int = _FIRST_SIZE
+) -> int:
+    """Follow the width to about the target. It falls as a power of n, between 1/√n and 1/n."""
+    n = start
+    power = 0.5
+    before: tuple[int, float] | None = None
+    for _ in range(_MOST_STEPS):
+        (width,) = plan.widths([allocation.sizes(n)])
+        if before and 0 < width < math.inf:
+            earlier_n, earlier_width = before
+            power = min(max(math.log(earlier_width / width) / math.log(n / earlier_n), 0.5), 1.0)
+        if width == math.inf:
+            following = 4 * n
+        else:
+            following = max(round(n * (width / target) ** (1 / power)), 1)
+        if abs(following - n) <= 1:
+            return following
+        if sum(allocation.sizes(following)) > MOST_SUBJECTS:
+            largest = int(MOST_SUBJECTS / sum(allocation.sizes(MOST_SUBJECTS)) * MOST_SUBJECTS) - 1
+            if n == largest or following > 3 * largest:
+                return following  # out of reach, as the caller will say
+            following = largest
+        before = (n, width) if 0 < width < math.inf else None
+        n = following
+    return n
