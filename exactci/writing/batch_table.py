@@ -15,7 +15,7 @@ class BatchTable:
     """Writes the blocks of one batch as one table."""
 
     def __init__(self, batch: Batch, writer: Writer) -> None:
-        if batch.defaults[0].index and writer.style.percent:
+        if batch.defaults[0].index and writer.style.percent and writer.format == "table":
             raise InputError(
                 "For diagnostic tests, --percent needs --format markdown, html or rtf."
             )

@@ -120,8 +120,7 @@ def report_text(listing: Listing, format: str, style: Style) -> str:
 def listing_figure(listing: Listing, style: Style) -> "Figure":
     query = listing.query
     title = shared_phrase(query.design_name, Shared.of(listing.answers), query.method.exact)
-    lines = one_line_each(listing)
-    arm_names = [*lines.first_arms, lines.second_arm]
+    arm_names = _arm_names(listing)
     return forest_plot(f"{query.title}, {title}", query, forest_rows(listing), style, arm_names)
 
 
@@ -149,8 +148,16 @@ def strata_figure(summaries: Summaries, style: Style) -> "Figure":
     query = summaries.query
     interval = wording.interval_phrase(query.level, query.side)
     title = f"{interval}s; each stratum by {summaries.stratum_query.method.name}"
-    lines = one_line_each(summaries.listing())
-    return forest_plot(title, query, rows, style, [*lines.first_arms, lines.second_arm])
+    return forest_plot(title, query, rows, style, _arm_names(summaries.listing()))
+
+
+def _arm_names(listing: Listing) -> list[str]:
+    lines = one_line_each(listing)
+    (first,) = lines.first_arms
+    is_against_one_control = (
+        first in lines.label_names and lines.second_arm not in lines.label_names
+    )
+    return ["Arm" if is_against_one_control else first, lines.second_arm]
 
 
 def shared_phrase(design: str, shared: Shared, exact: bool) -> str:

@@ -65,7 +65,7 @@ def forest_rows(listing: Listing) -> list[ForestRow]:
             ]
         label = ", ".join(filter(None, parts))
         by_term.setdefault(tuple(term) if of_arms else row, []).append(ForestRow(label, answer))
-    return [row for rows in by_term.values() for row in rows]
+    return [row for rows in by_term.values() for row in sorted(rows, key=lambda row: row.label)]
 
 
 def forest_plot(
