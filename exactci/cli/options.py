@@ -120,7 +120,7 @@ ReportFormat = Annotated[
 ]
 Digits = Annotated[
     Text,
-    option("--digits", "N", "Decimals: 6, or fewer in a report. Exact limits round outward."),
+    option("--digits", "N", "Decimals, or all. Default: 6, or fewer in a report."),
 ]
 Decimals = Annotated[str, option("--digits", "N", "Decimals in table and csv.")]
 Percent = Annotated[

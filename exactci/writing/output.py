@@ -34,9 +34,14 @@ def parse_format(value: str, reports: bool = False) -> str:
     return name
 
 
-def parse_digits(value: str | int) -> int:
+def parse_digits(value: str | int) -> int | None:
+    """Return the number of decimals, or None for "all"."""
+    if str(value).strip().lower() == "all":
+        return None
     if str(value).strip() not in map(str, range(MOST_DIGITS + 1)):
-        raise InputError(f"--digits must be a whole number from 0 to {MOST_DIGITS}, not {value!r}.")
+        raise InputError(
+            f"--digits must be a whole number from 0 to {MOST_DIGITS}, or all, not {value!r}."
+        )
     return int(value)
 
 
@@ -50,14 +55,14 @@ def results_style(format: str, digits: str | int | None, percent: bool, query: Q
     if percent and query.kind.has_exposure and query.measure != EFFICACY:
         raise InputError("For rates, --percent is for --measure efficacy: a rate is no proportion.")
     is_ratio = query.measure.is_ratio
-    if digits is not None:
-        decimals = parse_digits(digits)
-    elif format in REPORT_FORMATS:
-        decimals = 2 if is_ratio else 3
-    else:
-        decimals = DEFAULT_DIGITS
-    if digits is None and percent and not is_ratio:
-        decimals -= 2
+    default = DEFAULT_DIGITS
+    if format in REPORT_FORMATS:
+        default = 2 if is_ratio else 3
+    if percent and not is_ratio:
+        default -= 2
+    decimals = default if digits is None else parse_digits(digits)
+    if decimals is None and (percent or format in REPORT_FORMATS):
+        raise InputError("--digits all is not for reports, plots or --percent.")
     return Style(decimals, percent, is_ratio, query.per_arm, query.kind.has_exposure)
 
 
@@ -68,9 +73,9 @@ def plot_style(digits: str | int | None, percent: bool, query: Query) -> Style:
 
 def style_of_index(style: Style, query: Query) -> Style:
     """Return the style for one measure of a diagnostic test, given that of its proportions."""
-    if not query.measure.is_ratio:
+    if not query.measure.is_ratio or style.digits is None:
         return style
-    decimals = (style.digits or 0) + (2 if style.percent else 0)
+    decimals = style.digits + (2 if style.percent else 0)
     return Style(max(decimals - 1, 2), of_ratio=True)
 
 

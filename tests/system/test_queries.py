@@ -99,6 +99,13 @@ def test_bad_input_names_its_cause(cli, folder, words, cause):
     assert not folder.exists()
 
 
+def test_all_digits_are_those_of_python(cli):
+    (row,) = cli("independent 7 34 0 34 --measure ratio --null 1 --digits all --format csv").rows
+    expected = exactci.independent(7, 34, 0, 34, measure="ratio", null=1)
+    printed = [float(row[name]) for name in ("lower", "upper", "p_value")]
+    assert printed == [expected.lower, expected.upper, expected.p_value]
+
+
 def test_all_methods_side_by_side(cli):
     names = [each["method"] for each in cli("methods --format json").objects]
     assert names == NAMES
