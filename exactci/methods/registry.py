@@ -73,7 +73,8 @@ def stand_in_for(given: str | None, kind: type[Design], measure: Measure) -> Met
 
 def find_method(given: str | None, kind: type[Design], measure: Measure) -> Method:
     """Return the method of this name for these data. None stands for their default."""
-    key = default_name(kind, measure) if given is None else spelled(given)
+    is_unnamed = given is None or given is DEFAULT_METHOD
+    key = default_name(kind, measure) if is_unnamed else spelled(given)
     name, meant = ALIASES.get(key, Alias(key))
     if meant and meant != measure.base:
         raise InputError(f"{key} is a method for --measure {meant.name}, not {measure.name}.")

@@ -25,7 +25,7 @@ _VALUES = {
     "success": r"rest",
     "test": r"fisher|barnard|boschloo|csm|cmh|mcnemar|[a-z]+(-[a-z]+)+",
 }
-_FLAG = re.compile(r"(?<![\w'\"-])--([a-z]+(?:-[a-z]+)*)(?: ([a-z]+(?:-[a-z]+)*))?")
+_FLAG = re.compile(r"(?<![\w'\"-])--([a-z]+(?:-[a-z]+)*)(?: ([a-z]+(?:-[a-z]+)*|\d+))?")
 
 _is_command = False
 
@@ -54,6 +54,8 @@ def _as_keyword(match: re.Match[str]) -> str:
     keyword = flag.replace("-", "_")
     if next_word and flag in _VALUES and re.fullmatch(_VALUES[flag], next_word):
         return f'{keyword}="{next_word}"'
+    if next_word and next_word.isdigit():
+        return f"{keyword}={next_word}"
     keyword += "=True" if flag in _SWITCHES else "="
     return f"{keyword} {next_word}" if next_word else keyword
 

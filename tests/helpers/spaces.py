@@ -54,8 +54,9 @@ def ask_as_published(row, **options):
         if row.get(name)
     }
     counts = np.array([stratum.split() for stratum in row["counts"].split(";")]).T.tolist()
-    if row["design"] != "stratified":
+    if not row["design"].startswith("stratified"):
         counts = [count for (count,) in counts]
-    if row["design"] == "poisson":
+    if row["design"].endswith("poisson"):
+        options["strata"] = row["design"] != "poisson"
         return exactci.poisson(*counts[::2], exposure=counts[1::2], **options)
     return getattr(exactci, row["design"])(*counts, **options)

@@ -63,6 +63,7 @@ def test_every_small_pair_of_strata_gives_an_interval_or_a_cause(method, measure
 
 
 @pytest.mark.parametrize("events", [0, 1])
+@pytest.mark.filterwarnings("ignore:Mantel and Fleiss")
 def test_no_events_and_all_events(events):
     strata = [(5 * events, 5, 5 * events, 5), (3 * events, 3, 4 * events, 4)]
     found = summary(strata, test="cmh")
@@ -157,3 +158,12 @@ def test_the_forest_plot_shows_strata_and_summary(cli):
 )
 def test_bad_input_names_its_cause(cli, options, cause):
     cli(f"stratified {options}", stdin=SITES).assert_refused(cause)
+
+
+def test_mantel_and_fleiss_criterion():
+    """The first value is from the manual of R's tern."""
+    counts = [3, 5, 2, 3], [5, 8, 4, 6], [2, 2, 4, 4], [3, 3, 5, 6]
+    found = exactci.stratified(*counts, test="mantel-fleiss,cmh")
+    assert found.mantel_fleiss == pytest.approx(6.382576, abs=1e-6)
+    with pytest.warns(exactci.ExactciWarning, match="criterion is 2, which is under 5"):
+        exactci.stratified([1, 2], 10, [0, 1], 10, test="cmh")

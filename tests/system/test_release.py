@@ -2,6 +2,7 @@
 
 import csv
 import hashlib
+import inspect
 import json
 
 import pytest
@@ -75,7 +76,13 @@ def test_call(tmp_path, call):
 def test_names_and_parameters():
     assert set(RECORD["names"]) <= set(exactci.__all__)
     for name, then in RECORD["parameters"].items():
-        assert then.items() <= released.parameters(name).items()
+        now = released.parameters(name)
+        for parameter, (kind, default) in then.items():
+            new_kind, new_default = now[parameter]
+            assert new_kind == kind or (kind, new_kind) == ("KEYWORD_ONLY", "POSITIONAL_OR_KEYWORD")
+            assert new_default == default or default == repr(inspect.Parameter.empty)
+        positional = [each for each, (kind, _) in then.items() if kind == "POSITIONAL_OR_KEYWORD"]
+        assert positional == list(now)[: len(positional)]
 
 
 def test_the_shipped_tables_of_the_difference_are_unchanged():

@@ -1,0 +1,122 @@
+"""Sorting and selecting terms, several arms on one line, RTF, and the forest plot's text."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import exactci
+
+TERMS = """term,arm1,arm2,x1,n1,x2,n2
+Rash,10 mg,Placebo,9,35,3,40
+Rash,5 mg,Placebo,1,30,3,40
+Cough,10 mg,Placebo,1,35,0,40
+Cough,5 mg,Placebo,1,30,0,40
+Nausea,10 mg,Placebo,0,35,1,40
+Nausea,5 mg,Placebo,6,30,1,40
+"""
+
+
+def cells(markdown):
+    rows = [line.strip("|").split("|") for line in markdown.splitlines() if line.startswith("|")]
+    return [[cell.strip() for cell in row] for row in rows[:1] + rows[2:]]
+
+
+def column(outcome, name):
+    return [row[name] for row in outcome.rows]
+
+
+def test_rows_sort_by_numbers_or_text_and_bad_rows_come_last(cli):
+    rows = "term,x,n\nb,10,20\nC,9,20\nbad,30,20\na,2,3\n"
+    assert column(cli("batch --sort x", stdin=rows), "x") == ["2", "9", "10", "30"]
+    assert column(cli("batch --sort TERM", stdin=rows), "term") == ["a", "b", "bad", "C"]
+    by_result = cli("batch --sort estimate --descending", stdin=rows)
+    assert (column(by_result, "term"), by_result.status) == (["a", "b", "C", "bad"], 1)
+    assert column(cli("batch --sort n,x", stdin=rows), "term") == ["a", "C", "b", "bad"]
+
+
+def test_a_long_file_is_sorted_as_a_whole(cli):
+    rows = "x,n\n" + "".join(f"{i % 997},1000\n" for i in range(120_000))
+    found = cli("batch --method wald --sort estimate --min-percent 50", stdin=rows).rows
+    x = [int(row["x"]) for row in found]
+    assert x == sorted(i % 997 for i in range(120_000) if i % 997 >= 500)
+    assert [round(1000 * float(row["estimate"])) for row in found] == x
+
+
+@pytest.mark.parametrize(("least", "kept"), [("20", {"Rash", "Nausea"}), ("20.1%", {"Rash"})])
+def test_a_term_is_kept_or_dropped_whole(cli, least, kept):
+    outcome = cli("batch --min-percent", least, stdin=TERMS)
+    assert sorted(column(outcome, "term")) == sorted([*kept, *kept])
+    assert f"Left out: {3 - len(kept)} term" in outcome.err
+
+
+def test_several_arms_share_a_line(cli):
+    report = cli("batch --sort estimate --descending --percent --format markdown", stdin=TERMS).out
+    head, *rows = cells(report)
+    assert head[:4] == ["term", "5 mg, n/N (%)", "10 mg, n/N (%)", "Placebo, n/N (%)"]
+    assert [name.split(":")[0] for name in head[4:]] == ["5 mg vs Placebo", "10 mg vs Placebo"]
+    assert [row[0] for row in rows] == ["Rash", "Nausea", "Cough"]
+    assert rows[0][1:4] == ["1/30 (3.3%)", "9/35 (25.7%)", "3/40 (7.5%)"]
+    assert [cell.split()[0] for cell in rows[0][4:]] == ["-4.2", "18.2"]
+
+
+def test_controls_that_differ_keep_their_own_lines(cli):
+    report = cli("batch --format markdown", stdin=TERMS.replace("1,30,3,40", "1,30,4,40")).out
+    assert len(cells(report)) == 7
+
+
+def test_a_footnote_says_where_a_test_and_the_interval_differ(cli):
+    report = cli("batch --test fisher --format markdown", stdin=TERMS).out
+    marked = [(row[0], cell) for row in cells(report) for cell in row if "†" in cell]
+    assert marked == [("Rash", "0.0555†")]
+    assert "† The test and the CI are different procedures" in report
+    assert "†" not in cli("independent 20 35 3 40 --test fisher --format markdown").out
+
+
+def test_rtf_keeps_text_as_text(cli):
+    label = "{\\b a} Ж 頭 😀"
+    document = cli("batch --format rtf", stdin=f"term,x,n\n{label},1,9\n").out
+    assert document.isascii()
+    assert r"\{\\b a\} \u1046? \u-26579? \u-10179?\u-8704?" in document
+    structure = re.sub(r"\\[\\{}]", "", document)
+    assert (document[:6], structure.count("{")) == (r"{\rtf1", structure.count("}"))
+
+
+def test_each_page_of_rtf_has_the_heading_and_the_footnotes(cli):
+    rows = "term,x,n\n" + "".join(f"Term {i},1,9\n" for i in range(100))
+    pages = cli("batch --format rtf", stdin=rows).out.split(r"\pagebb")
+    assert len(pages) > 2
+    assert all(r"\trhdr" in page and "Computed with exactci" in page for page in pages)
+    assert re.findall(r"Term (\d+)", "".join(pages)) == list(map(str, range(100)))
+
+
+def test_the_forest_plot_prints_counts_and_intervals_and_wraps_labels():
+    label = "Application site reaction that needs " * 3
+    result = exactci.independent(9, 35, 3, 40)
+    plot, *columns = exactci.forest(result, labels=label, percent=True).axes
+    printed = [text.get_text() for axes in columns for text in axes.texts]
+    assert printed == cells(exactci.report(result, percent=True))[1]
+    (shown,) = [each.get_text() for each in plot.get_yticklabels()]
+    assert (shown.split(), shown.count("\n")) == (label.split(), 2)
+    (estimates,) = [line for line in plot.lines if line.get_gid() == "estimates"]
+    assert estimates.get_xdata() == [100 * result.estimate]
+
+
+def test_percent_goes_to_the_plot_whatever_the_format(cli):
+    outcome = cli("batch --percent --plot forest.svg", stdin=TERMS)
+    assert outcome.rows[0]["estimate"] == "0.182143"
+    assert "18.2 (" in Path("forest.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("words", "content", "cause"),
+    [
+        ("batch --sort estimat", TERMS, "Did you mean 'estimate'"),
+        ("batch --descending", TERMS, "needs --sort"),
+        ("batch --min-percent 101", TERMS, "from 0 to 100"),
+        ("batch --min-percent 5", "x,exposure\n1,2\n", "successes and subjects"),
+        ("batch --per 100", TERMS, "--per is for rates"),
+    ],
+)
+def test_bad_input_names_its_cause(cli, words, content, cause):
+    cli(words, stdin=content).assert_refused(cause)
