@@ -7,7 +7,13 @@ from exactci.inference.options import Options
 from exactci.inference.query import Query
 from exactci.methods.base import Method
 from exactci.methods.entries.named_tests import find_test
-from exactci.methods.registry import choose_method, find_method, methods_for, stand_in_for
+from exactci.methods.registry import (
+    DEFAULT_METHOD,
+    choose_method,
+    find_method,
+    methods_for,
+    stand_in_for,
+)
 from exactci.model.designs import Design, Independent, Single
 from exactci.model.diagnostic import DIAGNOSTIC, indices
 from exactci.model.layouts import Layout
@@ -28,7 +34,7 @@ def make_queries(kind: type[Design], has_margins: bool, options: Options) -> lis
     """Return a query for each method of a comma list, or for all that apply if it says "all"."""
     if names_all(options.method) and options.order is None:
         methods = _all_methods(kind, has_margins, options)
-    elif options.method is None:
+    elif options.method is None or options.method is DEFAULT_METHOD:
         return [make_query(kind, options)]
     else:
         names = options.method.strip(", ").split(",")
