@@ -32,6 +32,9 @@ def as_markdown(report: Report) -> str:
         rule = ":" + "-" * (width - 1) if is_text else "-" * (width - 1) + ":"
         padded.append([texts[0], rule, *texts[1:]])
     lines = ["| " + " | ".join(row) + " |" for row in zip(*padded, strict=True)]
+    if report.preface:
+        paragraphs = [f"# {_markdown_text(report.title)}", *map(_markdown_text, report.preface)]
+        lines = [*(f"{paragraph}\n" for paragraph in paragraphs), *lines]
     return "\n".join([*lines, "", *map(_markdown_text, report.notes)]) + "\n"
 
 
@@ -56,11 +59,15 @@ def as_html(report: Report) -> str:
         borders = f"border-bottom:{_RULE}" if row == count - 1 else ""
         body.append("".join(_html_cell(column, column.cells[row], borders) for column in columns))
     notes = "<br>\n".join(map(_escaped, report.notes))
+    preface = [f'<p style="{_TYPE}">{_escaped(paragraph)}</p>' for paragraph in report.preface]
+    if preface:
+        preface.insert(0, f'<h1 style="{_TYPE}">{_escaped(report.title)}</h1>')
     lines = [
         "<!DOCTYPE html>",
         '<html lang="en">',
         f'<head><meta charset="utf-8"><title>{_escaped(report.title)}</title></head>',
         '<body style="background:#fff">',
+        *preface,
         f'<table style="border-collapse:collapse;{_TYPE};font-size:10pt">',
         f"<thead><tr>{head}</tr></thead>",
         "<tbody>",

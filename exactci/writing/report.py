@@ -25,6 +25,7 @@ class Report(NamedTuple):
     title: str
     columns: list[Column]
     notes: list[str]
+    preface: Sequence[str] = ()  # paragraphs; with any, the title is shown too
 
 
 class _Field(NamedTuple):
