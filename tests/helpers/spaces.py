@@ -44,19 +44,3 @@ def assert_outward(stored, true, measure="difference"):
     true = np.asarray(true)
     assert np.all(np.asarray(stored) <= true)
     assert np.all(true - stored <= (1e-8 if measure == "difference" else 1e-7 * true))
-
-
-def ask_as_published(row, **options):
-    """The call for a row of `reference/published*.csv`."""
-    options |= {
-        name: row[name]
-        for name in ("measure", "level", "side", "method", "weights")
-        if row.get(name)
-    }
-    counts = np.array([stratum.split() for stratum in row["counts"].split(";")]).T.tolist()
-    if not row["design"].startswith("stratified"):
-        counts = [count for (count,) in counts]
-    if row["design"].endswith("poisson"):
-        options["strata"] = row["design"] != "poisson"
-        return exactci.poisson(*counts[::2], exposure=counts[1::2], **options)
-    return getattr(exactci, row["design"])(*counts, **options)

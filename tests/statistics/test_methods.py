@@ -4,13 +4,13 @@ import mpmath
 import numpy as np
 import pytest
 import twin
-from running import REFERENCE, read_rows
 from scipy.special import ndtri
-from spaces import ask, ask_as_published, ask_everywhere, assert_outward, whole_table
+from spaces import ask, ask_everywhere, assert_outward, whole_table
 
 import exactci
 from exactci.methods.registry import CATALOGUE
 from exactci.model.measures import DIFFERENCE
+from exactci.validation.published_values import ask_as_published, published_limits
 
 METHODS = {
     method.name: method
@@ -32,7 +32,7 @@ def cases(keep=lambda method: True, each=None):
 
 @pytest.mark.parametrize(
     "row",
-    read_rows(REFERENCE / "published.csv") + read_rows(REFERENCE / "published-measures.csv"),
+    published_limits(),
     ids=lambda r: f"{r['method']} {r['counts']}",
 )
 def test_published_value(row):

@@ -5,13 +5,14 @@ import itertools
 import numpy as np
 import pytest
 import twin
-from running import REFERENCE, read_rows
 from scipy import stats
-from spaces import ask, ask_as_published, ask_everywhere
+from spaces import ask, ask_everywhere
 
 import exactci
+from exactci.methods.entries.named_tests import TESTS
 from exactci.methods.registry import CATALOGUE
 from exactci.model.designs import Independent, Paired
+from exactci.validation.published_values import ask_as_published, published_tests
 
 # Their order depends on α, so that their p-values are defined otherwise. Tests below check them.
 ORDERED_AT_ALPHA = ("wang", "buehler-", "scas-exact", "berger-boos")
@@ -136,11 +137,9 @@ def test_p_values_far_from_the_limit():
     assert ask((18_198, 18_325), 8, 162, null=0, method="buehler-lr").p_value < 1e-12
 
 
-@pytest.mark.parametrize(
-    "row", read_rows(REFERENCE / "published-tests.csv"), ids=lambda r: f"{r['test']} {r['counts']}"
-)
+@pytest.mark.parametrize("row", published_tests(), ids=lambda r: f"{r['test']} {r['counts']}")
 def test_published_p_value(row):
-    found = getattr(ask_as_published(row, test=row["test"]), "p_" + row["test"].replace("-", "_"))
+    found = getattr(ask_as_published(row), TESTS[row["test"]].field)
     assert found == pytest.approx(float(row["p_value"]), abs=float(row["tolerance"]))
 
 

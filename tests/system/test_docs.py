@@ -9,12 +9,12 @@ import pytest
 import typer.main
 from doc_examples import PAGES, with_real_output
 from running import ROOT, read_rows
-from spaces import ask_as_published
 
 import exactci
 from exactci.cli.app import application
 from exactci.methods.entries.named_tests import TESTS
 from exactci.methods.registry import ALIASES, NAMES
+from exactci.validation.published_values import ask_as_published
 from reproduction import papers, zones
 
 MANUAL = "\n".join(page.read_text("utf-8") for page in PAGES)
