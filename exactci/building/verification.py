@@ -72,9 +72,10 @@ def verify(paths: Sequence[str], claim: Claim) -> Iterator[Finding]:
 
 
 def _verify_file(source: str, claim: Claim, threads: int | None) -> list[Finding]:
+    """Prove a stored table as it is labelled, or a CSV as the claim describes it."""
     path = Path(source)
     if path.suffix.lower() in (".h5", ".hdf5") or (path.is_file() and h5py.is_hdf5(path)):
-        finding = _verify_stored(path, claim.measure, threads)
+        finding = verify_stored(path, claim.measure, threads)
         if claim.alpha is not None or claim.two_sided:
             message = (
                 "--alpha and --two-sided are for CSV files. A table is proved as it is labelled."
@@ -114,10 +115,10 @@ def _check_range(column: str, values: Floats, measure: Contrast) -> None:
         raise InputError(f"{column} falls to {values.min():g}, but a ratio is never negative.")
 
 
-def _verify_stored(path: Path, measure: Contrast | None, threads: int | None) -> Finding | None:
-    """An altered table is proved all the same, to show what the alteration did.
+def verify_stored(path: Path, measure: Contrast | None, threads: int | None) -> Finding | None:
+    """Prove a table, or return None if it is of another measure than the one asked for.
 
-    None for a table of another measure than the one asked for.
+    An altered table is proved all the same, to show what the alteration did.
     """
     damage = None
     try:
