@@ -29,6 +29,7 @@ _COMMANDS = {
     "tables list": ("tables.list_tables", False),
     "tables show": ("tables.show", True),
     "tables verify": ("verify.verify", False),
+    "validate": ("installation.validate", False),
 }
 
 
