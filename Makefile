@@ -6,13 +6,22 @@ READY_TO_TEST := .venv/ready-to-test
 EQUAL_ARMS := $(shell seq 31 60) 65 70 75 80 90 100
 SHAN_WANG := $(BIN)/exactci coverage independent 10 10 --side lower --method wang,newcombe
 
-.PHONY: run test lint check-package tables bench reproduce docs
+.PHONY: run test test-r lint check-package tables bench reproduce docs
 
 run: $(READY)
 	$(BIN)/exactci paired 9 20 3
 
 test: $(READY_TO_TEST)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+
+# The R package, against the command of this checkout. A warning of R CMD check is a failure.
+test-r: $(READY)
+	rm -rf build/r
+	mkdir -p build/r
+	cd build/r && R CMD build ../../r
+	cd build/r && PATH="$(CURDIR)/$(BIN):$$PATH" EXACTCI_TABLES="$$PWD/tables" \
+		_R_CHECK_FORCE_SUGGESTS_=false R CMD check --no-manual *.tar.gz
+	! grep WARNING build/r/*.Rcheck/00check.log
 
 lint: $(READY_TO_TEST)
 	$(BIN)/ruff check .
@@ -37,6 +46,7 @@ tables: $(READY)
 	$(BIN)/exactci tables verify build/tables
 	rm -rf tables
 	mv build/tables tables
+	$(BIN)/python -m exactci.validation.tables
 
 # Choose parts with, for example, make bench PARTS="lookup batch".
 bench: $(READY_TO_TEST)

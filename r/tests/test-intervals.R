@@ -1,0 +1,77 @@
+library(exactciTables)
+
+refuses <- function(call, cause) {
+  said <- tryCatch({ call; "no error" }, error = conditionMessage)
+  if (!grepl(cause, said, fixed = TRUE)) stop("Expected '", cause, "', but got: ", said)
+}
+
+with_command <- function(path, call) {
+  before <- options(exactci.path = path)
+  on.exit(options(before))
+  call
+}
+
+script <- function(...) {
+  path <- file.path(tempfile("a folder "), "it's exactci")
+  dir.create(dirname(path))
+  writeLines(c("#!/bin/sh", ...), path)
+  Sys.chmod(path, "755")
+  path
+}
+
+# The values that Shan and Wang (2013) print, but for their 0.51259. That limit is 0.5125928,
+# and an upper limit that is rounded down is no longer exact.
+lower <- PairedCI(9, 20, 3, CItype = "L", grid.one = 30)
+stopifnot(
+  identical(lower, list(conf.level = 0.95, CItype = "Lower", estimate = 0.1875, ExactCI = c(0.00613, 1))),
+  identical(BinomCI(23, 32, 21, 19)$ExactCI, c(0.09468, 0.5126)),
+  identical(BinomCI(23, 32, 21, 19, precision = 0.01)$ExactCI, c(0.09, 0.52))
+)
+
+# Full precision, against R's own exact limits.
+one <- ci_single(c(13, 1), c(16, 100000))
+stopifnot(abs(one$lower / qbeta(0.025, c(13, 1), c(4, 100000)) - 1) < 1e-7)
+
+ratios <- ci_independent(c(0, 7), 20, 0, 20, measure = "efficacy", null = 0, per_arm = TRUE)
+stopifnot(
+  identical(ratios$estimate, c(NA, -Inf)),
+  identical(ratios$lower, c(-Inf, -Inf)),
+  identical(ratios$reject, c(FALSE, TRUE)),
+  identical(ratios$p1, c(0, 0.35)),
+  identical(nrow(ci_single(numeric(0), 5)), 0L),
+  identical(ci_single(1, 5, method = c("wald", "blaker"))$exact, c(FALSE, TRUE)),
+  ci_paired(n11 = 16, n12 = 9, n21 = 3, n22 = 4)$lower == ci_paired(9, 20, 3)$lower
+)
+
+pooled <- ci_stratified(c(20, 8), c(40, 12), c(25, 4), c(49, 10), test = "cmh")
+tables <- array(c(20, 25, 20, 24, 8, 4, 4, 6), c(2, 2, 2))
+stopifnot(abs(pooled$p_cmh - mantelhaen.test(tables, correct = FALSE)$p.value) < 1e-12)
+
+refuses(ci_independent(c(1, 30), 20, 1, 20), "row 2: x1 is 30, which exceeds n1 = 20")
+refuses(ci_single(NA, 20), "row 1: x is missing")
+refuses(ci_single(factor(7), 20), "x must be numeric")
+refuses(ci_single(1:2, 5:7), "one length")
+refuses(ci_single(1, 5, method = "wilsn"), "Did you mean 'wilson'")
+refuses(ci_paired(9, 20, 3, n11 = 4), "four cells")
+refuses(with_command("no-such-exactci", ci_single(1, 5)), "pip install")
+warned <- tryCatch(ci_single(1, 5, level = 0.05), warning = conditionMessage)
+stopifnot(startsWith(warned, "The level is 5%"))
+
+if (.Platform$OS.type == "unix") {
+  trace <- tempfile()
+  refuses(ci_single(1, 5, method = sprintf("a'; touch %s; echo '$(touch %s)", trace, trace)), "Unknown")
+  stopifnot(!file.exists(trace))
+
+  counting <- script(paste("echo >>", shQuote(trace)), paste("exec", shQuote(Sys.which("exactci")), '"$@"'))
+  many <- with_command(counting, ci_independent(rep(0:19, 50), 20, 3, 20))
+  stopifnot(nrow(many) == 1000, length(readLines(trace)) == 1)
+
+  old <- script('[ "$1" = --version ] && echo "exactci 0.2.0" || exit 2')
+  refuses(with_command(old, ci_single(1, 5)), "is 0.2.0. Install it")
+}
+
+if (requireNamespace("dplyr", quietly = TRUE)) {
+  subjects <- data.frame(site = rep(c("a", "b"), c(16, 4)), cured = c(rep(1, 13), rep(0, 6), 1))
+  by_site <- dplyr::summarise(dplyr::group_by(subjects, site), ci_single(sum(cured), dplyr::n()))
+  stopifnot(identical(by_site$estimate, c(13 / 16, 1 / 4)))
+}
