@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from exactci.studies.sample_size import SampleSize, sample_size
     from exactci.writing.documents import forest, report
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Coverage",
