@@ -23,12 +23,14 @@ except (ImportError, AttributeError):
     )
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Class = TypeVar("Class", bound=type)
 
 # numba compiles a function afresh for each literal that it is given; these casts hide the literal.
 integer: Callable[[int], int] = cast(Any, np.intp)
 boolean: Callable[[bool], bool] = cast(Any, np.bool_)
 
 _OPTIONS: Any = {"error_model": "numpy", **backend.KERNEL_OPTIONS}
+_ADDRESSED: Any = {"error_model": "numpy", **backend.ADDRESSED_OPTIONS}
 _INNER: Any = {"error_model": "numpy", **backend.HELPER_OPTIONS}
 
 
@@ -39,7 +41,7 @@ def kernel(function: Function) -> Function:
 
 def addressed(function: Function) -> Function:
     """Compile a function that kernels call through its address. It is cached."""
-    return _cached(numba.njit(**_INNER)(function))
+    return _cached(numba.njit(**_ADDRESSED)(function))
 
 
 def _cached(dispatcher: Any) -> Any:
@@ -48,10 +50,21 @@ def _cached(dispatcher: Any) -> Any:
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that only compiled code calls."""
-    return cast(Function, numba.njit(**_INNER)(function))
+    """Compile a function that only compiled code calls. Python cannot call it."""
+    return _translated(numba.njit(**_INNER)(function))
 
 
 def inlined(function: Function) -> Function:
-    """Compile a helper into its callers, to vectorise it or to pass no large tuple."""
-    return cast(Function, numba.njit(forceinline=True, **_INNER)(function))
+    """Compile a helper into each of its callers, so that their loops can be vectorised."""
+    return _translated(numba.njit(forceinline=True, **_INNER)(function))
+
+
+def _translated(dispatcher: Any) -> Any:
+    backend.keep_translated(dispatcher)
+    return dispatcher
+
+
+def by_reference(tuple_class: Class) -> Class:
+    """Mark a named tuple of many arrays, which compiled functions then pass as one pointer."""
+    backend.pass_by_reference(tuple_class)
+    return tuple_class

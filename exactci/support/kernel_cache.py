@@ -11,13 +11,14 @@ import sys
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from exactci.support.files import make_writable, platform_folder, written_atomically
 
 _PACKAGE = Path(__file__).parents[1]
-_SOURCES = ("support/jit.py", "support/numba_private.py", "solver/**/*.py", "proof/**/*.py")
+_SOURCES = ("support/jit.py", "support/numba_*.py", "solver/**/*.py", "proof/**/*.py")
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
@@ -27,17 +28,29 @@ def source_digest(package: Path = _PACKAGE) -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
+class _Folders(NamedTuple):
+    searched: list[Path]
+    written: Path | None
+
+
 @cache
-def _folder() -> Path | None:
-    """Return the first folder that can be written."""
+def _folders() -> _Folders:
+    """Find the first folder that can be written. Those before it may hold another user's work."""
     digest = source_digest()
     places = os.environ.get("NUMBA_CACHE_DIR"), _PACKAGE / "__pycache__", platform_folder("cache")
+    searched = []
     for place in filter(None, places):
         folder = Path(str(place), f"kernels-{digest[:12]}")
+        searched.append(folder)
         with suppress(OSError):
             make_writable(folder)
-            return folder
-    return None
+            return _Folders(searched, folder)
+    return _Folders(searched, None)
+
+
+def written_folder() -> Path | None:
+    """Return the folder in which this user's kernels are kept."""
+    return _folders().written
 
 
 @cache
@@ -45,17 +58,16 @@ def _announce_compilation() -> None:
     logging.getLogger("exactci").info("Compiling for this processor. This is done once.")
 
 
-def _path(name: str, variant: str) -> Path | None:
+def _file_name(name: str, variant: str) -> str:
     key = hashlib.sha256(repr((variant, sys.version, np.__version__)).encode())
-    folder = _folder()
-    return folder / f"{name}-{key.hexdigest()[:16]}.kernel" if folder else None
+    return f"{name}-{key.hexdigest()[:16]}.kernel"
 
 
 def load(name: str, variant: str) -> bytes | None:
     """Return a kernel that was saved, if it is whole. `variant` names its types and processor."""
-    if path := _path(name, variant):
+    for folder in _folders().searched:
         with suppress(OSError):
-            stored = path.read_bytes()
+            stored = (folder / _file_name(name, variant)).read_bytes()
             content = stored[_CHECKSUM_BYTES:]
             if hashlib.sha256(content).digest() == stored[:_CHECKSUM_BYTES]:
                 return content
@@ -64,6 +76,6 @@ def load(name: str, variant: str) -> bytes | None:
 
 
 def save(name: str, variant: str, content: bytes) -> None:
-    if path := _path(name, variant):
-        with suppress(OSError), written_atomically(path) as stream:
+    if folder := written_folder():
+        with suppress(OSError), written_atomically(folder / _file_name(name, variant)) as stream:
             stream.write(hashlib.sha256(content).digest() + content)

@@ -12,6 +12,7 @@ from llvmlite import ir
 from numba import types
 
 KERNEL_OPTIONS: dict[str, bool] = {}
+ADDRESSED_OPTIONS: dict[str, bool] = {}
 HELPER_OPTIONS: dict[str, bool] = {}
 
 _wrappers: list[object] = []  # an address is valid only while its wrapper lives
@@ -19,6 +20,14 @@ _wrappers: list[object] = []  # an address is valid only while its wrapper lives
 
 def keep_compiled(dispatcher: object) -> None:
     """Keep nothing."""
+
+
+def keep_translated(dispatcher: object) -> None:
+    """Keep nothing."""
+
+
+def pass_by_reference(tuple_class: type) -> None:
+    """Leave the tuple to be passed field by field."""
 
 
 def address_of(dispatcher: Any, arguments: Sequence[types.Type], result: types.UniTuple) -> int:

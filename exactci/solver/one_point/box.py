@@ -14,7 +14,7 @@ from exactci.solver.numeric.elementary import log
 from exactci.solver.probability.sample_space import SampleSpace, cells_at, coordinates_of, split
 from exactci.solver.probability.tail import tail
 from exactci.support.arrays import Floats, Ints
-from exactci.support.jit import boolean, helper, inlined, kernel
+from exactci.support.jit import boolean, by_reference, helper, inlined, kernel
 
 # Nodes are at most this many standard deviations apart, and at most this part of the segment.
 _NODE_DISTANCE = 0.3
@@ -40,6 +40,7 @@ class Box(NamedTuple):
     second_high: float
 
 
+@by_reference
 class BoxSearch(NamedTuple):
     space: SampleSpace
     start: Ints  # the staircase: its least a in each row

@@ -16,7 +16,7 @@ from exactci.solver.probability.grids import nuisance_grid
 from exactci.solver.probability.sample_space import SampleSpace, space_for_probabilities
 from exactci.solver.probability.tail import tail
 from exactci.support.arrays import Bools, Floats, Ints
-from exactci.support.jit import helper, inlined, kernel
+from exactci.support.jit import by_reference, helper, inlined, kernel
 
 # On the coarse grid, 2.5 nodes to a σ, second differences understate curvature by about 15%.
 _CURVATURE_SAFETY = 2.0
@@ -28,6 +28,7 @@ _GOLDEN_RATIO = 0.6180339887498949
 _MOST_STEPS = 200
 
 
+@by_reference
 class Scan(NamedTuple):
     """A staircase at one θ and, if `start` has two rows, one with the groups exchanged."""
 

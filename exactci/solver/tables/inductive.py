@@ -29,7 +29,7 @@ from exactci.solver.tables.window import (
     theta_of,
 )
 from exactci.support.arrays import Floats, Ints
-from exactci.support.jit import helper, inlined, integer, kernel
+from exactci.support.jit import by_reference, helper, integer, kernel
 from exactci.support.progress import progress
 
 # The key of a column whose candidate has no limit in this window, or that has no candidate.
@@ -64,6 +64,7 @@ _STATE = np.dtype(
 )
 
 
+@by_reference
 class _Order(NamedTuple):
     alpha: float
     twins: bool
@@ -180,7 +181,7 @@ def _offer(window: Window, order: _Order, a: int) -> None:
     set_key(order.keys, a, min(order.state[0]["t"], 1.0) if fits else _BELOW)
 
 
-@inlined
+@helper
 def _leader(window: Window, order: _Order) -> int:
     """Return the column with the highest key or, of those tied at the set's limit, the lightest."""
     state = order.state[0]
@@ -199,7 +200,7 @@ def _leader(window: Window, order: _Order) -> int:
     return a
 
 
-@inlined
+@helper
 def _weigh_tied(window: Window, order: _Order, a: int, threshold: float) -> None:
     """List the columns from a on whose keys reach the threshold, with their candidates' weights."""
     state = order.state[0]
@@ -218,7 +219,7 @@ def _weigh_tied(window: Window, order: _Order, a: int, threshold: float) -> None
     state["tied"] = count
 
 
-@inlined
+@helper
 def _limit_at(
     window: Window, alpha: float, t: float, peak: float, first: int, stop: int, mass: Floats
 ) -> float:
@@ -231,7 +232,7 @@ def _limit_at(
     return chebyshev.crossing(window.series, alpha, np.float64(-1.0), t)
 
 
-@inlined
+@helper
 def _descend(
     window: Window, alpha: float, t: float, first: int, stop: int, mass: Floats
 ) -> tuple[float, float]:
@@ -242,7 +243,7 @@ def _descend(
     return _limit_at(window, alpha, t, peak, first, stop, mass), peak
 
 
-@inlined
+@helper
 def _lower_key(window: Window, order: _Order, a: int) -> None:
     """Bring a column's key nearer to its candidate's limit, and note when it is there."""
     state = order.state[0]
@@ -266,13 +267,13 @@ def _lower_key(window: Window, order: _Order, a: int) -> None:
     set_key(order.keys, a, lowered)
 
 
-@inlined
+@helper
 def _note_limit(window: Window, order: _Order) -> None:
     rank = order.state[0]["ranks"]
     order.limits[rank, 0], order.limits[rank, 1] = coordinates_at(window, order.state[0]["t"])
 
 
-@inlined
+@helper
 def _enter(order: _Order, a: int, b: int) -> None:
     order.members[b, a] = 1.0
     order.rank[a, b] = order.state[0]["ranks"]
@@ -280,7 +281,7 @@ def _enter(order: _Order, a: int, b: int) -> None:
     order.state[0]["points"] += 1
 
 
-@inlined
+@helper
 def _admit(window: Window, order: _Order, a: int) -> bool:
     """Give column a's candidate the next rank.
 
@@ -321,7 +322,7 @@ def _admit(window: Window, order: _Order, a: int) -> bool:
     return True
 
 
-@inlined
+@helper
 def _solve_set(window: Window, order: _Order, first: int, stop: int) -> bool:
     """Find the limit of the set as it stands. Return False if it lies beyond this window."""
     state = order.state[0]

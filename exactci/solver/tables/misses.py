@@ -13,7 +13,7 @@ from exactci.solver.numeric.lanes import LANES, add_row, lane_sum, load, no_sums
 from exactci.solver.tables.sweep import Sweep, highest, supremum_at
 from exactci.solver.tables.window import Window, add_point, distance_per_t, node_count
 from exactci.support.arrays import Bools, Floats, Ints
-from exactci.support.jit import helper, kernel
+from exactci.support.jit import by_reference, helper, kernel
 from exactci.support.progress import progress
 
 # Limits closer than this differ by rounding alone: nothing lies between them.
@@ -32,6 +32,7 @@ class Misses(NamedTuple):
     trace: Floats  # if asked for: rows of θ and the worst miss there, on both sides of every limit
 
 
+@by_reference
 class _Steps(NamedTuple):
     """The changes of the missing set within one window, as θ rises."""
 

@@ -19,7 +19,7 @@ from exactci.solver.probability.sample_space import (
 )
 from exactci.solver.tables.frontier import cells_at_peak, log_weight, may_join
 from exactci.support.arrays import Floats, Ints
-from exactci.support.jit import helper, inlined, integer, kernel
+from exactci.support.jit import by_reference, helper, inlined, integer, kernel
 
 # A point counts down to e^-32 of its own peak. Peaks under e^-30, which is below the least
 # p-value that is reported, count as if they were that high.
@@ -40,6 +40,7 @@ _COLUMN = np.dtype(
 )
 
 
+@by_reference
 class _Row(NamedTuple):
     space: SampleSpace
     distance: float

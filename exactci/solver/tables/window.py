@@ -42,12 +42,13 @@ from exactci.solver.probability.sample_space import (
     split,
 )
 from exactci.support.arrays import Floats, Numbers
-from exactci.support.jit import helper, inlined, kernel
+from exactci.support.jit import by_reference, helper, inlined, kernel
 
 # A point's mass is left out where it is below α·e^-34; all of that moves a limit by under 1e-12.
 _NEGLIGIBLE_LOG_SHARE = -34.0
 
 
+@by_reference
 class Window(NamedTuple):
     space: SampleSpace
     per_side: int  # windows between x = 0 and x = 1
