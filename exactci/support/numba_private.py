@@ -35,7 +35,6 @@ _NEEDED = (
     codegen.JITCodeLibrary.get_pointer_to_function,
     codegen.JITCodeLibrary.has_dynamic_globals,
     codegen.JITCodeLibrary.serialize_using_bitcode,
-    codegen.JITCodeLibrary._finalize_dynamic_globals,
     codegen.JITCodeLibrary._finalize_final_module,
     codegen.JITCodeLibrary._optimize_final_module,
     codegen.JITCodeLibrary._optimize_functions,
@@ -70,7 +69,6 @@ class _HelperLibrary(_KernelLibrary):
         pass
 
     def _finalize_final_module(self) -> None:
-        self._finalize_dynamic_globals()
         self._finalized = True
 
     def get_pointer_to_function(self, name: str) -> int:
@@ -102,6 +100,10 @@ ADDRESSED_OPTIONS = {**KERNEL_OPTIONS, "no_cpython_wrapper": True}
 HELPER_OPTIONS = {**ADDRESSED_OPTIONS, "pipeline_class": _HelperCompiler}
 
 
+# The name, variant and content of each. numba compiles under a lock, so threads need no other.
+_unsaved_helpers: list[tuple[str, str, bytes]] = []
+
+
 class _Cache(caching.NullCache):
     def __init__(self, function: Callable[..., object]) -> None:
         self._name = f"{function.__module__}.{function.__name__}"
@@ -116,9 +118,14 @@ class _Cache(caching.NullCache):
         return content and compiler.CompileResult._rebuild(target_context, *pickle.loads(content))
 
     def save_overload(self, sig: object, cres: Any) -> None:
-        if not cres.library.has_dynamic_globals:  # those are addresses in this process
+        # Code that holds an address in this process is not kept. Only once its kernel is optimised
+        # does it show whether a helper needs such an address.
+        if not cres.library.has_dynamic_globals:
             variant = self._variant(sig, cres.codegen)
             kernel_cache.save(self._name, variant, serialize.dumps(cres._reduce()))
+            for helper in _unsaved_helpers:
+                kernel_cache.save(*helper)
+        _unsaved_helpers.clear()
 
 
 class _HelperCache(_Cache):
@@ -150,8 +157,7 @@ class _HelperCache(_Cache):
         description = cres.fndesc
         description.typemap = description.calltypes = None  # only needed while translating
         content = serialize.dumps((bitcode, description, cres.signature))
-        if not cres.library.has_dynamic_globals:
-            kernel_cache.save(self._name, self._variant(sig, cres.codegen), content)
+        _unsaved_helpers.append((self._name, self._variant(sig, cres.codegen), content))
 
 
 def keep_compiled(dispatcher: Any) -> None:

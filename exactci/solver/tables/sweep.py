@@ -107,19 +107,20 @@ def first_crossing(window: Window, alpha: float, start: float, end: float) -> tu
     step = end - t
     while end - t > _LEAST_STEP:
         ahead = min(t + step, end)
+        width = ahead - t
         height_ahead, peak = supremum_at(window, ahead)
         if height_ahead > threshold:
             fill_series(window, peak, integer(0), node_count(window), window.mass[:0])
             end = min(chebyshev.crossing(window.series, alpha, t, ahead), ahead - _LEAST_STEP)
             found = peak
-        elif arch(height, height_ahead, curvature * (ahead - t) ** 2) <= threshold * (
+        elif arch(height, height_ahead, curvature * (width * width)) <= threshold * (
             1 + _RESOLUTION
         ):
             t = ahead
             height = height_ahead
             step = 2 * step
         else:
-            step = (ahead - t) / 2
+            step = width / 2
     return max(end, start), found
 
 
@@ -143,18 +144,19 @@ def highest(window: Window, start: float, end: float, floor: float) -> tuple[flo
         best_peak = peak
     while t < end and best < 1 - _HEIGHT_TOLERANCE:
         ahead = min(t + step, end)
+        width = ahead - t
         height_ahead, peak = supremum_at(window, ahead)
         if height_ahead > best:
             best = height_ahead
             best_t = ahead
             best_peak = peak
-        ceiling = arch(height, height_ahead, curvature * (ahead - t) ** 2)
+        ceiling = arch(height, height_ahead, curvature * (width * width))
         if ceiling <= best * (1 + _HEIGHT_TOLERANCE) + _LEAST_STEP:
             t = ahead
             height = height_ahead
             step = 2 * step
         else:
-            step = (ahead - t) / 2
+            step = width / 2
     return best, best_t, best_peak
 
 
