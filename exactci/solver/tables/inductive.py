@@ -187,7 +187,7 @@ def _leader(window: Window, order: _Order) -> int:
     state = order.state[0]
     threshold = min(order.keys[1], state["t"] - _TIED)
     a = next_reaching(order.keys, integer(-1), threshold)
-    if next_reaching(order.keys, a, threshold) < 0 or threshold < state["t"] - _TIED:
+    if threshold < state["t"] - _TIED or next_reaching(order.keys, a, threshold) < 0:
         return a
 
     if state["weighed"] != state["ranks"]:  # until the next rank, candidates only leave the tie
