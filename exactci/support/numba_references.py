@@ -54,7 +54,7 @@ def _unbox(reference: _Reference, given: Any, unboxer: Any) -> NativeValue:
 class _FieldTypes(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> types.Type | None:
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
         target = reference.target
         return dict(zip(target.fields, target.types, strict=True)).get(name)
 
