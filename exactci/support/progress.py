@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from exactci.support.errors import worded
 
 # Longer work is announced before it starts.
-_PATIENCE_SECONDS = 30
+_PATIENCE_SECONDS = 5
 
 Advance = Callable[[float], None]
 Watcher = Callable[[str, float | None], AbstractContextManager[Advance]]
