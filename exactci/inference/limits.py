@@ -18,7 +18,9 @@ from exactci.model.measures import PROPORTION
 from exactci.model.rate_measures import RATE
 from exactci.store.finder import Source, Store
 from exactci.support.arrays import Floats, Numbers
-from exactci.support.threads import side_by_side
+from exactci.support.threads import side_by_side, wall_seconds
+
+_WORTH_A_CLOSER_ESTIMATE = 1.0  # seconds
 
 
 class Limits(NamedTuple):
@@ -61,9 +63,7 @@ def solve_ends(
             return method.lower_everywhere(view.design, alpha, view.sample, store), "computed"
         return method.lower(view.design, alpha, view.sample, store)
 
-    views = design.views(sample, side)
-    if side == "two-sided" and design.mirrored == design:  # one table or sweep serves both ends
-        views = [View(design, sample.joined(design.mirror_sample(sample)))]
+    views = _views_to_solve(design, sample, side)
     costs = [method.seconds(view.design, alpha, len(view.sample), store) for view in views]
     limits, sources = zip(*side_by_side(solve, views, costs, f"Solving {design}"), strict=True)
     every = np.concatenate(limits)
@@ -72,6 +72,12 @@ def solve_ends(
     if side != "lower":
         upper = measure.reflect(every[len(every) - len(sample) :])
     return Ends(lower, upper, "computed" if "computed" in sources else "table")
+
+
+def _views_to_solve(design: Design, sample: Sample, side: Side) -> list[View]:
+    if side == "two-sided" and design.mirrored == design:  # one table or sweep serves both ends
+        return [View(design, sample.joined(design.mirror_sample(sample)))]
+    return design.views(sample, side)
 
 
 def solve_limits(
@@ -90,6 +96,21 @@ def seconds_for_limits(query: Query, design: Design, points: int, store: Store) 
     designs = {design, design.mirrored}
     each = 2 * points // len(designs)
     return sum(query.method.seconds(own, query.alpha, each, store) for own in designs)
+
+
+def seconds_for_sample(query: Query, design: Design, sample: Sample, store: Store) -> float:
+    """Estimate what the intervals and tests of these very points cost."""
+    method = query.method
+    testing = method.seconds_for_p_values(design) if query.has_test else 0.0
+    roughly = seconds_for_limits(query, design, len(sample), store)
+    if roughly < _WORTH_A_CLOSER_ESTIMATE:
+        return roughly + testing
+    costs = [
+        method.seconds(view.design, query.alpha, len(view.sample), store)
+        * method.share_of_work(view.design, query.alpha, view.sample, store)
+        for view in _views_to_solve(design, sample, query.base_side)
+    ]
+    return wall_seconds(costs) + testing
 
 
 def arm_limits(query: Query, arm: Arm) -> Limits:

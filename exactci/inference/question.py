@@ -7,7 +7,7 @@ import numpy as np
 
 from exactci.inference.answers import Answers, fill_rows
 from exactci.inference.hypotheses import Decision, decide
-from exactci.inference.limits import Limits, arm_limits, seconds_for_limits, solve_limits
+from exactci.inference.limits import Limits, arm_limits, seconds_for_sample, solve_limits
 from exactci.inference.query import Query
 from exactci.model.counts import Arm, Columns
 from exactci.model.designs import Design
@@ -97,7 +97,7 @@ class Question:
             return _Solved(limits, source, decision)
 
         costs = [
-            seconds_for_limits(queries[design], design, len(rows), store)
+            seconds_for_sample(queries[design], design, self.sample[rows], store)
             for design, rows in self.groups
         ]
         costliest = self.groups[int(np.argmax(costs))]

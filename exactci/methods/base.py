@@ -108,6 +108,14 @@ class Method(ABC, Generic[DesignT]):
         """Estimate what the limits of so many points cost."""
         return 0.0
 
+    def share_of_work(self, design: DesignT, alpha: float, sample: Sample, store: Store) -> float:
+        """Estimate the share of `seconds` that these very points need."""
+        return 1.0
+
+    def seconds_for_p_values(self, design: DesignT) -> float:
+        """Estimate what `p_values` adds to the limits."""
+        return 0.0
+
     def seconds_for_region(self, design: DesignT, alpha: float, store: Store) -> float:
         """Estimate what `exceeds` costs on the likely outcomes."""
         return 0.0

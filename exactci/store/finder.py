@@ -3,9 +3,11 @@
 import os
 import threading
 from collections.abc import Callable, Hashable
+from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from exactci.store import folders
+from exactci.model.unfinished import UnfinishedOrder
+from exactci.store import folders, unfinished
 from exactci.store.format import UnusableTable, encode
 from exactci.store.table import RankedSpace, TableKey
 from exactci.support.errors import warn
@@ -79,14 +81,24 @@ class Store:
                 return found
             table = solve(key.stored())
             self._remember(table.key, Found(table, "computed"), table.rank.size)
+        self._keep(lambda folder: folders.keep(folder, table.key, encode(table)))
+        return Found(table.seen_from(key.design), "computed")
+
+    def find_unfinished(self, key: TableKey) -> UnfinishedOrder | None:
+        return unfinished.find(self.folder, key) if self.folder else None
+
+    def keep_unfinished(self, key: TableKey, order: UnfinishedOrder) -> None:
+        self._keep(lambda folder: unfinished.keep(folder, key, order))
+
+    def _keep(self, write: Callable[[Path], None]) -> None:
+        """Write into the user's folder, if that is wanted. A failure costs only a warning."""
         if self.save and self.folder is None:
             warn(folders.NO_HOME)
         elif self.save and self.folder:
             try:
-                folders.keep(self.folder, table.key, encode(table))
+                write(self.folder)
             except OSError as error:
                 warn(f"The table could not be kept in {self.folder}: {error.strerror or error}.")
-        return Found(table.seen_from(key.design), "computed")
 
     def recall(self, question: Hashable, cells: int, solve: Callable[[], Value]) -> Value:
         """Solve once, and remember the result as if it were so many cells of a table."""

@@ -1,51 +1,88 @@
 """Wang's inductive order, and the two-sided intervals refined from it."""
 
 from functools import cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from exactci.methods.base import PointCost, Tabled, ranks_of, refuse_past
+from exactci.methods.exact.growing_order import GrowingOrder
 from exactci.methods.exact.lexicographic import csm_order, nested_p_values
 from exactci.model.counts import Sample
 from exactci.model.designs import GridDesign
-from exactci.store.finder import Source, Store
+from exactci.store.finder import Found, Source, Store
 from exactci.store.table import MOST_SUBJECTS, RankedSpace, TableKey
 from exactci.support.arrays import Bools, Floats
 
-if TYPE_CHECKING:
-    from exactci.solver.tables.inductive import Ranking
-
 # About a minute: paired 314, or 222 an arm.
 _MOST_REFINED_POINTS = 50_000
-# An order that is not kept stops, on average, a little past its middle.
-_SHARE_RANKED = 0.55
+# A test stops, on average, a little past the middle of the order.
+_SHARE_FOR_TEST = 0.55
+# A p-value ranks the whole sample space once more, at the null.
+_SECONDS_PER_POINT_OF_TEST = 4e-6
+# A table that lacks less work than this is finished, so that it can be listed and proved.
+_WORTH_FINISHING_SECONDS = 0.5
+# The sample space is probed at so many counts of each kind, to foresee how far an order must go.
+_PROBES = 50
 
 
 class Wang(Tabled):
-    microseconds_per_point = PointCost(17.0, 0.25)
+    """A large order is ranked only as far as the question needs, and goes on from there later."""
+
+    microseconds_per_point = PointCost(14.0, 0.25)
 
     def solve(self, key: TableKey) -> RankedSpace:
         return _inductive_table(key)
 
-    def seconds(self, design: GridDesign, alpha: float, points: int, store: Store) -> float:
-        return super().seconds(design, alpha, points, store) * (1 if store.save else _SHARE_RANKED)
+    def table(self, design: GridDesign, alpha: float, store: Store) -> Found:
+        if self._is_quick(design):
+            return super().table(design, alpha, store)
+        self.check_table_size(design)
+
+        def finish(key: TableKey) -> RankedSpace:
+            return self._order(key, store).finish()
+
+        return store.obtain(self.key(design, alpha), finish)
 
     def lower(
         self, design: GridDesign, alpha: float, sample: Sample, store: Store
     ) -> tuple[Floats, Source]:
-        if (ranking := self._unkept(design, alpha, store)) is None:
+        order = self._unfinished_order(design, alpha, store)
+        if order is None:
             return super().lower(design, alpha, sample, store)
-        limits = ranking.limits_of(*design.as_stored(sample.a, sample.b))
-        return design.measure.outward(limits), "computed"
+        limits = order.limits_of(*design.as_stored(sample.a, sample.b))
+        if store.save and order.source == "computed" and self._is_quick(design, order.share_ranked):
+            self.table(design, alpha, store)
+        return limits, order.source
 
     def exceeds(
         self, design: GridDesign, alpha: float, sample: Sample, null: float, store: Store
     ) -> Bools:
-        if (ranking := self._unkept(design, alpha, store)) is None:
+        order = self._unfinished_order(design, alpha, store)
+        if order is None:
             return super().exceeds(design, alpha, sample, null, store)
-        limits = ranking.limits_above(null)[design.as_stored(sample.a, sample.b)]
-        return design.measure.outward(limits) > null
+        return order.exceeds(*design.as_stored(sample.a, sample.b), null)
+
+    def share_of_work(
+        self, design: GridDesign, alpha: float, sample: Sample, store: Store
+    ) -> float:
+        """The order goes down roughly as the estimates do, as far as the lowest of the sample."""
+        order = self._unfinished_order(design, alpha, store)
+        if order is None:
+            return 1.0
+        needed = ~design.at_lowest(sample.a, sample.b)
+        if not needed.any() or order.knows_limits_of(*design.as_stored(sample.a, sample.b)):
+            return 0.0
+        lowest = design.estimates(sample)[needed].min()
+        a, b = np.meshgrid(*(np.linspace(0, side - 1, _PROBES, dtype=int) for side in design.shape))
+        exists = design.mask()[a, b]
+        share = float(np.mean(design.estimate(a[exists], b[exists]) >= lowest))
+        return max(share - order.share_ranked, 0.0)
+
+    def seconds_for_p_values(self, design: GridDesign) -> float:
+        return design.point_count * _SECONDS_PER_POINT_OF_TEST
+
+    def seconds_for_region(self, design: GridDesign, alpha: float, store: Store) -> float:
+        return super().seconds_for_region(design, alpha, store) * _SHARE_FOR_TEST
 
     def p_values(
         self, design: GridDesign, alpha: float, sample: Sample, null: float, store: Store
@@ -62,15 +99,23 @@ class Wang(Tabled):
         everywhere = store.recall((self, stored, alpha, null), stored.point_count, solve)
         return everywhere[design.as_stored(sample.a, sample.b)]
 
-    def _unkept(self, design: GridDesign, alpha: float, store: Store) -> "Ranking | None":
-        """Return the order if it has no table and will get none. It then need not be finished."""
-        if store.save or store.find(self.key(design, alpha)):
+    def _unfinished_order(
+        self, design: GridDesign, alpha: float, store: Store
+    ) -> GrowingOrder | None:
+        """Return the order, unless a whole table is there or is quick to make."""
+        key = self.key(design, alpha)
+        if (store.save and self._is_quick(design)) or store.find(key):
             return None
-        from exactci.solver.tables.inductive import Ranking
+        return self._order(key.stored(), store)
 
-        stored = design.stored()
-        cells = 3 * stored.point_count + 5000
-        return store.recall((self, stored, alpha), cells, lambda: Ranking(stored, alpha))
+    def _order(self, key: TableKey, store: Store) -> GrowingOrder:
+        cells = 3 * key.design.point_count + 5000
+        return store.recall((self, key), cells, lambda: GrowingOrder(key, store))
+
+    def _is_quick(self, design: GridDesign, share_ranked: float = 0.0) -> bool:
+        """Tell whether the rest of the table takes next to no time."""
+        points_left = design.point_count * (1 - share_ranked)
+        return points_left * self.seconds_per_point(design) < _WORTH_FINISHING_SECONDS
 
 
 class WangRefined(Tabled):

@@ -4,13 +4,13 @@ Each column a has at most one candidate, (a, depth[a]). A candidate's limit only
 grows, so its key is an upper bound that is lowered only while it leads.
 """
 
-import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from exactci.model.designs import GridDesign
+from exactci.model.unfinished import Checkpoint, UnfinishedOrder
 from exactci.solver.numeric import chebyshev
 from exactci.solver.numeric.chebyshev import ORDER
 from exactci.solver.numeric.tournament import key_of, new_tournament, next_reaching, set_key
@@ -82,12 +82,13 @@ class _Order(NamedTuple):
 class Ranking:
     """The inductive order of a design, taken only as far down as it is asked for."""
 
-    def __init__(self, design: GridDesign, alpha: float) -> None:
+    def __init__(
+        self, design: GridDesign, alpha: float, begun: UnfinishedOrder | None = None
+    ) -> None:
         self.design = design
         self._window = new_window(design, alpha, alpha)
-        self._index = self._window.per_side
+        self._windows_done = 0
         self._floor = design.measure.highest
-        self._lock = threading.Lock()
         self._order = _Order(
             alpha=alpha,
             twins=design.has_twins,
@@ -101,54 +102,69 @@ class Ranking:
             rank=np.zeros(design.shape, np.int32),
             limits=np.zeros((design.point_count + 1, 2)),
         )
+        if begun and self._has_same_grid(begun.checkpoint):
+            self._resume(begun)
+
+    def _has_same_grid(self, checkpoint: Checkpoint) -> bool:
+        same_windows = checkpoint.windows_in_all == 2 * self._window.per_side
+        return same_windows and checkpoint.probability.shape == self._window.tail.shape
+
+    def _resume(self, begun: UnfinishedOrder) -> None:
+        order = self._order
+        is_ranked = begun.rank > 0
+        order.rank[:] = begun.rank
+        order.members[:] = is_ranked.T
+        order.columns["depth"][:-1] = is_ranked.sum(axis=1)
+        order.limits[: len(begun.coordinates)] = begun.coordinates
+        state = order.state[0]
+        state["ranks"] = begun.rank.max()
+        state["points"] = is_ranked.sum()
+        state["unsolved"] = state["ranks"] > begun.solved_ranks
+        state["peak"] = begun.checkpoint.peak
+        self._window.tail[:] = begun.checkpoint.probability
+        self._windows_done = begun.checkpoint.windows_done
+        self._floor = begun.floor
 
     def whole(self) -> tuple[Ints, Floats]:
         """Return the rank (0 outside the sample space) and the unrounded limit of every [a, b]."""
         design = self.design
-        rank = self._order.rank
-        self._go_on(lambda: False)
-        lower = self._limits(rank)
+        ranked = self.go_on(lambda so_far: False)
+        rank = ranked.rank
+        lower = np.full(design.shape, np.nan)
+        lower[design.mask()] = ranked.limits_of(*design.points())
         left = design.mask() & (rank == 0)
         # With any point that is left the set is certain somewhere at every θ, so they tie.
         if self._order.state["unsolved"][0] or not design.at_lowest(*np.nonzero(left)).all():
             raise ArithmeticError(f"the inductive order of {design} did not finish")
-        return np.where(left, rank.max() + 1, rank), np.where(design.mask(), lower, np.nan)
+        return np.where(left, rank.max() + 1, rank), lower
 
-    def limits_of(self, a: Ints, b: Ints) -> Floats:
-        rank = self._order.rank
-        state = self._order.state[0]
-        above = ~self.design.at_lowest(a, b)
-
-        def are_solved() -> bool:
-            ranks = rank[a[above], b[above]]
-            return bool(np.all((ranks > 0) & (ranks <= state["ranks"] - state["unsolved"])))
-
-        self._go_on(are_solved)
-        return self._limits(rank[a, b])
-
-    def limits_above(self, theta: float) -> Floats:
-        """Return the limit of every [a, b]. Those at or below θ may be given as the lowest."""
-        self._go_on(lambda: self._floor <= theta)
-        return self._limits(self._order.rank)
-
-    def _limits(self, ranks: Ints) -> Floats:
-        measure = self.design.measure
-        state = self._order.state[0]
-        by_rank = measure.from_coordinates(*self._order.limits[: state["ranks"] + 1].T)
-        solved = (ranks > 0) & (ranks <= state["ranks"] - state["unsolved"])
-        return np.where(solved, by_rank[ranks], measure.lowest)
-
-    def _go_on(self, is_enough: Callable[[], bool]) -> None:
+    def go_on(self, is_enough: Callable[[UnfinishedOrder], bool]) -> UnfinishedOrder:
+        """Rank window after window until what is known is enough, and return that."""
         design = self.design
         window = self._window
-        with self._lock, progress(f"Ranking {design}", design.point_count) as advance:
+        with progress(f"Ranking {design}", design.point_count) as advance:
             order = self._order._replace(masses=np.empty((design.shape[0], window.tail.size)))
-            while self._index > -window.per_side and not is_enough():
-                self._index -= 1
-                move_to(window, self._index, order.members, True)
+            while self._windows_done < 2 * window.per_side and not is_enough(self._so_far()):
+                self._windows_done += 1
+                move_to(window, window.per_side - self._windows_done, order.members, True)
                 _rank_window(window, order)
                 self._floor = theta_of(design, window, -1.0)
                 advance(order.state["points"][0])
+        return self._so_far()
+
+    def _so_far(self) -> UnfinishedOrder:
+        """Return views of the arrays, which hold until the ranking goes on."""
+        order = self._order
+        state = order.state[0]
+        solved_ranks = state["ranks"] - state["unsolved"]
+        checkpoint = Checkpoint(
+            windows_done=self._windows_done,
+            windows_in_all=2 * self._window.per_side,
+            probability=self._window.tail,
+            peak=float(state["peak"]),
+        )
+        coordinates = order.limits[: solved_ranks + 1]
+        return UnfinishedOrder(self.design, order.rank, coordinates, self._floor, checkpoint)
 
 
 @kernel
