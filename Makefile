@@ -46,7 +46,7 @@ tables: $(READY)
 	$(BIN)/exactci tables verify build/tables
 	rm -rf tables
 	mv build/tables tables
-	$(BIN)/python -m exactci.validation.tables
+	$(BIN)/python -m exactci.store.checksums
 
 # Choose parts with, for example, make bench PARTS="lookup batch".
 bench: $(READY_TO_TEST)

@@ -12,13 +12,11 @@ from exactci.methods.registry import tabled_method
 from exactci.model.designs import Independent, Paired
 from exactci.model.measures import DIFFERENCE, ODDS_RATIO, RATIO
 from exactci.store import folders
+from exactci.store.checksums import checksums_of, checksums_text, recorded_checksums
 from exactci.store.format import encode
 from exactci.store.table import TableKey
 from exactci.support.phrases import some
 from exactci.validation.checks import Check, Result
-
-# In the format of sha256sum. `make tables` writes it, once every table is proved.
-CHECKSUMS = Path(__file__).parent / "shipped-tables.sha256"
 
 # These are proved as they are shipped, and are also computed again.
 _SHIPPED = [
@@ -41,19 +39,8 @@ _NOT_SHIPPED = [
 _PROOF = "The verifier, which bounds the coverage at every parameter value"
 
 
-def checksums_of(folder: Path) -> dict[str, str]:
-    paths = folders.table_files(folder)
-    return {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in paths}
-
-
-def checksums_text(checksums: dict[str, str]) -> str:
-    return "".join(f"{checksum}  {name}\n" for name, checksum in sorted(checksums.items()))
-
-
 def table_checks(scratch: Path) -> Iterator[Check]:
-    recorded = {
-        name: checksum for checksum, name in map(str.split, CHECKSUMS.read_text().splitlines())
-    }
+    recorded = recorded_checksums()
     yield Check(
         section="Shipped tables",
         input="The SHA-256 of every shipped table",
@@ -112,7 +99,3 @@ def _compute_again(key: TableKey, shipped: Path) -> Result:
 def _compute_and_prove(key: TableKey, scratch: Path) -> Result:
     folders.keep(scratch, key, encode(tabled_method(key.method, key.design).solve(key)))
     return _prove(scratch / key.file_name)
-
-
-if __name__ == "__main__":
-    CHECKSUMS.write_text(checksums_text(checksums_of(folders.shipped_folder())))

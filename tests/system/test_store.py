@@ -13,6 +13,7 @@ from running import REFERENCE, ROOT, read_rows
 from spaces import assert_outward
 
 import exactci
+from exactci.building.inventory import inventory
 from exactci.store.format import UnusableTable, encode, read_table
 
 NAME = "wang-paired-12-alpha-0.025.h5"
@@ -201,6 +202,15 @@ def test_list_names_tables_and_warns_of_strays(cli, folder, monkeypatch):
     listed = cli("tables list --format json").objects
     assert [each["n"] for each in listed if each["origin"] == "user"] == [1, 2, 3, 7]
     assert sum(each["origin"] == "shipped" for each in listed) == 3
+
+
+def test_list_knows_shipped_tables_by_checksum_and_still_sees_damage(cli, folder):
+    listed = inventory(ROOT / "tables")
+    assert [each.key.file_name for each in listed] == [each.path.name for each in listed]
+    assert len(listed) == len(list((ROOT / "tables").iterdir()))
+    folder.mkdir()
+    (folder / NAME).write_bytes(SHIPPED.read_bytes()[:-9])
+    assert f"{NAME} is damaged" in cli("tables list").err
 
 
 def test_side_files_of_macos_are_no_tables(cli, own_copy, folder):
