@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -29,6 +29,7 @@ from exactci.studies.outcomes import (
     shares,
 )
 from exactci.studies.records import Record, Study, named
+from exactci.studies.second_nuisance import worst_second_nuisance
 from exactci.support.arrays import Floats
 from exactci.support.errors import InputError
 from exactci.support.progress import announce
@@ -41,8 +42,6 @@ DesignT = TypeVar("DesignT", GridDesign, Single)
 # Each value of the second nuisance costs a sweep over n³/6 outcomes: minutes in all here.
 _MOST_PAIRS_SEARCHED = 100
 _MOST_IN_ONE_ARM = 100_000
-# The second nuisance is scanned at this many values for each √n, which is two to a σ.
-_SCAN_DENSITY = 3.2
 _SECONDS_PER_OUTCOME = 2e-5  # in one sweep
 
 
@@ -139,7 +138,7 @@ class CoverageStudy(ABC, Generic[DesignT]):
     def limits(self) -> Ends:
         design, query = self.design, self.query
         count = len(self.outcomes)
-        sweeps = 5 * design.subjects**0.5 if query.method.needs_cells else 1
+        sweeps = 0.7 * design.subjects**0.5 if query.method.needs_cells else 1
         summing = _SECONDS_PER_OUTCOME * count * sweeps
         solving = seconds_for_limits(query, design, count // 2, self.store)
         announce(summing + solving, "Smaller sizes are quicker.")
@@ -276,23 +275,9 @@ class _OfTwoGroups(CoverageStudy[GridDesign]):
 
     @cached_property
     def _worst(self) -> _Worst:
-        """Scan the second nuisance, as sin² of an angle, and refine its worst cell.
-
-        Exchanging n11 and n22 changes no interval, so [0, 1/2] is enough.
-        """
-        if not self.query.method.needs_cells:
-            return _Worst(0.0, self._misses(self._shares(0.0)))
-        from scipy.optimize import minimize_scalar
-
-        @cache
-        def at(angle: float) -> "Misses":
-            return self._misses(self._shares(np.sin(angle) ** 2))
-
-        angles = np.linspace(0, np.pi / 4, int(_SCAN_DENSITY * self.design.subjects**0.5) + 4)
-        best = int(np.argmax([at(angle).worst for angle in angles]))
-        bounds = angles[max(best - 1, 0)], angles[min(best + 1, len(angles) - 1)]
-        refined = minimize_scalar(
-            lambda angle: -at(angle).worst, bounds=bounds, options={"xatol": 1e-4}
-        )
-        angle = max(angles[best], refined.x, key=lambda angle: at(angle).worst)
-        return _Worst(float(np.sin(angle) ** 2), at(angle))
+        both_succeed = 0.0
+        if self.query.method.needs_cells:
+            limits = self.limits.lower, self.limits.upper
+            is_symmetric = self.query.side == "two-sided" and self.design.mirrored == self.design
+            both_succeed = worst_second_nuisance(self.design, self.outcomes, limits, is_symmetric)
+        return _Worst(both_succeed, self._misses(self._shares(both_succeed)))

@@ -137,6 +137,10 @@ def probabilities(design: GridDesign, outcomes: Sample, at: Parameters) -> Float
 
 def shares(design: GridDesign, outcomes: Sample, both_succeed: float) -> Floats:
     """Return P(n11 | n12, n21), if an agreeing pair is a double success with this probability."""
-    from scipy.stats import binom
-
-    return binom.pmf(outcomes.n11, design.subjects - outcomes.a - outcomes.b, both_succeed)
+    n = design.subjects
+    masses = np.zeros((n + 1, n + 1))  # [agreeing, n11], built as Pascal's triangle is
+    masses[0, 0] = 1.0
+    for agreeing in range(n):
+        masses[agreeing + 1] = masses[agreeing] * (1 - both_succeed)
+        masses[agreeing + 1, 1:] += masses[agreeing, :-1] * both_succeed
+    return masses[n - outcomes.a - outcomes.b, outcomes.n11]

@@ -11,6 +11,9 @@ from scipy import stats
 from spaces import ask_everywhere, design_name
 
 import exactci
+from exactci.model.counts import Sample
+from exactci.model.designs import Paired
+from exactci.solver.tables.misses import misses, worst_miss
 
 
 @pytest.mark.parametrize("sizes", [(8,), (6, 4)])
@@ -208,3 +211,17 @@ def test_plots_hold_their_labels_as_plain_text(cli, words, label):
 def test_plot_formats(cli, tmp_path, name, start):
     cli("paired 9 20 3 --plot", name)
     assert (tmp_path / name).read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize("method", ["mover-wilson-phi", "mover-jeffreys"])
+@pytest.mark.parametrize("both_succeed", [0.0, 0.1, 0.5])
+def test_the_quick_search_finds_the_worst_miss_of_the_full_sweep(method, both_succeed):
+    design = Paired((18,))
+    cells = [(n11, a, b) for a in range(19) for b in range(19 - a) for n11 in range(19 - a - b)]
+    n11, a, b = np.array(cells).T
+    found = exactci.paired(n11, a, b, 18 - n11 - a - b, method=method)
+    share = stats.binom.pmf(n11, 18 - a - b, both_succeed)
+    given = design, Sample(a, b), share, (found.lower, found.upper)
+    full = misses(*given, trace=False).worst
+    assert worst_miss(*given, up_to=1.0) == pytest.approx(full, rel=1e-8)
+    assert worst_miss(*given, up_to=0.0) == pytest.approx(full, rel=1e-8)

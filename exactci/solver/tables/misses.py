@@ -1,6 +1,7 @@
 """The worst and the mean probability that given intervals miss θ."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,9 @@ from exactci.support.progress import progress
 
 # Limits closer than this differ by rounding alone: nothing lies between them.
 _SAME_LIMIT = 1e-13
+_SUM_ROUNDING = 1e-14
+# So many steps are bounded together, where only the worst miss is wanted.
+_RUN = 16
 # Eight Gauss points integrate a window's polynomial exactly.
 _GAUSS_POINTS, _GAUSS_WEIGHTS = leggauss(8)
 # Windows of full width: probabilities near 1 need no relative precision.
@@ -44,60 +48,109 @@ class _Steps(NamedTuple):
     heights: Floats  # out, unless empty: the supremum at both ends of each stretch
 
 
+class _Changes(NamedTuple):
+    """Every change of the missing set, in the order of θ."""
+
+    theta: Floats
+    a: Ints
+    b: Ints
+    weight: Floats  # what the point gains; it is negative at a lower limit
+
+    def chosen(self, rows: slice | Ints) -> "_Changes":
+        return _Changes(self.theta[rows], self.a[rows], self.b[rows], self.weight[rows])
+
+
 def misses(
     design: GridDesign, outcomes: Sample, share: Floats, limits: tuple[Floats, Floats], trace: bool
 ) -> Misses:
     """Each outcome is a `share` of the probability of its point (a, b), with its own interval."""
-    a = outcomes.a
-    b = outcomes.b
-    lower, upper = limits
-    members = np.zeros(design.shape)
-    measure = design.measure
-    np.add.at(members, (a, b), share * (lower > measure.lowest))
-    counts = np.concatenate([lower > measure.lowest, upper < measure.highest])
-    counts &= np.tile(share > 0, 2)
-    theta, weight = (np.concatenate(both)[counts] for both in ((lower, upper), (-share, share)))
-    a = np.tile(a, 2)[counts]
-    b = np.tile(b, 2)[counts]
-    rising = np.argsort(theta, kind="stable")
-    theta = theta[rising]
-    a = a[rising]
-    b = b[rising]
-    weight = weight[rising]
-
-    sweep = Sweep(design, _ANY_LARGE_ALPHA, members)
+    sweep, changes = _begin(design, outcomes, share, limits)
     nodes = sweep.window.tail.shape[1]
     reach = sweep.window.space.logit_reach
     quadrature = np.full(nodes, 2 * reach / (nodes - 1)) if reach else _nuisance_weights(nodes)
     found = Misses(-1.0, 0.0, 0.0, 0.0, np.empty((0, 2)))
+    traced = [found.trace]
+    for steps, edges in _steps_by_window(sweep, changes, trace):
+        worst, t, peak, integral = _cross_window(sweep.window, steps, quadrature, found.worst)
+        if peak >= 0:
+            u = _nuisance_at(peak / (nodes - 1), reach)
+            found = found._replace(worst=worst, theta=sweep.theta_of(t), u=u)
+        found = found._replace(mean=found.mean + integral)
+        if trace:
+            ends = np.column_stack([edges[:-1], edges[1:]])[steps.apart]
+            traced.append(np.column_stack([ends.ravel(), steps.heights[steps.apart].ravel()]))
+    return found._replace(worst=min(max(found.worst, 0.0), 1.0), trace=np.concatenate(traced))
+
+
+def worst_miss(
+    design: GridDesign, outcomes: Sample, share: Floats, limits: tuple[Floats, Floats], up_to: float
+) -> float:
+    """Return only the `worst` of `misses`, for θ up to a window's edge. It is far quicker."""
+    sweep, changes = _begin(design, outcomes, share, limits)
+    worst = 0.0
+    for steps, edges in _steps_by_window(sweep, changes, trace=False):
+        worst = _worst_in_window(sweep.window, steps, worst)
+        if edges[-1] >= up_to:
+            break
+    return min(worst, 1.0)
+
+
+def _begin(
+    design: GridDesign, outcomes: Sample, share: Floats, limits: tuple[Floats, Floats]
+) -> tuple[Sweep, _Changes]:
+    """Return a sweep of the outcomes that miss the lowest θ, and the changes that follow."""
+    lower, upper = limits
+    measure = design.measure
+    members = np.zeros(design.shape)
+    np.add.at(members, (outcomes.a, outcomes.b), share * (lower > measure.lowest))
+    at_both_ends = _Changes(
+        theta=np.concatenate([lower, upper]),
+        a=np.tile(outcomes.a, 2),
+        b=np.tile(outcomes.b, 2),
+        weight=np.concatenate([-share, share]),
+    )
+    is_inside_range = np.concatenate([lower > measure.lowest, upper < measure.highest])
+    counted = np.flatnonzero(is_inside_range & (at_both_ends.weight != 0))
+    rising = counted[np.argsort(at_both_ends.theta[counted], kind="stable")]
+    changes = at_both_ends.chosen(rising)
+    return Sweep(design, _ANY_LARGE_ALPHA, _without_rounding(members)), changes
+
+
+def _steps_by_window(
+    sweep: Sweep, changes: _Changes, trace: bool
+) -> Iterator[tuple[_Steps, Floats]]:
+    """Enter each window, and yield its steps with the θ at which they begin and end.
+
+    The caller adds the steps to the window.
+    """
+    measure = sweep.design.measure
     bottom = measure.lowest
     first = 0
-    traced = [found.trace]
-    with progress(f"Coverage of {design}", len(theta)) as advance:
+    with progress(f"Coverage of {sweep.design}", len(changes.theta)) as advance:
         for top in sweep.windows():
-            part = slice(first, int(np.searchsorted(theta, top, side="right")))
-            edges = np.concatenate([[bottom], theta[part], [top]])
+            stop = int(np.searchsorted(changes.theta, top, side="right"))
+            theta, a, b, weight = changes.chosen(slice(first, stop))
+            edges = np.concatenate([[bottom], theta, [top]])
             apart = np.diff(measure.to_scaled(edges)) > _SAME_LIMIT
             heights = np.zeros((len(apart) * trace, 2))
-            steps = _Steps(sweep.t_of(theta[part]), a[part], b[part], weight[part], apart, heights)
-            worst, t, peak, integral = _cross_window(sweep.window, steps, quadrature, found.worst)
-            if peak >= 0:
-                s = peak / (nodes - 1)
-                u = (
-                    1 / (1 + math.exp(reach * (1 - 2 * s)))
-                    if reach
-                    else math.sin(math.pi / 2 * s) ** 2
-                )
-                found = found._replace(worst=worst, theta=sweep.theta_of(t), u=u)
-            found = found._replace(mean=found.mean + integral)
-            if trace:
-                ends = np.column_stack([edges[:-1], edges[1:]])
-                traced.append(np.column_stack([ends[apart].ravel(), heights[apart].ravel()]))
-            np.add.at(sweep.members, (b[part], a[part]), weight[part])
+            yield _Steps(sweep.t_of(theta), a, b, weight, apart, heights), edges
+            np.add.at(sweep.members, (b, a), weight)
+            sweep.members[b, a] = _without_rounding(sweep.members[b, a])
             bottom = top
-            first = part.stop
+            first = stop
             advance(first)
-    return found._replace(worst=min(max(found.worst, 0.0), 1.0), trace=np.concatenate(traced))
+
+
+def _without_rounding(weights: Floats) -> Floats:
+    """Shares that sum to 0 or 1 but for rounding would count as the set's boundary."""
+    whole = np.rint(weights)
+    return np.where(np.abs(weights - whole) < _SUM_ROUNDING, whole, weights)
+
+
+def _nuisance_at(s: float, logit_reach: float) -> float:
+    if logit_reach:
+        return 1 / (1 + math.exp(logit_reach * (1 - 2 * s)))
+    return math.sin(math.pi / 2 * s) ** 2
 
 
 def _nuisance_weights(nodes: int) -> Floats:
@@ -134,6 +187,41 @@ def _cross_window(
             add_point(window, steps.a[i], steps.b[i], steps.weight[i])
         start = end
     return worst, worst_t, worst_peak, integral
+
+
+@kernel
+def _worst_in_window(window: Window, steps: _Steps, worst: float) -> float:
+    """Pass a run of steps at once, if all that misses anywhere in it stays under `worst`."""
+    count = len(steps.t)
+    for first in range(0, count + 1, _RUN):
+        stop = min(first + _RUN, count)
+        start = steps.t[first - 1] if first else -1.0
+        end = steps.t[stop - 1] if first + _RUN <= count else 1.0
+        _add_steps(window, steps, first, stop, np.float64(1.0), np.float64(0.0))
+        _, _, peak = highest(window, start, end, worst)
+        if peak < 0:
+            _add_steps(window, steps, first, stop, np.float64(0.0), np.float64(1.0))
+            continue
+        _add_steps(window, steps, first, stop, np.float64(-1.0), np.float64(0.0))
+        for i in range(first, min(first + _RUN, count + 1)):
+            end = steps.t[i] if i < count else 1.0
+            if steps.apart[i]:
+                worst, _, _ = highest(window, start, end, worst)
+            if i < count:
+                add_point(window, steps.a[i], steps.b[i], steps.weight[i])
+            start = end
+    return worst
+
+
+@helper
+def _add_steps(
+    window: Window, steps: _Steps, first: int, stop: int, of_gains: float, of_losses: float
+) -> None:
+    """Add one multiple of the steps that gain weight, and another of those that lose it."""
+    for i in range(first, stop):
+        weight = steps.weight[i] * (of_gains if steps.weight[i] > 0 else of_losses)
+        if weight != 0:
+            add_point(window, steps.a[i], steps.b[i], weight)
 
 
 @helper
