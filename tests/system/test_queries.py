@@ -257,3 +257,12 @@ def test_a_repeated_list_option_adds_up(cli, words, option, values):
     assert repeated.status == 0
     assert repeated == cli(words, option, ",".join(values), stdin=content)
     assert repeated.out != cli(words, option, values[1], stdin=content).out
+
+
+def test_the_catalogue_has_each_heading_once(cli):
+    headings = [
+        line for line in cli("methods --design poisson").out.splitlines() if line[-1:] == ":"
+    ]
+    titles = ["Rate ratio", "Rate", "Difference"]
+    kinds = ["exact", "approximate"]
+    assert headings == [f"{title}, poisson data, {kind}:" for title in titles for kind in kinds]

@@ -14,26 +14,24 @@ from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
 def _inverting(
     tail: Tail, designs: tuple[type[Design], ...], name: str, summary: str, elsewhere: str
 ) -> list[Method]:
-    """Return an approximate method's entries: for a ratio or one rate, and for a difference."""
-    return [
-        TailLimit(
+    """Return an approximate method's entries: for one rate, or for a ratio and a difference."""
+    of_tail = partial(TailLimit, name=name, summary=summary, elsewhere=elsewhere, tail=tail)
+    entries: list[Method] = []
+    for kind in designs:
+        if kind is OneRate:
+            entries.append(of_tail(designs=(kind,), measures=(RATE,)))
+            continue
+        difference = FormulaLimit(
             name=name,
             summary=summary,
             elsewhere=elsewhere,
-            designs=designs,
-            measures=(RATIO, RATE),
-            tail=tail,
-        ),
-        FormulaLimit(
-            name=name,
-            summary=summary,
-            elsewhere=elsewhere,
-            designs=designs,
+            designs=(kind,),
             measures=(RATE_DIFFERENCE,),
             formula=partial(rates.difference_limit, tail),
             tail=tail,
-        ),
-    ]
+        )
+        entries += [of_tail(designs=(kind,), measures=(RATIO,)), difference]
+    return entries
 
 
 METHODS: list[Method] = [
