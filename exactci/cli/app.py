@@ -30,6 +30,7 @@ _COMMANDS = {
     "tables show": ("tables.show", True),
     "tables verify": ("verify.verify", False),
     "validate": ("installation.validate", False),
+    "warm-up": ("installation.warm_up", False),
 }
 
 

@@ -53,9 +53,20 @@ def written_folder() -> Path | None:
     return _folders().written
 
 
+def share() -> None:
+    """Let other users read the kernels, whatever this user's umask is."""
+    if folder := written_folder():
+        searchable = [folder, folder.parent] if folder.parent.name == "__pycache__" else [folder]
+        permissions = dict.fromkeys(searchable, 0o055) | dict.fromkeys(folder.iterdir(), 0o044)
+        for path, added in permissions.items():
+            with suppress(OSError):  # it is another user's
+                path.chmod(path.stat().st_mode | added)
+
+
 @cache
 def _announce_compilation() -> None:
-    logging.getLogger("exactci").info("Compiling for this processor. This is done once.")
+    message = "Compiling, once for this kind of query. To compile all at once: exactci warm-up"
+    logging.getLogger("exactci").info(message)
 
 
 def _file_name(name: str, variant: str) -> str:

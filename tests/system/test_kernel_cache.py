@@ -1,8 +1,10 @@
 """Compiled kernels are kept, and are never stale."""
 
 import shutil
+import subprocess
+import sys
 
-from running import ROOT
+from running import ROOT, finish, start
 
 from exactci.support.kernel_cache import source_digest
 
@@ -20,3 +22,49 @@ def test_a_change_to_any_file_with_compiled_code_retires_the_cache(tmp_path):
         path.write_text(path.read_text() + "# changed\n")
         digests.add(source_digest(package))
     assert len(digests) == len(compiled) + 1
+
+
+# Each is run by a user who can write nowhere, and for whom a kernel that is not kept is an error.
+AFTER_WARM_UP = """
+import sys
+from exactci.cli.main import run
+from exactci.support import kernel_cache
+
+def refuse(folder):
+    raise PermissionError
+
+def fail():
+    raise SystemExit("It had to compile for: " + " ".join(sys.argv))
+
+kernel_cache.make_writable = refuse
+kernel_cache._announce_compilation = fail
+for words in sys.stdin:
+    sys.argv = ["exactci", *words.split()]
+    try:
+        run()
+    except SystemExit as stop:
+        if stop.code:
+            raise
+"""
+COMMANDS = """paired 9 20 3 --null 0
+independent 30/60 20/61 --measure ratio
+independent 7/34 1/34 --method chan-zhang,agresti-min-exact,miettinen-nurminen,scas
+independent 7/34 1/34 --test fisher,barnard,boschloo,csm
+independent 500/10000 400/10000 --method auto --null 0
+paired 9 20 3 7 --measure odds-ratio --method all
+power independent 20 20 --p1 0.8 --p2 0.4 --method scas-exact
+sample-size independent --p1 0.9 --p2 0.2 --test fisher
+coverage paired 6 --method mover-jeffreys,wang-refined
+poisson 12 3 --method auto
+tables verify
+"""
+
+
+def test_after_warm_up_nothing_compiles_even_for_a_user_who_cannot_write(folder):
+    assert "Everything is compiled" in finish(start("warm-up")).out
+    assert not folder.exists()
+    commands = COMMANDS.replace("verify", f"verify {folder}")
+    script = [sys.executable, "-c", AFTER_WARM_UP]
+    ran = subprocess.run(script, input=commands, capture_output=True, text=True, check=False)
+    assert ran.returncode == 0, ran.stderr
+    assert "proved" in ran.stdout

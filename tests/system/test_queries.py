@@ -261,7 +261,7 @@ def test_a_repeated_list_option_adds_up(cli, words, option, values):
 
 def test_the_catalogue_has_each_heading_once(cli):
     headings = [
-        line for line in cli("methods --design poisson").out.splitlines() if line[-1:] == ":"
+        line for line in cli("methods --design poisson").out.splitlines() if " data, " in line
     ]
     titles = ["Rate ratio", "Rate", "Difference"]
     kinds = ["exact", "approximate"]

@@ -1,10 +1,11 @@
-"""`validate`: checking an installation."""
+"""`validate` and `warm-up`: checking an installation, and preparing it."""
 
 from contextlib import ExitStack
 from typing import Annotated
 
 from exactci.cli import options as o
 from exactci.cli.terminal import FAILED, discard_output
+from exactci.support import kernel_cache
 from exactci.support.errors import InputError
 from exactci.support.files import expanded, written_atomically
 from exactci.writing.markup import as_html, as_markdown
@@ -44,3 +45,23 @@ def validate(
         discard_output()
     if validation.failures:
         raise SystemExit(FAILED)
+
+
+def warm_up() -> None:
+    """Compile everything now, so that no later command has to.
+
+    It takes about a minute. Run it once when you build an image or install for several users.
+    Others then use the result, even if they cannot write there.
+
+    \b
+    Example:
+      exactci warm-up
+    """
+    from exactci.validation import warm_up as questions
+
+    folder = kernel_cache.written_folder()
+    if folder is None:
+        raise InputError("No folder can keep compiled code. Name one in NUMBA_CACHE_DIR.")
+    questions.warm_up()
+    kernel_cache.share()
+    print(f"Everything is compiled, in {folder}.")
