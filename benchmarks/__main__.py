@@ -5,7 +5,15 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import beyond_differences, formats, large_samples, speed, surveys, waiting
+from benchmarks import (
+    beyond_differences,
+    first_day,
+    formats,
+    large_samples,
+    speed,
+    surveys,
+    waiting,
+)
 from benchmarks.measure import heading
 
 _COMPARISONS = [
@@ -27,6 +35,9 @@ _COMPARISONS = [
     large_samples.million,
     waiting.planning,
     waiting.many_sizes,
+    first_day.compiling,
+    first_day.no_table,
+    first_day.rate_tables,
 ]
 _SURVEYS = [surveys.scaling, surveys.widths, surveys.log_widths]
 _PARTS = {part.__name__: part for part in [*_COMPARISONS, *_SURVEYS]}

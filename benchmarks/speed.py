@@ -50,7 +50,7 @@ def small(folder: Path) -> None:
 def large(folder: Path) -> None:
     hundred = Reference("paired 100", table_seconds(Paired((100,))))
     within("Table, paired 400", table_seconds(Paired((400,)), 5), hundred, 25)
-    for design, most in ((Paired((1000,)), 0.75), (Independent((500, 500)), 0.25)):
+    for design, most in ((Paired((1000,)), 0.33), (Independent((500, 500)), 0.25)):
         within(f"Table, {design}", table_seconds(design, 3), peers.exactcidiff(), most)
         sizes = [f"--{name}={n}" for name, n in zip(design.size_names, design.sizes, strict=True)]
         command = [EXACTCI, "build-tables", *sizes, "--alpha", 0.025, "--tables"]
