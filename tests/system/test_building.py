@@ -133,6 +133,7 @@ def test_a_cluster_outlives_one_worker_and_names_every_other_loss(folder, local,
     process = start("build-tables --n 101..160 --alpha 0.03 --scheduler", address)
     wait_until(lambda: len(contents(folder)) > len(expected) or process.poll() is not None)
     workers[1].kill()
+    assert "This will take about" in process.stderr.readline()
     assert "has no workers" in process.stderr.readline()
     scheduler.kill()
     outcome = finish(process)
