@@ -4,6 +4,7 @@ import doctest
 import re
 import sys
 
+import library_page
 import numpy as np
 import pytest
 import typer.main
@@ -29,6 +30,11 @@ def commands(group, prefix=""):
 COMMANDS = dict(commands(typer.main.get_command(application())))
 
 
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, tmp_path):
     text = page.read_text("utf-8")
@@ -36,8 +42,14 @@ def test_page(page, tmp_path):
     session = "\n".join(re.findall(r"```pycon\n(.*?)```", text, re.DOTALL))
     examples = doctest.DocTestParser().get_doctest(session, {}, page.name, str(page), 0)
     assert doctest.DocTestRunner().run(examples).failed == 0
-    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
-        assert (page.parent / target).exists()
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        linked = page.parent / target if target else page
+        assert linked.exists()
+        assert not anchor or anchor in anchors_of(linked), (target, anchor)
+
+
+def test_the_library_page_follows_the_docstrings():
+    assert library_page.PAGE.read_text("utf-8") == library_page.library_page(), "run: make docs"
 
 
 def test_docstrings():
