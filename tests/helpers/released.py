@@ -74,6 +74,20 @@ _COMMANDS = [
     "paired 9 20 3 --measure difference --null 0",
     "independent 21 23 19 32 --measure difference --side lower --null 0.1",
     "independent 7 34 1 34 --measure ratio --null 1",
+    "independent 8/18198 162/18325 --measure efficacy --null 0.3",
+    "independent 100/1000 126/1000 --measure ratio --method scas-exact,scas --null 1",
+    "paired 5 6 2 8 --measure odds-ratio --method wang-refined",
+    "poisson 61 29 --exposure 3053 9855 --per 36525 --method buehler-lr,scas --null 0 --per-arm",
+    "poisson 61 --exposure 3053",
+    "diagnostic 122 8 16 54 --prevalence 0.1",
+    "tally biopsies.csv --outcome new --truth biopsy --success pos --diagnostic",
+    "tally trial/subjects.csv --outcome response --arm arm --control Placebo --exposure days",
+    "tally trial/subjects.csv --outcome days --success >=100 --by arm",
+    "stratified adverse-events.csv --test mantel-fleiss --missing drop",
+    "batch adverse-events.csv --min-percent 5 --sort estimate --descending",
+    "power single 41 --p 0.6 --null 0.4 --side lower --level 90",
+    "sample-size single --p 0.3 --width 0.3",
+    "coverage single 12 --method wilson,blaker",
 ]
 COMMANDS = [f"{words} --format {form}" for words in _COMMANDS for form in ("csv", "json")]
 
@@ -95,6 +109,10 @@ CALLS = [
     "paired(9, 20, 3, measure='difference', equivalence=0.4)",
     "single(13, 16, null=0.5)",
     "stratified([20, 8], [40, 12], [25, 4], [49, 10], weights='size', test='cmh', nnt=True)",
+    "poisson([12, 19], [1, 22], ([16, 29], [16, 30]), measure='ratio', strata=True)",
+    "poisson(61, exposure=3053, per=100)",
+    "sample_size('single', p=0.6, null=0.4, side='lower', level=0.9, power=0.9)",
+    "paired(5200, 90000, 4800, null=0)",
 ]
 
 
