@@ -44,6 +44,7 @@ def as_finished_remotely(
 
 
 def _connect(address: str) -> Any:
+    """Return a client of the scheduler, or say in one line why there is none."""
     try:
         import distributed
     except ImportError:
@@ -81,6 +82,7 @@ def _mismatch(client: Any) -> str | None:
 def _results(
     client: Any, work: Work, keys: Sequence[TableKey], address: str
 ) -> Iterator[tuple[TableKey, bytes]]:
+    """Keep the workers supplied with jobs, and yield each table as it arrives."""
     from distributed import wait
 
     running: dict[Any, TableKey] = {}

@@ -109,6 +109,7 @@ def table_method(design: GridDesign, options: Options) -> Method:
 
 
 def whole_table(design: GridDesign, method: Method, alpha: float, store: Store) -> Table:
+    """Solve the design and its mirror image, and list both limits of every point by rank."""
     method.check_table_size(design)
 
     def solve(each: GridDesign) -> _Ranked:

@@ -65,7 +65,7 @@ def _tables_group() -> None:
 
 
 def application(first_word: str = "") -> typer.Typer:
-    """With the commands that begin with this word, or with all if none does."""
+    """Return the program with the commands that begin with this word, or else with all."""
     app = typer.Typer(
         callback=_exactci,
         cls=TextGroup,

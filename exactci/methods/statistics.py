@@ -31,6 +31,8 @@ def critical_value(alpha: float) -> float:
 
 
 class Statistic(ABC):
+    """A statistic names its formula, and the kernels compute everything else from that."""
+
     @abstractmethod
     def formula(self, design: GridDesign) -> "Formula":
         """Return this statistic in the form that the kernels take."""

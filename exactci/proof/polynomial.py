@@ -101,7 +101,7 @@ def _sum_cosines(series: Floats, xi: float) -> float:
 
 @inlined
 def _fill_row(values: Floats, xi_theta: float, scratch: Scratch) -> None:
-    """At one θ, fill `row` with the values at the nuisance's nodes, and `series` to match."""
+    """Fill `row` with the values at one θ and every nuisance node, and `series` to match."""
     cosines = scratch.series[:THETA_NODES]
     cosines[0] = 1.0
     cosines[1] = math.cos(xi_theta)

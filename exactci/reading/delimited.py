@@ -60,6 +60,7 @@ def split_line(line: str, delimiter: str) -> list[str]:
 def row_batches(
     batches: Iterable[list[str]], delimiter: str, first_line: int, name: str
 ) -> Iterator[Rows]:
+    """Parse batches of lines into rows. A quoted cell may run on into the next batch."""
     unfinished: list[str] = []
     for batch in batches:
         lines = unfinished + batch

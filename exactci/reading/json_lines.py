@@ -15,7 +15,7 @@ _BATCH_ROWS = 10_000
 
 
 class JsonSheet(Sheet):
-    """Its columns are the keys of the first rows."""
+    """A sheet of JSON objects, whose columns are the keys of the first rows."""
 
     def __init__(self, pieces: Iterator[str], name: str) -> None:
         super().__init__(name, [])

@@ -33,6 +33,8 @@ def json_text(value: object) -> str:
 
 
 class JsonStream:
+    """Reads one JSON document value by value, so that it need not fit in memory."""
+
     def __init__(self, pieces: Iterator[str], name: str) -> None:
         self._pieces, self._name = pieces, name
         self._text = ""

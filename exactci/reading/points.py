@@ -50,7 +50,8 @@ def read_points(source: Source, wanted: Sequence[str]) -> tuple[GridDesign, dict
         raise InputError(f"{sheet.name} describes {design}, which has a group without subjects.")
     refuse_past(design, "a table", MOST_POINTS, MOST_SUBJECTS)
     alien = np.any([size != size[0] for size in sizes], axis=0) | (a > sizes[0]) | (b > sizes[-1])
-    for line in lines[alien][:1]:
+    if alien.any():
+        line = lines[alien][0]
         raise InputError(f"{sheet.place(line)}: this is not a point of {design}.")
     _check_each_point_once(sheet.name, design, lines, a, b)
     arrays = {name: np.full(design.shape, np.nan) for name in present}
@@ -62,6 +63,7 @@ def read_points(source: Source, wanted: Sequence[str]) -> tuple[GridDesign, dict
 def _read(
     sheet: Sheet, counted: list[str], valued: list[str]
 ) -> tuple[Ints, dict[str, np.ndarray]]:
+    """Return the line of each row, and the columns of counts and of values as arrays."""
     lines: list[int] = []
     parts: dict[str, list[np.ndarray]] = {name: [] for name in counted + valued}
     for block in sheet.valid_blocks(list(map(sheet.position, parts))):

@@ -61,6 +61,7 @@ class RaggedSheet(Sheet):
         return [[row[i].strip() if i < len(row) else "" for row in rows] for i in self._places()]
 
     def blocks(self, used: Sequence[int], whole: bool = False) -> Iterator[Block]:
+        """Yield the data rows in blocks, as the columns that are used or as all of them."""
         places = self._places() if whole else used
         for rows in self._batches:
             derived = [cell for cell in rows.derived if cell.position in used]

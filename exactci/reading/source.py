@@ -77,6 +77,7 @@ def open_sheet(
 def _sheet_of(
     content: _Content, name: str, source: Source, finder: StartFinder, stack: ExitStack
 ) -> Sheet:
+    """Recognise the format by the content, and open it with that format's reader."""
     form = format_of(content.start, name)
     if form is Format.GZIP:
         raise InputError(f"{name} is compressed twice. Unpack it first.")

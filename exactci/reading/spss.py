@@ -44,6 +44,8 @@ class _Record(IntEnum):
 
 
 class SpssFile:
+    """The layout of an SPSS system file, as far as pyreadstat does not tell it."""
+
     def __init__(self, path: Path, name: str) -> None:
         self._path, self._name = path, name
         with path.open("rb") as stream:

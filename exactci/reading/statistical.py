@@ -54,6 +54,8 @@ def _iconv_name(encoding: str) -> str:
 
 
 class _StatisticalFile:
+    """A SAS, Stata or SPSS file, which pyreadstat reads part by part."""
+
     def __init__(self, path: Path, name: str, form: Format, encoding: str | None) -> None:
         self._path = path
         self._name = name

@@ -19,7 +19,7 @@ class StartKind(IntEnum):
 
 
 class Start(NamedTuple):
-    """Of several starts, the least is the best."""
+    """A row at which a table could begin. Of several, the one that sorts first is the best."""
 
     kind: StartKind
     demerit: int
@@ -27,6 +27,8 @@ class Start(NamedTuple):
 
 
 class StartFinder(NamedTuple):
+    """The tests that tell a header and a row of data from titles and comments."""
+
     is_header: RowTest
     is_data: RowTest | None
 

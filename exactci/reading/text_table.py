@@ -22,6 +22,7 @@ class _Dialect(NamedTuple):
 
 
 def text_sheet(batches: Iterator[list[str]], name: str, finder: StartFinder) -> Sheet:
+    """Find the separator and the header of delimited text, and return its sheet."""
     lines: list[str] = []
     for batch in batches:
         lines += batch

@@ -68,6 +68,8 @@ def read_as(name: str, kind: str) -> Iterator[None]:
 
 
 class TypedSheet(Sheet):
+    """A sheet whose file has names and types for its columns."""
+
     unit = "row"
 
     def __init__(

@@ -68,6 +68,7 @@ def workbook_sheet(stream: BinaryIO, name: str, wanted: str | None, finder: Star
 
 
 def _worksheets(package: Package, name: str) -> list[_Worksheet]:
+    """List the worksheets that the workbook declares."""
     (workbook,) = package.parts_of("", "officeDocument")
     root = package.tree(workbook)
     settings: dict[str, str] = {}

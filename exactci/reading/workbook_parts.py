@@ -34,6 +34,8 @@ def _part_key(part: str) -> str:
 
 
 class Package:
+    """The zip archive of a workbook, with the relations between its parts."""
+
     def __init__(self, stream: BinaryIO, name: str) -> None:
         self._archive = zipfile.ZipFile(stream)
         self._entries = {_part_key(entry.filename): entry for entry in self._archive.infolist()}

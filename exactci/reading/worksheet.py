@@ -54,6 +54,8 @@ class _Row(NamedTuple):
 
 
 class WorksheetReader:
+    """Reads the rows of one worksheet as text."""
+
     def __init__(self, package: Package, part: str, book: Book) -> None:
         self._package = package
         self._part = part
@@ -112,6 +114,7 @@ class WorksheetReader:
             )
 
     def _cells(self, row: Element, line: int) -> Cells:
+        """Return the cells of one row, by the position of their column."""
         self._array_formulas = [area for area in self._array_formulas if area.bottom >= line]
         cells = {}
         position = -1

@@ -92,6 +92,7 @@ def read_table(path: Path) -> RankedSpace:
 
 
 def _decode(file: h5py.File) -> RankedSpace:
+    """Check every attribute and dataset of an open file, and return its table."""
     version = _attribute(file, "format_version", "i")
     if version > FORMAT_VERSION:
         raise NewerTable(f"has format version {version}, which needs a newer exactci")
@@ -133,7 +134,7 @@ def _attribute(file: h5py.File, name: str, kind: str, dimensions: int = 0) -> An
 
 
 def _dataset(file: h5py.File, name: str, shape: tuple[int, int]) -> Any:
-    """Only plain data inside this file: no link is followed."""
+    """Read only plain data inside this file. No link is followed."""
     if not isinstance(file.get(name, getlink=True), h5py.HardLink):
         raise UnusableTable(f"is not an exactci table: {name} is missing or is a link")
     dataset = h5py.h5d.open(file.id, name.encode())
@@ -147,14 +148,10 @@ def _dataset(file: h5py.File, name: str, shape: tuple[int, int]) -> Any:
 
 def _digest(table: RankedSpace) -> str:
     design, alpha, method = table.key
-    facts: tuple[object, ...] = (
-        design.name,
-        *design.sizes,
-        repr(alpha),
-        method,
-        1 + table.two_sided,
-    )
-    facts += (table.algorithm_version, *[design.measure.name] * (design.measure != DIFFERENCE))
+    sides = 2 if table.two_sided else 1
+    facts = [design.name, *design.sizes, repr(alpha), method, sides, table.algorithm_version]
+    if design.measure != DIFFERENCE:
+        facts.append(design.measure.name)
     digest = hashlib.sha256(" ".join(map(str, facts)).encode())
     for name, dtype in _TYPES.items():
         digest.update(np.ascontiguousarray(getattr(table, name), dtype).data)

@@ -44,7 +44,7 @@ class RankedSpace:
     algorithm_version: int = ALGORITHM_VERSION
 
     def seen_from(self, design: GridDesign) -> "RankedSpace":
-        """The same table for the arms in the order that `design` has them."""
+        """Return the same table, for the arms in the order that `design` has them."""
         if design == self.key.design:
             return self
 

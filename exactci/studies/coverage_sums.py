@@ -184,6 +184,8 @@ class CoverageStudy(ABC, Generic[DesignT]):
 
 
 class _OfOneArm(CoverageStudy[Single]):
+    """The coverage of one proportion, which has no nuisance parameter."""
+
     def _check_size(self) -> None:
         if self.design.subjects > _MOST_IN_ONE_ARM:
             raise InputError(
@@ -247,7 +249,7 @@ class _OfTwoGroups(CoverageStudy[GridDesign]):
         return theta, np.clip(1 - missed, 0, 1)
 
     def _worst_place(self) -> tuple[float, ...]:
-        """Of the places that are alike by symmetry, return always the same."""
+        """Return the worst parameters. Of several that are alike, it is always the same one."""
         design = self.design
         both_succeed, worst = self._worst
         u = min(worst.u, 1 - worst.u) if design.has_twins else worst.u

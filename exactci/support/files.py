@@ -13,7 +13,7 @@ _MOST_LINKS = 40
 
 
 def expanded(given: str | os.PathLike[str]) -> Path:
-    """With ~ as the home folder. A file's name may begin with a tilde too."""
+    """Return the path with ~ as the home folder. A file's name may begin with a tilde too."""
     path = Path(os.path.expanduser(given))
     first = path.parts[0] if path.parts else ""
     if first.startswith("~") and (len(path.parts) > 1 or first == "~") and not os.path.isdir(first):

@@ -105,6 +105,8 @@ _unsaved_helpers: list[tuple[str, str, bytes]] = []
 
 
 class _Cache(caching.NullCache):
+    """Keeps a kernel's machine code in `kernel_cache`."""
+
     def __init__(self, function: Callable[..., object]) -> None:
         self._name = f"{function.__module__}.{function.__name__}"
 

@@ -40,6 +40,7 @@ _PROOF = "The verifier, which bounds the coverage at every parameter value"
 
 
 def table_checks(scratch: Path) -> Iterator[Check]:
+    """Yield the check of the checksums, and then the proofs."""
     recorded = recorded_checksums()
     yield Check(
         section="Shipped tables",

@@ -46,6 +46,7 @@ class BatchTable:
         return defaults[0].has_test and (len(kinds) > 1 or "method" in self._batch.roles.overrides)
 
     def _heading(self) -> list[str]:
+        """Return the lines that say what all rows have in common."""
         query = self._batch.defaults[0]
         varying = self._batch.varying
         shared = [wording.measure_phrase(query, self._writer.style), f"{query.kind.name} data"]

@@ -47,6 +47,7 @@ def _main_design(names: list[str]) -> str:
 
 
 def catalogue_text(sections: Sequence[Section]) -> str:
+    """Write the methods of each design and measure, the exact ones first, and then the tests."""
     margin = max(len(method.name) for section in sections for method in section.methods) + 4
     wrapper = TextWrapper(
         width=min(shutil.get_terminal_size((_WIDEST, 0)).columns, _WIDEST),

@@ -94,6 +94,7 @@ class Style:
         return name in _SETTINGS and not (self.per_arm and name in ARM_FIELDS)
 
     def _numbers(self, name: str, values: Floats, exact: Numbers) -> list[str]:
+        """Write a column of numbers, rounded as its kind of field needs."""
         if name.startswith("p_"):
             shown = [_p_value(p, self.digits) for p in values.tolist()]
         elif self.digits is None or self._is_setting(name):

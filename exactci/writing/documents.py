@@ -173,6 +173,7 @@ def shared_phrase(design: str, shared: Shared, exact: bool) -> str:
 def _listing_of(
     result: Interval | Sequence[Interval] | Diagnostic, labels: Labels | None
 ) -> Listing:
+    """Gather results and their labels into the rows that a report or a plot shows."""
     columns = _label_columns(labels)
     if isinstance(result, Diagnostic):  # each table has a row for each measure
         parts = [answers_of(interval) for interval in result]

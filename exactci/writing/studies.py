@@ -63,6 +63,7 @@ def print_power(
 
 
 def sample_size_text(query: Query, result: SampleSize, writer: Writer) -> str:
+    """Write the result of a search for a sample size, for people to read."""
     kind = PLANNED[result.design]
     name = kind.size_names[0]
     if result.target_width is None:

@@ -39,6 +39,7 @@ def validation_summary(validation: Validation) -> str:
 
 
 def validation_report(validation: Validation) -> Report:
+    """Return the full record, with a row for each check."""
     rows = [
         {
             "Result": "passed" if result.has_passed else "FAILED",

@@ -35,6 +35,8 @@ def _least_rate(design: GridDesign, alpha: float, a: Numbers, b: Numbers) -> Num
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BergerBoos(StatisticOrder):
+    """Exact limits in a statistic's order, over the event rates that the data allow."""
+
     tightest_for_order = False
 
     def limit(self, design: GridDesign, alpha: float, a: int, b: int) -> float:

@@ -138,6 +138,8 @@ class AnyOrder(Tabled):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FormulaOrder(AnyOrder):
+    """The order is by the lower limit of an approximate method, before it is clipped."""
+
     base: Direct
 
     def ranks(self, design: GridDesign, alpha: float) -> Ints:

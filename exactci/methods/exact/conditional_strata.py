@@ -87,8 +87,12 @@ class ConditionalSum:
 
     def conditional_mle(self) -> float:
         """Return the θ at which the expected sum is the observed one."""
-        if self._least == 0 or self._most == 0:
-            return math.nan if self._least == self._most else math.inf if self._least else 0.0
+        if self._least == 0 and self._most == 0:
+            return math.nan
+        if self._most == 0:
+            return math.inf
+        if self._least == 0:
+            return 0.0
         return math.exp(self._log_odds_with_mean(0.0, steps=50))
 
     def _log_odds_with_mean(self, mean: float, steps: int) -> float:

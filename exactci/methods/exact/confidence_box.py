@@ -37,7 +37,7 @@ class Supremum(NamedTuple):
 
 @dataclass(frozen=True)
 class ConfidenceBox:
-    """It misses the true parameters with a probability of at most γ, a quarter at each side."""
+    """A box that misses the true parameters with a probability of at most γ/4 at each side."""
 
     design: GridDesign
     first_low: float

@@ -16,7 +16,7 @@ Outcome = TypeVar("Outcome")
 
 
 class GrowingOrder:
-    """It starts from what the store has kept, and keeps what it adds. Threads may share one."""
+    """An order that goes on from what the store has kept. Threads may share one."""
 
     def __init__(self, key: TableKey, store: Store) -> None:
         self._key = key

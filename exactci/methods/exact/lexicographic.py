@@ -16,7 +16,7 @@ from exactci.support.arrays import Bools, Floats, Ints
 
 
 def _plainest(design: GridDesign, null: float) -> tuple[GridDesign, float]:
-    """At no effect every measure has one model, and the difference knows its symmetries."""
+    """Return the difference at no effect, where all measures agree and it has most symmetry."""
     no_effect = null == design.measure.null
     return (replace(design, measure=DIFFERENCE), 0.0) if no_effect else (design, null)
 

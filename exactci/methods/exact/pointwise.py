@@ -21,6 +21,8 @@ _POINTS_PER_JOB = 32
 
 
 class PointwiseMethod(Tabled):
+    """An exact method that can solve one point without the rest of its table."""
+
     most_subjects = MOST_SUBJECTS
 
     @abstractmethod

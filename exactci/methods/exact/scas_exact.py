@@ -58,6 +58,8 @@ def _tail_set(design: GridDesign, alpha: float, point: Sample, rows: range) -> _
 
 
 class ScasExact(PointwiseMethod):
+    """The method that this module's docstring defines."""
+
     most_subjects = LARGE_SAMPLE_SUBJECTS
     microseconds_per_point = PointCost(500.0, 50.0)
     tightest_for_order = False

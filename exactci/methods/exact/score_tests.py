@@ -18,6 +18,8 @@ _LEAST_ERROR = 1e-12
 
 
 class InvertedScoreTest(PointwiseMethod):
+    """The interval spans the θ that the exact score test does not reject."""
+
     tightest_for_order = False
 
     @property

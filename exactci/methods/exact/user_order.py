@@ -16,6 +16,8 @@ from exactci.support.errors import InputError
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class UserOrder(AnyOrder):
+    """Exact limits in the order of scores that the user gives."""
+
     order: Any  # scores indexed [a, b], or a function of a point's counts
     design: GridDesign | None = None  # if the order is known to be for one design
 

@@ -119,6 +119,8 @@ class Wang(Tabled):
 
 
 class WangRefined(Tabled):
+    """Wang's two-sided intervals, shortened as far as their joint coverage allows."""
+
     microseconds_per_point = PointCost(100.0, 110.0)
     tightest_for_order = False
 

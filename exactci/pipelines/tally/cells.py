@@ -29,6 +29,7 @@ class CellCounter:
         self._scoring = scoring
 
     def count(self, histories: Counter[History], comparison: Comparison) -> Counts:
+        """Return the counts of one comparison, from the histories of its group's subjects."""
         if self._recipe.is_paired:
             return self._pairs(histories, *comparison)
         first, *others = (self._totals(histories, side) for side in comparison)

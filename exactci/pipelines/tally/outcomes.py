@@ -147,6 +147,7 @@ class _Several:
         self._failures = failures
 
     def successes(self) -> set[str]:
+        """Return the values that count as a success, or say why the options leave that open."""
         seen = self._seen
         successes = self._successes
         failures = self._failures

@@ -40,6 +40,8 @@ def is_redcap_export(sheet: Sheet) -> bool:
 
 
 class RepeatWatch:
+    """Watches a column that looks like a subject's identifier for values that repeat."""
+
     def __init__(self, sheet: Sheet, recipe: Recipe) -> None:
         self._sheet, self._recipe = sheet, recipe
         self.column = subject_column(sheet, recipe)
@@ -73,6 +75,7 @@ class RepeatWatch:
             watched[row.group, subject] = (*before, row.record.arm)
 
     def report(self) -> None:
+        """Stop or warn if a subject seems to have several rows."""
         repeat = self._across_arms or self._within_arm
         column = str(self.column)
         if repeat is None:

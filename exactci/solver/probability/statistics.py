@@ -122,7 +122,7 @@ def fill_fits(space: SampleSpace, scaled_thetas: Floats, tables: Ints, fits: Flo
 def fill_lower_limits(
     space: SampleSpace, formula: Formula, z: float, a: Ints, b: Ints, limits: Floats
 ) -> None:
-    """For each point, the θ at which its statistic falls to z."""
+    """Fill in, for each point, the θ at which its statistic falls to z."""
     for i in range(len(limits)):
         low, high = -1.0, 1.0
         for _ in range(_BISECTIONS):

@@ -167,6 +167,7 @@ def _nuisance_weights(nodes: int) -> Floats:
 def _cross_window(
     window: Window, steps: _Steps, quadrature: Floats, worst: float
 ) -> tuple[float, float, float, float]:
+    """Take the window's steps. Return the worst miss, its t and node, and the integral."""
     worst_t = 0.0
     worst_peak = -1.0
     integral = 0.0

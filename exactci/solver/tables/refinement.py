@@ -89,7 +89,7 @@ class _Pass:
             self.lower[point] = self.measure.null
 
     def schedule_upper_limits_above_null(self) -> None:
-        """They mirror the lower limits below the null, which are now final."""
+        """Schedule the mirror images of the lower limits below the null, which are now final."""
         lower = self.mirrored_lower
         self._schedule_upper_limits((lower > self.measure.lowest) & (lower <= self.measure.null))
 

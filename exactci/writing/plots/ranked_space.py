@@ -15,6 +15,7 @@ _MOST_NUMBERED_POINTS = 260
 
 
 def ranked_space_plot(title: str, table: Table) -> "Figure":
+    """Draw the sample space of a table, to show its order."""
     names = list(table.points)
     a = table.points[names[0]]
     b = table.points[names[-1]]
