@@ -1,0 +1,52 @@
+"""What `tally` says beside the counts. Users check it against the protocol."""
+
+import warnings
+
+import pytest
+
+import exactci
+
+
+@pytest.mark.parametrize(
+    ("success", "failure", "phrase"),
+    [("yes", "no", "proportion of success."), ("cured", "ill", "proportion of success (cured).")],
+)
+def test_a_success_is_named_unless_it_is_obvious(success, failure, phrase):
+    counts = exactci.tally({"y": [success, failure]}, outcome="y", success=success)
+    assert counts.notes[0].endswith(phrase.replace("proportion of", "that of"))
+
+
+def test_pairs_are_counted_by_arm_only_if_there_are_several_comparisons():
+    rows = {"id": [1, 2] * 3, "visit": list("AABBCC"), "y": [1, 0, 1, 1, 0, 0]}
+    options = {"id": "id", "outcome": "y", "arm": "visit", "paired": True}
+    assert "Counted 2 pairs." in exactci.tally(rows, arms=("A", "B"), **options).notes[1]
+    several = exactci.tally(rows, control="C", **options)
+    assert "Counted 2 pairs for A, 2 pairs for B." in several.notes[1]
+
+
+@pytest.mark.parametrize(
+    ("values", "success", "is_suspect"),
+    [(["0", "1", "3"], "1,2,3", False), (["none", "1", "3"], "1,2,3", True)],
+)
+def test_an_absent_success_is_suspect_except_in_a_scale_of_numbers(values, success, is_suspect):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        exactci.tally({"y": values}, outcome="y", success=success, failure="rest")
+    assert any("'2' never occurs" in str(each.message) for each in caught) == is_suspect
+
+
+def test_a_cut_list_of_dropped_rows_says_that_there_are_more(cli):
+    def dropped(blanks):
+        return cli("tally --outcome y --missing drop", stdin="y\n1\n0\n" + "NA\n" * blanks).err
+
+    assert ("line 13" in dropped(10), "more" in dropped(10)) == (True, False)
+    assert ("line 14" in dropped(11), "more" in dropped(11)) == (False, True)
+
+
+def test_two_columns_without_labels_are_scored_as_one():
+    """The second column alone has one value, which is no reason to doubt the success."""
+    rows = {"new": ["cured", "ill", "cured"], "old": ["ill", "ill", "ill"]}
+    assert tuple(exactci.tally(rows, pair=("new", "old"), success="cured")) == (0, 2, 0, 1)
+    rows["old"][0] = "Cured?"
+    with pytest.raises(exactci.InputError, match="Cured\\?"):
+        exactci.tally(rows, pair=("new", "old"), success="cured")
