@@ -12,10 +12,12 @@ from spaces import ask, ask_everywhere, design_name
 
 import exactci
 from exactci.methods.exact.confidence_box import ConfidenceBox, p_value_at_null
+from exactci.methods.registry import find_method
 from exactci.methods.statistics import BOUNDED_SKEWNESS, LIKELIHOOD_ROOT
 from exactci.model.counts import Sample
 from exactci.model.designs import Independent, design_of
 from exactci.model.measures import CONTRASTS
+from exactci.store.finder import Store
 
 MEASURES = list(CONTRASTS)
 NULLS = {"difference": (0.0, -0.15), "ratio": (1.0, 0.6), "odds-ratio": (1.0, 0.5)}
@@ -274,3 +276,15 @@ def test_an_odds_ratio_outside_its_interval_is_explained():
             [15, 0, 34], [53, 86, 99], [79, 64, 2], [79, 64, 50], measure="odds-ratio"
         )
     assert (result.estimate, *result) == pytest.approx((0.1816, 0.0525, 0.1475), abs=5e-5)
+
+
+def test_at_a_large_alpha_a_point_below_the_null_can_reject_it():
+    design = Independent((9, 14), CONTRASTS["odds-ratio"])
+    sample = Sample(*design.points())
+    method = find_method("scas-exact", Independent, design.measure)
+    store = Store(save=False)
+    lower, _ = method.lower(design, 0.499, sample, store)
+    point = int(np.nanargmax(lower - design.estimates(sample)))
+    null = (lower[point] + design.estimates(sample)[point]) / 2
+    assert design.estimates(sample)[point] < null < lower[point]
+    assert method.exceeds(design, 0.499, sample, null, store).tolist() == (lower > null).tolist()
