@@ -57,6 +57,8 @@ _SETTINGS = {
     ),
 }
 _LEAST_P_DIGITS = 4
+# Up to this, a rounded number times its power of ten is safely nearest to the right integer.
+_MOST_SPELT_DIGITS = 12
 
 _NEED_QUOTES = frozenset('",\r\n')
 _NUMBER = re.compile(r"[+-]((\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?%?)?", re.ASCII)
@@ -110,8 +112,7 @@ class Style:
                 is_proportion = name in (*LIMIT_FIELDS, "width") and not self.of_ratio
             shift = 2 if self.percent and is_proportion else 0
             rounded = _rounded(name, values, self.digits + shift, exact) * 10**shift
-            # One format for the whole column is quicker than one for each number.
-            shown = (f"%.{self.digits}f " * len(values) % tuple(rounded.tolist())).split()
+            shown = _with_decimals(rounded, self.digits)
         for row in np.flatnonzero(np.isnan(values)):
             shown[row] = ""
         return shown
@@ -124,6 +125,23 @@ def _rounded(name: str, values: Floats, places: Numbers, exact: Numbers) -> Floa
     outward = to_digits(values, places, _OUTWARD_IF_EXACT[name])
     chosen: Numbers = np.where(np.asarray(exact, bool), outward, rounded)
     return chosen
+
+
+def _with_decimals(rounded: Floats, digits: int) -> list[str]:
+    """Write numbers that are already rounded. Proportions are spelt for all rows at once.
+
+    Python's own formatting would take a quarter of the time of a large batch.
+    """
+    if not (0 < digits <= _MOST_SPELT_DIGITS and np.all(np.abs(rounded) < 9)):
+        return [f"{value:.{digits}f}" for value in rounded.tolist()]
+    count = len(rounded)
+    whole_number = np.rint(np.abs(rounded) * 10**digits).astype(np.int64)
+    units, *decimals = (
+        ord("0") + whole_number // 10**place % 10 for place in range(digits, -1, -1)
+    )
+    sign = np.where(rounded < 0, ord("-"), ord(" "))
+    letters = [sign, units, np.full(count, ord(".")), *decimals, np.full(count, ord(" "))]
+    return np.array(letters, np.uint8).T.tobytes().decode().split()
 
 
 def _significant_places(ratios: Floats, digits: int) -> Ints:

@@ -14,6 +14,8 @@ from running import finish, start
 
 import exactci
 from exactci.methods.registry import NAMES
+from exactci.model.rounding import to_digits
+from exactci.writing.cells import Style
 
 
 def test_fields_and_their_order(cli):
@@ -266,3 +268,10 @@ def test_the_catalogue_has_each_heading_once(cli):
     titles = ["Rate ratio", "Rate", "Difference"]
     kinds = ["exact", "approximate"]
     assert headings == [f"{title}, poisson data, {kind}:" for title in titles for kind in kinds]
+
+
+@pytest.mark.parametrize("digits", [0, 1, 6, 12, 13, 15])
+def test_numbers_are_spelt_as_python_spells_them(digits):
+    values = np.append(np.random.default_rng(1).uniform(-1, 1, 500), [-1.0, 0.0, 1.0, -1e-20])
+    rounded = to_digits(values, digits, "nearest")
+    assert Style(digits).texts("estimate", values) == [f"{each:.{digits}f}" for each in rounded]
