@@ -84,6 +84,7 @@ class RaggedSheet(Sheet):
                 )
                 kept_lines = set(lines) if derived else set()
                 yield Block(lines, columns, by_row, [c for c in derived if c.line in kept_lines])
+            del rows, columns  # so that the next batch reuses their memory
 
     def _places(self) -> range:
         return range(len(self.header))

@@ -62,6 +62,7 @@ class Sheet(ABC):
                 row, error = next(iter(block.errors.items()))
                 raise InputError(f"{self.place(block.lines[row])}: {error}")
             yield block
+            del block  # so that the next block reuses its memory
 
     def labels_of(self, column: str) -> ValueLabels:
         return self._labels.get(self.position(column), NO_LABELS)

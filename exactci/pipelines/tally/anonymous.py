@@ -24,6 +24,7 @@ def read_anonymous(reader: RowReader) -> Census:
                 census.setdefault(row.group, Counter())[History([row.record])] += count
         if watch:
             watch.see(block)
+        del block  # so that the next block reuses its memory
     if watch:
         watch.report()
         if watch.groups_share_subjects:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from itertools import compress
+from operator import itemgetter
 from typing import NamedTuple
 
 from exactci.model.numbers import exposure_in_file, whole_number
@@ -131,6 +132,7 @@ class RowReader:
             self._note_gaps(lines, rows, repeats)
             skipped = len(block.lines) - len(lines)
             yield RowBlock(lines, rows, subjects, repeats, cells.get(str(beside), []), skipped)
+            del block, cells, patterns  # so that the next block reuses their memory
 
     def _interpreted(
         self, patterns: list[tuple], lines: Sequence[int], names: list[str]
@@ -138,9 +140,8 @@ class RowReader:
         """Interpret each distinct pattern: whether the id is missing, and then the named cells."""
         first_line = dict(zip(reversed(patterns), reversed(lines), strict=True))
         known = {}
-        for pattern in dict.fromkeys(patterns):
+        for pattern, line in sorted(first_line.items(), key=itemgetter(1)):
             lacks_id, *cells = pattern
-            line = first_line[pattern]
             try:
                 known[pattern] = self._row(dict(zip(names, cells, strict=True)), lacks_id, line)
             except InputError as error:
