@@ -11,7 +11,9 @@ SHAN_WANG := $(BIN)/exactci coverage independent 10 10 --side lower --method wan
 run: $(READY)
 	$(BIN)/exactci paired 9 20 3
 
+# Many tests start the command, which is quicker from bytecode.
 test: $(READY_TO_TEST)
+	$(BIN)/python -m compileall -q exactci
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 # The R package, against the command of this checkout. A warning of R CMD check is a failure.
