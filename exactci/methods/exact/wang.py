@@ -28,7 +28,7 @@ _PROBES = 50
 class Wang(Tabled):
     """A large order is ranked only as far as the question needs, and goes on from there later."""
 
-    microseconds_per_point = PointCost(14.0, 0.25)
+    microseconds_per_point = PointCost(17.0, 0.25)
 
     def solve(self, key: TableKey) -> RankedSpace:
         return _inductive_table(key)
