@@ -22,7 +22,7 @@ def scaling(folder: Path) -> None:
 
 def widths(folder: Path) -> None:
     names = ("santner-snell", "chan-zhang", "wang", "agresti-min-exact", "wang-refined")
-    heading("GridDesign", *(f"`{name}`" for name in names))
+    heading("Design", *(f"`{name}`" for name in names))
     paired = [Paired((n,)) for n in (10, 25, 50, 100)]
     for design in (*paired, *map(Independent, [(10, 10), (12, 19), (50, 50)])):
         tables = (exactci.table(design.name, *design.sizes, method=n, save=False) for n in names)
@@ -30,7 +30,7 @@ def widths(folder: Path) -> None:
 
 
 def log_widths(folder: Path) -> None:
-    heading("Measure", "GridDesign", "The usual exact method", "`wang`", "SCORE2", "`wang-refined`")
+    heading("Measure", "Design", "The usual exact method", "`wang`", "SCORE2", "`wang-refined`")
     arms: list[GridDesign] = [Independent(sizes) for sizes in ((10, 10), (12, 19), (30, 30))]
     pairs: list[GridDesign] = [Paired((n,)) for n in (10, 25, 50)]
     for measure, usual, designs in (
