@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from exactci.building.whole_table import Table, table
@@ -29,8 +30,6 @@ if TYPE_CHECKING:
     from exactci.studies.power import Power, power
     from exactci.studies.sample_size import SampleSize, sample_size
     from exactci.writing.documents import forest, report
-
-__version__ = "0.3.0"
 
 __all__ = [
     "Coverage",

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from exactci import __version__
 from exactci.cli.parsing import TextCommand, TextGroup
 from exactci.cli.terminal import guarded
+from exactci.support.version import __version__
 
 # Each command's function, and whether its arguments are numbers. A negative one is then no option,
 # and gets its own message.

@@ -8,9 +8,9 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from exactci import __version__
 from exactci.support.errors import ExactciWarning
 from exactci.support.progress import progress
+from exactci.support.version import __version__
 from exactci.validation.checks import Checked, carried_out
 from exactci.validation.published_values import PublishedValues
 from exactci.validation.tables import table_checks

@@ -5,12 +5,12 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple, Self, TypeVar
 
-from exactci import __version__
 from exactci.inference.answers import Answer
 from exactci.inference.query import Query
 from exactci.methods.named_test import NamedTest
 from exactci.model.levels import Side
 from exactci.pipelines.listing import Listing
+from exactci.support.version import __version__
 from exactci.writing import wording
 from exactci.writing.report_cells import DISAGREES, NOT_ESTIMABLE, disagrees
 
