@@ -3,6 +3,7 @@
 The names in `__all__` are the whole public surface. Submodules may change in any release.
 """
 
+from contextlib import suppress
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -30,6 +31,11 @@ if TYPE_CHECKING:
     from exactci.studies.power import Power, power
     from exactci.studies.sample_size import SampleSize, sample_size
     from exactci.writing.documents import forest, report
+
+# SciPy needs this module, which Python refuses to load once the main script has ended. We import
+# SciPy on first use, perhaps in a thread that outlives the script, so the module is loaded now.
+with suppress(RuntimeError):
+    import_module("concurrent.futures.thread")
 
 __all__ = [
     "Coverage",

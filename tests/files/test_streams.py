@@ -131,6 +131,7 @@ def test_a_thread_that_outlives_the_script_gets_its_answer():
 import threading, exactci
 def work():
     threading.main_thread().join()
+    from concurrent.futures import ThreadPoolExecutor  # as SciPy 1.18 does when it loads
     print(exactci.independent([9, 9], [61, 63], 4, 45, save=False, null=0, test="fisher").lower[0])
 threading.Thread(target=work).start()
 """
