@@ -3,14 +3,12 @@
 import os
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager, suppress
 from itertools import islice
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from exactci.support.progress import Advance, progress, watched_by
-
-if TYPE_CHECKING:
-    from concurrent.futures import Future
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
@@ -35,9 +33,7 @@ class _Pool:
 
             self._executor = ThreadPoolExecutor(threads)
 
-    def submit(self, work: Callable[[Job], Outcome], job: Job) -> "Future[Outcome]":
-        from concurrent.futures import Future
-
+    def submit(self, work: Callable[[Job], Outcome], job: Job) -> Future[Outcome]:
         if self._executor:
             with suppress(RuntimeError):
                 return self._executor.submit(work, job)
@@ -57,8 +53,6 @@ def as_finished(
 
     After an error or Ctrl-C, running jobs stop at their next progress report.
     """
-    from concurrent.futures import FIRST_COMPLETED, CancelledError, wait
-
     threads = threads or core_count()
     stopping = threading.Event()
     # Jobs may start jobs, and all of them stop together.
