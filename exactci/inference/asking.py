@@ -8,9 +8,9 @@ from exactci.inference.query import Query
 from exactci.methods.base import Method
 from exactci.methods.entries.named_tests import find_test
 from exactci.methods.registry import (
-    DEFAULT_METHOD,
     choose_method,
     find_method,
+    is_unnamed,
     methods_for,
     stand_in_for,
 )
@@ -34,10 +34,10 @@ def make_queries(kind: type[Design], has_margins: bool, options: Options) -> lis
     """Return a query for each method of a comma list, or for all that apply if it says "all"."""
     if names_all(options.method) and options.order is None:
         methods = _all_methods(kind, has_margins, options)
-    elif options.method is None or options.method is DEFAULT_METHOD:
+    elif is_unnamed(options.method):
         return [make_query(kind, options)]
     else:
-        names = options.method.strip(", ").split(",")
+        names = str(options.method).strip(", ").split(",")
         if len(names) > 1 and any(map(names_all, names)):
             raise InputError("Give --method all by itself, or a list of names.")
         measure = kind.measure_named(options.measure)

@@ -63,18 +63,21 @@ def default_name(kind: type[Design], measure: Measure) -> str:
     return DEFAULT_METHOD
 
 
+def is_unnamed(given: str | None) -> bool:
+    """Tell whether the user left the method to the default."""
+    return given is None or given is DEFAULT_METHOD
+
+
 def stand_in_for(given: str | None, kind: type[Design], measure: Measure) -> Method | None:
     """Return the method that answers past the size limit of `wang`, if no method was named."""
-    is_unnamed = given is None or given is DEFAULT_METHOD
-    if is_unnamed and kind.has_tables:
+    if is_unnamed(given) and kind.has_tables:
         return find_method(LARGE_SAMPLE_METHOD, kind, measure)
     return None
 
 
 def find_method(given: str | None, kind: type[Design], measure: Measure) -> Method:
     """Return the method of this name for these data. None stands for their default."""
-    is_unnamed = given is None or given is DEFAULT_METHOD
-    key = default_name(kind, measure) if is_unnamed else spelled(given)
+    key = default_name(kind, measure) if is_unnamed(given) else spelled(given)
     name, meant = ALIASES.get(key, Alias(key))
     if meant and meant != measure.base:
         raise InputError(f"{key} is a method for --measure {meant.name}, not {measure.name}.")
