@@ -15,7 +15,7 @@ from exactci.methods.formulas.one_arm import normal_tail
 from exactci.methods.formulas.ratios import cornfield_tail
 from exactci.methods.formulas.strata import fits, mantel_fleiss
 from exactci.methods.named_test import NamedTest, PValues
-from exactci.methods.statistics import SCORE
+from exactci.methods.statistics import SCORE, TIED_STATISTIC
 from exactci.model.counts import Sample
 from exactci.model.designs import Design, GridDesign, Independent, Paired, Strata
 from exactci.model.measures import ODDS_RATIO, quotient
@@ -24,9 +24,6 @@ from exactci.store.table import MOST_POINTS, MOST_SUBJECTS
 from exactci.support.arrays import Floats, Ints, Numbers
 from exactci.support.errors import InputError, suggestion
 from exactci.support.phrases import either, spelled
-
-# Statistics this close are equal but for rounding.
-_TIED = 1e-9
 
 
 def _of_tables(kernel: Callable[..., None], design: Independent, sample: Sample) -> Floats:
@@ -54,22 +51,22 @@ def _pooled_z(design: Independent, sample: Sample) -> Floats:
 
 
 def _barnard_upper_tail(design: Independent, point: Sample) -> list[Ints]:
-    (z,) = _pooled_z(design, point)
-    return [SCORE.at_least(design, 0.0, z - _TIED)]
+    return [SCORE.as_extreme_as(design, 0.0, point.a[0], point.b[0])]
 
 
 def _barnard_both_tails(design: Independent, point: Sample) -> list[Ints]:
     """The lower tail is the upper tail of the design with its arms exchanged."""
     (z,) = _pooled_z(design, point)
     exchanged = replace(design, sizes=design.sizes[::-1])
-    return [SCORE.at_least(each, 0.0, abs(z) - _TIED) for each in (design, exchanged)]
+    return [SCORE.at_least(each, 0.0, abs(z) - TIED_STATISTIC) for each in (design, exchanged)]
 
 
 def _boschloo_sets(design: Independent, point: Sample) -> list[Ints]:
     from exactci.solver.probability.conditional import fill_evident
 
     start = np.zeros(design.shape[1], np.int64)
-    fill_evident(design.sizes[0], design.sizes[1], _evidence(design, point)[0] - _TIED, start)
+    (observed,) = _evidence(design, point)
+    fill_evident(design.sizes[0], design.sizes[1], observed - TIED_STATISTIC, start)
     return [start]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exactci.methods.formulas.one_arm import clopper_pearson, normal_quantile, wilson
+from exactci.methods.formulas.one_arm import clopper_pearson, normal_quantile, normal_tail, wilson
 from exactci.model.counts import Sample
 from exactci.model.designs import GridDesign
 from exactci.model.measures import quotient
@@ -48,13 +48,11 @@ def paired_wald(design: GridDesign, alpha: Numbers, sample: Sample) -> Floats:
 
 def bonett_price(design: GridDesign, alpha: Numbers, sample: Sample) -> Floats:
     """Return the quotient of two Wilson limits, at a z that allows for the pairing."""
-    from scipy.special import ndtr
-
     m = design.subjects
     x1, x2 = m - sample.b, m - sample.a
     joint = np.sqrt((sample.a + sample.b + 2) / ((x1 + 1) * (x2 + 1)))
     apart = sum(np.sqrt((1 - (x + 1) / (m + 2)) / (x + 1)) for x in (x1, x2))
-    error = ndtr(-normal_quantile(alpha) * joint / apart)
+    error = normal_tail(normal_quantile(alpha) * joint / apart)
     below = np.maximum(1 - wilson(m - x2, m, error), 0.0)
     return np.where(x1 > 0, quotient(wilson(x1, m, error), below), 0.0)
 
