@@ -53,10 +53,7 @@ class RateOrder(Method[Rates]):
     def lower(
         self, design: Rates, alpha: float, sample: Sample, store: Store
     ) -> tuple[Floats, Source]:
-        def limit(counts: "Counts", unit: float) -> float:
-            return self._solver().lower_limit(counts, alpha) / unit
-
-        return _each_row(limit, sample, (self, alpha), store), "computed"
+        return _each_row(partial(self._limit, alpha), sample, (self, alpha), store), "computed"
 
     def p_values(
         self, design: Rates, alpha: float, sample: Sample, null: float, store: Store
@@ -67,8 +64,7 @@ class RateOrder(Method[Rates]):
         def p_value(counts: "Counts", unit: float) -> float:
             at_null = p_value_at_null(counts, null * unit, LEAST_P_VALUE)
             limit = store.once(
-                (self, alpha, counts, unit),
-                lambda: self._solver().lower_limit(counts, alpha) / unit,
+                (self, alpha, counts, unit), partial(self._limit, alpha, counts, unit)
             )
             if limit > null:
                 return min(at_null, alpha)
@@ -78,6 +74,9 @@ class RateOrder(Method[Rates]):
             return min(max(at_null, of_limit), 2 * alpha)
 
         return _each_row(p_value, sample, (self, alpha, null), store)
+
+    def _limit(self, alpha: float, counts: "Counts", unit: float) -> float:
+        return self._solver().lower_limit(counts, alpha) / unit
 
     def _solver(self) -> ModuleType:
         from exactci.solver.rates import likelihood, separate_limits
