@@ -7,7 +7,7 @@ import numpy as np
 
 from exactci.model.counts import Arm, BrokenRule, Columns, Sample
 from exactci.model.designs import Independent, Single
-from exactci.model.layouts import Names, SizedLayout
+from exactci.model.layouts import Names, SizedLayout, no_subjects_rule
 from exactci.model.measures import PROPORTION, RATIO, Measure, quotient
 from exactci.support.arrays import Bools, Numbers
 
@@ -88,12 +88,7 @@ class Index(SizedLayout):
     def rules(
         self, counts: Columns, names: Names, empty_arms: bool = False
     ) -> Iterator[BrokenRule]:
-        message = (
-            f"{', '.join(names[name] for name in self.names)} are all 0: there are no subjects."
-        )
-        yield BrokenRule(
-            np.sum([counts[name] for name in self.names], axis=0) == 0, lambda _: message
-        )
+        yield no_subjects_rule(self.names, counts, names)
 
 
 def indices(prevalence: float | None) -> list[Index]:

@@ -96,9 +96,7 @@ class _ThreeCounts(SizedLayout):
     def rules(
         self, counts: Columns, names: Names, empty_arms: bool = False
     ) -> Iterator[BrokenRule]:
-        every = ", ".join(names[name] for name in self.names)
-        message = f"{every} are all 0: there are no subjects."
-        yield BrokenRule(self._pairs(counts) == 0, lambda _: message)
+        yield no_subjects_rule(self.names, counts, names)
 
     def _pairs(self, counts: Columns) -> Ints:
         return np.sum([counts[name] for name in self.names], axis=0)
@@ -226,6 +224,13 @@ class _OneRate(Layout):
         self, counts: Columns, names: Names, empty_arms: bool = False
     ) -> Iterator[BrokenRule]:
         yield _exposure_rule(counts["x"], counts["exposure"], names["exposure"], empty_arms)
+
+
+def no_subjects_rule(cells: Sequence[str], counts: Columns, names: Names) -> BrokenRule:
+    """Find the rows in which all these cells are 0."""
+    every = ", ".join(names[cell] for cell in cells)
+    subjects = np.sum([counts[cell] for cell in cells], axis=0)
+    return BrokenRule(subjects == 0, lambda _: f"{every} are all 0: there are no subjects.")
 
 
 def _exposure_rule(events: Ints, exposure: Floats, name: str, may_be_empty: bool) -> BrokenRule:
