@@ -13,7 +13,7 @@ _KEYWORDS = (
     "any arms arm by control diagnostic each-row equivalence events exposure failure id measure "
     "method missing multiclass nnt non-events null order outcome pair paired per per-arm "
     "prevalence side subjects success tables test total truth weight where width digits percent "
-    "sort min-percent power"
+    "power"
 )
 _SWITCHES = {"any", "diagnostic", "each-row", "multiclass", "nnt", "paired", "per-arm", "percent"}
 # After these flags, the next word is a value if it is one of these.
