@@ -1,7 +1,7 @@
 """Counts as a Python caller or a command line gives them: numbers, texts, arrays or columns."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -37,10 +37,17 @@ def read_counts(layout: Layout, given: Sequence[object]) -> Given:
         raise InputError(f"The counts have shapes that do not fit together: {shapes}.") from None
     columns = {name: array.ravel() for name, array in zip(layout.names, broadcast, strict=True)}
     shape = broadcast[0].shape
-    indexed = (each for each in given if hasattr(each, "iloc") and np.shape(each) == shape)
-    return Given(
-        columns, shape, getattr(next(indexed, None), "index", None) if len(shape) == 1 else None
-    )
+    return Given(columns, shape, _pandas_index(given, shape))
+
+
+def _pandas_index(given: Sequence[Any], shape: tuple[int, ...]) -> object:
+    """Return the index of the first pandas column that has an entry for every row, or None."""
+    if len(shape) != 1:
+        return None
+    for column in given:
+        if hasattr(column, "iloc") and np.shape(column) == shape:
+            return column.index
+    return None
 
 
 def checked_counts(layout: Layout, given: Sequence[object]) -> Given:

@@ -58,10 +58,12 @@ class DatasetJsonSheet(Sheet):
         if {"clinicalData", "referenceData"} & self._metadata.keys():
             raise InputError(f"{self.name} is Dataset-JSON 1.0. Write it as version 1.1 or later.")
         columns = self._metadata.get("columns")
-        is_list = isinstance(columns, list) and columns
-        if not (is_list and all(isinstance(each, dict) and "name" in each for each in is_list)):
+        if not isinstance(columns, list):
+            columns = []
+        are_named = all(isinstance(each, dict) and "name" in each for each in columns)
+        if not (columns and are_named):
             raise InputError(f"{self.name} looks like Dataset-JSON, but does not name its columns.")
-        return is_list
+        return columns
 
     def _all_rows(self) -> Iterator[list[object]]:
         count = width = 0

@@ -165,10 +165,8 @@ def check_width_options(options: Options, has_power: bool) -> None:
 def search_width(plan: WidthPlan, width: object, ratio: object) -> SampleSize:
     """Find the size roughly by a quick method, and then by the plan's own."""
     target = number("The width", width)
-    if not (
-        target > 0
-        and (plan.measure.is_ratio or target < plan.measure.highest - plan.measure.lowest)
-    ):
+    whole_range = plan.measure.highest - plan.measure.lowest  # infinite for a ratio
+    if not 0 < target < whole_range:
         raise InputError(f"The width must be above 0 and less than the whole range, not {width}.")
     allocation = Allocation(plan, ratio)
     guess = size_near(plan.approximate(), allocation, target)

@@ -32,29 +32,25 @@ _DIRECTED: dict[str, Direction] = {
 }
 # What the user chose is written in full.
 _SETTINGS = {
-    *(
-        "level",
-        "alpha",
-        "null",
-        "equivalence",
-        "delta",
-        "target_power",
-        "target_width",
-        "allowance",
-    ),
-    *(
-        "p",
-        "p1",
-        "p2",
-        "p11",
-        "p12",
-        "p21",
-        "exposure",
-        "exposure_x",
-        "exposure_y",
-        "per",
-        "prevalence",
-    ),
+    "level",
+    "alpha",
+    "null",
+    "equivalence",
+    "delta",
+    "target_power",
+    "target_width",
+    "allowance",
+    "p",
+    "p1",
+    "p2",
+    "p11",
+    "p12",
+    "p21",
+    "exposure",
+    "exposure_x",
+    "exposure_y",
+    "per",
+    "prevalence",
 }
 _LEAST_P_DIGITS = 4
 # Up to this, a rounded number times its power of ten is safely nearest to the right integer.

@@ -73,8 +73,11 @@ class SantnerSnell(StaircaseOrder):
         return self._from_scaled(design, a * design.sizes[-1] - b * design.sizes[0])
 
     def _from_scaled(self, design: GridDesign, least: int) -> Ints:
+        """Return, for each b, the least a for which a·n2 - b·n1 is at least `least`."""
         n1, n2 = design.sizes[0], design.sizes[-1]
-        return np.clip(-(-(least + n1 * np.arange(n2 + 1)) // n2), 0, n1 + 1)
+        b = np.arange(n2 + 1)
+        a = (least + b * n1 + n2 - 1) // n2  # the quotient, rounded up
+        return np.clip(a, 0, n1 + 1)
 
     def p_value(
         self, design: GridDesign, alpha: float, null: float, store: Store, a: int, b: int

@@ -74,7 +74,9 @@ class Scoring:
             self._successes[column] = successes_among(self._seen_in([column]), column, self._recipe)
         for one, other in combinations(columns, 2):
             shared = self._found.values[one].keys() & self._found.values[other].keys()
-            for key in sorted(shared & (self._successes[one] ^ self._successes[other]))[:1]:
+            disputed = shared & (self._successes[one] ^ self._successes[other])
+            if disputed:
+                key = min(disputed)
                 warn(
                     f"{quoted(self._found.values[one][key].spelling)} is a success in only one of "
                     f"{one.title} and {other.title}, which give it different codes. To compare by "
