@@ -263,7 +263,10 @@ class _OddsRatio(Chart):
 
     @property
     def _log_reach(self) -> float:
-        """At an error near 1, the limits of the two extreme points lie further out."""
+        """The greatest |log θ| that the tiles cover.
+
+        It grows as α nears 1 too, since the limits of the two extreme points then lie further out.
+        """
         smallness = min(self.alpha, (1 - self.alpha) ** 2)
         return math.log(math.prod(self.sizes) / smallness) + 2
 

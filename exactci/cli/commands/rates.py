@@ -17,7 +17,7 @@ from exactci.support.errors import InputError
 from exactci.support.phrases import spelled
 from exactci.writing.output import Writer
 
-_FIRST_METHODS = ("wang", "buehler-lr", "clopper-pearson")
+_METHODS_WITH_SHORT_FIELDS = ("wang", "buehler-lr", "clopper-pearson")
 
 
 @o.options_of(Options, *OF_RATES)
@@ -57,9 +57,14 @@ def poisson(
 
 
 def _has_short_fields(options: Options) -> bool:
-    """Tell whether the call is one for which programs know fewer fields than a query has."""
+    """Tell whether the call keeps the shorter list of fields that programs already rely on.
+
+    It does if it asks only for the limits of two rates, by one of the three exact methods.
+    """
     asks_more = options.per_arm or {options.null, options.equivalence, options.per} != {None}
-    return not asks_more and (options.method is None or spelled(options.method) in _FIRST_METHODS)
+    return not asks_more and (
+        options.method is None or spelled(options.method) in _METHODS_WITH_SHORT_FIELDS
+    )
 
 
 def _write_short_fields(every: Sequence[Answers], writer: Writer, names_method: bool) -> None:

@@ -10,6 +10,7 @@ from exactci.pipelines.tally.suspect_repeats import RepeatWatch
 
 
 def read_anonymous(reader: RowReader) -> Census:
+    """Count the rows as subjects, and watch for signs that they hold counts or repeat subjects."""
     recipe = reader.recipe
     census = Census()
     watch = None

@@ -85,6 +85,7 @@ class Ranking:
     def __init__(
         self, design: GridDesign, alpha: float, begun: UnfinishedOrder | None = None
     ) -> None:
+        """Start from the top, or go on from an order that was `begun` on the same grid."""
         self.design = design
         self._window = new_window(design, alpha, alpha)
         self._windows_done = 0
