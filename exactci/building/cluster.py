@@ -10,6 +10,7 @@ from typing import Any
 
 from exactci.store.table import ALGORITHM_VERSION, TableKey
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 from exactci.support.phrases import plural
 
 _CONNECT_SECONDS = 4
@@ -49,7 +50,7 @@ def _connect(address: str) -> Any:
         import distributed
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask. Install it with: pip install 'dask[distributed]'"
+            f"{mention('scheduler')} needs Dask. Install it with: pip install 'dask[distributed]'"
         ) from None
     # Their errors reach us as exceptions.
     for name in ("distributed", "distributed.client", "tornado", "asyncio"):

@@ -20,6 +20,7 @@ from exactci.store.format import AlteredTable, UnusableTable, read_table
 from exactci.store.table import RankedSpace
 from exactci.support.arrays import Floats
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 from exactci.support.progress import announce, progress
 from exactci.support.threads import as_finished, core_count
 
@@ -78,19 +79,24 @@ def _verify_file(source: str, claim: Claim, threads: int | None) -> list[Finding
         finding = verify_stored(path, claim.measure, threads)
         if claim.alpha is not None or claim.two_sided:
             message = (
-                "--alpha and --two-sided are for CSV files. A table is proved as it is labelled."
+                f"{mention('alpha')} and {mention('two_sided', True)} are for CSV files. A table "
+                "is proved as it is labelled."
             )
             warn(message)
         return [finding] if finding else []
     if claim.alpha is None:
-        raise InputError(f"{source} does not record its one-sided error. Give it with --alpha.")
+        raise InputError(
+            f"{source} does not record its one-sided error. Give it with {mention('alpha')}."
+        )
     design, limits = claim.read(source)
     design = replace(design, measure=claim.measure or DIFFERENCE)
     for name, values in limits.items():
         _check_range(f"{source}: {name}", values[design.mask()], design.measure)
     if claim.two_sided:
         if len(limits) < 2:
-            raise InputError(f"--two-sided needs both lower and upper in {source}.")
+            raise InputError(
+                f"{mention('two_sided', True)} needs both lower and upper in {source}."
+            )
         error = 2 * claim.alpha
         verdict = prove(design, error, limits["lower"], upper=limits["upper"], threads=threads)
         return [Finding(source, "two-sided", design, error, verdict)]
@@ -109,7 +115,8 @@ def _check_range(column: str, values: Floats, measure: Contrast) -> None:
     # Unclipped formulas pass 1, but not by this much.
     if np.abs(finite).max(initial=0) > 10 * measure.highest:
         raise InputError(
-            f"{column} reaches {finite.max():g}. Is it in percent, or a ratio? See --measure."
+            f"{column} reaches {finite.max():g}. Is it in percent, or a ratio? See "
+            f"{mention('measure')}."
         )
     if measure.log_reach and values.min() < 0:
         raise InputError(f"{column} falls to {values.min():g}, but a ratio is never negative.")

@@ -12,7 +12,8 @@ from contextlib import contextmanager, nullcontext, suppress
 from functools import wraps
 from typing import Any
 
-from exactci.support.errors import ExactciWarning, InputError, worded_for_commands
+from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.mentions import with_flags
 from exactci.support.progress import Advance, watched_by
 from exactci.writing.cells import printable
 
@@ -26,7 +27,7 @@ _QUIET_SECONDS = 0.4
 def tell(message: str) -> None:
     if sys.stderr is not None:
         with suppress(OSError):
-            print(printable(message), file=sys.stderr, flush=True)
+            print(printable(with_flags(message)), file=sys.stderr, flush=True)
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
@@ -35,7 +36,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(*args: Any, **options: Any) -> None:
         try:
-            with _interruptible(), _reporting(), worded_for_commands():
+            with _interruptible(), _reporting():
                 try:
                     command(*args, **options)
                 finally:
@@ -43,7 +44,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         except BrokenPipeError:  # the reader has what it wanted
             discard_output()
         except InputError as error:
-            _stop(f"Error: {error}", BAD_INPUT)
+            _stop(f"Error: {error.message}", BAD_INPUT)
         except OSError as error:
             discard_output()
             place = f"{error.filename}: " if error.filename else ""
@@ -114,7 +115,7 @@ def _reporting() -> Iterator[None]:
     def show(message: Warning | str, *place: Any, **unused: Any) -> None:
         if str(message) not in told:
             told.add(str(message))
-            tell(f"Warning: {message}")
+            tell(f"Warning: {getattr(message, 'message', message)}")
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", ExactciWarning)
@@ -136,7 +137,7 @@ class _Notices(logging.Handler):
         self._told: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        message = record.getMessage()
+        message = getattr(record, "mentioning", None) or record.getMessage()
         if message not in self._told:
             self._told.add(message)
             tell(message)

@@ -21,6 +21,7 @@ from exactci.model.levels import one_sided_alpha, parse_level, parse_side, perce
 from exactci.model.measures import DIFFERENCE, PROPORTION, RATIO, Measure
 from exactci.model.numbers import exposure_in_file
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 from exactci.support.options import listed
 from exactci.support.phrases import spelled
 
@@ -39,7 +40,7 @@ def make_queries(kind: type[Design], has_margins: bool, options: Options) -> lis
     else:
         names = str(options.method).strip(", ").split(",")
         if len(names) > 1 and any(map(names_all, names)):
-            raise InputError("Give --method all by itself, or a list of names.")
+            raise InputError(f"Give {mention('method', 'all')} by itself, or a list of names.")
         measure = kind.measure_named(options.measure)
         methods = [choose_method(name, options.order, kind, measure) for name in names]
     return [_query(method, kind, options) for method in dict.fromkeys(methods)]
@@ -50,7 +51,9 @@ def queries_for(layout: Layout, options: Options) -> list[Query]:
     if layout is DIAGNOSTIC:
         return _diagnostic_queries(options)
     if options.prevalence is not None:
-        raise InputError("--prevalence is for a diagnostic test, with the columns tp,fp,fn,tn.")
+        raise InputError(
+            f"{mention('prevalence')} is for a diagnostic test, with the columns tp,fp,fn,tn."
+        )
     return make_queries(layout.kind, layout.has_margins, options)
 
 
@@ -58,11 +61,11 @@ def _diagnostic_queries(options: Options) -> list[Query]:
     """Return a query for each measure of accuracy, by the first named method that serves it."""
     for name in ("measure", "order", "null", "equivalence", "test", "per_arm", "nnt"):
         if getattr(options, name) is not getattr(Options, name):
-            raise InputError(f"A diagnostic test takes no --{name.replace('_', '-')}.")
+            raise InputError(f"A diagnostic test takes no {mention(name)}.")
     prevalence = None
     if options.prevalence is not None:
         prevalence = PROPORTION.parse("The prevalence", options.prevalence)
-    of_proportions, of_ratios = _diagnostic_methods(listed("--method", options.method))
+    of_proportions, of_ratios = _diagnostic_methods(listed(mention("method"), options.method))
     proportion = make_query(Single, replace(options, method=of_proportions))
     ratio = make_query(Independent, replace(options, method=of_ratios, measure="ratio"))
     return [
@@ -91,8 +94,9 @@ def _diagnostic_methods(names: list[str]) -> tuple[str | None, str | None]:
     of_ratios = next((name for name in others if serves(name, Independent, RATIO)), None)
     if unused := [name for name in names if name not in (of_proportions, of_ratios)]:
         raise InputError(
-            "For a diagnostic test, --method names one method for proportions and one for risk "
-            f"ratios, such as wilson,scas. It has no use for {unused[0]!r}. See: exactci methods"
+            f"For a diagnostic test, {mention('method')} names one method for proportions and one "
+            f"for risk ratios, such as wilson,scas. It has no use for {unused[0]!r}. See: exactci "
+            "methods"
         )
     return of_proportions, of_ratios
 
@@ -125,7 +129,7 @@ def _query(method: Method, kind: type[Design], options: Options) -> Query:
         null = measure.parse(f"The null {measure.noun}", options.null)
     if options.equivalence is not None:
         _, equivalence = measure.margins(options.equivalence)
-    tests = [find_test(name, kind) for name in listed("--test", options.test)]
+    tests = [find_test(name, kind) for name in listed(mention("test"), options.test)]
     query = Query(
         kind=kind,
         method=method,
@@ -160,7 +164,7 @@ def _check_together(query: Query) -> None:
             "so neither end is a one-sided limit. For one side or for equivalence, use the default."
         )
     if query.per_arm and query.kind.groups == 1:
-        raise InputError("One group has no --per-arm: that needs two groups.")
+        raise InputError(f"One group has no {mention('per_arm', True)}: that needs two groups.")
     if query.nnt and measure != DIFFERENCE:
         other = "rates" if query.kind.has_exposure else f"the {measure.noun}"
         raise InputError(
@@ -174,10 +178,10 @@ def _unit_of_rates(kind: type[Design], options: Options) -> float | None:
     if options.per is None:
         return None
     if not kind.has_exposure:
-        raise InputError("--per is for rates. For proportions, see --percent.")
-    unit = float(exposure_in_file("--per", str(options.per), has_decimal_commas=False))
+        raise InputError(f"{mention('per')} is for rates.")
+    unit = float(exposure_in_file(mention("per"), str(options.per), has_decimal_commas=False))
     if unit == 0:
-        raise InputError("--per must be above 0.")
+        raise InputError(f"{mention('per')} must be above 0.")
     return unit
 
 
@@ -201,5 +205,7 @@ def answerable(
         first_error = next(iter(refused.values()))
         if len(refused) == len(queries) or not names_all(options.method):
             raise first_error
-        warn(f"Left out: {', '.join(query.method.name for query in refused)}. {first_error}")
+        warn(
+            f"Left out: {', '.join(query.method.name for query in refused)}. {first_error.message}"
+        )
     return [query for query in queries if query not in refused]

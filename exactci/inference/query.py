@@ -10,6 +10,7 @@ from exactci.model.diagnostic import Index
 from exactci.model.levels import Side
 from exactci.model.measures import Measure
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 from exactci.support.progress import notify
 
 _OPPOSITE: dict[Side, Side] = {"lower": "upper", "upper": "lower", "two-sided": "two-sided"}
@@ -123,4 +124,6 @@ class Query:
         """Return advice for a user who would rather not wait."""
         if self.method.name == LARGE_SAMPLE_METHOD or not self.kind.has_tables:
             return "An approximate method is quicker. See: exactci methods"
-        return f"A query with --method {LARGE_SAMPLE_METHOD} is exact too, and far quicker."
+        return (
+            f"A query with {mention('method', LARGE_SAMPLE_METHOD)} is exact too, and far quicker."
+        )

@@ -26,6 +26,7 @@ from exactci.model.measures import DIFFERENCE, Contrast
 from exactci.model.numbers import MISSING
 from exactci.store.finder import Store
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 from exactci.support.phrases import plural, some, spelled
 
 Result = TypeVar("Result", bound=Interval)
@@ -125,7 +126,9 @@ def stratum_layout(kind: type[Design]) -> Layout:
 
 def drops_missing(options: Options) -> bool:
     if spelled(options.missing) not in ("stop", "drop"):
-        raise InputError(f"For strata, --missing is stop or drop, not {options.missing!r}.")
+        raise InputError(
+            f"For strata, {mention('missing')} is stop or drop, not {options.missing!r}."
+        )
     return spelled(options.missing) == "drop"
 
 
@@ -221,7 +224,7 @@ def _design_of(counts: Columns, query: Query) -> Strata | RateStrata:
     if query.method.exact and design.subjects > LARGE_SAMPLE_SUBJECTS:
         raise InputError(
             f"The strata hold {design.subjects:,} subjects, and the limit of {query.method.name} "
-            f"is {LARGE_SAMPLE_SUBJECTS:,}. Use --method mantel-haenszel."
+            f"is {LARGE_SAMPLE_SUBJECTS:,}. Use {mention('method', 'mantel-haenszel')}."
         )
     return design
 
@@ -239,7 +242,7 @@ def _check_cmh(query: Query, design: Strata, sample: Sample) -> None:
             warn(
                 f"Mantel and Fleiss's criterion is {np.floor(100 * criterion) / 100:g}, which is "
                 f"under {LEAST_MANTEL_FLEISS}, so the cmh p-value is in doubt. For an exact test, "
-                "give --measure odds-ratio --null 1."
+                f"give {mention('measure', 'odds-ratio')} {mention('null', '1')}."
             )
 
 
@@ -273,5 +276,5 @@ def _explain_estimate_outside(answer: Answer, design: Strata, sample: Sample) ->
         warn(
             f"The Mantel-Haenszel estimate {estimate:#.4g} lies outside the exact interval, a sign "
             "that the strata disagree and may have no common odds ratio. The interval belongs to "
-            f"the conditional estimate, {conditional:#.3g}. See --test breslow-day."
+            f"the conditional estimate, {conditional:#.3g}. See {mention('test', 'breslow-day')}."
         )

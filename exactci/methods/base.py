@@ -16,6 +16,7 @@ from exactci.store.finder import Found, Source, Store
 from exactci.store.table import MOST_POINTS, MOST_SUBJECTS, RankedSpace, TableKey
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 from exactci.support.pickling import call_by_name
 from exactci.support.progress import progress
 
@@ -223,7 +224,10 @@ def refuse_past(design: GridDesign, what: str, points: float, subjects: int) -> 
             "methods, see: exactci methods"
         )
     else:
-        advice = f"For an exact interval at this size, query with --method {LARGE_SAMPLE_METHOD}."
+        advice = (
+            "For an exact interval at this size, query with "
+            f"{mention('method', LARGE_SAMPLE_METHOD)}."
+        )
     raise InputError(
         f"{str(design).capitalize()} is too large for {what}: it has {excess}. {advice}"
     )

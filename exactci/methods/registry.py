@@ -19,6 +19,7 @@ from exactci.model.designs import (
 from exactci.model.measures import CONTRASTS, DIFFERENCE, ODDS_RATIO, RATIO, Measure
 from exactci.model.rate_measures import RATE_DIFFERENCE
 from exactci.support.errors import InputError, suggestion
+from exactci.support.mentions import mention
 from exactci.support.phrases import either, spelled
 
 
@@ -80,7 +81,9 @@ def find_method(given: str | None, kind: type[Design], measure: Measure) -> Meth
     key = default_name(kind, measure) if is_unnamed(given) else spelled(given)
     name, meant = ALIASES.get(key, Alias(key))
     if meant and meant != measure.base:
-        raise InputError(f"{key} is a method for --measure {meant.name}, not {measure.name}.")
+        raise InputError(
+            f"{key} is a method for {mention('measure', meant.name)}, not {measure.name}."
+        )
     if name == AUTO.name:
         return _auto_for(kind, measure)
     usable = {method.name: method for method in methods_for(kind, measure)}
@@ -115,7 +118,7 @@ def _why_not(
 ) -> str:
     """Return the message for a name that is no method of these data."""
     if name in TESTS:
-        return f"{name} is a test, and gives no interval. Ask for it with --test {name}."
+        return f"{name} is a test, and gives no interval. Ask for it with {mention('test', name)}."
     if (name, kind, measure) == ("newcombe", Paired, DIFFERENCE):
         return (
             "newcombe is a method for independent data. Newcombe's interval for pairs is "
@@ -128,7 +131,7 @@ def _why_not(
     if kind.has_exposure and not measures:
         return f"{name} is no method for these rates. They take {either(usable)}."
     if measures:
-        cause = f"--measure {either(measures)}, not {measure.name}"
+        cause = f"{mention('measure')} {either(measures)}, not {measure.name}"
     else:
         designs = dict.fromkeys(each.name for entry in entries for each in entry.designs)
         cause = f"{either(designs)} data, not {kind.name}"

@@ -2,6 +2,7 @@
 
 from exactci.model.measures import MEASURES, Contrast, Measure
 from exactci.support.errors import InputError, suggestion
+from exactci.support.mentions import mention
 from exactci.support.phrases import spelled
 
 _ALIASES = {
@@ -26,6 +27,7 @@ def parse_contrast(given: object) -> Contrast:
     """Return the measure of this name, which must have tables."""
     if not isinstance(measure := parse_measure(given), Contrast):
         raise InputError(
-            f"{measure.title} has no tables of its own. Use --measure {measure.base.name}."
+            f"{measure.title} has no tables of its own. Use "
+            f"{mention('measure', measure.base.name)}."
         )
     return measure

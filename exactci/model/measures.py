@@ -11,6 +11,7 @@ from exactci.model import rounding
 from exactci.model.numbers import number
 from exactci.support.arrays import Numbers
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 
 _LARGEST_NULL_RATIO = 1e12
 
@@ -352,7 +353,9 @@ class Proportion(Measure):
     highest = 1.0
 
     def margins(self, given: object) -> tuple[float, float]:
-        raise InputError("One proportion has no equivalence test. Test a value with --null.")
+        raise InputError(
+            f"One proportion has no equivalence test. Test a value with {mention('null')}."
+        )
 
     def reflect(self, theta: Numbers) -> Numbers:
         """Return θ with success and failure exchanged."""

@@ -5,6 +5,7 @@ import math
 from exactci.model.measures import RATIO, Measure, quotient
 from exactci.support.arrays import Numbers
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 
 
 class RateDifference(Measure):
@@ -33,7 +34,7 @@ class Rate(Measure):
     highest = math.inf
 
     def margins(self, given: object) -> tuple[float, float]:
-        raise InputError("One rate has no equivalence test. Test a value with --null.")
+        raise InputError(f"One rate has no equivalence test. Test a value with {mention('null')}.")
 
     def reflect(self, theta: Numbers) -> Numbers:
         return quotient(1.0, theta)

@@ -23,6 +23,7 @@ from exactci.pipelines.passed import Passed, unguarded
 from exactci.reading.sheet import Block, Sheet
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError
+from exactci.support.mentions import with_flags
 
 
 class _Part(NamedTuple):
@@ -143,7 +144,7 @@ class Batch:
         try:
             return self._make_queries(**given)
         except InputError as error:
-            return [f"column {self._blamed(given, str(error))}: {error}"]
+            return [f"column {self._blamed(given, error.message)}: {error.message}"]
 
     def _blamed(self, given: dict[str, str], message: str) -> str:
         """Name the column that causes this error by itself, or else all that were given."""
@@ -152,7 +153,7 @@ class Batch:
             try:
                 self._make_queries(**{role: cell})
             except InputError as error:
-                if str(error) == message:
+                if error.message == message:
                     return names[role]
         return " or ".join(names.values())
 
@@ -176,7 +177,7 @@ class Batch:
 
         for row, cause in causes.items():
             answered.errors[row] = f"{self.sheet.unit} {block.lines[origin[row]]}: {cause}"
-            answered.results["error"][row] = answered.errors[row]
+            answered.results["error"][row] = with_flags(answered.errors[row])
             for name in {"source", "reject"} & answered.results.keys():
                 answered.results[name][row] = None
         answered.passed = self._passed(block, counts, origin)
@@ -224,14 +225,16 @@ class Batch:
         try:
             question = Question(self.roles.layout, counts, query)
         except InputError as error:
-            return dict.fromkeys(rows.tolist(), str(error))
+            return dict.fromkeys(rows.tolist(), error.message)
         answers = question.answer(self._store)
         answered.add(rows, answers)
         if query.stand_in and query.stand_in.name in answers.methods:
             self._has_used_stand_in = True
         if is_plain:
             self._joined.offer(group.design for group in question.groups)
-        return {row: str(error) for own, error in question.refusals for row in rows[own].tolist()}
+        return {
+            row: error.message for own, error in question.refusals for row in rows[own].tolist()
+        }
 
 
 def _rows_of(counts: Columns, rows: np.ndarray) -> Columns:

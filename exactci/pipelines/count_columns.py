@@ -17,6 +17,7 @@ from exactci.model.layouts import (
 from exactci.reading.ragged import is_comment
 from exactci.reading.sheet import Sheet, name_key
 from exactci.support.errors import InputError, suggestion, warn
+from exactci.support.mentions import mention
 
 LAYOUTS = (*layouts.LAYOUTS, DIAGNOSTIC)
 OVERRIDES = ("level", "side", "method")
@@ -84,11 +85,13 @@ class HeaderRule:
             forms = [",".join(layout.names) for layout in self.layouts]
             raise InputError(
                 f"{sheet.name} needs the columns {' or '.join(forms)}. {sheet.column_list()} Map "
-                "other names with --columns; read a file without a header with --design. If a row "
-                "holds one arm, count with: exactci tally --events COL --total COL --arm COL"
+                f"other names with {mention('columns')}; read a file without a header with "
+                f"{mention('design')}. If a row holds one arm, count it first with tally."
             )
         if len({layout.kind for layout in fitting}) > 1:
-            raise InputError(f"{sheet.name} has the columns of both designs. Choose with --design.")
+            raise InputError(
+                f"{sheet.name} has the columns of both designs. Choose with {mention('design')}."
+            )
         layout = fitting[0]
         names = [*layout.names, "t"] if layout is FOUR_CELLS else layout.names
         counts = self._positions(sheet, names)
@@ -114,17 +117,17 @@ class HeaderRule:
             if sum(map(bool, row)) >= len(sheet.header) and not is_comment(row):
                 raise InputError(
                     f"{sheet.name}, line {line}: this is neither counts nor a header that names "
-                    "them. Map its names with --columns, such as x1=events,n1=total."
+                    f"them. Map its names with {mention('columns')}, such as x1=events,n1=total."
                 )
         if any(self.mapped.values()):
             raise InputError(
-                f"--columns needs a header with those names, and {sheet.name} has none."
+                f"{mention('columns')} needs a header with those names, and {sheet.name} has none."
             )
         try:
             layout = layout_for(self.design, len(sheet.header), self.layouts)
         except InputError as error:
             raise InputError(
-                f"{sheet.name} has no header, so it must hold only counts. {error}"
+                f"{sheet.name} has no header, so it must hold only counts. {error.message}"
             ) from None
         sheet.header = list(layout.names)
         return Roles(layout, {name: i for i, name in enumerate(layout.names)}, {})
@@ -137,10 +140,10 @@ def _parse_mapping(text: str) -> dict[str, str]:
         role = role.lower()
         if not equals or role not in _ROLES:
             raise InputError(
-                f"Write --columns as x1=events,n1=total, not {entry!r}: on the left, one of "
-                f"{', '.join(_ROLES)}.{suggestion(role, _ROLES) if equals else ''}"
+                f"Write {mention('columns')} as x1=events,n1=total, not {entry!r}: on the left, "
+                f"one of {', '.join(_ROLES)}.{suggestion(role, _ROLES) if equals else ''}"
             )
         if role in mapping:
-            raise InputError(f"--columns gives {role} twice.")
+            raise InputError(f"{mention('columns')} gives {role} twice.")
         mapping[role] = name
     return mapping

@@ -27,7 +27,7 @@ class _Numbers(dict[str, float]):
             self[cell] = float(self.parse(cell))
         except InputError as error:
             self[cell] = _NOT_A_COUNT
-            self.causes[cell] = str(error)
+            self.causes[cell] = error.message
         return self[cell]
 
 

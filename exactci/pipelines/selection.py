@@ -13,6 +13,7 @@ from exactci.reading.sheet import name_key
 from exactci.reading.values import is_missing
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError, suggestion
+from exactci.support.mentions import mention
 from exactci.support.phrases import plural
 
 SortKey = float | Decimal | str | None  # None is a missing value
@@ -30,7 +31,7 @@ class Selection:
         self._min_percent = None if min_percent is None else self._checked_percent(min_percent)
         self.notes: list[str] = []
         if descending and not sort:
-            raise InputError("--descending needs --sort COL.")
+            raise InputError(f"{mention('descending', True)} needs {mention('sort', 'COL')}.")
 
     def __bool__(self) -> bool:
         return bool(self._sort) or self._min_percent is not None
@@ -47,16 +48,18 @@ class Selection:
     def _known_column(self, name: str) -> str:
         known = [*self._batch.result_names, *self._batch.sheet.header]
         if name_key(name) not in map(name_key, known):
-            raise InputError(f"--sort: there is no column {name!r}.{suggestion(name, known)}")
+            raise InputError(
+                f"{mention('sort')}: there is no column {name!r}.{suggestion(name, known)}"
+            )
         return name_key(name)
 
     def _checked_percent(self, given: str) -> Decimal:
         layout = self._batch.roles.layout
         if layout.kind.has_exposure or not layout.has_margins or layout is DIAGNOSTIC:
-            raise InputError("--min-percent needs each arm's successes and subjects.")
-        percent = number("--min-percent", given.strip().removesuffix("%"))
+            raise InputError(f"{mention('min_percent')} needs each arm's successes and subjects.")
+        percent = number(mention("min_percent"), given.strip().removesuffix("%"))
         if not 0 <= percent <= 100:
-            raise InputError(f"--min-percent must be from 0 to 100, not {given}.")
+            raise InputError(f"{mention('min_percent')} must be from 0 to 100, not {given}.")
         return Decimal(repr(percent))
 
     def _frequent_rows(self, block: AnsweredBlock) -> Ints:

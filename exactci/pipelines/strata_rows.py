@@ -14,6 +14,7 @@ from exactci.pipelines.tally.column_names import is_named
 from exactci.reading.sheet import Sheet
 from exactci.reading.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 from exactci.support.phrases import plural, some
 
 _TOTAL_LABELS = frozenset(["total", "totals", "overall", "all", "pooled", "combined", "sum"])
@@ -67,7 +68,10 @@ def read_strata(
     """Return the names of the grouping columns, and the groups. Different arms are never pooled."""
     for role, position in roles.overrides.items():
         if sheet.header[position].lower() not in map(str.lower, by):
-            warn(f"The column {sheet.header[position]!r} only labels the strata. Use --{role}.")
+            warn(
+                f"The column {sheet.header[position]!r} only labels the strata. Use "
+                f"{mention(role)}."
+            )
     arms = [sheet.position(name) for name in ARM_COLUMNS if sheet.has(name)]
     grouping = list(dict.fromkeys([*map(sheet.position, by), *arms]))
     used = [*grouping, *roles.counts.values()]
@@ -91,7 +95,11 @@ def read_strata(
                 continue
             group.strata.append(stratum)
             if row in errors and not group.error:
-                advice = " To leave such strata out, give --missing drop." if lacks_count else ""
+                advice = (
+                    f" To leave such strata out, give {mention('missing', 'drop')}."
+                    if lacks_count
+                    else ""
+                )
                 group.error = f"{stratum.place}: {errors[row]}{advice}"
     if not groups:
         raise InputError(f"{sheet.name} has no rows.")
@@ -158,7 +166,7 @@ def _warn_of_shared_subjects(columns: list[str], strata: list[Stratum]) -> None:
         else:
             continue
         warn(
-            f"{sign} If those are the same subjects, they are counted more than once: give --by "
-            f"{name}."
+            f"{sign} If those are the same subjects, they are counted more than once: give "
+            f"{mention('by', name)}."
         )
         return

@@ -15,6 +15,7 @@ from exactci.pipelines.passed import Passed, unguarded
 from exactci.pipelines.strata_rows import StrataRows
 from exactci.store.finder import Store
 from exactci.support.errors import InputError
+from exactci.support.mentions import with_flags
 
 
 class Summary(NamedTuple):
@@ -51,7 +52,7 @@ class Summaries:
             counts = with_both_arms(self.layout, group.counts(self.layout), group.names())
             return Summary(group, query, summary(counts, query, self._store))
         except InputError as error:
-            return Summary(group, query, None, str(error))
+            return Summary(group, query, None, error.message)
 
     def listing(self) -> Listing:
         return Listing(self.query, self.names, [each.entry() for each in self.every])
@@ -68,7 +69,10 @@ class Summaries:
         names += [*self.query.answer_names(), "error"]
         results = {name: np.full(len(self.every), None) for name in names}
         for row, (_, query, answers, error) in enumerate(self.every):
-            fields: dict[str, object] = {"design": query.kind.name, "error": error}
+            fields: dict[str, object] = {
+                "design": query.kind.name,
+                "error": error and with_flags(error),
+            }
             fields |= query.settings()
             if answers:
                 fields |= {name: column.item() for name, column in answers.columns().items()}

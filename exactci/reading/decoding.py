@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 
 # About 25,000 short rows: enough to vectorise, small enough to keep memory flat.
 _PIECE_BYTES = 1 << 19
@@ -71,7 +72,7 @@ def text_pieces(pieces: Iterator[bytes], name: str, encoding: str | None) -> Ite
             line += (held + piece)[: getattr(error, "start", 0)].count(b"\n")
             raise InputError(
                 f"{name}, line {line}: the text is not valid {encoding or 'UTF-8'}. "
-                "Name its encoding with --encoding, or save it as UTF-8."
+                f"Name its encoding with {mention('encoding')}, or save it as UTF-8."
             ) from None
         if "\0" in text:
             raise InputError(f"{name} is not a text file, nor in another format that is read.")
@@ -141,6 +142,9 @@ def _guess_code_page(content: bytes, name: str) -> str:
             if page in match.could_be_from_charset
         ]
         page = pages[min(demerits)[-1]] if demerits else "latin-1"
-    message = f"{name} is not UTF-8 and is read as {page}. If labels look wrong, give --encoding."
+    message = (
+        f"{name} is not UTF-8 and is read as {page}. If labels look wrong, give "
+        f"{mention('encoding')}."
+    )
     warn(message)
     return page

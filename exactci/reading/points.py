@@ -82,7 +82,7 @@ def _read(
                             whole_number(name, cell) if counts else _real(name, cell, decimal)
                         )
                 except InputError as error:
-                    raise InputError(f"{sheet.place(line)}: {error}") from None
+                    raise InputError(f"{sheet.place(line)}: {error.message}") from None
             arrays.append(np.array([parsed[cell] for cell in cells]))
     if not lines:
         raise InputError(f"{sheet.name} has no rows.")

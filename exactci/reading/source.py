@@ -20,6 +20,7 @@ from exactci.reading.table_start import RowTest, StartFinder
 from exactci.reading.text_table import text_sheet
 from exactci.reading.unpacking import unpacked_pieces
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 from exactci.support.progress import notify
 
 _JSON = re.compile(r'(#.*\n)*\s*(\[\s*)?\{\s*"')
@@ -87,7 +88,7 @@ def _sheet_of(
         stream = stack.enter_context(content.on_disk().open("rb"))
         return workbook_sheet(stream, name, source.sheet, finder)
     if source.sheet is not None:
-        raise InputError(f"--sheet is for .xlsx workbooks, and {name} is not one.")
+        raise InputError(f"{mention('sheet')} is for .xlsx workbooks, and {name} is not one.")
     if form is Format.TEXT:
         return _from_text(text_pieces(content.pieces, name, source.encoding), name, finder)
     if form is Format.PARQUET:

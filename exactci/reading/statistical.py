@@ -17,6 +17,7 @@ from exactci.reading.spss import SpssFile
 from exactci.reading.typed import TypedSheet, cell_text, read_as
 from exactci.reading.value_labels import ValueLabels
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 
 _READERS: dict[Format, Any] = {
     Format.SAS_TRANSPORT: pyreadstat.read_xport,
@@ -148,7 +149,7 @@ class _StatisticalFile:
         except UnicodeDecodeError:
             raise InputError(
                 f"{self._name} has text that is not UTF-8. Name its encoding, such as with "
-                "--encoding windows-1252."
+                f"{mention('encoding', 'windows-1252')}."
             ) from None
 
 

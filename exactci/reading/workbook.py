@@ -21,6 +21,7 @@ from exactci.reading.workbook_cells import Book, is_set, rich_text
 from exactci.reading.workbook_parts import Package
 from exactci.reading.worksheet import WorksheetReader
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 
 
 class _Worksheet(NamedTuple):
@@ -48,11 +49,13 @@ def workbook_sheet(stream: BinaryIO, name: str, wanted: str | None, finder: Star
     starts = {i: finder.start(head.cells[:SEARCHED_ROWS]) for i, head in heads.items()}
     fitting = [start for start in starts.values() if start.kind != StartKind.GUESS]
     if len(fitting) > 1:
-        raise InputError(f"{name} has several sheets that fit. Choose with --sheet from {titles}.")
+        raise InputError(
+            f"{name} has several sheets that fit. Choose with {mention('sheet')} from {titles}."
+        )
     if not fitting and wanted is None and len(offered) < len(sheets):
         raise InputError(
             f"No visible sheet of {name} has the columns that are needed. Its sheets are {titles}; "
-            "a hidden one is read only when --sheet names it."
+            f"a hidden one is read only when {mention('sheet')} names it."
         )
     if not heads:
         raise InputError(f"{name} is empty.")

@@ -9,8 +9,9 @@ from exactci.store import unfinished
 from exactci.store.format import NewerTable, UnusableTable, read_table
 from exactci.store.table import ALGORITHM_VERSION, RankedSpace, TableKey
 from exactci.support.files import expanded, platform_folder, written_atomically
+from exactci.support.mentions import mention
 
-NO_HOME = "There is no home folder to keep tables in. Name a folder with --tables."
+NO_HOME = f"There is no home folder to keep tables in. Name a folder with {mention('tables')}."
 
 
 @cache

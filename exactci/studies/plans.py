@@ -24,6 +24,7 @@ from exactci.studies.outcomes import (
 )
 from exactci.support.arrays import Floats
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 from exactci.support.threads import side_by_side
 
 # The likely outcomes number about 25 for each subject.
@@ -62,10 +63,14 @@ def planned_queries(kind: type[PlannedDesign], has_cells: bool, options: Options
     first = queries[0]
     tests_no_effect = first.equivalence is None and first.null in (None, first.measure.null)
     if first.tests and not tests_no_effect:
-        raise InputError("A named test tests no difference: it takes no --null or --equivalence.")
+        raise InputError(
+            f"A named test tests no difference: it takes no {mention('null')} or "
+            f"{mention('equivalence')}."
+        )
     if not first.has_test and kind.groups == 1:
         raise InputError(
-            "One proportion has no value of no effect. Give the one to test: --null P0"
+            "One proportion has no value of no effect. Give the one to test: "
+            f"{mention('null', 'P0')}"
         )
     if not first.has_test:
         queries = [replace(query, null=query.measure.null) for query in queries]
@@ -87,7 +92,7 @@ def planned_query(kind: type[PlannedDesign], options: Options) -> Query:
 class Plan(ABC):
     """A study and its true parameters. Making one only checks the request."""
 
-    quicker = "--method auto or an approximate method is quicker at this size."
+    quicker = f"{mention('method', 'auto')} or an approximate method is quicker at this size."
 
     def __init__(
         self, kind: type[PlannedDesign], query: Query, given: Mapping[str, object], store: Store

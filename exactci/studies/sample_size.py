@@ -17,6 +17,7 @@ from exactci.studies.records import Record, Study, named
 from exactci.studies.search import Allocation, find_crossing
 from exactci.studies.widths import WidthPlan, size_near
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 from exactci.support.progress import progress
 
 SIZE_OPTIONS = (*INTERVAL, *TESTING, *STORAGE)
@@ -156,10 +157,11 @@ def sample_size(
 def check_width_options(options: Options, has_power: bool) -> None:
     if has_power or options.test or {options.null, options.equivalence} != {None}:
         raise InputError(
-            "--width plans no test: it takes no --power, --null, --equivalence or --test."
+            f"{mention('width')} plans no test: it takes no {mention('power')}, {mention('null')}, "
+            f"{mention('equivalence')} or {mention('test')}."
         )
     if parse_side(options.side) != "two-sided":
-        raise InputError("--width needs the two-sided interval.")
+        raise InputError(f"{mention('width')} needs the two-sided interval.")
 
 
 def search_width(plan: WidthPlan, width: object, ratio: object) -> SampleSize:

@@ -37,7 +37,7 @@ class Allocation:
         try:
             self.plan.check(largest)
         except InputError as error:
-            reason, _, _ = str(error).partition(". ")
+            reason, _, _ = error.message.partition(". ")
             raise InputError(
                 f"This {aim} needs about n = {guess:,}, which is out of reach. "
                 f"{reason.rstrip('.')}."

@@ -12,6 +12,7 @@ from exactci.model.designs import PlannedDesign
 from exactci.studies.plans import MOST_SUBJECTS, Component, Plan, Sizes
 from exactci.studies.search import Allocation
 from exactci.support.arrays import Floats
+from exactci.support.mentions import mention
 
 # The outcomes that are less likely than this move an expected width by under 1e-7 of it.
 _UNLIKELY = 1e-11
@@ -24,7 +25,9 @@ _MOST_STEPS = 12
 class WidthPlan(Plan):
     """A ratio's width is log(upper/lower). It is averaged over the outcomes where it is finite."""
 
-    quicker = "--method scas is approximate, far quicker, and gives nearly the same size."
+    quicker = (
+        f"{mention('method', 'scas')} is approximate, far quicker, and gives nearly the same size."
+    )
 
     def widths(self, every_sizes: Sequence[Sizes]) -> list[float]:
         return [

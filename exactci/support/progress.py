@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
-from exactci.support.errors import worded
+from exactci.support.mentions import with_keywords
 
 # Longer work is announced before it starts.
 _PATIENCE_SECONDS = 5
@@ -42,7 +42,7 @@ def watched_by(watcher: Watcher) -> Iterator[None]:
 
 def notify(message: str) -> None:
     """Tell the user something that is no fault. It goes to standard error, through logging."""
-    logging.getLogger("exactci").warning(worded(message))
+    logging.getLogger("exactci").warning(with_keywords(message), extra={"mentioning": message})
 
 
 def announce(seconds: float, quicker: str) -> None:

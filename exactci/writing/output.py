@@ -13,6 +13,7 @@ from exactci.inference.query import Query
 from exactci.model.measures import EFFICACY
 from exactci.pipelines.passed import Passed, unguarded
 from exactci.support.errors import InputError, suggestion
+from exactci.support.mentions import mention
 from exactci.support.phrases import either
 from exactci.writing.cells import Column, Style, csv_cells, is_constant, printable
 
@@ -40,7 +41,8 @@ def parse_digits(value: str | int) -> int | None:
         return None
     if str(value).strip() not in map(str, range(MOST_DIGITS + 1)):
         raise InputError(
-            f"--digits must be a whole number from 0 to {MOST_DIGITS}, or all, not {value!r}."
+            f"{mention('digits')} must be a whole number from 0 to {MOST_DIGITS}, or all, not "
+            f"{value!r}."
         )
     return int(value)
 
@@ -49,11 +51,14 @@ def results_style(format: str, digits: str | int | None, percent: bool, query: Q
     """Return the style of a query's results. A report has fewer digits unless they are given."""
     if percent and format in ("csv", "json"):
         raise InputError(
-            f"--percent is for tables, reports and plots. In {format}, proportions stay "
-            "proportions."
+            f"{mention('percent', True)} is for tables, reports and plots. In {format}, "
+            "proportions stay proportions."
         )
     if percent and query.kind.has_exposure and query.measure != EFFICACY:
-        raise InputError("For rates, --percent is for --measure efficacy: a rate is no proportion.")
+        raise InputError(
+            f"For rates, {mention('percent', True)} is for {mention('measure', 'efficacy')}: a "
+            "rate is no proportion."
+        )
     is_ratio = query.measure.is_ratio
     default = DEFAULT_DIGITS
     if format in REPORT_FORMATS:
@@ -62,7 +67,9 @@ def results_style(format: str, digits: str | int | None, percent: bool, query: Q
         default -= 2
     decimals = default if digits is None else parse_digits(digits)
     if decimals is None and (percent or format in REPORT_FORMATS):
-        raise InputError("--digits all is not for reports, plots or --percent.")
+        raise InputError(
+            f"{mention('digits', 'all')} is not for reports, plots or {mention('percent', True)}."
+        )
     return Style(decimals, percent, is_ratio, query.per_arm, query.kind.has_exposure)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from exactci.inference.answers import Answer
 from exactci.model.levels import percent
 from exactci.pipelines.listing import Listing
+from exactci.support.mentions import with_flags
 from exactci.writing import report_cells as cells
 from exactci.writing import wording
 from exactci.writing.cells import Style
@@ -68,7 +69,7 @@ def make_report(listing: Listing, style: Style) -> Report:
         errors = [
             " ".join(filter(None, (e.error for e in line.entries.values()))) for line in lines
         ]
-        columns.append(Column("Note", errors, is_text=True))
+        columns.append(Column("Note", list(map(with_flags, errors)), is_text=True))
     title = (
         "Diagnostic accuracy" if query.index else query.title + wording.unit_phrase(query, style)
     )

@@ -2,6 +2,7 @@
 
 from exactci.pipelines.passed import ARM_COLUMNS
 from exactci.pipelines.stratified import Summaries
+from exactci.support.mentions import with_flags
 from exactci.writing import wording
 from exactci.writing.cells import printable
 from exactci.writing.output import Writer
@@ -18,7 +19,7 @@ def print_strata(summaries: Summaries, writer: Writer) -> None:
         if labels:
             lines.append(", ".join(f"{printable(name)}: {cell}" for name, cell in labels.items()))
         errors = dict.fromkeys(entry.error for entry in entries if entry.error)
-        lines += [f"No summary. {printable(error)}" for error in errors]
+        lines += [f"No summary. {printable(with_flags(error))}" for error in errors]
         writer.stream.writelines(f"{line}\n" for line in lines)
         if answers := [entry.answer for entry in entries if entry.answer]:
             print_summary(wording.data_sentence(answers[0], arm_names), answers, writer)

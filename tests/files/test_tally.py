@@ -27,7 +27,7 @@ def counts(outcome, names):
 
 def test_subjects_through_batch(cli):
     request = ("tally --pair after before", SAMPLES / "subjects.csv")
-    cli(*request).assert_refused("line 8", "line 9", "--drop-missing")
+    cli(*request).assert_refused("line 8", "line 9", "--missing drop")
     counted = cli(*request, "--drop-missing")
     assert "Dropped 2" in counted.err
     assert "after minus before" in counted.err

@@ -23,6 +23,7 @@ from exactci.store.finder import Store
 from exactci.store.table import MOST_POINTS, MOST_SUBJECTS
 from exactci.support.arrays import Floats, Ints, Numbers
 from exactci.support.errors import InputError, suggestion
+from exactci.support.mentions import mention
 from exactci.support.phrases import either, spelled
 
 
@@ -214,11 +215,12 @@ def find_test(given: Any, kind: type[Design]) -> NamedTest:
         return TESTS[name]
     if not usable:
         raise InputError(
-            f"Data of the {kind.name} design have no named tests. Test a value with --null."
+            f"Data of the {kind.name} design have no named tests. Test a value with "
+            f"{mention('null')}."
         )
     if name in TESTS:
         designs = either(each.name for each in TESTS[name].designs)
         cause = f"{name} is a test for {designs} data."
     else:
         cause = f"Unknown test {given!r}.{suggestion(name, usable)}"
-    raise InputError(f"{cause} For {kind.name} data, --test takes {either(usable)}.")
+    raise InputError(f"{cause} For {kind.name} data, {mention('test')} takes {either(usable)}.")

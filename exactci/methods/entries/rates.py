@@ -9,6 +9,7 @@ from exactci.methods.formulas import rates
 from exactci.model.designs import Design, OneRate, Rates, RateStrata
 from exactci.model.measures import RATIO
 from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
+from exactci.support.mentions import mention
 
 
 def _inverting(
@@ -44,7 +45,7 @@ METHODS: list[Method] = [
         order="separate limits",
         seconds_each=0.005,
         largest_count=10_000,
-        for_larger_counts="--method auto takes counts up to 100,000.",
+        for_larger_counts=f"{mention('method', 'auto')} takes counts up to 100,000.",
     ),
     RateOrder(
         name="buehler-lr",
@@ -54,7 +55,7 @@ METHODS: list[Method] = [
         order="likelihood ratio",
         seconds_each=0.008,
         largest_count=100_000,
-        for_larger_counts="A ratio has no such limit, nor has --method scas.",
+        for_larger_counts=f"A ratio has no such limit, nor has {mention('method', 'scas')}.",
     ),
     FormulaLimit(
         name="clopper-pearson",

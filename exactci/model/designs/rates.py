@@ -17,6 +17,7 @@ from exactci.model.measures import (
 from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
 from exactci.support.arrays import Floats, Numbers
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 
 _SYMBOLS = {RATIO: "rate 1/rate 2", EFFICACY: "1 - rate 1/rate 2"}
 
@@ -35,7 +36,7 @@ class Rates(Design):
     def measure_named(cls, name: str | None) -> Measure:
         measure = parse_measure(name)
         if measure == ODDS_RATIO:
-            raise InputError("Poisson counts have no odds. Use --measure ratio.")
+            raise InputError(f"Poisson counts have no odds. Use {mention('measure', 'ratio')}.")
         return RATE_DIFFERENCE if measure == DIFFERENCE else measure
 
     @classmethod
@@ -99,7 +100,7 @@ class OneRate(Design):
     @classmethod
     def measure_named(cls, name: str | None) -> Measure:
         if name is not None:
-            raise InputError("One rate has no --measure: that needs two groups.")
+            raise InputError(f"One rate has no {mention('measure')}: that needs two groups.")
         return RATE
 
     def estimates(self, sample: Sample) -> Floats:

@@ -7,6 +7,7 @@ from exactci.model.designs.base import SizedDesign
 from exactci.model.measures import PROPORTION, Measure
 from exactci.support.arrays import Floats
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 from exactci.support.phrases import plural
 
 
@@ -25,7 +26,7 @@ class Single(SizedDesign):
     @classmethod
     def measure_named(cls, name: str | None) -> Measure:
         if name is not None:
-            raise InputError("One proportion has no --measure: that needs two groups.")
+            raise InputError(f"One proportion has no {mention('measure')}: that needs two groups.")
         return PROPORTION
 
     @property

@@ -10,6 +10,7 @@ from exactci.reading.sheet import Sheet
 from exactci.reading.value_labels import ValueLabels
 from exactci.reading.values import label_key, quoted
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 from exactci.support.options import comma_parts
 from exactci.support.phrases import some
 
@@ -69,11 +70,18 @@ class ArmChoice:
             members = [name] if present(name) else self._parts[name]
             for member in members:
                 if not present(member):
-                    among = " in the rows that --where keeps" if findings.filtered_rows else ""
+                    among = (
+                        f" in the rows that {mention('where')} keeps"
+                        if findings.filtered_rows
+                        else ""
+                    )
                     raise InputError(f"{recipe.arm} has no arm {member!r}{among}. It has {found}.")
             arms = dict.fromkeys(arm for member in members for arm in present(member))
             if len(arms) > 1 and recipe.is_paired:
-                raise InputError("With --paired a subject stands in every arm, so none are pooled.")
+                raise InputError(
+                    f"With {mention('paired', True)} a subject stands in every arm, so none are "
+                    "pooled."
+                )
             return Side(" + ".join(spellings[arm] for arm in arms), frozenset(arms))
 
         if recipe.control is None:
@@ -84,7 +92,7 @@ class ArmChoice:
             pairs = [(Side(spellings[arm], frozenset([arm])), control) for arm in others]
         if not pairs or any(first.arms & second.arms for first, second in pairs):
             raise InputError(
-                "Name two arms with --arms A B, for A minus B, or one of several with --control. "
-                f"{sheet.name} has {found}."
+                f"Name two arms with {mention('arms', 'A', 'B')}, for A minus B, or one of several "
+                f"with {mention('control')}. {sheet.name} has {found}."
             )
         return list(dict.fromkeys(pairs))

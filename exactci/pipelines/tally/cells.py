@@ -9,6 +9,7 @@ from exactci.pipelines.tally.census import History, Record
 from exactci.pipelines.tally.recipe import Missing, Recipe
 from exactci.pipelines.tally.scoring import Scoring
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 
 Counts = dict[str, float]  # under the names that `batch` reads
 
@@ -74,8 +75,9 @@ class CellCounter:
     def _exposure_of(self, record: Record) -> Decimal:
         if record.exposure is None:
             raise InputError(
-                f"A subject without a row has no {self._recipe.exposure}, so --missing failure "
-                "cannot count it. Give the exposures in a file of --subjects."
+                f"A subject without a row has no {self._recipe.exposure}, so "
+                f"{mention('missing', 'failure')} cannot count it. Give the exposures in a file of "
+                f"{mention('subjects')}."
             )
         return record.exposure
 

@@ -28,6 +28,7 @@ from exactci.pipelines.tally.rows import RowReader
 from exactci.pipelines.tally.scoring import Scoring
 from exactci.reading.values import label_key, quoted
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 from exactci.support.phrases import plural, some
 
 
@@ -70,7 +71,7 @@ def count(data: Sequence[object], options: TallyOptions) -> Counted:
             if any(counts.values()):
                 table[group, comparison] = counts
     if not table:
-        after = " after --where" if conditions else ""
+        after = f" after {mention('where')}" if conditions else ""
         raise InputError(f"{readers[0].sheet.name} has no subjects to count{after}.")
 
     counted = notes.counted_note(table, recipe, population.arm_sizes)

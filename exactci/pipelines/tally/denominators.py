@@ -11,6 +11,7 @@ from exactci.pipelines.tally.recipe import Missing, Recipe
 from exactci.pipelines.tally.register import Register
 from exactci.reading.sheet import name_key
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 from exactci.support.phrases import plural
 
 
@@ -18,7 +19,7 @@ def shared_subjects_note(columns: Sequence[str]) -> str:
     names = ",".join(columns)
     return (
         f"The groups of {names} share their subjects, so they are no strata. Answer each by itself "
-        f"with batch, or with stratified --by {names}."
+        f"with batch, or with stratified {mention('by', names)}."
     )
 
 
@@ -59,7 +60,9 @@ class Denominators:
         }
         concerned = [subject for subject, own in placements.items() if own]
         if refused := [subject for subject in concerned if subject in excluded]:
-            findings.left_out.append(f"{plural(len(refused), 'whole subject')} by --where")
+            findings.left_out.append(
+                f"{plural(len(refused), 'whole subject')} by {mention('where')}"
+            )
         if unplaced := [subject for subject in identified.unplaced if subject not in present]:
             findings.notes.append(
                 f"{_have(len(unplaced))} left the denominators for a missing value: "
@@ -68,11 +71,11 @@ class Denominators:
         absent = [subject for subject in concerned if subject not in excluded]
         if not absent:
             return
-        fact = f"{_have(len(absent))} no row left after --where"
+        fact = f"{_have(len(absent))} no row left after {mention('where')}"
         if self._recipe.missing is not Missing.FAILURE:
             findings.notes.append(
                 f"{fact}, and so no place in the denominators: {register.names(absent)}. To count "
-                "them as failures, give --missing failure."
+                f"them as failures, give {mention('missing', 'failure')}."
             )
             return
         for subject in absent:
@@ -86,8 +89,9 @@ class Denominators:
         arms = {each.arm for each in placements}
         if len(arms) > 1 and not recipe.is_paired:
             raise InputError(
-                f"{register.names([subject])} has no row left after --where, and stands in several "
-                "arms. If numbers start again at each site, add that column to --id."
+                f"{register.names([subject])} has no row left after {mention('where')}, and stands "
+                "in several arms. If numbers start again at each site, add that column to "
+                f"{mention('id')}."
             )
         filtered_columns = {name_key(scope.condition.column) for scope in self._identified.scopes}
         for placement in sorted(placements):
@@ -127,7 +131,7 @@ class Denominators:
             warn(
                 f"Between groups, the arm changes for {plural(len(moved), 'subject')}: "
                 f"{register.names(moved)}. If numbers start again in each group, add its column "
-                "to --id."
+                f"to {mention('id')}."
             )
         if not varying:
             return
@@ -163,7 +167,11 @@ class Denominators:
                 if as_failures
                 else "so no place in its denominator"
             )
-            advice = "" if as_failures else " To count them as failures, give --missing failure."
+            advice = (
+                ""
+                if as_failures
+                else f" To count them as failures, give {mention('missing', 'failure')}."
+            )
             self._findings.notes.append(
                 f"{_have(len(absent))} no row in some group, and {fate}: "
                 f"{register.names(absent)}.{advice}"
@@ -191,8 +199,8 @@ class Denominators:
     def _settle_singletons(self, fact: str) -> None:
         if self._recipe.missing is Missing.STOP:
             raise InputError(
-                f"There is no partner for {fact} Leave them out with --missing drop, or count what "
-                "is missing as a failure with --missing failure."
+                f"There is no partner for {fact} Leave them out with {mention('missing', 'drop')}, "
+                f"or count what is missing as a failure with {mention('missing', 'failure')}."
             )
         if self._recipe.missing is Missing.DROP:
             self._findings.notes.append(f"Dropped {fact}")
@@ -216,7 +224,7 @@ def note_dropped_subjects(
         f"{register.names(dropped)}."
     )
     if recipe.has_roster:  # here it surprises: a subject with no row at all does count
-        warn(f"{fact} To keep them there, give --missing failure.")
+        warn(f"{fact} To keep them there, give {mention('missing', 'failure')}.")
     else:
         findings.notes.append(fact)
 

@@ -16,6 +16,7 @@ from exactci.reading.typed import cell_text
 from exactci.reading.value_labels import ValueLabels
 from exactci.reading.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, suggestion, warn
+from exactci.support.mentions import mention
 from exactci.support.options import comma_parts, listed
 from exactci.support.phrases import some
 
@@ -45,7 +46,9 @@ class Condition(ABC):
         if not any(sheet.has(self.column) for sheet in sheets):
             hint = suggestion(self.column, (name for sheet in sheets for name in sheet.header))
             names = " or ".join(sheet.name for sheet in sheets)
-            raise InputError(f"--where: there is no column {self.column!r} in {names}.{hint}")
+            raise InputError(
+                f"{mention('where')}: there is no column {self.column!r} in {names}.{hint}"
+            )
 
 
 class _OneOf(Condition):
@@ -81,8 +84,8 @@ class _OneOf(Condition):
         if self._whole and self._whole in self._found:
             if len(self._found) > 1:
                 raise InputError(
-                    f"--where {self.column}: {quoted(self._whole)} is one value, but so are its "
-                    "parts. Put double quotes around each value."
+                    f"{mention('where')} {self.column}: {quoted(self._whole)} is one value, but so "
+                    "are its parts. Put double quotes around each value."
                 )
             return
         found = set(map(label_key, self._found))
@@ -90,9 +93,12 @@ class _OneOf(Condition):
             if label_key(value) in found or not value or not self._cells_met:
                 continue
             if "=" in value:
-                raise InputError(f"--where takes one column. Give another --where for {value}.")
+                raise InputError(
+                    f"{mention('where')} takes one column. Give another {mention('where')} for "
+                    f"{value}."
+                )
             cells = some(map(quoted, self._cells_met.values()))
-            warn(f"--where: {self.column} is never {quoted(value)}. It has {cells}.")
+            warn(f"{mention('where')}: {self.column} is never {quoted(value)}. It has {cells}.")
 
 
 class _Beyond(Condition):
@@ -111,8 +117,8 @@ class _Beyond(Condition):
             number = number_in(cell, self.column, labels)
             if number is None:
                 raise InputError(
-                    f"{self.column} is {quoted(cell)}, but --where compares it as a number. To "
-                    "name values, write COL=V or COL!=V."
+                    f"{self.column} is {quoted(cell)}, but {mention('where')} compares it as a "
+                    "number. To name values, write COL=V or COL!=V."
                 )
             return self._threshold.admits(number)
 
@@ -120,7 +126,9 @@ class _Beyond(Condition):
 
     def review(self) -> None:
         if self._met_missing:
-            warn(f"--where: the rows in which {self.column} is missing are left out too.")
+            warn(
+                f"{mention('where')}: the rows in which {self.column} is missing are left out too."
+            )
 
 
 def conditions_of(where: Where | None) -> list[Condition]:
@@ -145,8 +153,10 @@ def _parsed(text: str) -> Condition:
         refuse_decimal_comma(bound)
         if threshold := parse_threshold(bound):
             return _Beyond(column.strip(), threshold)
-    raise InputError(f"Write --where as COL=V, COL=V1,V2, COL!=V or COL>=65, not {text!r}.")
+    raise InputError(
+        f"Write {mention('where')} as COL=V, COL=V1,V2, COL!=V or COL>=65, not {text!r}."
+    )
 
 
 def _entries(given: object) -> list[object]:
-    return [given] if isinstance(given, str) or given is None else listed("--where", given)
+    return [given] if isinstance(given, str) or given is None else listed(mention("where"), given)

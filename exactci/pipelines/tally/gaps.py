@@ -6,6 +6,7 @@ from exactci.pipelines.tally.suspect_repeats import is_redcap_export
 from exactci.reading.sheet import Sheet
 from exactci.reading.values import NO, meaning, quoted
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 from exactci.support.phrases import plural, some
 
 
@@ -19,7 +20,10 @@ def settle_gaps(sheet: Sheet, found: ArmFindings, recipe: Recipe, findings: Find
     elif found.without_outcome.rows:
         dropped.add(found.without_outcome)
         if flag := _flag_phrase(found, recipe):
-            warn(f"{flag}, so dropping the blanks leaves no failure. See --missing failure.")
+            warn(
+                f"{flag}, so dropping the blanks leaves no failure. See "
+                f"{mention('missing', 'failure')}."
+            )
     if dropped.rows:
         counts_rows = recipe.identifiers or recipe.events is not None
         amount = plural(dropped.rows, "row") if counts_rows else plural(dropped.subjects, "subject")
@@ -34,22 +38,23 @@ def _stop_at_gaps(sheet: Sheet, found: ArmFindings, recipe: Recipe, several_file
     forms = ""
     if is_redcap_export(sheet) and not recipe.options.any:
         forms = (
-            f" If a subject's forms are on several rows, also give --id {sheet.header[0]} --any."
+            " If a subject's forms are on several rows, also give "
+            f"{mention('id', sheet.header[0])} {mention('any', True)}."
         )
     if without_outcome.rows and recipe.missing is Missing.STOP:
         if flag := _flag_phrase(found, recipe):
             places = without_outcome.places
-            advice = f"{flag}. If a blank means no, give --missing failure."
+            advice = f"{flag}. If a blank means no, give {mention('missing', 'failure')}."
         else:
             places = without_outcome.places + unplaced.places
             advice = (
-                "Fill them in, leave these subjects out with --missing drop (or --drop-missing), "
-                "or count them as failures with --missing failure."
+                f"Fill them in, leave these subjects out with {mention('missing', 'drop')}, "
+                f"or count them as failures with {mention('missing', 'failure')}."
             )
         raise InputError(f"{start} on {some(places)}. {advice}{forms}")
     if unplaced.rows and recipe.missing is not Missing.DROP:
         # Dropping would also take the blank outcomes, which are to be failures.
-        way = "--where COL!=" if without_outcome.rows else "--missing drop (or --drop-missing)"
+        way = mention("where", "COL!=") if without_outcome.rows else mention("missing", "drop")
         raise InputError(
             f"{start} on {some(unplaced.places)}. Fill them in, or leave these rows out with "
             f"{way}.{forms}"

@@ -10,6 +10,7 @@ from exactci.pipelines.tally.register import Register
 from exactci.pipelines.tally.rows import Row, RowReader, Status
 from exactci.reading.values import is_missing, quoted
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 from exactci.support.phrases import SHOWN
 
 
@@ -80,14 +81,16 @@ class Identified:
         start = f"{place}: {', '.join(self.recipe.identifiers)} {quoted(spelling)}"
         if record.arm in arms and not self.recipe.options.any:
             raise InputError(
-                f"{start} has a row already. Choose one row a subject with --where or --by, add a "
-                "column to --id, or give --any to count a subject as a success if any row is. If "
-                "subjects without an event have no row, give --subjects FILE instead."
+                f"{start} has a row already. Choose one row a subject with {mention('where')} or "
+                f"{mention('by')}, add a column to {mention('id')}, or give {mention('any', True)} "
+                "to count a subject as a success if any row is. If subjects without an event have "
+                f"no row, give {mention('subjects', 'FILE')} instead."
             )
         if arms != {record.arm} and not self.recipe.is_paired:
             raise InputError(
                 f"{start} is in another arm already. If the same subjects stand in both arms, give "
-                "--paired. If numbers start again at each site, add that column to --id."
+                f"{mention('paired', True)}. If numbers start again at each site, add that column "
+                f"to {mention('id')}."
             )
 
     def _place_armless_rows(self, reader: RowReader) -> None:

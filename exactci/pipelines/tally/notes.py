@@ -10,6 +10,7 @@ from exactci.pipelines.tally.findings import Findings
 from exactci.pipelines.tally.recipe import Recipe
 from exactci.pipelines.tally.scoring import Scoring
 from exactci.reading.values import YES, meaning
+from exactci.support.mentions import mention
 from exactci.support.phrases import plural, some
 
 Table = Mapping[tuple[Group, Comparison], Counts]
@@ -97,7 +98,7 @@ def _exposure_note(table: Table, column: str, groups_overlap: bool) -> str:
 
 def left_out_note(findings: Findings) -> str:
     filtered = [
-        f"{plural(count, 'row')} of {file} by --where"
+        f"{plural(count, 'row')} of {file} by {mention('where')}"
         for file, count in findings.filtered_rows.items()
     ]
     parts = filtered + findings.left_out
@@ -110,5 +111,7 @@ def group_notes(findings: Findings) -> list[str]:
         if len(spellings) > 1:
             notes.append(f"In {column}, {', '.join(map(repr, spellings))} are one group.")
         if key == "na":
-            notes.append(f"In {column}, NA is a group. To leave it out: --where {column}!=NA")
+            notes.append(
+                f"In {column}, NA is a group. To leave it out: {mention('where', column + '!=NA')}"
+            )
     return notes

@@ -13,6 +13,7 @@ from exactci.reading.frames import frame_sheet
 from exactci.reading.sheet import Sheet, name_key
 from exactci.reading.source import Source, open_sheet
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 
 
 def open_readers(
@@ -76,12 +77,16 @@ def _weight_of(sheet: Sheet, recipe: Recipe, findings: Findings) -> str | None:
         return recipe.weight
     if recipe.identifiers:
         raise InputError(
-            f"{fact}, but with --id a row is one subject. To ignore the weight, give --each-row."
+            f"{fact}, but with {mention('id')} a row is one subject. To ignore the weight, give "
+            f"{mention('each_row', True)}."
         )
     if name_key(declared) in map(name_key, recipe.scored):
-        raise InputError(f"{fact}, so it is no outcome. To ignore the weight, give --each-row.")
+        raise InputError(
+            f"{fact}, so it is no outcome. To ignore the weight, give {mention('each_row', True)}."
+        )
     findings.notes.append(
-        f"{fact}, so each row stands for that many subjects. --each-row turns this off."
+        f"{fact}, so each row stands for that many subjects. {mention('each_row', True)} turns "
+        "this off."
     )
     return declared
 
@@ -93,5 +98,5 @@ def _check_imputations(sheet: Sheet, recipe: Recipe, conditions: Sequence[Condit
         if is_marker and name_key(name) not in used and not recipe.options.each_row:
             warn(
                 f"{sheet.name} has the column {name}, so it may hold each subject once for each "
-                f"imputation. To count the original data, give --where {name}=0."
+                f"imputation. To count the original data, give {mention('where', name + '=0')}."
             )

@@ -16,6 +16,7 @@ from exactci.pipelines.tally.thresholds import (
 from exactci.reading.typed import cell_text
 from exactci.reading.values import NO, YES, label_key, meaning, quoted
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 from exactci.support.options import listed
 from exactci.support.phrases import some
 
@@ -38,8 +39,8 @@ class _Named(NamedTuple):
 def named_values(recipe: Recipe, columns: Sequence[ScoredColumn]) -> set[str]:
     """Return the keys of the values that the user names, as labels or as codes."""
     given = [
-        *listed("--success", recipe.options.success),
-        *listed("--failure", recipe.options.failure),
+        *listed(mention("success"), recipe.options.success),
+        *listed(mention("failure"), recipe.options.failure),
     ]
     names = list(map(cell_text, given))
     labels = [label for column in columns for label in column.labels.shown(names)]
@@ -57,8 +58,8 @@ def typed_names(option: str, given: object, seen: Values) -> list[str]:
 
 def successes_among(seen: Values, column: ScoredColumn, recipe: Recipe) -> set[str]:
     """Check the values that were seen, and return the keys of the successes among them."""
-    success_names = typed_names("--success", recipe.options.success, seen)
-    failure_names = typed_names("--failure", recipe.options.failure, seen)
+    success_names = typed_names(mention("success"), recipe.options.success, seen)
+    failure_names = typed_names(mention("failure"), recipe.options.failure, seen)
     meant = column.labels.resolve([*success_names, *failure_names], column.title)
     has_numbers = any(is_number(column.labels.code_of(key)) for key in seen)
 
@@ -81,10 +82,14 @@ def successes_among(seen: Values, column: ScoredColumn, recipe: Recipe) -> set[s
     failures = named(failure_names, rest_is_a_value=False)
     if both := successes.values.keys() & failures.values.keys():
         raise InputError(
-            f"{quoted(successes.values[both.pop()])} is in both --success and --failure."
+            f"{quoted(successes.values[both.pop()])} is in both {mention('success')} and "
+            f"{mention('failure')}."
         )
     if successes.rest and (failures.rest or not failures):
-        raise InputError("--success rest takes what --failure leaves, so name the failures.")
+        raise InputError(
+            f"{mention('success', 'rest')} takes what {mention('failure')} leaves, so name the "
+            "failures."
+        )
     if not (failures or successes.thresholds) and len(successes.values) <= 1:
         success = _success_of_two(seen, successes.values, recipe)
         return {key for key in seen if meaning(key) == success}
@@ -110,9 +115,13 @@ def _success_of_two(seen: Values, named: Mapping[str, str], recipe: Recipe) -> s
         )
     if not named:
         if unusual and recipe.truth is None:
-            raise InputError(f"Say which value is a success with --success. Found: {found}.")
+            raise InputError(
+                f"Say which value is a success with {mention('success')}. Found: {found}."
+            )
         if len(unusual) == 1 and len(meanings) == 2:
-            raise InputError(f"These values do not look like a pair: {found}. Give --success.")
+            raise InputError(
+                f"These values do not look like a pair: {found}. Give {mention('success')}."
+            )
         return YES
     ((key, typed),) = named.items()
     if meaning(key) not in meanings:
@@ -124,14 +133,17 @@ def _success_of_two(seen: Values, named: Mapping[str, str], recipe: Recipe) -> s
 
 def _advice_on_many_values(seen: Values, recipe: Recipe) -> str:
     if recipe.truth is not None:
-        return "If there are more classes, give --multiclass."
-    sorting = "sort the values with --success V,... and --failure V,... or rest"
+        return f"If there are more classes, give {mention('multiclass', True)}."
+    sorting = (
+        f"sort the values with {mention('success', 'V,...')} and {mention('failure', 'V,...')} or "
+        "rest"
+    )
     if not all(map(str.isdigit, seen)) or recipe.is_paired or recipe.identifiers:
         return f"Recode it, or {sorting}."
     return (
-        "If a row holds the events of many subjects, give --events COL --total COL in place of "
-        '--outcome. If it holds one subject, give a threshold such as --success ">0", '
-        f"or {sorting}."
+        f"If a row holds the events of many subjects, give {mention('events', 'COL')} "
+        f"{mention('total', 'COL')} in place of {mention('outcome')}. If it holds one subject, "
+        f"give a threshold such as {mention('success', '>0')}, or {sorting}."
     )
 
 
@@ -157,7 +169,9 @@ class _Several:
         above = self._by_threshold(successes, unnamed)
         below = self._by_threshold(failures, unnamed)
         if both := above & below:
-            raise InputError(f"{seen[both.pop()]} is in both --success and --failure.")
+            raise InputError(
+                f"{seen[both.pop()]} is in both {mention('success')} and {mention('failure')}."
+            )
         winning = winning | above
         losing = losing | below
         others = [key for key in unnamed if key not in above | below]
@@ -167,7 +181,8 @@ class _Several:
             winning |= set(others)
         if seen and not winning and not self._is_success_named:
             raise InputError(
-                f"Say which values are successes with --success. Found: {_listing(seen)}."
+                f"Say which values are successes with {mention('success')}. Found: "
+                f"{_listing(seen)}."
             )
         self._warn_of_absent(failures if successes.rest else successes)
         return winning
@@ -214,13 +229,15 @@ class _Several:
             doubtful = others
         if doubtful:
             listing = some(str(self._seen[key]) for key in doubtful)
-            advice = "" if has_rest else ", or give --failure rest"
+            advice = "" if has_rest else f", or give {mention('failure', 'rest')}"
             raise InputError(
-                f"Neither a success nor a failure: {listing}. Name each in --success or "
-                f"--failure{advice}."
+                f"Neither a success nor a failure: {listing}. Name each in {mention('success')} or "
+                f"{mention('failure')}{advice}."
             )
         if failures.rest and _REST in others and len(others) > 1:
-            warn("--failure rest takes every other value, not only the value 'rest'.")
+            warn(
+                f"{mention('failure', 'rest')} takes every other value, not only the value 'rest'."
+            )
 
     def _warn_of_absent(self, named: _Named) -> None:
         """A misspelt value would silently join the rest. A gap in a scale of numbers is no slip."""

@@ -7,11 +7,14 @@ from exactci.pipelines.tally.options import Name, TallyOptions
 from exactci.reading.sheet import name_key
 from exactci.reading.typed import cell_text
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 from exactci.support.options import listed
 
 _SHAPES = (
-    "Give either --pair COL1 COL2, or --outcome COL --arm COL --arms A B, or two files with "
-    "--id COL --outcome COL. If a row holds counts, give --events COL --total COL for --outcome."
+    f"Give either {mention('pair', 'COL1', 'COL2')}, or {mention('outcome', 'COL')} "
+    f"{mention('arm', 'COL')} {mention('arms', 'A', 'B')}, or two files with "
+    f"{mention('id', 'COL')} {mention('outcome', 'COL')}. If a row holds counts, give "
+    f"{mention('events', 'COL')} {mention('total', 'COL')} for {mention('outcome')}."
 )
 
 
@@ -43,11 +46,13 @@ class Recipe:
         self.exposure = _column(options.exposure)
         self.weight = _column(options.weight)
         self.arm = _column(options.arm)
-        self.identifiers = [str(name) for name in listed("--id", options.id)]
-        distinct_groups = {name_key(str(name)): str(name) for name in listed("--by", options.by)}
+        self.identifiers = [str(name) for name in listed(mention("id"), options.id)]
+        distinct_groups = {
+            name_key(str(name)): str(name) for name in listed(mention("by"), options.by)
+        }
         self.groups = list(distinct_groups.values())
 
-        self.named_arms = [] if options.arms is None else _pairs("--arms", options.arms)
+        self.named_arms = [] if options.arms is None else _pairs(mention("arms"), options.arms)
         self.control = None if options.control is None else cell_text(options.control)
 
         self._check_shape()
@@ -99,7 +104,7 @@ class Recipe:
         if not fits:
             raise InputError(_SHAPES)
         if self.named_arms and self.control is not None:
-            raise InputError("Give --arms or --control, not both.")
+            raise InputError(f"Give {mention('arms')} or {mention('control')}, not both.")
         used = [*self.scored, *self.amounts, *self.identifiers]
         if self.arm is not None:
             used.append(self.arm)
@@ -110,72 +115,95 @@ class Recipe:
         denominators = [name for name in (self.total, self.non_events) if name is not None]
         if self.events is None:
             if denominators:
-                raise InputError("--total and --non-events need --events COL.")
+                raise InputError(
+                    f"{mention('total')} and {mention('non_events')} need "
+                    f"{mention('events', 'COL')}."
+                )
             return
         if len(denominators) + (self.exposure is not None) != 1:
             raise InputError(
-                "With --events, give one of --total COL, --non-events COL and --exposure COL."
+                f"With {mention('events')}, give one of {mention('total', 'COL')}, "
+                f"{mention('non_events', 'COL')} and {mention('exposure', 'COL')}."
             )
         if self.outcomes or self.identifiers or self.weight is not None or self.options.each_row:
             raise InputError(
-                "With --events a row holds counts, so it takes no --outcome, --pair, --id, "
-                "--weight or --each-row."
+                f"With {mention('events')} a row holds counts, so it takes no "
+                f"{mention('outcome')}, {mention('pair')}, {mention('id')}, {mention('weight')} or "
+                f"{mention('each_row', True)}."
             )
         if self.missing is Missing.FAILURE:
-            raise InputError("A missing count cannot be a failure. Give --missing drop.")
+            raise InputError(
+                f"A missing count cannot be a failure. Give {mention('missing', 'drop')}."
+            )
 
     def _check_exposure(self) -> None:
         if self.exposure is None:
             return
         if self.is_paired:
-            raise InputError("Rates are for independent groups, so --exposure takes no pairs.")
+            raise InputError(
+                f"Rates are for independent groups, so {mention('exposure')} takes no pairs."
+            )
         if self.options.any and not self.has_roster:
             raise InputError(
-                "With --any a subject has several rows, and its exposure would be summed for each. "
-                "Give the exposures in a file of --subjects, or keep one row a subject with "
-                "--where."
+                f"With {mention('any', True)} a subject has several rows, and its exposure would "
+                f"be summed for each. Give the exposures in a file of {mention('subjects')}, or "
+                f"keep one row a subject with {mention('where')}."
             )
 
     def _check_subjects(self) -> None:
         options = self.options
         needing_id = {
-            "--any": options.any,
-            "--paired": options.paired,
-            "--subjects": self.has_roster,
+            mention("any", True): options.any,
+            mention("paired", True): options.paired,
+            mention("subjects"): self.has_roster,
         }
         for name, is_given in needing_id.items():
             if is_given and not self.identifiers:
-                raise InputError(f"{name} needs --id COL.")
+                raise InputError(f"{name} needs {mention('id', 'COL')}.")
         if self.weight is not None and self.identifiers:
-            raise InputError("A row with a --weight is no single subject, so it has no --id.")
+            raise InputError(
+                f"A row with a {mention('weight')} is no single subject, so it has no "
+                f"{mention('id')}."
+            )
         if self.weight is not None and options.each_row:
-            raise InputError("--each-row contradicts --weight.")
+            raise InputError(f"{mention('each_row', True)} contradicts {mention('weight')}.")
         if self.has_roster and options.paired:
-            raise InputError("--subjects puts a subject in one arm, so it cannot be --paired.")
+            raise InputError(
+                f"{mention('subjects')} puts a subject in one arm, so it cannot be "
+                f"{mention('paired', True)}."
+            )
 
     def _check_outcomes(self) -> None:
         options = self.options
         if options.multiclass and self.truth is None:
-            raise InputError("--multiclass needs --truth.")
+            raise InputError(f"{mention('multiclass', True)} needs {mention('truth')}.")
         if self.outcomes:
             return
         if self.truth is not None:
-            raise InputError("--truth needs an outcome to compare it with.")
+            raise InputError(f"{mention('truth')} needs an outcome to compare it with.")
         if options.success is not None or options.failure is not None:
-            raise InputError("--success and --failure need --outcome.")
+            raise InputError(
+                f"{mention('success')} and {mention('failure')} need {mention('outcome')}."
+            )
 
 
 def _test_and_truth_as_pair(options: TallyOptions, files: int) -> TallyOptions:
     """A test and the truth are two outcomes of one subject, so their table is that of a pair."""
     if options.outcome is None or options.truth is None or options.pair is not None:
-        raise InputError("--diagnostic needs --outcome COL for the test, and --truth COL.")
+        raise InputError(
+            f"{mention('diagnostic', True)} needs {mention('outcome', 'COL')} for the test, and "
+            f"{mention('truth', 'COL')}."
+        )
     if files > 1 or options.arm is not None or options.subjects is not None or options.multiclass:
         raise InputError(
-            "--diagnostic counts one test in one file, so it takes no --arm, --subjects or "
-            "--multiclass. For groups, give --by."
+            f"{mention('diagnostic', True)} counts one test in one file, so it takes no "
+            f"{mention('arm')}, {mention('subjects')} or {mention('multiclass', True)}. For "
+            f"groups, give {mention('by')}."
         )
     if _missing_policy(options.missing) is Missing.FAILURE:
-        raise InputError("A missing test or truth is not a negative one. Give --missing drop.")
+        raise InputError(
+            f"A missing test or truth is not a negative one. Give {mention('missing', 'drop')}."
+        )
     return replace(options, pair=(options.outcome, options.truth), outcome=None, truth=None)
 
 
@@ -187,15 +215,17 @@ def _missing_policy(given: str) -> Missing:
     try:
         return Missing(str(given).strip().lower())
     except ValueError:
-        raise InputError(f"--missing is stop, drop or failure, not {given!r}.") from None
+        raise InputError(f"{mention('missing')} is stop, drop or failure, not {given!r}.") from None
 
 
 def _outcome_columns(options: TallyOptions) -> list[str]:
     if options.pair is None:
         return [] if options.outcome is None else [str(options.outcome)]
-    pairs = _pairs("--pair", options.pair)
+    pairs = _pairs(mention("pair"), options.pair)
     if len(pairs) != 1:
-        raise InputError("Give --pair once. For several pairs of columns, tally each in turn.")
+        raise InputError(
+            f"Give {mention('pair')} once. For several pairs of columns, tally each in turn."
+        )
     return list(pairs[0])
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from exactci.pipelines.tally.counting import count
 from exactci.pipelines.tally.options import Name, Names, TallyOptions, Values, Where
 from exactci.support.arrays import Numbers
-from exactci.support.errors import worded
 from exactci.support.frames import data_frame
+from exactci.support.mentions import with_keywords
 
 if TYPE_CHECKING:
     import pandas
@@ -242,6 +242,6 @@ def tally(
     return _KINDS[tuple(counts)](
         design=counted.design,
         groups={column.name: tuple(column.cells) for column in counted.labels},
-        notes=tuple(map(worded, counted.notes)),
+        notes=tuple(map(with_keywords, counted.notes)),
         **counts,
     )

@@ -10,6 +10,7 @@ from exactci.pipelines.tally.register import Register
 from exactci.pipelines.tally.rows import RowReader, Status
 from exactci.reading.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 from exactci.support.phrases import plural
 
 
@@ -74,8 +75,8 @@ class Roster:
                     if subject in kept:
                         raise InputError(
                             f"{self._subjects.sheet.place(line)}: {quoted(spelling)} has a row "
-                            "already, but the --subjects file must have one row a subject. Are the "
-                            "two files exchanged?"
+                            f"already, but the {mention('subjects')} file must have one row a "
+                            "subject. Are the two files exchanged?"
                         )
                     kept.add(subject)
                 if row.status is Status.COUNTED:
@@ -83,7 +84,9 @@ class Roster:
                 else:
                     self._excused.add(subject)
         if refused := len(self._excused - kept):
-            self._findings.left_out.append(f"{plural(refused, 'whole subject')} by --where")
+            self._findings.left_out.append(
+                f"{plural(refused, 'whole subject')} by {mention('where')}"
+            )
 
     def _read_events(self) -> None:
         """Enter each event under its term, with the arm that the file of subjects gives."""
@@ -145,6 +148,7 @@ class Roster:
         )
         if self._recipe.missing is not Missing.DROP:
             raise InputError(
-                f"There is no arm for {fact} Check --id, or leave them out with --missing drop."
+                f"There is no arm for {fact} Check {mention('id')}, or leave them out with "
+                f"{mention('missing', 'drop')}."
             )
         self._findings.notes.append(f"Dropped {fact}")

@@ -18,6 +18,7 @@ from exactci.pipelines.tally.recipe import Missing, Recipe
 from exactci.reading.sheet import Block, Sheet, name_key
 from exactci.reading.values import is_missing, label_key, meaning
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 from exactci.support.phrases import SHOWN
 
 
@@ -145,7 +146,7 @@ class RowReader:
             try:
                 known[pattern] = self._row(dict(zip(names, cells, strict=True)), lacks_id, line)
             except InputError as error:
-                raise InputError(f"{self.sheet.place(line)}: {error}") from None
+                raise InputError(f"{self.sheet.place(line)}: {error.message}") from None
         return list(map(known.__getitem__, patterns))
 
     def _row(self, cells: Mapping[str, str], lacks_id: bool, line: int) -> Row:
@@ -252,7 +253,7 @@ class RowReader:
         if exposure == 0:
             raise InputError(
                 f"{name} is 0, but an exposure must be above 0. To leave such rows out, give "
-                f'--where "{name}>0".'
+                f"{mention('where', name + '>0')}."
             )
         return record._replace(exposure=exposure)
 
@@ -263,8 +264,8 @@ class RowReader:
             if self.recipe.weight is not None:
                 raise
             raise InputError(
-                f"{error} The file declares it as its case weight. To count each row once, give "
-                "--each-row."
+                f"{error.message} The file declares it as its case weight. To count each row once, "
+                f"give {mention('each_row', True)}."
             ) from None
 
     def _note_groups(self, row: Row, cells: Mapping[str, str]) -> None:

@@ -9,6 +9,7 @@ from exactci.pipelines.tally.outcomes import successes_among, typed_names
 from exactci.pipelines.tally.recipe import Recipe
 from exactci.reading.values import label_key, meaning, quoted
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 
 
 class Scoring:
@@ -80,15 +81,15 @@ class Scoring:
                 warn(
                     f"{quoted(self._found.values[one][key].spelling)} is a success in only one of "
                     f"{one.title} and {other.title}, which give it different codes. To compare by "
-                    "label, name the label in --success."
+                    f"label, name the label in {mention('success')}."
                 )
 
     def _check_labels_are_known(self, column: ScoredColumn, every: Sequence[ScoredColumn]) -> None:
         options = self._recipe.options
         seen = self._seen_in([column])
-        names = typed_names("--success", options.success, seen)
+        names = typed_names(mention("success"), options.success, seen)
         if "rest" in map(label_key, names):
-            names = typed_names("--failure", options.failure, seen)
+            names = typed_names(mention("failure"), options.failure, seen)
         meanings = set(map(meaning, seen))
         for name in names:
             is_known = column.labels.has_label(name) or column.labels.has_code(name)

@@ -10,8 +10,9 @@ from exactci.pipelines.tally.recipe import Recipe
 from exactci.reading.sheet import HEAD_ROWS, Sheet, name_key
 from exactci.reading.values import is_missing, label_key
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 
-_IF_SUBJECTS = "If each row is one subject, give --each-row."
+_IF_SUBJECTS = f"If each row is one subject, give {mention('each_row', True)}."
 # A table of frequencies has a row for about every combination of its other columns.
 _LEAST_CROSSED_SHARE = 0.75
 
@@ -35,10 +36,11 @@ def check_for_counts(
     total = _total_of_an_arm(head, used, recipe, weight)
     if total is not None:
         (outcome,) = recipe.outcomes
+        counts = f"{mention('events', outcome)} {mention('total', spellings[total])}"
+        replaced = mention("outcome") + (f" and {mention('weight')}" if weight else "")
         warn(
             f"{sheet.name} looks as if a row holds a whole arm. If {outcome} counts the events "
-            f"among {spellings[total]} subjects, give --events {outcome} --total "
-            f"{spellings[total]} in place of --outcome{' and --weight' if weight else ''}."
+            f"among {spellings[total]} subjects, give {counts} in place of {replaced}."
         )
     elif weight is None:
         _check_frequencies(sheet.name, head, used, spellings, has_ids=subject_column is not None)
@@ -92,7 +94,7 @@ def _check_frequencies(
             name = spellings[key]
             message = (
                 f"{file} looks like a table of counts. If each row stands for {name} subjects, "
-                f"give --weight {name}. {_IF_SUBJECTS}"
+                f"give {mention('weight', name)}. {_IF_SUBJECTS}"
             )
             if is_crossed and not has_ids and is_named(names.CERTAIN_FREQUENCY, key):
                 raise InputError(message)

@@ -10,6 +10,7 @@ from exactci.pipelines.tally.rows import RowBlock, Status
 from exactci.reading.sheet import Sheet, name_key
 from exactci.reading.values import is_missing, quoted
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 
 # Later rows are still held against these, so memory stays flat and few repeats escape.
 _MOST_WATCHED = 100_000
@@ -83,22 +84,26 @@ class RepeatWatch:
         is_certain = is_named(names.UNIQUE_SUBJECT, column)
         if self._across_arms:
             fault = "stands in more than one arm"
-            advice = [f"If these are the same subjects, give --id {column} --paired."]
+            advice = [
+                f"If these are the same subjects, give {mention('id', column)} "
+                f"{mention('paired', True)}."
+            ]
         else:
             fault = "has several rows"
             advice = [
-                "If every subject has a row, choose one each with --where or --by, or give "
-                f"--id {column} --any."
+                f"If every subject has a row, choose one each with {mention('where')} or "
+                f"{mention('by')}, or give {mention('id', column)} {mention('any', True)}."
             ]
             if not self._recipe.is_paired and not is_redcap_export(self._sheet):
                 advice.append(
                     "If rows are events, the denominators must come from a file of all subjects: "
-                    f"give --id {column} --subjects FILE."
+                    f"give {mention('id', column)} {mention('subjects', 'FILE')}."
                 )
         restarting = "" if is_certain else ", as when numbers start again at each centre"
         message = (
             f"{self._sheet.place(repeat.line)}: {column} {quoted(repeat.subject)} {fault}. "
-            f"{' '.join(advice)} If each row is one subject{restarting}, give --each-row."
+            f"{' '.join(advice)} If each row is one subject{restarting}, give "
+            f"{mention('each_row', True)}."
         )
         if is_certain:
             raise InputError(message)

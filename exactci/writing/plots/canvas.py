@@ -10,6 +10,7 @@ import numpy as np
 
 from exactci.support.errors import InputError, warn
 from exactci.support.files import expanded, written_atomically
+from exactci.support.mentions import mention
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,9 +34,9 @@ def plot_path(given: str) -> Path:
     """Check the name of a figure's file, before any work is done."""
     path = expanded(given)
     if path.suffix.lower() not in _FORMATS:
-        raise InputError(f"--plot writes .png, .svg or .pdf, not {given!r}.")
+        raise InputError(f"{mention('plot')} writes .png, .svg or .pdf, not {given!r}.")
     if not path.parent.is_dir():
-        raise InputError(f"--plot: the folder {path.parent} does not exist.")
+        raise InputError(f"{mention('plot')}: the folder {path.parent} does not exist.")
     return path
 
 

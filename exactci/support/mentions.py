@@ -1,0 +1,61 @@
+"""How a message names an option, so that each reader is told the form that it can type.
+
+A message holds the option and its value as data, between two marks. The command prints that as
+`--missing drop`, and Python as `missing="drop"`. Nothing else in a message is ever rewritten.
+"""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+# Unicode keeps these three for a program's own use, so that no text has them.
+_OPENING = "\ufdd0"
+_SEPARATOR = "\ufdd1"
+_CLOSING = "\ufdd2"
+_SWITCHED_ON = "True"
+_SAFE_IN_A_SHELL = re.compile(r"[\w.,/=!%:+-]+")
+
+
+class _Mention(NamedTuple):
+    option: str
+    values: list[str]
+
+
+def mention(option: str, *values: object) -> str:
+    """Return the text that names an option, by its Python name. A switch has the value True."""
+    return _OPENING + _SEPARATOR.join([option, *map(str, values)]) + _CLOSING
+
+
+def with_flags(message: str) -> str:
+    """Return the message as the command prints it."""
+    return _spelt(message, _as_flag)
+
+
+def with_keywords(message: str) -> str:
+    """Return the message as Python shows it."""
+    return _spelt(message, _as_keyword)
+
+
+def _spelt(message: str, spell: Callable[[_Mention], str]) -> str:
+    text, *others = message.split(_OPENING)
+    for part in others:
+        inside, _, after = part.partition(_CLOSING)
+        option, *values = inside.split(_SEPARATOR)
+        text += spell(_Mention(option, values)) + after
+    return text
+
+
+def _as_flag(named: _Mention) -> str:
+    values = [value for value in named.values if value != _SWITCHED_ON]
+    words = [value if _SAFE_IN_A_SHELL.fullmatch(value) else f'"{value}"' for value in values]
+    return " ".join(["--" + named.option.replace("_", "-"), *words])
+
+
+def _as_keyword(named: _Mention) -> str:
+    literals = [
+        value if value == _SWITCHED_ON or value.isdigit() else f'"{value}"'
+        for value in named.values
+    ]
+    if len(literals) > 1:
+        return f"{named.option}=({', '.join(literals)})"
+    return f"{named.option}={''.join(literals)}"
