@@ -8,7 +8,7 @@ import numpy as np
 
 from exactci.inference.options import STORAGE, Folder, Options, Order
 from exactci.methods.base import Method, Tabled, ranks_of
-from exactci.methods.registry import DEFAULT_METHOD, choose_method
+from exactci.methods.registry import choose_method
 from exactci.model.counts import Sample
 from exactci.model.designs import GridDesign, design_of
 from exactci.model.levels import parse_alpha
@@ -59,7 +59,7 @@ def table(
     *sizes: int,
     alpha: float | str = 0.025,
     measure: str | None = None,
-    method: str | None = DEFAULT_METHOD,
+    method: str | None = None,
     order: "Order | None" = None,
     tables: Folder | None = None,
     save: bool = True,
@@ -77,7 +77,7 @@ def table(
         The one-sided error of each end. 0.025 gives a two-sided 95% interval.
     measure : str, optional
         "difference" (the default), "ratio" or "odds-ratio".
-    method : str
+    method : str, optional
         A name that `exactci methods` lists.
     order : array or function, optional
         Your own order in place of a method, as in `paired` and `independent`.

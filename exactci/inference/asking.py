@@ -10,7 +10,6 @@ from exactci.methods.entries.named_tests import find_test
 from exactci.methods.registry import (
     choose_method,
     find_method,
-    is_unnamed,
     methods_for,
     stand_in_for,
 )
@@ -35,7 +34,7 @@ def make_queries(kind: type[Design], has_margins: bool, options: Options) -> lis
     """Return a query for each method of a comma list, or for all that apply if it says "all"."""
     if names_all(options.method) and options.order is None:
         methods = _all_methods(kind, has_margins, options)
-    elif is_unnamed(options.method):
+    elif options.method is None:
         return [make_query(kind, options)]
     else:
         names = str(options.method).strip(", ").split(",")

@@ -16,7 +16,6 @@ from exactci.inference.results import (
     SingleInterval,
 )
 from exactci.inference.strata import over_strata
-from exactci.methods.registry import DEFAULT_METHOD
 from exactci.model.layouts import ONE_ARM, ONE_RATE, TWO_ARMS, TWO_RATES, Layout, layout_for
 from exactci.support.errors import InputError
 
@@ -53,7 +52,7 @@ def paired(
     measure: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
-    method: str | None = DEFAULT_METHOD,
+    method: str | None = None,
     order: "Order | None" = None,
     null: float | None = None,
     equivalence: float | None = None,
@@ -76,9 +75,9 @@ def paired(
         The confidence level: 0.95, 95 or "95%".
     side : str
         "two-sided", "lower" or "upper".
-    method : str
-        A name that `exactci methods` lists, or "auto". If none is given, sizes past the limit of
-        "wang" are answered by "scas-exact".
+    method : str, optional
+        A name that `exactci methods` lists, or "auto". The default is "wang" and, past its size
+        limit, "scas-exact".
     order : array or function, optional
         Your own order in place of a method, with the highest score first: an array indexed
         [n12, n21], or a function of (n12, t, n21).
@@ -140,7 +139,7 @@ def independent(
     measure: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
-    method: str | None = DEFAULT_METHOD,
+    method: str | None = None,
     order: "Order | None" = None,
     null: float | None = None,
     equivalence: float | None = None,
@@ -162,9 +161,9 @@ def independent(
         The confidence level: 0.95, 95 or "95%".
     side : str
         "two-sided", "lower" or "upper".
-    method : str
-        A name that `exactci methods` lists, or "auto". If none is given, sizes past the limit of
-        "wang" are answered by "scas-exact".
+    method : str, optional
+        A name that `exactci methods` lists, or "auto". The default is "wang" and, past its size
+        limit, "scas-exact".
     order : array or function, optional
         Your own order in place of a method, with the highest score first: an array indexed
         [x1, x2], or a function of (x1, x2).
@@ -222,7 +221,7 @@ def single(
     *,
     level: float | str = 0.95,
     side: str = "two-sided",
-    method: str | None = "clopper-pearson",
+    method: str | None = None,
     null: float | None = None,
 ) -> SingleInterval:
     """Compute confidence limits for one proportion.
@@ -235,8 +234,8 @@ def single(
         The confidence level: 0.95, 95 or "95%".
     side : str
         "two-sided", "lower" or "upper".
-    method : str
-        A name that `exactci methods --design single` lists.
+    method : str, optional
+        A name that `exactci methods --design single` lists. The default is "clopper-pearson".
     null : float, optional
         Also test this proportion, on the given side.
 

@@ -23,17 +23,13 @@ from exactci.support.mentions import mention
 from exactci.support.phrases import either, spelled
 
 
-class _Unnamed(str):
-    """A default that reads as its name, and can still be told from a name that the user gave."""
-
-
 class Alias(NamedTuple):
     method: str
     measure: Measure | None = None  # the one measure that the name is for
 
 
 _MOST_LISTED = 8
-DEFAULT_METHOD = _Unnamed("wang")
+DEFAULT_METHOD = "wang"
 CATALOGUE: list[Method] = [
     *differences.METHODS,
     *ratios.METHODS,
@@ -64,21 +60,16 @@ def default_name(kind: type[Design], measure: Measure) -> str:
     return DEFAULT_METHOD
 
 
-def is_unnamed(given: str | None) -> bool:
-    """Tell whether the user left the method to the default."""
-    return given is None or given is DEFAULT_METHOD
-
-
 def stand_in_for(given: str | None, kind: type[Design], measure: Measure) -> Method | None:
     """Return the method that answers past the size limit of `wang`, if no method was named."""
-    if is_unnamed(given) and kind.has_tables:
+    if given is None and kind.has_tables:
         return find_method(LARGE_SAMPLE_METHOD, kind, measure)
     return None
 
 
 def find_method(given: str | None, kind: type[Design], measure: Measure) -> Method:
     """Return the method of this name for these data. None stands for their default."""
-    key = default_name(kind, measure) if is_unnamed(given) else spelled(given)
+    key = default_name(kind, measure) if given is None else spelled(given)
     name, meant = ALIASES.get(key, Alias(key))
     if meant and meant != measure.base:
         raise InputError(

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from exactci.inference.asking import make_query
 from exactci.inference.options import INTERVAL, STORAGE, Folder, Options, Order
-from exactci.methods.registry import DEFAULT_METHOD
 from exactci.model.designs import (
     PLANNED,
     design_class,
@@ -22,7 +21,7 @@ def coverage(
     measure: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
-    method: str | None = DEFAULT_METHOD,
+    method: str | None = None,
     order: "Order | None" = None,
     tables: Folder | None = None,
     save: bool = True,
@@ -44,7 +43,7 @@ def coverage(
         The confidence level: 0.95, 95 or "95%".
     side : str
         "two-sided", "lower" or "upper".
-    method : str
+    method : str, optional
         A name that `exactci methods` lists.
     order : array or function, optional
         Your own order in place of a method, as in `paired` and `independent`.

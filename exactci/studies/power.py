@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from exactci.inference.options import INTERVAL, STORAGE, TESTING, Folder, Options, Order
-from exactci.methods.registry import DEFAULT_METHOD
 from exactci.model.designs import PLANNED, planned_design
 from exactci.studies.plans import PowerPlan, Probabilities, Sizes, planned_query
 from exactci.studies.records import Record, Study, named
@@ -45,7 +44,7 @@ def power(
     measure: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
-    method: str | None = DEFAULT_METHOD,
+    method: str | None = None,
     order: "Order | None" = None,
     null: float | None = None,
     equivalence: float | None = None,
@@ -68,9 +67,9 @@ def power(
         The confidence level: 0.95, 95 or "95%".
     side : str
         "two-sided", "lower" or "upper".
-    method : str
-        A name that `exactci methods` lists, or "auto". If none is given, sizes past the limit of
-        "wang" are answered by "scas-exact".
+    method : str, optional
+        A name that `exactci methods` lists, or "auto". The default is "wang" and, past its size
+        limit, "scas-exact".
     order : array or function, optional
         Your own order in place of a method, as in `paired` and `independent`.
     null : float, optional

@@ -7,7 +7,6 @@ from typing import Unpack
 
 from exactci.inference.asking import make_query
 from exactci.inference.options import INTERVAL, STORAGE, TESTING, Folder, Options
-from exactci.methods.registry import DEFAULT_METHOD
 from exactci.model.designs import PLANNED, design_class
 from exactci.model.levels import parse_side
 from exactci.model.numbers import number
@@ -75,13 +74,13 @@ class SampleSize(Study):
 def sample_size(
     design: str,
     *,
-    power: float | str = DEFAULT_POWER,
+    power: float | str | None = None,
     width: float | None = None,
     ratio: float | str = 1,
     measure: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
-    method: str | None = DEFAULT_METHOD,
+    method: str | None = None,
     null: float | None = None,
     equivalence: float | None = None,
     test: str | None = None,
@@ -95,8 +94,8 @@ def sample_size(
     ----------
     design : str
         "paired", "independent" or "single".
-    power : float or str
-        The power to reach: 0.8, 80 or "80%".
+    power : float or str, optional
+        The power to reach: 0.8 (the default), 80 or "80%".
     width : float, optional
         In place of a power: the most that the expected width of the interval may be. For a ratio
         or an efficacy, it is the width of the logarithm of the ratio.
@@ -108,9 +107,9 @@ def sample_size(
         The confidence level: 0.95, 95 or "95%".
     side : str
         "two-sided", "lower" or "upper".
-    method : str
-        A name that `exactci methods` lists, or "auto". If none is given, sizes past the limit of
-        "wang" are answered by "scas-exact".
+    method : str, optional
+        A name that `exactci methods` lists, or "auto". The default is "wang" and, past its size
+        limit, "scas-exact".
     null : float, optional
         The value that is tested, on the given side. The default is no effect.
     equivalence : float, optional
@@ -147,7 +146,7 @@ def sample_size(
     )
     kind = design_class(design, PLANNED)
     if width is not None:
-        check_width_options(options, has_power=power is not DEFAULT_POWER)
+        check_width_options(options, has_power=power is not None)
         query = make_query(kind, options)
         return search_width(WidthPlan(kind, query, probabilities, options.store()), width, ratio)
     plan = PowerPlan(kind, planned_query(kind, options), probabilities, options.store())
@@ -199,7 +198,7 @@ def search_width(plan: WidthPlan, width: object, ratio: object) -> SampleSize:
 
 def search(plan: PowerPlan, power: object, ratio: object) -> SampleSize:
     """Start at the normal approximation, correct it by exact powers, and scan around that."""
-    target = _parse_power(power)
+    target = DEFAULT_POWER if power is None else _parse_power(power)
     allocation = Allocation(plan, ratio)
     check_reachable(plan)
     guess = normal_size(plan, allocation.ratio, target)

@@ -80,7 +80,8 @@ def test_names_and_parameters():
         for parameter, (kind, default) in then.items():
             new_kind, new_default = now[parameter]
             assert new_kind == kind or (kind, new_kind) == ("KEYWORD_ONLY", "POSITIONAL_OR_KEYWORD")
-            assert new_default == default or default == repr(inspect.Parameter.empty)
+            stands_for_default = parameter in ("method", "power") and new_default == "None"
+            assert stands_for_default or default in (new_default, repr(inspect.Parameter.empty))
         positional = [each for each, (kind, _) in then.items() if kind == "POSITIONAL_OR_KEYWORD"]
         assert positional == list(now)[: len(positional)]
 
