@@ -11,7 +11,7 @@ from exactci.model.counts import Arm, BrokenRule, Columns, Sample
 from exactci.model.designs import Design, Independent, OneRate, Paired, Rates, Single
 from exactci.model.measures import Measure
 from exactci.model.numbers import LARGEST_COUNT
-from exactci.support.arrays import Bools, Floats, Ints, Numbers
+from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.errors import InputError
 
 Names = Mapping[str, str]  # what the user calls each column
@@ -70,7 +70,7 @@ class SizedLayout(Layout):
         chosen = np.flatnonzero(among)
         make_design: Any = self.kind
         groups = []
-        for run in equal_runs(design_code(sizes)[chosen]):
+        for run in equal_runs(design_codes(sizes)[chosen]):
             rows = chosen[run]
             own_sizes = tuple(int(size[rows[0]]) for size in sizes)
             groups.append(DesignRows(make_design(own_sizes, measure), rows))
@@ -249,9 +249,14 @@ def _arm_rules(
     yield BrokenRule(x > n, lambda row: f"{events} is {x[row]}, which exceeds {size} = {n[row]}.")
 
 
-def design_code(sizes: tuple[Numbers, ...]) -> Numbers:
-    """Return one integer that stands for a design's sizes."""
-    return sizes[0] * (LARGEST_COUNT + 1) + sizes[-1]
+def design_codes(parameters: Sequence[Ints]) -> Ints:
+    """Return an integer for each row. Two rows have the same one only if all parameters agree."""
+    codes, *others = parameters
+    for parameter in others:
+        if codes.max(initial=0) > LARGEST_COUNT:  # number them afresh, so that no product overflows
+            _, codes = np.unique(codes, return_inverse=True)
+        codes = codes * (parameter.max(initial=0) + 1) + parameter
+    return codes
 
 
 def equal_runs(keys: Ints) -> list[Ints]:

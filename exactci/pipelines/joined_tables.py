@@ -12,7 +12,7 @@ from exactci.inference.question import blank_answers
 from exactci.methods.base import Tabled
 from exactci.model.counts import Columns, Sample
 from exactci.model.designs import Design, GridDesign
-from exactci.model.layouts import Layout, SizedLayout, design_code
+from exactci.model.layouts import Layout, SizedLayout, design_codes
 from exactci.store.finder import Source, Store
 from exactci.support.arrays import Bools
 
@@ -44,7 +44,7 @@ class JoinedTables:
         self._layout = layout
         self._store = store
         self._offered: list[GridDesign] = []
-        self._parts: dict[int, _Part] = {}  # by design code
+        self._parts: dict[tuple[int, ...], _Part] = {}  # by sizes
         self._limits = np.empty((0, len(LIMIT_FIELDS)))
 
     def offer(self, designs: Iterable[Design]) -> None:
@@ -59,8 +59,11 @@ class JoinedTables:
         if not (self._parts and isinstance(layout, SizedLayout)):
             return None
         sizes = layout.sizes(counts, self.query.measure.base)
-        codes, code_of_row = np.unique(design_code(sizes), return_inverse=True)
-        parts = [self._parts.get(code, _ABSENT) for code in codes.tolist()]
+        codes, code_of_row = np.unique(design_codes(sizes), return_inverse=True)
+        example_rows = np.empty(len(codes), np.int64)
+        example_rows[code_of_row] = np.arange(len(code_of_row))
+        distinct_sizes = zip(*(size[example_rows].tolist() for size in sizes), strict=True)
+        parts = [self._parts.get(own, _ABSENT) for own in distinct_sizes]
         first_cell = np.array([part.first_cell for part in parts], np.int64)[code_of_row]
         is_known = first_cell >= 0
         sample = layout.sample(counts)
@@ -91,7 +94,7 @@ class JoinedTables:
             block = np.empty((*design.shape, len(limits)))
             block[a, b] = np.column_stack(limits)
             blocks.append(block.reshape(size, -1))
-            self._parts[design_code(design.sizes)] = _Part(cells, source)
+            self._parts[design.sizes] = _Part(cells, source)
             cells += size
         if len(blocks) > 1:
             self._limits = np.concatenate(blocks)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar, Generic, NamedTuple, Self, TypeVar
+from typing import Any, ClassVar, NamedTuple
 
 from exactci.model.counts import Sample
 from exactci.model.levels import Side
@@ -10,13 +10,11 @@ from exactci.model.measure_names import parse_measure
 from exactci.model.measures import Measure
 from exactci.support.arrays import Floats
 
-DesignT = TypeVar("DesignT", bound="Design")
 
-
-class View(NamedTuple, Generic[DesignT]):
+class View(NamedTuple):
     """Data whose lower limits are wanted: the data themselves, or their mirror image."""
 
-    design: DesignT
+    design: Any  # a method knows which class its own designs have
     sample: Sample
 
 
@@ -55,18 +53,21 @@ class Design(ABC):
     def estimates(self, sample: Sample) -> Floats: ...
 
     @property
-    def mirrored(self) -> Self:
-        """The design whose lower limits, reflected, are this one's upper limits."""
+    def mirrored(self) -> "Design":
+        """The design whose lower limits, reflected, are this one's upper limits.
+
+        It may have other parameters, or be of another class that the same methods can solve.
+        """
         return self
 
     @abstractmethod
     def mirror_sample(self, sample: Sample) -> Sample:
         """Return the outcomes of `mirrored` that give the upper limits of these."""
 
-    def view(self, sample: Sample, mirrored: bool) -> View[Self]:
+    def view(self, sample: Sample, mirrored: bool) -> View:
         return View(self.mirrored, self.mirror_sample(sample)) if mirrored else View(self, sample)
 
-    def views(self, sample: Sample, side: Side) -> list[View[Self]]:
+    def views(self, sample: Sample, side: Side) -> list[View]:
         """Return the data whose lower limits give that side. The lower side comes first."""
         mirrorings = {"lower": [False], "upper": [True], "two-sided": [False, True]}[side]
         return [self.view(sample, mirrored) for mirrored in mirrorings]

@@ -82,6 +82,10 @@ class GridDesign(SizedDesign):
         """Return the point in the design that is `stored`."""
         return (a, b) if self.stored() == self else self.swap(a, b)
 
+    @property
+    def mirrored(self) -> Self:
+        return self
+
     def mirror(self, a: Numbers, b: Numbers) -> tuple[Numbers, Numbers]:
         """Return the point of `mirrored` that gives this one's upper limit."""
         return b, a
