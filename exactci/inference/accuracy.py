@@ -95,8 +95,7 @@ def diagnostic(
     )
     counts = checked_counts(DIAGNOSTIC, (tp, fp, fn, tn))
     questions = [
-        Question(DIAGNOSTIC, counts.columns, query).checked()
-        for query in queries_for(DIAGNOSTIC, options)
+        Question(query, counts.columns).checked() for query in queries_for(DIAGNOSTIC, options)
     ]
     store = options.store()
     intervals = [DiagnosticInterval._of(question.answer(store), counts) for question in questions]

@@ -12,7 +12,9 @@ from exactci.inference.query import FIELDS_BY_ARM, LIMIT_FIELDS, NNT_FIELDS, Que
 from exactci.methods.base import Method
 from exactci.methods.named_test import NamedTest
 from exactci.model.counts import Arm, Columns
+from exactci.model.layouts import Layout, Row
 from exactci.model.measures import quotient
+from exactci.model.summaries import Parts
 from exactci.store.finder import Source
 from exactci.support.arrays import Floats, Ints, Objects
 
@@ -32,9 +34,9 @@ class Answer:
     """The answer for one row of counts."""
 
     query: Query  # with the method that was used
-    counts: Mapping[str, float]  # as they were given
+    counts: Row  # as they were given or, for a summary, their totals
     arms: Sequence[Arm]  # empty for three paired counts
-    strata: int | None
+    parts: Parts | None  # of a summary
     limits: Limits
     source: Source | None
     decision: Decision | None
@@ -44,6 +46,11 @@ class Answer:
     @property
     def exact(self) -> bool:
         return self.query.method.exact
+
+    @property
+    def layout(self) -> Layout:
+        assert self.query.layout
+        return self.query.layout
 
     @property
     def is_defined(self) -> bool:
@@ -56,7 +63,8 @@ class Answers:
     """Every array has an entry for each row. A row that was refused keeps its blanks."""
 
     query: Query
-    counts: Columns  # as they were given
+    counts: Columns  # as they were given or, for summaries, their totals
+    parts: Objects | None
     shown_counts: Columns  # the fields that stand for them in a result
     arms: Sequence[Arm]
     methods: dict[str, Method]  # those that were used, by name
@@ -68,7 +76,11 @@ class Answers:
     arm_limits: list[Limits]
 
     @classmethod
-    def blank(cls, query: Query, counts: Columns, shown: Columns, arms: Sequence[Arm]) -> Self:
+    def blank(cls, query: Query, given: Columns) -> Self:
+        layout = query.layout
+        assert layout
+        counts = layout.totals(given)
+        uses_margins = query.per_arm or query.measure.base.skips_double_failures
         size = len(next(iter(counts.values())))
 
         def no_limits() -> Limits:
@@ -78,8 +90,9 @@ class Answers:
         return cls(
             query=query,
             counts=counts,
-            shown_counts=shown,
-            arms=arms,
+            parts=given.get("parts"),
+            shown_counts=layout.as_in_results(counts, uses_margins),
+            arms=layout.arms(counts),
             methods={query.method.name: query.method},
             method=np.full(size, str(query.method.name), object),
             limits=no_limits(),
@@ -131,7 +144,7 @@ class Answers:
                 query=queries[self.method[row]],
                 counts=counts,
                 arms=[Arm(*_at(arm, row)) for arm in self.arms],
-                strata=counts.get("strata"),
+                parts=None if self.parts is None else self.parts[row],
                 limits=Limits(*_at(self.limits, row)),
                 source=self.source[row],
                 decision=Decision(*_at(self.decision, row)) if self.decision else None,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 from exactci.inference.options import Options
 from exactci.inference.query import Query
@@ -19,10 +20,13 @@ from exactci.model.layouts import Layout
 from exactci.model.levels import one_sided_alpha, parse_level, parse_side, percent
 from exactci.model.measures import DIFFERENCE, PROPORTION, RATIO, Measure
 from exactci.model.numbers import exposure_in_file
+from exactci.model.quantities import RATES
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 from exactci.support.options import listed
 from exactci.support.phrases import spelled
+
+Prepared = TypeVar("Prepared")
 
 
 def make_query(kind: type[Design], options: Options) -> Query:
@@ -53,7 +57,13 @@ def queries_for(layout: Layout, options: Options) -> list[Query]:
         raise InputError(
             f"{mention('prevalence')} is for a diagnostic test, with the columns tp,fp,fn,tn."
         )
-    return make_queries(layout.kind, layout.has_margins, options)
+    queries = make_queries(layout.kind, layout.has_margins, options)
+    return [replace(query, layout=layout) for query in queries]
+
+
+def query_for(layout: Layout, options: Options) -> Query:
+    """Return the query of a function that takes one method."""
+    return replace(make_query(layout.kind, options), layout=layout)
 
 
 def _diagnostic_queries(options: Options) -> list[Query]:
@@ -70,7 +80,7 @@ def _diagnostic_queries(options: Options) -> list[Query]:
     return [
         replace(
             proportion if index.kind is Single else ratio,
-            index=index,
+            layout=index,
             measure=index.measure,
             prevalence=prevalence,
         )
@@ -110,7 +120,7 @@ def _all_methods(kind: type[Design], has_margins: bool, options: Options) -> lis
         methods = [method for method in methods if not method.needs_cells]
     if parse_side(options.side) != "two-sided" or options.equivalence is not None:
         methods = [method for method in methods if not method.two_sided]
-    if _weighs_by_size(options):
+    if weighs_by_size(options):
         methods = [method for method in methods if method.takes_weights] or methods
     return methods
 
@@ -142,7 +152,7 @@ def _query(method: Method, kind: type[Design], options: Options) -> Query:
         per=_unit_of_rates(kind, options),
         per_arm=bool(options.per_arm),
         nnt=bool(options.nnt),
-        by_size=_weighs_by_size(options),
+        by_size=weighs_by_size(options),
         names_measure=options.measure is not None,
         stand_in=stand_in_for(options.method, kind, measure) if options.order is None else None,
     )
@@ -162,10 +172,10 @@ def _check_together(query: Query) -> None:
             f"{method.name} is two-sided only: it shares its error unequally between the two ends, "
             "so neither end is a one-sided limit. For one side or for equivalence, use the default."
         )
-    if query.per_arm and query.kind.groups == 1:
+    if query.per_arm and not query.kind.group_names:
         raise InputError(f"One group has no {mention('per_arm', True)}: that needs two groups.")
     if query.nnt and measure != DIFFERENCE:
-        other = "rates" if query.kind.has_exposure else f"the {measure.noun}"
+        other = "rates" if query.quantity == RATES else f"the {measure.noun}"
         raise InputError(
             f"The number needed to treat needs the difference of proportions, not {other}."
         )
@@ -176,7 +186,7 @@ def _check_together(query: Query) -> None:
 def _unit_of_rates(kind: type[Design], options: Options) -> float | None:
     if options.per is None:
         return None
-    if not kind.has_exposure:
+    if kind.quantity != RATES:
         raise InputError(f"{mention('per')} is for rates.")
     unit = float(exposure_in_file(mention("per"), str(options.per), has_decimal_commas=False))
     if unit == 0:
@@ -184,27 +194,26 @@ def _unit_of_rates(kind: type[Design], options: Options) -> float | None:
     return unit
 
 
-def _weighs_by_size(options: Options) -> bool:
+def weighs_by_size(options: Options) -> bool:
     if options.weights is not None and spelled(options.weights) not in ("mh", "size"):
         raise InputError(f"The weights must be mh or size, not {options.weights!r}.")
     return spelled(options.weights) == "size"
 
 
 def answerable(
-    queries: list[Query], options: Options, check: Callable[[Query], object]
-) -> list[Query]:
-    """Check each query before any work. Of "all" methods, the refused are only left out."""
-    refused: dict[Query, InputError] = {}
+    queries: list[Query], options: Options, prepare: Callable[[Query], Prepared]
+) -> list[Prepared]:
+    """Prepare each query before any work. Of "all" methods, the refused are only left out."""
+    prepared = []
+    refused: dict[str, InputError] = {}
     for query in queries:
         try:
-            check(query)
+            prepared.append(prepare(query))
         except InputError as error:
-            refused[query] = error
+            refused[query.method.name] = error
     if refused:
         first_error = next(iter(refused.values()))
-        if len(refused) == len(queries) or not names_all(options.method):
+        if not prepared or not names_all(options.method):
             raise first_error
-        warn(
-            f"Left out: {', '.join(query.method.name for query in refused)}. {first_error.message}"
-        )
-    return [query for query in queries if query not in refused]
+        warn(f"Left out: {', '.join(refused)}. {first_error.message}")
+    return prepared

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from exactci.inference.asking import make_query
+from exactci.inference.asking import query_for
 from exactci.inference.given_counts import Counts, checked_counts, refuse_crosstab
 from exactci.inference.options import Folder, Options, Order
 from exactci.inference.question import Question
@@ -28,9 +28,9 @@ _UNIT_EXPOSURES = (1, 1)
 def _answer(
     kind: type[Result], layout: Layout, given: Sequence[object], options: Options
 ) -> Result:
-    query = make_query(layout.kind, options)
+    query = query_for(layout, options)
     counts = checked_counts(layout, given)
-    answers = Question(layout, counts.columns, query).checked().answer(options.store())
+    answers = Question(query, counts.columns).checked().answer(options.store())
     return kind._of(answers, counts)
 
 

@@ -15,6 +15,7 @@ from exactci.model.designs import Design, OneRate, View
 from exactci.model.layouts import ONE_RATE
 from exactci.model.levels import Side, one_sided_alpha
 from exactci.model.measures import PROPORTION
+from exactci.model.quantities import RATES
 from exactci.model.rate_measures import RATE
 from exactci.store.finder import Source, Store
 from exactci.support.arrays import Floats, Numbers
@@ -117,7 +118,7 @@ def arm_limits(query: Query, arm: Arm) -> Limits:
     """Return one group's own exact interval. It is two-sided, whatever the side of the query."""
     alpha = one_sided_alpha(query.level, "two-sided")
     x, n = arm
-    if query.kind.has_exposure:
+    if query.quantity == RATES:
         sample = ONE_RATE.sample({"x": x, "exposure": n}).per(query.per)
         lower = RATE.outward(rates.garwood(OneRate(), alpha, sample))
         of_inverse = RATE.outward(rates.garwood(OneRate().mirrored, alpha, sample))

@@ -7,8 +7,10 @@ from exactci.methods.base import LARGE_SAMPLE_METHOD, Method
 from exactci.methods.named_test import NamedTest
 from exactci.model.designs import Design
 from exactci.model.diagnostic import Index
+from exactci.model.layouts import Layout
 from exactci.model.levels import Side
 from exactci.model.measures import Measure
+from exactci.model.quantities import Quantity
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.progress import notify
@@ -39,10 +41,19 @@ class Query:
     nnt: bool = False
     by_size: bool = False  # the weights of strata
     names_measure: bool = False  # results have that field only if it was asked for
-    index: Index | None = None  # of a diagnostic test: which measure of its accuracy
+    layout: Layout | None = None  # of the counts that it is put to; a plan has none
     prevalence: float | None = None
     deciding_test: NamedTest | None = None  # in a plan, it stands in the method's place
     stand_in: Method | None = None  # answers the sizes that an unnamed method cannot
+
+    @property
+    def index(self) -> Index | None:
+        """Which measure of a diagnostic test's accuracy is asked for, if any is."""
+        return self.layout if isinstance(self.layout, Index) else None
+
+    @property
+    def quantity(self) -> Quantity:
+        return self.kind.quantity
 
     @property
     def has_test(self) -> bool:
@@ -55,7 +66,7 @@ class Query:
 
     @property
     def design_name(self) -> str:
-        return self.index.design_name if self.index else self.kind.name
+        return self.layout.design_name if self.layout else self.kind.name
 
     @property
     def title(self) -> str:
@@ -71,6 +82,13 @@ class Query:
             return self.by_stand_in()
         chosen = self.method.chosen_for(design)
         return self if chosen is self.method else replace(self, method=chosen)
+
+    def checked_at(self, design: Design) -> "Query":
+        """Do as `at` does, and refuse a design that is too large for that method."""
+        query = self.at(design)
+        if not query.stand_in:  # else the method was just found to take this size
+            query.method.check_size(design)
+        return query
 
     def by_stand_in(self) -> "Query":
         assert self.stand_in

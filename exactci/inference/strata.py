@@ -1,30 +1,20 @@
 """One summary of two arms over several strata."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from decimal import Decimal
 from typing import TypeVar
 
 import numpy as np
 
-from exactci.inference.answers import Answer, Answers
-from exactci.inference.asking import make_query
+from exactci.inference.asking import query_for, weighs_by_size
 from exactci.inference.given_counts import Counts, Given, read_counts
-from exactci.inference.hypotheses import decide
-from exactci.inference.limits import arm_limits, solve_limits
 from exactci.inference.options import Options
-from exactci.inference.query import Query
+from exactci.inference.question import Question
 from exactci.inference.results import Interval, StratifiedInterval
-from exactci.methods.base import LARGE_SAMPLE_SUBJECTS
-from exactci.methods.exact.conditional_strata import conditional_sum
-from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS, mantel_fleiss
 from exactci.model.alignment import aligned
-from exactci.model.counts import Columns, Sample
-from exactci.model.designs import Design, RateStrata, Strata
-from exactci.model.layouts import TWO_ARMS, TWO_RATES, Layout
-from exactci.model.measures import DIFFERENCE, Contrast
+from exactci.model.counts import Columns
+from exactci.model.layouts import TWO_ARMS, Layout
 from exactci.model.numbers import MISSING
-from exactci.store.finder import Store
+from exactci.model.summaries import Parts, as_rows, strata_of
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 from exactci.support.phrases import plural, some, spelled
@@ -108,20 +98,13 @@ def stratified(
 
 
 def over_strata(
-    kind: type[Result], layout: Layout, given: Sequence[object], options: Options
+    kind: type[Result], part: Layout, given: Sequence[object], options: Options
 ) -> Result:
-    query = make_query(stratified_design(layout), options)
-    counts, names = _given_strata(layout, given, drops_missing(options))
-    answers = summary(with_both_arms(layout, counts, names), query, options.store())
+    layout = strata_of(part, weighs_by_size(options))
+    query = query_for(layout, options)
+    parts = layout.usable(Parts(*_given_strata(part, given, drops_missing(options))))
+    answers = Question(query, as_rows([parts])).checked().answer(options.store())
     return kind._of(answers, Given(answers.counts, (), None))
-
-
-def stratified_design(layout: Layout) -> type[Design]:
-    return RateStrata if layout.kind.has_exposure else Strata
-
-
-def stratum_layout(kind: type[Design]) -> Layout:
-    return TWO_RATES if kind.has_exposure else TWO_ARMS
 
 
 def drops_missing(options: Options) -> bool:
@@ -163,118 +146,3 @@ def _without_missing(given: Sequence[object]) -> tuple[Sequence[object], list[in
         count = plural(len(dropped), "stratum", "strata")
         warn(f"Left out {count} with a missing count: {some(dropped)}.")
     return [column[is_whole] for column in columns], np.flatnonzero(is_whole).tolist()
-
-
-def with_both_arms(layout: Layout, counts: Columns, names: Sequence[str]) -> Columns:
-    """Leave out, with a warning, the strata that have an empty arm and so compare nothing."""
-    first, second = layout.arms(counts)
-    has_both = (first.size > 0) & (second.size > 0)
-    if not has_both.any():
-        raise InputError("No stratum has subjects in both arms.")
-    empty = np.flatnonzero(~has_both).tolist()
-    if empty:
-        if layout.kind.has_exposure:
-            lost = plural(int((first.events + second.events)[empty].sum()), "event")
-        else:
-            lost = plural(int((first.size + second.size)[empty].sum()), "subject")
-        warn(
-            f"Left out {plural(len(empty), 'stratum', 'strata')} with an empty arm ({lost}): "
-            f"{some(names[row] for row in empty)}."
-        )
-    return {name: column[has_both] for name, column in counts.items()}
-
-
-def summary(counts: Columns, query: Query, store: Store) -> Answers:
-    """Return the one answer over these strata. Its counts are their totals."""
-    layout = stratum_layout(query.kind)
-    design = _design_of(counts, query)
-    in_one_row = {name: column[np.newaxis] for name, column in counts.items()}
-    sample = layout.sample(in_one_row).per(query.per)
-
-    totals = {name: _total(counts[name]) for name in layout.names}
-    described = {"strata": np.array([sample.a.size]), **totals}
-    weights = np.array(["size" if query.by_size else "mh"], object)
-    answers = Answers.blank(query, described, described | {"weights": weights}, layout.arms(totals))
-    limits, source = solve_limits(query, design, sample, store)
-    decision = decide(query, design, sample, limits, store) if query.has_test else None
-    answers.fill(np.array([0]), query.method, limits, source, decision)
-    if query.per_arm:
-        answers.arm_limits = [arm_limits(query, arm) for arm in answers.arms]
-    if isinstance(design, Strata):
-        of_difference = replace(design, measure=DIFFERENCE)
-        for test in query.tests:
-            answers.named_p_values[test] = test.p_values(
-                of_difference, sample, query.base_side, store
-            )
-        (answer,) = answers
-        _explain_gaps(answer)
-        _explain_estimate_outside(answer, design, sample)
-        _check_cmh(query, design, sample)
-    return answers
-
-
-def _design_of(counts: Columns, query: Query) -> Strata | RateStrata:
-    measure = query.measure.base
-    if query.kind is RateStrata:
-        return RateStrata(measure)
-    assert isinstance(measure, Contrast)
-    design = Strata(
-        tuple(counts["n1"].tolist()), tuple(counts["n2"].tolist()), measure, query.by_size
-    )
-    if query.method.exact and design.subjects > LARGE_SAMPLE_SUBJECTS:
-        raise InputError(
-            f"The strata hold {design.subjects:,} subjects, and the limit of {query.method.name} "
-            f"is {LARGE_SAMPLE_SUBJECTS:,}. Use {mention('method', 'mantel-haenszel')}."
-        )
-    return design
-
-
-def _total(column: np.ndarray) -> np.ndarray:
-    """Add up counts or exposures. Exposures of 0.1 and 0.2 make 0.3, as they do on paper."""
-    total = sum(Decimal(repr(each)) for each in column.tolist())
-    return np.array([total]).astype(column.dtype)
-
-
-def _check_cmh(query: Query, design: Strata, sample: Sample) -> None:
-    if any(test.name == "cmh" for test in query.tests):
-        (criterion,) = mantel_fleiss(design, sample)
-        if criterion < LEAST_MANTEL_FLEISS:
-            warn(
-                f"Mantel and Fleiss's criterion is {np.floor(100 * criterion) / 100:g}, which is "
-                f"under {LEAST_MANTEL_FLEISS}, so the cmh p-value is in doubt. For an exact test, "
-                f"give {mention('measure', 'odds-ratio')} {mention('null', '1')}."
-            )
-
-
-def _explain_gaps(answer: Answer) -> None:
-    """Warn where an interval has no width or no ends, or a test has no p-value."""
-    method, measure = answer.query.method, answer.query.measure
-    estimate, lower, upper = answer.limits
-    finite_ends = {lower, upper} - {measure.lowest, measure.highest}
-    if estimate in finite_ends or lower == upper:
-        warn(
-            f"{method.name} estimates a variance of 0 from these counts, so its interval has no "
-            "width. Use miettinen-nurminen."
-        )
-    elif not finite_ends and not np.isnan(estimate) and method.name == "mantel-haenszel":
-        warn(
-            "mantel-haenszel has no variance at these counts, so its interval is the whole range. "
-            "Use the default method."
-        )
-    for test, p_value in answer.named_p_values.items():
-        if test.name == "breslow-day" and np.isnan(p_value):
-            warn(
-                "The Breslow-Day test needs two strata with both outcomes, and a finite odds ratio "
-                "above 0. Its p-value is left empty."
-            )
-
-
-def _explain_estimate_outside(answer: Answer, design: Strata, sample: Sample) -> None:
-    estimate, lower, upper = answer.limits
-    if answer.exact and (estimate < lower or estimate > upper):
-        conditional = conditional_sum(design, sample.a[0], sample.b[0]).conditional_mle()
-        warn(
-            f"The Mantel-Haenszel estimate {estimate:#.4g} lies outside the exact interval, a sign "
-            "that the strata disagree and may have no common odds ratio. The interval belongs to "
-            f"the conditional estimate, {conditional:#.3g}. See {mention('test', 'breslow-day')}."
-        )

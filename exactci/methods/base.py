@@ -148,8 +148,15 @@ class Tabled(Method[GridDesign]):
         return TableKey(design, alpha, self.name)
 
     def table(self, design: GridDesign, alpha: float, store: Store) -> Found:
-        self.check_table_size(design)
-        return store.obtain(self.key(design, alpha), self.solve)
+        def make(key: TableKey) -> RankedSpace:
+            self.check_table_size(design)
+            return self.complete(key, store)
+
+        return store.obtain(self.key(design, alpha), make)
+
+    def complete(self, key: TableKey, store: Store) -> RankedSpace:
+        """Solve a table, going on from any work on it that the store has kept."""
+        return self.solve(key)
 
     def lower(
         self, design: GridDesign, alpha: float, sample: Sample, store: Store

@@ -17,6 +17,7 @@ from exactci.model.designs import (
     Strata,
 )
 from exactci.model.measures import CONTRASTS, DIFFERENCE, ODDS_RATIO, RATIO, Measure
+from exactci.model.quantities import RATES
 from exactci.model.rate_measures import RATE_DIFFERENCE
 from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
@@ -119,7 +120,7 @@ def _why_not(
         return f"Unknown method {given!r}.{suggestion(name, usable)} See: exactci methods"
     entries = [method for method in CATALOGUE if method.name == name]
     measures = [each.name for entry in entries if kind in entry.designs for each in entry.measures]
-    if kind.has_exposure and not measures:
+    if kind.quantity == RATES and not measures:
         return f"{name} is no method for these rates. They take {either(usable)}."
     if measures:
         cause = f"{mention('measure')} {either(measures)}, not {measure.name}"

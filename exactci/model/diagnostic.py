@@ -1,13 +1,13 @@
 """One diagnostic test against the truth. Each measure of it is a proportion or a risk ratio."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from exactci.model.counts import Arm, BrokenRule, Columns, Sample
 from exactci.model.designs import Independent, Single
-from exactci.model.layouts import Names, SizedLayout, no_subjects_rule
+from exactci.model.layouts import Names, Row, SizedLayout, no_subjects_rule
 from exactci.model.measures import PROPORTION, RATIO, Measure, quotient
 from exactci.support.arrays import Bools, Numbers
 
@@ -81,6 +81,13 @@ class Index(SizedLayout):
     def sample(self, counts: Columns) -> Sample:
         first, *others = (arm.events for arm in self.arms(counts))
         return Sample(first, others[0] if others else np.zeros_like(first))
+
+    def sentence(self, counts: Row, group_names: Sequence[str]) -> str:
+        tp, fp, fn, tn = (counts[name] for name in self.names)
+        return (
+            f"Diagnostic test: it is positive in {tp} of {tp + fn} with the condition, and in {fp} "
+            f"of {fp + tn} without."
+        )
 
     def is_defined(self, counts: Columns) -> Bools:
         return np.all([arm.size > 0 for arm in self.arms(counts)], axis=0)

@@ -15,11 +15,13 @@ from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.errors import InputError
 
 Names = Mapping[str, str]  # what the user calls each column
+Row = Mapping[str, Any]  # the counts of one answer
 
 
 class DesignRows(NamedTuple):
     design: Design
     rows: Ints
+    sample: Sample
 
 
 class Layout(ABC):
@@ -35,14 +37,29 @@ class Layout(ABC):
         return self.kind.name
 
     @abstractmethod
-    def sample(self, counts: Columns) -> Sample: ...
-
-    @abstractmethod
     def arms(self, counts: Columns) -> list[Arm]: ...
 
     @abstractmethod
     def by_design(self, counts: Columns, measure: Measure, among: Bools) -> list[DesignRows]:
-        """Return each design among the chosen rows, with its rows."""
+        """Return each design among the chosen rows, with its rows and their outcomes."""
+
+    def totals(self, counts: Columns) -> Columns:
+        """Return the counts that stand for each row in its answer."""
+        return counts
+
+    def sentence(self, counts: Row, group_names: Sequence[str]) -> str:
+        """Say the counts back, so that a wrong orientation shows."""
+        return f"{self.kind.heading}: {self._arms_phrase(counts, group_names)}."
+
+    def report_counts(self, counts: Row, group_names: Sequence[str]) -> dict[str, object]:
+        """Return, by their headings, the counts that a report shows besides those of the arms."""
+        return {}
+
+    def _arms_phrase(self, counts: Row, group_names: Sequence[str]) -> str:
+        phrases = map(self.kind.quantity.phrase, self.arms(counts))
+        if not self.kind.group_names:
+            return next(phrases)
+        return ", ".join(map("{} has {}".format, group_names, phrases))
 
     def rules(
         self, counts: Columns, names: Names, empty_arms: bool = False
@@ -52,7 +69,7 @@ class Layout(ABC):
 
     def is_defined(self, counts: Columns) -> Bools:
         """Tell which rows have an answer. The others are left blank, and are no error."""
-        return np.ones(len(counts[self.names[0]]), bool)
+        return np.ones(len(next(iter(counts.values()))), bool)
 
     def as_in_results(self, counts: Columns, with_margins: bool) -> Columns:
         """Return the counts that a result shows. `with_margins` says that it used the margins."""
@@ -62,18 +79,22 @@ class Layout(ABC):
 class SizedLayout(Layout):
     """A layout whose rows are grouped into designs by their numbers of subjects."""
 
+    @abstractmethod
+    def sample(self, counts: Columns) -> Sample: ...
+
     def sizes(self, counts: Columns, measure: Measure) -> tuple[Ints, ...]:
         return tuple(arm.size for arm in self.arms(counts))
 
     def by_design(self, counts: Columns, measure: Measure, among: Bools) -> list[DesignRows]:
         sizes = self.sizes(counts, measure)
+        sample = self.sample(counts)
         chosen = np.flatnonzero(among)
         make_design: Any = self.kind
         groups = []
         for run in equal_runs(design_codes(sizes)[chosen]):
             rows = chosen[run]
             own_sizes = tuple(int(size[rows[0]]) for size in sizes)
-            groups.append(DesignRows(make_design(own_sizes, measure), rows))
+            groups.append(DesignRows(make_design(own_sizes, measure), rows, sample[rows]))
         return groups
 
 
@@ -97,6 +118,23 @@ class _ThreeCounts(SizedLayout):
         self, counts: Columns, names: Names, empty_arms: bool = False
     ) -> Iterator[BrokenRule]:
         yield no_subjects_rule(self.names, counts, names)
+
+    def sentence(self, counts: Row, group_names: Sequence[str]) -> str:
+        first, second = (name.removeprefix("group ") for name in group_names)
+        return (
+            f"{self.kind.heading}, n = {self._pairs(counts)}: {counts['n12']} succeed only under "
+            f"{first}, {counts['n21']} only under {second}, {self._agreeing_phrase(counts)}."
+        )
+
+    def report_counts(self, counts: Row, group_names: Sequence[str]) -> dict[str, object]:
+        if self.has_margins:
+            return {}
+        first, second = group_names
+        discordant = {f"Only {first}": counts["n12"], f"Only {second}": counts["n21"]}
+        return {"Pairs": self._pairs(counts), **discordant}
+
+    def _agreeing_phrase(self, counts: Row) -> str:
+        return f"and {counts['t']} agree"
 
     def _pairs(self, counts: Columns) -> Ints:
         return np.sum([counts[name] for name in self.names], axis=0)
@@ -133,6 +171,9 @@ class _FourCells(_ThreeCounts):
         n11, n22 = counts["n11"], counts["n22"]
         shown = {"n12": counts["n12"], "t": n11 + n22, "n21": counts["n21"]}
         return shown | {"n11": n11, "n22": n22} if with_margins else shown
+
+    def _agreeing_phrase(self, counts: Row) -> str:
+        return f"{counts['n11']} under both, {counts['n22']} under neither"
 
 
 class _TwoArms(SizedLayout):
@@ -196,7 +237,7 @@ class _TwoRates(Layout):
         return [Arm(counts["x"], counts["exposure_x"]), Arm(counts["y"], counts["exposure_y"])]
 
     def by_design(self, counts: Columns, measure: Measure, among: Bools) -> list[DesignRows]:
-        return [DesignRows(Rates(measure), np.flatnonzero(among))] if among.any() else []
+        return _all_in_one(Rates(measure), self.sample(counts), among)
 
     def rules(
         self, counts: Columns, names: Names, empty_arms: bool = False
@@ -218,12 +259,16 @@ class _OneRate(Layout):
         return [Arm(counts["x"], counts["exposure"])]
 
     def by_design(self, counts: Columns, measure: Measure, among: Bools) -> list[DesignRows]:
-        return [DesignRows(OneRate(), np.flatnonzero(among))] if among.any() else []
+        return _all_in_one(OneRate(), self.sample(counts), among)
 
     def rules(
         self, counts: Columns, names: Names, empty_arms: bool = False
     ) -> Iterator[BrokenRule]:
         yield _exposure_rule(counts["x"], counts["exposure"], names["exposure"], empty_arms)
+
+
+def _all_in_one(design: Design, sample: Sample, among: Bools) -> list[DesignRows]:
+    return [DesignRows(design, np.flatnonzero(among), sample[among])] if among.any() else []
 
 
 def no_subjects_rule(cells: Sequence[str], counts: Columns, names: Names) -> BrokenRule:

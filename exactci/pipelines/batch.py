@@ -223,7 +223,7 @@ class Batch:
         if len(rows) == 0:
             return {}
         try:
-            question = Question(self.roles.layout, counts, query)
+            question = Question(query, counts)
         except InputError as error:
             return dict.fromkeys(rows.tolist(), error.message)
         answers = question.answer(self._store)
@@ -231,7 +231,7 @@ class Batch:
         if query.stand_in and query.stand_in.name in answers.methods:
             self._has_used_stand_in = True
         if is_plain:
-            self._joined.offer(group.design for group in question.groups)
+            self._joined.offer(task.design for task in question.tasks)
         return {
             row: error.message for own, error in question.refusals for row in rows[own].tolist()
         }

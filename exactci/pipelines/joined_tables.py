@@ -8,7 +8,6 @@ import numpy as np
 from exactci.inference.answers import Answers
 from exactci.inference.limits import Limits, solve_limits
 from exactci.inference.query import LIMIT_FIELDS, Query
-from exactci.inference.question import blank_answers
 from exactci.methods.base import Tabled
 from exactci.model.counts import Columns, Sample
 from exactci.model.designs import Design, GridDesign
@@ -70,7 +69,7 @@ class JoinedTables:
         cells = first_cell + sample.a * (sizes[-1] + 1) + sample.b
 
         known_counts = {name: column[is_known] for name, column in counts.items()}
-        answers = blank_answers(layout, known_counts, self.query)
+        answers = Answers.blank(self.query, known_counts)
         answers.limits = Limits(*self._limits[cells[is_known]].T)
         answers.source = np.array([part.source for part in parts], object)[code_of_row[is_known]]
         return LookedUp(is_known, answers)

@@ -55,7 +55,7 @@ class Selection:
 
     def _checked_percent(self, given: str) -> Decimal:
         layout = self._batch.roles.layout
-        if layout.kind.has_exposure or not layout.has_margins or layout is DIAGNOSTIC:
+        if layout.exposures or not layout.has_margins or layout is DIAGNOSTIC:
             raise InputError(f"{mention('min_percent')} needs each arm's successes and subjects.")
         percent = number(mention("min_percent"), given.strip().removesuffix("%"))
         if not 0 <= percent <= 100:

@@ -54,7 +54,7 @@ class StrataRows:
             np.array([stratum.counts for stratum in self.strata]).reshape(-1, 4).T
         )
         x1, x2 = x1.astype(np.int64), x2.astype(np.int64)
-        if layout.kind.has_exposure:
+        if layout.exposures:
             return {"x": x1, "y": x2, "exposure_x": size1, "exposure_y": size2}
         return {"x1": x1, "n1": size1.astype(np.int64), "x2": x2, "n2": size2.astype(np.int64)}
 

@@ -8,8 +8,8 @@ import numpy as np
 from exactci.inference.answers import Answers
 from exactci.inference.query import Query
 from exactci.inference.question import Question
-from exactci.inference.strata import stratum_layout, summary, with_both_arms
 from exactci.methods.registry import find_method
+from exactci.model import summaries
 from exactci.pipelines.listing import Entry, Listing
 from exactci.pipelines.passed import Passed, unguarded
 from exactci.pipelines.strata_rows import StrataRows
@@ -40,7 +40,9 @@ class Summaries:
         """`names` are those of the grouping columns."""
         self.names = names
         self.query = queries[0]
-        self.layout = stratum_layout(self.query.kind)
+        assert isinstance(self.query.layout, summaries.Summary)
+        self.whole = self.query.layout
+        self.layout = self.whole.part
         self._store = store
         self.by_group = [[self._summary(group, query) for query in queries] for group in groups]
         self.every = [each for summaries in self.by_group for each in summaries]
@@ -49,8 +51,9 @@ class Summaries:
         if group.error:
             return Summary(group, query, None, group.error)
         try:
-            counts = with_both_arms(self.layout, group.counts(self.layout), group.names())
-            return Summary(group, query, summary(counts, query, self._store))
+            parts = self.whole.usable(summaries.Parts(group.counts(self.layout), group.names()))
+            question = Question(query, summaries.as_rows([parts])).checked()
+            return Summary(group, query, question.answer(self._store))
         except InputError as error:
             return Summary(group, query, None, error.message)
 
@@ -87,6 +90,7 @@ class Summaries:
         name = "wald" if query.method.name == "mantel-haenszel" else query.method.name
         return Query(
             kind=self.layout.kind,
+            layout=self.layout,
             method=find_method(name, self.layout.kind, query.measure),
             measure=query.measure,
             level=query.level,
@@ -103,7 +107,7 @@ class Summaries:
             own = {name: column[[row]] for name, column in counts.items()}
             answer = None
             if not group.error and all(arm.size > 0 for arm in self.layout.arms(own)):
-                (answer,) = Question(self.layout, own, self.stratum_query).answer(self._store)
+                (answer,) = Question(self.stratum_query, own).answer(self._store)
             labels = (*group.key, *stratum.labels[:2]) if any(stratum.labels) else (stratum.place,)
             entries.append(Entry(tuple(map(unguarded, labels)), answer))
         return entries

@@ -173,7 +173,7 @@ class CoverageStudy(ABC, Generic[DesignT]):
         masses = self._probabilities(at)
         above = float(masses @ (self.limits.lower > theta))
         below = float(masses @ (self.limits.upper < theta))
-        middle = 0.5 if design.groups == 1 else design.measure.null
+        middle = design.measure.null if design.group_names else 0.5
         mesial, distal = (above, below) if theta >= middle else (below, above)
         return {
             "coverage": max(1 - above - below, 0.0),

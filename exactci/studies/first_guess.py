@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactci.inference.hypotheses import alternatives
+from exactci.model.designs import Single
 from exactci.studies.outcomes import contrast_of
 from exactci.studies.plans import Plan
 from exactci.support.arrays import Numbers
@@ -51,7 +52,7 @@ def normal_size(plan: Plan, ratio: float, power: float) -> int:
     sides = []
     for claim in alternatives(query):
         null = query.measure.to_base(claim.value)
-        if plan.kind.groups == 1:
+        if plan.kind is Single:
             p = plan.at.first
             excess = _Excess(p - null, p * (1 - p))
         else:

@@ -13,7 +13,7 @@ from exactci.inference.options import Options
 from exactci.inference.query import Query
 from exactci.methods.exact.wang import Wang
 from exactci.methods.registry import DEFAULT_METHOD
-from exactci.model.designs import GridDesign, PlannedDesign, binomial_masses
+from exactci.model.designs import GridDesign, PlannedDesign, Single, binomial_masses
 from exactci.store.finder import Store
 from exactci.studies.outcomes import (
     UNLIKELY,
@@ -67,7 +67,7 @@ def planned_queries(kind: type[PlannedDesign], has_cells: bool, options: Options
             f"A named test tests no difference: it takes no {mention('null')} or "
             f"{mention('equivalence')}."
         )
-    if not first.has_test and kind.groups == 1:
+    if not first.has_test and kind is Single:
         raise InputError(
             "One proportion has no value of no effect. Give the one to test: "
             f"{mention('null', 'P0')}"

@@ -99,7 +99,7 @@ class PublishedValues:
         for method in CATALOGUE:
             for kind in method.designs:
                 for measure in method.measures:
-                    is_offered = (kind.groups == 1) == math.isnan(measure.null)
+                    is_offered = bool(kind.group_names) != math.isnan(measure.null)
                     if is_offered and (method, kind, measure) not in self._checked:
                         names.append(f"{method.name} ({kind.name} {measure.name})")
         for test in TESTS.values():

@@ -9,6 +9,7 @@ from decimal import ROUND_CEILING, Context
 import numpy as np
 
 from exactci.inference.query import ARM_FIELDS, LIMIT_FIELDS
+from exactci.model.quantities import PROPORTIONS, Quantity
 from exactci.model.rounding import Direction, to_digits
 from exactci.pipelines.passed import FORMULA_STARTS
 from exactci.support.arrays import Floats, Ints, Numbers
@@ -70,7 +71,11 @@ class Style:
     percent: bool = False  # proportions and their differences are written times 100
     of_ratio: bool = False  # then `digits` are significant below 1, and one more from 1 up
     per_arm: bool = False  # then p1 and p2 are results
-    of_rates: bool = False  # then p1 and p2 are no proportions
+    quantity: Quantity = PROPORTIONS  # what p1 and p2 are
+
+    @property
+    def arms_in_percent(self) -> bool:
+        return self.percent and self.quantity.allows_percent
 
     def texts(self, name: str, values: Column, exact: Numbers = True) -> list[str]:
         """Write a column of results. None and NaN are empty."""
@@ -103,7 +108,7 @@ class Style:
             shown = [f"{value:.{n}f}" for value, n in zip(rounded, places.tolist(), strict=True)]
         else:
             if name in ARM_FIELDS:
-                is_proportion = not self.of_rates
+                is_proportion = self.quantity.allows_percent
             else:
                 is_proportion = name in (*LIMIT_FIELDS, "width") and not self.of_ratio
             shift = 2 if self.percent and is_proportion else 0

@@ -54,7 +54,7 @@ def results_style(format: str, digits: str | int | None, percent: bool, query: Q
             f"{mention('percent', True)} is for tables, reports and plots. In {format}, "
             "proportions stay proportions."
         )
-    if percent and query.kind.has_exposure and query.measure != EFFICACY:
+    if percent and not query.quantity.allows_percent and query.measure != EFFICACY:
         raise InputError(
             f"For rates, {mention('percent', True)} is for {mention('measure', 'efficacy')}: a "
             "rate is no proportion."
@@ -70,7 +70,7 @@ def results_style(format: str, digits: str | int | None, percent: bool, query: Q
         raise InputError(
             f"{mention('digits', 'all')} is not for reports, plots or {mention('percent', True)}."
         )
-    return Style(decimals, percent, is_ratio, query.per_arm, query.kind.has_exposure)
+    return Style(decimals, percent, is_ratio, query.per_arm, query.quantity)
 
 
 def plot_style(digits: str | int | None, percent: bool, query: Query) -> Style:

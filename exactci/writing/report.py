@@ -63,7 +63,7 @@ def make_report(listing: Listing, style: Style) -> Report:
             columns += [field.column(answers) for field in fields.of_arm(0, arm)]
         columns += [field.column(of_any_arm) for field in fields.of_arm(1, second_arm)]
         for arm, answers in by_arm.items():
-            compared = (*fields.of_strata(), *fields.of_results())
+            compared = (*fields.of_other_counts([arm, second_arm]), *fields.of_results())
             columns += [field.column(answers, f"{arm} vs {second_arm}: ") for field in compared]
     if any(entry.error for entry in listing.entries):
         errors = [
@@ -93,29 +93,27 @@ class _Fields:
         self._style = style
         self._ci = f"{percent(shared.level)} CI" if shared.level else "CI"
 
-    def of_strata(self) -> Iterator[_Field]:
-        if self._first and self._first.strata:
-            yield _Field("Strata", lambda answer: str(answer.strata))
+    def of_other_counts(self, arm_names: Sequence[str]) -> Iterator[_Field]:
+        """Yield the counts that belong to no arm, such as the number of strata."""
+
+        def cell(heading: str, answer: Answer) -> str:
+            return str(answer.layout.report_counts(answer.counts, arm_names)[heading])
+
+        if self._first:
+            for heading in self._first.layout.report_counts(self._first.counts, arm_names):
+                yield _Field(heading, partial(cell, heading))
 
     def of_counts(self, arm_names: Sequence[str]) -> Iterator[_Field]:
-        if self._first is None:
-            return
-        yield from self.of_strata()
-        if self._query.kind.groups == 1:
-            yield _Field(cells.arm_heading(self._query), partial(cells.arm_cell, arm=0))
-        elif self._first.arms:
-            for arm, name in enumerate(arm_names):
-                yield from self.of_arm(arm, name)
-        else:
-            first, second = arm_names
-            yield _Field("Pairs", lambda answer: str(wording.pair_count(answer)))
-            yield _Field(f"Only {first}", lambda answer: str(answer.counts["n12"]))
-            yield _Field(f"Only {second}", lambda answer: str(answer.counts["n21"]))
+        yield from self.of_other_counts(arm_names)
+        arms = self._first.arms if self._first else []
+        for arm in range(len(arms)):
+            yield from self.of_arm(arm, arm_names[arm] if len(arms) > 1 else "")
 
     def of_arm(self, arm: int, name: str) -> Iterator[_Field]:
-        yield _Field(f"{name}, {cells.arm_heading(self._query)}", partial(cells.arm_cell, arm=arm))
+        lead = f"{name}, " if name else ""
+        yield _Field(lead + cells.arm_heading(self._query), partial(cells.arm_cell, arm=arm))
         if self._query.per_arm:
-            unit = "" if self._query.kind.has_exposure else " (%)"
+            unit = " (%)" if self._query.quantity.allows_percent else ""
             yield _Field(f"{name}, {self._ci}{unit}", partial(self._arm_interval_cell, arm))
 
     def of_results(self) -> Iterator[_Field]:

@@ -7,7 +7,6 @@ from exactci.inference.answers import Answer, number_needed_to_treat
 from exactci.inference.limits import Limits
 from exactci.inference.query import Query
 from exactci.methods.named_test import NamedTest
-from exactci.model.counts import Arm
 from exactci.writing import wording
 from exactci.writing.cells import Style
 
@@ -19,38 +18,16 @@ _SIGNIFICANT = Style(digits=2, of_ratio=True)
 
 
 def arm_cell(answer: Answer, arm: int) -> str:
-    own = answer.arms[arm]
-    if not answer.query.kind.has_exposure:
-        return proportion_cell(own)
-    rate = own.events / own.size * (answer.query.per or 1)
-    return f"{own.events}/{own.size:.10g} ({_SIGNIFICANT.text('estimate', rate) if rate else 0})"
+    return answer.query.quantity.cell(answer.arms[arm], answer.query.per)
 
 
 def arm_heading(query: Query) -> str:
-    return (
-        f"events/exposure (rate{wording.per_phrase(query)})"
-        if query.kind.has_exposure
-        else "n/N (%)"
-    )
-
-
-def proportion_cell(arm: Arm) -> str:
-    """Write x/n (%). Halves round up, as in SAS. Only none is 0%, and only all is 100%."""
-    x, n = arm
-    if n == 0:
-        return "0/0"
-    tenths = (2000 * x + n) // (2 * n)
-    shown = str(tenths / 10)
-    if tenths == 0 and x > 0:
-        shown = "<0.1"
-    elif tenths == 1000 and x < n:
-        shown = ">99.9"
-    return f"{x}/{n} ({shown}%)"
+    return query.quantity.heading(wording.per_phrase(query))
 
 
 def arm_interval_cell(limits: Limits, style: Style) -> str:
     """Write one group's own interval: in percent or, for a rate, to significant digits."""
-    if style.of_rates:
+    if not style.quantity.allows_percent:
         lower = _SIGNIFICANT.text("lower", float(limits.lower))
         return f"{lower} to {_SIGNIFICANT.text('upper', float(limits.upper))}"
     digits = style.digits if style.percent and not style.of_ratio else 1

@@ -55,7 +55,7 @@ def footnotes(listing: Listing, shared: Shared, arm_names: Sequence[str]) -> lis
     if answers:
         notes.append(_interval_note(query, shared, answers))
     if query.per_arm:
-        notes.append(f"Each group's CI: two-sided, by {wording.arm_method(query)} (exact).")
+        notes.append(f"Each group's CI: two-sided, by {query.quantity.method} (exact).")
     if query.nnt:
         notes.append(
             "NNT: number needed to treat, 1/(p1 - p2). It is negative where p2 is the greater."

@@ -60,12 +60,10 @@ def _arms(answer: Answer, style: Style) -> Facts:
     facts = []
     for arm, (names, limits) in enumerate(zip(FIELDS_BY_ARM, answer.arm_limits, strict=False), 1):
         estimate, lower, upper = map(style.text, names, limits)
-        if query.kind.has_exposure:
-            label = f"Rate {arm}{wording.per_phrase(query)}"
-        else:
-            label = f"Proportion p{arm}, %" if style.percent else f"Proportion p{arm}"
+        unit = ", %" if style.arms_in_percent else wording.per_phrase(query)
+        label = f"{query.quantity.label}{arm}{unit}"
         interval = f"{percent(query.level)} interval {lower} to {upper}"
-        facts.append((label, f"{estimate} ({interval}, {wording.arm_method(query)})"))
+        facts.append((label, f"{estimate} ({interval}, {query.quantity.method})"))
     return facts
 
 

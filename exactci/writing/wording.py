@@ -6,12 +6,10 @@ from exactci.inference.answers import Answer, number_needed_to_treat
 from exactci.inference.query import Query
 from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS
 from exactci.methods.named_test import NamedTest
-from exactci.model.counts import Arm
 from exactci.model.designs import SizedDesign
 from exactci.model.levels import percent
 from exactci.model.measures import DIFFERENCE
 from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
-from exactci.support.phrases import plural
 from exactci.writing.cells import Style
 
 Facts = list[tuple[str, str]]  # labels and values
@@ -24,39 +22,8 @@ def facts_text(heading: str, facts: Facts) -> str:
     return "\n".join([heading, "", *(f"  {label:{width}}  {value}" for label, value in facts)])
 
 
-def data_sentence(answer: Answer, arm_names: Sequence[str] = ("group 1", "group 2")) -> str:
-    """Say the counts back, so that a wrong orientation shows."""
-    kind, counts = answer.query.kind, answer.counts
-    if answer.query.index:
-        tp, fp, fn, tn = counts.values()
-        return (
-            f"Diagnostic test: it is positive in {tp} of {tp + fn} with the condition, and in {fp} "
-            f"of {fp + tn} without."
-        )
-    if kind.is_paired:
-        if answer.arms:
-            agreeing = f"{counts['n11']} under both, {counts['n22']} under neither"
-        else:
-            agreeing = f"and {counts['t']} agree"
-        return (
-            f"{kind.heading}, n = {pair_count(answer)}: {counts['n12']} succeed only under 1, "
-            f"{counts['n21']} only under 2, {agreeing}."
-        )
-    arms = [_arm_phrase(arm, kind.has_exposure) for arm in answer.arms]
-    if kind.groups > 1:
-        arms = [f"{name} has {arm}" for name, arm in zip(arm_names, arms, strict=True)]
-    lead = f"Over {plural(answer.strata, 'stratum', 'strata')}" if answer.strata else kind.heading
-    return f"{lead}: {', '.join(arms)}."
-
-
-def pair_count(answer: Answer) -> int:
-    return int(answer.arms[0].size if answer.arms else sum(answer.counts.values()))
-
-
-def _arm_phrase(arm: Arm, has_exposure: bool) -> str:
-    if has_exposure:
-        return f"{arm.events} in an exposure of {arm.size:.12g}"
-    return f"{arm.events} of {arm.size} ({100 * arm.events / arm.size:.4g}%)"
+def data_sentence(answer: Answer, arm_names: Sequence[str] = ()) -> str:
+    return answer.layout.sentence(answer.counts, arm_names or answer.query.kind.group_names)
 
 
 def parameters_phrase(kind: type[SizedDesign], values: Sequence[float], form: str = ".12g") -> str:
@@ -92,10 +59,6 @@ def prevalence_note(query: Query) -> str:
         f"Predictive values are at a prevalence of {query.prevalence:.12g}, from the likelihood "
         "ratios. Accuracy is that of these subjects."
     )
-
-
-def arm_method(query: Query) -> str:
-    return "garwood" if query.kind.has_exposure else "clopper-pearson"
 
 
 def method_phrase(name: str, exact: bool) -> str:

@@ -42,11 +42,11 @@ def coverage(
     store = options.store()
     space = planned_design(design, sizes or [], queries[0].measure.base)
     place = None if at is None else listed("--at", o.joined(at))
-    queries = answerable(queries, options, lambda query: coverage_study(space, query, store, place))
+    studies = answerable(queries, options, lambda query: coverage_study(space, query, store, place))
     results = []
     curves = {}
-    for query in queries:
-        study = coverage_study(space, query, store, place)
+    query = queries[0]
+    for study in studies:
         results.append(study.summary())
         if figure:
             curves[results[-1].method] = study.curve()

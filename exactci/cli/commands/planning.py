@@ -66,7 +66,12 @@ def power(
     given = {"p": p, "p12": p12, "p21": p21, "p11": p11, "p1": p1, "p2": p2}
     queries = planned_queries(kind, p11 is not None, options)
     plans = {query: PowerPlan(kind, query, given, store) for query in queries}
-    queries = answerable(queries, options, lambda query: plans[query].check(space.sizes))
+
+    def checked(query: Query) -> Query:
+        plans[query].check(space.sizes)
+        return query
+
+    queries = answerable(queries, options, checked)
     results = [power_of(plans[query], space.sizes) for query in queries]
     if writer.format == "table":
         print_power(space, queries, results, writer)
@@ -96,7 +101,7 @@ def _draw(
     else:
         quantity = "Expected width"
         title = f"Width of the {wording.interval_phrase(query.level, query.side)} at {truth}"
-    save_figure(power_plot(title, quantity, query.kind, curves, *reference), path)
+    save_figure(power_plot(title, quantity, PLANNED[query.kind.name], curves, *reference), path)
 
 
 @o.options_of(Options, *SIZE_OPTIONS)

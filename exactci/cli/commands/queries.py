@@ -47,11 +47,11 @@ def run_query(
     writer = o.results_writer(
         display.format, display.digits, display.percent, queries[0], is_drawn=figure is not None
     )
-    queries = answerable(queries, options, lambda query: Question(layout, counts, query).checked())
+    questions = answerable(queries, options, lambda query: Question(query, counts).checked())
     store = options.store()
-    every = [Question(layout, counts, query).answer(store) for query in queries]
+    every = [question.answer(store) for question in questions]
 
-    listing = Listing(queries[0], [], [Entry((), *answers) for answers in every])
+    listing = Listing(questions[0].query, [], [Entry((), *answers) for answers in every])
     heading = wording.data_sentence(listing.answers[0])
     if writer.format in REPORT_FORMATS:
         from exactci.writing.documents import report_text

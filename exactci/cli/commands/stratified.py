@@ -5,9 +5,10 @@ from typing import Annotated
 from exactci.cli import options as o
 from exactci.cli.destination import check_apart, redirected
 from exactci.cli.terminal import FAILED, tell
-from exactci.inference.asking import make_queries
+from exactci.inference.asking import queries_for, weighs_by_size
 from exactci.inference.options import OF_STRATA, Options
-from exactci.inference.strata import drops_missing, stratified_design
+from exactci.inference.strata import drops_missing
+from exactci.model.summaries import strata_of
 from exactci.pipelines.count_columns import HeaderRule
 from exactci.pipelines.strata_rows import read_strata
 from exactci.pipelines.stratified import Summaries
@@ -56,7 +57,7 @@ def stratified(
     check_apart([file], output)
     with open_sheet(Source(file, encoding, sheet), rule.is_header, rule.is_data) as opened:
         roles = rule.roles(opened)
-        queries = make_queries(stratified_design(roles.layout), True, options)
+        queries = queries_for(strata_of(roles.layout, weighs_by_size(options)), options)
         writer = o.results_writer(
             format, digits, percent, queries[0], verbatim, is_drawn=bool(figure)
         )

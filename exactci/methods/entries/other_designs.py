@@ -4,7 +4,7 @@ from functools import partial
 
 from exactci.methods.base import Method
 from exactci.methods.direct import FormulaLimit, TailLimit
-from exactci.methods.exact.conditional_strata import conditional_tail
+from exactci.methods.exact.conditional_strata import ConditionalStrata, conditional_tail
 from exactci.methods.formulas import one_arm, scas
 from exactci.methods.formulas import strata as stratified
 from exactci.methods.formulas.one_arm import limit_of, tail_of
@@ -71,7 +71,7 @@ METHODS: list[Method] = [
         measures=(PROPORTION,),
         tail=tail_of(scas.one_proportion_tail),
     ),
-    TailLimit(
+    ConditionalStrata(
         name="cornfield",
         summary="Conditional on every stratum's margins",
         elsewhere="SAS: EXACT COMOR; R: mantelhaen.test(exact=TRUE)",

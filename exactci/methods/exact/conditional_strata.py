@@ -10,10 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactci.methods.base import LARGE_SAMPLE_SUBJECTS
+from exactci.methods.direct import TailLimit
 from exactci.model.counts import Sample
 from exactci.model.designs import Strata
 from exactci.support.arrays import Floats, Ints
 from exactci.support.bisection import bisect_real
+from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 
 # Sums that are less likely than this at the conditional MLE are left out.
 _NEGLIGIBLE = 1e-150
@@ -124,3 +128,12 @@ def conditional_tail(design: Strata, sample: Sample, thetas: Floats) -> Floats:
     """Return the p-value of each θ against a greater odds ratio."""
     tables = zip(sample.a, sample.b, thetas, strict=True)
     return np.array([conditional_sum(design, a, b).upper_tail(theta) for a, b, theta in tables])
+
+
+class ConditionalStrata(TailLimit):
+    def check_size(self, design: Strata) -> None:
+        if design.subjects > LARGE_SAMPLE_SUBJECTS:
+            raise InputError(
+                f"The strata hold {design.subjects:,} subjects, and the limit of {self.name} is "
+                f"{LARGE_SAMPLE_SUBJECTS:,}. Use {mention('method', 'mantel-haenszel')}."
+            )

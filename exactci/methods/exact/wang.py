@@ -9,7 +9,7 @@ from exactci.methods.exact.growing_order import GrowingOrder
 from exactci.methods.exact.lexicographic import csm_order, nested_p_values
 from exactci.model.counts import Sample
 from exactci.model.designs import GridDesign
-from exactci.store.finder import Found, Source, Store
+from exactci.store.finder import Source, Store
 from exactci.store.table import MOST_SUBJECTS, RankedSpace, TableKey
 from exactci.support.arrays import Bools, Floats
 
@@ -33,22 +33,16 @@ class Wang(Tabled):
     def solve(self, key: TableKey) -> RankedSpace:
         return _inductive_table(key)
 
-    def table(self, design: GridDesign, alpha: float, store: Store) -> Found:
-        if self._is_quick(design):
-            return super().table(design, alpha, store)
-        self.check_table_size(design)
-
-        def finish(key: TableKey) -> RankedSpace:
-            return self._order(key, store).finish()
-
-        return store.obtain(self.key(design, alpha), finish)
+    def complete(self, key: TableKey, store: Store) -> RankedSpace:
+        return self.solve(key) if self._is_quick(key.design) else self._order(key, store).finish()
 
     def lower(
         self, design: GridDesign, alpha: float, sample: Sample, store: Store
     ) -> tuple[Floats, Source]:
         order = self._unfinished_order(design, alpha, store)
         if order is None:
-            return super().lower(design, alpha, sample, store)
+            table, source = self.table(design, alpha, store)
+            return table.lower[sample.a, sample.b], source
         limits = order.limits_of(*design.as_stored(sample.a, sample.b))
         if store.save and order.source == "computed" and self._is_quick(design, order.share_ranked):
             self.table(design, alpha, store)

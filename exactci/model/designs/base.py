@@ -8,6 +8,7 @@ from exactci.model.counts import Sample
 from exactci.model.levels import Side
 from exactci.model.measure_names import parse_measure
 from exactci.model.measures import Measure
+from exactci.model.quantities import PROPORTIONS, Quantity
 from exactci.support.arrays import Floats
 
 
@@ -25,9 +26,9 @@ class Design(ABC):
 
     name: ClassVar[str]
     heading: ClassVar[str]  # it opens the sentence that says the counts back
-    groups: ClassVar[int] = 2
+    quantity: ClassVar[Quantity] = PROPORTIONS  # what each group's counts estimate
+    group_names: ClassVar[tuple[str, ...]] = ("group 1", "group 2")  # none, unless it compares
     is_paired: ClassVar[bool] = False
-    has_exposure: ClassVar[bool] = False  # events are counted in a time, not among subjects
     has_tables: ClassVar[bool] = False
     remark: ClassVar[str] = ""  # what a report adds to the name of the measure
 
@@ -80,6 +81,8 @@ class SizedDesign(Design):
     sizes: tuple[int, ...]
 
     size_names: ClassVar[tuple[str, ...]]
+    size_label: ClassVar[str]  # what its first size counts, on an axis
+    coverage_label: ClassVar[str] = "Least coverage over the nuisance"
     parameter_names: ClassVar[tuple[str, ...]]  # a third matters only where n11 does
 
     def __str__(self) -> str:

@@ -137,6 +137,7 @@ class Paired(GridDesign):
     remark = "paired data"
     is_paired = True
     size_names = ("n",)
+    size_label = "Pairs"
     parameter_names = ("p12", "p21", "p11")
     overlap = 1
 
@@ -176,6 +177,7 @@ class Independent(GridDesign):
     name = "independent"
     heading = "Independent groups"
     size_names = ("n1", "n2")
+    size_label = "Subjects in group 1"
     parameter_names = ("p1", "p2")
 
     @property

@@ -14,6 +14,7 @@ from exactci.model.measures import (
     Measure,
     quotient,
 )
+from exactci.model.quantities import RATES
 from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
 from exactci.support.arrays import Floats, Numbers
 from exactci.support.errors import InputError
@@ -30,7 +31,7 @@ class Rates(Design):
 
     name = "poisson"
     heading = "Poisson counts"
-    has_exposure = True
+    quantity = RATES
 
     @classmethod
     def measure_named(cls, name: str | None) -> Measure:
@@ -94,8 +95,8 @@ class OneRate(Design):
 
     name = "poisson"
     heading = "Poisson count"
-    groups = 1
-    has_exposure = True
+    group_names = ()
+    quantity = RATES
 
     @classmethod
     def measure_named(cls, name: str | None) -> Measure:

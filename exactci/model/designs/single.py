@@ -19,8 +19,10 @@ class Single(SizedDesign):
 
     name = "single"
     heading = "One group"
-    groups = 1
+    group_names = ()
     size_names = ("n",)
+    size_label = "Subjects"
+    coverage_label = "Coverage"
     parameter_names = ("p",)
 
     @classmethod

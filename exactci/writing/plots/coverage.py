@@ -53,8 +53,7 @@ def coverage_plot(
         figure.supxlabel(
             f"True {measure.noun} {with_minus_signs(design.symbol_of(measure))}", fontsize="medium"
         )
-        label = "Coverage" if design.groups == 1 else "Least coverage over the nuisance"
-        figure.supylabel(label, fontsize="medium")
+        figure.supylabel(design.coverage_label, fontsize="medium")
     return figure
 
 

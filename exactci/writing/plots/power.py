@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
-from exactci.model.designs import Design
+from exactci.model.designs import SizedDesign
 from exactci.writing.plots.canvas import REFERENCE_LINE, new_figure
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 def power_plot(
     title: str,
     quantity: str,
-    kind: type[Design],
+    kind: type[SizedDesign],
     curves: Mapping[str, Mapping[int, float]],
     reference_name: str,
     reference: float,
@@ -35,10 +35,7 @@ def power_plot(
                 **style,
             )
         axes.axhline(reference, label=f"{reference_name} {reference:.12g}", **REFERENCE_LINE)
-        size_label = "Pairs" if kind.is_paired else "Subjects"
-        if kind.groups == 2 and not kind.is_paired:
-            size_label += " in group 1"
-        axes.set(title=title, xlabel=size_label, ylabel=quantity)
+        axes.set(title=title, xlabel=kind.size_label, ylabel=quantity)
         axes.locator_params(axis="x", integer=True)
         figure.legend(loc="outside right center", frameon=False)
     return figure

@@ -1,0 +1,92 @@
+"""What one group's counts estimate: a proportion or a rate. Each knows how it is written."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+from exactci.model.counts import Arm
+from exactci.support.phrases import plural
+
+
+@dataclass(frozen=True)
+class Quantity(ABC):
+    name: ClassVar[str]
+    label: ClassVar[str]  # of one group's own estimate; the group's number completes it
+    method: ClassVar[str]  # that of one group's own exact interval
+    allows_percent: ClassVar[bool]
+
+    @abstractmethod
+    def phrase(self, arm: Arm) -> str:
+        """Say a group's counts back, within a sentence."""
+
+    @abstractmethod
+    def heading(self, unit: str) -> str:
+        """Return the heading of a column of `cell`s. A rate's `unit` is such as " per 100"."""
+
+    @abstractmethod
+    def cell(self, arm: Arm, per: float | None) -> str:
+        """Write a group's counts, and what they come to."""
+
+    @abstractmethod
+    def extent(self, arm: Arm) -> str:
+        """Say how much of the data is lost if this group is left out."""
+
+
+class _Proportion(Quantity):
+    name = "proportion"
+    label = "Proportion p"
+    method = "clopper-pearson"
+    allows_percent = True
+
+    def phrase(self, arm: Arm) -> str:
+        return f"{arm.events} of {arm.size} ({100 * arm.events / arm.size:.4g}%)"
+
+    def heading(self, unit: str) -> str:
+        return "n/N (%)"
+
+    def cell(self, arm: Arm, per: float | None) -> str:
+        return f"{arm.events}/{arm.size} ({percentage(arm)}%)" if arm.size else "0/0"
+
+    def extent(self, arm: Arm) -> str:
+        return plural(int(arm.size), "subject")
+
+
+class _Rate(Quantity):
+    name = "rate"
+    label = "Rate "
+    method = "garwood"
+    allows_percent = False
+
+    def phrase(self, arm: Arm) -> str:
+        return f"{arm.events} in an exposure of {arm.size:.12g}"
+
+    def heading(self, unit: str) -> str:
+        return f"events/exposure (rate{unit})"
+
+    def cell(self, arm: Arm, per: float | None) -> str:
+        """The rate has three significant digits, or two below 1."""
+        if not arm.events:
+            return f"0/{arm.size:.10g} (0)"
+        rate = arm.events / arm.size * (per or 1)
+        power = math.floor(math.log10(rate))
+        decimals = 1 - power if power < 0 else max(2 - power, 0)
+        return f"{arm.events}/{arm.size:.10g} ({rate:.{decimals}f})"
+
+    def extent(self, arm: Arm) -> str:
+        return plural(int(arm.events), "event")
+
+
+def percentage(arm: Arm) -> str:
+    """Write one decimal. Halves round up, as in SAS. Only none is 0, and only all is 100."""
+    x, n = arm
+    tenths = (2000 * x + n) // (2 * n)
+    if tenths == 0 and x > 0:
+        return "<0.1"
+    if tenths == 1000 and x < n:
+        return ">99.9"
+    return str(tenths / 10)
+
+
+PROPORTIONS = _Proportion()
+RATES = _Rate()
