@@ -1,31 +1,16 @@
 """The options that commands share. Values stay text: the library parses them and names faults."""
 
-import os
 import re
-import sys
 from collections.abc import Callable
 from dataclasses import Field, replace
 from inspect import Parameter
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from exactci.inference.options import Options
-from exactci.inference.query import Query
 from exactci.support.errors import suggestion
 from exactci.support.options import declared, spread
-from exactci.support.progress import notify
-from exactci.writing.cells import Style
-from exactci.writing.output import DEFAULT_DIGITS as DEFAULT_DIGITS
-from exactci.writing.output import (
-    REPORT_FORMATS,
-    Writer,
-    parse_digits,
-    parse_format,
-    plot_style,
-    results_style,
-)
 
 Command = Callable[..., None]
 Words = list[str] | None
@@ -51,7 +36,7 @@ def option(flag: str, metavar: str, text: str) -> Any:
 
 
 def options_of(group: Any, *names: str, **defaults: Any) -> Callable[[Command], Command]:
-    """Give a command these options of the group. It receives them as one, named `options`."""
+    """Give a command these options of the group. It receives them as one, of that type."""
     chosen = declared(group, names)
     parameters = [_parameter(each, defaults.get(each.name, each.default)) for each in chosen]
 
@@ -69,7 +54,7 @@ def options_of(group: Any, *names: str, **defaults: Any) -> Callable[[Command], 
             values[each.name] = value
         return group(**values)
 
-    return lambda command: spread(command, parameters, gather)
+    return lambda command: spread(command, parameters, gather, group)
 
 
 def _parameter(declaration: Field[Any], default: Any) -> Parameter:
@@ -114,60 +99,6 @@ InputFile = Annotated[
     typer.Argument(metavar="FILE", help=FILE_HELP, show_default=False),
 ]
 
-Format = Annotated[str, option("--format", "FORMAT", "table, json (one object a line) or csv.")]
-ReportFormat = Annotated[
-    str, option("--format", "FORMAT", "table, json or csv; or markdown, html or rtf, for a report.")
-]
-Digits = Annotated[
-    Text,
-    option("--digits", "N", "Decimals, or all. Default: 6, or fewer in a report."),
-]
-Decimals = Annotated[str, option("--digits", "N", "Decimals in table and csv.")]
-Percent = Annotated[
-    bool, flag("--percent", "Show differences in points, and proportions in percent.")
-]
-Columns = Annotated[Words, option("--columns", "MAP", "Your names, such as x1=events,n1=total.")]
-Plot = Annotated[Text, option("--plot", "FILE", "Also draw a figure: .png, .svg or .pdf.")]
-Encoding = Annotated[
-    Text, option("--encoding", "NAME", "Of the file, such as cp1250. Default: detected.")
-]
-Sheet = Annotated[Text, option("--sheet", "NAME", "The sheet of a workbook, by name or number.")]
-Verbatim = Annotated[
-    bool, flag("--verbatim", "Put no apostrophe before cells that look like formulas.")
-]
-Output = Annotated[Text, option("--output", "FILE", "Write here, whole or not at all.")]
-
-
-def writer_for(format: str, digits: str | None = None, verbatim: bool = False) -> Writer:
-    """Return a writer of plain records. Without `digits`, every digit is kept."""
-    decimals = None if digits is None else parse_digits(digits)
-    return Writer(sys.stdout, parse_format(format), Style(decimals), verbatim)
-
-
-def results_writer(
-    format: str,
-    digits: str | None,
-    percent: bool,
-    query: Query,
-    verbatim: bool = False,
-    is_drawn: bool = False,
-) -> Writer:
-    """Return the writer of a query's intervals, which can also be written as a report."""
-    format = parse_format(format, reports=True)
-    if is_drawn and format not in ("table", *REPORT_FORMATS):
-        plot_style(digits, percent, query)  # only to check it before any work
-        percent = False
-    return Writer(sys.stdout, format, results_style(format, digits, percent, query), verbatim)
-
-
-def point_to_tighter(query: Query, options: Options) -> None:
-    """Say so once, if the default method is known to be wide."""
-    if options.method is None and query.method.tighter:
-        notify(
-            f"The default method, {query.method.name}, gives wide limits for these data. "
-            f"--method {query.method.tighter} is exact too, and usually tighter."
-        )
-
 
 def with_order(options: Options) -> Options:
     """Return the options with the file that `--order` names read."""
@@ -179,13 +110,3 @@ def with_order(options: Options) -> Options:
 
     design, columns = read_points(Source(str(options.order)), ["score"])
     return replace(options, order=user_order(columns["score"], design))
-
-
-def figure_from(path: str | None) -> Path | None:
-    if path is None:
-        return None
-    from exactci.writing.plots.canvas import plot_path
-
-    # A notebook's backend may not exist in this environment, and a file needs none.
-    os.environ.pop("MPLBACKEND", None)
-    return plot_path(path)

@@ -1,13 +1,13 @@
 """Limits for every row of a file. A bad row keeps its place, and says what is wrong with it."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import lru_cache
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactci.inference.answers import Answer, Answers
 from exactci.inference.asking import queries_for
 from exactci.inference.options import Options
 from exactci.inference.query import Query
@@ -15,20 +15,21 @@ from exactci.inference.question import Question
 from exactci.methods.registry import AUTO
 from exactci.model.counts import Columns
 from exactci.model.layouts import equal_runs
-from exactci.pipelines.count_columns import Roles
+from exactci.pipelines.blocks import AnsweredBlock
+from exactci.pipelines.count_columns import HeaderRule, Roles
 from exactci.pipelines.joined_tables import JoinedTables
-from exactci.pipelines.listing import Entry, Listing
+from exactci.pipelines.options import TableOptions
 from exactci.pipelines.parsed_counts import parse_counts
-from exactci.pipelines.passed import Passed, unguarded
+from exactci.pipelines.passed import Passed
+from exactci.pipelines.results import Results
+from exactci.pipelines.selection import Selection
+from exactci.reading.options import FileOptions
 from exactci.reading.sheet import Block, Sheet
+from exactci.reading.source import open_table
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError
 from exactci.support.mentions import with_flags
-
-
-class _Part(NamedTuple):
-    rows: Ints
-    answers: Answers
+from exactci.support.phrases import plural
 
 
 class _Asked(NamedTuple):
@@ -36,68 +37,34 @@ class _Asked(NamedTuple):
     rows: Ints
 
 
-@dataclass
-class AnsweredBlock:
-    """Some rows of the output: the user's own columns, and the results beside them."""
-
-    results: dict[str, np.ndarray]
-    passed: list[Passed] = field(default_factory=list)
-    errors: dict[int, str] = field(default_factory=dict)  # by row
-    parts: list[_Part] = field(default_factory=list)
-
-    def __len__(self) -> int:
-        return len(self.results["error"])
-
-    def add(self, rows: Ints, answers: Answers) -> None:
-        self.parts.append(_Part(rows, answers))
-        for name, column in answers.computed_columns().items():
-            self.results[name][rows] = column
-
-    @classmethod
-    def joined(cls, blocks: Sequence[Self]) -> Self:
-        first = blocks[0]
-        whole = cls(
-            {name: np.concatenate([b.results[name] for b in blocks]) for name in first.results}
+@contextmanager
+def open_batch(
+    data: object, table: TableOptions, file: FileOptions, options: Options
+) -> Iterator["Batch"]:
+    """Open a table of counts. Its file is closed as soon as the last row has been read."""
+    rule = HeaderRule(table.design, table.columns)
+    with ExitStack() as stack:
+        sheet = stack.enter_context(
+            open_table(data, file, "The table", rule.is_header, rule.is_data)
         )
-        whole.passed = [
-            Passed.joined(parts) for parts in zip(*(b.passed for b in blocks), strict=True)
-        ]
-        start = 0
-        for block in blocks:
-            whole.errors |= {start + row: error for row, error in block.errors.items()}
-            whole.parts += [_Part(start + rows, answers) for rows, answers in block.parts]
-            start += len(block)
-        return whole
-
-    def only(self, rows: Ints) -> Self:
-        """Return these rows, in this order."""
-        new_place = np.full(len(self), -1)
-        new_place[rows] = np.arange(len(rows))
-        return type(self)(
-            results={name: column[rows] for name, column in self.results.items()},
-            passed=[column.only(rows) for column in self.passed],
-            errors={
-                int(new_place[row]): error
-                for row, error in self.errors.items()
-                if new_place[row] >= 0
-            },
-            parts=[_Part(new_place[own], answers) for own, answers in self.parts],
-        )
-
-    def answers(self) -> list[Answer | None]:
-        by_row: dict[int, Answer] = {}
-        for rows, answers in self.parts:
-            by_row |= dict(zip(rows.tolist(), answers, strict=True))
-        return [None if row in self.errors else by_row[row] for row in range(len(self))]
+        yield Batch(sheet, rule.roles(sheet), table, options, stack.close)
 
 
-class Batch:
+class Batch(Results):
     """The rows of a sheet, answered block by block."""
 
-    def __init__(self, sheet: Sheet, roles: Roles, options: Options) -> None:
+    def __init__(
+        self,
+        sheet: Sheet,
+        roles: Roles,
+        table: TableOptions,
+        options: Options,
+        close: Callable[[], None],
+    ) -> None:
         self.sheet = sheet
         self.roles = roles
         self._options = options
+        self._close = close
         self._store = options.store()
         self.defaults = self._make_queries()  # for a row that overrides no option
         for query in self.defaults:
@@ -105,6 +72,10 @@ class Batch:
         self._has_used_stand_in = False
         self._joined = JoinedTables(roles.layout, self.defaults[0], self._store)
         self._queries_for = lru_cache(maxsize=1000)(self._parse_overrides)
+        query = self.defaults[0]
+        labelling = [place for place in range(len(sheet.header)) if place not in roles.positions]
+        columns = [*_blank_results(query, 0), *sheet.header]
+        super().__init__(query, labelling, Selection(table, roles.layout, columns))
 
     @property
     def varying(self) -> set[str]:
@@ -114,26 +85,16 @@ class Batch:
             varying.add("method")
         return varying
 
-    @property
-    def result_names(self) -> list[str]:
-        return list(_blank_results(self.defaults[0], 0))
+    def failure(self) -> str | None:
+        if not self.error_count:
+            return None
+        return f"{plural(self.error_count, 'row')} could not be answered. See the error column."
 
-    def __iter__(self) -> Iterator[AnsweredBlock]:
-        """Yield at least one block, so that a file without rows still gives a header."""
+    def _answered(self) -> Iterator[AnsweredBlock]:
         blocks = self.sheet.blocks(self.roles.positions, whole=True)
         yield self._answer(next(blocks, Block([], [[] for _ in self.sheet.header], {})))
         yield from map(self._answer, blocks)
-
-    def listing(self, blocks: Sequence[AnsweredBlock]) -> Listing:
-        """Return these blocks with the columns that are neither counts nor options as labels."""
-        header = self.sheet.header
-        labelling = [i for i in range(len(header)) if i not in self.roles.positions]
-        entries = []
-        for block in blocks:
-            for row, answer in enumerate(block.answers()):
-                labels = tuple(unguarded(block.passed[i].cells[row]) for i in labelling)
-                entries.append(Entry(labels, answer, block.errors.get(row)))
-        return Listing(self.defaults[0], [header[i] for i in labelling], entries)
+        self._close()
 
     def _make_queries(self, **overridden: Any) -> list[Query]:
         return queries_for(self.roles.layout, replace(self._options, **overridden))
@@ -161,7 +122,8 @@ class Batch:
         """Answer the rows of a block. A row gives one output row for each of its methods."""
         counts, bad_rows = parse_counts(self.sheet, self.roles, block)
         origin, asked = self._questions(block)
-        answered = AnsweredBlock(_blank_results(self.defaults[0], len(origin)))
+        lines = _as_array(block.lines)[origin]
+        answered = AnsweredBlock(_blank_results(self.query, len(origin)), lines)
         is_valid = np.ones(len(block.lines), bool)
         is_valid[list(bad_rows)] = False
 
@@ -176,7 +138,7 @@ class Batch:
             causes |= self._fill(answered, rows, _rows_of(counts, origin[rows]), query)
 
         for row, cause in causes.items():
-            answered.errors[row] = f"{self.sheet.unit} {block.lines[origin[row]]}: {cause}"
+            answered.errors[row] = f"{self.sheet.unit} {lines[row]}: {cause}"
             answered.results["error"][row] = with_flags(answered.errors[row])
             for name in {"source", "reject"} & answered.results.keys():
                 answered.results[name][row] = None
@@ -235,6 +197,13 @@ class Batch:
         return {
             row: error.message for own, error in question.refusals for row in rows[own].tolist()
         }
+
+
+def _as_array(lines: Sequence[int]) -> Ints:
+    """Most blocks number their lines by a range, which NumPy would read one by one."""
+    if isinstance(lines, range):
+        return np.arange(lines.start, lines.stop)
+    return np.array(lines, np.int64)
 
 
 def _rows_of(counts: Columns, rows: np.ndarray) -> Columns:

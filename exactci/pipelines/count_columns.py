@@ -1,6 +1,6 @@
 """Which columns of a user's file hold the counts, and which override the options."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from exactci.model import layouts
@@ -38,7 +38,9 @@ class Roles(NamedTuple):
 class HeaderRule:
     """What `--design` and `--columns` say about the header. An empty name switches a role off."""
 
-    def __init__(self, design: str | None, columns: str | None, of_strata: bool = False) -> None:
+    def __init__(
+        self, design: str | None, columns: str | Mapping[str, str] | None, of_strata: bool = False
+    ) -> None:
         self.design = None if design is None else design_class(design, _DESIGN_NAMES)
         self.layouts = [each for each in LAYOUTS if self.design in (None, each.design_name)]
         if of_strata:
@@ -133,9 +135,13 @@ class HeaderRule:
         return Roles(layout, {name: i for i, name in enumerate(layout.names)}, {})
 
 
-def _parse_mapping(text: str) -> dict[str, str]:
+def _parse_mapping(given: str | Mapping[str, str]) -> dict[str, str]:
+    if isinstance(given, Mapping):
+        entries = [f"{role}={name}" for role, name in given.items()]
+    else:
+        entries = str(given).split(",")
     mapping: dict[str, str] = {}
-    for entry in filter(str.strip, text.split(",")):
+    for entry in filter(str.strip, entries):
         role, equals, name = (part.strip() for part in entry.partition("="))
         role = role.lower()
         if not equals or role not in _ROLES:

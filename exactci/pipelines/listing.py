@@ -24,3 +24,10 @@ class Listing(NamedTuple):
     @property
     def answers(self) -> list[Answer]:
         return [entry.answer for entry in self.entries if entry.answer]
+
+    def by_labels(self) -> dict[tuple[str, ...], list[Entry]]:
+        """Gather the entries that have the same labels, as those of several methods do."""
+        groups: dict[tuple[str, ...], list[Entry]] = {}
+        for entry in self.entries:
+            groups.setdefault(entry.labels, []).append(entry)
+        return groups

@@ -45,9 +45,14 @@ class StrataRows:
     """The rows of one summary."""
 
     key: tuple[str, ...]
+    first_line: int
     strata: list[Stratum] = field(default_factory=list)
     dropped: list[Stratum] = field(default_factory=list)  # for their missing counts
     error: str | None = None
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(map(unguarded, self.key))
 
     def counts(self, layout: Layout) -> Columns:
         x1, size1, x2, size2 = (
@@ -85,7 +90,7 @@ def read_strata(
         table = np.column_stack([each for arm in roles.layout.arms(counts) for each in arm])
         for row, line in enumerate(block.lines):
             cells = [column[row] for column in block.columns]
-            group = _group_of(tuple(cells[position] for position in grouping), groups)
+            group = _group_of(tuple(cells[position] for position in grouping), line, groups)
             labels = tuple(cells[position] for position in labelling)
             stratum = Stratum(f"{sheet.unit} {line}", labels, tuple(table[row].tolist()))
             lacks_count = any(is_missing(cells[position]) for position in roles.counts.values())
@@ -112,8 +117,10 @@ def read_strata(
     return grouping_names, list(groups.values())
 
 
-def _group_of(key: tuple[str, ...], groups: dict[tuple[str, ...], StrataRows]) -> StrataRows:
-    group = groups.setdefault(tuple(map(label_key, key)), StrataRows(key))
+def _group_of(
+    key: tuple[str, ...], line: int, groups: dict[tuple[str, ...], StrataRows]
+) -> StrataRows:
+    group = groups.setdefault(tuple(map(label_key, key)), StrataRows(key, line))
     if key != group.key:
         warn(f"{', '.join(map(quoted, key))} is taken for {', '.join(map(quoted, group.key))}.")
     return group

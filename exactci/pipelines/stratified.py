@@ -1,87 +1,110 @@
 """Summaries of a file whose rows are strata. A bad row stops its own summary, and no other."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from exactci.inference.answers import Answers
+from exactci.inference.asking import queries_for, weighs_by_size
+from exactci.inference.options import Options
 from exactci.inference.query import Query
 from exactci.inference.question import Question
+from exactci.inference.strata import drops_missing
 from exactci.methods.registry import find_method
-from exactci.model import summaries
-from exactci.pipelines.listing import Entry, Listing
+from exactci.model.summaries import Parts, Summary, as_rows, strata_of
+from exactci.pipelines.blocks import AnsweredBlock, Part
+from exactci.pipelines.count_columns import HeaderRule
+from exactci.pipelines.listing import Entry
+from exactci.pipelines.options import TableOptions
 from exactci.pipelines.passed import Passed, unguarded
-from exactci.pipelines.strata_rows import StrataRows
+from exactci.pipelines.results import Results
+from exactci.pipelines.selection import Selection
+from exactci.pipelines.strata_rows import StrataRows, read_strata
+from exactci.reading.options import FileOptions
+from exactci.reading.source import open_table
 from exactci.store.finder import Store
 from exactci.support.errors import InputError
-from exactci.support.mentions import with_flags
+from exactci.support.mentions import mention, with_flags
+from exactci.support.options import listed
+from exactci.support.phrases import plural
 
 
-class Summary(NamedTuple):
-    """One group's summary by one method, or the reason why there is none."""
+def summarise_strata(
+    data: object, table: TableOptions, file: FileOptions, options: Options
+) -> "Summaries":
+    """Read a table whose rows are strata."""
+    rule = HeaderRule(None, table.columns, of_strata=True)
+    by = list(map(str, listed(mention("by"), table.by)))
+    with open_table(data, file, "The table", rule.is_header, rule.is_data) as sheet:
+        roles = rule.roles(sheet)
+        queries = queries_for(strata_of(roles.layout, weighs_by_size(options)), options)
+        names, groups = read_strata(sheet, roles, by, drops_missing(options))
+    return Summaries(names, groups, queries, table, options.store())
 
-    group: StrataRows
-    query: Query
-    answers: Answers | None
-    error: str | None = None
 
-    def entry(self) -> Entry:
-        answer = next(iter(self.answers)) if self.answers else None
-        return Entry(tuple(map(unguarded, self.group.key)), answer, self.error)
-
-
-class Summaries:
-    """Making one computes a summary for each group and method."""
+class Summaries(Results):
+    """A summary for each group of rows, by each method."""
 
     def __init__(
-        self, names: list[str], groups: list[StrataRows], queries: Sequence[Query], store: Store
+        self,
+        names: list[str],
+        groups: list[StrataRows],
+        queries: Sequence[Query],
+        table: TableOptions,
+        store: Store,
     ) -> None:
         """`names` are those of the grouping columns."""
-        self.names = names
-        self.query = queries[0]
-        assert isinstance(self.query.layout, summaries.Summary)
-        self.whole = self.query.layout
+        query = queries[0]
+        assert isinstance(query.layout, Summary)
+        self.whole = query.layout
         self.layout = self.whole.part
+        self.groups = {group.labels: group for group in groups}
+        self._names = names
+        self._asked = [(group, query) for group in groups for query in queries]
         self._store = store
-        self.by_group = [[self._summary(group, query) for query in queries] for group in groups]
-        self.every = [each for summaries in self.by_group for each in summaries]
+        self._fields = [*Answers.blank(query, as_rows([])).columns(), "error"]
+        selection = Selection(table, self.layout, [*self._fields, *names])
+        super().__init__(query, range(len(names)), selection)
 
-    def _summary(self, group: StrataRows, query: Query) -> Summary:
-        if group.error:
-            return Summary(group, query, None, group.error)
-        try:
-            parts = self.whole.usable(summaries.Parts(group.counts(self.layout), group.names()))
-            question = Question(query, summaries.as_rows([parts])).checked()
-            return Summary(group, query, question.answer(self._store))
-        except InputError as error:
-            return Summary(group, query, None, error.message)
+    def failure(self) -> str | None:
+        if not self.error_count:
+            return None
+        count = plural(self.error_count, "summary", "summaries")
+        return f"{count} could not be made: {self.first_error}"
 
-    def listing(self) -> Listing:
-        return Listing(self.query, self.names, [each.entry() for each in self.every])
+    def __iter__(self) -> Iterator[AnsweredBlock]:
+        return iter([self.held()])
 
-    def passed(self) -> list[Passed]:
-        return [
-            Passed(name, [each.group.key[i] for each in self.every])
-            for i, name in enumerate(self.names)
-        ]
-
-    def results(self) -> dict[str, np.ndarray]:
-        """Return the fields of the `csv` format. Those of a failed summary are None."""
-        names = ["design", "strata", *self.layout.names, "weights", *self.query.settings()]
-        names += [*self.query.answer_names(), "error"]
-        results = {name: np.full(len(self.every), None) for name in names}
-        for row, (_, query, answers, error) in enumerate(self.every):
-            fields: dict[str, object] = {
-                "design": query.kind.name,
-                "error": error and with_flags(error),
-            }
-            fields |= query.settings()
-            if answers:
+    def _answered(self) -> Iterator[AnsweredBlock]:
+        """The fields of a failed summary are None."""
+        groups = [group for group, _ in self._asked]
+        block = AnsweredBlock(
+            results={name: np.full(len(groups), None) for name in self._fields},
+            lines=np.array([group.first_line for group in groups]),
+            passed=[
+                Passed(name, [group.key[place] for group in groups])
+                for place, name in enumerate(self._names)
+            ],
+        )
+        for row, (group, query) in enumerate(self._asked):
+            fields: dict[str, object] = {"design": query.design_name, **query.settings()}
+            try:
+                answers = self._summary(group, query)
+            except InputError as error:
+                block.errors[row] = error.message
+                fields["error"] = with_flags(error.message)
+            else:
+                block.parts.append(Part(np.array([row]), answers))
                 fields |= {name: column.item() for name, column in answers.columns().items()}
             for name, value in fields.items():
-                results[name][row] = value
-        return results
+                block.results[name][row] = value
+        yield block
+
+    def _summary(self, group: StrataRows, query: Query) -> Answers:
+        if group.error:
+            raise InputError(group.error)
+        parts = self.whole.usable(Parts(group.counts(self.layout), group.names()))
+        return Question(query, as_rows([parts])).checked().answer(self._store)
 
     @property
     def stratum_query(self) -> Query:

@@ -10,19 +10,19 @@ from exactci.support.errors import InputError
 
 
 def frame_sheet(data: object, name: str) -> Sheet:
-    header, columns = _columns(data, name)
+    header, columns = columns_of(data, name)
     lengths = set(map(len, columns))
     if len(lengths) > 1:
         raise InputError(f"{name} has columns of different lengths: {sorted(lengths)}.")
 
     def read(positions: Sequence[int], rows: int) -> Iterator[list[Sequence[object]]]:
         for start in range(0, max(lengths, default=0), rows):
-            yield [_values(columns[position], start, start + rows) for position in positions]
+            yield [values_of(columns[position], start, start + rows) for position in positions]
 
     return TypedSheet(name, header, read)
 
 
-def _values(column: Any, start: int, stop: int) -> Sequence[object]:
+def values_of(column: Any, start: int, stop: int) -> Sequence[object]:
     part = getattr(column, "iloc", column)[start:stop]
     if hasattr(part, "to_pylist"):
         return arrow_values(part)
@@ -39,8 +39,10 @@ def arrow_values(array: Any) -> Sequence[object]:
         return array.cast("string").to_pylist()
 
 
-def _columns(data: Any, name: str) -> tuple[list[Any], list[Any]]:
+def columns_of(data: Any, name: str) -> tuple[list[Any], list[Any]]:
     """Return the names, and the columns."""
+    if hasattr(data, "_as_columns"):  # a Tally
+        data = data._as_columns()
     if isinstance(data, Mapping):
         for key, column in data.items():
             if not _is_column(column):

@@ -1,10 +1,11 @@
 """Open a user's file, whatever its format."""
 
 import io
+import os
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,7 +15,9 @@ from exactci.reading.dataset_json import DatasetJsonSheet, is_dataset_json
 from exactci.reading.decoding import byte_pieces, text_pieces
 from exactci.reading.delimited import line_batches
 from exactci.reading.formats import Format, format_of
+from exactci.reading.frames import frame_sheet
 from exactci.reading.json_lines import JsonSheet
+from exactci.reading.options import FileOptions
 from exactci.reading.sheet import Sheet, name_key
 from exactci.reading.table_start import RowTest, StartFinder
 from exactci.reading.text_table import text_sheet
@@ -30,8 +33,7 @@ _JSON_START_LENGTH = 200_000
 
 class Source(NamedTuple):
     path: str  # "-" is standard input
-    encoding: str | None = None
-    sheet: str | None = None
+    options: FileOptions = FileOptions()
 
 
 class _Content:
@@ -48,6 +50,21 @@ class _Content:
             with self._path.open("wb") as copy:
                 copy.writelines(self.pieces)
         return self._path
+
+
+def open_table(
+    data: object,
+    options: FileOptions,
+    title: str,
+    is_header: RowTest,
+    is_data: RowTest | None = None,
+) -> AbstractContextManager[Sheet]:
+    """Open a path, a `Source` or a table in memory. Messages call the last by its `title`."""
+    if isinstance(data, str | os.PathLike):
+        data = Source(os.fspath(data), options)
+    if isinstance(data, Source):
+        return open_sheet(data, is_header, is_data)
+    return nullcontext(frame_sheet(data, title))
 
 
 @contextmanager
@@ -69,14 +86,14 @@ def open_sheet(
         content = _Content(byte_pieces(cast(io.BufferedIOBase, stream)), path, stack)
         if format_of(content.start, name) is Format.GZIP:
             content = _Content(unpacked_pieces(content.on_disk(), name), None, stack)
-        sheet = _sheet_of(content, name, source, StartFinder(is_header, is_data), stack)
+        sheet = _sheet_of(content, name, source.options, StartFinder(is_header, is_data), stack)
         yield sheet
         for note in sheet.take_notes():
             notify(note)
 
 
 def _sheet_of(
-    content: _Content, name: str, source: Source, finder: StartFinder, stack: ExitStack
+    content: _Content, name: str, options: FileOptions, finder: StartFinder, stack: ExitStack
 ) -> Sheet:
     """Recognise the format by the content, and open it with that format's reader."""
     form = format_of(content.start, name)
@@ -86,18 +103,19 @@ def _sheet_of(
         from exactci.reading.workbook import workbook_sheet
 
         stream = stack.enter_context(content.on_disk().open("rb"))
-        return workbook_sheet(stream, name, source.sheet, finder)
-    if source.sheet is not None:
+        chosen = None if options.sheet is None else str(options.sheet)
+        return workbook_sheet(stream, name, chosen, finder)
+    if options.sheet is not None:
         raise InputError(f"{mention('sheet')} is for .xlsx workbooks, and {name} is not one.")
     if form is Format.TEXT:
-        return _from_text(text_pieces(content.pieces, name, source.encoding), name, finder)
+        return _from_text(text_pieces(content.pieces, name, options.encoding), name, finder)
     if form is Format.PARQUET:
         from exactci.reading.parquet import parquet_sheet
 
         return parquet_sheet(content.on_disk(), name)
     from exactci.reading.statistical import statistical_sheet
 
-    return statistical_sheet(content.on_disk(), name, form, source.encoding)
+    return statistical_sheet(content.on_disk(), name, form, options.encoding)
 
 
 def _from_text(pieces: Iterator[str], name: str, finder: StartFinder) -> Sheet:

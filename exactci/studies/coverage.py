@@ -1,15 +1,20 @@
 """`exactci.coverage`."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from exactci.inference.asking import make_query
+from exactci.inference.asking import answerable, make_queries, make_query
 from exactci.inference.options import INTERVAL, STORAGE, Folder, Options, Order
+from exactci.inference.query import Query
 from exactci.model.designs import (
     PLANNED,
+    SizedDesign,
     design_class,
     planned_design,
 )
-from exactci.studies.coverage_sums import Coverage, coverage_study
+from exactci.studies.coverage_sums import Coverage, CoverageStudy, coverage_study
+from exactci.support.mentions import mention
+from exactci.support.options import listed
 
 COVERAGE_OPTIONS = (*INTERVAL, "order", *STORAGE)
 
@@ -73,3 +78,22 @@ def coverage(
     query = make_query(design_class(design, PLANNED), options)
     space = planned_design(design, sizes, query.measure.base)
     return coverage_study(space, query, options.store(), at).summary()
+
+
+class CoverageComparison(NamedTuple):
+    """The coverage of each method that was asked for, in one design."""
+
+    design: SizedDesign
+    query: Query
+    studies: list[CoverageStudy]
+
+
+def compare_coverage(
+    design: str, sizes: Sequence[object], at: str | None, options: Options
+) -> CoverageComparison:
+    queries = make_queries(design_class(design, PLANNED), True, options)
+    store = options.store()
+    space = planned_design(design, sizes, queries[0].measure.base)
+    place = None if at is None else listed(mention("at"), at)
+    studies = answerable(queries, options, lambda query: coverage_study(space, query, store, place))
+    return CoverageComparison(space, queries[0], studies)

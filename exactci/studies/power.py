@@ -1,12 +1,16 @@
 """The exact power of the test that a method's limits imply, or of a named test."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
+from exactci.inference.asking import answerable
 from exactci.inference.options import INTERVAL, STORAGE, TESTING, Folder, Options, Order
-from exactci.model.designs import PLANNED, planned_design
-from exactci.studies.plans import PowerPlan, Probabilities, Sizes, planned_query
+from exactci.inference.query import Query
+from exactci.model.designs import PLANNED, SizedDesign, planned_design
+from exactci.studies.options import Truth
+from exactci.studies.plans import PowerPlan, Probabilities, Sizes, planned_queries, planned_query
 from exactci.studies.records import Record, Study, named
 from exactci.support.progress import announce
 from exactci.support.threads import wall_seconds
@@ -112,6 +116,36 @@ def power(
         type(space), planned_query(type(space), options), probabilities, options.store()
     )
     return power_of(plan, space.sizes)
+
+
+class PowerComparison(NamedTuple):
+    """The power of each method or test that was asked for, in one design."""
+
+    design: SizedDesign
+    queries: list[Query]
+    plans: list[PowerPlan]
+    results: list[Power]
+
+    def curves(self) -> dict[str, dict[int, float]]:
+        both = zip(self.plans, self.results, strict=True)
+        return {result.method: power_curve(plan, self.design.sizes) for plan, result in both}
+
+
+def compare_power(
+    design: str, sizes: Sequence[object], truth: Truth, options: Options
+) -> PowerComparison:
+    space = planned_design(design, sizes)
+    store = options.store()
+    asked = planned_queries(type(space), truth.p11 is not None, options)
+    plan_of = {query: PowerPlan(type(space), query, vars(truth), store) for query in asked}
+
+    def checked(query: Query) -> Query:
+        plan_of[query].check(space.sizes)
+        return query
+
+    queries = answerable(asked, options, checked)
+    plans = [plan_of[query] for query in queries]
+    return PowerComparison(space, queries, plans, [power_of(plan, space.sizes) for plan in plans])
 
 
 def power_of(plan: PowerPlan, sizes: Sizes) -> Power:

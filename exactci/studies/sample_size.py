@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Unpack
 
-from exactci.inference.asking import make_query
+from exactci.inference.asking import make_queries, make_query
 from exactci.inference.options import INTERVAL, STORAGE, TESTING, Folder, Options
+from exactci.inference.query import Query
 from exactci.model.designs import PLANNED, design_class
 from exactci.model.levels import parse_side
 from exactci.model.numbers import number
 from exactci.studies.first_guess import check_reachable, normal_size
-from exactci.studies.plans import PowerPlan, Probabilities, planned_query
+from exactci.studies.options import Aim, Truth
+from exactci.studies.plans import PowerPlan, Probabilities, planned_queries, planned_query
 from exactci.studies.records import Record, Study, named
 from exactci.studies.search import Allocation, find_crossing
 from exactci.studies.widths import WidthPlan, size_near
@@ -151,6 +153,24 @@ def sample_size(
         return search_width(WidthPlan(kind, query, probabilities, options.store()), width, ratio)
     plan = PowerPlan(kind, planned_query(kind, options), probabilities, options.store())
     return search(plan, power, ratio)
+
+
+def compare_sample_sizes(
+    design: str, aim: Aim, truth: Truth, options: Options
+) -> list[tuple[Query, SampleSize]]:
+    """Find the sample size of each method or test that is asked for."""
+    kind = design_class(design, PLANNED)
+    store = options.store()
+    if aim.width is None:
+        return [
+            (query, search(PowerPlan(kind, query, vars(truth), store), aim.power, aim.ratio))
+            for query in planned_queries(kind, truth.p11 is not None, options)
+        ]
+    check_width_options(options, has_power=aim.power is not None)
+    return [
+        (query, search_width(WidthPlan(kind, query, vars(truth), store), aim.width, aim.ratio))
+        for query in make_queries(kind, truth.p11 is not None, options)
+    ]
 
 
 def check_width_options(options: Options, has_power: bool) -> None:

@@ -34,19 +34,21 @@ def spread(
     function: Callable[..., Result],
     parameters: list[inspect.Parameter],
     gather: Callable[[dict[str, Any]], Any],
+    group: type,
 ) -> Callable[..., Result]:
-    """The function with keywords of their own in place of its parameter `options`."""
+    """Return the function with keywords of their own in place of its parameter of this type."""
+    own = inspect.signature(function)
+    (name,) = (each.name for each in own.parameters.values() if each.annotation is group)
 
     @wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Result:
         given = {each.name: keywords.pop(each.name, each.default) for each in parameters}
-        return function(*arguments, options=gather(given), **keywords)
+        return function(*arguments, **{name: gather(given)}, **keywords)
 
-    own = inspect.signature(function)
     listed = [
         new
         for old in own.parameters.values()
-        for new in (parameters if old.name == "options" else [old])
+        for new in (parameters if old.name == name else [old])
     ]
     call.__signature__ = own.replace(parameters=listed)  # type: ignore[attr-defined]
     call.__annotations__ = {each.name: each.annotation for each in listed}

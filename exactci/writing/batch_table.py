@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from exactci.methods.registry import CATALOGUE
-from exactci.pipelines.batch import AnsweredBlock, Batch
+from exactci.pipelines.batch import Batch
+from exactci.pipelines.blocks import AnsweredBlock
 from exactci.support.errors import InputError
 from exactci.writing import wording
 from exactci.writing.output import Writer

@@ -3,21 +3,23 @@
 import shutil
 from collections.abc import Sequence
 from textwrap import TextWrapper
-from typing import NamedTuple
 
 from exactci.methods.base import Method
 from exactci.methods.entries.named_tests import TESTS
 from exactci.methods.registry import ALIASES, AUTO, NAMES
-from exactci.model.designs import DESIGNS, Design
+from exactci.methods.sections import Section
+from exactci.model.designs import DESIGNS
 from exactci.model.measures import Measure
+from exactci.writing.presentation import Presentation
 
 _WIDEST = 100
 
 
-class Section(NamedTuple):
-    kind: type[Design]
-    measure: Measure
-    methods: list[Method]
+def present_catalogue(sections: Sequence[Section]) -> Presentation:
+    return Presentation(
+        records=lambda writer: writer.write_records(catalogue_records(sections)),
+        text=lambda writer: print(catalogue_text(sections), file=writer.stream),
+    )
 
 
 def catalogue_records(sections: Sequence[Section]) -> list[dict[str, object]]:

@@ -124,9 +124,10 @@ def listing_figure(listing: Listing, style: Style) -> "Figure":
     return forest_plot(f"{query.title}, {title}", query, forest_rows(listing), style, arm_names)
 
 
-def methods_figure(heading: str, listing: Listing, style: Style) -> "Figure":
+def methods_figure(listing: Listing, style: Style) -> "Figure":
     """Draw the answers of one or more methods for the same counts."""
     query = listing.query
+    heading = wording.data_sentence(listing.answers[0])
     rows = [ForestRow(answer.query.method.name, answer) for answer in listing.answers]
     return forest_plot(
         f"{heading}\n{wording.interval_phrase(query.level, query.side)}", query, rows, style
@@ -135,20 +136,22 @@ def methods_figure(heading: str, listing: Listing, style: Style) -> "Figure":
 
 def strata_figure(summaries: Summaries, style: Style) -> "Figure":
     """Draw each stratum by itself, and then the summaries of its group."""
-    groups = [of_group[0].group for of_group in summaries.by_group]
-    check_forest_size(sum(len(group.strata) for group in groups) + len(summaries.every))
+    listing = summaries.listing()
+    by_labels = listing.by_labels()
+    strata = sum(len(summaries.groups[labels].strata) for labels in by_labels)
+    check_forest_size(strata + len(listing.entries))
     rows = []
-    for group, of_group in zip(groups, summaries.by_group, strict=True):
-        for entry in summaries.stratum_entries(group):
+    for labels, entries in by_labels.items():
+        for entry in summaries.stratum_entries(summaries.groups[labels]):
             rows.append(ForestRow(", ".join(filter(None, entry.labels)), entry.answer))
-        for summary in of_group:
-            labels, answer, _ = summary.entry()
-            label = ", ".join([*labels, f"all strata ({summary.query.method.name})"])
+        for _, answer, _ in entries:
+            method = f" ({answer.query.method.name})" if answer else ""
+            label = ", ".join([*labels, f"all strata{method}"])
             rows.append(ForestRow(label, answer, is_summary=True))
     query = summaries.query
     interval = wording.interval_phrase(query.level, query.side)
     title = f"{interval}s; each stratum by {summaries.stratum_query.method.name}"
-    return forest_plot(title, query, rows, style, _arm_names(summaries.listing()))
+    return forest_plot(title, query, rows, style, _arm_names(listing))
 
 
 def _arm_names(listing: Listing) -> list[str]:

@@ -10,6 +10,7 @@ from exactci.proof.verdict import Verdict, Witness
 from exactci.support.phrases import plural
 from exactci.writing import wording
 from exactci.writing.cells import Style, printable
+from exactci.writing.presentation import Presentation
 from exactci.writing.stored_tables import size_columns
 
 # Of more files, only the failures are printed.
@@ -115,3 +116,14 @@ def finding_record(finding: Finding, names_measure: bool) -> dict[str, object]:
         record["coverage"] = verdict.witness.coverage
     record["error"] = f"The file {finding.damage}." if finding.damage else None
     return record
+
+
+def present_findings(findings: list[Finding], names_measure: bool) -> Presentation:
+    """The findings name their own failures, so the exit status needs no further word."""
+    records = [finding_record(each, names_measure) for each in findings]
+    is_proved = all(finding.status == "proved" for finding in findings)
+    return Presentation(
+        records=lambda writer: writer.write_records(records),
+        text=lambda writer: print(findings_text(findings), file=writer.stream),
+        failure=lambda: None if is_proved else "",
+    )

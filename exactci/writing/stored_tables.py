@@ -1,10 +1,24 @@
 """Stored tables in words: their sizes, their bytes and their cost."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from exactci.building.inventory import Entry, family_of
+from exactci.building.inventory import Entry, family_of, inventory
+from exactci.building.whole_table import Table, table_columns
+from exactci.methods.base import Method
 from exactci.model.designs import GridDesign
+from exactci.model.measure_names import parse_contrast
+from exactci.writing.cells import Style
+from exactci.writing.output import Writer
+from exactci.writing.presentation import Presentation
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ROWS_AT_ONCE = 100_000
 
 _MOST_RUNS = 6
 
@@ -73,3 +87,52 @@ def _runs_phrase(sizes: list[tuple[int, ...]]) -> str:
         start = "x".join(map(str, first))
         phrases.append(f"{start}..{first[-1] + len(rest)}" if rest else start)
     return ", ".join(phrases if len(phrases) <= _MOST_RUNS else [*phrases[:3], "...", phrases[-1]])
+
+
+def present_inventory(folders: Mapping[str, Path | None], measure: str | None) -> Presentation:
+    """Text sums up the tables of every measure unless one is named. Records are of one measure."""
+    chosen = parse_contrast(measure)
+    every = {origin: inventory(folder) for origin, folder in folders.items()}
+    of_measure = {
+        origin: [entry for entry in entries if entry.key.design.measure == chosen]
+        for origin, entries in every.items()
+    }
+
+    def records(writer: Writer) -> None:
+        for origin, entries in of_measure.items():
+            writer.write_records([entry_record(origin, each, bool(measure)) for each in entries])
+
+    def text(writer: Writer) -> None:
+        for origin, entries in (of_measure if measure else every).items():
+            title = "Your tables" if origin == "user" else "\nShipped tables"
+            size = bytes_phrase(sum(entry.size for entry in entries))
+            place = folders[origin] or "no folder"
+            print(f"{title}, in {place}: {len(entries):,} ({size})", file=writer.stream)
+            replace(writer).write_records(family_records(entries))
+
+    return Presentation(records, text)
+
+
+def present_table(whole: Table, design: GridDesign, method: Method) -> Presentation:
+    error = f"one-sided error {whole.alpha:.12g}"
+    if method.two_sided:
+        error = f"two-sided error {2 * whole.alpha:.12g}"
+    kind = "exact" if method.exact else "approximate"
+    title = f"{whole.method} ({kind}), {design.size_phrase}, {error}"
+
+    def records(writer: Writer) -> None:
+        columns = table_columns(whole)
+        for start in range(0, len(whole.rank), _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            writer.write({name: column[rows] for name, column in columns.items()})
+
+    def text(writer: Writer) -> None:
+        print(f"Limits for {design.symbol_of(design.measure)}: {title}.\n", file=writer.stream)
+        records(writer)
+
+    def figure(style: Style) -> "Figure":
+        from exactci.writing.plots.ranked_space import ranked_space_plot
+
+        return ranked_space_plot(title, whole)
+
+    return Presentation(records, text, figure=figure)

@@ -1,7 +1,7 @@
 """The `table` format of `stratified`."""
 
+from exactci.pipelines.listing import Listing
 from exactci.pipelines.passed import ARM_COLUMNS
-from exactci.pipelines.stratified import Summaries
 from exactci.support.mentions import with_flags
 from exactci.writing import wording
 from exactci.writing.cells import printable
@@ -9,11 +9,10 @@ from exactci.writing.output import Writer
 from exactci.writing.summaries import print_summary
 
 
-def print_strata(summaries: Summaries, writer: Writer) -> None:
+def print_strata(listing: Listing, writer: Writer) -> None:
     """Print the summary of each group of strata, under its labels."""
-    for position, of_group in enumerate(summaries.by_group):
-        entries = [summary.entry() for summary in of_group]
-        labels = dict(zip(summaries.names, map(printable, entries[0].labels), strict=True))
+    for position, entries in enumerate(listing.by_labels().values()):
+        labels = dict(zip(listing.label_names, map(printable, entries[0].labels), strict=True))
         arm_names = [labels.pop(name, f"group {arm}") for arm, name in enumerate(ARM_COLUMNS, 1)]
         lines = [""] if position else []
         if labels:

@@ -1,18 +1,91 @@
-"""The `table` format of coverage, power, sample sizes and doses."""
+"""How coverage, power, sample sizes and doses are shown."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
 
 from exactci.inference.query import Query
 from exactci.model.designs import PLANNED, SizedDesign
 from exactci.model.levels import percent
+from exactci.studies.coverage import CoverageComparison
 from exactci.studies.coverage_sums import AT_FIELDS, Coverage
 from exactci.studies.doses import MinimumDose
-from exactci.studies.power import Power
-from exactci.studies.records import records_of
+from exactci.studies.power import Power, PowerComparison
+from exactci.studies.records import Study, records_of
 from exactci.studies.sample_size import SampleSize
 from exactci.writing import wording
+from exactci.writing.cells import Style
 from exactci.writing.output import Writer
+from exactci.writing.presentation import Presentation
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def present_coverage(comparison: CoverageComparison) -> Presentation:
+    design, query, studies = comparison
+    results = [study.summary() for study in studies]
+    at = studies[0].at.given if studies[0].at else None
+
+    def figure(style: Style) -> "Figure":
+        from exactci.writing.plots.coverage import coverage_plot
+
+        curves = {each.method: study.curve() for each, study in zip(results, studies, strict=True)}
+        return coverage_plot(coverage_title(design, query), design, query.level, curves)
+
+    text = partial(print_coverage, design, query, results, at)
+    return Presentation(partial(_write_records, results), text, figure=figure)
+
+
+def present_power(comparison: PowerComparison) -> Presentation:
+    design, queries, _, results = comparison
+
+    def figure(style: Style) -> "Figure":
+        return _curves_figure(
+            queries[0], results[0], comparison.curves(), "alpha", queries[0].alpha
+        )
+
+    text = partial(print_power, design, queries, results)
+    return Presentation(partial(_write_records, results), text, figure=figure)
+
+
+def present_sample_sizes(found: Sequence[tuple[Query, SampleSize]]) -> Presentation:
+    results = [result for _, result in found]
+
+    def text(writer: Writer) -> None:
+        print("\n\n".join(sample_size_text(*each, writer) for each in found), file=writer.stream)
+
+    def figure(style: Style) -> "Figure":
+        query, first = found[0]
+        curves = {result.method: result.powers or result.widths for result in results}
+        target = first.target_power or first.target_width or 0.0
+        return _curves_figure(query, first, curves, "target", target)
+
+    return Presentation(partial(_write_records, results), text, figure=figure)
+
+
+def _write_records(results: Sequence[Study], writer: Writer) -> None:
+    writer.write_records(records_of(results))
+
+
+def _curves_figure(
+    query: Query,
+    result: Power | SampleSize,
+    curves: dict[str, dict[int, float]],
+    reference_name: str,
+    reference: float,
+) -> "Figure":
+    from exactci.writing.plots.power import power_plot
+
+    truth = truth_phrase(result)
+    if query.has_test:
+        quantity = "Exact power"
+        title = f"Power at {truth}\nNull {wording.hypothesis_phrase(query)}"
+    else:
+        quantity = "Expected width"
+        title = f"Width of the {wording.interval_phrase(query.level, query.side)} at {truth}"
+    return power_plot(title, quantity, PLANNED[query.kind.name], curves, reference_name, reference)
 
 
 def coverage_title(design: SizedDesign, query: Query) -> str:

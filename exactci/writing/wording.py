@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from exactci.inference.answers import Answer, number_needed_to_treat
+from exactci.inference.options import Options
 from exactci.inference.query import Query
 from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS
 from exactci.methods.named_test import NamedTest
@@ -10,6 +11,8 @@ from exactci.model.designs import SizedDesign
 from exactci.model.levels import percent
 from exactci.model.measures import DIFFERENCE
 from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
+from exactci.support.mentions import mention
+from exactci.support.progress import notify
 from exactci.writing.cells import Style
 
 Facts = list[tuple[str, str]]  # labels and values
@@ -135,3 +138,12 @@ def nnt_phrase(answer: Answer, style: Style, infinity: str = "infinity") -> str:
     if answer.limits.lower < 0 < answer.limits.upper:
         return f"{low} to inf, and -inf to {high}".replace("inf", infinity)
     return f"{low} to {high}".replace("inf", infinity)
+
+
+def point_to_tighter(query: Query, options: Options) -> None:
+    """Say so once, if the default method is known to be wide."""
+    if options.method is None and query.method.tighter:
+        notify(
+            f"The default method, {query.method.name}, gives wide limits for these data. "
+            f"{mention('method', query.method.tighter)} is exact too, and usually tighter."
+        )

@@ -3,22 +3,24 @@
 from typing import Annotated
 
 from exactci.cli import options as o
-from exactci.cli.commands.queries import Display, run_query
+from exactci.cli.commands.queries import run_query
+from exactci.cli.destination import (
+    IntervalDisplay,
+)
 from exactci.inference.options import OF_DIAGNOSTIC, Options
 from exactci.model.diagnostic import DIAGNOSTIC
 from exactci.support.errors import InputError
 
 
 @o.options_of(Options, *OF_DIAGNOSTIC)
+@o.options_of(IntervalDisplay, "format", "digits", "percent", "output")
 def diagnostic(
     counts: Annotated[
         o.Words, o.argument("TP FP FN TN", "True and false positives, false and true negatives.")
     ] = None,
     *,
     options: Options,
-    format: o.ReportFormat = "table",
-    digits: o.Digits = None,
-    percent: o.Percent = False,
+    display: IntervalDisplay,
 ) -> None:
     """Sensitivity, specificity, predictive values and likelihood ratios of one test.
 
@@ -32,4 +34,4 @@ def diagnostic(
     """
     if counts is None or len(counts) != len(DIAGNOSTIC.names):
         raise InputError(f"Give four counts, TP FP FN TN; got {len(counts or [])}.")
-    run_query(DIAGNOSTIC, counts, options, Display(format, digits, percent, plot=None))
+    run_query(DIAGNOSTIC, counts, options, display)

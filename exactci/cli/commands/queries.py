@@ -1,95 +1,41 @@
 """One set of counts: `paired`, `independent` and `single`."""
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 from exactci.cli import options as o
-from exactci.inference.answers import Answers
-from exactci.inference.asking import answerable, queries_for
-from exactci.inference.given_counts import checked_counts
+from exactci.cli.destination import (
+    OF_ONE_TABLE,
+    Destination,
+    Display,
+    IntervalDisplay,
+)
 from exactci.inference.options import OF_ONE_ARM, OF_TWO_GROUPS, Options
-from exactci.inference.question import Question
 from exactci.model.layouts import Layout, layout_for
-from exactci.pipelines.listing import Entry, Listing
+from exactci.pipelines.one_table import OneTable
 from exactci.support.errors import InputError
-from exactci.writing import wording
-from exactci.writing.output import REPORT_FORMATS, Writer, plot_style
-from exactci.writing.summaries import print_summary
+from exactci.writing.one_table import present_one_table
 
 
-class Display(NamedTuple):
-    """The options that say how the answers are shown."""
-
-    format: str
-    digits: str | None
-    percent: bool
-    plot: str | None
-
-
-def write_fields(every: Sequence[Answers], writer: Writer) -> None:
-    for answers in every:
-        writer.write(answers.columns())
-
-
-def run_query(
-    layout: Layout,
-    given: Sequence[str],
-    options: Options,
-    display: Display,
-    write_records: Callable[[Sequence[Answers], Writer], None] = write_fields,
-) -> None:
-    """Answer one set of counts by each method that is asked for, and show the answers."""
-    figure = o.figure_from(display.plot)
-    options = o.with_order(options)
-    counts = checked_counts(layout, given).columns
-    queries = queries_for(layout, options)
-    writer = o.results_writer(
-        display.format, display.digits, display.percent, queries[0], is_drawn=figure is not None
-    )
-    questions = answerable(queries, options, lambda query: Question(query, counts).checked())
-    store = options.store()
-    every = [question.answer(store) for question in questions]
-
-    listing = Listing(questions[0].query, [], [Entry((), *answers) for answers in every])
-    heading = wording.data_sentence(listing.answers[0])
-    if writer.format in REPORT_FORMATS:
-        from exactci.writing.documents import report_text
-
-        writer.stream.write(report_text(listing, writer.format, writer.style))
-    elif writer.format == "table":
-        print_summary(heading, listing.answers, writer)
-    else:
-        write_records(every, writer)
-    if writer.format != "table":
-        o.point_to_tighter(queries[0], options)
-    if figure:
-        _draw(figure, heading, listing, display)
-
-
-def _draw(path: Path, heading: str, listing: Listing, display: Display) -> None:
-    from exactci.writing.documents import methods_figure
-    from exactci.writing.plots.canvas import save_figure
-
-    style = plot_style(display.digits, display.percent, listing.query)
-    save_figure(methods_figure(heading, listing, style), path)
+def run_query(layout: Layout, given: Sequence[str], options: Options, display: Display) -> None:
+    destination = Destination(display)
+    table = OneTable(layout, given, o.with_order(options))
+    destination.show(present_one_table(table, options))
 
 
 def _query_command(
     design: str, names: tuple[str, ...], counts_argument: Any, documentation: str
 ) -> Callable[..., None]:
+    @o.options_of(IntervalDisplay, *OF_ONE_TABLE)
     def command(
         counts: Annotated[o.Words, counts_argument] = None,
         *,
         options: Options,
-        format: o.ReportFormat = "table",
-        digits: o.Digits = None,
-        percent: o.Percent = False,
-        plot: o.Plot = None,
+        display: IntervalDisplay,
     ) -> None:
         given = (counts or []) if design == "paired" else _without_slashes(counts or [])
         layout = layout_for(design, len(given))
-        run_query(layout, given, options, Display(format, digits, percent, plot))
+        run_query(layout, given, options, display)
 
     command.__doc__ = documentation
     return o.options_of(Options, *names)(command)

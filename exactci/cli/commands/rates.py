@@ -1,26 +1,21 @@
 """`poisson`: rates of events."""
 
-import math
-from collections.abc import Sequence
-from functools import partial
 from typing import Annotated
 
-import numpy as np
-
 from exactci.cli import options as o
-from exactci.cli.commands.queries import Display, run_query, write_fields
+from exactci.cli.commands.queries import run_query
+from exactci.cli.destination import (
+    OF_ONE_TABLE,
+    IntervalDisplay,
+)
 from exactci.cli.parsing import WORD_SEPARATOR
-from exactci.inference.answers import Answers
 from exactci.inference.options import OF_RATES, Options
 from exactci.model.layouts import ONE_RATE, TWO_RATES
 from exactci.support.errors import InputError
-from exactci.support.phrases import spelled
-from exactci.writing.output import Writer
-
-_METHODS_WITH_SHORT_FIELDS = ("wang", "buehler-lr", "clopper-pearson")
 
 
 @o.options_of(Options, *OF_RATES)
+@o.options_of(IntervalDisplay, *OF_ONE_TABLE)
 def poisson(
     counts: Annotated[o.Words, o.argument("X [Y]", "The events of two groups, or of one.")] = None,
     exposure: Annotated[
@@ -28,10 +23,7 @@ def poisson(
     ] = None,
     *,
     options: Options,
-    format: o.ReportFormat = "table",
-    digits: o.Digits = None,
-    percent: Annotated[bool, o.flag("--percent", "Show an efficacy in percent.")] = False,
-    plot: o.Plot = None,
+    display: IntervalDisplay,
 ) -> None:
     """Limits for a difference or a ratio of Poisson rates, or for one rate.
 
@@ -50,32 +42,4 @@ def poisson(
     if len(exposures) != len(counts):
         raise InputError("Give --exposure one number for each count.")
     layout = TWO_RATES if len(counts) == 2 else ONE_RATE
-    write = write_fields
-    if layout is TWO_RATES and _has_short_fields(options):
-        write = partial(_write_short_fields, names_method=bool(options.measure or options.method))
-    run_query(layout, [*counts, *exposures], options, Display(format, digits, percent, plot), write)
-
-
-def _has_short_fields(options: Options) -> bool:
-    """Tell whether the call keeps the shorter list of fields that programs already rely on.
-
-    It does if it asks only for the limits of two rates, by one of the three exact methods.
-    """
-    asks_more = options.per_arm or {options.null, options.equivalence, options.per} != {None}
-    return not asks_more and (
-        options.method is None or spelled(options.method) in _METHODS_WITH_SHORT_FIELDS
-    )
-
-
-def _write_short_fields(every: Sequence[Answers], writer: Writer, names_method: bool) -> None:
-    (answers,) = every
-    columns = answers.columns()
-    record = dict(answers.shown_counts)
-    if names_method:
-        record["measure"] = np.array([answers.query.measure.name], object)
-        record["method"] = answers.method
-    record |= {name: columns[name] for name in ("level", "side", "estimate", "lower", "upper")}
-    if not names_method:  # an open end is then an empty cell
-        for end in ("lower", "upper"):
-            record[end] = np.where(np.isinf(record[end]), math.nan, record[end])
-    writer.write(record)
+    run_query(layout, [*counts, *exposures], options, display)

@@ -5,9 +5,12 @@ from dataclasses import replace
 from itertools import product
 from typing import Annotated
 
-from exactci.building.inventory import inventory
-from exactci.building.whole_table import TABLE_OPTIONS, table_columns, table_method, whole_table
+from exactci.building.whole_table import TABLE_OPTIONS, table_method, whole_table
 from exactci.cli import options as o
+from exactci.cli.destination import (
+    Destination,
+    Display,
+)
 from exactci.inference.options import Options
 from exactci.methods.registry import DEFAULT_METHOD
 from exactci.model.designs import GridDesign, Independent, Paired, design_of
@@ -20,13 +23,17 @@ from exactci.support.options import listed
 from exactci.support.phrases import plural
 from exactci.support.progress import announce
 from exactci.support.threads import core_count
-from exactci.writing.stored_tables import bytes_phrase, cost_phrase, entry_record, family_records
+from exactci.writing.stored_tables import (
+    bytes_phrase,
+    cost_phrase,
+    present_inventory,
+    present_table,
+)
 
 # Listing a request takes seconds at this size, and building it years.
 _MOST_TABLES = 1_000_000
 _MOST_JOBS = 1024
 _ALPHAS = ",".join(map(str, DEFAULT_ALPHAS))
-_ROWS_AT_ONCE = 100_000
 
 
 @o.options_of(Options, "measure", "tables")
@@ -108,7 +115,8 @@ def _designs(n: str | None, n1: str | None, n2: str | None, tables_each: int) ->
 
 
 @o.options_of(Options, "measure", "tables")
-def list_tables(*, options: Options, format: o.Format = "table") -> None:
+@o.options_of(Display, "format")
+def list_tables(*, options: Options, display: Display) -> None:
     """List your tables and the shipped ones.
 
     The table format sums them up; csv and json give one row for each, of one measure.
@@ -117,33 +125,20 @@ def list_tables(*, options: Options, format: o.Format = "table") -> None:
     Example:
       exactci tables list
     """
-    writer = o.writer_for(format)
+    destination = Destination(display)
     folders = {"user": user_folder(options.tables), "shipped": shipped_folder()}
-    found = {origin: inventory(folder) for origin, folder in folders.items()}
-    names_measure = options.measure is not None
-    if names_measure or writer.format != "table":
-        measure = parse_contrast(options.measure)
-        for origin, entries in found.items():
-            found[origin] = [entry for entry in entries if entry.key.design.measure == measure]
-    for origin, entries in found.items():
-        if writer.format == "table":
-            title = "Your tables" if origin == "user" else "\nShipped tables"
-            size = bytes_phrase(sum(entry.size for entry in entries))
-            print(f"{title}, in {folders[origin] or 'no folder'}: {len(entries):,} ({size})")
-            replace(writer).write_records(family_records(entries))
-        else:
-            writer.write_records([entry_record(origin, entry, names_measure) for entry in entries])
+    destination.show(present_inventory(folders, options.measure))
 
 
 @o.options_of(Options, *TABLE_OPTIONS)
+@o.options_of(Display, "format", "output", "plot")
 def show(
     design: o.DesignName,
     sizes: o.Sizes = None,
     *,
     alpha: Annotated[str, o.option("--alpha", "ALPHA", "The one-sided error.")] = "0.025",
     options: Options,
-    format: o.Format = "table",
-    plot: o.Plot = None,
+    display: Display,
 ) -> None:
     """Print every sample point in rank order, at full precision.
 
@@ -154,27 +149,9 @@ def show(
       exactci tables show paired 4 --alpha 0.05
       exactci tables show independent 10 10 --format csv
     """
-    writer = o.writer_for(format)
-    figure = o.figure_from(plot)
+    destination = Destination(display)
     options = o.with_order(options)
     space = design_of(design, sizes or [], parse_contrast(options.measure))
-    chosen = table_method(space, options)
-    whole = whole_table(space, chosen, parse_alpha(alpha), options.store())
-    error = (
-        f"two-sided error {2 * whole.alpha:.12g}"
-        if chosen.two_sided
-        else f"one-sided error {whole.alpha:.12g}"
-    )
-    kind = "exact" if chosen.exact else "approximate"
-    title = f"{whole.method} ({kind}), {space.size_phrase}, {error}"
-    if figure:
-        from exactci.writing.plots.canvas import save_figure
-        from exactci.writing.plots.ranked_space import ranked_space_plot
-
-        save_figure(ranked_space_plot(title, whole), figure)
-    if writer.format == "table":
-        print(f"Limits for {space.symbol_of(space.measure)}: {title}.\n")
-    columns = table_columns(whole)
-    for start in range(0, len(whole.rank), _ROWS_AT_ONCE):
-        rows = slice(start, start + _ROWS_AT_ONCE)
-        writer.write({name: column[rows] for name, column in columns.items()})
+    method = table_method(space, options)
+    whole = whole_table(space, method, parse_alpha(alpha), options.store())
+    destination.show(present_table(whole, space, method))

@@ -6,15 +6,23 @@ from typing import Annotated
 import typer
 
 from exactci.cli import options as o
-from exactci.cli.destination import check_apart, redirected
+from exactci.cli.destination import (
+    Destination,
+    Display,
+    check_apart,
+)
 from exactci.cli.terminal import tell
 from exactci.pipelines.tally.counting import count
 from exactci.pipelines.tally.options import TallyOptions
+from exactci.reading.options import FileOptions
 from exactci.reading.source import Source
 from exactci.support.errors import InputError
+from exactci.writing.presentation import Presentation
 
 
 @o.options_of(TallyOptions)
+@o.options_of(Display, "format", "output", "verbatim")
+@o.options_of(FileOptions, "encoding")
 def tally(
     files: Annotated[
         o.Words, typer.Argument(metavar="FILE", help=f"{o.FILE_HELP} Two files hold pairs.")
@@ -22,10 +30,8 @@ def tally(
     *,
     options: TallyOptions,
     drop_missing: Annotated[bool, o.flag("--drop-missing", "As --missing drop.")] = False,
-    format: o.Format = "csv",
-    output: o.Output = None,
-    verbatim: o.Verbatim = False,
-    encoding: o.Encoding = None,
+    display: Display,
+    reading: FileOptions,
     sheet: Annotated[
         o.Words, o.option("--sheet", "NAME", "The sheet of a workbook. For two files, give two.")
     ] = None,
@@ -40,19 +46,19 @@ def tally(
           --control Placebo --where TRTEMFL=Y --by AEDECOD
       exactci tally new.jsonl old.jsonl --id doc_id --outcome correct
     """
-    writer = o.writer_for(format, None, verbatim)
+    destination = Destination(display, "csv")
     files = files or ["-"]
     paths = [*files, *([str(options.subjects)] if options.subjects else [])]
     if len(files) > 2:
         raise InputError(f"Give one file, or two that hold pairs; got {len(files)}.")
     if paths.count("-") > 1:
         raise InputError("Only one of the files can be standard input.")
-    check_apart(paths, output)
+    check_apart(paths, display.output)
     sheets: list[str | None] = [*sheet] if sheet else [None]
     if len(sheets) not in (1, len(paths)):
         raise InputError("Give --sheet once, or once for each file.")
     sources = [
-        Source(path, encoding, name or None)
+        Source(path, replace(reading, sheet=name or None))
         for path, name in zip(paths, sheets * len(paths), strict=False)
     ]
     if options.subjects:
@@ -64,5 +70,4 @@ def tally(
     counted = count(sources, options)
     for note in counted.notes:
         tell(note)
-    with redirected(writer, output) as writer:
-        writer.write(counted.counts, counted.labels)
+    destination.show(Presentation(lambda writer: writer.write(counted.counts, counted.labels)))

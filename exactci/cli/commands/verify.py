@@ -7,15 +7,21 @@ from typing import Annotated
 import typer
 
 from exactci.cli import options as o
-from exactci.cli.terminal import FAILED, discard_output
+from exactci.cli.destination import (
+    Destination,
+    Display,
+)
 from exactci.inference.options import Folder, Options
 from exactci.model.levels import parse_alpha
 from exactci.model.measure_names import parse_contrast
+from exactci.reading.options import FileOptions
 from exactci.store.folders import shipped_folder, table_files, user_folder
 from exactci.support.errors import InputError
 
 
 @o.options_of(Options, "measure", "tables")
+@o.options_of(Display, "format")
+@o.options_of(FileOptions)
 def verify(
     paths: Annotated[
         list[str] | None,
@@ -32,9 +38,8 @@ def verify(
     ] = False,
     *,
     options: Options,
-    format: o.Format = "table",
-    encoding: o.Encoding = None,
-    sheet: o.Sheet = None,
+    display: Display,
+    reading: FileOptions,
 ) -> None:
     """Prove that limits keep their coverage at every parameter value.
 
@@ -50,11 +55,11 @@ def verify(
     from exactci.building import verification
     from exactci.reading.points import read_points
     from exactci.reading.source import Source
-    from exactci.writing.proofs import finding_record, findings_text
+    from exactci.writing.proofs import present_findings
 
-    writer = o.writer_for(format, None)
+    destination = Destination(display)
     claim = verification.Claim(
-        lambda path: read_points(Source(path, encoding, sheet), ["lower", "upper"]),
+        lambda path: read_points(Source(path, reading), ["lower", "upper"]),
         None if alpha is None else parse_alpha(alpha),
         two_sided,
         None if options.measure is None else parse_contrast(options.measure),
@@ -64,17 +69,7 @@ def verify(
     )
     if not findings:
         raise InputError(f"None of these tables is for the measure {options.measure}.")
-    try:
-        if writer.format == "table":
-            print(findings_text(findings), flush=True)
-        else:
-            writer.write_records(
-                [finding_record(each, options.measure is not None) for each in findings]
-            )
-    except BrokenPipeError:  # the status must not depend on who is reading
-        discard_output()
-    if any(finding.status != "proved" for finding in findings):
-        raise SystemExit(FAILED)
+    destination.show(present_findings(findings, options.measure is not None))
 
 
 def _files(paths: list[str] | None, tables: Folder | None) -> list[str]:

@@ -1,6 +1,5 @@
 """Open the files of a tally, and decide which columns are read from each."""
 
-import os
 from collections.abc import Sequence
 from contextlib import ExitStack
 
@@ -9,9 +8,9 @@ from exactci.pipelines.tally.filters import Condition
 from exactci.pipelines.tally.findings import Findings
 from exactci.pipelines.tally.recipe import Recipe
 from exactci.pipelines.tally.rows import Columns, RowReader
-from exactci.reading.frames import frame_sheet
+from exactci.reading.options import FileOptions
 from exactci.reading.sheet import Sheet, name_key
-from exactci.reading.source import Source, open_sheet
+from exactci.reading.source import open_table
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 
@@ -57,12 +56,10 @@ def open_readers(
 
 
 def _open(stack: ExitStack, given: object, title: str, needed: list[str]) -> Sheet:
-    if isinstance(given, str | os.PathLike):
-        given = Source(os.fspath(given))
-    if not isinstance(given, Source):
-        return frame_sheet(given, title)
     keys = set(map(name_key, needed))
-    return stack.enter_context(open_sheet(given, lambda row: keys <= set(row)))
+    return stack.enter_context(
+        open_table(given, FileOptions(), title, lambda row: keys <= set(row))
+    )
 
 
 def _weight_of(sheet: Sheet, recipe: Recipe, findings: Findings) -> str | None:

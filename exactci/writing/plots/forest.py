@@ -25,7 +25,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_MOST_ROWS = 200
+MOST_ROWS = 200
+TOO_MANY_ROWS = f"A forest plot has at most {MOST_ROWS} rows. Plot a part of the data."
 # Text wraps after so many letters.
 _WIDEST_LABEL = 40
 _WIDEST_HEADING = 16
@@ -43,8 +44,8 @@ class ForestRow(NamedTuple):
 
 
 def check_forest_size(rows: int) -> None:
-    if rows > _MOST_ROWS:
-        raise InputError(f"A forest plot has at most {_MOST_ROWS} rows. Plot a part of the data.")
+    if rows > MOST_ROWS:
+        raise InputError(TOO_MANY_ROWS)
 
 
 def forest_rows(listing: Listing) -> list[ForestRow]:

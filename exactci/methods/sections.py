@@ -1,0 +1,50 @@
+"""The methods, sorted by design and measure."""
+
+from typing import NamedTuple
+
+from exactci.methods.base import Method
+from exactci.methods.registry import methods_for
+from exactci.model.designs import (
+    Design,
+    Independent,
+    OneRate,
+    Paired,
+    Rates,
+    RateStrata,
+    Single,
+    Strata,
+    design_class,
+)
+from exactci.model.measure_names import parse_measure
+from exactci.model.measures import CONTRASTS, DIFFERENCE, PROPORTION, Measure
+from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
+from exactci.support.errors import InputError
+from exactci.support.mentions import mention
+
+_KINDS: list[type[Design]] = [Paired, Independent, Strata, Single, Rates, OneRate, RateStrata]
+
+
+class Section(NamedTuple):
+    kind: type[Design]
+    measure: Measure
+    methods: list[Method]
+
+
+def catalogue_sections(design: str | None, measure: str | None) -> list[Section]:
+    """Return the sections of this design and measure. None stands for all."""
+    kinds = _KINDS
+    if design is not None:
+        name = design_class(design, {kind.name: kind.name for kind in _KINDS})
+        kinds = [kind for kind in _KINDS if kind.name == name]
+    measures = (
+        [*CONTRASTS.values(), PROPORTION, RATE] if measure is None else [parse_measure(measure)]
+    )
+    if DIFFERENCE in measures:
+        measures.append(RATE_DIFFERENCE)
+    every = [Section(kind, each, methods_for(kind, each)) for each in measures for kind in kinds]
+    sections = [section for section in every if section.methods]
+    if not sections:
+        raise InputError(
+            f"The {kinds[0].name} design has no {mention('measure', measures[0].name)}."
+        )
+    return sections

@@ -1,0 +1,72 @@
+"""The results for a table of counts. They are computed as they are read."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+
+from exactci.inference.query import Query
+from exactci.pipelines.blocks import AnsweredBlock
+from exactci.pipelines.listing import Listing
+from exactci.pipelines.selection import Selection
+from exactci.support.errors import InputError
+from exactci.support.mentions import mention
+
+_MOST_SELECTED_ROWS = 1_000_000
+
+
+class Results(ABC):
+    """Iterating gives blocks of rows. Memory stays flat unless the rows are selected or held."""
+
+    def __init__(self, query: Query, label_places: Sequence[int], selection: Selection) -> None:
+        """`label_places` says which of the user's columns label the rows of a report."""
+        self.query = query
+        self.label_places = label_places
+        self.selection = selection
+        self.error_count = 0  # among the rows so far
+        self.first_error = ""
+        self._held: AnsweredBlock | None = None
+
+    @abstractmethod
+    def _answered(self) -> Iterator[AnsweredBlock]:
+        """Yield at least one block, so that a table without rows still gives a header."""
+
+    @abstractmethod
+    def failure(self) -> str | None:
+        """Return a sentence on the rows so far that have no answer, if there are any."""
+
+    def __iter__(self) -> Iterator[AnsweredBlock]:
+        if self._held is None and not self.selection:
+            return map(self._noting_errors, self._answered())
+        return iter([self.held()])
+
+    def held(self, most_rows: float = float("inf"), refusal: str = "") -> AnsweredBlock:
+        """Return all the rows that are shown, and refuse as soon as they prove too many."""
+        if self._held is None and self.selection:
+            too_many = (
+                f"{mention('sort')} and {mention('min_percent')} take at most "
+                f"{_MOST_SELECTED_ROWS:,} rows."
+            )
+            every = self._gathered(_MOST_SELECTED_ROWS, too_many)
+            self._held = self.selection.of(every, self.label_places)
+        elif self._held is None:
+            self._held = self._gathered(most_rows, refusal)
+        if len(self._held) > most_rows:
+            raise InputError(refusal)
+        return self._held
+
+    def listing(self, most_rows: float = float("inf"), refusal: str = "") -> Listing:
+        listing = self.held(most_rows, refusal).listing(self.query, self.label_places)
+        return listing._replace(notes=self.selection.notes)
+
+    def _gathered(self, most_rows: float, refusal: str) -> AnsweredBlock:
+        blocks = []
+        for block in self._answered():
+            blocks.append(self._noting_errors(block))
+            if sum(map(len, blocks)) > most_rows:
+                raise InputError(refusal)
+        return AnsweredBlock.joined(blocks)
+
+    def _noting_errors(self, block: AnsweredBlock) -> AnsweredBlock:
+        if block.errors and not self.error_count:
+            self.first_error = block.errors[min(block.errors)]
+        self.error_count += len(block.errors)
+        return block

@@ -1,0 +1,24 @@
+"""The options that state the truth for which a study is planned, and its aim."""
+
+from dataclasses import dataclass
+
+from exactci.support.options import option
+
+
+@dataclass(frozen=True, kw_only=True)
+class Truth:
+    p: str | None = option(None, "P", "Single: the chance of success.")
+    p12: str | None = option(None, "P", "Paired: the chance of success only under 1.")
+    p21: str | None = option(None, "P", "Paired: the chance of success only under 2.")
+    p11: str | None = option(None, "P", "Paired ratio, or mover: success under both.")
+    p1: str | None = option(None, "P", "Independent: the chance of success in group 1.")
+    p2: str | None = option(None, "P", "Independent: the chance of success in group 2.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Aim:
+    power: float | str | None = option(None, "POWER", "The power to reach. Default: 0.8.")
+    width: float | str | None = option(
+        None, "W", "Or the expected width; for a ratio, of its logarithm."
+    )
+    ratio: float | str = option(1, "R", "Independent: N2 is R times N1.")

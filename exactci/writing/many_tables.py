@@ -1,0 +1,64 @@
+"""How the results for a table of counts are shown."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from exactci.inference.options import Options
+from exactci.pipelines.batch import Batch
+from exactci.pipelines.blocks import AnsweredBlock
+from exactci.pipelines.results import Results
+from exactci.pipelines.stratified import Summaries
+from exactci.support.errors import InputError
+from exactci.support.progress import notify
+from exactci.writing import wording
+from exactci.writing.batch_table import BatchTable
+from exactci.writing.cells import Style
+from exactci.writing.documents import listing_figure, strata_figure
+from exactci.writing.output import Writer
+from exactci.writing.plots.forest import MOST_ROWS, NO_COMMON_AXIS, TOO_MANY_ROWS
+from exactci.writing.presentation import Presentation
+from exactci.writing.strata_table import print_strata
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# A report holds its rows, to find what they share.
+_MOST_REPORT_ROWS = 100_000
+
+
+def present_batch(batch: Batch, options: Options) -> Presentation:
+    def text(writer: Writer) -> None:
+        _write_blocks(batch, BatchTable(batch, writer).write)
+
+    def figure(style: Style) -> "Figure":
+        if batch.query.index:
+            raise InputError(NO_COMMON_AXIS)
+        return listing_figure(batch.listing(MOST_ROWS, TOO_MANY_ROWS), style)
+
+    wording.point_to_tighter(batch.query, options)
+    return _presented(batch)._replace(text=text, figure=figure)
+
+
+def present_summaries(summaries: Summaries) -> Presentation:
+    def text(writer: Writer) -> None:
+        _write_blocks(summaries, lambda _: print_strata(summaries.listing(), writer))
+
+    return _presented(summaries)._replace(text=text, figure=partial(strata_figure, summaries))
+
+
+def _presented(results: Results) -> Presentation:
+    def records(writer: Writer) -> None:
+        _write_blocks(results, lambda block: writer.write(block.results, block.passed))
+
+    too_long = f"A report has at most {_MOST_REPORT_ROWS:,} rows. Use csv."
+    listing = partial(results.listing, _MOST_REPORT_ROWS, too_long)
+    return Presentation(records, listing=listing, query=results.query, failure=results.failure)
+
+
+def _write_blocks(results: Results, write: Callable[[AnsweredBlock], None]) -> None:
+    for block in results:
+        write(block)
+        del block  # the next block then reuses its memory, which is a quarter quicker
+    for note in results.selection.notes:
+        notify(note)

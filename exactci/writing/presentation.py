@@ -1,0 +1,23 @@
+"""The forms in which a result can be shown. A command picks one by its options."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from exactci.inference.query import Query
+from exactci.pipelines.listing import Listing
+from exactci.writing.cells import Style
+from exactci.writing.output import Writer
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Presentation(NamedTuple):
+    """Each form is a function, so that only the chosen ones cost anything."""
+
+    records: Callable[[Writer], None]  # for csv and json
+    text: Callable[[Writer], None] | None = None  # for people; without it, the records are aligned
+    listing: Callable[[], Listing] | None = None  # for a report
+    figure: Callable[[Style], "Figure"] | None = None
+    query: Query | None = None  # of a result that holds intervals: it decides their digits
+    failure: Callable[[], str | None] = lambda: None  # asked once all is written
