@@ -1,18 +1,21 @@
 """Where results go, and in which form. Every command shows its result through `Destination`."""
 
-import io
 import os
-import stat
-import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar, TextIO
+from typing import ClassVar
 
+from exactci.cli.files import (
+    STANDARD_STREAM,
+    check_apart,
+    check_name,
+    is_replaced_by,
+    opened_for_text,
+)
 from exactci.cli.terminal import FAILED, discard_output, tell
 from exactci.support.errors import InputError
-from exactci.support.files import expanded, is_replaced, written_atomically
+from exactci.support.files import remove_abandoned
 from exactci.support.options import flag, option
 from exactci.writing.cells import Style
 from exactci.writing.output import (
@@ -61,35 +64,68 @@ STUDY_DIGITS = str(DEFAULT_DIGITS)
 class Destination:
     """Making one checks the options and the files, before any work is done."""
 
-    def __init__(self, display: Display, usual_format: str = "table") -> None:
+    def __init__(
+        self,
+        display: Display,
+        usual_format: str = "table",
+        *,
+        reads: Sequence[object] = (),
+        replaceable: str | None = None,
+        also_writes: Mapping[str, str | None] | None = None,
+    ) -> None:
+        """`reads` names the input files, and None stands for one that was not given.
+
+        The output may replace the input that is `replaceable`, if it holds all that this did.
+        """
         self._display = display
         self.format = parse_format(display.format or usual_format, display.has_reports)
         self._digits = None if display.digits is None else parse_digits(display.digits)
         self._figure = _figure_path(display.plot)
+        self._output = STANDARD_STREAM if display.output is None else display.output
+        self._replaces_input = replaceable is not None and is_replaced_by(replaceable, self._output)
+        inputs = [str(path) for path in reads if path is not None]
+        if replaceable is not None and not self._replaces_input:
+            inputs.append(replaceable)
+        writes = {"--output": self._output, "--plot": display.plot, **(also_writes or {})}
+        check_apart(inputs, {name: path for name, path in writes.items() if path is not None})
+        check_name("--output", self._output, self.format, display.format is not None)
 
     def show(self, presentation: Presentation) -> None:
         """Write the result and draw its figure. A result with a failure sets the exit status."""
         style = self._style(presentation)
+        self._check_nothing_is_lost(presentation)
         figure = None
         if self._figure and presentation.figure:
             figure = presentation.figure(self._plot_style(presentation))
         try:
-            with _opened(self._display.output) as stream:
+            with opened_for_text(self._output) as stream:
                 self._write(
                     presentation, Writer(stream, self.format, style, self._display.verbatim)
                 )
                 stream.flush()
+                self._check_nothing_is_lost(presentation)
         except BrokenPipeError:  # neither the figure nor the status depends on who is reading
             discard_output()
         if self._figure and figure:
             from exactci.writing.plots.canvas import save_figure
 
+            remove_abandoned(self._figure)
             save_figure(figure, self._figure)
         failure = presentation.failure()
         if failure is not None:
             if failure:
                 tell(failure)
             raise SystemExit(FAILED)
+
+    def _check_nothing_is_lost(self, presentation: Presentation) -> None:
+        if not self._replaces_input:
+            return
+        lost = presentation.lost() if self.format == "csv" else "its rows"
+        if lost:
+            raise InputError(
+                f"--output {self._output} is the input file, and {lost} would be lost. It is "
+                "left as it was. Name another."
+            )
 
     def _write(self, presentation: Presentation, writer: Writer) -> None:
         if self.format in REPORT_FORMATS and presentation.listing:
@@ -122,37 +158,3 @@ def _figure_path(given: str | None) -> Path | None:
     # A notebook's backend may not exist in this environment, and a file needs none.
     os.environ.pop("MPLBACKEND", None)
     return plot_path(given)
-
-
-@contextmanager
-def _opened(output: str | None) -> Iterator[TextIO]:
-    if output in (None, "-"):
-        yield sys.stdout
-        return
-    path = expanded(str(output))
-    if path.suffix.lower() in (".xlsx", ".xls"):
-        raise InputError(f"--output writes text, not a workbook. Name it {path.stem}.csv.")
-    with written_atomically(path) as binary:
-        stream = io.TextIOWrapper(binary, encoding="utf-8", newline=os.linesep)
-        try:
-            yield stream
-        finally:
-            stream.detach()
-
-
-def _regular_file(path: str | None, stream: Any) -> tuple[int, int] | None:
-    """What identifies the file of this name, or else the one behind a standard stream."""
-    with suppress(OSError, ValueError, AttributeError):
-        found = os.fstat(stream.fileno()) if path in (None, "-") else os.stat(expanded(str(path)))
-        if stat.S_ISREG(found.st_mode):
-            return found.st_dev, found.st_ino
-    return None
-
-
-def check_apart(inputs: Sequence[str], output: str | None, may_replace: bool = False) -> None:
-    """Refuse to write into a file that is being read, unless it is replaced with nothing lost."""
-    target = _regular_file(output, sys.stdout)
-    is_read = target and target in (_regular_file(path, sys.stdin) for path in inputs)
-    is_safe = may_replace and output not in (None, "-") and is_replaced(expanded(str(output)))
-    if is_read and not is_safe:
-        raise InputError("The output is the input file, whose data would be lost. Name another.")

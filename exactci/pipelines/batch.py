@@ -90,6 +90,10 @@ class Batch(Results):
             return None
         return f"{plural(self.error_count, 'row')} could not be answered. See the error column."
 
+    def lost(self) -> str | None:
+        """Name something of the input so far that the rows of the results do not hold."""
+        return "the rows that are left out" if self.selection.drops_rows else self.sheet.unkept
+
     def _answered(self) -> Iterator[AnsweredBlock]:
         blocks = self.sheet.blocks(self.roles.positions, whole=True)
         yield self._answer(next(blocks, Block([], [[] for _ in self.sheet.header], {})))

@@ -35,8 +35,12 @@ class Selection:
         if options.descending and not sort:
             raise InputError(f"{mention('descending', True)} needs {mention('sort', 'COL')}.")
 
+    @property
+    def drops_rows(self) -> bool:
+        return self._min_percent is not None
+
     def __bool__(self) -> bool:
-        return bool(self._sort) or self._min_percent is not None
+        return bool(self._sort) or self.drops_rows
 
     def of(self, block: AnsweredBlock, label_places: Sequence[int]) -> AnsweredBlock:
         rows = self._frequent_rows(block, label_places).tolist()

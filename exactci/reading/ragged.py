@@ -95,8 +95,13 @@ class RaggedSheet(Sheet):
         cells = []
         for line, row in zip(rows.lines, rows.cells, strict=True):
             filled = filled_length(row)
-            if not filled or (len(row) == 1 and is_comment(row)):
+            if not filled:
                 continue
+            if len(row) == 1 and is_comment(row):
+                self.unkept = self.unkept or f"the comment on line {line}"
+                continue
+            if filled > width:
+                self.unkept = self.unkept or f"the last cells of line {line}"
             self._check_width(line, filled)
             slipped = not self._aligned and len(row) > self._full and filled > self._named
             if filled > width or slipped:

@@ -36,7 +36,8 @@ class Sheet(ABC):
 
     unit = "line"  # what the numbers of the rows count
     has_header = True
-    is_plain_text = False  # CSV or the like, which has nothing that a CSV would lose
+    # Something of the file, so far, that a CSV of its rows would not hold.
+    unkept: str | None = "its own format"
     may_have_decimal_commas = False
     above: Sequence[list[str]] = ()  # the rows before the table
     declared_weight: str | None = None  # the column that the file names as its case weight

@@ -40,7 +40,9 @@ def text_sheet(batches: Iterator[list[str]], name: str, finder: StartFinder) -> 
         above=[split_line(line, delimiter) for line in lines[: start.row]],
         quoted=all(line.startswith('"') for line in table[:2]),
     )
-    sheet.is_plain_text = True
+    above = [line for line in lines[: start.row] if not _DECLARED_DELIMITER.fullmatch(line)]
+    has_title = any(line.strip(f"{delimiter} \t\r\n") for line in above)
+    sheet.unkept = "the lines above its header" if has_title else None
     sheet.may_have_decimal_commas = delimiter == ";"
     return sheet
 

@@ -1,8 +1,10 @@
 """Paths as users write them, and files that appear whole or not at all."""
 
+import glob
 import os
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, Literal
 
@@ -10,6 +12,7 @@ from exactci.support.errors import InputError
 
 PARTIAL_SUFFIX = ".partial"
 _MOST_LINKS = 40
+_RANDOM_BYTES = 6
 
 
 def expanded(given: str | os.PathLike[str]) -> Path:
@@ -33,7 +36,32 @@ def platform_folder(kind: Literal["data", "cache"]) -> Path | None:
 
 
 def _partial_beside(target: Path) -> Path:
-    return target.with_name(f".{target.name}.{os.urandom(6).hex()}{PARTIAL_SUFFIX}")
+    return target.with_name(f".{target.name}.{os.urandom(_RANDOM_BYTES).hex()}{PARTIAL_SUFFIX}")
+
+
+def _lock(stream: BinaryIO) -> bool:
+    """Mark a file as in use until it is closed, and tell whether that succeeded."""
+    if sys.platform == "win32":  # there an open file cannot be removed anyway
+        return True
+    import fcntl
+
+    try:
+        fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        return False
+    return True
+
+
+def remove_abandoned(path: Path) -> None:
+    """Remove what killed processes left of their attempts to write this file."""
+    target = Path(os.path.realpath(path))
+    pattern = f".{glob.escape(target.name)}.{'[0-9a-f]' * 2 * _RANDOM_BYTES}{PARTIAL_SUFFIX}"
+    with suppress(OSError):
+        for partial in filter(Path.is_file, target.parent.glob(pattern)):
+            with partial.open("rb") as stream:
+                is_abandoned = _lock(stream)
+            if is_abandoned:
+                partial.unlink()
 
 
 def make_writable(folder: Path) -> None:
@@ -75,6 +103,7 @@ def written_atomically(path: Path) -> Iterator[BinaryIO]:
     partial = _partial_beside(target)
     try:
         with partial.open("xb") as stream:
+            _lock(stream)
             if target.exists():
                 partial.chmod(target.stat().st_mode & 0o777)
             yield stream

@@ -37,7 +37,7 @@ def present_batch(batch: Batch, options: Options) -> Presentation:
         return listing_figure(batch.listing(MOST_ROWS, TOO_MANY_ROWS), style)
 
     wording.point_to_tighter(batch.query, options)
-    return _presented(batch)._replace(text=text, figure=figure)
+    return _presented(batch)._replace(text=text, figure=figure, lost=batch.lost)
 
 
 def present_summaries(summaries: Summaries) -> Presentation:

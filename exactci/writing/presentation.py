@@ -21,3 +21,5 @@ class Presentation(NamedTuple):
     figure: Callable[[Style], "Figure"] | None = None
     query: Query | None = None  # of a result that holds intervals: it decides their digits
     failure: Callable[[], str | None] = lambda: None  # asked once all is written
+    # What of the input the records do not hold, as far as it has been read.
+    lost: Callable[[], str | None] = lambda: "its data"

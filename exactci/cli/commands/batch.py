@@ -1,11 +1,7 @@
 """`batch`: limits for every row of a file."""
 
 from exactci.cli import options as o
-from exactci.cli.destination import (
-    Destination,
-    IntervalDisplay,
-    check_apart,
-)
+from exactci.cli.destination import Destination, IntervalDisplay
 from exactci.inference.options import OF_TWO_GROUPS, Options
 from exactci.pipelines.batch import open_batch
 from exactci.pipelines.options import SELECTING, TableOptions
@@ -39,8 +35,6 @@ def batch(
       exactci batch adverse-events.csv --min-percent 5 --sort estimate --descending
       exactci batch trial.xlsx --columns x1=ae,n1=treated,x2=ae0,n2=controls
     """
-    destination = Destination(display, "csv")
+    destination = Destination(display, "csv", reads=[options.order], replaceable=file)
     with open_batch(file, table, reading, o.with_order(options)) as rows:
-        keeps_all = destination.format == "csv" and rows.sheet.is_plain_text
-        check_apart([file], display.output, keeps_all and table.min_percent is None)
         destination.show(present_batch(rows, options))

@@ -35,6 +35,6 @@ def coverage(
       exactci coverage paired 20 --method wang,tango,wald --plot coverage.png
       exactci coverage independent 10 10 --measure ratio --at 0.6,0.3
     """
-    destination = Destination(display)
+    destination = Destination(display, reads=[options.order])
     comparison = compare_coverage(design, sizes or [], o.joined(at), o.with_order(options))
     destination.show(present_coverage(comparison))

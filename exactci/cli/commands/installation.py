@@ -7,7 +7,7 @@ from exactci.cli import options as o
 from exactci.cli.terminal import FAILED, discard_output
 from exactci.support import kernel_cache
 from exactci.support.errors import InputError
-from exactci.support.files import expanded, written_atomically
+from exactci.support.files import expanded, remove_abandoned, written_atomically
 from exactci.writing.markup import as_html, as_markdown
 
 _MARKUPS = {".html": as_html, ".htm": as_html, ".md": as_markdown, ".markdown": as_markdown}
@@ -33,6 +33,8 @@ def validate(
     path = None if output is None else expanded(output)
     if path and path.suffix.lower() not in _MARKUPS:
         raise InputError(f"--output writes .html or .md, not {output!r}.")
+    if path:
+        remove_abandoned(path)
     with ExitStack() as stack:
         # Opened first, so that a place that cannot be written costs no wait.
         stream = stack.enter_context(written_atomically(path)) if path else None

@@ -39,7 +39,7 @@ def power(
       exactci power independent 40 40 --p1 0.6 --p2 0.3 --test fisher,boschloo
       exactci power single 41 --p 0.6 --null 0.4 --side lower --level 0.9
     """
-    destination = Destination(display)
+    destination = Destination(display, reads=[options.order])
     comparison = compare_power(design, sizes or [], truth, o.with_order(options))
     destination.show(present_power(comparison))
 

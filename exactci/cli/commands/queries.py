@@ -18,7 +18,7 @@ from exactci.writing.one_table import present_one_table
 
 
 def run_query(layout: Layout, given: Sequence[str], options: Options, display: Display) -> None:
-    destination = Destination(display)
+    destination = Destination(display, reads=[options.order])
     table = OneTable(layout, given, o.with_order(options))
     destination.show(present_one_table(table, options))
 

@@ -1,11 +1,7 @@
 """`stratified`: one summary over the rows of a file."""
 
 from exactci.cli import options as o
-from exactci.cli.destination import (
-    Destination,
-    IntervalDisplay,
-    check_apart,
-)
+from exactci.cli.destination import Destination, IntervalDisplay
 from exactci.inference.options import OF_STRATA, Options
 from exactci.pipelines.options import SELECTING, TableOptions
 from exactci.pipelines.stratified import summarise_strata
@@ -36,6 +32,5 @@ def stratified(
       exactci stratified sites.csv --test cmh
       exactci stratified sites.csv --by endpoint --measure odds-ratio --plot forest.png
     """
-    destination = Destination(display)
-    check_apart([file], display.output)
+    destination = Destination(display, reads=[file])
     destination.show(present_summaries(summarise_strata(file, table, reading, options)))

@@ -149,7 +149,7 @@ def show(
       exactci tables show paired 4 --alpha 0.05
       exactci tables show independent 10 10 --format csv
     """
-    destination = Destination(display)
+    destination = Destination(display, reads=[options.order])
     options = o.with_order(options)
     space = design_of(design, sizes or [], parse_contrast(options.measure))
     method = table_method(space, options)

@@ -6,11 +6,7 @@ from typing import Annotated
 import typer
 
 from exactci.cli import options as o
-from exactci.cli.destination import (
-    Destination,
-    Display,
-    check_apart,
-)
+from exactci.cli.destination import Destination, Display
 from exactci.cli.terminal import tell
 from exactci.pipelines.tally.counting import count
 from exactci.pipelines.tally.options import TallyOptions
@@ -46,14 +42,13 @@ def tally(
           --control Placebo --where TRTEMFL=Y --by AEDECOD
       exactci tally new.jsonl old.jsonl --id doc_id --outcome correct
     """
-    destination = Destination(display, "csv")
     files = files or ["-"]
     paths = [*files, *([str(options.subjects)] if options.subjects else [])]
     if len(files) > 2:
         raise InputError(f"Give one file, or two that hold pairs; got {len(files)}.")
     if paths.count("-") > 1:
         raise InputError("Only one of the files can be standard input.")
-    check_apart(paths, display.output)
+    destination = Destination(display, "csv", reads=paths)
     sheets: list[str | None] = [*sheet] if sheet else [None]
     if len(sheets) not in (1, len(paths)):
         raise InputError("Give --sheet once, or once for each file.")

@@ -57,7 +57,7 @@ def verify(
     from exactci.reading.source import Source
     from exactci.writing.proofs import present_findings
 
-    destination = Destination(display)
+    destination = Destination(display, reads=paths or [])
     claim = verification.Claim(
         lambda path: read_points(Source(path, reading), ["lower", "upper"]),
         None if alpha is None else parse_alpha(alpha),

@@ -1,0 +1,80 @@
+"""No output destroys a file."""
+
+import gzip
+
+import pytest
+
+from exactci.support.files import written_atomically
+
+COUNTS = "x1,n1,x2,n2\n1,4,2,4\n"
+ORDER = "n12,t,n21,score\n0,1,0,0\n1,0,0,1\n0,0,1,-1\n"
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "lost"),
+    [
+        ("Trial 7\n" + COUNTS, "", "the lines above its header"),
+        (COUNTS + "1,4,2,4,checked,twice\n", "", "the last cells of line 3"),
+        (COUNTS + "# checked twice\n", "", "the comment on line 3"),
+        (COUNTS, "--min-percent 90", "the rows that are left out"),
+        (COUNTS, "--format json", "its rows"),
+        ('{"x":1,"n":4}\n', "", "its own format"),
+    ],
+)
+def test_an_input_stays_if_anything_in_it_would_be_lost(cli, tmp_path, content, options, lost):
+    (tmp_path / "f.csv").write_text(content)
+    cli(f"batch f.csv --output f.csv {options}").assert_refused(f"{lost} would be lost")
+    assert (tmp_path / "f.csv").read_text() == content
+    assert not list(tmp_path.glob(".*partial"))
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "batch f.csv --order order.svg --output order.svg",
+        "batch f.csv --order order.svg --plot ./order.svg",
+        "paired 1 0 0 --order order.svg --output order.svg",
+        "coverage paired 1 --order order.svg --plot order.svg",
+        "power paired 1 --p12 0.5 --p21 0.1 --order order.svg --output order.svg",
+        "tables show paired 1 --order order.svg --plot order.svg",
+        "batch order.svg --plot order.svg",
+        "batch f.csv --output new.svg --plot ./new.svg",
+        "stratified f.csv --output new.svg --plot new.svg",
+    ],
+)
+def test_no_file_of_a_command_is_written_over_another(cli, tmp_path, words):
+    (tmp_path / "f.csv").write_text(COUNTS)
+    (tmp_path / "order.svg").write_text(ORDER)
+    cli(words).assert_refused("Name another.")
+    assert (tmp_path / "order.svg").read_text() == ORDER
+    assert not (tmp_path / "new.svg").exists()
+
+
+def test_a_name_that_ends_in_gz_is_compressed(cli, tmp_path):
+    packed = tmp_path / "a.csv.gz"
+    packed.write_bytes(gzip.compress(COUNTS.encode()))
+    expected = cli("batch a.csv.gz").out
+    assert cli("batch a.csv.gz --output a.csv.gz").status == 0
+    assert gzip.decompress(packed.read_bytes()).decode() == expected
+
+
+def test_a_name_that_promises_another_format_is_warned_of(cli, tmp_path):
+    assert "give --format rtf" in cli("batch --output x.rtf", stdin=COUNTS).err
+    assert (tmp_path / "x.rtf").read_text().startswith("x1,n1")
+    assert cli("batch --output x.rtf --format rtf", stdin=COUNTS).err == ""
+    assert cli("batch --output x.csv", stdin=COUNTS).err == ""
+
+
+def test_what_a_kill_left_is_removed_and_a_running_write_is_not(cli, tmp_path):
+    abandoned = tmp_path / ".x.csv.0123456789ab.partial"
+    abandoned.write_text("x1,")
+    with written_atomically(tmp_path / "x.csv") as running:
+        assert cli("batch --output x.csv", stdin=COUNTS).status == 0
+        running.write(b"later")
+    assert not abandoned.exists()
+    assert (tmp_path / "x.csv").read_text() == "later"
