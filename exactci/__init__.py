@@ -23,7 +23,8 @@ if TYPE_CHECKING:
         SingleInterval,
         StratifiedInterval,
     )
-    from exactci.inference.strata import stratified
+    from exactci.pipelines.functions import batch, stratified
+    from exactci.pipelines.intervals import Intervals
     from exactci.pipelines.tally.result import Tally, tally
     from exactci.studies.coverage import coverage
     from exactci.studies.coverage_sums import Coverage
@@ -45,6 +46,7 @@ __all__ = [
     "IndependentInterval",
     "InputError",
     "Interval",
+    "Intervals",
     "MinimumDose",
     "PairedInterval",
     "PoissonInterval",
@@ -54,6 +56,7 @@ __all__ = [
     "StratifiedInterval",
     "Table",
     "Tally",
+    "batch",
     "coverage",
     "diagnostic",
     "forest",
@@ -84,7 +87,8 @@ _HOMES = {
         "SingleInterval",
         "StratifiedInterval",
     ),
-    "inference.strata": ("stratified",),
+    "pipelines.functions": ("batch", "stratified"),
+    "pipelines.intervals": ("Intervals",),
     "pipelines.tally.result": ("Tally", "tally"),
     "studies.coverage": ("coverage",),
     "studies.coverage_sums": ("Coverage",),

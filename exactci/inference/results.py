@@ -9,7 +9,7 @@ from exactci.inference.given_counts import Given
 from exactci.methods.registry import AUTO
 from exactci.support.arrays import Numbers
 from exactci.support.errors import InputError
-from exactci.support.frames import data_frame
+from exactci.support.frames import data_frame, notebook_table
 
 if TYPE_CHECKING:
     import pandas
@@ -78,6 +78,12 @@ class Interval(_Origin):
         If the counts were pandas columns, the frame has their index.
         """
         return data_frame(answers_of(self).columns(), getattr(self, "_labels", None))
+
+    def _repr_html_(self) -> str | None:
+        if not isinstance(getattr(self, "_answers", None), Answers):
+            return None
+        columns = answers_of(self).columns()
+        return notebook_table(list(columns), list(columns.values()))
 
     @classmethod
     def _of(cls, answers: Answers, given: Given) -> Self:

@@ -6,14 +6,15 @@ from typing import TypeVar
 import numpy as np
 
 from exactci.inference.asking import query_for, weighs_by_size
-from exactci.inference.given_counts import Counts, Given, read_counts
+from exactci.inference.given_counts import Given, read_counts
 from exactci.inference.options import Options
 from exactci.inference.question import Question
-from exactci.inference.results import Interval, StratifiedInterval
+from exactci.inference.results import Interval
 from exactci.model.alignment import aligned
 from exactci.model.counts import Columns
-from exactci.model.layouts import TWO_ARMS, Layout
+from exactci.model.layouts import Layout
 from exactci.model.numbers import MISSING
+from exactci.model.overlap import check_poolable
 from exactci.model.summaries import Parts, as_rows, strata_of
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
@@ -22,84 +23,10 @@ from exactci.support.phrases import plural, some, spelled
 Result = TypeVar("Result", bound=Interval)
 
 
-def stratified(
-    x1: Counts,
-    n1: Counts,
-    x2: Counts,
-    n2: Counts,
-    *,
-    measure: str | None = None,
-    level: float | str = 0.95,
-    side: str = "two-sided",
-    method: str | None = None,
-    weights: str | None = None,
-    missing: str = "stop",
-    null: float | None = None,
-    equivalence: float | None = None,
-    test: str | Sequence[str] | None = None,
-    per_arm: bool = False,
-    nnt: bool = False,
-) -> StratifiedInterval:
-    """Compute confidence limits for a measure that is common to several strata.
-
-    Parameters
-    ----------
-    x1, n1, x2, n2 : array
-        The successes and the subjects of the two groups, with an entry for each stratum.
-    measure : str, optional
-        "difference" (the default), "ratio", "odds-ratio" or "efficacy".
-    level : float or str
-        The confidence level: 0.95, 95 or "95%".
-    side : str
-        "two-sided", "lower" or "upper".
-    method : str, optional
-        The default is the approximate "miettinen-nurminen" or, for the odds ratio, the exact
-        "cornfield".
-    weights : str, optional
-        "mh" (the default) for Mantel and Haenszel's weights, or "size".
-    missing : str
-        At a stratum with a missing count, "stop" raises an error, and "drop" leaves it out.
-    null : float, optional
-        Also test this value of the measure, on the given side.
-    equivalence : float, optional
-        Also test that the measure lies between -M and M, or a ratio between 1/M and M.
-    test : str or list of str, optional
-        Named tests. Each fills a field, such as `p_cmh`.
-    per_arm : bool
-        Also give each group's own interval, as `p1`, `p1_lower`, `p1_upper`, and so for `p2`.
-    nnt : bool
-        Also give the number needed to treat, as `nnt`, `nnt_lower` and `nnt_upper`.
-
-    Returns
-    -------
-    StratifiedInterval
-        It unpacks as `lower, upper`.
-
-    Examples
-    --------
-    >>> lower, upper = stratified([20, 8], [40, 12], [25, 4], [49, 10], method="mantel-haenszel")
-    >>> round(lower, 4), round(upper, 4)
-    (-0.1431, 0.2326)
-    """
-    options = Options(
-        measure=measure,
-        level=level,
-        side=side,
-        method=method,
-        weights=weights,
-        missing=missing,
-        null=null,
-        equivalence=equivalence,
-        test=test,
-        per_arm=per_arm,
-        nnt=nnt,
-    )
-    return over_strata(StratifiedInterval, TWO_ARMS, (x1, n1, x2, n2), options)
-
-
 def over_strata(
     kind: type[Result], part: Layout, given: Sequence[object], options: Options
 ) -> Result:
+    check_poolable(given)
     layout = strata_of(part, weighs_by_size(options))
     query = query_for(layout, options)
     parts = layout.usable(Parts(*_given_strata(part, given, drops_missing(options))))

@@ -53,6 +53,8 @@ def open_batch(
 class Batch(Results):
     """The rows of a sheet, answered block by block."""
 
+    keeps_rows = True
+
     def __init__(
         self,
         sheet: Sheet,
@@ -63,6 +65,7 @@ class Batch(Results):
     ) -> None:
         self.sheet = sheet
         self.roles = roles
+        self.passed_places = range(len(sheet.header))
         self._options = options
         self._close = close
         self._store = options.store()

@@ -1,6 +1,6 @@
 """The columns that a pipeline hands on beside its results."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,3 +32,17 @@ class Passed(NamedTuple):
 def unguarded(cell: str) -> str:
     """Remove the apostrophe that our CSV puts before text that looks like a formula."""
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS) else cell
+
+
+def clear_of(names: Sequence[str], taken: Iterable[str]) -> list[str]:
+    """Return the user's column names, with _input added to those that a result column has."""
+    taken = set(taken)
+    used = taken | {name.lower() for name in names}
+    renamed = []
+    for name in names:
+        if name.lower() in taken:
+            while name.lower() in used:
+                name += "_input"
+            used.add(name.lower())
+        renamed.append(name)
+    return renamed

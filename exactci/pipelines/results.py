@@ -16,6 +16,9 @@ _MOST_SELECTED_ROWS = 1_000_000
 class Results(ABC):
     """Iterating gives blocks of rows. Memory stays flat unless the rows are selected or held."""
 
+    keeps_rows: bool  # whether each result is of one row of the input
+    passed_places: Sequence[int]  # where the user's columns stand in the input
+
     def __init__(self, query: Query, label_places: Sequence[int], selection: Selection) -> None:
         """`label_places` says which of the user's columns label the rows of a report."""
         self.query = query

@@ -69,8 +69,8 @@ class StrataRows:
 
 def read_strata(
     sheet: Sheet, roles: Roles, by: list[str], drops_missing: bool
-) -> tuple[list[str], list[StrataRows]]:
-    """Return the names of the grouping columns, and the groups. Different arms are never pooled."""
+) -> tuple[dict[int, str], list[StrataRows]]:
+    """Return the grouping columns by their places, and the groups. Arms are never pooled."""
     for role, position in roles.overrides.items():
         if sheet.header[position].lower() not in map(str.lower, by):
             warn(
@@ -114,7 +114,7 @@ def read_strata(
         _warn_of_gaps(grouping_names, group)
         group.error = group.error or _row_of_totals(group.strata)
         _warn_of_shared_subjects([sheet.header[position] for position in labelling], group.strata)
-    return grouping_names, list(groups.values())
+    return dict(zip(grouping, grouping_names, strict=True)), list(groups.values())
 
 
 def _group_of(

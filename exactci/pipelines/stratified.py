@@ -38,22 +38,26 @@ def summarise_strata(
     with open_table(data, file, "The table", rule.is_header, rule.is_data) as sheet:
         roles = rule.roles(sheet)
         queries = queries_for(strata_of(roles.layout, weighs_by_size(options)), options)
-        names, groups = read_strata(sheet, roles, by, drops_missing(options))
-    return Summaries(names, groups, queries, table, options.store())
+        grouping, groups = read_strata(sheet, roles, by, drops_missing(options))
+    return Summaries(grouping, groups, queries, table, options.store())
 
 
 class Summaries(Results):
     """A summary for each group of rows, by each method."""
 
+    keeps_rows = False
+
     def __init__(
         self,
-        names: list[str],
+        grouping: dict[int, str],
         groups: list[StrataRows],
         queries: Sequence[Query],
         table: TableOptions,
         store: Store,
     ) -> None:
-        """`names` are those of the grouping columns."""
+        """`grouping` has the names of the grouping columns, by their places."""
+        names = list(grouping.values())
+        self.passed_places = list(grouping)
         query = queries[0]
         assert isinstance(query.layout, Summary)
         self.whole = query.layout

@@ -14,9 +14,9 @@ from exactci.inference import intervals
 from exactci.inference.accuracy import diagnostic
 from exactci.inference.options import Folder
 from exactci.inference.results import Interval, answers_of
-from exactci.inference.strata import stratified
 from exactci.methods.entries.named_tests import TESTS
 from exactci.methods.registry import CATALOGUE
+from exactci.pipelines.functions import stratified
 from exactci.studies.sample_size import sample_size
 from exactci.validation.checks import Check, Result
 

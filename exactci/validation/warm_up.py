@@ -10,11 +10,11 @@ from typing import Any
 from exactci.building.verification import verify_stored
 from exactci.building.whole_table import table
 from exactci.inference.intervals import independent, paired, poisson
-from exactci.inference.strata import stratified
 from exactci.methods.entries.named_tests import TESTS
 from exactci.methods.registry import methods_for
 from exactci.model.designs import Independent, Paired
 from exactci.model.measures import CONTRASTS, Contrast
+from exactci.pipelines.functions import stratified
 from exactci.store.folders import table_files
 from exactci.studies.coverage import coverage
 from exactci.studies.power import power

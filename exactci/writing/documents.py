@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from exactci.inference.accuracy import Diagnostic
 from exactci.inference.results import Interval, answers_of
+from exactci.pipelines.intervals import Intervals
 from exactci.pipelines.listing import Entry, Listing
 from exactci.pipelines.stratified import Summaries
 from exactci.reading.typed import cell_text
@@ -51,7 +52,8 @@ def report(
     format : str
         "markdown", "html" or "rtf".
     labels : list, pandas column, dict of columns or frame, optional
-        A label for each row. The `groups` of a `Tally` fit, and name the arms too.
+        A label for each row. The `groups` of a `Tally` fit, and name the arms too. The results of a
+        table have their own columns as labels.
     digits : int, optional
         The decimals. The default is 3, or 1 with `percent`. A ratio has 3 significant digits.
     percent : bool
@@ -107,9 +109,9 @@ def forest(
     >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
     ['Headache', 'Rash']
     """
-    if isinstance(result, Diagnostic):
-        raise InputError(f"{NO_COMMON_AXIS} Plot one of them, such as result.sensitivity.")
     listing = _listing_of(result, labels)
+    if len({each.query.title for each in listing.answers}) > 1:
+        raise InputError(f"{NO_COMMON_AXIS} Plot one of them, such as result.sensitivity.")
     return listing_figure(listing, plot_style(digits, percent, listing.query))
 
 
@@ -178,6 +180,9 @@ def _listing_of(
 ) -> Listing:
     """Gather results and their labels into the rows that a report or a plot shows."""
     columns = _label_columns(labels)
+    if isinstance(result, Intervals):
+        listing = result._listing()
+        return listing if labels is None else _labelled(listing, columns)
     if isinstance(result, Diagnostic):  # each table has a row for each measure
         parts = [answers_of(interval) for interval in result]
         answers = [answer for of_table in zip(*parts, strict=True) for answer in of_table]
@@ -200,15 +205,21 @@ def _listing_of(
         if len(shapes) != 1:
             raise InputError("Give results that have the same design, measure and tests.")
         answers = [answer for part in parts for answer in part]
+    return _labelled(Listing(parts[0].query, [], [Entry((), each) for each in answers]), columns)
+
+
+def _labelled(listing: Listing, columns: dict[str, list[str]]) -> Listing:
     for name, cells in columns.items():
-        if len(cells) != len(answers):
+        if len(cells) != len(listing.entries):
             which = f" in {name!r}" if name else ""
-            raise InputError(f"There are {len(cells)} labels{which} for {len(answers)} rows.")
+            raise InputError(
+                f"There are {len(cells)} labels{which} for {len(listing.entries)} rows."
+            )
     entries = [
-        Entry(tuple(cells[row] for cells in columns.values()), answer)
-        for row, answer in enumerate(answers)
+        entry._replace(labels=tuple(cells[row] for cells in columns.values()))
+        for row, entry in enumerate(listing.entries)
     ]
-    return Listing(parts[0].query, list(columns), entries)
+    return listing._replace(label_names=list(columns), entries=entries)
 
 
 def _label_columns(labels: Labels | None) -> dict[str, list[str]]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from exactci.inference.query import Query
 from exactci.model.measures import EFFICACY
-from exactci.pipelines.passed import Passed, unguarded
+from exactci.pipelines.passed import Passed, clear_of, unguarded
 from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
 from exactci.support.phrases import either
@@ -84,20 +84,6 @@ def style_of_index(style: Style, query: Query) -> Style:
         return style
     decimals = style.digits + (2 if style.percent else 0)
     return Style(max(decimals - 1, 2), of_ratio=True)
-
-
-def clear_of(names: Sequence[str], taken: Iterable[str]) -> list[str]:
-    """Return the user's column names, with _input added to those that a result column has."""
-    taken = set(taken)
-    used = taken | {name.lower() for name in names}
-    renamed = []
-    for name in names:
-        if name.lower() in taken:
-            while name.lower() in used:
-                name += "_input"
-            used.add(name.lower())
-        renamed.append(name)
-    return renamed
 
 
 @dataclass

@@ -62,7 +62,7 @@ def tally(
         if options.missing.strip().lower() not in ("stop", "drop"):
             raise InputError(f"--drop-missing contradicts --missing {options.missing}.")
         options = replace(options, missing="drop")
-    counted = count(sources, options)
+    counted = count(sources, options, reading)
     for note in counted.notes:
         tell(note)
     destination.show(Presentation(lambda writer: writer.write(counted.counts, counted.labels)))

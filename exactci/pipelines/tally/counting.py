@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import NamedTuple
 
+from exactci.model.overlap import Overlap
 from exactci.pipelines.passed import ARM_COLUMNS, Passed
 from exactci.pipelines.tally import notes
 from exactci.pipelines.tally.anonymous import read_anonymous
@@ -26,6 +27,7 @@ from exactci.pipelines.tally.recipe import Missing, Recipe
 from exactci.pipelines.tally.roster import Roster
 from exactci.pipelines.tally.rows import RowReader
 from exactci.pipelines.tally.scoring import Scoring
+from exactci.reading.options import FileOptions
 from exactci.reading.values import label_key, quoted
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
@@ -37,6 +39,7 @@ class Counted(NamedTuple):
     labels: list[Passed]  # the `--by` columns, and the names of the arms
     counts: dict[str, list[float]]
     notes: list[str]
+    overlap: Overlap | None
 
 
 class _Population(NamedTuple):
@@ -44,13 +47,13 @@ class _Population(NamedTuple):
     arm_sizes: Counter[str] | None = None  # given where the groups share their subjects
 
 
-def count(data: Sequence[object], options: TallyOptions) -> Counted:
+def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -> Counted:
     """Count one or two frames, paths or `Source`s."""
     recipe = Recipe(options, len(data))
     conditions = conditions_of(options.where)
     findings = Findings(several_files=recipe.has_two_files or recipe.has_roster)
     with ExitStack() as stack:
-        readers = open_readers(stack, data, recipe, conditions, findings)
+        readers = open_readers(stack, data, reading, recipe, conditions, findings)
         subjects = _read(readers)
         findings.notes += [note for reader in readers for note in reader.sheet.take_notes()]
     for condition in conditions:
@@ -86,7 +89,14 @@ def count(data: Sequence[object], options: TallyOptions) -> Counted:
             *findings.notes,
             *notes.group_notes(findings),
         ],
+        overlap=_overlap(comparisons, population),
     )
+
+
+def _overlap(comparisons: Sequence[Comparison], population: _Population) -> Overlap | None:
+    if len(comparisons) > 1:
+        return Overlap.COMPARISONS
+    return None if population.arm_sizes is None else Overlap.GROUPS
 
 
 def _read(readers: Sequence[RowReader]) -> Roster | Identified | Census:

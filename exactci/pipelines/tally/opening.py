@@ -18,6 +18,7 @@ from exactci.support.mentions import mention
 def open_readers(
     stack: ExitStack,
     data: Sequence[object],
+    reading: FileOptions,
     recipe: Recipe,
     conditions: Sequence[Condition],
     findings: Findings,
@@ -26,8 +27,10 @@ def open_readers(
     arm = [] if recipe.arm is None else [recipe.arm]
     if recipe.has_roster:
         needed = [*recipe.identifiers, *arm, *recipe.amounts]
-        subjects = _open(stack, recipe.options.subjects, "The table of subjects", needed)
-        events = _open(stack, data[0], "The table of events", [*recipe.identifiers, *recipe.scored])
+        subjects = _open(stack, reading, recipe.options.subjects, "The table of subjects", needed)
+        events = _open(
+            stack, reading, data[0], "The table of events", [*recipe.identifiers, *recipe.scored]
+        )
         strata = [name for name in recipe.groups if subjects.has(name)]
         terms = [name for name in recipe.groups if name not in strata]
         sheets = [subjects, events]
@@ -39,7 +42,8 @@ def open_readers(
         needed = [*recipe.groups, *recipe.scored, *recipe.identifiers, *recipe.amounts, *arm]
         titles = ["The first table", "The second table"] if recipe.has_two_files else ["The data"]
         sheets = [
-            _open(stack, each, title, needed) for each, title in zip(data, titles, strict=True)
+            _open(stack, reading, each, title, needed)
+            for each, title in zip(data, titles, strict=True)
         ]
         columns = [
             Columns(recipe.groups, recipe.arm, recipe.scored, exposure=recipe.exposure)
@@ -55,11 +59,11 @@ def open_readers(
     return readers
 
 
-def _open(stack: ExitStack, given: object, title: str, needed: list[str]) -> Sheet:
+def _open(
+    stack: ExitStack, reading: FileOptions, given: object, title: str, needed: list[str]
+) -> Sheet:
     keys = set(map(name_key, needed))
-    return stack.enter_context(
-        open_table(given, FileOptions(), title, lambda row: keys <= set(row))
-    )
+    return stack.enter_context(open_table(given, reading, title, lambda row: keys <= set(row)))
 
 
 def _weight_of(sheet: Sheet, recipe: Recipe, findings: Findings) -> str | None:

@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from exactci.model.overlap import marked
+from exactci.pipelines.passed import clear_of
 from exactci.pipelines.tally.counting import count
 from exactci.pipelines.tally.options import Name, Names, TallyOptions, Values, Where
+from exactci.reading.options import FileOptions
 from exactci.support.arrays import Numbers
-from exactci.support.frames import data_frame
+from exactci.support.frames import data_frame, notebook_table
 from exactci.support.mentions import with_keywords
 
 if TYPE_CHECKING:
@@ -43,9 +46,18 @@ class Tally:
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a pandas frame with the labels and the counts, as the command writes them."""
-        names = _count_names(type(self))
-        counts = {name: np.atleast_1d(getattr(self, name)) for name in names}
-        return data_frame({**self.groups, **counts})
+        return data_frame(self._as_columns())
+
+    def _repr_html_(self) -> str:
+        columns = self._as_columns()
+        return notebook_table(list(columns), list(columns.values()))
+
+    def _as_columns(self) -> dict[str, Any]:
+        counts = {name: np.array(getattr(self, name), ndmin=1) for name in _count_names(type(self))}
+        return (
+            dict(zip(clear_of(list(self.groups), counts), self.groups.values(), strict=True))
+            | counts
+        )
 
     if TYPE_CHECKING:  # which counts it has depends on the options
 
@@ -148,6 +160,8 @@ def tally(
     truth: Name | None = None,
     diagnostic: bool = False,
     multiclass: bool = False,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
 ) -> Tally:
     """Count the subjects of a trial.
 
@@ -197,6 +211,8 @@ def tally(
         Count the test `outcome` against `truth`, for `diagnostic`. `success` names the positives.
     multiclass : bool
         With `truth`, allow more than two classes.
+    encoding, sheet : optional
+        For files: their encoding, if it is not to be detected, and the sheet of a workbook.
 
     Returns
     -------
@@ -234,9 +250,10 @@ def tally(
         diagnostic=diagnostic,
         multiclass=multiclass,
     )
-    counted = count([data] if second is None else [data, second], options)
+    reading = FileOptions(encoding=encoding, sheet=sheet)
+    counted = count([data] if second is None else [data, second], options, reading)
     counts: dict[str, Any] = {
-        name: np.array(column) if counted.labels else column[0]
+        name: marked(column, counted.overlap) if counted.labels else column[0]
         for name, column in counted.counts.items()
     }
     return _KINDS[tuple(counts)](

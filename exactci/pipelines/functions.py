@@ -1,0 +1,214 @@
+"""The public functions that take a whole table of counts."""
+
+from collections.abc import Mapping, Sequence
+
+from exactci.inference.given_counts import Counts
+from exactci.inference.options import Folder, Options, Order
+from exactci.inference.results import StratifiedInterval
+from exactci.inference.strata import over_strata
+from exactci.model.layouts import TWO_ARMS
+from exactci.pipelines.batch import open_batch
+from exactci.pipelines.intervals import Intervals
+from exactci.pipelines.options import TableOptions
+from exactci.pipelines.stratified import summarise_strata
+from exactci.reading.options import FileOptions
+from exactci.support.errors import InputError
+from exactci.support.mentions import mention
+
+
+def batch(
+    table: object,
+    *,
+    design: str | None = None,
+    measure: str | None = None,
+    level: float | str = 0.95,
+    side: str = "two-sided",
+    method: str | None = None,
+    order: "Order | None" = None,
+    null: float | None = None,
+    equivalence: float | None = None,
+    test: str | Sequence[str] | None = None,
+    per_arm: bool = False,
+    nnt: bool = False,
+    per: float | None = None,
+    prevalence: float | None = None,
+    columns: Mapping[str, str] | str | None = None,
+    sort: str | Sequence[str] | None = None,
+    descending: bool = False,
+    min_percent: float | str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    tables: Folder | None = None,
+    save: bool = True,
+) -> Intervals:
+    """Compute confidence limits for every row of a table of counts.
+
+    Parameters
+    ----------
+    table : Tally, frame, dict of columns or path
+        Its columns name the counts, as for the command. Columns named level, side and method
+        override those options.
+    design : str, optional
+        "paired", "independent", "single", "poisson" or "diagnostic", if the columns do not tell.
+    measure, level, side, order, null, equivalence, test, per_arm, nnt, tables, save
+        As for `paired` and `independent`.
+    method : str, optional
+        A name, or "auto". A comma list or "all" gives a row for each method.
+    per, prevalence : float, optional
+        As for `poisson` and `diagnostic`.
+    columns : dict or str, optional
+        Your names for the counts, such as {"x1": "events", "n1": "total"}.
+    sort : name or list of names, optional
+        Order the rows by columns of the table or of the results.
+    descending : bool
+        With `sort`, put the greatest first.
+    min_percent : float, optional
+        Keep the terms that reach this percentage in any arm.
+    encoding, sheet : optional
+        For a file: its encoding, if it is not to be detected, and the sheet of a workbook.
+
+    Returns
+    -------
+    Intervals
+        A bad row keeps its place, with its `error`, and gives a warning.
+
+    Examples
+    --------
+    >>> events = {"term": ["Rash", "Headache"], "x1": [3, 9], "n1": [35, 35]}
+    >>> events |= {"x2": [3, 4], "n2": [40, 40]}
+    >>> batch(events, sort="estimate", descending=True)["term"].tolist()
+    ['Headache', 'Rash']
+    """
+    options = Options(
+        measure=measure,
+        level=level,
+        side=side,
+        method=method,
+        order=order,
+        null=null,
+        equivalence=equivalence,
+        test=test,
+        per_arm=per_arm,
+        nnt=nnt,
+        per=per,
+        prevalence=prevalence,
+        tables=tables,
+        save=save,
+    )
+    choices = TableOptions(
+        design=design, columns=columns, sort=sort, descending=descending, min_percent=min_percent
+    )
+    with open_batch(table, choices, FileOptions(encoding=encoding, sheet=sheet), options) as rows:
+        return Intervals._of_results(rows, table)
+
+
+def stratified(
+    x1: object,
+    n1: "Counts | None" = None,
+    x2: "Counts | None" = None,
+    n2: "Counts | None" = None,
+    *,
+    measure: str | None = None,
+    level: float | str = 0.95,
+    side: str = "two-sided",
+    method: str | None = None,
+    weights: str | None = None,
+    missing: str = "stop",
+    null: float | None = None,
+    equivalence: float | None = None,
+    test: str | Sequence[str] | None = None,
+    per_arm: bool = False,
+    nnt: bool = False,
+    per: float | None = None,
+    by: str | Sequence[str] | None = None,
+    columns: Mapping[str, str] | str | None = None,
+    sort: str | Sequence[str] | None = None,
+    descending: bool = False,
+    min_percent: float | str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+) -> StratifiedInterval | Intervals:
+    """Compute confidence limits for a measure that is common to several strata.
+
+    Parameters
+    ----------
+    x1, n1, x2, n2 : array
+        The successes and the subjects of the two groups, with an entry for each stratum. Or
+        give one table in their place, as `batch` takes it: each row is then a stratum, and each
+        comparison of arms gets a summary of its own.
+    measure : str, optional
+        "difference" (the default), "ratio", "odds-ratio" or "efficacy".
+    level : float or str
+        The confidence level: 0.95, 95 or "95%".
+    side : str
+        "two-sided", "lower" or "upper".
+    method : str, optional
+        The default is the approximate "miettinen-nurminen" or, for the odds ratio, the exact
+        "cornfield".
+    weights : str, optional
+        "mh" (the default) for Mantel and Haenszel's weights, or "size".
+    missing : str
+        At a stratum with a missing count, "stop" raises an error, and "drop" leaves it out.
+    null : float, optional
+        Also test this value of the measure, on the given side.
+    equivalence : float, optional
+        Also test that the measure lies between -M and M, or a ratio between 1/M and M.
+    test : str or list of str, optional
+        Named tests. Each fills a field, such as `p_cmh`.
+    per_arm : bool
+        Also give each group's own interval, as `p1`, `p1_lower`, `p1_upper`, and so for `p2`.
+    nnt : bool
+        Also give the number needed to treat, as `nnt`, `nnt_lower` and `nnt_upper`.
+    per : float, optional
+        For a table of rates: give them per this much exposure.
+    by : name or list of names, optional
+        For a table: make a summary for each value, such as each endpoint.
+    columns : dict or str, optional
+        Your names for the counts, such as {"x1": "events", "n1": "total"}.
+    sort : name or list of names, optional
+        Order the rows by columns of the table or of the results.
+    descending : bool
+        With `sort`, put the greatest first.
+    min_percent : float, optional
+        Keep the terms that reach this percentage in any arm.
+    encoding, sheet : optional
+        For a file: its encoding, if it is not to be detected, and the sheet of a workbook.
+
+    Returns
+    -------
+    StratifiedInterval, or Intervals for a table
+        It unpacks as `lower, upper`.
+
+    Examples
+    --------
+    >>> lower, upper = stratified([20, 8], [40, 12], [25, 4], [49, 10], method="mantel-haenszel")
+    >>> round(lower, 4), round(upper, 4)
+    (-0.1431, 0.2326)
+    """
+    options = Options(
+        measure=measure,
+        level=level,
+        side=side,
+        method=method,
+        weights=weights,
+        missing=missing,
+        null=null,
+        equivalence=equivalence,
+        test=test,
+        per_arm=per_arm,
+        nnt=nnt,
+        per=per,
+    )
+    table = TableOptions(
+        by=by, columns=columns, sort=sort, descending=descending, min_percent=min_percent
+    )
+    file = FileOptions(encoding=encoding, sheet=sheet)
+    given = [each for each in (x1, n1, x2, n2) if each is not None]
+    if len(given) == 1:
+        return Intervals._of_results(summarise_strata(x1, table, file, options), x1)
+    if len(given) < len(TWO_ARMS.names):
+        raise InputError("Give x1, n1, x2 and n2, or one table of counts.")
+    for name, value in (vars(table) | vars(file)).items():
+        if value is not None and value is not False:
+            raise InputError(f"{mention(name)} needs a table in place of the four arrays.")
+    return over_strata(StratifiedInterval, TWO_ARMS, (x1, n1, x2, n2), options)

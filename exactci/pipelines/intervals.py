@@ -1,0 +1,181 @@
+"""What `batch` and `stratified` return in Python for a table."""
+
+import os
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import numpy as np
+
+from exactci.inference.query import Query
+from exactci.inference.results import Interval
+from exactci.pipelines.blocks import AnsweredBlock
+from exactci.pipelines.listing import Listing
+from exactci.pipelines.passed import Passed, clear_of, unguarded
+from exactci.pipelines.results import Results
+from exactci.reading.frames import columns_of, values_of
+from exactci.support.arrays import Ints
+from exactci.support.errors import InputError, suggestion, warn
+from exactci.support.frames import data_frame, notebook_table
+from exactci.support.mentions import with_keywords
+
+if TYPE_CHECKING:
+    import pandas
+
+_SETTINGS = ("design", "measure", "method", "exact", "level", "side")
+
+
+class _Rows(NamedTuple):
+    """The answers, and the user's columns with the types that they came in."""
+
+    block: AnsweredBlock
+    query: Query
+    label_places: list[int]
+    notes: list[str]
+    own: list[tuple[str, Any]]  # each column with its name
+    labels: Any  # the index of a pandas frame, or None
+
+    def only(self, rows: Ints) -> "_Rows":
+        return self._replace(
+            block=self.block.only(rows),
+            own=[(name, column[rows]) for name, column in self.own],
+            labels=None if self.labels is None else self.labels[rows],
+        )
+
+    def columns(self) -> list[tuple[str, Any]]:
+        results = {name: _typed(column) for name, column in self.block.results.items()}
+        results["error"] = np.full(len(self.block), None)
+        for row, error in self.block.errors.items():
+            results["error"][row] = with_keywords(error)
+        names = clear_of([name for name, _ in self.own], results)
+        own = zip(names, (column for _, column in self.own), strict=True)
+        return [*own, *results.items()]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Intervals(Interval):
+    """An `Interval` for each row of a table, with the table's own columns.
+
+    The computed fields are arrays, so it unpacks as the arrays `lower, upper`. `result["term"]`
+    gives any column of `to_frame`, and so does `result.term`. A slice, a mask or a list of
+    positions gives those rows, as in `result[result.lower > 0]`.
+
+    Attributes
+    ----------
+    error
+        For each row, None or the reason why it has no answer.
+    """
+
+    error: Any
+    _rows: _Rows = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self._rows.block)
+
+    def __getitem__(self, chosen: Any) -> Any:
+        if isinstance(chosen, str):
+            columns = dict(self._rows.columns())
+            if chosen not in columns:
+                raise KeyError(f"There is no column {chosen!r}.{suggestion(chosen, columns)}")
+            return columns[chosen]
+        if hasattr(chosen, "iloc") and self._rows.labels is not None:
+            _check_aligned(chosen, self._rows.labels)
+        rows = np.atleast_1d(np.arange(len(self))[chosen])
+        if len(np.unique(rows)) < len(rows):
+            raise InputError("A row can be chosen only once.")
+        return self._of_rows(self._rows.only(rows))
+
+    def __getattr__(self, name: str) -> Any:
+        columns = {} if name.startswith("_") else dict(self._rows.columns())
+        if name not in columns:
+            raise AttributeError(f"These results have no field {name!r}.")
+        return columns[name]
+
+    def __repr__(self) -> str:
+        shown = (f"{name}={column!r}" for name, column in self._rows.columns())
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return a pandas frame with the table's own columns, and then those of the results.
+
+        The rows of `batch` keep the index of a pandas frame.
+        """
+        names, columns = zip(*self._rows.columns(), strict=True)
+        frame = data_frame(dict(enumerate(columns)), self._rows.labels)
+        return frame.set_axis(list(names), axis="columns")  # two columns may have one name
+
+    def _repr_html_(self) -> str:
+        names, columns = zip(*self._rows.columns(), strict=True)
+        return notebook_table(names, columns)
+
+    def _listing(self) -> Listing:
+        rows = self._rows
+        return rows.block.listing(rows.query, rows.label_places)._replace(notes=rows.notes)
+
+    @classmethod
+    def _of_results(cls, results: Results, table: Any) -> Self:
+        """`table` is what the results were read from."""
+        block = results.held()
+        if failure := results.failure():
+            warn(failure)
+        labels = None
+        if isinstance(table, str | os.PathLike):
+            own = [(column.name, _as_read(column)) for column in block.passed]
+        else:
+            _, given = columns_of(table, "The table")
+            named = zip(block.passed, results.passed_places, strict=True)
+            own = [(each.name, _taken(given[place], block.lines - 1)) for each, place in named]
+        if hasattr(table, "iloc") and results.keeps_rows:
+            labels = table.index[block.lines - 1]
+            own = own[len(own) - table.shape[1] :]  # a named index was read as columns too
+        places = list(results.label_places)
+        return cls._of_rows(
+            _Rows(block, results.query, places, results.selection.notes, own, labels)
+        )
+
+    @classmethod
+    def _of_rows(cls, rows: _Rows) -> Self:
+        columns = dict(rows.columns())
+        names = {each.name for each in fields(cls)} & rows.block.results.keys()
+        values = {name: columns[name] for name in names}
+        for name in names.intersection(_SETTINGS):
+            distinct = set(values[name].tolist())
+            if len(distinct) == 1:
+                values[name] = distinct.pop()
+        return cls(**values, _rows=rows)
+
+
+def _check_aligned(mask: Any, labels: Any) -> None:
+    """pandas would match a mask by its index, and we go by position."""
+    if mask.dtype == bool and not mask.index.equals(labels):
+        raise InputError("The mask has another index than the results. Make it from to_frame().")
+
+
+def _as_read(column: Passed) -> np.ndarray:
+    if column.numbers is None:
+        return np.array(list(map(unguarded, column.cells)), object)
+    is_missing = column.numbers < 0
+    return np.where(is_missing, np.nan, column.numbers) if is_missing.any() else column.numbers
+
+
+def _taken(column: Any, rows: Ints) -> Any:
+    if hasattr(column, "iloc"):
+        taken = column.iloc[rows]
+        return taken.to_numpy() if isinstance(taken.dtype, np.dtype) else taken.array
+    values = values_of(column, 0, len(column))
+    return _typed(np.fromiter(values, object, len(values))[rows])
+
+
+def _typed(column: np.ndarray) -> np.ndarray:
+    """Give a column of numbers or of truth values its own type. A missing number is NaN."""
+    if column.dtype != object:
+        return column
+    values = column.tolist()
+    kinds = set(map(type, values))
+    known = kinds - {type(None)}
+    if kinds == {bool} or (known and all(_is_number(kind) for kind in known)):
+        return np.array([np.nan if value is None else value for value in values])
+    return column
+
+
+def _is_number(kind: type) -> bool:
+    return kind is not bool and issubclass(kind, int | float | np.number)
