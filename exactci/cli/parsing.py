@@ -8,6 +8,13 @@ from typer.core import TyperCommand, TyperGroup
 _HOOK = "get_runtime_param"
 # Between the two words of an option whose second is optional. No argument can hold it.
 WORD_SEPARATOR = "\0"
+_UNCUT = 1000  # characters
+_TASKS = {
+    "Limits from counts": ("paired", "independent", "single", "poisson", "diagnostic", "min-dose"),
+    "Limits from files": ("tally", "batch", "stratified"),
+    "Choosing a method and planning a study": ("methods", "coverage", "power", "sample-size"),
+    "Stored tables and the installation": ("tables", "build-tables", "validate", "warm-up"),
+}
 
 
 class _AsTyped:
@@ -35,6 +42,15 @@ def _with_second_word(flag: str, words: list[str]) -> list[str]:
 
 
 class TextGroup(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """List the commands by task, each with the whole first sentence of its help."""
+        width = max(len(name) for names in _TASKS.values() for name in names)
+        for task, names in _TASKS.items():
+            commands = [(name, self.commands[name]) for name in names if name in self.commands]
+            rows = [(name.ljust(width), each.get_short_help_str(_UNCUT)) for name, each in commands]
+            with formatter.section(task):
+                formatter.write_dl(rows)
+
     def get_params(self, ctx: Any) -> list[Any]:
         return _unchecked(super().get_params(ctx))
 

@@ -13,12 +13,32 @@ from exactci.model.measures import Measure
 from exactci.writing.presentation import Presentation
 
 _WIDEST = 100
+_FIRST_CHOICES = """\
+Choose the method before you see the data.
+
+Exact, so that the coverage is guaranteed:
+  auto                the best exact method for the design and its size
+  wang                the default for two proportions, and the tightest
+  scas-exact          nearly as tight, and quick for large studies
+  wang-refined        shorter still, but two-sided only
+  clopper-pearson     the default for one proportion and for a ratio of rates
+  chan-zhang          the difference that SAS and StatXact give
+
+Approximate, where a plan or a journal prescribes it:
+  miettinen-nurminen  independent groups, and the default over strata
+  tango               pairs
+  wilson              one proportion
+
+For every method and test: exactci methods --all
+For those of your data:    exactci methods --design paired --measure ratio"""
 
 
-def present_catalogue(sections: Sequence[Section]) -> Presentation:
+def present_catalogue(sections: Sequence[Section], is_whole: bool) -> Presentation:
+    """Unless it `is_whole`, the text only has the few methods that most studies choose from."""
+    text = catalogue_text(sections) if is_whole else _FIRST_CHOICES
     return Presentation(
         records=lambda writer: writer.write_records(catalogue_records(sections)),
-        text=lambda writer: print(catalogue_text(sections), file=writer.stream),
+        text=lambda writer: print(text, file=writer.stream),
     )
 
 

@@ -13,6 +13,7 @@ import pytest
 from running import finish, start
 
 import exactci
+from exactci.cli.app import _COMMANDS
 from exactci.methods.registry import NAMES
 from exactci.model.rounding import to_digits
 from exactci.writing.cells import Style
@@ -231,7 +232,7 @@ def test_a_full_output_device_is_an_error():
 
 def test_the_list_of_methods_fits_a_terminal_and_can_be_filtered(cli, monkeypatch):
     monkeypatch.setenv("COLUMNS", "100")
-    assert max(map(len, cli("methods").out.splitlines())) <= 100
+    assert max(map(len, cli("methods --all").out.splitlines())) <= 100
     listed = cli("methods --design paired --measure odds-ratio --format json").objects
     for each in listed:
         assert exactci.paired(3, 2, 1, measure="or", method=each["method"]).exact == each["exact"]
@@ -259,6 +260,21 @@ def test_a_repeated_list_option_adds_up(cli, words, option, values):
     assert repeated.status == 0
     assert repeated == cli(words, option, ",".join(values), stdin=content)
     assert repeated.out != cli(words, option, values[1], stdin=content).out
+
+
+def test_a_newcomer_is_shown_a_few_methods_of_the_right_kind(cli):
+    exact = {each["method"]: each["exact"] for each in cli("methods --format json").objects}
+    _, *sections, _ = cli("methods").out.split("\n\n")
+    for section, is_exact in zip(sections, (True, False), strict=True):
+        names = [line.split()[0] for line in section.splitlines()[1:]]
+        assert {exact[name] for name in names if name != "auto"} == {is_exact}
+
+
+def test_the_help_lists_every_command_with_its_whole_sentence(cli):
+    text = cli("--help").out
+    assert "..." not in text.partition("Limits from counts")[2]
+    for name in _COMMANDS:
+        assert f"\n  {name.split()[0]} " in text
 
 
 def test_the_catalogue_has_each_heading_once(cli):

@@ -21,14 +21,19 @@ def methods(
         o.Text, o.option("--measure", "MEASURE", "difference, ratio, odds-ratio or efficacy.")
     ] = None,
     *,
+    every: Annotated[bool, o.flag("--all", "List every method and test.")] = False,
     display: Display,
 ) -> None:
-    """List the methods and tests, and what SAS and R call them.
+    """Which method to choose, and what SAS and R call each.
+
+    --design and --measure list all that apply, and so do the formats csv and json.
 
     \b
     Examples:
       exactci methods
+      exactci methods --all
       exactci methods --design independent --measure odds-ratio
     """
     destination = Destination(display)
-    destination.show(present_catalogue(catalogue_sections(design, measure)))
+    is_whole = every or design is not None or measure is not None
+    destination.show(present_catalogue(catalogue_sections(design, measure), is_whole))
