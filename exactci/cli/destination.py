@@ -82,7 +82,11 @@ class Destination:
         self._digits = None if display.digits is None else parse_digits(display.digits)
         self._figure = _figure_path(display.plot)
         self._output = STANDARD_STREAM if display.output is None else display.output
-        self._replaces_input = replaceable is not None and is_replaced_by(replaceable, self._output)
+        self._replaces_input = (
+            replaceable is not None
+            and self.format == "csv"
+            and is_replaced_by(replaceable, self._output)
+        )
         inputs = [str(path) for path in reads if path is not None]
         if replaceable is not None and not self._replaces_input:
             inputs.append(replaceable)
@@ -118,10 +122,7 @@ class Destination:
             raise SystemExit(FAILED)
 
     def _check_nothing_is_lost(self, presentation: Presentation) -> None:
-        if not self._replaces_input:
-            return
-        lost = presentation.lost() if self.format == "csv" else "its rows"
-        if lost:
+        if self._replaces_input and (lost := presentation.lost()):
             raise InputError(
                 f"--output {self._output} is the input file, and {lost} would be lost. It is "
                 "left as it was. Name another."

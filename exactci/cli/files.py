@@ -47,7 +47,9 @@ def is_replaced_by(read: str, written: str) -> bool:
 
 def check_apart(reads: Sequence[str], writes: Mapping[str, str]) -> None:
     """Refuse a file that is written and also read, or written twice. `writes` is by option."""
-    uses = {_identity(path, sys.stdin): "an input file, whose data would be lost" for path in reads}
+    uses = {
+        _identity(path, sys.stdin): "the input file, whose data would be lost" for path in reads
+    }
     for option, path in writes.items():
         identity = _identity(path, sys.stdout)
         if identity is not None and identity in uses:

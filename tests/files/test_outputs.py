@@ -22,7 +22,7 @@ def in_a_folder_of_its_own(tmp_path, monkeypatch):
         (COUNTS + "1,4,2,4,checked,twice\n", "", "the last cells of line 3"),
         (COUNTS + "# checked twice\n", "", "the comment on line 3"),
         (COUNTS, "--min-percent 90", "the rows that are left out"),
-        (COUNTS, "--format json", "its rows"),
+        (COUNTS, "--format json", "whose data"),
         ('{"x":1,"n":4}\n', "", "its own format"),
     ],
 )
