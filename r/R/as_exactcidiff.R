@@ -33,7 +33,7 @@ as_list <- function(answer, CItype, precision) {
   list(
     conf.level = answer$level,
     CItype = CItype,
-    estimate = in_steps(answer$estimate, round),
+    estimate = answer$estimate,
     ExactCI = c(max(in_steps(answer$lower, floor), -1), min(in_steps(answer$upper, ceiling), 1))
   )
 }

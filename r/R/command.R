@@ -8,10 +8,9 @@ how_to_install <- paste(
 )
 
 # The package sets these options itself, or they would change what it reads.
-reserved_options <- c("format", "digits", "output", "verbatim", "percent", "columns", "design")
-
-text_fields <- c("design", "measure", "method", "side", "source", "weights", "error")
-logical_fields <- c("exact", "reject")
+reserved_options <- "verbatim"
+# These say how a report or a figure is written. They leave the data frame as it is.
+file_options <- c("output", "format", "plot", "digits", "percent")
 
 find_command <- function() {
   named <- getOption("exactci.path", "exactci")
@@ -27,7 +26,7 @@ run_command <- function(command, words) {
   out <- tempfile()
   err <- tempfile()
   on.exit(unlink(c(out, err)))
-  status <- suppressWarnings(system2(command, shQuote(words), stdout = out, stderr = err))
+  status <- suppressWarnings(system2(command, shQuote(words), stdin = nullfile(), stdout = out, stderr = err))
   list(
     status = status,
     out = readLines(out, encoding = "UTF-8", warn = FALSE),
@@ -48,91 +47,82 @@ check_version <- function(command) {
   }
 }
 
-# Send the counts to a subcommand, and return its answer as a data frame.
-ask <- function(subcommand, counts, options) {
-  input <- tempfile(fileext = ".csv")
-  on.exit(unlink(input))
-  writeLines(csv_lines(counts), input)
-  words <- c(subcommand, input, "--format=csv", "--digits=all", "--verbatim", option_words(options))
+# Run a subcommand, and return its answer as a data frame.
+#
+# `inputs` are data frames or paths. The options `output` and `plot` make it write those files too.
+ask <- function(subcommand, inputs, options, on_error = "stop", words = NULL) {
+  on_error <- match.arg(on_error, c("stop", "warn"))
+  folder <- tempfile()
+  dir.create(folder)
+  on.exit(unlink(folder, recursive = TRUE))
+  inputs <- lapply(inputs, as_table_or_path)
+  paths <- vapply(seq_along(inputs), function(i) path_of(inputs[[i]], folder, c("data", "second")[i]), "")
+  if (!is.null(options[["subjects"]])) {
+    inputs$subjects <- as_table_or_path(options[["subjects"]])
+    options$subjects <- path_of(inputs$subjects, folder, "subjects")
+  }
+  options <- Filter(Negate(is.null), named(options))
+  is_for_files <- names(options) %in% file_options
+  check_file_options(options[is_for_files])
+  words <- c(subcommand, words, paths, option_words(options[!is_for_files]))
+
+  outcome <- run_checked(c(words, "--format=csv", record_words(subcommand)), folder)
+  answer <- settle_errors(typed_frame(outcome$out, Filter(is.data.frame, inputs), subcommand), on_error)
+  if (outcome$status == 1 && is.null(answer[["error"]])) {
+    stop("The command failed its check. ", paste(outcome$err, collapse = "\n"), call. = FALSE)
+  }
+  said <- outcome$err
+  if (any(is_for_files)) {
+    said <- union(said, run_checked(c(words, option_words(options[is_for_files])), folder)$err)
+  }
+  pass_on(said[!grepl("could not be (answered|made)", said)])
+  if (on_error == "stop") answer[names(answer) != "error"] else answer
+}
+
+# Every digit and every cell as it is, from the commands that would otherwise change them.
+record_words <- function(subcommand) {
+  name <- subcommand[1]
+  c(
+    if (!name %in% c("tally", "methods", "tables")) "--digits=all",
+    if (name %in% c("tally", "batch", "stratified")) "--verbatim"
+  )
+}
+
+check_file_options <- function(options) {
+  if (length(options) > 0 && !any(c("output", "plot") %in% names(options))) {
+    stop("The option '", names(options)[1], "' needs output = or plot =.", call. = FALSE)
+  }
+}
+
+# Status 1 says that a row failed, and the answer then says which.
+run_checked <- function(words, folder) {
   command <- find_command()
   outcome <- run_command(command, words)
-
-  has_answered <- outcome$status %in% c(0, 1) && any(endsWith(utils::head(outcome$out, 1), ",error"))
-  if (!has_answered) {
+  outcome$err <- gsub(paste0(folder, "/"), "", outcome$err, fixed = TRUE)
+  has_crashed <- any(startsWith(outcome$err, "Traceback"))
+  has_answered <- length(outcome$out) > 0 || any(startsWith(words, "--output="))
+  if (!outcome$status %in% c(0, 1) || has_crashed || !has_answered) {
     check_version(command)
     stop(paste(sub("^Error: ", "", outcome$err), collapse = "\n"), call. = FALSE)
   }
-  answer <- typed_frame(outcome$out)
-  errors <- unique(answer$error[!is.na(answer$error)])
+  outcome
+}
+
+settle_errors <- function(answer, on_error) {
+  errors <- unique(stats::na.omit(answer[["error"]]))
   if (length(errors) > 0) {
-    stop(paste(by_row(utils::head(errors, 5)), collapse = "\n"), call. = FALSE)
+    text <- paste(utils::head(errors, 5), collapse = "\n")
+    if (on_error == "stop") {
+      stop(text, '\nFor NA with a warning, give on_error = "warn".', call. = FALSE)
+    }
+    warning(text, call. = FALSE)
   }
-  for (line in by_row(outcome$err)) {
+  answer
+}
+
+pass_on <- function(lines) {
+  for (line in lines) {
     if (startsWith(line, "Warning: ")) warning(sub("^Warning: ", "", line), call. = FALSE)
     else message(line)
   }
-  answer[names(answer) != "error"]
-}
-
-# The command names lines of its file, whose first is the header.
-by_row <- function(messages) {
-  lines <- gregexpr("\\bline [0-9]+", messages)
-  regmatches(messages, lines) <- lapply(regmatches(messages, lines), function(found) {
-    sprintf("row %d", as.integer(sub("line ", "", found)) - 1L)
-  })
-  messages
-}
-
-csv_lines <- function(counts) {
-  for (name in names(counts)) {
-    if (!is.numeric(counts[[name]]) && !all(is.na(counts[[name]]))) {
-      stop(name, " must be numeric.", call. = FALSE)
-    }
-  }
-  if (length(unique(setdiff(lengths(counts), 1L))) > 1) {
-    stop("The counts must have one length, or a length of 1.", call. = FALSE)
-  }
-  cells <- lapply(counts, function(count) sprintf("%.17g", as.double(count)))
-  rows <- do.call(paste, c(unname(cells), sep = ",", recycle0 = TRUE))
-  c(paste(names(counts), collapse = ","), rows)
-}
-
-option_words <- function(options) {
-  if (length(options) > 0 && (is.null(names(options)) || !all(nzchar(names(options))))) {
-    stop("Give every further option by its name.", call. = FALSE)
-  }
-  unlist(Map(option_word, names(options), options), use.names = FALSE)
-}
-
-option_word <- function(name, value) {
-  flag <- paste0("--", gsub("[._]", "-", name))
-  if (name %in% reserved_options) {
-    stop("The option '", name, "' is not available from R.", call. = FALSE)
-  }
-  if (is.null(value)) {
-    return(NULL)
-  }
-  if (anyNA(value) || (length(value) != 1 && !name %in% c("method", "test"))) {
-    stop("The option '", name, "' takes one value, which is not NA.", call. = FALSE)
-  }
-  if (name == "save") {
-    return(if (!value) "--no-save")
-  }
-  if (is.logical(value)) {
-    return(if (value) flag)
-  }
-  text <- if (is.numeric(value)) sprintf("%.15g", value) else as.character(value)
-  paste0(flag, "=", paste(text, collapse = ","))
-}
-
-typed_frame <- function(lines) {
-  frame <- utils::read.csv(
-    text = lines, colClasses = "character", na.strings = "", check.names = FALSE
-  )
-  for (name in setdiff(names(frame), text_fields)) {
-    cells <- frame[[name]]
-    # A refused row may hold a count that is no number.
-    frame[[name]] <- if (name %in% logical_fields) cells == "true" else suppressWarnings(as.numeric(cells))
-  }
-  frame
 }

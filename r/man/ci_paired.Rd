@@ -10,12 +10,13 @@
 }
 \usage{
 ci_paired(n12, t, n21, level = 0.95, side = "two-sided", method = NULL,
-          measure = NULL, null = NULL, test = NULL, ..., n11 = NULL, n22 = NULL)
+          measure = NULL, null = NULL, test = NULL, ..., n11 = NULL, n22 = NULL,
+          on_error = "stop")
 ci_independent(x1, n1, x2, n2, level = 0.95, side = "two-sided", method = NULL,
-               measure = NULL, null = NULL, test = NULL, ...)
-ci_single(x, n, level = 0.95, side = "two-sided", method = NULL, null = NULL, ...)
+               measure = NULL, null = NULL, test = NULL, ..., on_error = "stop")
+ci_single(x, n, level = 0.95, side = "two-sided", method = NULL, null = NULL, ..., on_error = "stop")
 ci_stratified(x1, n1, x2, n2, level = 0.95, side = "two-sided", method = NULL,
-              measure = NULL, null = NULL, test = NULL, ...)
+              measure = NULL, null = NULL, test = NULL, ..., on_error = "stop")
 }
 \arguments{
   \item{n12, t, n21}{The pairs that succeed only under 1, that agree, and that succeed only under 2.}
@@ -26,18 +27,20 @@ ci_stratified(x1, n1, x2, n2, level = 0.95, side = "two-sided", method = NULL,
   \item{x, n}{The successes and the subjects of one group.}
   \item{level}{The confidence level.}
   \item{side}{\code{"two-sided"}, \code{"lower"} or \code{"upper"}.}
-  \item{method}{Names that \command{exactci methods} lists, or \code{"auto"}. Each gives a row.}
+  \item{method}{Names that \command{exactci methods --all} lists, or \code{"auto"}. Each gives a row.}
   \item{measure}{\code{"difference"} (the default), \code{"ratio"}, \code{"odds-ratio"} or
     \code{"efficacy"}.}
   \item{null}{A value of the measure to test.}
   \item{test}{Names of tests of no difference, such as \code{"fisher"}.}
   \item{\dots}{Other options of the command, such as \code{equivalence = 0.2},
-    \code{per_arm = TRUE}, \code{weights = "size"}, \code{tables = "folder"} or \code{save = FALSE}.}
+    \code{per_arm = TRUE}, \code{weights = "size"}, \code{tables = "folder"} or \code{save = FALSE}.
+    \code{output} and \code{plot} write files, as for \code{\link{ci_batch}}.}
+  \item{on_error}{At a bad row, \code{"stop"} gives an error. \code{"warn"} gives a warning, leaves
+    the row's limits \code{NA}, and adds the column \code{error}.}
 }
 \details{
   The command is the one that \code{getOption("exactci.path")} names, or else \command{exactci} on
-  the \env{PATH}. Its errors become errors, and its warnings become warnings. A count that is
-  \code{NA} is an error.
+  the \env{PATH}. Its errors become errors, and its warnings become warnings.
 }
 \value{
   A data frame with the counts and the command's fields, among them \code{method}, \code{exact},

@@ -75,3 +75,55 @@ if (requireNamespace("dplyr", quietly = TRUE)) {
   by_site <- dplyr::summarise(dplyr::group_by(subjects, site), ci_single(sum(cured), dplyr::n()))
   stopifnot(identical(by_site$estimate, c(13 / 16, 1 / 4)))
 }
+
+stopifnot(
+  abs(BinomCI(7, 6, 5, 1, precision = 0.01)$estimate - (5 / 7 - 1 / 6)) < 1e-15,
+  identical(ci_single(0.07 * 100, 10), ci_single(7, 10)),
+  nrow(ci_single(numeric(), 10)) == 0
+)
+refuses(ci_single(7.5, 10), "whole number")
+refuses(ci_single(1, 5, digits = 2), "needs output = or plot =")
+empty_group <- withCallingHandlers(
+  ci_single(c(1, 0), c(5, 0), on_error = "warn"),
+  warning = function(said) {
+    stopifnot(startsWith(conditionMessage(said), "row 2: n is 0"))
+    invokeRestart("muffleWarning")
+  }
+)
+stopifnot(identical(is.na(empty_group$lower), c(FALSE, TRUE)))
+
+# From a data frame to counts, limits, a report and a figure.
+site <- factor(c("Z\u00fcrich, \"Nord\"", "# 2\\", "007"))
+trial <- data.frame(
+  site = rep(site, each = 8), id = 1:24, arm = rep(c("Drug", "Placebo"), 12),
+  cured = seq_len(24) %% 3 == 0, note = "two\nlines"
+)
+counts <- ci_tally(trial, outcome = "cured", arm = "arm", control = "Placebo", by = "site")
+on_drug <- trial[trial$arm == "Drug", ]
+stopifnot(
+  identical(counts$site, site),
+  counts$x1 == tapply(on_drug$cured, on_drug$site, sum)[as.character(site)]
+)
+for (suffix in c(".rds", ".rda")) {
+  path <- tempfile(fileext = suffix)
+  if (suffix == ".rds") saveRDS(trial, path) else save(trial, file = path)
+  stopifnot(identical(counts, ci_tally(path, outcome = "cured", arm = "arm", control = "Placebo", by = "site")))
+}
+events <- data.frame(id = c(1, 1, 3, 4))
+stopifnot(
+  unlist(ci_tally(events, subjects = trial, id = "id", arm = "arm", arms = c("Drug", "Placebo"))) == c(2, 12, 1, 12),
+  unlist(ci_tally(trial, outcome = "cured", where = list(arm = "Drug", site = site[c(1, 3)]))) == c(2, 8)
+)
+report <- tempfile(fileext = ".md")
+figure <- tempfile(fileext = ".png")
+limits <- ci_batch(counts, output = report, format = "markdown", plot = figure, percent = TRUE)
+stopifnot(
+  identical(limits$site, site),
+  identical(limits$upper, ci_independent(counts$x1, 4, counts$x2, 4)$upper),
+  grepl("Drug, n/N", readLines(report)[1]),
+  file.size(figure) > 1000,
+  identical(ci_command("single", 13, 16)$lower, ci_single(13, 16)$lower),
+  ci_command("stratified", data = counts)$strata == 3,
+  ci_command("poisson 8 16", exposure = c(2, 4), method = "auto")$estimate == 0,
+  is.character(ci_command("methods")$summary)
+)
