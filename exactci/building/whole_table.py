@@ -78,7 +78,7 @@ def table(
     measure : str, optional
         "difference" (the default), "ratio" or "odds-ratio".
     method : str, optional
-        A name that `exactci methods --all` lists.
+        A name that `exactci methods` lists.
     order : array or function, optional
         Your own order in place of a method, as in `paired` and `independent`.
     tables : path, optional

@@ -76,7 +76,7 @@ def paired(
     side : str
         "two-sided", "lower" or "upper".
     method : str, optional
-        A name that `exactci methods --all` lists, or "auto". The default is "wang" and, past its size
+        A name that `exactci methods` lists, or "auto". The default is "wang" and, past its size
         limit, "scas-exact".
     order : array or function, optional
         Your own order in place of a method, with the highest score first: an array indexed
@@ -162,7 +162,7 @@ def independent(
     side : str
         "two-sided", "lower" or "upper".
     method : str, optional
-        A name that `exactci methods --all` lists, or "auto". The default is "wang" and, past its size
+        A name that `exactci methods` lists, or "auto". The default is "wang" and, past its size
         limit, "scas-exact".
     order : array or function, optional
         Your own order in place of a method, with the highest score first: an array indexed

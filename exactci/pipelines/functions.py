@@ -50,7 +50,7 @@ def batch(
         override those options.
     design : str, optional
         "paired", "independent", "single", "poisson" or "diagnostic", if the columns do not tell.
-    measure, level, side, order, null, equivalence, test, per_arm, nnt, tables, save
+    measure, level, side, order, null, equivalence, test, per_arm, nnt, tables, save : optional
         As for `paired` and `independent`.
     method : str, optional
         A name, or "auto". A comma list or "all" gives a row for each method.

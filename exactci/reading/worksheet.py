@@ -16,7 +16,6 @@ from exactci.reading.typed import read_as
 from exactci.reading.workbook_cells import Book, Cell, formula_cell, is_set, plain_text
 from exactci.reading.workbook_parts import Package, local_name
 from exactci.support.errors import InputError
-from exactci.support.mentions import mention
 from exactci.support.phrases import plural
 
 _BATCH_ROWS = 20_000
@@ -111,8 +110,7 @@ class WorksheetReader:
         if hidden:
             self.notes.append(
                 f"{name} has {plural(hidden, 'hidden row')}, as a filter leaves them. Hidden rows "
-                "count too. To leave them out, delete them, or give tally the filter with "
-                f"{mention('where')}."
+                "count too. To leave them out, delete them, or give tally the same filter."
             )
 
     def _cells(self, row: Element, line: int) -> Cells:

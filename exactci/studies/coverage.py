@@ -49,7 +49,7 @@ def coverage(
     side : str
         "two-sided", "lower" or "upper".
     method : str, optional
-        A name that `exactci methods --all` lists.
+        A name that `exactci methods` lists.
     order : array or function, optional
         Your own order in place of a method, as in `paired` and `independent`.
     tables : path, optional

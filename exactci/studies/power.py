@@ -72,7 +72,7 @@ def power(
     side : str
         "two-sided", "lower" or "upper".
     method : str, optional
-        A name that `exactci methods --all` lists, or "auto". The default is "wang" and, past its size
+        A name that `exactci methods` lists, or "auto". The default is "wang" and, past its size
         limit, "scas-exact".
     order : array or function, optional
         Your own order in place of a method, as in `paired` and `independent`.

@@ -110,7 +110,7 @@ def sample_size(
     side : str
         "two-sided", "lower" or "upper".
     method : str, optional
-        A name that `exactci methods --all` lists, or "auto". The default is "wang" and, past its size
+        A name that `exactci methods` lists, or "auto". The default is "wang" and, past its size
         limit, "scas-exact".
     null : float, optional
         The value that is tested, on the given side. The default is no effect.

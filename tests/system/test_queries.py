@@ -15,6 +15,7 @@ from running import finish, start
 import exactci
 from exactci.cli.app import _COMMANDS
 from exactci.methods.registry import NAMES
+from exactci.model.layouts import design_codes
 from exactci.model.rounding import to_digits
 from exactci.writing.cells import Style
 
@@ -291,3 +292,10 @@ def test_numbers_are_spelt_as_python_spells_them(digits):
     values = np.append(np.random.default_rng(1).uniform(-1, 1, 500), [-1.0, 0.0, 1.0, -1e-20])
     rounded = to_digits(values, digits, "nearest")
     assert Style(digits).texts("estimate", values) == [f"{each:.{digits}f}" for each in rounded]
+
+
+def test_designs_are_told_apart_by_all_their_parameters():
+    parameters = np.array([[10, 1, 29], [10, 2, 29], [10, 1, 29], [10**9, 10**9, 10**9]]).T
+    first, second, again, largest = design_codes(list(parameters)).tolist()
+    assert first == again
+    assert len({first, second, largest}) == 3
