@@ -12,6 +12,7 @@ from exactci.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from exactci.building.whole_table import Table, table
+    from exactci.counting.result import Tally, tally
     from exactci.inference.accuracy import Diagnostic, diagnostic
     from exactci.inference.intervals import independent, paired, poisson, single
     from exactci.inference.results import (
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     )
     from exactci.pipelines.functions import batch, stratified
     from exactci.pipelines.intervals import Intervals
-    from exactci.pipelines.tally.result import Tally, tally
     from exactci.studies.coverage import coverage
     from exactci.studies.coverage_sums import Coverage
     from exactci.studies.doses import MinimumDose, min_dose
@@ -89,7 +89,7 @@ _HOMES = {
     ),
     "pipelines.functions": ("batch", "stratified"),
     "pipelines.intervals": ("Intervals",),
-    "pipelines.tally.result": ("Tally", "tally"),
+    "counting.result": ("Tally", "tally"),
     "studies.coverage": ("coverage",),
     "studies.coverage_sums": ("Coverage",),
     "studies.doses": ("MinimumDose", "min_dose"),

@@ -20,10 +20,10 @@ from exactci.pipelines.count_columns import HeaderRule, Roles
 from exactci.pipelines.joined_tables import JoinedTables
 from exactci.pipelines.options import TableOptions
 from exactci.pipelines.parsed_counts import parse_counts
-from exactci.pipelines.passed import Passed
 from exactci.pipelines.results import Results
 from exactci.pipelines.selection import Selection
 from exactci.reading.options import FileOptions
+from exactci.reading.passed import Passed
 from exactci.reading.sheet import Block, Sheet
 from exactci.reading.source import open_table
 from exactci.support.arrays import Ints

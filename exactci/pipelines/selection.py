@@ -10,7 +10,7 @@ from exactci.model.layouts import Layout
 from exactci.model.numbers import decimal_number, is_number, number
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.options import TableOptions
-from exactci.pipelines.passed import ARM_COLUMNS, unguarded
+from exactci.reading.passed import ARM_COLUMNS, unguarded
 from exactci.reading.sheet import name_key
 from exactci.reading.values import is_missing
 from exactci.support.arrays import Ints

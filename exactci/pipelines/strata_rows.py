@@ -9,8 +9,8 @@ from exactci.model.counts import Columns
 from exactci.model.layouts import Layout
 from exactci.pipelines.count_columns import Roles
 from exactci.pipelines.parsed_counts import parse_counts
-from exactci.pipelines.passed import ARM_COLUMNS, unguarded
-from exactci.pipelines.tally.column_names import is_named
+from exactci.reading.column_names import is_named
+from exactci.reading.passed import ARM_COLUMNS, unguarded
 from exactci.reading.sheet import Sheet
 from exactci.reading.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, warn

@@ -16,11 +16,11 @@ from exactci.pipelines.blocks import AnsweredBlock, Part
 from exactci.pipelines.count_columns import HeaderRule
 from exactci.pipelines.listing import Entry
 from exactci.pipelines.options import TableOptions
-from exactci.pipelines.passed import Passed, unguarded
 from exactci.pipelines.results import Results
 from exactci.pipelines.selection import Selection
 from exactci.pipelines.strata_rows import StrataRows, read_strata
 from exactci.reading.options import FileOptions
+from exactci.reading.passed import Passed, unguarded
 from exactci.reading.source import open_table
 from exactci.store.finder import Store
 from exactci.support.errors import InputError

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from exactci.pipelines.listing import Entry, Listing
-from exactci.pipelines.passed import ARM_COLUMNS
+from exactci.reading.passed import ARM_COLUMNS
 from exactci.writing.report_notes import UNNAMED_ARMS, the_only
 
 

@@ -8,8 +8,8 @@ import typer
 from exactci.cli import options as o
 from exactci.cli.destination import Destination, Display
 from exactci.cli.terminal import tell
-from exactci.pipelines.tally.counting import count
-from exactci.pipelines.tally.options import TallyOptions
+from exactci.counting.counting import count
+from exactci.counting.options import TallyOptions
 from exactci.reading.options import FileOptions
 from exactci.reading.source import Source
 from exactci.support.errors import InputError

@@ -4,10 +4,10 @@ from collections import Counter
 from decimal import Decimal
 from typing import NamedTuple
 
-from exactci.pipelines.tally.arms import Comparison, Side
-from exactci.pipelines.tally.census import History, Record
-from exactci.pipelines.tally.recipe import Missing, Recipe
-from exactci.pipelines.tally.scoring import Scoring
+from exactci.counting.arms import Comparison, Side
+from exactci.counting.census import History, Record
+from exactci.counting.recipe import Missing, Recipe
+from exactci.counting.scoring import Scoring
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 

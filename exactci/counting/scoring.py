@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 
-from exactci.pipelines.tally.census import EVENT, Record
-from exactci.pipelines.tally.findings import ArmFindings, ScoredColumn, Seen
-from exactci.pipelines.tally.outcomes import successes_among, typed_names
-from exactci.pipelines.tally.recipe import Recipe
+from exactci.counting.census import EVENT, Record
+from exactci.counting.findings import ArmFindings, ScoredColumn, Seen
+from exactci.counting.outcomes import successes_among, typed_names
+from exactci.counting.recipe import Recipe
 from exactci.reading.values import label_key, meaning, quoted
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention

@@ -2,11 +2,11 @@
 
 from collections import Counter
 
-from exactci.pipelines.tally.census import Census, History
-from exactci.pipelines.tally.denominators import shared_subjects_note
-from exactci.pipelines.tally.rows import RowReader, Status
-from exactci.pipelines.tally.suspect_counts import check_for_counts
-from exactci.pipelines.tally.suspect_repeats import RepeatWatch
+from exactci.counting.census import Census, History
+from exactci.counting.denominators import shared_subjects_note
+from exactci.counting.rows import RowReader, Status
+from exactci.counting.suspect_counts import check_for_counts
+from exactci.counting.suspect_repeats import RepeatWatch
 
 
 def read_anonymous(reader: RowReader) -> Census:

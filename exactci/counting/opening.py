@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 
-from exactci.pipelines.tally import column_names
-from exactci.pipelines.tally.filters import Condition
-from exactci.pipelines.tally.findings import Findings
-from exactci.pipelines.tally.recipe import Recipe
-from exactci.pipelines.tally.rows import Columns, RowReader
+from exactci.counting.filters import Condition
+from exactci.counting.findings import Findings
+from exactci.counting.recipe import Recipe
+from exactci.counting.rows import Columns, RowReader
+from exactci.reading import column_names
 from exactci.reading.options import FileOptions
 from exactci.reading.sheet import Sheet, name_key
 from exactci.reading.source import open_table

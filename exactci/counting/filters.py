@@ -4,8 +4,8 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 
-from exactci.pipelines.tally.options import Where
-from exactci.pipelines.tally.thresholds import (
+from exactci.counting.options import Where
+from exactci.counting.thresholds import (
     Threshold,
     number_in,
     parse_threshold,

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from exactci.pipelines.tally.census import NO_ARM
-from exactci.pipelines.tally.findings import Findings
-from exactci.pipelines.tally.recipe import Recipe
+from exactci.counting.census import NO_ARM
+from exactci.counting.findings import Findings
+from exactci.counting.recipe import Recipe
 from exactci.reading.sheet import Sheet
 from exactci.reading.value_labels import ValueLabels
 from exactci.reading.values import label_key, quoted

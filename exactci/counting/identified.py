@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from exactci.pipelines.tally.census import NO_ARM, Group, History, Record
-from exactci.pipelines.tally.filter_scope import FilterScope
-from exactci.pipelines.tally.register import Register
-from exactci.pipelines.tally.rows import Row, RowReader, Status
+from exactci.counting.census import NO_ARM, Group, History, Record
+from exactci.counting.filter_scope import FilterScope
+from exactci.counting.register import Register
+from exactci.counting.rows import Row, RowReader, Status
 from exactci.reading.values import is_missing, quoted
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention

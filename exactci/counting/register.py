@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cache
 
-from exactci.pipelines.tally.census import Census, Group, History, Record
+from exactci.counting.census import Census, Group, History, Record
 from exactci.reading.values import label_key, quoted
 from exactci.support.phrases import some
 

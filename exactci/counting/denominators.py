@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from itertools import permutations, product
 
-from exactci.pipelines.tally.arms import Comparison, compared_arms
-from exactci.pipelines.tally.census import Group, Record
-from exactci.pipelines.tally.findings import Findings
-from exactci.pipelines.tally.identified import Identified, Placement
-from exactci.pipelines.tally.recipe import Missing, Recipe
-from exactci.pipelines.tally.register import Register
+from exactci.counting.arms import Comparison, compared_arms
+from exactci.counting.census import Group, Record
+from exactci.counting.findings import Findings
+from exactci.counting.identified import Identified, Placement
+from exactci.counting.recipe import Missing, Recipe
+from exactci.counting.register import Register
 from exactci.reading.sheet import name_key
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention

@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from exactci.model.numbers import is_number
-from exactci.pipelines.tally.findings import ScoredColumn, Seen
-from exactci.pipelines.tally.recipe import Recipe
-from exactci.pipelines.tally.thresholds import (
+from exactci.counting.findings import ScoredColumn, Seen
+from exactci.counting.recipe import Recipe
+from exactci.counting.thresholds import (
     Threshold,
     number_in,
     parse_threshold,
     refuse_decimal_comma,
 )
+from exactci.model.numbers import is_number
 from exactci.reading.typed import cell_text
 from exactci.reading.values import NO, YES, label_key, meaning, quoted
 from exactci.support.errors import InputError, warn

@@ -8,13 +8,13 @@ from itertools import compress
 from operator import itemgetter
 from typing import NamedTuple
 
+from exactci.counting.arms import ArmChoice, file_arm
+from exactci.counting.census import NO_ARM, Group, Record
+from exactci.counting.filters import Condition
+from exactci.counting.findings import Findings, Gaps, ScoredColumn, Seen, Where
+from exactci.counting.outcomes import named_values
+from exactci.counting.recipe import Missing, Recipe
 from exactci.model.numbers import exposure_in_file, whole_number
-from exactci.pipelines.tally.arms import ArmChoice, file_arm
-from exactci.pipelines.tally.census import NO_ARM, Group, Record
-from exactci.pipelines.tally.filters import Condition
-from exactci.pipelines.tally.findings import Findings, Gaps, ScoredColumn, Seen, Where
-from exactci.pipelines.tally.outcomes import named_values
-from exactci.pipelines.tally.recipe import Missing, Recipe
 from exactci.reading.sheet import Block, Sheet, name_key
 from exactci.reading.values import is_missing, label_key, meaning
 from exactci.support.errors import InputError, warn

@@ -4,10 +4,10 @@ from collections import Counter
 from itertools import product
 from typing import NamedTuple
 
-from exactci.pipelines.tally.census import EVENT, Census, Group, History, Record
-from exactci.pipelines.tally.recipe import Missing
-from exactci.pipelines.tally.register import Register
-from exactci.pipelines.tally.rows import RowReader, Status
+from exactci.counting.census import EVENT, Census, Group, History, Record
+from exactci.counting.recipe import Missing
+from exactci.counting.register import Register
+from exactci.counting.rows import RowReader, Status
 from exactci.reading.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from exactci.counting.counting import count
+from exactci.counting.options import Name, Names, TallyOptions, Values, Where
 from exactci.model.overlap import marked
-from exactci.pipelines.passed import clear_of
-from exactci.pipelines.tally.counting import count
-from exactci.pipelines.tally.options import Name, Names, TallyOptions, Values, Where
 from exactci.reading.options import FileOptions
+from exactci.reading.passed import clear_of
 from exactci.support.arrays import Numbers
 from exactci.support.frames import data_frame, notebook_table
 from exactci.support.mentions import with_keywords

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from exactci.pipelines.tally.census import NO_ARM
+from exactci.counting.census import NO_ARM
 from exactci.reading.value_labels import ValueLabels
 from exactci.reading.values import quoted
 from exactci.support.phrases import SHOWN

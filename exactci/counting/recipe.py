@@ -3,7 +3,7 @@
 from dataclasses import replace
 from enum import StrEnum
 
-from exactci.pipelines.tally.options import Name, TallyOptions
+from exactci.counting.options import Name, TallyOptions
 from exactci.reading.sheet import name_key
 from exactci.reading.typed import cell_text
 from exactci.support.errors import InputError

@@ -1,8 +1,8 @@
 """Stop at missing values, or note what became of them."""
 
-from exactci.pipelines.tally.findings import ArmFindings, Findings, Gaps
-from exactci.pipelines.tally.recipe import Missing, Recipe
-from exactci.pipelines.tally.suspect_repeats import is_redcap_export
+from exactci.counting.findings import ArmFindings, Findings, Gaps
+from exactci.counting.recipe import Missing, Recipe
+from exactci.counting.suspect_repeats import is_redcap_export
 from exactci.reading.sheet import Sheet
 from exactci.reading.values import NO, meaning, quoted
 from exactci.support.errors import InputError, warn

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from exactci.pipelines.tally import column_names as names
-from exactci.pipelines.tally.census import Group
-from exactci.pipelines.tally.column_names import is_named
-from exactci.pipelines.tally.recipe import Recipe
-from exactci.pipelines.tally.rows import RowBlock, Status
+from exactci.counting.census import Group
+from exactci.counting.recipe import Recipe
+from exactci.counting.rows import RowBlock, Status
+from exactci.reading import column_names as names
+from exactci.reading.column_names import is_named
 from exactci.reading.sheet import Sheet, name_key
 from exactci.reading.values import is_missing, quoted
 from exactci.support.errors import InputError, warn

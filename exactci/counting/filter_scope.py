@@ -5,8 +5,8 @@ it refuses are no part of the analysis. A column that varies within subjects, su
 chooses rows: a subject without such a row is still in the trial, and lacks an outcome.
 """
 
-from exactci.pipelines.tally.filters import Condition
-from exactci.pipelines.tally.rows import Row
+from exactci.counting.filters import Condition
+from exactci.counting.rows import Row
 
 
 class FilterScope:

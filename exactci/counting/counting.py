@@ -5,29 +5,29 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import NamedTuple
 
-from exactci.model.overlap import Overlap
-from exactci.pipelines.passed import ARM_COLUMNS, Passed
-from exactci.pipelines.tally import notes
-from exactci.pipelines.tally.anonymous import read_anonymous
-from exactci.pipelines.tally.arms import EVERYONE, Comparison, Side, compared_arms, file_arm
-from exactci.pipelines.tally.cells import CellCounter
-from exactci.pipelines.tally.census import Census
-from exactci.pipelines.tally.denominators import (
+from exactci.counting import notes
+from exactci.counting.anonymous import read_anonymous
+from exactci.counting.arms import EVERYONE, Comparison, Side, compared_arms, file_arm
+from exactci.counting.cells import CellCounter
+from exactci.counting.census import Census
+from exactci.counting.denominators import (
     Denominators,
     note_dropped_subjects,
     shared_subjects_note,
 )
-from exactci.pipelines.tally.filters import conditions_of
-from exactci.pipelines.tally.findings import Findings, ScoredColumn
-from exactci.pipelines.tally.gaps import settle_gaps
-from exactci.pipelines.tally.identified import Identified
-from exactci.pipelines.tally.opening import open_readers
-from exactci.pipelines.tally.options import TallyOptions
-from exactci.pipelines.tally.recipe import Missing, Recipe
-from exactci.pipelines.tally.roster import Roster
-from exactci.pipelines.tally.rows import RowReader
-from exactci.pipelines.tally.scoring import Scoring
+from exactci.counting.filters import conditions_of
+from exactci.counting.findings import Findings, ScoredColumn
+from exactci.counting.gaps import settle_gaps
+from exactci.counting.identified import Identified
+from exactci.counting.opening import open_readers
+from exactci.counting.options import TallyOptions
+from exactci.counting.recipe import Missing, Recipe
+from exactci.counting.roster import Roster
+from exactci.counting.rows import RowReader
+from exactci.counting.scoring import Scoring
+from exactci.model.overlap import Overlap
 from exactci.reading.options import FileOptions
+from exactci.reading.passed import ARM_COLUMNS, Passed
 from exactci.reading.values import label_key, quoted
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention

@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from exactci.pipelines.tally.arms import Comparison, Side
-from exactci.pipelines.tally.cells import Counts
-from exactci.pipelines.tally.census import Group
-from exactci.pipelines.tally.findings import Findings
-from exactci.pipelines.tally.recipe import Recipe
-from exactci.pipelines.tally.scoring import Scoring
+from exactci.counting.arms import Comparison, Side
+from exactci.counting.cells import Counts
+from exactci.counting.census import Group
+from exactci.counting.findings import Findings
+from exactci.counting.recipe import Recipe
+from exactci.counting.scoring import Scoring
 from exactci.reading.values import YES, meaning
 from exactci.support.mentions import mention
 from exactci.support.phrases import plural, some

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterable
 
+from exactci.counting.recipe import Recipe
 from exactci.model.numbers import is_number
-from exactci.pipelines.tally import column_names as names
-from exactci.pipelines.tally.column_names import is_named
-from exactci.pipelines.tally.recipe import Recipe
+from exactci.reading import column_names as names
+from exactci.reading.column_names import is_named
 from exactci.reading.sheet import HEAD_ROWS, Sheet, name_key
 from exactci.reading.values import is_missing, label_key
 from exactci.support.errors import InputError, warn
