@@ -1,1 +1,1 @@
-"""From a trial's own rows to counts. `counting.py` has the way through."""
+"""`tally`: read the rows, judge each, reduce them to subjects, and sum the ledger of those."""

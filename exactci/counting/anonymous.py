@@ -1,33 +1,48 @@
-"""Read a file without `--id`, in which each row is a subject or stands for several."""
+"""A file without `--id`, in which each row is a subject or stands for several."""
 
 from collections import Counter
+from collections.abc import Sequence
 
+from exactci.counting.arms import Comparison
 from exactci.counting.census import Census, History
-from exactci.counting.denominators import shared_subjects_note
-from exactci.counting.rows import RowReader, Status
+from exactci.counting.judge import Status
+from exactci.counting.rows import RowReader
+from exactci.counting.subjects import Population, Subjects, shared_subjects_note
 from exactci.counting.suspect_counts import check_for_counts
 from exactci.counting.suspect_repeats import RepeatWatch
 
 
-def read_anonymous(reader: RowReader) -> Census:
-    """Count the rows as subjects, and watch for signs that they hold counts or repeat subjects."""
-    recipe = reader.recipe
-    census = Census()
-    watch = None
-    if not recipe.options.each_row and recipe.events is None:
-        candidate = RepeatWatch(reader.sheet, recipe)
-        check_for_counts(reader.sheet, recipe, reader.columns.weight, candidate.column)
-        if reader.columns.weight is None and candidate.column is not None:
-            watch = candidate
-    for block in reader.blocks(watch.column if watch else None):
-        for row, count in block.repeats.items():
-            if row.status is Status.COUNTED:
-                census.setdefault(row.group, Counter())[History([row.record])] += count
+class Anonymous(Subjects):
+    """The log of the rows is all there is to know, unless they hold counts or repeat subjects."""
+
+    def __init__(self, reader: RowReader) -> None:
+        self._reader = reader
+        watch = _watch_for(reader)
+        for block in reader.blocks(watch.column if watch else None):
+            if watch:
+                watch.see(block)
+            del block  # so that the next block reuses its memory
         if watch:
-            watch.see(block)
-        del block  # so that the next block reuses its memory
-    if watch:
-        watch.report()
-        if watch.groups_share_subjects:
-            reader.findings.notes.append(shared_subjects_note(recipe.groups))
-    return census
+            watch.report()
+        self._groups_share_subjects = watch is not None and watch.groups_share_subjects
+
+    def population(self, comparisons: Sequence[Comparison]) -> Population:
+        census = Census()
+        for row, own in self._reader.log.rows.items():
+            if row.status is Status.COUNTED:
+                if row.group not in census:
+                    census[row.group] = Counter()
+                census[row.group][History([row.record])] += own.count
+        if self._groups_share_subjects:
+            return Population(census, notes=[shared_subjects_note(self._reader.recipe.groups)])
+        return Population(census)
+
+
+def _watch_for(reader: RowReader) -> RepeatWatch | None:
+    """Check the first rows for counts, and return a watch on any column that looks like an id."""
+    recipe, weight = reader.recipe, reader.columns.weight
+    if recipe.options.each_row or recipe.events is not None:
+        return None
+    watch = RepeatWatch(reader.sheet, recipe)
+    check_for_counts(reader.sheet, recipe, weight, watch.column)
+    return watch if weight is None and watch.column is not None else None

@@ -1,10 +1,10 @@
 """Which arms are compared with which."""
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from exactci.counting.census import NO_ARM
-from exactci.counting.findings import Findings
 from exactci.counting.recipe import Recipe
 from exactci.reading.sheet import Sheet
 from exactci.reading.value_labels import ValueLabels
@@ -54,13 +54,15 @@ class ArmChoice:
     def may_compare(self, arm: str) -> bool:
         return self._recipe.control is not None or arm in self.named
 
-    def comparisons(self, sheet: Sheet, findings: Findings) -> list[Comparison]:
-        """Return the comparisons, once the rows are read and the file's arms are known."""
+    def comparisons(
+        self, sheet: Sheet, arm_sizes: Counter[str], is_filtered: bool
+    ) -> list[Comparison]:
+        """Return the comparisons, once the rows are read. `arm_sizes` is by spelling."""
         recipe = self._recipe
         spellings: dict[str, str] = {}
-        for spelling in findings.arm_sizes:
+        for spelling in arm_sizes:
             spellings.setdefault(label_key(spelling), spelling)
-        sizes = findings.arm_sizes.most_common()
+        sizes = arm_sizes.most_common()
         found = some(f"{quoted(arm)} ({size:,})" for arm, size in sizes) or "none"
 
         def present(name: str) -> list[str]:
@@ -70,11 +72,7 @@ class ArmChoice:
             members = [name] if present(name) else self._parts[name]
             for member in members:
                 if not present(member):
-                    among = (
-                        f" in the rows that {mention('where')} keeps"
-                        if findings.filtered_rows
-                        else ""
-                    )
+                    among = f" in the rows that {mention('where')} keeps" if is_filtered else ""
                     raise InputError(f"{recipe.arm} has no arm {member!r}{among}. It has {found}.")
             arms = dict.fromkeys(arm for member in members for arm in present(member))
             if len(arms) > 1 and recipe.is_paired:

@@ -1,56 +1,61 @@
 """Account for every identified subject: who is in no denominator, or is missing from some."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import permutations, product
 
 from exactci.counting.arms import Comparison, compared_arms
 from exactci.counting.census import Group, Record
-from exactci.counting.findings import Findings
-from exactci.counting.identified import Identified, Placement
-from exactci.counting.recipe import Missing, Recipe
-from exactci.counting.register import Register
+from exactci.counting.dropped import dropped_subjects_notes
+from exactci.counting.identified import IdentifiedRows, Placement
+from exactci.counting.recipe import Missing
+from exactci.counting.rows import RowReader
+from exactci.counting.subjects import Population, Subjects, shared_subjects_note, subjects_have
+from exactci.counting.survey import Gaps
 from exactci.reading.sheet import name_key
+from exactci.reading.values import label_key
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 from exactci.support.phrases import plural
 
 
-def shared_subjects_note(columns: Sequence[str]) -> str:
-    names = ",".join(columns)
-    return (
-        f"The groups of {names} share their subjects, so they are no strata. Answer each by itself "
-        f"with batch, or with stratified {mention('by', names)}."
-    )
+class Identified(Subjects):
+    """Subjects with an `--id`. Under `--missing failure`, it completes their register."""
 
+    def __init__(self, readers: Sequence[RowReader]) -> None:
+        self._identified = IdentifiedRows(readers)
+        self._recipe = self._identified.recipe
+        self._register = self._identified.register
+        self.unplaced = Gaps.together(self._identified.armless_gaps)
+        self._arms: set[str] = set()
+        self._notes: list[str] = []
+        self._left_out: list[str] = []
+        self._shares_subjects = False
 
-class Denominators:
-    """Completes the register under `--missing failure`, and notes who is left out."""
-
-    def __init__(
-        self, identified: Identified, comparisons: Sequence[Comparison], findings: Findings
-    ) -> None:
-        self._identified = identified
-        self._comparisons = comparisons
-        self._findings = findings
-        self._recipe = identified.recipe
-        self._register = identified.register
+    def population(self, comparisons: Sequence[Comparison]) -> Population:
+        identified, register = self._identified, self._register
         self._arms = compared_arms(comparisons)
-        self.shares_subjects = False
-
-    def settle(self) -> None:
-        identified = self._identified
+        self._notes += dropped_subjects_notes(register, self._arms, self._recipe)
         if identified.filtered or identified.unplaced:
             self._settle_subjects_without_rows()
-        if len(self._register.histories) > 1:
+        if len(register.histories) > 1:
             self._settle_groups()
         if self._recipe.is_paired and self._recipe.options.pair is None:
-            self._check_partners()
+            self._check_partners(comparisons)
+        arm_sizes = Counter(register.arms().values()) if self._shares_subjects else None
+        return Population(register.census(), self._left_out, self._notes, arm_sizes)
+
+    def in_other_arms(self, rows: dict[str, int]) -> tuple[dict[str, int], str]:
+        if self._recipe.is_paired:  # their subjects stand in the compared arms too
+            return rows, "row"
+        sizes = Counter((self._register.arms() | self._identified.in_other_arms).values())
+        spellings = {label_key(arm): arm for arm in rows}
+        return {spelling: sizes[arm] for arm, spelling in spellings.items()}, "subject"
 
     def _settle_subjects_without_rows(self) -> None:
         """Account for the subjects whom filters or missing values have left no row."""
         identified = self._identified
         register = self._register
-        findings = self._findings
         present = register.subjects()
         excluded = identified.excluded_subjects() - present
         placements = {
@@ -60,27 +65,25 @@ class Denominators:
         }
         concerned = [subject for subject, own in placements.items() if own]
         if refused := [subject for subject in concerned if subject in excluded]:
-            findings.left_out.append(
-                f"{plural(len(refused), 'whole subject')} by {mention('where')}"
-            )
+            self._left_out.append(f"{plural(len(refused), 'whole subject')} by {mention('where')}")
         if unplaced := [subject for subject in identified.unplaced if subject not in present]:
-            findings.notes.append(
-                f"{_have(len(unplaced))} left the denominators for a missing value: "
+            self._notes.append(
+                f"{subjects_have(len(unplaced))} left the denominators for a missing value: "
                 f"{register.names(unplaced)}."
             )
         absent = [subject for subject in concerned if subject not in excluded]
         if not absent:
             return
-        fact = f"{_have(len(absent))} no row left after {mention('where')}"
+        fact = f"{subjects_have(len(absent))} no row left after {mention('where')}"
         if self._recipe.missing is not Missing.FAILURE:
-            findings.notes.append(
+            self._notes.append(
                 f"{fact}, and so no place in the denominators: {register.names(absent)}. To count "
                 f"them as failures, give {mention('missing', 'failure')}."
             )
             return
         for subject in absent:
             self._enter_as_failure(subject, placements[subject])
-        findings.notes.append(f"{fact}, and each counts as a failure: {register.names(absent)}.")
+        self._notes.append(f"{fact}, and each counts as a failure: {register.names(absent)}.")
 
     def _enter_as_failure(self, subject: str, placements: Sequence[Placement]) -> None:
         """Enter a subject who has no row left in the groups of the rows that it had."""
@@ -135,10 +138,8 @@ class Denominators:
             )
         if not varying:
             return
-        self.shares_subjects = True
-        self._findings.notes.append(
-            shared_subjects_note([recipe.groups[i] for i in sorted(varying)])
-        )
+        self._shares_subjects = True
+        self._notes.append(shared_subjects_note([recipe.groups[i] for i in sorted(varying)]))
         if not moved:
             self._settle_absences(firsts, varying)
 
@@ -172,13 +173,13 @@ class Denominators:
                 if as_failures
                 else f" To count them as failures, give {mention('missing', 'failure')}."
             )
-            self._findings.notes.append(
-                f"{_have(len(absent))} no row in some group, and {fate}: "
+            self._notes.append(
+                f"{subjects_have(len(absent))} no row in some group, and {fate}: "
                 f"{register.names(absent)}.{advice}"
             )
 
-    def _check_partners(self) -> None:
-        sides = (pair for comparison in self._comparisons for pair in permutations(comparison))
+    def _check_partners(self, comparisons: Sequence[Comparison]) -> None:
+        sides = (pair for comparison in comparisons for pair in permutations(comparison))
         for own, other in sides:
             alone: dict[str, None] = {}
             for histories in self._register.histories.values():
@@ -203,40 +204,6 @@ class Denominators:
                 f"or count what is missing as a failure with {mention('missing', 'failure')}."
             )
         if self._recipe.missing is Missing.DROP:
-            self._findings.notes.append(f"Dropped {fact}")
+            self._notes.append(f"Dropped {fact}")
         else:
-            self._findings.notes.append(f"Counted as failure what is missing of {fact}")
-
-
-def note_dropped_subjects(
-    register: Register, arms: set[str], recipe: Recipe, findings: Findings
-) -> None:
-    """Name the subjects whom `--missing drop` leaves without an outcome, in any group."""
-    dropped: dict[str, None] = {}
-    for histories in register.histories.values():
-        for subject, history in histories.items():
-            if _lacks_an_outcome([record for record in history if record.arm in arms], recipe):
-                dropped[subject] = None
-    if not dropped:
-        return
-    fact = (
-        f"{_have(len(dropped))} only missing outcomes, and so no place in a denominator: "
-        f"{register.names(dropped)}."
-    )
-    if recipe.has_roster:  # here it surprises: a subject with no row at all does count
-        warn(f"{fact} To keep them there, give {mention('missing', 'failure')}.")
-    else:
-        findings.notes.append(fact)
-
-
-def _lacks_an_outcome(records: list[Record], recipe: Recipe) -> bool:
-    for arm in {record.arm for record in records}:
-        own = [record.outcomes for record in records if record.arm == arm]
-        for position in range(len(recipe.outcomes)):
-            if all(outcomes and outcomes[position] is None for outcomes in own):
-                return True
-    return False
-
-
-def _have(count: int) -> str:
-    return plural(count, "subject has", "subjects have")
+            self._notes.append(f"Counted as failure what is missing of {fact}")

@@ -5,8 +5,12 @@ it refuses are no part of the analysis. A column that varies within subjects, su
 chooses rows: a subject without such a row is still in the trial, and lacks an outcome.
 """
 
+from collections.abc import Sequence
+
 from exactci.counting.filters import Condition
-from exactci.counting.rows import Row
+from exactci.counting.judge import is_blank_group
+from exactci.counting.row_log import RowBlock
+from exactci.reading.values import label_key
 
 
 class FilterScope:
@@ -19,10 +23,17 @@ class FilterScope:
         self._values: dict[str, str] = {}
         self._refused: set[str] = set()
 
-    def see(self, subject: str, row: Row) -> None:
-        if self.varies_within is not None:
-            return
-        cell = row.filter_cells[self._position]
+    def see(self, subjects: Sequence[str], block: RowBlock) -> None:
+        """`subjects` has the key of each row's subject, or nothing where the id is missing."""
+        cells = block.cells[self.condition.column]
+        keys = {cell: "" if is_blank_group(cell) else label_key(cell) for cell in set(cells)}
+        for subject, cell, row in zip(subjects, cells, block.rows(), strict=True):
+            if self.varies_within is not None:
+                return
+            if subject:
+                self._see_row(subject, keys[cell], self._position in row.refused_by)
+
+    def _see_row(self, subject: str, cell: str, is_refused: bool) -> None:
         before = self._values.setdefault(subject, cell)
         if cell and before and cell != before:
             self.varies_within = subject
@@ -35,7 +46,7 @@ class FilterScope:
                 return
             self._values[subject] = cell
             self._refused.discard(subject)
-        if self.condition in row.refused_by:
+        if is_refused:
             self._refused.add(subject)
 
     def excluded_subjects(self) -> set[str]:

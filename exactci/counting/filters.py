@@ -13,7 +13,6 @@ from exactci.counting.thresholds import (
 )
 from exactci.reading.sheet import Sheet
 from exactci.reading.typed import cell_text
-from exactci.reading.value_labels import ValueLabels
 from exactci.reading.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.mentions import mention
@@ -35,8 +34,12 @@ class Condition(ABC):
         self.column = column
 
     @abstractmethod
-    def test_for(self, labels: ValueLabels) -> CellTest:
-        """Return the test of a cell, for a file in which the column has these labels."""
+    def test_for(self, sheet: Sheet) -> CellTest:
+        """Return the test of a cell, for one file that has the column."""
+
+    @abstractmethod
+    def meet(self, cells: Sequence[str]) -> None:
+        """Remember what `review` needs of these cells of the column."""
 
     @abstractmethod
     def review(self) -> None:
@@ -59,26 +62,25 @@ class _OneOf(Condition):
         super().__init__(column)
         self._values, self._negated = values, negated
         self._whole = typed.strip() if len(values) > 1 else ""
+        self._value_of: dict[str, str] = {}  # by the key of each cell that a value stands for
         self._found: set[str] = set()
         self._cells_met: dict[str, str] = {}
 
-    def test_for(self, labels: ValueLabels) -> CellTest:
-        meant = labels.resolve(self._values, self.column)
+    def test_for(self, sheet: Sheet) -> CellTest:
+        meant = sheet.labels_of(self.column).resolve(self._values, self.column)
         if self._whole:
             meant[self._whole] = [self._whole]
         value_of = {label_key(cell): value for value, cells in meant.items() for cell in cells}
+        self._value_of |= value_of
+        return lambda cell: (_filter_key(cell, value_of) in value_of) != self._negated
 
-        def keeps(cell: str) -> bool:
-            key = label_key(cell)
-            if key not in value_of and key != "na" and is_missing(cell):
-                key = ""
+    def meet(self, cells: Sequence[str]) -> None:
+        for cell in dict.fromkeys(cells):
+            key = _filter_key(cell, self._value_of)
             if len(self._cells_met) < _MOST_REMEMBERED:
                 self._cells_met.setdefault(key, cell)
-            if key in value_of:
-                self._found.add(value_of[key])
-            return (key in value_of) != self._negated
-
-        return keeps
+            if key in self._value_of:
+                self._found.add(self._value_of[key])
 
     def review(self) -> None:
         if self._whole and self._whole in self._found:
@@ -101,6 +103,12 @@ class _OneOf(Condition):
             warn(f"{mention('where')}: {self.column} is never {quoted(value)}. It has {cells}.")
 
 
+def _filter_key(cell: str, named: Mapping[str, str]) -> str:
+    """Every missing value that the user does not name is the empty one."""
+    key = label_key(cell)
+    return "" if key not in named and key != "na" and is_missing(cell) else key
+
+
 class _Beyond(Condition):
     """The cell is a number on one side of a bound."""
 
@@ -109,10 +117,14 @@ class _Beyond(Condition):
         self._threshold = threshold
         self._met_missing = False
 
-    def test_for(self, labels: ValueLabels) -> CellTest:
+    def meet(self, cells: Sequence[str]) -> None:
+        self._met_missing = self._met_missing or any(map(is_missing, set(cells)))
+
+    def test_for(self, sheet: Sheet) -> CellTest:
+        labels = sheet.labels_of(self.column)
+
         def keeps(cell: str) -> bool:
             if is_missing(cell):
-                self._met_missing = True
                 return False
             number = number_in(cell, self.column, labels)
             if number is None:

@@ -1,7 +1,7 @@
 """Stop at missing values, or note what became of them."""
 
-from exactci.counting.findings import ArmFindings, Findings, Gaps
 from exactci.counting.recipe import Missing, Recipe
+from exactci.counting.survey import Gaps, Survey
 from exactci.counting.suspect_repeats import is_redcap_export
 from exactci.reading.sheet import Sheet
 from exactci.reading.values import NO, meaning, quoted
@@ -10,15 +10,15 @@ from exactci.support.mentions import mention
 from exactci.support.phrases import plural, some
 
 
-def settle_gaps(sheet: Sheet, found: ArmFindings, recipe: Recipe, findings: Findings) -> None:
-    _stop_at_gaps(sheet, found, recipe, findings.several_files)
-    dropped = Gaps()
-    dropped.add(found.unplaced)
+def settle_gaps(sheet: Sheet, found: Survey, recipe: Recipe) -> list[str]:
+    _stop_at_gaps(sheet, found, recipe)
+    notes = []
+    dropped = found.unplaced
     if found.without_outcome.rows and recipe.missing is Missing.FAILURE:
         outcomes = plural(found.without_outcome.subjects, "missing outcome")
-        findings.notes.append(f"Counted {outcomes} as failure.")
+        notes.append(f"Counted {outcomes} as failure.")
     elif found.without_outcome.rows:
-        dropped.add(found.without_outcome)
+        dropped = Gaps.together([dropped, found.without_outcome])
         if flag := _flag_phrase(found, recipe):
             warn(
                 f"{flag}, so dropping the blanks leaves no failure. See "
@@ -27,13 +27,15 @@ def settle_gaps(sheet: Sheet, found: ArmFindings, recipe: Recipe, findings: Find
     if dropped.rows:
         counts_rows = recipe.identifiers or recipe.events is not None
         amount = plural(dropped.rows, "row") if counts_rows else plural(dropped.subjects, "subject")
-        findings.notes.append(f"Dropped {amount} with a missing value: {some(dropped.places)}.")
+        notes.append(f"Dropped {amount} with a missing value: {some(dropped.places)}.")
+    return notes
 
 
-def _stop_at_gaps(sheet: Sheet, found: ArmFindings, recipe: Recipe, several_files: bool) -> None:
+def _stop_at_gaps(sheet: Sheet, found: Survey, recipe: Recipe) -> None:
     """Refuse missing values that `--missing` does not provide for, and say what would."""
     without_outcome = found.without_outcome
     unplaced = found.unplaced
+    several_files = recipe.has_two_files or recipe.has_roster
     start = "There are missing values" if several_files else f"{sheet.name} has missing values"
     forms = ""
     if is_redcap_export(sheet) and not recipe.options.any:
@@ -63,7 +65,7 @@ def _stop_at_gaps(sheet: Sheet, found: ArmFindings, recipe: Recipe, several_file
         warn(f"Rows without an arm are dropped.{forms}")
 
 
-def _flag_phrase(found: ArmFindings, recipe: Recipe) -> str | None:
+def _flag_phrase(found: Survey, recipe: Recipe) -> str | None:
     """Describe an outcome that is one value or blank, so that a blank must stand for no."""
     if recipe.truth is not None:
         return None

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from exactci.counting.census import NO_ARM, Group, History, Record
 from exactci.counting.filter_scope import FilterScope
+from exactci.counting.judge import Row, Status
 from exactci.counting.register import Register
-from exactci.counting.rows import Row, RowReader, Status
+from exactci.counting.rows import RowReader
+from exactci.counting.survey import Gaps
 from exactci.reading.values import is_missing, quoted
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
-from exactci.support.phrases import SHOWN
 
 
 class Placement(NamedTuple):
@@ -27,8 +28,8 @@ class _ArmlessRow(NamedTuple):
     line: int
 
 
-class Identified:
-    """The subjects of one file, or of two files that hold pairs. Making one reads the files."""
+class IdentifiedRows:
+    """The rows of one file, or of two that hold pairs, by their subjects. Making one reads them."""
 
     def __init__(self, readers: Sequence[RowReader]) -> None:
         self.recipe = readers[0].recipe
@@ -38,6 +39,7 @@ class Identified:
         self.filtered: dict[str, frozenset[Placement]] = {}
         self.unplaced: dict[str, None] = {}
         self.in_other_arms: dict[str, str] = {}
+        self.armless_gaps: list[Gaps] = []
         self._armless: list[_ArmlessRow] = []
         self._extended = cache(lambda placements, new: placements | {new})
         for reader in readers:
@@ -51,17 +53,18 @@ class Identified:
         self.scopes += scopes
         register = self.register
         for block in reader.blocks():
-            for line, row, spelling in zip(block.lines, block.rows, block.subjects, strict=True):
-                subject = register.key(spelling)
+            subjects = list(map(register.key, block.subjects))
+            for position, (row, subject) in enumerate(zip(block.rows(), subjects, strict=True)):
                 if row.status is Status.COUNTED:
                     if before := register.enter(row.group, subject, row.record):
-                        self._check_repeat(before, row.record, reader.sheet.place(line), spelling)
-                elif is_missing(spelling):
-                    continue
+                        place = reader.sheet.place(block.lines[position])
+                        self._check_repeat(before, row.record, place, block.subjects[position])
+                elif is_missing(subject):
+                    subjects[position] = ""
                 else:
-                    self._set_aside(subject, row, line)
-                for scope in scopes:
-                    scope.see(subject, row)
+                    self._set_aside(subject, row, block.lines[position])
+            for scope in scopes:
+                scope.see(subjects, block)
 
     def _set_aside(self, subject: str, row: Row, line: int) -> None:
         if row.status is Status.FILTERED:
@@ -101,7 +104,6 @@ class Identified:
         if not self._armless:
             return
         placements = self._placements({each.subject for each in self._armless})
-        unplaced = reader.findings.by_arm[NO_ARM].unplaced
         for subject, row, line in self._armless:
             arms = {each.arm for each in placements[subject]} - {NO_ARM}
             if not arms and subject in self.in_other_arms:
@@ -114,13 +116,7 @@ class Identified:
                 self.register.enter(group, subject, row.record._replace(arm=arms.pop()))
                 continue
             self.unplaced[subject] = None
-            unplaced.rows += 1
-            unplaced.subjects += 1
-            if len(unplaced.first_places) <= SHOWN:
-                where = reader.where(line)
-                unplaced.first_places.append(
-                    where._replace(text=f"{where.text} ({reader.columns.arm})")
-                )
+            self.armless_gaps.append(Gaps.at(reader.log, [line], [str(reader.columns.arm)], 1, 1))
 
     def _placements(self, subjects: set[str]) -> dict[str, set[Placement]]:
         """Return where any row, kept or not, puts each of these subjects."""

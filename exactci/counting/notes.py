@@ -1,19 +1,19 @@
 """What `tally` says about the subjects that it counted."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from exactci.counting.arms import Comparison, Side
-from exactci.counting.cells import Counts
+from exactci.counting import survey
+from exactci.counting.arms import Comparison, Side, compared_arms
 from exactci.counting.census import Group
-from exactci.counting.findings import Findings
 from exactci.counting.recipe import Recipe
+from exactci.counting.row_log import RowLog
 from exactci.counting.scoring import Scoring
-from exactci.reading.values import YES, meaning
+from exactci.counting.subjects import Subjects
+from exactci.counting.sums import Table
+from exactci.reading.values import YES, label_key, meaning, quoted
 from exactci.support.mentions import mention
 from exactci.support.phrases import plural, some
-
-Table = Mapping[tuple[Group, Comparison], Counts]
 
 
 def direction_note(comparisons: Sequence[Comparison], recipe: Recipe, scoring: Scoring) -> str:
@@ -96,18 +96,35 @@ def _exposure_note(table: Table, column: str, groups_overlap: bool) -> str:
     )
 
 
-def left_out_note(findings: Findings) -> str:
+def other_arms_phrases(
+    log: RowLog, subjects: Subjects, comparisons: Sequence[Comparison]
+) -> list[str]:
+    compared = compared_arms(comparisons)
+    rows = {
+        arm: size
+        for arm, size in survey.arm_sizes(log).most_common()
+        if label_key(arm) not in compared
+    }
+    if not rows:
+        return []
+    sizes, unit = subjects.in_other_arms(rows)
+    listing = some(f"{quoted(arm)} ({size:,})" for arm, size in sizes.items())
+    return [f"{plural(sum(sizes.values()), unit)} in other arms: {listing}"]
+
+
+def left_out_note(logs: Sequence[RowLog], others: Sequence[str]) -> str:
     filtered = [
-        f"{plural(count, 'row')} of {file} by {mention('where')}"
-        for file, count in findings.filtered_rows.items()
+        f"{plural(count, 'row')} of {log.name} by {mention('where')}"
+        for log in logs
+        if (count := survey.filtered_rows(log))
     ]
-    parts = filtered + findings.left_out
+    parts = [*filtered, *others]
     return f"Left out {'; '.join(parts)}." if parts else ""
 
 
-def group_notes(findings: Findings) -> list[str]:
+def group_notes(logs: Sequence[RowLog]) -> list[str]:
     notes = []
-    for (column, key), spellings in findings.group_spellings.items():
+    for (column, key), spellings in survey.group_spellings(logs, only_counted=True).items():
         if len(spellings) > 1:
             notes.append(f"In {column}, {', '.join(map(repr, spellings))} are one group.")
         if key == "na":

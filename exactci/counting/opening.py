@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 
 from exactci.counting.filters import Condition
-from exactci.counting.findings import Findings
+from exactci.counting.judge import Columns
 from exactci.counting.recipe import Recipe
-from exactci.counting.rows import Columns, RowReader
+from exactci.counting.rows import RowReader
 from exactci.reading import column_names
 from exactci.reading.options import FileOptions
 from exactci.reading.sheet import Sheet, name_key
@@ -21,7 +21,6 @@ def open_readers(
     reading: FileOptions,
     recipe: Recipe,
     conditions: Sequence[Condition],
-    findings: Findings,
 ) -> list[RowReader]:
     """Return a reader for each file. The file of `--subjects` comes first."""
     arm = [] if recipe.arm is None else [recipe.arm]
@@ -54,8 +53,8 @@ def open_readers(
     readers = []
     for file, (sheet, own) in enumerate(zip(sheets, columns, strict=True)):
         _check_imputations(sheet, recipe, conditions)
-        own = own._replace(weight=_weight_of(sheet, recipe, findings))
-        readers.append(RowReader(sheet, own, recipe, conditions, findings, file))
+        own = own._replace(weight=_weight_of(sheet, recipe))
+        readers.append(RowReader(sheet, own, recipe, conditions, file))
     return readers
 
 
@@ -66,7 +65,7 @@ def _open(
     return stack.enter_context(open_table(given, reading, title, lambda row: keys <= set(row)))
 
 
-def _weight_of(sheet: Sheet, recipe: Recipe, findings: Findings) -> str | None:
+def _weight_of(sheet: Sheet, recipe: Recipe) -> str | None:
     """Return the column of weights: the user's, or else the one that the file declares."""
     declared = sheet.declared_weight
     if declared is None or recipe.options.each_row:
@@ -74,7 +73,7 @@ def _weight_of(sheet: Sheet, recipe: Recipe, findings: Findings) -> str | None:
     fact = f"{sheet.name} declares {declared} as its case weight"
     if recipe.weight is not None or recipe.events is not None:
         if name_key(declared) not in map(name_key, recipe.amounts):
-            findings.notes.append(f"{fact}, but the columns that you named are used.")
+            sheet.notes.append(f"{fact}, but the columns that you named are used.")
         return recipe.weight
     if recipe.identifiers:
         raise InputError(
@@ -85,7 +84,7 @@ def _weight_of(sheet: Sheet, recipe: Recipe, findings: Findings) -> str | None:
         raise InputError(
             f"{fact}, so it is no outcome. To ignore the weight, give {mention('each_row', True)}."
         )
-    findings.notes.append(
+    sheet.notes.append(
         f"{fact}, so each row stands for that many subjects. {mention('each_row', True)} turns "
         "this off."
     )

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from exactci.counting.findings import ScoredColumn, Seen
 from exactci.counting.recipe import Recipe
 from exactci.counting.thresholds import (
     Threshold,
@@ -12,6 +11,7 @@ from exactci.counting.thresholds import (
     parse_threshold,
     refuse_decimal_comma,
 )
+from exactci.counting.values import ScoredColumn, Seen
 from exactci.model.numbers import is_number
 from exactci.reading.typed import cell_text
 from exactci.reading.values import NO, YES, label_key, meaning, quoted

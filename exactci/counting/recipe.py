@@ -77,6 +77,11 @@ class Recipe:
         return self.options.paired or self.has_two_files or self.options.pair is not None
 
     @property
+    def counts_subjects_without_row(self) -> bool:
+        """Whether those who are known to belong to a group, but have no row in it, are failures."""
+        return self.has_roster or self.missing is Missing.FAILURE
+
+    @property
     def design(self) -> str:
         """The name of the design that the counts will have."""
         if self.options.diagnostic:

@@ -1,13 +1,18 @@
 """`--subjects`: one file says who was at risk, and another what happened to some of them."""
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
+from exactci.counting.arms import Comparison, compared_arms
 from exactci.counting.census import EVENT, Census, Group, History, Record
+from exactci.counting.dropped import dropped_subjects_notes
+from exactci.counting.judge import Status
 from exactci.counting.recipe import Missing
 from exactci.counting.register import Register
-from exactci.counting.rows import RowReader, Status
+from exactci.counting.rows import RowReader
+from exactci.counting.subjects import Population, Subjects, shared_subjects_note
 from exactci.reading.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
@@ -21,13 +26,14 @@ class _Member(NamedTuple):
     record: Record  # without outcomes
 
 
-class Roster:
+class Roster(Subjects):
     """Making one reads both files. The register's groups are the terms of the file of events."""
 
     def __init__(self, subjects: RowReader, events: RowReader) -> None:
         self._subjects, self._events = subjects, events
         self._recipe = subjects.recipe
-        self._findings = subjects.findings
+        self._notes: list[str] = []
+        self._left_out: list[str] = []
         self.register = Register()
         self._members: dict[str, _Member] = {}
         self._excused: set[str] = set()  # they are in the file of subjects, but do not count
@@ -38,10 +44,19 @@ class Roster:
     def term_columns(self) -> list[str]:
         return list(self._events.columns.groups)
 
-    def arm_sizes(self) -> Counter[str]:
-        return Counter(member.record.arm for member in self._members.values())
+    def population(self, comparisons: Sequence[Comparison]) -> Population:
+        recipe = self._recipe
+        notes = self._notes + dropped_subjects_notes(
+            self.register, compared_arms(comparisons), recipe
+        )
+        if len(self.register.histories) > 1:
+            notes.append(shared_subjects_note(self.term_columns))
+        arm_sizes = Counter(member.record.arm for member in self._members.values())
+        return Population(
+            self._census(), self._left_out, notes, arm_sizes if self.term_columns else None
+        )
 
-    def census(self) -> Census:
+    def _census(self) -> Census:
         """Return every term in every stratum, with the subjects who have no row for it."""
         terms = self.register.histories if self.term_columns else {(): {}} | self.register.histories
         at_risk = Counter(self._members.values())
@@ -68,8 +83,9 @@ class Roster:
     def _read_subjects(self) -> None:
         kept: set[str] = set()  # by the filters, whether or not they count
         for block in self._subjects.blocks():
-            members = {row: _Member(row.group, row.record) for row in block.repeats}
-            for line, row, spelling in zip(block.lines, block.rows, block.subjects, strict=True):
+            members = [_Member(row.group, row.record) for row in block.judgements]
+            for line, kind, spelling in zip(block.lines, block.kinds, block.subjects, strict=True):
+                row = block.judgements[kind]
                 subject = self.register.key(spelling)
                 if row.status is not Status.FILTERED and not is_missing(spelling):
                     if subject in kept:
@@ -80,13 +96,11 @@ class Roster:
                         )
                     kept.add(subject)
                 if row.status is Status.COUNTED:
-                    self._members[subject] = members[row]
+                    self._members[subject] = members[kind]
                 else:
                     self._excused.add(subject)
         if refused := len(self._excused - kept):
-            self._findings.left_out.append(
-                f"{plural(refused, 'whole subject')} by {mention('where')}"
-            )
+            self._left_out.append(f"{plural(refused, 'whole subject')} by {mention('where')}")
 
     def _read_events(self) -> None:
         """Enter each event under its term, with the arm that the file of subjects gives."""
@@ -99,12 +113,14 @@ class Roster:
         skipped = 0
 
         def is_wanted(spelling: str) -> bool:
+            nonlocal skipped
             subject = register.key(spelling)
-            return subject in self._members or subject not in self._excused
+            is_excused = subject in self._excused and subject not in self._members
+            skipped += is_excused
+            return not is_excused
 
         for block in events.blocks(arm_column if has_arm else None, is_wanted):
-            skipped += block.skipped
-            for i, (row, spelling) in enumerate(zip(block.rows, block.subjects, strict=True)):
+            for i, (row, spelling) in enumerate(zip(block.rows(), block.subjects, strict=True)):
                 if row.status is not Status.COUNTED:
                     continue
                 subject = register.key(spelling)
@@ -114,14 +130,14 @@ class Roster:
                 record = self._members[subject].record
                 outcomes = row.record.outcomes or (EVENT,)
                 register.enter(row.group, subject, record._replace(outcomes=outcomes))
-                arm = block.beside[i] if has_arm else ""
+                arm = block.cells[str(arm_column)][i] if has_arm else ""
                 if not is_missing(arm) and not self._is_same_arm(arm, record.arm):
                     moved[subject] = None
 
         if strangers:
             self._settle_strangers(strangers)
         if skipped:
-            self._findings.left_out.append(
+            self._left_out.append(
                 f"{plural(skipped, 'row')} of {events.sheet.name} whose subject is not counted"
             )
         if moved:
@@ -151,4 +167,4 @@ class Roster:
                 f"There is no arm for {fact} Check {mention('id')}, or leave them out with "
                 f"{mention('missing', 'drop')}."
             )
-        self._findings.notes.append(f"Dropped {fact}")
+        self._notes.append(f"Dropped {fact}")

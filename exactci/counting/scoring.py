@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 
 from exactci.counting.census import EVENT, Record
-from exactci.counting.findings import ArmFindings, ScoredColumn, Seen
 from exactci.counting.outcomes import successes_among, typed_names
 from exactci.counting.recipe import Recipe
+from exactci.counting.values import ScoredColumn, Seen, ValuesByColumn
 from exactci.reading.values import label_key, meaning, quoted
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
@@ -18,12 +18,12 @@ class Scoring:
     def __init__(
         self,
         columns: Mapping[str | None, Sequence[ScoredColumn]],
-        found: ArmFindings,
+        values: ValuesByColumn,
         recipe: Recipe,
     ) -> None:
         """`columns` are the scored columns by the arm of their file, or under None for all arms."""
         self._columns = columns
-        self._found = found
+        self._values = values
         self._recipe = recipe
         self._successes: dict[ScoredColumn, set[str]] = {}
         self._agreement: dict[ScoredColumn, Callable[[str, str], bool]] = {}
@@ -62,7 +62,7 @@ class Scoring:
 
     def _seen_in(self, columns: Sequence[ScoredColumn]) -> dict[str, Seen]:
         """Return the values of these columns together, in the order in which they first stand."""
-        entries = [entry for column in columns for entry in self._found.values[column].items()]
+        entries = [entry for column in columns for entry in self._values[column].items()]
         seen: dict[str, Seen] = {}
         for key, first in sorted(entries, key=lambda entry: entry[1].where):
             seen.setdefault(key, first)
@@ -74,12 +74,12 @@ class Scoring:
             self._check_labels_are_known(column, columns)
             self._successes[column] = successes_among(self._seen_in([column]), column, self._recipe)
         for one, other in combinations(columns, 2):
-            shared = self._found.values[one].keys() & self._found.values[other].keys()
+            shared = self._values[one].keys() & self._values[other].keys()
             disputed = shared & (self._successes[one] ^ self._successes[other])
             if disputed:
                 key = min(disputed)
                 warn(
-                    f"{quoted(self._found.values[one][key].spelling)} is a success in only one of "
+                    f"{quoted(self._values[one][key].spelling)} is a success in only one of "
                     f"{one.title} and {other.title}, which give it different codes. To compare by "
                     f"label, name the label in {mention('success')}."
                 )
@@ -109,7 +109,7 @@ class Scoring:
     ) -> bool:
         """Tell whether this column's own value for the code of another's label is named."""
         (own,) = column.labels.shown([other.labels.code_of(label)])
-        has_only_text = not column.labels and not any(map(str.isdigit, self._found.values[column]))
+        has_only_text = not column.labels and not any(map(str.isdigit, self._values[column]))
         return has_only_text or label_key(own) in map(label_key, names)
 
     def _prepare_agreement(self, every: Sequence[ScoredColumn], are_alike: bool) -> None:
@@ -139,8 +139,8 @@ class Scoring:
             self._check_label_sets(column, truth)
             return by_label
         labelled, plain = (column, truth) if column.labels else (truth, column)
-        values = self._found.values[plain]
-        codes = {label_key(labelled.labels.code_of(key)) for key in self._found.values[labelled]}
+        values = self._values[plain]
+        codes = {label_key(labelled.labels.code_of(key)) for key in self._values[labelled]}
         are_codes = all(labelled.labels.has_code(key) or key in codes for key in values)
         labels = set(map(meaning, labelled.labels.by_code.values()))
         are_labels = all(meaning(key) in labels for key in values)
@@ -154,7 +154,7 @@ class Scoring:
 
     def _check_label_sets(self, column: ScoredColumn, truth: ScoredColumn) -> None:
         true_labels = set(map(meaning, truth.labels.by_code.values()))
-        for key, seen in self._found.values[column].items():
+        for key, seen in self._values[column].items():
             if meaning(key) not in true_labels and truth.labels.has_code(
                 column.labels.code_of(key)
             ):

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from exactci.counting.census import Group
+from exactci.counting.judge import Status
 from exactci.counting.recipe import Recipe
-from exactci.counting.rows import RowBlock, Status
+from exactci.counting.row_log import RowBlock
 from exactci.reading import column_names as names
 from exactci.reading.column_names import is_named
 from exactci.reading.sheet import Sheet, name_key
@@ -62,7 +63,8 @@ class RepeatWatch:
         if self._within_arm and self._across_arms:
             return
         watched = self._arms
-        for line, row, subject in zip(block.lines, block.rows, block.beside, strict=True):
+        subjects = block.cells[str(self.column)]
+        for line, row, subject in zip(block.lines, block.rows(), subjects, strict=True):
             before = watched.get((row.group, subject), ())
             if not before and len(watched) >= _MOST_WATCHED:
                 continue

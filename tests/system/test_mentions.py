@@ -14,8 +14,8 @@ from exactci.cli.app import application
 SOURCES = [path for path in (ROOT / "exactci").rglob("*.py") if path.parent.name != "commands"]
 # The functions through which the messages of each folder or file reach Python. Others reach any.
 READERS = {"reading": ("tally", "batch", "stratified"), "counting": ("tally",)}
-# These parts run only under a command.
-COMMANDS_ONLY = {"plot", "two_sided", "alpha"}
+# The code that names these runs only under a command.
+COMMANDS_ONLY = {"plot", "two_sided", "alpha", "scheduler", "jobs"}
 
 
 def _keywords(name):

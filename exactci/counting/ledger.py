@@ -1,0 +1,138 @@
+"""The ledger: what each subject counted as, and why. Subjects who are alike share an entry."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from enum import StrEnum
+from typing import NamedTuple
+
+from exactci.counting.arms import Comparison, Side, compared_arms
+from exactci.counting.census import EVENT, Census, Group, History, Record
+from exactci.counting.recipe import Missing, Recipe
+from exactci.counting.scoring import Scoring
+from exactci.support.errors import InputError
+from exactci.support.mentions import mention
+
+
+class CountedAs(StrEnum):
+    SUCCESS = "success"
+    FAILURE = "failure"
+    LEFT_OUT = "left out"
+
+
+class Reason(StrEnum):
+    VALUE = "its value"
+    ROW = "it has a row"
+    BOTH_OUTCOMES = "it has both outcomes, and any success counts"
+    COUNTS = "the counts of its row"
+    MISSING = "its outcome is missing"
+    NO_ROW = "it has no row"
+    PARTNER = "the other half of its pair is missing"
+    OTHER_ARM = "its arm is not compared"
+
+
+class Verdict(NamedTuple):
+    """What a subject, or one half of a pair, counted as."""
+
+    arm: str
+    counted_as: CountedAs
+    reason: Reason
+    weight: int  # for how many subjects or events it stands
+    exposure: Decimal | None = None  # of all of those
+
+
+class Entry(NamedTuple):
+    group: Group
+    pairing: Comparison | None  # the comparison whose halves the two verdicts of a pair are
+    verdicts: tuple[Verdict, ...]
+    repeats: int
+
+
+class Ledger:
+    """The counts are sums of its `entries`, and the file of `--ledger` spells them out."""
+
+    def __init__(
+        self, census: Census, comparisons: Sequence[Comparison], recipe: Recipe, scoring: Scoring
+    ) -> None:
+        self.comparisons = comparisons
+        self.recipe = recipe
+        self._scoring = scoring
+        self._arms = compared_arms(comparisons)
+        self.groups = list(census)
+        self.entries = [
+            entry
+            for group, histories in census.items()
+            for history, repeats in histories.items()
+            for entry in self.entries_of(group, history, repeats)
+        ]
+
+    def entries_of(self, group: Group, history: History, repeats: int = 1) -> Iterator[Entry]:
+        """Yield the entry of the subjects with this history or, of pairs, one a comparison."""
+        record = next(iter(history))  # all its records have one weight and exposure
+        arms = {each.arm for each in history}
+        if not arms & self._arms:
+            verdict = Verdict(record.arm, CountedAs.LEFT_OUT, Reason.OTHER_ARM, record.subjects)
+            yield Entry(group, None, (verdict,), repeats)
+        elif record.events is not None:
+            yield Entry(group, None, _of_counts(record, record.events), repeats)
+        elif not self.recipe.is_paired:
+            yield Entry(group, None, (self._of_subject(history, record),), repeats)
+        else:
+            for first, second in self.comparisons:
+                if arms & (first.arms | second.arms):
+                    yield Entry(
+                        group, (first, second), self._of_pair(history, first, second), repeats
+                    )
+
+    def _of_subject(self, history: History, record: Record) -> Verdict:
+        counted_as, reason = self._outcome(list(history), 0)
+        if self.recipe.exposure is None or counted_as is CountedAs.LEFT_OUT:
+            return Verdict(record.arm, counted_as, reason, record.subjects)
+        if record.exposure is None:
+            raise InputError(
+                f"A subject without a row has no {self.recipe.exposure}, so "
+                f"{mention('missing', 'failure')} cannot count it. Give the exposures in a file of "
+                f"{mention('subjects')}."
+            )
+        exposure = record.subjects * record.exposure
+        return Verdict(record.arm, counted_as, reason, record.subjects, exposure)
+
+    def _of_pair(self, history: History, first: Side, second: Side) -> tuple[Verdict, ...]:
+        weight = next(iter(history)).subjects
+        second_outcome = len(self.recipe.outcomes) - 1  # only --pair has two columns
+        halves = []
+        for side, position in ((first, 0), (second, second_outcome)):
+            (arm,) = side.arms
+            records = [record for record in history if record.arm == arm]
+            halves.append(Verdict(arm, *self._outcome(records, position), weight))
+        if all(half.counted_as is not CountedAs.LEFT_OUT for half in halves):
+            return tuple(halves)
+        return tuple(
+            half
+            if half.counted_as is CountedAs.LEFT_OUT
+            else Verdict(half.arm, CountedAs.LEFT_OUT, Reason.PARTNER, weight)
+            for half in halves
+        )
+
+    def _outcome(self, records: Sequence[Record], position: int) -> tuple[CountedAs, Reason]:
+        """A subject is a success if any of its rows is."""
+        rows = [record for record in records if record.outcomes]
+        results = {self._scoring.is_success(record, position) for record in rows} - {None}
+        if len(results) == 2:
+            return CountedAs.SUCCESS, Reason.BOTH_OUTCOMES
+        if results:
+            counted_as = CountedAs.SUCCESS if True in results else CountedAs.FAILURE
+            return counted_as, Reason.ROW if rows[0].outcomes == (EVENT,) else Reason.VALUE
+        is_failure = self.recipe.missing is Missing.FAILURE
+        if not rows:
+            is_failure = self.recipe.counts_subjects_without_row
+        counted_as = CountedAs.FAILURE if is_failure else CountedAs.LEFT_OUT
+        return counted_as, Reason.MISSING if rows else Reason.NO_ROW
+
+
+def _of_counts(record: Record, events: int) -> tuple[Verdict, ...]:
+    successes = Verdict(record.arm, CountedAs.SUCCESS, Reason.COUNTS, events, record.exposure)
+    if record.exposure is not None:
+        return (successes,)
+    return successes, Verdict(
+        record.arm, CountedAs.FAILURE, Reason.COUNTS, record.subjects - events
+    )

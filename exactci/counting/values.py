@@ -1,0 +1,40 @@
+"""The values of an outcome, and where they stand."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from exactci.reading.value_labels import ValueLabels
+from exactci.reading.values import quoted
+
+
+class Where(NamedTuple):
+    """A row's place. Places sort in the order of reading."""
+
+    file: int
+    line: int
+    text: str
+
+
+class Seen(NamedTuple):
+    """Where a value first stands, and how it is spelt there."""
+
+    where: Where
+    column: str
+    spelling: str
+
+    def __str__(self) -> str:
+        return f"{quoted(self.spelling)} ({self.where.text}, {self.column})"
+
+
+@dataclass(frozen=True, eq=False)
+class ScoredColumn:
+    """An outcome or the truth, in one file."""
+
+    name: str
+    title: str  # with the file's name, where two files have this column
+    labels: ValueLabels
+    has_decimal_commas: bool
+
+
+# For each column, its values by their `label_key`, in the order in which they first stand.
+ValuesByColumn = dict[ScoredColumn, dict[str, Seen]]
