@@ -7,7 +7,6 @@ from collections.abc import Callable, Mapping, Sequence
 from exactci.counting.options import Where
 from exactci.counting.thresholds import (
     Threshold,
-    number_in,
     parse_threshold,
     refuse_decimal_comma,
 )
@@ -122,17 +121,18 @@ class _Beyond(Condition):
 
     def test_for(self, sheet: Sheet) -> CellTest:
         labels = sheet.labels_of(self.column)
+        admits = self._threshold.test_for(self.column, labels, sheet.may_have_decimal_commas)
 
         def keeps(cell: str) -> bool:
             if is_missing(cell):
                 return False
-            number = number_in(cell, self.column, labels)
-            if number is None:
+            is_admitted = admits(cell)
+            if is_admitted is None:
                 raise InputError(
                     f"{self.column} is {quoted(cell)}, but {mention('where')} compares it as a "
                     "number. To name values, write COL=V or COL!=V."
                 )
-            return self._threshold.admits(number)
+            return is_admitted
 
         return keeps
 

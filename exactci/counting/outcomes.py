@@ -1,13 +1,11 @@
 """Which values of an outcome mean success. No value is counted as a failure on a guess."""
 
 from collections.abc import Mapping, Sequence
-from decimal import Decimal
 from typing import NamedTuple
 
 from exactci.counting.recipe import Recipe
 from exactci.counting.thresholds import (
     Threshold,
-    number_in,
     parse_threshold,
     refuse_decimal_comma,
 )
@@ -165,7 +163,7 @@ class _Several:
         failures = self._failures
         winning = self._by_value(successes) - failures.values.keys()
         losing = self._by_value(failures) - winning
-        unnamed = [key for key in seen if key not in winning | losing]
+        unnamed = [key for key in seen if key not in winning and key not in losing]
         above = self._by_threshold(successes, unnamed)
         below = self._by_threshold(failures, unnamed)
         if both := above & below:
@@ -174,7 +172,7 @@ class _Several:
             )
         winning = winning | above
         losing = losing | below
-        others = [key for key in unnamed if key not in above | below]
+        others = [key for key in unnamed if key not in above and key not in below]
 
         self._check_others(others, losing if successes.rest else winning)
         if successes.rest:
@@ -194,21 +192,12 @@ class _Several:
         return {key for key in self._seen if key in named.values or meaning(key) in alike}
 
     def _by_threshold(self, named: _Named, keys: list[str]) -> set[str]:
-        numbers = self._numbers(keys) if named.thresholds else {}
-        return {
-            key
-            for key, number in numbers.items()
-            if any(threshold.admits(number) for threshold in named.thresholds)
-        }
-
-    def _numbers(self, keys: list[str]) -> dict[str, Decimal]:
         column = self._column
-        numbers = {}
-        for key in keys:
-            number = number_in(self._seen[key].spelling, column.title, column.labels)
-            if number is not None:
-                numbers[key] = number
-        return numbers
+        admitted = set()
+        for threshold in named.thresholds:
+            test = threshold.test_for(column.title, column.labels, column.has_decimal_commas)
+            admitted |= {key for key in keys if test(self._seen[key].spelling)}
+        return admitted
 
     def _check_others(self, others: list[str], opposite: set[str]) -> None:
         """Check that the values which neither list names may all be taken for the one class."""
@@ -218,8 +207,8 @@ class _Several:
         opposite_meanings = set(map(meaning, opposite))
         doubtful = [key for key in others if meaning(key) in opposite_meanings]
         if successes.thresholds or failures.thresholds:
-            numbers = self._numbers(others)
-            words = [key for key in others if key not in numbers]
+            codes = {key: self._column.labels.code_of(self._seen[key].spelling) for key in others}
+            words = [key for key, code in codes.items() if not is_number(code)]
             if not has_rest:
                 doubtful = others if failures else words
             elif words:

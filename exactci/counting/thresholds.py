@@ -2,10 +2,11 @@
 
 import operator
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from typing import NamedTuple
 
-from exactci.model.numbers import decimal_number, is_number
+from exactci.model.numbers import decimal_number, is_number, readings_of
 from exactci.reading.value_labels import ValueLabels
 from exactci.reading.values import label_key
 from exactci.support.errors import InputError
@@ -19,7 +20,31 @@ class Threshold(NamedTuple):
     relation: str
     bound: Decimal
 
-    def admits(self, value: Decimal) -> bool:
+    def test_for(
+        self, column: str, labels: ValueLabels, has_decimal_commas: bool
+    ) -> Callable[[str], bool | None]:
+        """Return the test of a cell. It gives None for a cell that is no number.
+
+        In a labelled column it compares the code, unless the label is another number.
+        """
+
+        def admits(cell: str) -> bool | None:
+            code = labels.code_of(cell)
+            if code != cell and is_number(cell) and label_key(code) != label_key(cell):
+                raise InputError(
+                    f"In {column}, the code {code} has the label {cell}, so a threshold is "
+                    "ambiguous. List the values in its place."
+                )
+            if not is_number(code):
+                return None
+            # Beside decimal commas 1.095 may be 1095, which matters only across the bound.
+            readings = readings_of(code)
+            is_in_doubt = has_decimal_commas and len(set(map(self._holds, readings))) > 1
+            return self._holds(decimal_number(column, code, is_in_doubt))
+
+        return admits
+
+    def _holds(self, value: Decimal) -> bool:
         return bool(_RELATIONS[self.relation](value, self.bound))
 
 
@@ -32,17 +57,3 @@ def parse_threshold(text: str) -> Threshold | None:
 def refuse_decimal_comma(text: str) -> None:
     if _WITH_DECIMAL_COMMA.fullmatch(text):
         raise InputError(f"A comma separates values, so write {text} with a decimal point.")
-
-
-def number_in(cell: str, column: str, labels: ValueLabels) -> Decimal | None:
-    """Return the number that a threshold compares, or None if the cell is no number.
-
-    In a labelled column that is the code, unless the label is another number.
-    """
-    code = labels.code_of(cell)
-    if is_number(cell) and label_key(code) != label_key(cell):
-        raise InputError(
-            f"In {column}, the code {code} has the label {cell}, so a threshold is ambiguous. "
-            "List the values in its place."
-        )
-    return decimal_number(column, code) if is_number(code) else None

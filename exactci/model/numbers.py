@@ -18,8 +18,10 @@ _SPREADSHEET_ERRORS = "#n/a #ref! #value! #div/0! #name? #num! #null! #spill! #c
 MISSING = frozenset({"", "na", "n/a", "<na>", "nan", "null", ".", *_SPREADSHEET_ERRORS.split()})
 
 _PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
-_AMBIGUOUS = re.compile(r"([1-9]\d{0,2})[.,](\d{3})", re.ASCII)
-_GROUPED = re.compile(r"[1-9]\d{0,2}([., '’\xa0\u202f])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?", re.ASCII)
+_AMBIGUOUS = re.compile(r"([+-]?[1-9]\d{0,2})[.,](\d{3})", re.ASCII)
+_GROUPED = re.compile(
+    r"[+-]?[1-9]\d{0,2}([., '’\xa0\u202f])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?", re.ASCII
+)
 
 
 def whole_number(name: str, value: Any) -> int:
@@ -28,7 +30,7 @@ def whole_number(name: str, value: Any) -> int:
     if value is None or shown.lower() in MISSING:
         raise InputError(f"{name} is missing" + (f" ({shown})." if shown else "."))
     if isinstance(value, str):
-        value = _read_number(name, shown, ambiguous_signs=".,")
+        value = decimal_number(name, shown, point_is_in_doubt=True)
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{name} must be a count, not {value!r}.")
     if value < 0:
@@ -45,19 +47,24 @@ def is_number(text: str) -> bool:
     return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
 
 
-def decimal_number(name: str, text: str) -> Decimal:
-    """Read a measurement. A point is a decimal point, but 1,234 could be read in two ways."""
-    return _read_number(name, text, ambiguous_signs=",")
+def readings_of(text: str) -> list[Decimal]:
+    """Return both values of a number such as 1.095, whose sign may separate thousands, or none."""
+    parts = _AMBIGUOUS.fullmatch(text.replace("−", "-"))
+    return [Decimal(parts[1] + parts[2]), Decimal(f"{parts[1]}.{parts[2]}")] if parts else []
 
 
-def _read_number(name: str, text: str, ambiguous_signs: str) -> Decimal:
+def decimal_number(name: str, text: str, point_is_in_doubt: bool = False) -> Decimal:
+    """Read a number in a cell. Every reader of numbers comes here.
+
+    1,234 could be read in two ways. So could 1.234, among counts or beside decimal commas.
+    """
     text = text.replace("−", "-")
-    if parts := _AMBIGUOUS.fullmatch(text):
-        if not set(text) & set(ambiguous_signs):
+    if readings := readings_of(text):
+        if "." in text and not point_is_in_doubt:
             return Decimal(text)
         raise InputError(
-            f"{name} is {text}, which is ambiguous: it may mean {parts[1]}{parts[2]} or "
-            f"{float(text.replace(',', '.')):g}. Write it without a separator of thousands."
+            f"{name} is {text}, which is ambiguous: it may mean {readings[0]} or "
+            f"{float(readings[1]):g}. Write it without a separator of thousands."
         )
     if grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")
@@ -102,7 +109,7 @@ def exposure_in_file(name: str, cell: str, has_decimal_commas: bool) -> Decimal:
     """Read an exposure from a cell. Where commas may be decimal, 1.234 could mean a thousand."""
     if cell.lower() in MISSING:
         raise InputError(f"{name} is missing" + (f" ({cell})." if cell else "."))
-    read = _read_number(name, cell, ambiguous_signs=".," if has_decimal_commas else ",")
+    read = decimal_number(name, cell, point_is_in_doubt=has_decimal_commas)
     exposure(name, read)
     return read
 

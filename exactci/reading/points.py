@@ -1,14 +1,12 @@
 """Files with one row for every sample point: a user's order, or limits to be proved."""
 
-import math
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from exactci.methods.base import refuse_past
 from exactci.model.designs import GridDesign, Independent, Paired
-from exactci.model.numbers import whole_number
+from exactci.model.numbers import decimal_number, readings_of, whole_number
 from exactci.reading.sheet import Sheet
 from exactci.reading.source import Source, open_sheet
 from exactci.store.table import MOST_POINTS, MOST_SUBJECTS
@@ -17,7 +15,6 @@ from exactci.support.errors import InputError
 
 _POINT_NAMES = {Paired: ("n12", "n21"), Independent: ("x1", "x2")}
 _SIZE_NAMES = {Paired: ("t",), Independent: ("n1", "n2")}
-_THOUSANDS_OR_DECIMALS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 
 
 def read_points(source: Source, wanted: Sequence[str]) -> tuple[GridDesign, dict[str, Floats]]:
@@ -73,7 +70,7 @@ def _read(
         for (name, arrays), cells in zip(parts.items(), block.columns, strict=True):
             parsed: dict[str, float] = {}
             # One cell such as 0,25 shows that the commas in this column are decimal commas.
-            decimal = any("," in c and not _THOUSANDS_OR_DECIMALS.fullmatch(c) for c in cells)
+            decimal = any("," in c and not readings_of(c) for c in cells)
             for line, cell in zip(block.lines, cells, strict=True):
                 try:
                     if cell not in parsed:
@@ -90,15 +87,9 @@ def _read(
 
 
 def _real(name: str, cell: str, decimal_comma: bool) -> float:
-    if not decimal_comma and _THOUSANDS_OR_DECIMALS.fullmatch(cell):
-        raise InputError(f"{name} is {cell}, which is ambiguous. Write it without a comma.")
-    try:
-        value = float(cell.replace(",", ".").replace("−", "-"))
-    except ValueError:
-        value = math.nan
-    if math.isnan(value):
-        raise InputError(f"{name} is {cell[:40]!r}, which is not a number.")
-    return value
+    if cell.lower().lstrip("+-") in ("inf", "infinity"):
+        return float(cell)
+    return float(decimal_number(name, cell.replace(",", ".") if decimal_comma else cell))
 
 
 def _check_each_point_once(name: str, design: GridDesign, lines: Ints, a: Ints, b: Ints) -> None:

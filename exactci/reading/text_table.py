@@ -13,6 +13,7 @@ from exactci.support.errors import InputError
 
 # The comma is tried after the others, since it may be a decimal comma between them.
 _DELIMITERS = ";\t|,"
+_DECIMAL_COMMA = re.compile(r"(?<![^\s|])-?\d+,\d{1,2}(?![^\s|])")
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^"\r\n])"?[\s,;]*', re.IGNORECASE)
 
 
@@ -43,7 +44,9 @@ def text_sheet(batches: Iterator[list[str]], name: str, finder: StartFinder) -> 
     above = [line for line in lines[: start.row] if not _DECLARED_DELIMITER.fullmatch(line)]
     has_title = any(line.strip(f"{delimiter} \t\r\n") for line in above)
     sheet.unkept = "the lines above its header" if has_title else None
-    sheet.may_have_decimal_commas = delimiter == ";"
+    sheet.may_have_decimal_commas = delimiter == ";" or (
+        delimiter != "," and any(map(_DECIMAL_COMMA.search, table[1:SEARCHED_ROWS]))
+    )
     return sheet
 
 
