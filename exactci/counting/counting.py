@@ -115,7 +115,7 @@ def _labels(table: Table, readers: Sequence[RowReader]) -> list[Passed]:
     for i, name in enumerate(recipe.groups):
         sheet = next(reader.sheet for reader in readers if reader.sheet.has(name))
         cells = [next(iter(spellings[name, group[i]])) for group, _ in table]
-        labels.append(Passed(sheet.header[sheet.position(name)], cells))
+        labels.append(Passed(sheet.header[sheet.position(name)] or name, cells))
     if recipe.control is not None or len(recipe.named_arms) > 1:
         for i, name in enumerate(ARM_COLUMNS):
             labels.append(Passed(name, [comparison[i].name for _, comparison in table]))

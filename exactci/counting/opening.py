@@ -11,6 +11,7 @@ from exactci.reading import column_names
 from exactci.reading.options import FileOptions
 from exactci.reading.sheet import Sheet, name_key
 from exactci.reading.source import open_table
+from exactci.reading.table_start import has_columns
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 
@@ -23,12 +24,19 @@ def open_readers(
     conditions: Sequence[Condition],
 ) -> list[RowReader]:
     """Return a reader for each file. The file of `--subjects` comes first."""
+    each_reading = reading.for_each(len(data), recipe.has_roster)
     arm = [] if recipe.arm is None else [recipe.arm]
     if recipe.has_roster:
         needed = [*recipe.identifiers, *arm, *recipe.amounts]
-        subjects = _open(stack, reading, recipe.options.subjects, "The table of subjects", needed)
+        subjects = _open(
+            stack, each_reading[-1], recipe.options.subjects, "The table of subjects", needed
+        )
         events = _open(
-            stack, reading, data[0], "The table of events", [*recipe.identifiers, *recipe.scored]
+            stack,
+            each_reading[0],
+            data[0],
+            "The table of events",
+            [*recipe.identifiers, *recipe.scored],
         )
         strata = [name for name in recipe.groups if subjects.has(name)]
         terms = [name for name in recipe.groups if name not in strata]
@@ -41,8 +49,8 @@ def open_readers(
         needed = [*recipe.groups, *recipe.scored, *recipe.identifiers, *recipe.amounts, *arm]
         titles = ["The first table", "The second table"] if recipe.has_two_files else ["The data"]
         sheets = [
-            _open(stack, reading, each, title, needed)
-            for each, title in zip(data, titles, strict=True)
+            _open(stack, own, each, title, needed)
+            for own, each, title in zip(each_reading, data, titles, strict=True)
         ]
         columns = [
             Columns(recipe.groups, recipe.arm, recipe.scored, exposure=recipe.exposure)
@@ -61,8 +69,9 @@ def open_readers(
 def _open(
     stack: ExitStack, reading: FileOptions, given: object, title: str, needed: list[str]
 ) -> Sheet:
-    keys = set(map(name_key, needed))
-    return stack.enter_context(open_table(given, reading, title, lambda row: keys <= set(row)))
+    return stack.enter_context(
+        open_table(given, reading, title, lambda row: has_columns(row, needed))
+    )
 
 
 def _weight_of(sheet: Sheet, recipe: Recipe) -> str | None:

@@ -1,6 +1,6 @@
 """`exactci.tally`, and what it returns."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -161,7 +161,9 @@ def tally(
     diagnostic: bool = False,
     multiclass: bool = False,
     encoding: str | None = None,
-    sheet: str | int | None = None,
+    sheet: str | int | Sequence[str] | None = None,
+    header: int | str | Sequence[str] | None = None,
+    skip: int | str | Iterable[int | str] | None = None,
 ) -> Tally:
     """Count the subjects of a trial.
 
@@ -212,7 +214,11 @@ def tally(
     multiclass : bool
         With `truth`, allow more than two classes.
     encoding, sheet : optional
-        For files: their encoding, if it is not to be detected, and the sheet of a workbook.
+        For a file: its encoding, if it is not to be detected, and the sheet of a workbook.
+    header : int or "none", optional
+        The line of a file that holds the names, if it is not to be found.
+    skip : str or list of int, optional
+        Lines that are not data, such as "2..3,41..". "none" says that every row is.
 
     Returns
     -------
@@ -250,7 +256,7 @@ def tally(
         diagnostic=diagnostic,
         multiclass=multiclass,
     )
-    reading = FileOptions(encoding=encoding, sheet=sheet)
+    reading = FileOptions(encoding=encoding, sheet=sheet, header=header, skip=skip)
     counted = count([data] if second is None else [data, second], options, reading)
     counts: dict[str, Any] = {
         name: marked(column, counted.overlap) if counted.labels else column[0]

@@ -77,7 +77,7 @@ class RowReader:
         """Yield the rows, with the cells of `beside` too. `is_wanted` chooses among the ids."""
         identifiers = self.recipe.identifiers
         read = [*self._judged, *identifiers, *([] if beside is None else [beside])]
-        for block in self.sheet.valid_blocks(list(map(self.sheet.position, read))):
+        for block in self.sheet.valid(self.sheet.blocks(list(map(self.sheet.position, read)))):
             self._warn_of_derived(block)
             lines = block.lines
             cells = dict(zip(read, block.columns, strict=True))

@@ -15,7 +15,8 @@ from exactci.model.layouts import (
     layout_for,
 )
 from exactci.reading.ragged import is_comment
-from exactci.reading.sheet import Sheet, name_key
+from exactci.reading.sheet import Sheet, name_key, position_in
+from exactci.reading.table_start import has_columns
 from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.mentions import mention
 
@@ -51,11 +52,11 @@ class HeaderRule:
         self.names = {role: role for role in _ROLES if role not in taken} | self.mapped
 
     def _fitting(self, keys: Iterable[str]) -> list[Layout]:
-        present = set(keys) - {""}
+        present = list(keys)
         fitting = [
             layout
             for layout in self.layouts
-            if all(name_key(self.names.get(role, "")) in present for role in layout.names)
+            if has_columns(present, (self.names.get(role, "") for role in layout.names))
         ]
         asked = {role for role, name in self.mapped.items() if name} - set(OVERRIDES)
         fitting = [layout for layout in fitting if asked <= set(layout.names)]
@@ -78,7 +79,8 @@ class HeaderRule:
                 f"{sheet.name} holds paired counts, but two independent arms are needed here. "
                 "Paired strata are not offered: answer each by itself with exactci batch."
             )
-        if not sheet.has_header:
+        is_by_position = all(position_in(name) is not None for name in self.mapped.values())
+        if not (sheet.has_header or (self.mapped and is_by_position)):
             return self._by_position(sheet)
         for name in filter(None, self.mapped.values()):
             sheet.position(name)
@@ -114,9 +116,16 @@ class HeaderRule:
         return {role: place for role, place in found.items() if place is not None}
 
     def _by_position(self, sheet: Sheet) -> Roles:
-        assert self.design is not None
+        if self.design is None:
+            raise InputError(
+                f"{sheet.name} has no header, so say what it holds with {mention('design')}."
+            )
         for line, row in enumerate(sheet.above, 1):
-            if sum(map(bool, row)) >= len(sheet.header) and not is_comment(row):
+            if (
+                not sheet.is_skipped(line)
+                and sum(map(bool, row)) >= len(sheet.header)
+                and not is_comment(row)
+            ):
                 raise InputError(
                     f"{sheet.name}, line {line}: this is neither counts nor a header that names "
                     f"them. Map its names with {mention('columns')}, such as x1=events,n1=total."

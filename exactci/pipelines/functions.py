@@ -1,6 +1,6 @@
 """The public functions that take a whole table of counts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from exactci.inference.given_counts import Counts
 from exactci.inference.options import Folder, Options, Order
@@ -37,7 +37,9 @@ def batch(
     descending: bool = False,
     min_percent: float | str | None = None,
     encoding: str | None = None,
-    sheet: str | int | None = None,
+    sheet: str | int | Sequence[str] | None = None,
+    header: int | str | Sequence[str] | None = None,
+    skip: int | str | Iterable[int | str] | None = None,
     tables: Folder | None = None,
     save: bool = True,
 ) -> Intervals:
@@ -66,6 +68,10 @@ def batch(
         Keep the terms that reach this percentage in any arm.
     encoding, sheet : optional
         For a file: its encoding, if it is not to be detected, and the sheet of a workbook.
+    header : int or "none", optional
+        The line of a file that holds the names, if it is not to be found.
+    skip : str or list of int, optional
+        Lines that are not data, such as "2..3,41..". "none" says that every row is.
 
     Returns
     -------
@@ -98,7 +104,12 @@ def batch(
     choices = TableOptions(
         design=design, columns=columns, sort=sort, descending=descending, min_percent=min_percent
     )
-    with open_batch(table, choices, FileOptions(encoding=encoding, sheet=sheet), options) as rows:
+    with open_batch(
+        table,
+        choices,
+        FileOptions(encoding=encoding, sheet=sheet, header=header, skip=skip),
+        options,
+    ) as rows:
         return Intervals._of_results(rows, table)
 
 
@@ -126,7 +137,9 @@ def stratified(
     descending: bool = False,
     min_percent: float | str | None = None,
     encoding: str | None = None,
-    sheet: str | int | None = None,
+    sheet: str | int | Sequence[str] | None = None,
+    header: int | str | Sequence[str] | None = None,
+    skip: int | str | Iterable[int | str] | None = None,
 ) -> StratifiedInterval | Intervals:
     """Compute confidence limits for a measure that is common to several strata.
 
@@ -173,6 +186,10 @@ def stratified(
         Keep the terms that reach this percentage in any arm.
     encoding, sheet : optional
         For a file: its encoding, if it is not to be detected, and the sheet of a workbook.
+    header : int or "none", optional
+        The line of a file that holds the names, if it is not to be found.
+    skip : str or list of int, optional
+        Lines that are not data, such as "2..3,41..". "none" says that every row is.
 
     Returns
     -------
@@ -202,7 +219,7 @@ def stratified(
     table = TableOptions(
         by=by, columns=columns, sort=sort, descending=descending, min_percent=min_percent
     )
-    file = FileOptions(encoding=encoding, sheet=sheet)
+    file = FileOptions(encoding=encoding, sheet=sheet, header=header, skip=skip)
     given = [each for each in (x1, n1, x2, n2) if each is not None]
     if len(given) == 1:
         return Intervals._of_results(summarise_strata(x1, table, file, options), x1)

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import Any
 
 from exactci.reading.json_stream import JsonStream, json_text
-from exactci.reading.sheet import HEAD_ROWS, Block, Sheet
+from exactci.reading.sheet import HEAD_ROWS, Block, Sheet, WholeRow, numbered_rows
 from exactci.support.errors import InputError
 
 _MARK = re.compile(
@@ -37,10 +37,11 @@ class DatasetJsonSheet(Sheet):
         self.header = [json_text(column["name"]) for column in columns]
         self._is_decimal = [column.get("dataType") == "decimal" for column in columns]
 
-    def head(self) -> list[list[str]]:
-        return [self._cells(self._first, position) for position in range(len(self.header))]
+    def _first_rows(self) -> list[WholeRow]:
+        positions = range(len(self.header))
+        return numbered_rows([self._cells(self._first, position) for position in positions])
 
-    def blocks(self, used: Sequence[int], whole: bool = False) -> Iterator[Block]:
+    def _blocks(self, used: Sequence[int], whole: bool) -> Iterator[Block]:
         positions = range(len(self.header)) if whole else used
         first = 1
         while rows := list(islice(self._rows, _BLOCK_CELLS // len(self.header) + 1)):

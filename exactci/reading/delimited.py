@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from exactci.reading.sheet import DerivedCell
@@ -28,6 +28,12 @@ class Rows(NamedTuple):
 
     def starting_at(self, row: int) -> "Rows":
         return self._replace(lines=self.lines[row:], cells=self.cells[row:])
+
+    def without(self, is_left_out: Callable[[int], bool]) -> "Rows":
+        """Leave out the rows that start on these lines."""
+        kept = [row for row, line in enumerate(self.lines) if not is_left_out(line)]
+        lines = [self.lines[row] for row in kept]
+        return self._replace(lines=lines, cells=[self.cells[row] for row in kept])
 
 
 def line_batches(pieces: Iterable[str], name: str) -> Iterator[list[str]]:

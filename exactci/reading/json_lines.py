@@ -6,7 +6,7 @@ from typing import Any
 
 from exactci.reading.delimited import line_batches
 from exactci.reading.json_stream import DECODER, JsonStream, json_text
-from exactci.reading.sheet import HEAD_ROWS, Block, Sheet
+from exactci.reading.sheet import HEAD_ROWS, Block, Sheet, WholeRow
 from exactci.support.errors import InputError
 
 Records = dict[int, dict[str, Any]]  # by line
@@ -37,11 +37,13 @@ class JsonSheet(Sheet):
         if len(self._first) == 1 and any(isinstance(value, dict | list) for value in values):
             raise self._nested()
 
-    def head(self) -> list[list[str]]:
-        records = list(self._first.values())[:HEAD_ROWS]
-        return [[json_text(record.get(key)) for record in records] for key in self._keys]
+    def _first_rows(self) -> list[WholeRow]:
+        return [
+            WholeRow(line, [json_text(record.get(key)) for key in self._keys])
+            for line, record in islice(self._first.items(), HEAD_ROWS)
+        ]
 
-    def blocks(self, used: Sequence[int], whole: bool = False) -> Iterator[Block]:
+    def _blocks(self, used: Sequence[int], whole: bool) -> Iterator[Block]:
         every = list(self._keys)
         keys = every if whole else [every[position] for position in used]
         for batch in filter(None, chain([self._first], self._batches)):

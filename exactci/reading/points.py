@@ -63,7 +63,7 @@ def _read(
     """Return the line of each row, and the columns of counts and of values as arrays."""
     lines: list[int] = []
     parts: dict[str, list[np.ndarray]] = {name: [] for name in counted + valued}
-    for block in sheet.valid_blocks(list(map(sheet.position, parts))):
+    for block in sheet.valid(sheet.blocks(list(map(sheet.position, parts)))):
         lines += block.lines
         if len(lines) > MOST_POINTS:
             raise InputError(f"{sheet.name} is past the limit of {MOST_POINTS:,} points.")

@@ -1,15 +1,15 @@
 """From ragged rows under a header to named columns."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import chain
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from operator import itemgetter
 
 from exactci.reading.delimited import Rows
-from exactci.reading.sheet import HEAD_ROWS, Block, Sheet
-from exactci.support.errors import InputError, warn
+from exactci.reading.sheet import HEAD_ROWS, Block, Sheet, WholeRow, check_width
+from exactci.support.errors import warn
 
-MOST_COLUMNS = 1000
+_LAST_ROWS = 200
 
 
 def is_comment(row: list[str]) -> bool:
@@ -29,21 +29,26 @@ class RaggedSheet(Sheet):
         batches: Iterator[Rows],
         has_header: bool,
         above: list[list[str]],
+        skipped: Sequence[range] | None,
         quoted: bool = False,  # the first rows start with a quote
         aligned: bool = False,  # no cell can have slipped, as in a workbook
     ) -> None:
         super().__init__(name, [])
         self.has_header, self.above = has_header, above
+        self.skipped = skipped
+        if skipped:  # before their shape can matter
+            batches = (batch.without(self.is_skipped) for batch in batches)
         first = next((batch for batch in batches if batch.cells), Rows([1], [[]]))
         header = [cell.strip() for cell in first.cells[0]]
-        self._check_width(first.lines[0], filled_length(header))
+        check_width(self.place(first.lines[0]), filled_length(header))
         if has_header:
             first = first.starting_at(1)
         self._batches = chain([first], batches)
         self._aligned = aligned
         self._warned = aligned
-        self._head = first.cells[:HEAD_ROWS]
-        sample = [row for row in self._head if filled_length(row) > 1]
+        self._first = Rows(first.lines[:HEAD_ROWS], first.cells[:HEAD_ROWS])
+        self._last = deque[tuple[int, list[str]]](maxlen=_LAST_ROWS)
+        sample = [row for row in self._first.cells if filled_length(row) > 1]
         if has_header and not aligned and _has_row_names(header, sample, quoted):
             self._warn("the rows have one cell more than the header. It is read as R's row names.")
             header.insert(0, "")
@@ -53,17 +58,33 @@ class RaggedSheet(Sheet):
         # A column without a name stays if it holds anything.
         widest = max(map(filled_length, sample), default=0)
         width = max(self._named, widest if aligned else min(widest, self._full))
-        self._check_width(first.lines[0] if first.lines else 1, width)
-        self.header = (header + [""] * width)[:width]
+        check_width(self.place(first.lines[0] if first.lines else 1), width)
+        self.header = (header + [""] * width)[:width] if has_header else [""] * width
 
-    def head(self) -> list[list[str]]:
-        rows = [row for row in self._head if filled_length(row)]
-        return [[row[i].strip() if i < len(row) else "" for row in rows] for i in self._places()]
+    def _first_rows(self) -> list[WholeRow]:
+        return self._whole(zip(self._first.lines, self._first.cells, strict=True))
 
-    def blocks(self, used: Sequence[int], whole: bool = False) -> Iterator[Block]:
+    def last_rows(self) -> list[WholeRow]:
+        return self._whole(self._last)
+
+    def _remember_last(self, rows: Rows) -> None:
+        backwards = zip(reversed(rows.lines), reversed(rows.cells), strict=True)
+        filled = (each for each in backwards if "".join(each[1]).strip())
+        self._last.extend(reversed(list(islice(filled, _LAST_ROWS))))
+
+    def _whole(self, rows: Iterable[tuple[int, list[str]]]) -> list[WholeRow]:
+        width = len(self.header)
+        return [
+            WholeRow(line, [cell.strip() for cell in (row + [""] * width)[:width]])
+            for line, row in rows
+            if not (len(row) == 1 and is_comment(row))
+        ]
+
+    def _blocks(self, used: Sequence[int], whole: bool) -> Iterator[Block]:
         """Yield the data rows in blocks, as the columns that are used or as all of them."""
         places = self._places() if whole else used
         for rows in self._batches:
+            self._remember_last(rows)
             derived = [cell for cell in rows.derived if cell.position in used]
             if rows.merged_only:
                 rows = _without_tall_rows(rows, () if whole else used)
@@ -102,7 +123,7 @@ class RaggedSheet(Sheet):
                 continue
             if filled > width:
                 self.unkept = self.unkept or f"the last cells of line {line}"
-            self._check_width(line, filled)
+            check_width(self.place(line), filled)
             slipped = not self._aligned and len(row) > self._full and filled > self._named
             if filled > width or slipped:
                 errors[line] = (
@@ -114,13 +135,6 @@ class RaggedSheet(Sheet):
             lines.append(line)
             cells.append((row + [""] * width)[:width])
         return Rows(lines, cells)
-
-    def _check_width(self, line: int, width: int) -> None:
-        if width > MOST_COLUMNS:
-            raise InputError(
-                f"{self.name}, line {line}: {width:,} columns are past the limit "
-                f"of {MOST_COLUMNS:,}."
-            )
 
     def _warn(self, message: str) -> None:
         if not self._warned:

@@ -1,13 +1,18 @@
 """What every format is read into: named columns of text, in blocks of rows."""
 
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from exactci.reading.value_labels import NO_LABELS, ValueLabels
 from exactci.support.errors import InputError, suggestion
+from exactci.support.mentions import mention
+from exactci.support.phrases import either
 
 HEAD_ROWS = 1000
+MOST_COLUMNS = 1000
 _NAMES_SHOWN = 20
 
 
@@ -25,6 +30,38 @@ class Block(NamedTuple):
     errors: dict[int, str]  # by row: why its cells cannot be trusted
     derived: Sequence[DerivedCell] = ()
 
+    def part(self, start: int, stop: int) -> "Block":
+        lines = self.lines[start:stop]
+        return Block(
+            lines,
+            [column[start:stop] for column in self.columns],
+            {row - start: error for row, error in self.errors.items() if start <= row < stop},
+            [cell for cell in self.derived if lines and lines[0] <= cell.line <= lines[-1]],
+        )
+
+    def without(self, is_left_out: Callable[[int], bool]) -> "Block":
+        """Leave out the rows on these lines."""
+        kept = [row for row, line in enumerate(self.lines) if not is_left_out(line)]
+        if len(kept) == len(self.lines):
+            return self
+        return Block(
+            [self.lines[row] for row in kept],
+            [[column[row] for row in kept] for column in self.columns],
+            {new: self.errors[row] for new, row in enumerate(kept) if row in self.errors},
+            [cell for cell in self.derived if not is_left_out(cell.line)],
+        )
+
+
+class WholeRow(NamedTuple):
+    line: int
+    cells: Sequence[str]  # one for each column
+
+
+def position_in(name: str) -> int | None:
+    """Return the position, from 0, that a name such as #3 stands for."""
+    numbered = re.fullmatch(r"#([1-9][0-9]{0,5})", name.strip())
+    return int(numbered[1]) - 1 if numbered else None
+
 
 def name_key(name: str) -> str:
     """Return what counts in a column's name. Some programs write the header as a comment."""
@@ -40,25 +77,54 @@ class Sheet(ABC):
     unkept: str | None = "its own format"
     may_have_decimal_commas = False
     above: Sequence[list[str]] = ()  # the rows before the table
+    skipped: Sequence[range] | None = None  # the lines that the user says are no data
+    digest: Callable[[], str] | None = None  # gives a file's SHA-256, once it is read
     declared_weight: str | None = None  # the column that the file names as its case weight
 
     def __init__(self, name: str, header: list[str]) -> None:
         self.name = name
         self.header = header
         self.notes: list[str] = []  # what the user should know of how the file was read
+        self.rows_left_out: dict[int, str] = {}  # by line: why it is no data
         self._labels: dict[int, ValueLabels] = {}
 
     @abstractmethod
-    def head(self) -> list[list[str]]:
-        """Return every column of the first rows, without using them up."""
+    def _first_rows(self) -> list[WholeRow]:
+        """Return `HEAD_ROWS` rows, or all if there are fewer, without using them up."""
 
     @abstractmethod
+    def _blocks(self, used: Sequence[int], whole: bool) -> Iterator[Block]: ...
+
+    @cached_property
+    def _head(self) -> list[WholeRow]:
+        return self._first_rows()
+
+    def first_rows(self) -> list[WholeRow]:
+        return [row for row in self._head if any(row.cells) and not self.is_skipped(row.line)]
+
+    def last_rows(self) -> list[WholeRow]:
+        """Return the last rows, once all are read, or none if only their used cells were read."""
+        return self.first_rows() if len(self._head) < HEAD_ROWS else []
+
+    def head(self) -> list[list[str]]:
+        """Return every column of the first rows."""
+        rows = self.first_rows()
+        return [[row.cells[position] for row in rows] for position in range(len(self.header))]
+
+    def is_skipped(self, line: int) -> bool:
+        return any(line in lines for lines in self.skipped or ())
+
     def blocks(self, used: Sequence[int], whole: bool = False) -> Iterator[Block]:
         """Yield the `used` columns or, if `whole`, all. Only a used cell can spoil its row."""
+        blocks = self._blocks(used, whole)
+        if not self.skipped:
+            return blocks
+        kept = (block.without(self.is_skipped) for block in blocks)
+        return (block for block in kept if block.lines)
 
-    def valid_blocks(self, used: Sequence[int]) -> Iterator[Block]:
+    def valid(self, blocks: Iterable[Block]) -> Iterator[Block]:
         """Yield the blocks, and stop with an error at the first bad row."""
-        for block in self.blocks(used):
+        for block in blocks:
             if block.errors:
                 row, error = next(iter(block.errors.items()))
                 raise InputError(f"{self.place(block.lines[row])}: {error}")
@@ -84,8 +150,15 @@ class Sheet(ABC):
     def find(self, wanted: str) -> int | None:
         found = [i for i, name in enumerate(self.header) if name_key(name) == name_key(wanted)]
         if len(found) > 1:
-            raise InputError(f"{self.name} has {len(found)} columns named {wanted!r}. Rename one.")
-        return found[0] if found else None
+            positions = either(f"#{position + 1}" for position in found)
+            raise InputError(
+                f"{self.name} has {len(found)} columns named {wanted!r}. Rename one, or name it by "
+                f"its position: {positions}."
+            )
+        if found:
+            return found[0]
+        position = position_in(wanted)
+        return position if position is not None and position < len(self.header) else None
 
     def has(self, column: str) -> bool:
         return self.find(column) is not None
@@ -98,7 +171,8 @@ class Sheet(ABC):
         return position
 
     def column_list(self) -> str:
-        names = [repr(name[:40]) for name in self.header[:_NAMES_SHOWN]]
+        shown = enumerate(self.header[:_NAMES_SHOWN], 1)
+        names = [repr(name[:40] or f"#{number}") for number, name in shown]
         if len(self.header) > _NAMES_SHOWN:
             names.append("...")
         return f"Its columns are {', '.join(names)}."
@@ -107,9 +181,20 @@ class Sheet(ABC):
         start = f"{self.place(cell.line)}: {self.header[cell.position]}"
         if cell.kind == "sum":
             return (
-                f"{start} is the sum of other rows, which are then counted twice. Remove that row."
+                f"{start} is the sum of other rows, which are then counted twice. Remove that row, "
+                f"or give {mention('skip', cell.line)}."
             )
         return (
             f"{start} is merged with the cell above, so its value is counted once for each row. If "
             "these are the same subjects, join the rows into one."
         )
+
+
+def numbered_rows(columns: Sequence[Sequence[str]]) -> list[WholeRow]:
+    """Return the rows of a table that numbers them from 1."""
+    return [WholeRow(*each) for each in enumerate(zip(*columns, strict=True), 1)]
+
+
+def check_width(place: str, width: int) -> None:
+    if width > MOST_COLUMNS:
+        raise InputError(f"{place}: {width:,} columns are past the limit of {MOST_COLUMNS:,}.")

@@ -1,10 +1,11 @@
 """Open a user's file, whatever its format."""
 
+import hashlib
 import io
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from itertools import chain
 from pathlib import Path
@@ -18,6 +19,7 @@ from exactci.reading.formats import Format, format_of
 from exactci.reading.frames import frame_sheet
 from exactci.reading.json_lines import JsonSheet
 from exactci.reading.options import FileOptions
+from exactci.reading.ragged import RaggedSheet
 from exactci.reading.sheet import Sheet, name_key
 from exactci.reading.table_start import RowTest, StartFinder
 from exactci.reading.text_table import text_sheet
@@ -59,12 +61,10 @@ def open_table(
     is_header: RowTest,
     is_data: RowTest | None = None,
 ) -> AbstractContextManager[Sheet]:
-    """Open a path, a `Source` or a table in memory. Messages call the last by its `title`."""
+    """Open a path, or a table in memory, which messages call by its `title`."""
     if isinstance(data, str | os.PathLike):
-        data = Source(os.fspath(data), options)
-    if isinstance(data, Source):
-        return open_sheet(data, is_header, is_data)
-    return nullcontext(frame_sheet(data, title))
+        return open_sheet(Source(os.fspath(data), options), is_header, is_data)
+    return nullcontext(_with_named_columns(frame_sheet(data, title), options))
 
 
 @contextmanager
@@ -83,19 +83,48 @@ def open_sheet(
     with ExitStack() as stack:
         stream = sys.stdin.buffer if is_piped else stack.enter_context(open(source.path, "rb"))
         path = Path(source.path) if not is_piped and Path(source.path).is_file() else None
-        content = _Content(byte_pieces(cast(io.BufferedIOBase, stream)), path, stack)
+        pieces, digest = _digested(byte_pieces(cast(io.BufferedIOBase, stream)), path)
+        content = _Content(pieces, path, stack)
         if format_of(content.start, name) is Format.GZIP:
             content = _Content(unpacked_pieces(content.on_disk(), name), None, stack)
-        sheet = _sheet_of(content, name, source.options, StartFinder(is_header, is_data), stack)
+        sheet = _sheet_of(content, name, StartFinder(is_header, is_data, source.options), stack)
+        if not isinstance(sheet, RaggedSheet):
+            sheet = _with_named_columns(sheet, source.options)
+        sheet.digest = digest
         yield sheet
         for note in sheet.take_notes():
             notify(note)
 
 
-def _sheet_of(
-    content: _Content, name: str, options: FileOptions, finder: StartFinder, stack: ExitStack
-) -> Sheet:
+def _digested(
+    pieces: Iterator[bytes], path: Path | None
+) -> tuple[Iterator[bytes], Callable[[], str]]:
+    """Return the pieces, and a function that gives their SHA-256. A pipe is hashed as it passes."""
+
+    def of_file() -> str:
+        with open(str(path), "rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+
+    def passing() -> Iterator[bytes]:
+        for piece in pieces:
+            so_far.update(piece)
+            yield piece
+
+    so_far = hashlib.sha256()
+    return (pieces, of_file) if path else (passing(), so_far.hexdigest)
+
+
+def _with_named_columns(sheet: Sheet, options: FileOptions) -> Sheet:
+    """Apply the options to a format that has its names apart from its rows."""
+    if options.header_line is not None:
+        raise InputError(f"{sheet.name} names its own columns, so it takes no {mention('header')}.")
+    sheet.skipped = options.skipped_lines
+    return sheet
+
+
+def _sheet_of(content: _Content, name: str, finder: StartFinder, stack: ExitStack) -> Sheet:
     """Recognise the format by the content, and open it with that format's reader."""
+    options = finder.options
     form = format_of(content.start, name)
     if form is Format.GZIP:
         raise InputError(f"{name} is compressed twice. Unpack it first.")
@@ -103,9 +132,8 @@ def _sheet_of(
         from exactci.reading.workbook import workbook_sheet
 
         stream = stack.enter_context(content.on_disk().open("rb"))
-        chosen = None if options.sheet is None else str(options.sheet)
-        return workbook_sheet(stream, name, chosen, finder)
-    if options.sheet is not None:
+        return workbook_sheet(stream, name, finder)
+    if options.sheet_name is not None:
         raise InputError(f"{mention('sheet')} is for .xlsx workbooks, and {name} is not one.")
     if form is Format.TEXT:
         return _from_text(text_pieces(content.pieces, name, options.encoding), name, finder)

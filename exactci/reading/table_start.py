@@ -1,13 +1,18 @@
 """Find the row at which a table starts, below any titles and comments."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
+from exactci.reading.options import NO_HEADER, FileOptions
 from exactci.reading.ragged import is_comment
-from exactci.reading.sheet import name_key
+from exactci.reading.row_kinds import Fit, Profile
+from exactci.reading.sheet import name_key, position_in
+from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 
 SEARCHED_ROWS = 200
+_COMPARED_ROWS = 50
 
 RowTest = Callable[[list[str]], bool]
 
@@ -26,26 +31,110 @@ class Start(NamedTuple):
     row: int
 
 
+def has_columns(keys: Sequence[str], wanted: Iterable[str]) -> bool:
+    """Tell whether a header with these keys has each wanted column, by its name or position."""
+
+    def has(name: str) -> bool:
+        position = position_in(name)
+        return name_key(name) in keys or (position is not None and position < len(keys))
+
+    return all(name and has(name) for name in wanted)
+
+
 class StartFinder(NamedTuple):
     """The tests that tell a header and a row of data from titles and comments."""
 
     is_header: RowTest
     is_data: RowTest | None
+    options: FileOptions
 
-    def start(self, rows: list[list[str]]) -> Start:
+    @property
+    def searched_rows(self) -> int:
+        return SEARCHED_ROWS + (self.options.header_line or 0)
+
+    def start(self, lines: Sequence[int], rows: list[list[str]]) -> Start:
+        skipped = self.options.skipped_lines or ()
+        rows = [
+            [] if any(line in each for each in skipped) else row
+            for line, row in zip(lines, rows, strict=True)
+        ]
         keys = [list(map(name_key, row)) for row in rows]
-        header = None
-        for i, row in enumerate(keys):
-            if self.is_header(row):
-                header = i  # a title may list the columns too, so the last in a row counts
-            elif header is not None and any(row) and not is_comment(rows[i]):
-                break
+        named = self.options.header_line
+        if named is not None:
+            return self._named_start(named, lines, keys)
+        header = self._header(rows, keys)
         if header is not None:
-            return Start(StartKind.HEADER, header, header)
+            fits_any_row = self.is_header([""] * len(keys[header]))  # columns go by position
+            return Start(StartKind.HEADER, -len(keys[header]) if fits_any_row else header, header)
         uncommented = [i for i, row in enumerate(rows) if not is_comment(row)]
         for i in uncommented:
             if self.is_data and self.is_data(keys[i]):
                 return Start(StartKind.DATA, i, i)
         # The fullest row is taken for the header, so that the caller can say what it lacks.
-        guesses = (Start(StartKind.GUESS, -sum(map(bool, keys[i])), i) for i in uncommented)
-        return min(guesses, default=Start(StartKind.GUESS, 0, 0))
+        fullest = min(uncommented, key=lambda i: -_filled(keys[i]), default=0)
+        above = (i for i in reversed(uncommented) if i <= fullest and _filled(keys[i]) > 1)
+        guess = next((i for i in above if not _looks_like_data(keys, i)), fullest)
+        return Start(StartKind.GUESS, -_filled(keys[guess]) if keys else 0, guess)
+
+    def check(self, start: Start, lines: Sequence[int], rows: list[list[str]], name: str) -> None:
+        """Refuse a header that is not where the user says, or that may be a subject."""
+        named = self.options.header_line
+        if named and (
+            start.row >= len(rows) or lines[start.row] != named or not any(rows[start.row])
+        ):
+            raise InputError(f"{name}, line {named}: it is empty, so it is no {mention('header')}.")
+        if named is None and start.kind == StartKind.HEADER:
+            keys = [list(map(name_key, row)) for row in rows]
+            if self.is_header([""] * len(keys[start.row])) and _looks_like_data(keys, start.row):
+                line = lines[start.row]
+                raise InputError(
+                    f"{name}, line {line} looks like data. If it holds the names, give "
+                    f"{mention('header', line)}. If no line does, give {mention('header', 'none')}."
+                )
+
+    def _named_start(self, line: int, lines: Sequence[int], keys: list[list[str]]) -> Start:
+        row = next((i for i, own in enumerate(lines) if own >= line and any(keys[i])), len(keys))
+        cells = keys[row] if row < len(keys) else []
+        if line == NO_HEADER:
+            return Start(StartKind.DATA, -len(cells), row)
+        return Start(
+            StartKind.HEADER if self.is_header(cells) else StartKind.GUESS, -len(cells), row
+        )
+
+    def _header(self, rows: list[list[str]], keys: list[list[str]]) -> int | None:
+        """Return the row that has the wanted columns, unless it has them only as values."""
+        header = None
+        fullest_above = 0
+        for i, row in enumerate(keys):
+            if not any(row):
+                continue
+            if header is None and self.is_header(row):
+                if fullest_above < _filled(row) or not _looks_like_data(keys, i):
+                    header = i
+            elif header is not None and self.is_header(row):
+                # A title may list the columns too.
+                is_better = is_comment(rows[header]) or _filled(row) > _filled(keys[header])
+                fits = _fits_below(keys, i)
+                if row != keys[header] and (not is_better or fits[Fit.NATIVE] + fits[Fit.FAMILIAR]):
+                    break
+                header = i
+            elif header is not None and not is_comment(rows[i]):
+                break
+            if not is_comment(rows[i]):
+                fullest_above = max(fullest_above, _filled(row))
+        return header
+
+
+def _filled(row: Sequence[str]) -> int:
+    return sum(map(bool, row))
+
+
+def _fits_below(rows: list[list[str]], row: int) -> dict[Fit, int]:
+    """A header may be repeated further down, which does not make its names values."""
+    below = (each for each in rows[row + 1 : row + _COMPARED_ROWS] if each != rows[row])
+    return Profile(rows[row], below).fits(rows[row])
+
+
+def _looks_like_data(rows: list[list[str]], row: int) -> bool:
+    fits = _fits_below(rows, row)
+    return 2 * (fits[Fit.NATIVE] + fits[Fit.FAMILIAR]) > _filled(rows[row])

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from exactci.reading.delimited import WHITE_SPACE, row_batches, split_line
+from exactci.reading.options import NO_HEADER
 from exactci.reading.ragged import RaggedSheet, filled_length, is_comment
 from exactci.reading.sheet import Sheet
 from exactci.reading.table_start import SEARCHED_ROWS, Start, StartFinder, StartKind
@@ -27,23 +28,28 @@ def text_sheet(batches: Iterator[list[str]], name: str, finder: StartFinder) -> 
     lines: list[str] = []
     for batch in batches:
         lines += batch
-        start, delimiter = _best_dialect(lines[:SEARCHED_ROWS], finder)
+        start, delimiter = _best_dialect(lines[: finder.searched_rows], finder)
         has_rows = start.kind != StartKind.GUESS and len(lines) > start.row + 1
-        if has_rows or len(lines) >= SEARCHED_ROWS:
+        if has_rows or len(lines) >= finder.searched_rows:
             break
     if not any(map(str.strip, lines)):
         raise InputError(f"{name} is empty.")
+    searched = [split_line(line, delimiter) for line in lines[: finder.searched_rows]]
+    finder.check(start, range(1, len(searched) + 1), searched, name)
     table = lines[start.row :]
     sheet = RaggedSheet(
         name,
         row_batches(chain([table], batches), delimiter, start.row + 1, name),
         has_header=start.kind != StartKind.DATA,
-        above=[split_line(line, delimiter) for line in lines[: start.row]],
+        above=searched[: start.row],
+        skipped=finder.options.skipped_lines,
         quoted=all(line.startswith('"') for line in table[:2]),
     )
     above = [line for line in lines[: start.row] if not _DECLARED_DELIMITER.fullmatch(line)]
     has_title = any(line.strip(f"{delimiter} \t\r\n") for line in above)
     sheet.unkept = "the lines above its header" if has_title else None
+    if sheet.skipped:
+        sheet.unkept = "the skipped lines"
     sheet.may_have_decimal_commas = delimiter == ";" or (
         delimiter != "," and any(map(_DECIMAL_COMMA.search, table[1:SEARCHED_ROWS]))
     )
@@ -52,16 +58,17 @@ def text_sheet(batches: Iterator[list[str]], name: str, finder: StartFinder) -> 
 
 def _best_dialect(lines: list[str], finder: StartFinder) -> _Dialect:
     def dialect(delimiter: str) -> _Dialect:
-        return _Dialect(finder.start([split_line(line, delimiter) for line in lines]), delimiter)
+        rows = [split_line(line, delimiter) for line in lines]
+        return _Dialect(finder.start(range(1, len(rows) + 1), rows), delimiter)
 
     declared = _DECLARED_DELIMITER.fullmatch(lines[0])
     best = min(map(dialect, declared[1] if declared else _DELIMITERS), key=lambda each: each.start)
-    if best.start.kind == StartKind.GUESS or best.delimiter == "\t":
+    is_unsplit = finder.options.header_line == NO_HEADER and best.start.demerit == -1
+    has_failed = best.start.kind == StartKind.GUESS or is_unsplit
+    if has_failed or best.delimiter == "\t":
         spaced = dialect(WHITE_SPACE)
         fits = spaced.start.kind != StartKind.GUESS
-        if fits and (
-            best.start.kind == StartKind.GUESS or _tabs_only_align(lines[best.start.row :])
-        ):
+        if fits and (has_failed or _tabs_only_align(lines[best.start.row :])):
             return spaced
     return best
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from exactci.reading.sheet import HEAD_ROWS, Block, Sheet
+from exactci.reading.sheet import HEAD_ROWS, Block, Sheet, WholeRow, numbered_rows
 from exactci.reading.value_labels import ValueLabels
 from exactci.support.errors import InputError
 
@@ -83,14 +83,14 @@ class TypedSheet(Sheet):
         self._read = read
         self._labels |= labels or {}
 
-    def head(self) -> list[list[str]]:
-        first = next(self._blocks(range(len(self.header)), HEAD_ROWS), None)
-        return first.columns if first else [[] for _ in self.header]
+    def _first_rows(self) -> list[WholeRow]:
+        first = next(self._chunks(range(len(self.header)), HEAD_ROWS), None)
+        return numbered_rows(first.columns) if first else []
 
-    def blocks(self, used: Sequence[int], whole: bool = False) -> Iterator[Block]:
-        return self._blocks(range(len(self.header)) if whole else used, CHUNK_ROWS)
+    def _blocks(self, used: Sequence[int], whole: bool) -> Iterator[Block]:
+        return self._chunks(range(len(self.header)) if whole else used, CHUNK_ROWS)
 
-    def _blocks(self, places: Sequence[int], rows: int) -> Iterator[Block]:
+    def _chunks(self, places: Sequence[int], rows: int) -> Iterator[Block]:
         first = 1
         distinct = sorted(set(places))
         for chunk in self._read(distinct, rows):

@@ -15,7 +15,7 @@ from exactci.reading.delimited import Rows
 from exactci.reading.formats import Format
 from exactci.reading.ragged import RaggedSheet
 from exactci.reading.sheet import Sheet, name_key
-from exactci.reading.table_start import SEARCHED_ROWS, StartFinder, StartKind
+from exactci.reading.table_start import StartFinder, StartKind
 from exactci.reading.typed import read_as
 from exactci.reading.workbook_cells import Book, is_set, rich_text
 from exactci.reading.workbook_parts import Package
@@ -31,10 +31,11 @@ class _Worksheet(NamedTuple):
     notes: list[str]  # filled as the rows are read
 
 
-def workbook_sheet(stream: BinaryIO, name: str, wanted: str | None, finder: StartFinder) -> Sheet:
+def workbook_sheet(stream: BinaryIO, name: str, finder: StartFinder) -> Sheet:
     """Return the sheet that is named, or else the one visible sheet that has a fitting table."""
     with read_as(name, Format.WORKBOOK.value):
         sheets = _worksheets(Package(stream, name), name)
+    wanted = finder.options.sheet_name
     titles = ", ".join(f"{s.title!r} (hidden)" if s.hidden else repr(s.title) for s in sheets)
     if wanted is None:
         offered = [sheet for sheet in sheets if not sheet.hidden]
@@ -46,7 +47,10 @@ def workbook_sheet(stream: BinaryIO, name: str, wanted: str | None, finder: Star
             raise InputError(f"{name} has no sheet {wanted!r}. Its sheets are {titles}.")
 
     heads = {i: head for i, sheet in enumerate(offered) if (head := next(sheet.rows, None))}
-    starts = {i: finder.start(head.cells[:SEARCHED_ROWS]) for i, head in heads.items()}
+    searched = slice(finder.searched_rows)
+    starts = {
+        i: finder.start(head.lines[searched], head.cells[searched]) for i, head in heads.items()
+    }
     fitting = [start for start in starts.values() if start.kind != StartKind.GUESS]
     if len(fitting) > 1:
         raise InputError(
@@ -63,9 +67,12 @@ def workbook_sheet(stream: BinaryIO, name: str, wanted: str | None, finder: Star
     best = min(starts, key=starts.__getitem__)
     start = starts[best]
     head = heads[best]
+    finder.check(start, head.lines[searched], head.cells[searched], name)
     rows = chain([head.starting_at(start.row)], offered[best].rows)
     has_header = start.kind != StartKind.DATA
-    sheet = RaggedSheet(name, rows, has_header, head.cells[: start.row], aligned=True)
+    sheet = RaggedSheet(
+        name, rows, has_header, head.cells[: start.row], finder.options.skipped_lines, aligned=True
+    )
     sheet.notes = offered[best].notes
     return sheet
 

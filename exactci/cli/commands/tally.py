@@ -11,14 +11,13 @@ from exactci.cli.terminal import tell
 from exactci.counting.counting import count
 from exactci.counting.options import TallyOptions
 from exactci.reading.options import FileOptions
-from exactci.reading.source import Source
 from exactci.support.errors import InputError
 from exactci.writing.presentation import Presentation
 
 
 @o.options_of(TallyOptions)
 @o.options_of(Display, "format", "output", "verbatim")
-@o.options_of(FileOptions, "encoding")
+@o.options_of(FileOptions)
 def tally(
     files: Annotated[
         o.Words, typer.Argument(metavar="FILE", help=f"{o.FILE_HELP} Two files hold pairs.")
@@ -28,9 +27,6 @@ def tally(
     drop_missing: Annotated[bool, o.flag("--drop-missing", "As --missing drop.")] = False,
     display: Display,
     reading: FileOptions,
-    sheet: Annotated[
-        o.Words, o.option("--sheet", "NAME", "The sheet of a workbook. For two files, give two.")
-    ] = None,
 ) -> None:
     """Turn a trial's rows into the counts that batch reads.
 
@@ -49,20 +45,11 @@ def tally(
     if paths.count("-") > 1:
         raise InputError("Only one of the files can be standard input.")
     destination = Destination(display, "csv", reads=paths)
-    sheets: list[str | None] = [*sheet] if sheet else [None]
-    if len(sheets) not in (1, len(paths)):
-        raise InputError("Give --sheet once, or once for each file.")
-    sources = [
-        Source(path, replace(reading, sheet=name or None))
-        for path, name in zip(paths, sheets * len(paths), strict=False)
-    ]
-    if options.subjects:
-        options = replace(options, subjects=sources.pop())
     if drop_missing:
         if options.missing.strip().lower() not in ("stop", "drop"):
             raise InputError(f"--drop-missing contradicts --missing {options.missing}.")
         options = replace(options, missing="drop")
-    counted = count(sources, options, reading)
+    counted = count(files, options, reading)
     for note in counted.notes:
         tell(note)
     destination.show(Presentation(lambda writer: writer.write(counted.counts, counted.labels)))
