@@ -1,19 +1,21 @@
 """Read the rows of one file, have each judged, and log the judgements."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import compress
 from typing import Any
 
 from exactci.counting.arms import ArmChoice
 from exactci.counting.filters import Condition
-from exactci.counting.judge import Columns, Filter, Row, Rules, judge
+from exactci.counting.judge import Columns, Filter, Row, Rules, Status, judge
 from exactci.counting.outcomes import named_values
-from exactci.counting.recipe import Recipe
+from exactci.counting.recipe import Missing, Recipe
 from exactci.counting.row_log import RowBlock, RowLog
 from exactci.counting.values import ScoredColumn
+from exactci.reading.extent import Use, data_blocks
 from exactci.reading.sheet import Block, Sheet, name_key
 from exactci.reading.values import is_missing, label_key, meaning
 from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 
 
 class RowReader:
@@ -77,7 +79,9 @@ class RowReader:
         """Yield the rows, with the cells of `beside` too. `is_wanted` chooses among the ids."""
         identifiers = self.recipe.identifiers
         read = [*self._judged, *identifiers, *([] if beside is None else [beside])]
-        for block in self.sheet.valid(self.sheet.blocks(list(map(self.sheet.position, read)))):
+        use = Use(self._summed, self._destination, self._advice_on_skipping())
+        blocks = data_blocks(self.sheet, list(map(self.sheet.position, read)), use)
+        for block in self.sheet.valid(blocks):
             self._warn_of_derived(block)
             lines = block.lines
             cells = dict(zip(read, block.columns, strict=True))
@@ -112,6 +116,31 @@ class RowReader:
                 place = self.sheet.place(lines[patterns.index(pattern)])
                 raise InputError(f"{place}: {error.message}") from None
         return list(map(kind_of.__getitem__, patterns)), judgements
+
+    def _destination(self, whole_row: Sequence[str]) -> Hashable:
+        """Return the group that a row would count in, with any arm that the user named."""
+        sheet, recipe = self.sheet, self.recipe
+        cells = {name: whole_row[sheet.position(name)] for name in self._judged}
+        lacks_id = any(is_missing(whole_row[sheet.position(name)]) for name in recipe.identifiers)
+        try:
+            row = judge(cells, lacks_id, self.rules)
+        except InputError:
+            return "an error"
+        is_dropped = bool(row.missing_columns) and recipe.missing is Missing.DROP
+        if row.status in (Status.FILTERED, Status.OTHER_ARM, Status.UNPLACED) or is_dropped:
+            return None
+        choice = self.rules.arm_choice
+        is_named = choice is not None and row.record.arm in choice.named
+        return row.group, row.record.arm if is_named else None
+
+    def _advice_on_skipping(self) -> str:
+        is_of_subjects = self.recipe.has_roster and self.log.file == 0
+        if not (is_of_subjects or self.recipe.has_two_files):
+            return ""
+        return (
+            f" Give {mention('skip')} once for each file, with that of the subjects last. An empty "
+            "one leaves its file as it is."
+        )
 
     def _warn_of_derived(self, block: Block) -> None:
         """A merged arm or group applies to all its rows, but a merged count would be repeated."""

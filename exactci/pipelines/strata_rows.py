@@ -1,5 +1,6 @@
 """Read a file whose rows are strata, and gather the rows of each summary."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,14 +11,15 @@ from exactci.model.layouts import Layout
 from exactci.pipelines.count_columns import Roles
 from exactci.pipelines.parsed_counts import parse_counts
 from exactci.reading.column_names import is_named
+from exactci.reading.extent import Use, data_blocks
 from exactci.reading.passed import ARM_COLUMNS, unguarded
 from exactci.reading.sheet import Sheet
+from exactci.reading.totals import is_total_label
 from exactci.reading.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 from exactci.support.phrases import plural, some
 
-_TOTAL_LABELS = frozenset(["total", "totals", "overall", "all", "pooled", "combined", "sum"])
 # Columns whose values are asked of the same subjects, and columns whose values divide subjects.
 _ENDPOINT = (
     r"term|aeterm|aedecod|aebodsys|aesoc|pt|preferredterm|soc|(adverse)?event|ae|symptom|endpoint"
@@ -83,7 +85,14 @@ def read_strata(
     labelling = [position for position in range(len(sheet.header)) if position not in used]
 
     groups: dict[tuple[str, ...], StrataRows] = {}
-    for block in sheet.blocks(used, whole=True):
+
+    def destination(cells: Sequence[str]) -> tuple[str, ...] | None:
+        if drops_missing and any(is_missing(cells[position]) for position in roles.counts.values()):
+            return None
+        return tuple(label_key(cells[position]) for position in grouping)
+
+    use = Use(list(roles.counts.values()), destination)
+    for block in data_blocks(sheet, used, use, whole=True):
         if derived := [cell for cell in block.derived if cell.position not in grouping]:
             warn(sheet.describe(derived[0]))
         counts, errors = parse_counts(sheet, roles, block, empty_arms=True)
@@ -137,14 +146,14 @@ def _warn_of_gaps(grouping: list[str], group: StrataRows) -> None:
 
 
 def _row_of_totals(strata: list[Stratum]) -> str | None:
-    """Return an error for a row that is labelled as the total: it would count everyone twice."""
+    """Return an error for a total that stands among the rows, where no rule of edges sees it."""
     if not strata:
         return None
     counts = np.array([stratum.counts for stratum in strata])
     is_sum_of_others = np.isclose(2 * counts, counts.sum(axis=0), rtol=1e-12, atol=0).all(axis=1)
     for row in np.flatnonzero(is_sum_of_others).tolist():
         place, labels, _ = strata[row]
-        if _TOTAL_LABELS & {label.casefold().strip(": ") for label in labels}:
+        if any(map(is_total_label, labels)):
             return f"{place}: this row is the total of the others. Remove it."
         if len(strata) > 2 and counts[row].any():
             warn(

@@ -253,7 +253,8 @@ def test_merged_and_summed_counts_are_named(run):
         for part in old.namelist():
             content = old.read(part).replace(b'fullCalcOnLoad="1"', b"")
             new.writestr(part, re.sub(rb"<v ?/>|<v></v>", b"<v>3</v>", content))
-    assert "line 4: x is the sum" in run("tally saved.xlsx --events x --total n").err
+    run("tally saved.xlsx --events x --total n").assert_refused("--skip 4")
+    assert "line 4: x is the sum" in run("tally saved.xlsx --events x --total n --skip none").err
 
 
 @pytest.mark.parametrize("line", ["unreported.csv --missing drop", "tabs-and-spaces.txt"])
