@@ -13,7 +13,7 @@ import pyreadstat
 from exactci.reading.formats import Format
 from exactci.reading.sas_transport import TransportFile
 from exactci.reading.sheet import Sheet
-from exactci.reading.spss import SpssFile
+from exactci.reading.spss import weight_among_numbers
 from exactci.reading.typed import TypedSheet, cell_text, read_as
 from exactci.reading.value_labels import ValueLabels
 from exactci.support.errors import InputError
@@ -62,11 +62,9 @@ class _StatisticalFile:
         self._name = name
         self._form = form
         self._encoding = None if encoding is None else _iconv_name(encoding)
-        # pyreadstat reads these two formats from their start for every block of rows. So they are
-        # cut into small files of their own, which keeps the time in proportion to the rows.
+        # pyreadstat reads a transport file from its start for every block of rows. So it is
+        # cut into small files of its own, which keeps the time in proportion to the rows.
         self._transport = TransportFile(path, name) if form is Format.SAS_TRANSPORT else None
-        self._spss = SpssFile(path, name) if form is Format.SPSS else None
-        self._divisible = self._transport or self._spss
         start = self._transport.header if self._transport else path
         _, self._about = self._load(start, metadataonly=True)
         self._keys: list[str] = list(self._about.column_names)
@@ -78,10 +76,11 @@ class _StatisticalFile:
             for key, by_code in self._about.variable_value_labels.items()
         }
         sheet = TypedSheet(self._name, self._header, self._read, labels)
-        if self._spss and self._spss.weight_among_numbers is not None:
+        weight = weight_among_numbers(self._path) if self._form is Format.SPSS else None
+        if weight is not None:
             types = self._about.readstat_variable_types
             numeric = [key for key in self._keys if types[key] != "string"]
-            sheet.declared_weight = numeric[self._spss.weight_among_numbers]
+            sheet.declared_weight = numeric[weight]
         return sheet
 
     def _own_name(self, key: str) -> str:
@@ -101,14 +100,14 @@ class _StatisticalFile:
                     chunk = [[*each, *[""] * (stretch.rows - len(each))] for each in chunk]
                 yield list(chunk)
                 total += len(chunk[0])
-                if not self._divisible and (len(chunk[0]) < rows or total == declared):
+                if not self._transport and (len(chunk[0]) < rows or total == declared):
                     break
         if total < declared:
             raise InputError(f"{self._name} is cut short: it has {total:,} of {declared:,} rows.")
 
     def _stretches(self, rows: int) -> Iterator[_Stretch]:
-        if self._divisible:
-            return (_Stretch(content, size) for content, size in self._divisible.divided(rows))
+        if self._transport:
+            return (_Stretch(content, size) for content, size in self._transport.divided(rows))
         return (_Stretch(self._path, rows, offset) for offset in count(0, rows))
 
     def _columns(

@@ -74,7 +74,6 @@ def test_dataset_json_that_lacks_rows_or_cells_is_refused(cli):
 )
 def test_a_divided_file_gives_the_rows_that_were_written(cli, monkeypatch, write, options):
     monkeypatch.setattr("exactci.reading.typed.CHUNK_ROWS", 37)
-    monkeypatch.setattr("exactci.reading.spss._PIECE_BYTES", 100)
     draw = np.random.default_rng(1)
     frame = pd.DataFrame(
         {
