@@ -7,6 +7,7 @@ from typing import NamedTuple
 from exactci.counting import notes, survey
 from exactci.counting.anonymous import Anonymous
 from exactci.counting.arms import EVERYONE, Comparison, Side, compared_arms, file_arm
+from exactci.counting.catch_alls import catch_all_notes
 from exactci.counting.denominators import Identified
 from exactci.counting.filters import conditions_of
 from exactci.counting.gaps import settle_gaps
@@ -70,6 +71,7 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
             notes.direction_note(comparisons, recipe, scoring),
             f"{counted} {notes.left_out_note(logs, others)}".strip(),
             *file_notes,
+            *catch_all_notes(ledger, found, scoring),
             *gap_notes,
             *population.notes,
             *notes.group_notes(logs),

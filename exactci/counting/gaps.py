@@ -1,5 +1,6 @@
 """Stop at missing values, or note what became of them."""
 
+from exactci.counting.catch_alls import listing
 from exactci.counting.recipe import Missing, Recipe
 from exactci.counting.survey import Gaps, Survey
 from exactci.counting.suspect_repeats import is_redcap_export
@@ -15,8 +16,8 @@ def settle_gaps(sheet: Sheet, found: Survey, recipe: Recipe) -> list[str]:
     notes = []
     dropped = found.unplaced
     if found.without_outcome.rows and recipe.missing is Missing.FAILURE:
-        outcomes = plural(found.without_outcome.subjects, "missing outcome")
-        notes.append(f"Counted {outcomes} as failure.")
+        outcomes = plural(found.blanks.total(), "missing outcome")
+        notes.append(f"Counted {outcomes} as failure: {listing(found.blanks)}.")
     elif found.without_outcome.rows:
         dropped = Gaps.together([dropped, found.without_outcome])
         if flag := _flag_phrase(found, recipe):

@@ -73,7 +73,7 @@ def counted_note(table: Table, recipe: Recipe, arm_sizes: Counter[str] | None) -
         sizes = {side: sum(own.values()) for side, own in in_groups.items()}
     else:
         sizes = {side: sum(arm_sizes[arm] for arm in side.arms) for side in in_groups}
-        over = ""
+        over = "" if recipe.counts_subjects_without_row or not recipe.has_roster else ", at most"
     parts = [
         f"{size:,} in {side.name}" if side.name else f"{size:,}" for side, size in sizes.items()
     ]

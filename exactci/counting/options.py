@@ -40,6 +40,11 @@ class TallyOptions:
     any: bool = flag("With --id: a subject is a success if any of its rows is.")
     paired: bool = flag("With --id: the same subjects stand in both arms.")
     subjects: object = option(None, "FILE", "With --id: arms and denominators come from this file.")
+    no_row: str | None = option(
+        None,
+        "WHAT",
+        "With --subjects: a subject without a row is a failure (the default), or drop.",
+    )
     each_row: bool = flag("Each row is one subject, whatever the file looks like or declares.")
     truth: Name | None = option(None, "COL", "A success is an outcome that equals this column.")
     diagnostic: bool = flag("With --truth: count true and false positives and negatives.")

@@ -23,6 +23,14 @@ _REST = "rest"
 Values = Mapping[str, Seen]  # by `label_key`
 
 
+class Sorting(NamedTuple):
+    """The keys of the values that are successes, and of those that the user did not name."""
+
+    successes: set[str]
+    swept: Sequence[str]  # they all went to one side, since nothing else took them
+    by_rest: bool = False
+
+
 class _Named(NamedTuple):
     """What `--success` or `--failure` names."""
 
@@ -54,8 +62,8 @@ def typed_names(option: str, given: object, seen: Values) -> list[str]:
     return list(map(cell_text, listed(option, given)))
 
 
-def successes_among(seen: Values, column: ScoredColumn, recipe: Recipe) -> set[str]:
-    """Check the values that were seen, and return the keys of the successes among them."""
+def successes_among(seen: Values, column: ScoredColumn, recipe: Recipe) -> Sorting:
+    """Check the values that were seen, and find the successes among them."""
     success_names = typed_names(mention("success"), recipe.options.success, seen)
     failure_names = typed_names(mention("failure"), recipe.options.failure, seen)
     meant = column.labels.resolve([*success_names, *failure_names], column.title)
@@ -90,7 +98,8 @@ def successes_among(seen: Values, column: ScoredColumn, recipe: Recipe) -> set[s
         )
     if not (failures or successes.thresholds) and len(successes.values) <= 1:
         success = _success_of_two(seen, successes.values, recipe)
-        return {key for key in seen if meaning(key) == success}
+        swept = [key for key in seen if meaning(key) not in (success, YES, NO)]
+        return Sorting({key for key in seen if meaning(key) == success}, swept)
     return _Several(seen, column, successes, failures).successes()
 
 
@@ -156,7 +165,7 @@ class _Several:
         self._successes = successes or _Named({YES: YES}, [], rest=False)
         self._failures = failures
 
-    def successes(self) -> set[str]:
+    def successes(self) -> Sorting:
         """Return the values that count as a success, or say why the options leave that open."""
         seen = self._seen
         successes = self._successes
@@ -183,7 +192,8 @@ class _Several:
                 f"{_listing(seen)}."
             )
         self._warn_of_absent(failures if successes.rest else successes)
-        return winning
+        has_rest = successes.rest or failures.rest
+        return Sorting(winning, others if has_rest or not successes.thresholds else [], has_rest)
 
     def _by_value(self, named: _Named) -> set[str]:
         """Among many values, N and F or 1 and T need not be alike, if one is spelt as named."""

@@ -9,6 +9,7 @@ from exactci.reading.typed import cell_text
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.options import listed
+from exactci.support.phrases import spelled
 
 _SHAPES = (
     f"Give either {mention('pair', 'COL1', 'COL2')}, or {mention('outcome', 'COL')} "
@@ -79,7 +80,9 @@ class Recipe:
     @property
     def counts_subjects_without_row(self) -> bool:
         """Whether those who are known to belong to a group, but have no row in it, are failures."""
-        return self.has_roster or self.missing is Missing.FAILURE
+        if self.has_roster:
+            return spelled(self.options.no_row) != Missing.DROP
+        return self.missing is Missing.FAILURE
 
     @property
     def design(self) -> str:
@@ -172,10 +175,24 @@ class Recipe:
             )
         if self.weight is not None and options.each_row:
             raise InputError(f"{mention('each_row', True)} contradicts {mention('weight')}.")
+        if options.no_row is not None:
+            self._check_no_row()
         if self.has_roster and options.paired:
             raise InputError(
                 f"{mention('subjects')} puts a subject in one arm, so it cannot be "
                 f"{mention('paired', True)}."
+            )
+
+    def _check_no_row(self) -> None:
+        given = self.options.no_row
+        if spelled(given) not in (Missing.FAILURE, Missing.DROP):
+            raise InputError(f"{mention('no_row')} is failure or drop, not {given!r}.")
+        if not self.has_roster:
+            raise InputError(f"{mention('no_row')} needs {mention('subjects', 'FILE')}.")
+        if spelled(given) == Missing.DROP and not self.outcomes:
+            raise InputError(
+                f"Without {mention('outcome')} every row is a success, so "
+                f"{mention('no_row', 'drop')} would leave no failure."
             )
 
     def _check_outcomes(self) -> None:

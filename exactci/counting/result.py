@@ -156,6 +156,7 @@ def tally(
     any: bool = False,
     paired: bool = False,
     subjects: object = None,
+    no_row: str | None = None,
     each_row: bool = False,
     truth: Name | None = None,
     diagnostic: bool = False,
@@ -205,6 +206,8 @@ def tally(
         With `id`, the same subjects stand in both arms.
     subjects : frame, dict of columns or path, optional
         With `id`, the table of all subjects, which gives the arms and the denominators.
+    no_row : str, optional
+        With `subjects`, a subject without a row is a "failure" (the default), or "drop" omits it.
     each_row : bool
         Each row is one subject, whatever the file looks like or declares.
     truth : name, optional
@@ -251,6 +254,7 @@ def tally(
         any=any,
         paired=paired,
         subjects=subjects,
+        no_row=no_row,
         each_row=each_row,
         truth=truth,
         diagnostic=diagnostic,

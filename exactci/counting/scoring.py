@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 
 from exactci.counting.census import EVENT, Record
-from exactci.counting.outcomes import successes_among, typed_names
+from exactci.counting.outcomes import Sorting, successes_among, typed_names
 from exactci.counting.recipe import Recipe
 from exactci.counting.values import ScoredColumn, Seen, ValuesByColumn
 from exactci.reading.values import label_key, meaning, quoted
@@ -25,7 +25,7 @@ class Scoring:
         self._columns = columns
         self._values = values
         self._recipe = recipe
-        self._successes: dict[ScoredColumn, set[str]] = {}
+        self.sortings: dict[ScoredColumn, Sorting] = {}
         self._agreement: dict[ScoredColumn, Callable[[str, str], bool]] = {}
         every = [column for own in columns.values() for column in own]
         self.has_labels = any(column.labels for column in every)
@@ -35,8 +35,8 @@ class Scoring:
         if recipe.truth is not None:
             self._prepare_agreement(every, are_alike)
         elif are_alike:
-            successes = successes_among(self._seen_in(every), every[0], recipe)
-            self._successes = dict.fromkeys(every, successes)
+            sorting = successes_among(self._seen_in(every), every[0], recipe)
+            self.sortings = dict.fromkeys(every, sorting)
         else:
             self._score_each_column(every)
 
@@ -44,9 +44,9 @@ class Scoring:
     def success_spellings(self) -> list[str]:
         spellings = (
             seen.spelling
-            for column, successes in self._successes.items()
+            for column, sorting in self.sortings.items()
             for key, seen in self._seen_in([column]).items()
-            if key in successes
+            if key in sorting.successes
         )
         return list({label_key(spelling): spelling for spelling in spellings}.values())
 
@@ -58,7 +58,7 @@ class Scoring:
         column = self._columns[None if None in self._columns else record.arm][position]
         if column in self._agreement:
             return self._agreement[column](outcome, str(record.outcomes[-1]))
-        return outcome in self._successes[column]
+        return outcome in self.sortings[column].successes
 
     def _seen_in(self, columns: Sequence[ScoredColumn]) -> dict[str, Seen]:
         """Return the values of these columns together, in the order in which they first stand."""
@@ -72,10 +72,10 @@ class Scoring:
         """A code is resolved within its own column, and a label must be known to every column."""
         for column in columns:
             self._check_labels_are_known(column, columns)
-            self._successes[column] = successes_among(self._seen_in([column]), column, self._recipe)
+            self.sortings[column] = successes_among(self._seen_in([column]), column, self._recipe)
         for one, other in combinations(columns, 2):
             shared = self._values[one].keys() & self._values[other].keys()
-            disputed = shared & (self._successes[one] ^ self._successes[other])
+            disputed = shared & (self.sortings[one].successes ^ self.sortings[other].successes)
             if disputed:
                 key = min(disputed)
                 warn(
