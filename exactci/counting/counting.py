@@ -62,6 +62,7 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
         raise InputError(f"{readers[0].sheet.name} has no subjects to count{after}.")
     counted = notes.counted_note(table, recipe, population.arm_sizes)
     others = [*population.left_out, *notes.other_arms_phrases(logs[0], subjects, comparisons)]
+    others += notes.lone_arms_phrases(ledger)
     rows = list(table.values())
     return Counted(
         design=recipe.design,

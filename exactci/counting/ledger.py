@@ -1,6 +1,6 @@
 """The ledger: what each subject counted as, and why. Subjects who are alike share an entry."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from enum import StrEnum
 from typing import NamedTuple
@@ -28,6 +28,7 @@ class Reason(StrEnum):
     NO_ROW = "it has no row"
     PARTNER = "the other half of its pair is missing"
     OTHER_ARM = "its arm is not compared"
+    NOTHING_TO_COMPARE = "its group has no row for the other arm"
 
 
 class Verdict(NamedTuple):
@@ -58,6 +59,7 @@ class Ledger:
         self._scoring = scoring
         self._arms = compared_arms(comparisons)
         self.groups = list(census)
+        self.comparisons_in = {group: self._possible(census[group]) for group in census}
         self.entries = [
             entry
             for group, histories in census.items()
@@ -65,12 +67,25 @@ class Ledger:
             for entry in self.entries_of(group, history, repeats)
         ]
 
+    def _possible(self, histories: Iterable[History]) -> Sequence[Comparison]:
+        """In a file with a row an arm, a study that has no row for an arm never had that arm."""
+        if self.recipe.events is None:
+            return self.comparisons
+        arms = {record.arm for history in histories for record in history}
+        return [each for each in self.comparisons if all(side.arms & arms for side in each)]
+
     def entries_of(self, group: Group, history: History, repeats: int = 1) -> Iterator[Entry]:
         """Yield the entry of the subjects with this history or, of pairs, one a comparison."""
         record = next(iter(history))  # all its records have one weight and exposure
         arms = {each.arm for each in history}
         if not arms & self._arms:
             verdict = Verdict(record.arm, CountedAs.LEFT_OUT, Reason.OTHER_ARM, record.subjects)
+            yield Entry(group, None, (verdict,), repeats)
+        elif record.events is not None and record.arm not in compared_arms(
+            self.comparisons_in[group]
+        ):
+            reason = Reason.NOTHING_TO_COMPARE
+            verdict = Verdict(record.arm, CountedAs.LEFT_OUT, reason, record.subjects)
             yield Entry(group, None, (verdict,), repeats)
         elif record.events is not None:
             yield Entry(group, None, _of_counts(record, record.events), repeats)

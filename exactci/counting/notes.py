@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from exactci.counting import survey
 from exactci.counting.arms import Comparison, Side, compared_arms
 from exactci.counting.census import Group
+from exactci.counting.ledger import Ledger, Reason
 from exactci.counting.recipe import Recipe
 from exactci.counting.row_log import RowLog
 from exactci.counting.scoring import Scoring
@@ -110,6 +111,15 @@ def other_arms_phrases(
     sizes, unit = subjects.in_other_arms(rows)
     listing = some(f"{quoted(arm)} ({size:,})" for arm, size in sizes.items())
     return [f"{plural(sum(sizes.values()), unit)} in other arms: {listing}"]
+
+
+def lone_arms_phrases(ledger: Ledger) -> list[str]:
+    lone = [each for each in ledger.entries if each.verdicts[0].reason is Reason.NOTHING_TO_COMPARE]
+    if not lone:
+        return []
+    rows = plural(sum(entry.repeats for entry in lone), "row")
+    groups = plural(len({entry.group for entry in lone}), "group")
+    return [f"{rows} in {groups} without an arm to compare with"]
 
 
 def left_out_note(logs: Sequence[RowLog], others: Sequence[str]) -> str:

@@ -30,7 +30,7 @@ def summed(ledger: Ledger) -> Table:
     count = _of_pairs if ledger.recipe.is_paired else _of_arms
     table = {}
     for group, entries in by_group.items():
-        for comparison in ledger.comparisons:
+        for comparison in ledger.comparisons_in[group]:
             counts = count(entries, comparison, ledger.recipe)
             if any(counts.values()):
                 table[group, comparison] = counts
