@@ -93,6 +93,8 @@ class Destination:
         writes = {"--output": self._output, "--plot": display.plot, **(also_writes or {})}
         check_apart(inputs, {name: path for name, path in writes.items() if path is not None})
         check_name("--output", self._output, self.format, display.format is not None)
+        for option_name, path in (also_writes or {}).items():
+            check_name(option_name, path or "", "csv", is_format_named=True)
 
     def show(self, presentation: Presentation) -> None:
         """Write the result and draw its figure. A result with a failure sets the exit status."""

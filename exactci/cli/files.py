@@ -50,7 +50,11 @@ def check_apart(reads: Sequence[str], writes: Mapping[str, str]) -> None:
     uses = {
         _identity(path, sys.stdin): "the input file, whose data would be lost" for path in reads
     }
+    if list(writes.values()).count(STANDARD_STREAM) > 1:
+        raise InputError("Only one of the outputs can be standard output. Name a file.")
     for option, path in writes.items():
+        if not path:
+            raise InputError(f"{option} is empty. Name a file.")
         identity = _identity(path, sys.stdout)
         if identity is not None and identity in uses:
             subject = "The output" if path == STANDARD_STREAM else f"{option} {path}"

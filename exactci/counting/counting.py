@@ -12,6 +12,7 @@ from exactci.counting.denominators import Identified
 from exactci.counting.filters import conditions_of
 from exactci.counting.gaps import settle_gaps
 from exactci.counting.ledger import Ledger
+from exactci.counting.ledger_lines import LedgerLines
 from exactci.counting.opening import open_readers
 from exactci.counting.options import TallyOptions
 from exactci.counting.recipe import Recipe
@@ -34,6 +35,7 @@ class Counted(NamedTuple):
     counts: dict[str, list[float]]
     notes: list[str]
     overlap: Overlap | None
+    ledger: LedgerLines | None  # if it was asked for
 
 
 def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -> Counted:
@@ -76,8 +78,10 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
             *gap_notes,
             *population.notes,
             *notes.group_notes(logs),
+            *(notes.digest_notes([reader.sheet for reader in readers]) if options.ledger else ()),
         ],
         overlap=_overlap(comparisons, population),
+        ledger=LedgerLines(ledger, subjects, readers) if options.ledger else None,
     )
 
 

@@ -1,16 +1,22 @@
 """Account for every identified subject: who is in no denominator, or is missing from some."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import permutations, product
 
 from exactci.counting.arms import Comparison, compared_arms
-from exactci.counting.census import Group, Record
+from exactci.counting.census import Group, History, Record
 from exactci.counting.dropped import dropped_subjects_notes
 from exactci.counting.identified import IdentifiedRows, Placement
 from exactci.counting.recipe import Missing
 from exactci.counting.rows import RowReader
-from exactci.counting.subjects import Population, Subjects, shared_subjects_note, subjects_have
+from exactci.counting.subjects import (
+    Membership,
+    Population,
+    Subjects,
+    shared_subjects_note,
+    subjects_have,
+)
 from exactci.counting.survey import Gaps
 from exactci.reading.sheet import name_key
 from exactci.reading.values import label_key
@@ -31,6 +37,7 @@ class Identified(Subjects):
         self._notes: list[str] = []
         self._left_out: list[str] = []
         self._shares_subjects = False
+        self._absences: list[Membership] = []  # only for a ledger, since they can be many
 
     def population(self, comparisons: Sequence[Comparison]) -> Population:
         identified, register = self._identified, self._register
@@ -44,6 +51,12 @@ class Identified(Subjects):
             self._check_partners(comparisons)
         arm_sizes = Counter(register.arms().values()) if self._shares_subjects else None
         return Population(register.census(), self._left_out, self._notes, arm_sizes)
+
+    def memberships(self) -> Iterator[Membership]:
+        for group, histories in self._register.histories.items():
+            for subject, history in histories.items():
+                yield Membership(subject, group, history)
+        yield from self._absences
 
     def in_other_arms(self, rows: dict[str, int]) -> tuple[dict[str, int], str]:
         if self._recipe.is_paired:  # their subjects stand in the compared arms too
@@ -160,8 +173,11 @@ class Identified(Subjects):
             for subject in subjects_of.get(fixed_part(group), ()):
                 if subject not in histories:
                     absent[subject] = None
+                    no_row = Record(firsts[subject].arm)
                     if as_failures:
-                        register.enter(group, subject, Record(firsts[subject].arm))
+                        register.enter(group, subject, no_row)
+                    elif self._recipe.options.ledger:
+                        self._absences.append(Membership(subject, group, History([no_row])))
         if absent:
             fate = (
                 "each counts as a failure there"

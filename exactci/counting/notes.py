@@ -12,6 +12,7 @@ from exactci.counting.row_log import RowLog
 from exactci.counting.scoring import Scoring
 from exactci.counting.subjects import Subjects
 from exactci.counting.sums import Table
+from exactci.reading.sheet import Sheet
 from exactci.reading.values import YES, label_key, meaning, quoted
 from exactci.support.mentions import mention
 from exactci.support.phrases import plural, some
@@ -142,3 +143,7 @@ def group_notes(logs: Sequence[RowLog]) -> list[str]:
                 f"In {column}, NA is a group. To leave it out: {mention('where', column + '!=NA')}"
             )
     return notes
+
+
+def digest_notes(sheets: Sequence[Sheet]) -> list[str]:
+    return [f"SHA-256 of {sheet.name}: {sheet.digest()}" for sheet in sheets if sheet.digest]

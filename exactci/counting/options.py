@@ -49,3 +49,6 @@ class TallyOptions:
     truth: Name | None = option(None, "COL", "A success is an outcome that equals this column.")
     diagnostic: bool = flag("With --truth: count true and false positives and negatives.")
     multiclass: bool = flag("With --truth, allow more than two classes.")
+    ledger: bool | str | None = option(
+        None, "FILE", "Write a CSV of what each subject counted as, and why."
+    )

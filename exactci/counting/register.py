@@ -11,6 +11,13 @@ from exactci.support.phrases import some
 _NO_HISTORY = History()
 
 
+def subject_key(spelling: str) -> str:
+    """The key is in capitals, as most ids are, which saves memory."""
+    if ", " in spelling:
+        return ", ".join(map(label_key, spelling.split(", "))).upper()
+    return label_key(spelling).upper()
+
+
 class Register:
     """The history of each identified subject in each group."""
 
@@ -21,11 +28,8 @@ class Register:
         self._extended = cache(lambda history, record: history | {record})
 
     def key(self, spelling: str) -> str:
-        """Return the key of an id. It is in capitals, as most ids are, which saves memory."""
-        if ", " in spelling:
-            key = ", ".join(map(label_key, spelling.split(", "))).upper()
-        else:
-            key = label_key(spelling).upper()
+        """Return the key of an id, and remember how it is spelt."""
+        key = subject_key(spelling)
         if key != spelling:
             self._spellings[key] = spelling
         return key

@@ -1,17 +1,19 @@
 """`exactci.tally`, and what it returns."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from exactci.counting.counting import count
+from exactci.counting.ledger_lines import LedgerLines
 from exactci.counting.options import Name, Names, TallyOptions, Values, Where
 from exactci.model.overlap import marked
 from exactci.reading.options import FileOptions
-from exactci.reading.passed import clear_of
+from exactci.reading.passed import Passed, clear_of
 from exactci.support.arrays import Numbers
+from exactci.support.errors import InputError
 from exactci.support.frames import data_frame, notebook_table
 from exactci.support.mentions import with_keywords
 
@@ -33,11 +35,14 @@ class Tally:
         The labels of each entry, by column: the `by` columns, and `arm1` and `arm2`.
     notes
         Who was counted, and who was left out. Check them against the protocol.
+    ledger
+        With `ledger=True`, a pandas frame of what each subject counted as, and why.
     """
 
     design: str
     groups: Mapping[str, tuple[str, ...]]
     notes: tuple[str, ...]
+    ledger: Any = field(default=None, repr=False, compare=False)
 
     _UNPACKS_AS: ClassVar[tuple[str, ...]] = ()
 
@@ -124,7 +129,7 @@ class DiagnosticTally(Tally):
 
 
 def _count_names(kind: type[Tally]) -> tuple[str, ...]:
-    return tuple(field.name for field in fields(kind)[len(fields(Tally)) :])
+    return tuple(each.name for each in fields(kind)[len(fields(Tally)) :])
 
 
 _KINDS = {
@@ -161,6 +166,7 @@ def tally(
     truth: Name | None = None,
     diagnostic: bool = False,
     multiclass: bool = False,
+    ledger: bool = False,
     encoding: str | None = None,
     sheet: str | int | Sequence[str] | None = None,
     header: int | str | Sequence[str] | None = None,
@@ -216,6 +222,8 @@ def tally(
         Count the test `outcome` against `truth`, for `diagnostic`. `success` names the positives.
     multiclass : bool
         With `truth`, allow more than two classes.
+    ledger : bool
+        Also record what each subject counted as, in the result's `ledger`. It needs pandas.
     encoding, sheet : optional
         For a file: its encoding, if it is not to be detected, and the sheet of a workbook.
     header : int or "none", optional
@@ -234,6 +242,10 @@ def tally(
     >>> tuple(tally(trial, outcome="cured", arm="arm", arms=("A", "B")))
     (2, 2, 1, 3)
     """
+    if not isinstance(ledger, bool):
+        raise InputError(
+            "ledger is True or False. To write a file, call ledger.to_csv on the result."
+        )
     options = TallyOptions(
         pair=pair,
         outcome=outcome,
@@ -259,6 +271,7 @@ def tally(
         truth=truth,
         diagnostic=diagnostic,
         multiclass=multiclass,
+        ledger=ledger,
     )
     reading = FileOptions(encoding=encoding, sheet=sheet, header=header, skip=skip)
     counted = count([data] if second is None else [data, second], options, reading)
@@ -270,5 +283,15 @@ def tally(
         design=counted.design,
         groups={column.name: tuple(column.cells) for column in counted.labels},
         notes=tuple(map(with_keywords, counted.notes)),
+        ledger=None if counted.ledger is None else _ledger_frame(counted.ledger),
         **counts,
     )
+
+
+def _ledger_frame(lines: LedgerLines) -> "pandas.DataFrame":
+    whole = [Passed.joined(parts) for parts in zip(*lines, strict=True)]
+    columns: dict[str, object] = {each.name: list(map(str, each.cells)) for each in whole}
+    for each in whole:
+        if each.name in ("weight", "exposure"):
+            columns[each.name] = [float(cell or "nan") for cell in each.cells]
+    return data_frame(columns)

@@ -1,7 +1,7 @@
 """`--subjects`: one file says who was at risk, and another what happened to some of them."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from exactci.counting.judge import Status
 from exactci.counting.recipe import Missing
 from exactci.counting.register import Register
 from exactci.counting.rows import RowReader
-from exactci.counting.subjects import Population, Subjects, shared_subjects_note
+from exactci.counting.subjects import Membership, Population, Subjects, shared_subjects_note
 from exactci.reading.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
@@ -56,9 +56,19 @@ class Roster(Subjects):
             self._census(), self._left_out, notes, arm_sizes if self.term_columns else None
         )
 
+    def memberships(self) -> Iterator[Membership]:
+        for term, histories in self._terms().items():
+            for subject, (stratum, no_row) in self._members.items():
+                history = histories.get(subject) or History([no_row])
+                yield Membership(subject, self._group(stratum, term), history)
+
+    def _terms(self) -> dict[Group, dict[str, History]]:
+        histories = self.register.histories
+        return histories if self.term_columns else {(): {}} | histories
+
     def _census(self) -> Census:
         """Return every term in every stratum, with the subjects who have no row for it."""
-        terms = self.register.histories if self.term_columns else {(): {}} | self.register.histories
+        terms = self._terms()
         at_risk = Counter(self._members.values())
         strata = dict.fromkeys(member.stratum for member in at_risk)
         census = Census(
@@ -71,7 +81,8 @@ class Roster(Subjects):
                 without_row[member] -= 1
                 census[self._group(member.stratum, term)][history] += 1
             for member, count in without_row.items():
-                census[self._group(member.stratum, term)][History([member.record])] += count
+                if count:
+                    census[self._group(member.stratum, term)][History([member.record])] += count
         return census
 
     def _group(self, stratum: Group, term: Group) -> Group:

@@ -10,6 +10,7 @@ from exactci.counting.judge import Columns, Filter, Row, Rules, Status, judge
 from exactci.counting.outcomes import named_values
 from exactci.counting.recipe import Missing, Recipe
 from exactci.counting.row_log import RowBlock, RowLog
+from exactci.counting.trail import Trail
 from exactci.counting.values import ScoredColumn
 from exactci.reading.extent import Use, data_blocks
 from exactci.reading.sheet import Block, Sheet, name_key
@@ -42,6 +43,7 @@ class RowReader:
         place = f"{sheet.name} {sheet.unit}" if has_several_files else sheet.unit
         self.log = RowLog(file, sheet.name, place, columns.groups, scored)
 
+        self.trail = Trail() if recipe.options.ledger else None
         self._judged = [*columns.groups, *columns.scored, *amounts]
         self._judged += [each.column for each in self.conditions]
         if columns.arm is not None:
@@ -95,6 +97,8 @@ class RowReader:
                 condition.meet(cells[condition.column])
             judged = RowBlock(lines, *self._judgements(lines, cells), subjects, cells)
             self.log.enter(judged)
+            if self.trail:
+                self.trail.add(judged)
             yield judged
             del block, cells, judged  # so that the next block reuses their memory
 

@@ -2,11 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from exactci.counting.arms import Comparison
-from exactci.counting.census import Census
+from exactci.counting.census import Census, Group, History
 from exactci.counting.survey import Gaps
 from exactci.support.mentions import mention
 from exactci.support.phrases import plural
@@ -21,6 +21,14 @@ class Population(NamedTuple):
     arm_sizes: Counter[str] | None = None  # given where the groups share their subjects
 
 
+class Membership(NamedTuple):
+    """One identified subject in one group."""
+
+    subject: str  # the key of its id
+    group: Group
+    history: History
+
+
 class Subjects(ABC):
     """Making one reads the files."""
 
@@ -28,6 +36,10 @@ class Subjects(ABC):
 
     @abstractmethod
     def population(self, comparisons: Sequence[Comparison]) -> Population: ...
+
+    def memberships(self) -> Iterator[Membership]:
+        """Spell out the population, with the groups in which an identified subject has no row."""
+        return iter(())
 
     def in_other_arms(self, rows: dict[str, int]) -> tuple[dict[str, int], str]:
         """From the rows of the arms that are not compared, return their sizes and the unit."""

@@ -7,11 +7,13 @@ import typer
 
 from exactci.cli import options as o
 from exactci.cli.destination import Destination, Display
+from exactci.cli.files import opened_for_text
 from exactci.cli.terminal import tell
 from exactci.counting.counting import count
 from exactci.counting.options import TallyOptions
 from exactci.reading.options import FileOptions
 from exactci.support.errors import InputError
+from exactci.writing.output import Writer
 from exactci.writing.presentation import Presentation
 
 
@@ -44,7 +46,8 @@ def tally(
         raise InputError(f"Give one file, or two that hold pairs; got {len(files)}.")
     if paths.count("-") > 1:
         raise InputError("Only one of the files can be standard input.")
-    destination = Destination(display, "csv", reads=paths)
+    ledger = None if options.ledger is None else str(options.ledger)
+    destination = Destination(display, "csv", reads=paths, also_writes={"--ledger": ledger})
     if drop_missing:
         if options.missing.strip().lower() not in ("stop", "drop"):
             raise InputError(f"--drop-missing contradicts --missing {options.missing}.")
@@ -52,4 +55,9 @@ def tally(
     counted = count(files, options, reading)
     for note in counted.notes:
         tell(note)
+    if ledger and counted.ledger:
+        with opened_for_text(ledger) as stream:
+            writer = Writer(stream, "csv", verbatim=display.verbatim)
+            for columns in counted.ledger:
+                writer.write({}, columns)
     destination.show(Presentation(lambda writer: writer.write(counted.counts, counted.labels)))
