@@ -1,6 +1,7 @@
 """SAS, Stata and SPSS files, through pyreadstat. Every kind of missing value is an empty cell."""
 
 import codecs
+import datetime
 import io
 import re
 from collections.abc import Iterator, Sequence
@@ -14,7 +15,7 @@ from exactci.reading.formats import Format
 from exactci.reading.sas_transport import TransportFile
 from exactci.reading.sheet import Sheet
 from exactci.reading.spss import weight_among_numbers
-from exactci.reading.typed import TypedSheet, cell_text, read_as
+from exactci.reading.typed import TypedSheet, cell_text, duration_text, read_as
 from exactci.reading.value_labels import ValueLabels
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
@@ -24,6 +25,14 @@ _READERS: dict[Format, Any] = {
     Format.SAS: pyreadstat.read_sas7bdat,
     Format.STATA: pyreadstat.read_dta,
     Format.SPSS: pyreadstat.read_sav,
+}
+_DAY = 86_400
+# Of a stored time, and of a stored date.
+_SECONDS_IN_A_UNIT = {
+    Format.SAS_TRANSPORT: (1, _DAY),
+    Format.SAS: (1, _DAY),
+    Format.STATA: (0.001, _DAY),
+    Format.SPSS: (1, 1),
 }
 # Where Python's name of an encoding is not the one that pyreadstat's iconv knows.
 _ICONV_NAMES = {"mac-roman": "macintosh", "utf-8-sig": "utf-8", "shift_jis": "shift_jis"}
@@ -138,7 +147,10 @@ class _StatisticalFile:
                             f"{self._name}: a date in {key} is out of range."
                         ) from None
                     undated.add(key)
-        return columns | load(sorted(undated), disable_datetime_conversion=True)
+        lossy = [key for key, values in columns.items() if _may_have_lost(values)]
+        numbers = load([*undated, *lossy], disable_datetime_conversion=True)
+        restored = {key: _restored(columns[key], numbers[key], self._form) for key in lossy}
+        return columns | numbers | restored
 
     def _load(self, content: Path | bytes, **options: Any) -> tuple[Columns, Any]:
         source = io.BytesIO(content) if isinstance(content, bytes) else str(content)
@@ -150,6 +162,25 @@ class _StatisticalFile:
                 f"{self._name} has text that is not UTF-8. Name its encoding, such as with "
                 f"{mention('encoding', 'windows-1252')}."
             ) from None
+
+
+def _may_have_lost(values: list[Any]) -> bool:
+    """pyreadstat takes the whole days from a time, and the time of day from a date."""
+    known = next((value for value in values if value is not None and value == value), None)
+    return type(known) in (datetime.time, datetime.date)
+
+
+def _restored(values: list[Any], numbers: list[Any], form: Format) -> list[Any]:
+    """Give times and dates all that their stored numbers hold."""
+    seconds_of_time, seconds_of_date = _SECONDS_IN_A_UNIT[form]
+    restored = []
+    for value, number in zip(values, numbers, strict=True):
+        if isinstance(value, datetime.time):
+            value = duration_text(number * seconds_of_time)
+        elif isinstance(value, datetime.date) and (rest := number * seconds_of_date % _DAY):
+            value = f"{value} {duration_text(rest)}"
+        restored.append(value)
+    return restored
 
 
 def _value_labels(by_code: dict[object, str]) -> ValueLabels:

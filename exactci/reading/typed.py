@@ -32,6 +32,8 @@ def cell_text(value: Any) -> str:
         return _decimal_text(value)
     if isinstance(value, bytes):
         return value.decode("utf-8", "backslashreplace").strip()
+    if type(value) is datetime.timedelta:
+        return duration_text(value.total_seconds())
     text = "" if value is None or value is np.ma.masked else str(value)
     if isinstance(value, datetime.datetime):
         text = text.removesuffix(" 00:00:00")
@@ -102,3 +104,12 @@ class TypedSheet(Sheet):
     def _texts(self, place: int, values: Sequence[Any]) -> list[str]:
         texts = list(map(cell_text, values))
         return self._labels[place].shown(texts) if place in self._labels else texts
+
+
+def duration_text(seconds: float) -> str:
+    """Write a time as a clock shows it, but without starting again after 24 hours."""
+    whole, microseconds = divmod(round(abs(seconds) * 1e6), 10**6)
+    minutes, second = divmod(whole, 60)
+    hour, minute = divmod(minutes, 60)
+    fraction = f".{microseconds:06}" if microseconds else ""
+    return f"{'-' if seconds < 0 else ''}{hour:02}:{minute:02}:{second:02}{fraction}"

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import BinaryIO, NamedTuple
 
-from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
+from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_datetime
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
 from exactci.reading.delimited import Rows
@@ -107,12 +107,16 @@ def _worksheets(package: Package, name: str) -> list[_Worksheet]:
     return sheets
 
 
-def _date_styles(package: Package, workbook: str) -> set[str]:
+def _date_styles(package: Package, workbook: str) -> dict[str, bool]:
     for part in package.parts_of(workbook, "styles"):
         root = package.tree(part)
         codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
         for own in root.iterfind("{*}numFmts/{*}numFmt"):
             codes[own.attrib["numFmtId"]] = own.get("formatCode", "")
         used = (style.get("numFmtId", "0") for style in root.iterfind("{*}cellXfs/{*}xf"))
-        return {str(i) for i, number in enumerate(used) if is_date_format(codes.get(number))}
-    return set()
+        return {
+            str(i): is_datetime(codes[number].lower()) == "time"
+            for i, number in enumerate(used)
+            if is_date_format(codes.get(number))
+        }
+    return {}

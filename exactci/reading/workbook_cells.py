@@ -10,8 +10,9 @@ from xml.etree.ElementTree import Element
 from openpyxl.utils.datetime import from_excel
 
 from exactci.model.numbers import MISSING
-from exactci.reading.typed import cell_text
+from exactci.reading.typed import cell_text, duration_text
 
+_LONGEST_DURATION = 10_000  # days; a greater number in the style of a time is a date with one
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 _COLUMN_SUM = re.compile(r"(?:SUM\(|SUBTOTAL\((?:9|109), *)\$?([A-Z]+)\$?\d+:\$?\1\$?\d+\)")
 
@@ -21,7 +22,7 @@ class Book(NamedTuple):
 
     name: str
     strings: list[str]
-    date_styles: set[str]
+    date_styles: dict[str, bool]  # whether each shows a time, without a date
     epoch: datetime.datetime
     stale: bool  # it asks to be recalculated, so the saved values of its formulas are placeholders
 
@@ -76,5 +77,7 @@ def plain_text(source: Element, parts: Mapping[str, Element], book: Book) -> str
         return value if value.lower() in MISSING else "#N/A"
     if kind == "n" and source.get("s") in book.date_styles:
         with suppress(OverflowError, ValueError):
+            if book.date_styles[source.attrib["s"]] and float(value) < _LONGEST_DURATION:
+                return duration_text(round(float(value) * 86_400, 3))
             return cell_text(from_excel(float(value), book.epoch))
     return f"{float(value):.15g}" if kind == "n" and not value.isdigit() else value
