@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from itertools import chain, islice
 from typing import Any
 
+from exactci.reading.delimited import LONGEST_CELL
 from exactci.reading.json_stream import JsonStream, json_text
-from exactci.reading.sheet import HEAD_ROWS, Block, Sheet, WholeRow, numbered_rows
+from exactci.reading.sheet import HEAD_ROWS, Block, Sheet, WholeRow, check_width, numbered_rows
 from exactci.support.errors import InputError
 
 _MARK = re.compile(
     r'\s*\{(\s*"rows"\s*:\s*\[\s*\[|.*?"(datasetJSONVersion|itemGroupOID)"\s*:)', re.DOTALL
+)
+_DECIMAL = re.compile(
+    r"[+-]?(([1-9]\d{0,2}(,\d{3})+|\d+)(\.\d*)?|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII
 )
 _BLOCK_CELLS = 200_000
 
@@ -53,7 +56,13 @@ class DatasetJsonSheet(Sheet):
         values = [row[position] for row in rows]
         if self._is_decimal[position]:
             values = list(map(_as_decimal, values))
-        return list(map(json_text, values))
+        cells = list(map(json_text, values))
+        if max(map(len, cells), default=0) > LONGEST_CELL:
+            raise InputError(
+                f"{self.name}: a cell of {self.header[position]} is past the limit of "
+                f"{LONGEST_CELL:,} characters."
+            )
+        return cells
 
     def _columns(self) -> list[dict[str, Any]]:
         if {"clinicalData", "referenceData"} & self._metadata.keys():
@@ -64,14 +73,21 @@ class DatasetJsonSheet(Sheet):
         are_named = all(isinstance(each, dict) and "name" in each for each in columns)
         if not (columns and are_named):
             raise InputError(f"{self.name} looks like Dataset-JSON, but does not name its columns.")
+        check_width(self.name, len(columns))
         return columns
 
     def _all_rows(self) -> Iterator[list[object]]:
-        count = width = 0
+        count = 0
+        names: list[str] = []
         for count, row in enumerate(self._unchecked_rows(), 1):
-            width = width or len(self._columns())
-            if not isinstance(row, list) or len(row) != width:
-                raise InputError(f"{self.place(count)}: it is not a list of {width} values.")
+            names = names or [str(column["name"]) for column in self._columns()]
+            if isinstance(row, dict) and row.keys() <= set(names):
+                row = list(map(row.get, names))
+            if not isinstance(row, list) or len(row) != len(names):
+                raise InputError(
+                    f"{self.place(count)}: it is not a list of {len(names)} values, or an object "
+                    "whose keys are the columns."
+                )
             yield row
         declared = self._metadata.get("records")
         if isinstance(declared, int) and declared != count:
@@ -95,8 +111,7 @@ class DatasetJsonSheet(Sheet):
 
 
 def _as_decimal(value: object) -> object:
-    """The standard writes decimals as text."""
-    if isinstance(value, str):
-        with suppress(InvalidOperation):
-            return Decimal(value)
+    """The standard writes decimals as text, with a point, and with commas only between thousands."""
+    if isinstance(value, str) and _DECIMAL.fullmatch(value.strip()):
+        return Decimal(value.replace(",", ""))
     return value

@@ -14,6 +14,8 @@ LONGEST_CELL = 32_767
 # As a delimiter, any run of spaces and tabs.
 WHITE_SPACE = " "
 _LONGEST_LINE = 2_000_000
+# Beyond two for each filled line. A spreadsheet has no more rows than this.
+_MOST_SPARE_BLANK_LINES = 2**20
 # Parsed after the last line, it is a row of its own unless a quote is still open.
 _SENTINEL = "\uffff"
 _LINE_END = re.compile(r"\r\n|\r|\n")
@@ -40,10 +42,17 @@ def line_batches(pieces: Iterable[str], name: str) -> Iterator[list[str]]:
     """Whole lines with their ends, which may be of any kind."""
     rest = ""
     count = 0
+    blank = 0
     for piece in pieces:
         lines = io.StringIO(rest + piece, newline="").readlines()
         rest = lines.pop() if lines and not lines[-1].endswith("\n") else ""
         count += len(lines)
+        blank += sum(map(str.isspace, lines))
+        if blank > _MOST_SPARE_BLANK_LINES + 2 * (count - blank):
+            raise InputError(
+                f"{name} is nearly all blank lines: it is past the limit of "
+                f"{_MOST_SPARE_BLANK_LINES:,}."
+            )
         if len(rest) > _LONGEST_LINE:
             raise InputError(
                 f"{name}, line {count + 1}: it is longer than the limit of {_LONGEST_LINE:,} "

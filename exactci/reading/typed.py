@@ -52,6 +52,8 @@ def _number_text(value: float) -> str:
 
 def _decimal_text(value: Decimal) -> str:
     """Drop the zeros that only fill the column's scale: 9.000 is the count 9."""
+    if value.is_nan():
+        return ""
     if not value.is_finite() or abs(value.adjusted()) > _MOST_DECIMAL_PLACES:
         return _number_text(float(value))
     text = f"{value:f}"
