@@ -6,12 +6,17 @@ from typing import Any
 
 from exactci.reading.delimited import line_batches
 from exactci.reading.json_stream import DECODER, JsonStream, json_text
-from exactci.reading.sheet import HEAD_ROWS, Block, Sheet, WholeRow
+from exactci.reading.sheet import HEAD_ROWS, Block, Sheet, WholeRow, check_width, name_key
 from exactci.support.errors import InputError
 
 Records = dict[int, dict[str, Any]]  # by line
 
+Path = tuple[str | int, ...]  # keys of objects, and positions in lists
+
 _BATCH_ROWS = 10_000
+_MOST_PATHS = 200_000
+_DEEPEST = 8
+_FIRST_ENTRIES = 10  # of a list, which can be named
 
 
 class JsonSheet(Sheet):
@@ -28,8 +33,28 @@ class JsonSheet(Sheet):
             self._first |= batch
             if len(self._first) >= HEAD_ROWS:
                 break
-        self._keys = dict.fromkeys(chain.from_iterable(self._first.values()))
-        self.header = list(map(json_text, self._keys))
+        keys = dict.fromkeys(chain.from_iterable(self._first.values()))
+        check_width(name, len(keys))
+        self._keys = keys.keys()
+        self.header = list(map(json_text, keys))
+        self._paths: list[Path] = [(key,) for key in keys]  # of each column
+        nested = (path for record in self._first.values() for path in _nested_paths(record))
+        self.nested = {".".join(map(str, path)): path for path in islice(nested, _MOST_PATHS)}
+
+    def find(self, wanted: str) -> int | None:
+        """A nested field, such as doc.topic, becomes a column when it is first asked for."""
+        names = [name for name in self.nested if name_key(name) == name_key(wanted)]
+        if super().find(wanted) is None and names:
+            name = wanted if wanted in names else names[0]
+            self.header.append(name)
+            self._paths.append(self.nested[name])
+            vars(self).pop("_head", None)  # the first rows have one cell more now
+        return super().find(wanted)
+
+    def column_list(self) -> str:
+        example = next(iter(self.nested), None)
+        hint = "" if example is None else f" A nested field is named like {example!r}."
+        return super().column_list() + hint
 
     def refuse_if_nested(self) -> None:
         """One object that holds lists or other objects is a document, and no row."""
@@ -39,22 +64,21 @@ class JsonSheet(Sheet):
 
     def _first_rows(self) -> list[WholeRow]:
         return [
-            WholeRow(line, [json_text(record.get(key)) for key in self._keys])
+            WholeRow(line, [json_text(_value_at(record, path)) for path in self._paths])
             for line, record in islice(self._first.items(), HEAD_ROWS)
         ]
 
     def _blocks(self, used: Sequence[int], whole: bool) -> Iterator[Block]:
-        every = list(self._keys)
-        keys = every if whole else [every[position] for position in used]
+        paths = self._paths if whole else [self._paths[position] for position in used]
         for batch in filter(None, chain([self._first], self._batches)):
-            columns = [[json_text(record.get(key)) for record in batch.values()] for key in keys]
+            columns = [_cells(batch, path) for path in paths]
             yield Block(list(batch), columns, self._late_keys(batch) if whole else {})
 
     def _late_keys(self, batch: Records) -> dict[int, str]:
         """Return an error for each row with a key that the header lacks."""
         errors = {}
         for row, record in enumerate(batch.values()):
-            for key in record.keys() - self._keys.keys():
+            for key in record.keys() - self._keys:
                 errors[row] = f"the key {key[:40]!r} is in none of the first {HEAD_ROWS:,} rows."
         return errors
 
@@ -99,3 +123,30 @@ class JsonSheet(Sheet):
             f"{self.name} is one nested JSON document, not a table. Write its rows as an array of "
             "objects, or as one object a line."
         )
+
+
+def _nested_paths(value: object, path: Path = ()) -> Iterator[Path]:
+    if len(path) > 1 and not isinstance(value, dict):
+        yield path
+    if len(path) < _DEEPEST and isinstance(value, dict | list):
+        entries = value.items() if isinstance(value, dict) else enumerate(value[:_FIRST_ENTRIES])
+        for key, inner in entries:
+            yield from _nested_paths(inner, (*path, key))
+
+
+def _value_at(value: Any, path: Path) -> object:
+    """Return None if the record has nothing there."""
+    for step in path:
+        if isinstance(value, dict):
+            value = value.get(step)
+        elif isinstance(value, list) and isinstance(step, int) and step < len(value):
+            value = value[step]
+        else:
+            return None
+    return value
+
+
+def _cells(batch: Records, path: Path) -> list[str]:
+    if len(path) == 1:
+        return [json_text(record.get(str(path[0]))) for record in batch.values()]
+    return [json_text(_value_at(record, path)) for record in batch.values()]

@@ -155,6 +155,6 @@ def _from_text(pieces: Iterator[str], name: str, finder: StartFinder) -> Sheet:
     if is_dataset_json(start):
         return DatasetJsonSheet(chain([start], pieces), name)
     sheet = JsonSheet(chain([start], pieces), name)
-    if not finder.is_header(list(map(name_key, sheet.header))):
+    if not finder.is_header(list(map(name_key, [*sheet.header, *sheet.nested]))):
         sheet.refuse_if_nested()
     return sheet
