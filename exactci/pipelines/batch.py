@@ -47,6 +47,7 @@ def open_batch(
         sheet = stack.enter_context(
             open_table(data, file, "The table", rule.is_header, rule.is_data)
         )
+        sheet = rule.with_fractions_split(sheet)
         yield Batch(sheet, rule.roles(sheet), table, options, stack.close)
 
 

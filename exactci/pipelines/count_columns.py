@@ -1,6 +1,6 @@
 """Which columns of a user's file hold the counts, and which override the options."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from exactci.model import layouts
@@ -14,6 +14,7 @@ from exactci.model.layouts import (
     Layout,
     layout_for,
 )
+from exactci.reading.fractions import FractionSheet
 from exactci.reading.ragged import is_comment
 from exactci.reading.sheet import Sheet, name_key, position_in
 from exactci.reading.table_start import has_columns
@@ -30,10 +31,11 @@ class Roles(NamedTuple):
     layout: Layout
     counts: dict[str, int]  # positions in the sheet
     overrides: dict[str, int]
+    fractions: Sequence[int] = ()  # the columns that counts were taken from, such as 12/40
 
     @property
     def positions(self) -> list[int]:
-        return [*self.counts.values(), *self.overrides.values()]
+        return [*self.counts.values(), *self.overrides.values(), *self.fractions]
 
 
 class HeaderRule:
@@ -47,7 +49,7 @@ class HeaderRule:
         if of_strata:
             self.design = "independent"  # of a file without a header
             self.layouts = [TWO_ARMS, NON_EVENTS, TWO_RATES]
-        self.mapped = _parse_mapping(columns or "")
+        self.mapped, self._fractions = _parse_mapping(columns or "")
         taken = set(map(name_key, self.mapped.values()))
         self.names = {role: role for role in _ROLES if role not in taken} | self.mapped
 
@@ -65,7 +67,11 @@ class HeaderRule:
         return of_two_proportions or fitting[:1]
 
     def is_header(self, keys: list[str]) -> bool:
-        return bool(self._fitting(keys))
+        halves = [name for pair in self._fractions for name in pair]
+        return has_columns(keys, self._fractions.values()) and bool(self._fitting([*keys, *halves]))
+
+    def with_fractions_split(self, sheet: Sheet) -> Sheet:
+        return FractionSheet(sheet, self._fractions) if self._fractions else sheet
 
     def is_data(self, keys: list[str]) -> bool:
         numbers = sum(key.lstrip("+-").replace(".", "").replace(",", "").isdigit() for key in keys)
@@ -104,7 +110,8 @@ class HeaderRule:
             warn(
                 f"{sheet.name} declares the weight {sheet.declared_weight}. Only tally applies it."
             )
-        return Roles(layout, counts, self._positions(sheet, OVERRIDES))
+        fractions = sheet.sources if isinstance(sheet, FractionSheet) else ()
+        return Roles(layout, counts, self._positions(sheet, OVERRIDES), fractions)
 
     def _names_pairs(self, sheet: Sheet) -> bool:
         rows = [list(map(name_key, row)) for row in (sheet.header, *sheet.above)]
@@ -144,21 +151,30 @@ class HeaderRule:
         return Roles(layout, {name: i for i, name in enumerate(layout.names)}, {})
 
 
-def _parse_mapping(given: str | Mapping[str, str]) -> dict[str, str]:
+def _parse_mapping(
+    given: str | Mapping[str, str],
+) -> tuple[dict[str, str], dict[tuple[str, str], str]]:
+    """Return the user's name for each role, and for each pair of roles that share a column."""
     if isinstance(given, Mapping):
         entries = [f"{role}={name}" for role, name in given.items()]
     else:
         entries = str(given).split(",")
     mapping: dict[str, str] = {}
+    fractions: dict[tuple[str, str], str] = {}
     for entry in filter(str.strip, entries):
         role, equals, name = (part.strip() for part in entry.partition("="))
         role = role.lower()
+        events, _, size = (part.strip() for part in role.partition("/"))
+        if name and events != size and {events, size} <= set(_ROLES) - set(OVERRIDES):
+            fractions[events, size] = name
+            continue
         if not equals or role not in _ROLES:
             raise InputError(
-                f"Write {mention('columns')} as x1=events,n1=total, not {entry!r}: on the left, "
+                f"Write {mention('columns')} as x1=events,n1=total or x1/n1=cell, not {entry!r}: "
+                "on the left, "
                 f"one of {', '.join(_ROLES)}.{suggestion(role, _ROLES) if equals else ''}"
             )
         if role in mapping:
             raise InputError(f"{mention('columns')} gives {role} twice.")
         mapping[role] = name
-    return mapping
+    return mapping, fractions

@@ -123,10 +123,16 @@ class Intervals(Interval):
         else:
             _, given = columns_of(table, "The table")
             named = zip(block.passed, results.passed_places, strict=True)
-            own = [(each.name, _taken(given[place], block.lines - 1)) for each, place in named]
+            own = [
+                (
+                    each.name,
+                    _taken(given[place], block.lines - 1) if place < len(given) else _as_read(each),
+                )
+                for each, place in named
+            ]
         if hasattr(table, "iloc") and results.keeps_rows:
             labels = table.index[block.lines - 1]
-            own = own[len(own) - table.shape[1] :]  # a named index was read as columns too
+            own = own[len(given) - table.shape[1] :]  # a named index was read as columns too
         places = list(results.label_places)
         return cls._of_rows(
             _Rows(block, results.query, places, results.selection.notes, own, labels)

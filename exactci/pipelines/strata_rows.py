@@ -81,7 +81,7 @@ def read_strata(
             )
     arms = [sheet.position(name) for name in ARM_COLUMNS if sheet.has(name)]
     grouping = list(dict.fromkeys([*map(sheet.position, by), *arms]))
-    used = [*grouping, *roles.counts.values()]
+    used = [*grouping, *roles.counts.values(), *roles.fractions]
     labelling = [position for position in range(len(sheet.header)) if position not in used]
 
     groups: dict[tuple[str, ...], StrataRows] = {}

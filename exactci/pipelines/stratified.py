@@ -35,7 +35,8 @@ def summarise_strata(
     """Read a table whose rows are strata."""
     rule = HeaderRule(None, table.columns, of_strata=True)
     by = list(map(str, listed(mention("by"), table.by)))
-    with open_table(data, file, "The table", rule.is_header, rule.is_data) as sheet:
+    with open_table(data, file, "The table", rule.is_header, rule.is_data) as opened:
+        sheet = rule.with_fractions_split(opened)
         roles = rule.roles(sheet)
         queries = queries_for(strata_of(roles.layout, weighs_by_size(options)), options)
         grouping, groups = read_strata(sheet, roles, by, drops_missing(options))
