@@ -18,6 +18,7 @@ from exactci.model.layouts import equal_runs
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.count_columns import HeaderRule, Roles
 from exactci.pipelines.joined_tables import JoinedTables
+from exactci.pipelines.measurements import MeasurementRows
 from exactci.pipelines.options import TableOptions
 from exactci.pipelines.parsed_counts import parse_counts
 from exactci.pipelines.results import Results
@@ -27,9 +28,9 @@ from exactci.reading.passed import Passed
 from exactci.reading.sheet import Block, Sheet
 from exactci.reading.source import open_table
 from exactci.support.arrays import Ints
-from exactci.support.errors import InputError
+from exactci.support.errors import InputError, warn
 from exactci.support.mentions import with_flags
-from exactci.support.phrases import plural
+from exactci.support.phrases import plural, some
 
 
 class _Asked(NamedTuple):
@@ -74,6 +75,7 @@ class Batch(Results):
         for query in self.defaults:
             query.check_cells(roles.layout.has_margins, "method" not in roles.overrides)
         self._has_used_stand_in = False
+        self._measurements = MeasurementRows(sheet, roles)
         self._joined = JoinedTables(roles.layout, self.defaults[0], self._store)
         self._queries_for = lru_cache(maxsize=1000)(self._parse_overrides)
         query = self.defaults[0]
@@ -129,6 +131,8 @@ class Batch(Results):
     def _answer(self, block: Block) -> AnsweredBlock:
         """Answer the rows of a block. A row gives one output row for each of its methods."""
         counts, bad_rows = parse_counts(self.sheet, self.roles, block)
+        if self._measurements:
+            self._warn_of_means(block)
         origin, asked = self._questions(block)
         lines = _as_array(block.lines)[origin]
         answered = AnsweredBlock(_blank_results(self.query, len(origin)), lines)
@@ -152,6 +156,14 @@ class Batch(Results):
                 answered.results[name][row] = None
         answered.passed = self._passed(block, counts, origin)
         return answered
+
+    def _warn_of_means(self, block: Block) -> None:
+        rows = zip(block.lines, zip(*block.columns, strict=True), strict=True)
+        places = [
+            f"{self.sheet.unit} {line}" for line, row in rows if self._measurements.holds(row)
+        ]
+        if places:
+            warn(f"These rows hold means, so their 0 events are no counts: {some(places)}.")
 
     def _passed(self, block: Block, counts: Columns, origin: Ints) -> list[Passed]:
         numbers = {position: counts[role][origin] for role, position in self.roles.counts.items()}

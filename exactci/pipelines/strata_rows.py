@@ -9,6 +9,7 @@ import numpy as np
 from exactci.model.counts import Columns
 from exactci.model.layouts import Layout
 from exactci.pipelines.count_columns import Roles
+from exactci.pipelines.measurements import MeasurementRows
 from exactci.pipelines.parsed_counts import parse_counts
 from exactci.reading.column_names import is_named
 from exactci.reading.extent import Use, data_blocks
@@ -50,6 +51,7 @@ class StrataRows:
     first_line: int
     strata: list[Stratum] = field(default_factory=list)
     dropped: list[Stratum] = field(default_factory=list)  # for their missing counts
+    of_means: list[Stratum] = field(default_factory=list)  # they hold no events
     error: str | None = None
 
     @property
@@ -91,6 +93,7 @@ def read_strata(
             return None
         return tuple(label_key(cells[position]) for position in grouping)
 
+    measurements = MeasurementRows(sheet, roles)
     use = Use(list(roles.counts.values()), destination)
     for block in data_blocks(sheet, used, use, whole=True):
         if derived := [cell for cell in block.derived if cell.position not in grouping]:
@@ -102,6 +105,9 @@ def read_strata(
             group = _group_of(tuple(cells[position] for position in grouping), line, groups)
             labels = tuple(cells[position] for position in labelling)
             stratum = Stratum(f"{sheet.unit} {line}", labels, tuple(table[row].tolist()))
+            if measurements.holds(cells):
+                group.of_means.append(stratum)
+                continue
             lacks_count = any(is_missing(cells[position]) for position in roles.counts.values())
             lacks_count = lacks_count and row not in block.errors
             if lacks_count and drops_missing:
@@ -121,6 +127,8 @@ def read_strata(
     grouping_names = [sheet.header[position] for position in grouping]
     for group in groups.values():
         _warn_of_gaps(grouping_names, group)
+        if group.of_means and not group.strata:
+            group.error = "These rows hold means, and no counts of events."
         group.error = group.error or _row_of_totals(group.strata)
         _warn_of_shared_subjects([sheet.header[position] for position in labelling], group.strata)
     return dict(zip(grouping, grouping_names, strict=True)), list(groups.values())
@@ -140,6 +148,9 @@ def _warn_of_gaps(grouping: list[str], group: StrataRows) -> None:
         if not cell and group.strata:
             places = some(stratum.place for stratum in group.strata)
             warn(f"The rows where {name!r} is empty get a summary of their own: {places}.")
+    if group.of_means:
+        places = some(stratum.place for stratum in group.of_means)
+        warn(f"Left out the rows that hold means, whose 0 events are no counts: {places}.")
     if group.dropped:
         count = plural(len(group.dropped), "stratum", "strata")
         warn(f"Left out {count} with a missing count: {some(s.name for s in group.dropped)}.")
