@@ -89,7 +89,7 @@ def flag(name: str, text: str) -> Any:
 
 
 Text = str | None
-FILE_HELP = "CSV, Excel, SAS, Stata, SPSS, Parquet or JSON lines. Default: standard input."
+FILE_HELP = "CSV, a workbook, SAS, Stata, SPSS, Parquet or JSON lines. Default: standard input."
 
 DesignName = Annotated[str, argument("DESIGN", "paired or independent.")]
 PlannedName = Annotated[str, argument("DESIGN", "paired, independent or single.")]

@@ -111,7 +111,7 @@ class DatasetJsonSheet(Sheet):
 
 
 def _as_decimal(value: object) -> object:
-    """The standard writes decimals as text, with a point, and with commas only between thousands."""
+    """The standard writes decimals as text, in which a comma can only separate thousands."""
     if isinstance(value, str) and _DECIMAL.fullmatch(value.strip()):
         return Decimal(value.replace(",", ""))
     return value

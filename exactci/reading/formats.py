@@ -14,6 +14,8 @@ from exactci.support.errors import InputError
 class Format(Enum):
     TEXT = "a text file"
     WORKBOOK = "an .xlsx workbook"
+    XLS = "an .xls workbook"
+    ODS = "an .ods workbook"
     SAS_TRANSPORT = "a SAS transport file"
     SAS = "a SAS data set"
     STATA = "a Stata data set"
@@ -24,6 +26,8 @@ class Format(Enum):
 
 _SAS_MAGIC = rb"\0{12}\xc2\xea\x81"
 _READ = {
+    Format.XLS: rb"\xd0\xcf\x11\xe0",
+    Format.ODS: rb"(?s)PK\x03\x04.{26}mimetype.{0,100}opendocument\.spreadsheet",
     Format.WORKBOOK: rb"PK\x03\x04",
     Format.SAS_TRANSPORT: rb"HEADER RECORD\*{7}LIB",
     Format.SAS: _SAS_MAGIC + rb"\x60",
@@ -33,7 +37,6 @@ _READ = {
 }
 _R_DATA = "an R data file (.RData or .rds). Write it from R with write.csv"
 _NOT_READ = {
-    rb"\xd0\xcf\x11\xe0": "an .xls or a locked workbook. Save it as .xlsx or CSV",
     rb"RD[ABX][23]\n|X\n\0\0\0[\x02\x03]": _R_DATA,
     rb"\*\*COMPRESSED\*\*": "a SAS CPORT file. Write it with the XPORT engine, or as CSV",
     _SAS_MAGIC: "a SAS catalog, not a data set",

@@ -21,6 +21,7 @@ from exactci.reading.json_lines import JsonSheet
 from exactci.reading.options import FileOptions
 from exactci.reading.ragged import RaggedSheet
 from exactci.reading.sheet import Sheet, name_key
+from exactci.reading.sheet_choice import chosen_sheet
 from exactci.reading.table_start import RowTest, StartFinder
 from exactci.reading.text_table import text_sheet
 from exactci.reading.unpacking import unpacked_pieces
@@ -129,12 +130,16 @@ def _sheet_of(content: _Content, name: str, finder: StartFinder, stack: ExitStac
     if form is Format.GZIP:
         raise InputError(f"{name} is compressed twice. Unpack it first.")
     if form is Format.WORKBOOK:
-        from exactci.reading.workbook import workbook_sheet
+        from exactci.reading.workbook import xlsx_worksheets
 
         stream = stack.enter_context(content.on_disk().open("rb"))
-        return workbook_sheet(stream, name, finder)
+        return chosen_sheet(xlsx_worksheets(stream, name), name, finder)
+    if form in (Format.XLS, Format.ODS):
+        from exactci.reading.other_workbooks import other_worksheets
+
+        return chosen_sheet(other_worksheets(content.on_disk(), name, form), name, finder)
     if options.sheet_name is not None:
-        raise InputError(f"{mention('sheet')} is for .xlsx workbooks, and {name} is not one.")
+        raise InputError(f"{mention('sheet')} is for workbooks, and {name} is not one.")
     if form is Format.TEXT:
         return _from_text(text_pieces(content.pieces, name, options.encoding), name, finder)
     if form is Format.PARQUET:

@@ -54,6 +54,10 @@ def formula_cell(source: Element, parts: Mapping[str, Element], book: Book, addr
         sums_its_column = summed is not None and summed[1] == address.rstrip("0123456789")
         return Cell(plain_text(source, parts, book), sums_its_column=sums_its_column)
     state = "is marked for recalculation" if is_saved else "has no saved value"
+    return unread_formula(address, formula, state)
+
+
+def unread_formula(address: str, formula: str, state: str) -> Cell:
     return Cell(
         f"={formula}",
         f"cell {address} is a formula (={formula[:39]}) that {state}. Open the workbook, "

@@ -1,4 +1,4 @@
-"""The ZIP archive of an .xlsx workbook, and the links between its XML parts."""
+"""The ZIP archive of a workbook, and the links between its XML parts."""
 
 import posixpath
 import zipfile
@@ -13,7 +13,7 @@ from exactci.support.errors import InputError
 _MOST_UNPACKED_BYTES = 10**9
 _OTHER_ARCHIVES = {
     "xl/workbook.bin": "a binary workbook (.xlsb). Save it as .xlsx or CSV",
-    "content.xml": "an OpenDocument file (.ods). Save it as .xlsx or CSV",
+    "content.xml": "an OpenDocument file, but no .ods workbook. Give the table as CSV",
     "word/document.xml": "a Word document. Give the table as .xlsx or CSV",
     "index/document.iwa": "an Apple Numbers file. Export it as .xlsx or CSV",
 }
@@ -36,13 +36,13 @@ def _part_key(part: str) -> str:
 class Package:
     """The zip archive of a workbook, with the relations between its parts."""
 
-    def __init__(self, stream: BinaryIO, name: str) -> None:
+    def __init__(self, stream: BinaryIO, name: str, first_part: str = "_rels/.rels") -> None:
         self._archive = zipfile.ZipFile(stream)
         self._entries = {_part_key(entry.filename): entry for entry in self._archive.infolist()}
         for part, description in _OTHER_ARCHIVES.items():
-            if part in self._entries:
+            if part in self._entries and part != first_part:
                 raise InputError(f"{name} is {description}.")
-        if "_rels/.rels" not in self._entries:
+        if first_part not in self._entries:
             raise InputError(f"{name} is a ZIP archive, not an .xlsx workbook. Unpack it first.")
         if sum(entry.file_size for entry in self._entries.values()) > _MOST_UNPACKED_BYTES:
             raise InputError(f"{name} unpacks to more than the limit of 1 GB. Save it as CSV.")

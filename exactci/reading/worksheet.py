@@ -1,9 +1,7 @@
 """The rows of one sheet of a workbook, with what the sheet declares about them."""
 
-import math
 import re
 from collections.abc import Iterator
-from itertools import islice
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -11,21 +9,18 @@ from openpyxl.utils.cell import column_index_from_string, get_column_letter, ran
 
 from exactci.reading.delimited import LONGEST_CELL, Rows
 from exactci.reading.formats import Format
-from exactci.reading.sheet import DerivedCell
+from exactci.reading.merged_cells import Cells, Merges, row_batches_of
 from exactci.reading.typed import read_as
 from exactci.reading.workbook_cells import Book, Cell, formula_cell, is_set, plain_text
 from exactci.reading.workbook_parts import Package, local_name
 from exactci.support.errors import InputError
 from exactci.support.phrases import plural
 
-_BATCH_ROWS = 20_000
 _LAST_LINE = 2**20
 _SCANNED_BYTES = 1 << 20
 _LONGEST_TAG = 200
 _MERGED = re.compile(rb"""mergeCell\s[^>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)["']""")
 _SHEET_IS_STALE = re.compile(rb"""sheetCalcPr\s[^>]*?fullCalcOnLoad=["'](?:1|true)""")
-
-Cells = dict[int, Cell]  # by column, from 0
 
 
 class _Area(NamedTuple):
@@ -40,19 +35,6 @@ class _Area(NamedTuple):
         return self.top <= line <= self.bottom and self.left <= position + 1 <= self.right
 
 
-class _Span(NamedTuple):
-    """A merged cell that reaches down to a later line."""
-
-    cell: Cell
-    last_line: int
-
-
-class _Row(NamedTuple):
-    line: int
-    own: Cells
-    merged: Cells  # those that it has from a line above
-
-
 class WorksheetReader:
     """Reads the rows of one worksheet as text."""
 
@@ -61,16 +43,14 @@ class WorksheetReader:
         self._part = part
         self._book = book
         self.notes: list[str] = []
-        self._merged: dict[int, dict[int, int]] = {}  # by first line and column: the last line
+        self._merged: Merges = {}
         self._totals: list[_Area] = []
         self._array_formulas: list[_Area] = []
 
     def batches(self) -> Iterator[Rows]:
         with read_as(self._book.name, Format.WORKBOOK.value):
             self._scan_declarations()
-            rows = self._with_merged_cells(self._own_cells())
-            while batch := list(islice(rows, _BATCH_ROWS)):
-                yield _as_rows(batch)
+            yield from row_batches_of(self._own_cells(), self._merged)
 
     def _scan_declarations(self) -> None:
         """Merged cells and a request to recalculate stand after the rows, but are needed first."""
@@ -137,48 +117,3 @@ class WorksheetReader:
             if cell.text:
                 cells[position] = cell
         return cells
-
-    def _with_merged_cells(self, lines: Iterator[tuple[int, Cells]]) -> Iterator[_Row]:
-        """Yield every row that is not empty. The file omits lines that have only merged cells."""
-        spans: dict[int, _Span] = {}
-
-        def row_at(line: int, own: Cells) -> Iterator[_Row]:
-            merged = {p: span.cell for p, span in spans.items() if span.last_line >= line}
-            own = {position: cell for position, cell in own.items() if position not in merged}
-            if own or any(cell.text for cell in merged.values()):
-                yield _Row(line, own, merged)
-
-        def omitted_rows(after: int, before: float) -> Iterator[_Row]:
-            last = max((span.last_line for span in spans.values()), default=0)
-            for line in range(after + 1, int(min(before, last + 1))):
-                yield from row_at(line, {})
-
-        previous = 0
-        for line, cells in lines:
-            if spans:
-                yield from omitted_rows(previous, line)
-            yield from row_at(line, cells)
-            for position, last_line in self._merged.get(line, {}).items():
-                spans[position] = _Span(cells.get(position, Cell("")), last_line)
-            previous = line
-        yield from omitted_rows(previous, math.inf)
-
-
-def _as_rows(batch: list[_Row]) -> Rows:
-    texts = []
-    unread = {}
-    derived = []
-    for line, own, merged in batch:
-        cells = own | merged
-        row = [""] * (max(cells) + 1)
-        for position, cell in cells.items():
-            row[position] = cell.text
-            if cell.unread:
-                unread[line, position] = cell.unread
-            if position in merged:
-                derived.append(DerivedCell(line, position, "merged"))
-            elif cell.sums_its_column:
-                derived.append(DerivedCell(line, position, "sum"))
-        texts.append(row)
-    merged_only = frozenset(row.line for row in batch if not row.own)
-    return Rows([row.line for row in batch], texts, unread, derived, merged_only)

@@ -1,0 +1,57 @@
+"""The sheets of .xls and .ods workbooks, through python-calamine."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from openpyxl.utils.cell import get_column_letter
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from exactci.reading.delimited import Rows
+from exactci.reading.formats import Format
+from exactci.reading.merged_cells import Cells, row_batches_of
+from exactci.reading.sheet_choice import Worksheet
+from exactci.reading.typed import cell_text, read_as
+from exactci.reading.unsaved_formulas import Declared, ods_declarations, xls_declarations
+from exactci.reading.workbook_cells import Cell, unread_formula
+
+
+def other_worksheets(path: Path, name: str, form: Format) -> list[Worksheet]:
+    with read_as(name, form.value):
+        declarations = xls_declarations if form is Format.XLS else ods_declarations
+        declared = declarations(path, name)
+        with path.open("rb") as stream:  # given a path, the library goes by its suffix
+            book = CalamineWorkbook.from_filelike(stream)
+    return [
+        Worksheet(
+            title=about.name,
+            hidden=about.visible != SheetVisibleEnum.Visible,
+            rows=_batches(book, position, declared.get(position, Declared.nothing()), name, form),
+            notes=[],
+        )
+        for position, about in enumerate(book.sheets_metadata)
+        if about.typ == SheetTypeEnum.WorkSheet
+    ]
+
+
+def _batches(
+    book: Any, position: int, declared: Declared, name: str, form: Format
+) -> Iterator[Rows]:
+    with read_as(name, form.value):
+        sheet = book.get_sheet_by_index(position)
+        merges = declared.merges
+        for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+            merges.setdefault(top + 1, {})[left] = bottom + 1
+        rows = sheet.to_python(skip_empty_area=False)
+    yield from row_batches_of(_filled_cells(rows, declared), merges)
+
+
+def _filled_cells(rows: list[list[Any]], declared: Declared) -> Iterator[tuple[int, Cells]]:
+    last_line = max(len(rows), *declared.unsaved, 0)
+    for line in range(1, last_line + 1):
+        texts = map(cell_text, rows[line - 1] if line <= len(rows) else ())
+        cells = {position: Cell(text) for position, text in enumerate(texts) if text}
+        for position in declared.unsaved.get(line, ()):
+            address = f"{get_column_letter(position + 1)}{line}"
+            cells[position] = unread_formula(address, "formula", "has no saved value")
+        yield line, cells

@@ -1,0 +1,63 @@
+"""Which sheet of a workbook is read."""
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
+from exactci.reading.delimited import Rows
+from exactci.reading.ragged import RaggedSheet
+from exactci.reading.sheet import Sheet, name_key
+from exactci.reading.table_start import StartFinder, StartKind
+from exactci.support.errors import InputError
+from exactci.support.mentions import mention
+
+
+class Worksheet(NamedTuple):
+    title: str
+    hidden: bool
+    rows: Iterator[Rows]  # read only when they are asked for
+    notes: list[str]  # filled as the rows are read
+
+
+def chosen_sheet(sheets: list[Worksheet], name: str, finder: StartFinder) -> Sheet:
+    """Return the sheet that is named, or else the one visible sheet that has a fitting table."""
+    wanted = finder.options.sheet_name
+    titles = ", ".join(f"{s.title!r} (hidden)" if s.hidden else repr(s.title) for s in sheets)
+    if wanted is None:
+        offered = [sheet for sheet in sheets if not sheet.hidden]
+    else:
+        named = [sheet for sheet in sheets if name_key(sheet.title) == name_key(wanted)]
+        numbered = [sheet for i, sheet in enumerate(sheets, 1) if str(i) == wanted]
+        offered = (named or numbered)[:1]
+        if not offered:
+            raise InputError(f"{name} has no sheet {wanted!r}. Its sheets are {titles}.")
+
+    heads = {i: head for i, sheet in enumerate(offered) if (head := next(sheet.rows, None))}
+    searched = slice(finder.searched_rows)
+    starts = {
+        i: finder.start(head.lines[searched], head.cells[searched]) for i, head in heads.items()
+    }
+    fitting = [start for start in starts.values() if start.kind != StartKind.GUESS]
+    if len(fitting) > 1:
+        raise InputError(
+            f"{name} has several sheets that fit. Choose with {mention('sheet')} from {titles}."
+        )
+    if not fitting and wanted is None and len(offered) < len(sheets):
+        raise InputError(
+            f"No visible sheet of {name} has the columns that are needed. Its sheets are {titles}; "
+            f"a hidden one is read only when {mention('sheet')} names it."
+        )
+    if not heads:
+        raise InputError(f"{name} is empty.")
+
+    best = min(starts, key=starts.__getitem__)
+    start = starts[best]
+    head = heads[best]
+    finder.check(start, head.lines[searched], head.cells[searched], name)
+    rows = chain([head.starting_at(start.row)], offered[best].rows)
+    has_header = start.kind != StartKind.DATA
+    sheet = RaggedSheet(
+        name, rows, has_header, head.cells[: start.row], finder.options.skipped_lines, aligned=True
+    )
+    sheet.notes = offered[best].notes
+    return sheet
