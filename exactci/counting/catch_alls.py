@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from exactci.counting.ledger import CountedAs, Ledger, Reason
 from exactci.counting.scoring import Scoring
+from exactci.counting.subjects import subjects_have
 from exactci.counting.survey import Survey
 from exactci.model.numbers import is_number
 from exactci.support.mentions import mention
@@ -66,7 +67,10 @@ def _without_row(ledger: Ledger, count: int) -> str:
 
 
 def _sentence(ledger: Ledger, count: int, fact: str, fate_of_one: str, fate_of_many: str) -> str:
-    """Where there are groups, a subject may stand in several, and so counts once for each."""
-    subjects = plural(count, "subject has", "subjects have")
-    over = f", summed over {len(ledger.groups):,} groups" if len(ledger.groups) > 1 else ""
-    return f"{subjects} {fact} and {fate_of_one if count == 1 else fate_of_many}{over}."
+    if len(ledger.groups) > 1:  # a subject may stand in several
+        return (
+            f"In the {len(ledger.groups):,} groups together, a subject has {fact} and "
+            f"{fate_of_one} "
+            f"{plural(count, 'time')}."
+        )
+    return f"{subjects_have(count)} {fact} and {fate_of_one if count == 1 else fate_of_many}."

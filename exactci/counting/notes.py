@@ -15,7 +15,8 @@ from exactci.counting.sums import Table
 from exactci.reading.sheet import Sheet
 from exactci.reading.values import YES, label_key, meaning, quoted
 from exactci.support.mentions import mention
-from exactci.support.phrases import plural, some
+from exactci.support.options import listed
+from exactci.support.phrases import SHOWN, plural, some
 
 
 def direction_note(comparisons: Sequence[Comparison], recipe: Recipe, scoring: Scoring) -> str:
@@ -26,6 +27,8 @@ def direction_note(comparisons: Sequence[Comparison], recipe: Recipe, scoring: S
         counted = f"agreement with {recipe.truth}"
     else:
         successes = scoring.success_spellings
+        if len(successes) > SHOWN and recipe.options.success is not None:  # as under a threshold
+            successes = list(map(str, listed(mention("success"), recipe.options.success)))
         is_obvious = not scoring.has_labels and all(meaning(each) == YES for each in successes)
         counted = "success" if is_obvious or not successes else f"success ({some(successes)})"
     if recipe.options.diagnostic:

@@ -12,7 +12,13 @@ from exactci.counting.judge import Status
 from exactci.counting.recipe import Missing
 from exactci.counting.register import Register
 from exactci.counting.rows import RowReader
-from exactci.counting.subjects import Membership, Population, Subjects, shared_subjects_note
+from exactci.counting.subjects import (
+    Membership,
+    Population,
+    Subjects,
+    shared_subjects_note,
+    subjects_have,
+)
 from exactci.reading.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
@@ -50,6 +56,8 @@ class Roster(Subjects):
             self.register, compared_arms(comparisons), recipe
         )
         if len(self.register.histories) > 1:
+            if without_row := len(self._members) - len(self.register.subjects()):
+                notes.append(f"{subjects_have(without_row)} no row in any group.")
             notes.append(shared_subjects_note(self.term_columns))
         arm_sizes = Counter(member.record.arm for member in self._members.values())
         return Population(

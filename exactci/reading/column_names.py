@@ -8,7 +8,9 @@ UNIQUE_SUBJECT = "usubjid"
 SUBJECT = (
     rf"(subject|subj|patient|participant|person|animal){_NUMBER}?|(pat|pt|sub|case){_NUMBER}|pid"
 )
-POSSIBLE_SUBJECT = r"(doc|record|sample|item|question|task|example)?id"
+POSSIBLE_SUBJECT = (
+    r"(doc|record|sample|item|question|task|example)?id|task|problem|prompt|item|question"
+)
 # In a long export of REDCap, the first column identifies the subject, whatever its name.
 REDCAP_FORM = r"redcap(eventname|repeatinstrument|repeatinstance)"
 # Stata and SPSS stack the copies of multiply imputed data, and number them so.

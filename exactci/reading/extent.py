@@ -191,10 +191,10 @@ def _suspects_from_the_edge(rows: Sequence[WholeRow], profile: Profile) -> Suspe
     """Go inward until a row is of the table's kind. Each suspect leaves the profile."""
     suspects: Suspects = {}
     for row in rows:
-        if profile.rows <= _LEAST_BODY:
+        if profile.rows <= 1:
             break
         profile.remove(row.cells)
-        suspicion = profile.suspicion(row.cells)
+        suspicion = profile.suspicion(row.cells, is_beside_suspect=bool(suspects))
         if suspicion is Suspicion.NONE:
             break
         suspects[row.line] = suspicion

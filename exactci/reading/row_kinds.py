@@ -45,7 +45,7 @@ class Suspicion(IntEnum):
 def _shape(cell: str) -> str:
     """Numbers and dates have one shape, and so have ids that differ only in their digits."""
     shape = _DIGITS.sub("9", cell.casefold())
-    is_quantity = shape != cell.casefold() and (
+    is_quantity = "9" in shape and (
         is_number(cell.lstrip("<>=≤≥~ ").rstrip("% ")) or _DATE.fullmatch(shape)
     )
     return _NUMBER if is_quantity else shape
@@ -72,18 +72,21 @@ class _Column:
 
     def fit(self, cell: str, rows: int) -> Fit:
         numbers = self._shapes[_NUMBER]
-        holds_numbers = numbers >= max(2, _USUAL_SHARE * self._filled)
+        holds_numbers = numbers >= max(min(rows, 2), 1, _USUAL_SHARE * self._filled)
         if is_missing(cell) or (holds_numbers and _UNKNOWN.fullmatch(cell)):
             if holds_numbers and self._filled == rows:
                 return Fit.LACKING
             return Fit.BLANK if self._filled >= _USUAL_SHARE * rows else Fit.NEUTRAL
+        if cell.startswith("="):  # a formula without a value, which has an error of its own
+            return Fit.NATIVE
         shape = _shape(cell)
         if "9" in shape and self._shapes[shape] > 1 and not self._values[label_key(cell)]:
             return Fit.NATIVE
         if shape == _NUMBER and numbers:
             return Fit.NATIVE
         if self._values[label_key(cell)]:
-            return Fit.FAMILIAR
+            is_filled_down = self._values[label_key(cell)] == rows > 1 and len(self._values) == 1
+            return Fit.NEUTRAL if is_filled_down else Fit.FAMILIAR
         is_unused = not (self._filled or self._name)
         is_odd_prose = (
             self._filled and is_prose(cell) and self._prose <= (1 - _USUAL_SHARE) * self._filled / 2
@@ -115,7 +118,9 @@ class Profile:
         both = zip(self._columns, cells, strict=False)
         return Counter(column.fit(cell.strip(), self.rows) for column, cell in both)
 
-    def suspicion(self, cells: Sequence[str], stands_apart: bool = False) -> Suspicion:
+    def suspicion(
+        self, cells: Sequence[str], stands_apart: bool = False, is_beside_suspect: bool = False
+    ) -> Suspicion:
         """Judge a row that is not among these. One odd cell alone never makes it no subject.
 
         A row `stands_apart` if it is nearly empty, and follows a blank one.
@@ -137,4 +142,5 @@ class Profile:
             return Suspicion.CERTAIN
         is_all_new = alien >= 3 and self.rows >= _ENOUGH_ROWS
         is_odd = is_note or is_all_new or (foreign > 0 and alien + empty >= 2)
+        is_odd = is_odd or (is_beside_suspect and empty > 0)
         return Suspicion.DOUBTFUL if is_odd else Suspicion.NONE
