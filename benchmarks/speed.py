@@ -165,3 +165,17 @@ def tally(folder: Path) -> None:
     memory("Its peak memory", cost, 140)
     memory("The same for 200,000 rows", process([*count, tenth]), 140)
     memory("Two million subjects, remembered for `--id`", process([*count, whole, "--id=id"]), 1000)
+    _thresholds(folder)
+
+
+def _thresholds(folder: Path) -> None:
+    draw = random.Random(1)
+    commands = []
+    for rows in (20_000, 200_000):
+        path = folder / f"levels-{rows}.csv"
+        path.write_text("level\n" + "".join(f"{draw.random():.9f}\n" for _ in range(rows)))
+        commands.append([EXACTCI, "tally", path, "--outcome=level", "--success=>0.5"])
+    few, many = in_turns(commands, repeats=2)
+    within(
+        "A threshold on 200,000 distinct values", many.seconds, Reference("20,000", few.seconds), 10
+    )
