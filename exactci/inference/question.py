@@ -14,7 +14,8 @@ from exactci.model.layouts import DesignRows
 from exactci.model.measures import DIFFERENCE
 from exactci.store.finder import Source, Store
 from exactci.support.arrays import Ints
-from exactci.support.errors import InputError
+from exactci.support.errors import InputError, SolverFailure
+from exactci.support.phrases import either
 from exactci.support.progress import announce
 from exactci.support.threads import side_by_side, wall_seconds
 
@@ -67,6 +68,19 @@ class Question:
         return self
 
     def answer(self, store: Store) -> Answers:
+        """A failure inside a solver is an error like any other, so that other rows can go on."""
+        try:
+            return self._answers(store)
+        except InputError:
+            raise
+        except (ArithmeticError, AssertionError, IndexError, RuntimeError, ValueError) as error:
+            methods = either(dict.fromkeys(task.query.method.name for task in self.tasks))
+            raise SolverFailure(
+                f"{methods or 'A test'} failed on these counts ({error}). That is a fault of "
+                "exactci. Please report it, and use another method meanwhile."
+            ) from error
+
+    def _answers(self, store: Store) -> Answers:
         answers = Answers.blank(self.query, self.counts)
         self._fill_limits(answers, store)
         self._fill_named_tests(answers, store)
@@ -104,6 +118,8 @@ class Question:
         def solve(task: Task) -> _Solved:
             query, design, _, sample = task
             limits, source = solve_limits(query, design, sample, store)
+            if np.isnan(limits.lower).any() or np.isnan(limits.upper).any():
+                raise ArithmeticError("a limit is not a number")
             decision = decide(query, design, sample, limits, store) if query.has_test else None
             return _Solved(limits, source, decision)
 

@@ -28,7 +28,7 @@ from exactci.reading.passed import Passed
 from exactci.reading.sheet import Block, Sheet
 from exactci.reading.source import open_table
 from exactci.support.arrays import Ints
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError, SolverFailure, warn
 from exactci.support.mentions import with_flags
 from exactci.support.phrases import plural, some
 
@@ -208,7 +208,14 @@ class Batch(Results):
             question = Question(query, counts)
         except InputError as error:
             return dict.fromkeys(rows.tolist(), error.message)
-        answers = question.answer(self._store)
+        try:
+            answers = question.answer(self._store)
+        except SolverFailure as error:
+            if len(rows) == 1:
+                return {int(rows[0]): error.message}
+            first, second = np.array_split(np.arange(len(rows)), 2)  # to find the rows at fault
+            causes = self._fill(answered, rows[first], _rows_of(counts, first), query)
+            return causes | self._fill(answered, rows[second], _rows_of(counts, second), query)
         answered.add(rows, answers)
         if query.stand_in and query.stand_in.name in answers.methods:
             self._has_used_stand_in = True

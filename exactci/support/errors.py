@@ -18,6 +18,10 @@ class InputError(_Worded, ValueError):
     """The request cannot be answered as given. The message names the cause."""
 
 
+class SolverFailure(InputError):
+    """A computation failed on counts that it should have answered."""
+
+
 class ExactciWarning(_Worded, UserWarning):
     """Something went wrong beside the answer, such as a damaged table. The answer stands."""
 
