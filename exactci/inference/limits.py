@@ -21,7 +21,7 @@ from exactci.store.finder import Source, Store
 from exactci.support.arrays import Floats, Numbers
 from exactci.support.threads import side_by_side, wall_seconds
 
-_WORTH_A_CLOSER_ESTIMATE = 1.0  # seconds
+_WORTH_A_CLOSER_ESTIMATE = 0.3  # seconds
 
 
 class Limits(NamedTuple):

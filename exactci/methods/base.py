@@ -26,6 +26,7 @@ LEAST_P_VALUE = 1e-13
 P_VALUE_FLOOR = 1e-300
 LARGE_SAMPLE_SUBJECTS = 1_000_000
 LARGE_SAMPLE_METHOD = "scas-exact"
+MOST_EXACT_SUBJECTS = 200_000_000  # for that method
 
 
 DesignT = TypeVar("DesignT", bound=Design)
@@ -212,7 +213,7 @@ def ranks_of(design: GridDesign, scores: Floats, tolerance: float = 0.0) -> Ints
 
 def large_sample_method(design: GridDesign) -> str:
     """Name the exact method for a design that is too large for `wang`."""
-    if design.subjects > LARGE_SAMPLE_SUBJECTS and design.measure == ODDS_RATIO:
+    if design.subjects > MOST_EXACT_SUBJECTS and design.measure == ODDS_RATIO:
         # The conditional methods have no size limit.
         return "clopper-pearson" if isinstance(design, Paired) else "cornfield"
     return LARGE_SAMPLE_METHOD
@@ -225,16 +226,13 @@ def refuse_past(design: GridDesign, what: str, points: float, subjects: int) -> 
         excess = f"{design.subjects:,} subjects, and the limit is {subjects:,}"
     else:
         return
-    if design.subjects > LARGE_SAMPLE_SUBJECTS:
+    exact = large_sample_method(design)
+    if exact == LARGE_SAMPLE_METHOD and design.subjects > MOST_EXACT_SUBJECTS:
         advice = (
-            f"Exact limits in an order stop at {LARGE_SAMPLE_SUBJECTS:,} subjects. For other "
-            "methods, see: exactci methods"
+            f"No exact method takes this size. Use the approximate {mention('method', 'scas')}."
         )
     else:
-        advice = (
-            "For an exact interval at this size, query with "
-            f"{mention('method', LARGE_SAMPLE_METHOD)}."
-        )
+        advice = f"For an exact interval at this size, query with {mention('method', exact)}."
     raise InputError(
         f"{str(design).capitalize()} is too large for {what}: it has {excess}. {advice}"
     )

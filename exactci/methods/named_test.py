@@ -15,6 +15,7 @@ from exactci.model.levels import Side
 from exactci.store.finder import Store
 from exactci.support.arrays import Bools, Floats
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 from exactci.support.pickling import call_by_name
 
 _SECONDS_PER_RANKED_POINT = 6e-6
@@ -62,8 +63,10 @@ class NamedTest:
             (design.point_count, self.most_points, "sample points"),
         ):
             if size > most:
+                other = "mcnemar-exact" if design.is_paired else "fisher"
                 raise InputError(
-                    f"The {self.name} test takes at most {most:,} {unit}; {design} has {size:,}."
+                    f"The {self.name} test takes at most {most:,} {unit}; {design} has {size:,}. "
+                    f"{mention('test', other)} is exact too, and takes any size."
                 )
 
     def ranking_seconds(self, design: Design) -> float:

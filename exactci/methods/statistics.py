@@ -12,7 +12,7 @@ import numpy as np
 
 from exactci.model.counts import Sample
 from exactci.model.designs import GridDesign
-from exactci.support.arrays import Floats, Ints
+from exactci.support.arrays import Bools, Floats, Ints
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -28,6 +28,17 @@ def critical_value(alpha: float) -> float:
     from statistics import NormalDist
 
     return -NormalDist().inv_cdf(alpha)
+
+
+class Staircase(NamedTuple):
+    """The least a in some rows. The rows before and after those hold as much as they could."""
+
+    start: Ints
+    first_row: int = 0
+
+    def holds(self, points: Sample) -> Bools:
+        listed = np.clip(points.b - self.first_row, 0, len(self.start) - 1)
+        return (points.b < self.first_row) | (points.a >= self.start[listed])
 
 
 class Statistic(ABC):
@@ -49,37 +60,32 @@ class Statistic(ABC):
 
         return self._at_points(fill_lower_limits, design, z, sample)
 
-    def at_least(
-        self, design: GridDesign, scaled_theta: float, z: float, rows: range | None = None
-    ) -> Ints:
-        """Return the staircase of the points whose statistic is at least z.
+    def at_least(self, design: GridDesign, scaled_theta: float, z: float) -> Ints:
+        """Return the staircase of the points whose statistic is at least z."""
+        return self.at_least_in(range(design.shape[1]), design, scaled_theta, z).start
 
-        If `rows` are given, only those are searched, and the others hold as much as they could.
-        """
+    def at_least_in(
+        self, rows: range, design: GridDesign, scaled_theta: float, z: float
+    ) -> Staircase:
+        """Return some rows of that staircase."""
         from exactci.solver.probability.sample_space import space_for_statistics
         from exactci.solver.probability.statistics import fill_staircase
 
-        rows = rows or range(design.shape[1])
-        start = np.zeros(design.shape[1], np.int64)
-        searched = start[rows.start : rows.stop]
-        fill_staircase(
-            space_for_statistics(design),
-            self.formula(design),
-            scaled_theta,
-            z,
-            rows.start,
-            searched,
-        )
-        start[rows.stop :] = searched[-1]
-        return start
+        start = np.zeros(len(rows), np.int64)
+        space = space_for_statistics(design)
+        fill_staircase(space, self.formula(design), scaled_theta, z, rows.start, start)
+        return Staircase(start, rows.start)
 
-    def as_extreme_as(
-        self, design: GridDesign, null: float, a: int, b: int, rows: range | None = None
-    ) -> Ints:
+    def as_extreme_as(self, design: GridDesign, null: float, a: int, b: int) -> Ints:
         """Return the staircase of the points whose statistic at `null` reaches that of (a, b)."""
+        return self.as_extreme_in(range(design.shape[1]), design, null, a, b).start
+
+    def as_extreme_in(
+        self, rows: range, design: GridDesign, null: float, a: int, b: int
+    ) -> Staircase:
         observed = self.values(design, null, Sample.at(a, b))[0]
         scaled_null = float(design.measure.to_scaled(null))
-        return self.at_least(design, scaled_null, observed - TIED_STATISTIC, rows)
+        return self.at_least_in(rows, design, scaled_null, observed - TIED_STATISTIC)
 
     def _at_points(
         self, kernel: Callable[..., None], design: GridDesign, argument: float, sample: Sample

@@ -14,6 +14,7 @@ from exactci.model.measures import Contrast, Measure
 from exactci.model.numbers import number
 from exactci.support.arrays import Floats, Ints
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 
 # Four cells make about n³/6 outcomes: 4.6 million here.
 _MOST_PAIRS_IN_CELLS = 300
@@ -95,7 +96,10 @@ def contrast_of(query: Query) -> Contrast:
 
 def check_cell_count(design: PlannedDesign, method: Method) -> None:
     if method.needs_cells and design.subjects > _MOST_PAIRS_IN_CELLS:
-        raise InputError(f"Studies of {method.name} are limited to {_MOST_PAIRS_IN_CELLS} pairs.")
+        raise InputError(
+            f"Studies of {method.name} are limited to {_MOST_PAIRS_IN_CELLS} pairs. For more, give "
+            f"{mention('method', 'scas')}."
+        )
 
 
 def likely_outcomes(

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, Method
+from exactci.methods.base import MOST_EXACT_SUBJECTS, Method
 from exactci.methods.direct import Direct, FormulaLimit, StatisticLimit, TailLimit
 from exactci.methods.exact.buehler import SantnerSnell, exact_version
 from exactci.methods.exact.scas_exact import ScasExact
@@ -29,7 +29,7 @@ _EXACT: list[Method] = [
     ),
     ScasExact(
         name="scas-exact",
-        summary=f"Nearly as tight as wang; up to {LARGE_SAMPLE_SUBJECTS:,} subjects",
+        summary=f"Nearly as tight as wang; up to {MOST_EXACT_SUBJECTS:,} subjects",
         measures=tuple(CONTRASTS.values()),
     ),
     InvertedScoreTest(

@@ -53,7 +53,7 @@ METHODS: list[Method] = [
         designs=(Rates,),
         measures=(RATE_DIFFERENCE,),
         order="likelihood ratio",
-        seconds_each=0.008,
+        seconds_each=0.005,
         largest_count=100_000,
         for_larger_counts=f"A ratio has no such limit, nor has {mention('method', 'scas')}.",
     ),

@@ -12,10 +12,12 @@ from functools import partial
 import numpy as np
 
 from exactci.methods.base import each_point, ranks_of
+from exactci.methods.exact.agreement import agreeing_p_value
 from exactci.methods.exact.buehler import StatisticOrder
-from exactci.methods.exact.confidence_box import ConfidenceBox, agreeing_p_value, p_value_at_null
+from exactci.methods.exact.confidence_box import ConfidenceBox, p_value_at_null
 from exactci.methods.exact.tail_sets import largest_within, staircase_lower, staircase_p_value
 from exactci.methods.formulas.one_arm import clopper_pearson
+from exactci.methods.statistics import Staircase
 from exactci.model.counts import Sample
 from exactci.model.designs import GridDesign
 from exactci.store.finder import Store
@@ -53,14 +55,16 @@ class BergerBoos(StatisticOrder):
         """
         gamma = alpha * _SPENT
         at_null = p_value_at_null(self.statistic, design, null, a, b, gamma)
-        of_limit = self._own_p_value(design, alpha, null, a, b)
-        if of_limit > alpha:
+
+        def in_box() -> float:
             # This box lies within the limit's range of rates, so no rejected point has more than
             # α + γ here. Holding the others above that keeps the two kinds in order.
             box = ConfidenceBox.around(design, Sample.at(a, b), 2 * gamma)
-            in_box = box.supremum(self.tail_set(design, alpha, a, b), null).probability
-            of_limit = max(2 * gamma + in_box, alpha + gamma)
-        return agreeing_p_value(at_null, of_limit, alpha)
+            highest = box.supremum(Staircase(self.tail_set(design, alpha, a, b)), null)
+            return max(2 * gamma + highest.probability, alpha + gamma)
+
+        rejects = self._own_p_value(design, alpha, null, a, b) <= alpha
+        return agreeing_p_value(at_null, rejects, in_box, alpha)
 
     def _own_p_value(self, design: GridDesign, alpha: float, null: float, a: int, b: int) -> float:
         start = self.tail_set(design, alpha, a, b)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 import numpy as np
 
 from exactci.methods.base import LEAST_P_VALUE
-from exactci.methods.statistics import Statistic
+from exactci.methods.statistics import Staircase, Statistic
 from exactci.model.counts import Sample
 from exactci.model.designs import GridDesign
 from exactci.support.arrays import Bools, Ints
@@ -70,7 +70,7 @@ class ConfidenceBox:
         last = min(int(n2 * self.second_high + reach), n2)
         return range(first, last + 1)
 
-    def limit(self, tail_set: Ints, alpha: float, scaled_guess: float) -> float:
+    def limit(self, tail_set: Staircase, alpha: float, scaled_guess: float) -> float:
         """Return the least θ in the box at which the staircase has a probability above α."""
         from exactci.solver.one_point.box import box_limit
 
@@ -78,7 +78,7 @@ class ConfidenceBox:
         scaled = box_limit(self._search(tail_set), alpha, scaled_guess, lowest, highest)
         return float(self.design.measure.from_scaled(scaled))
 
-    def supremum(self, tail_set: Ints, null: float, enough: float = math.inf) -> Supremum:
+    def supremum(self, tail_set: Staircase, null: float, enough: float = math.inf) -> Supremum:
         """Return the greatest probability of the staircase in the box, where θ ≤ null.
 
         The search may stop at any probability above `enough`.
@@ -98,12 +98,12 @@ class ConfidenceBox:
         highest = design.theta_at(self.first_high, self.second_low)
         return float(design.measure.to_scaled(lowest)), float(design.measure.to_scaled(highest))
 
-    def _search(self, tail_set: Ints) -> "BoxSearch":
-        from exactci.solver.one_point.box import MOST_NODES, Box, BoxSearch
+    def _search(self, tail_set: Staircase) -> "BoxSearch":
+        from exactci.solver.one_point.box import Box, BoxSearch, most_nodes
 
         box = Box(self.first_low, self.first_high, self.second_low, self.second_high)
-        positions, heights = np.empty((2, MOST_NODES))
-        return BoxSearch(_kernel_space(self.design), tail_set, box, positions, heights)
+        positions, heights = np.empty((2, most_nodes(self.design.subjects)))
+        return BoxSearch(_kernel_space(self.design), *tail_set, box, positions, heights)
 
 
 @lru_cache(maxsize=4)
@@ -136,24 +136,10 @@ def p_value_at_null(
 
     def with_error(error: float) -> float:
         box = ConfidenceBox.around(design, Sample.at(a, b), error)
-        as_extreme = statistic.as_extreme_as(design, null, a, b, box.likely_rows)
+        as_extreme = statistic.as_extreme_in(box.likely_rows, design, null, a, b)
         return error + box.supremum(as_extreme, null).probability
 
     p_value = with_error(gamma)
     if p_value > 2 * gamma:
         return p_value
     return min(2 * gamma, with_error(LEAST_P_VALUE / 2))
-
-
-def agreeing_p_value(at_null: float, of_limit: float, alpha: float) -> float:
-    """Combine two valid p-values into one that is at most α exactly when the limit rejects.
-
-    `of_limit` comes from the tail set of the limit, so it agrees with the limit, but it is far too
-    large away from α. `at_null` is good everywhere, and is moved only between α and 2α. The result
-    is valid at every level if no rejected point has `at_null` above 2α, which the tests check.
-    """
-    if of_limit <= alpha:
-        return min(at_null, alpha)
-    if at_null < 2 * alpha:
-        return min(max(at_null, of_limit), 2 * alpha)
-    return at_null

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from exactci.methods.base import LEAST_P_VALUE, Method
+from exactci.methods.exact.agreement import agreeing_p_value
 from exactci.model.counts import BrokenRule, Sample
 from exactci.model.designs import Rates
 from exactci.store.finder import Source, Store
-from exactci.support.arrays import Floats
+from exactci.support.arrays import Floats, Numbers
+from exactci.support.mentions import mention
 from exactci.support.progress import progress
 
 if TYPE_CHECKING:
@@ -44,11 +46,20 @@ class RateOrder(Method[Rates]):
         t1, t2 = sample.exposures
         yield BrokenRule(
             np.maximum(t1, t2) > _MOST_EXPOSURE_RATIO * np.minimum(t1, t2),
-            lambda _: f"One exposure may be at most {_MOST_EXPOSURE_RATIO} times the other.",
+            lambda _: (
+                f"One exposure may be at most {_MOST_EXPOSURE_RATIO} times the other. A ratio has "
+                "no "
+                f"such limit, nor has the approximate {mention('method', 'scas')}."
+            ),
         )
 
     def seconds(self, design: Rates, alpha: float, points: int, store: Store) -> float:
-        return points * self.seconds_each
+        """Estimate it for exposures that are as unequal as they may be."""
+        return points * self.seconds_each * _cost_factor(_MOST_EXPOSURE_RATIO)
+
+    def share_of_work(self, design: Rates, alpha: float, sample: Sample, store: Store) -> float:
+        ratios = np.maximum(*sample.exposures) / np.minimum(*sample.exposures)
+        return float(_cost_factor(ratios).mean() / _cost_factor(_MOST_EXPOSURE_RATIO))
 
     def lower(
         self, design: Rates, alpha: float, sample: Sample, store: Store
@@ -66,12 +77,11 @@ class RateOrder(Method[Rates]):
             limit = store.once(
                 (self, alpha, counts, unit), partial(self._limit, alpha, counts, unit)
             )
-            if limit > null:
-                return min(at_null, alpha)
-            if at_null >= 2 * alpha:
-                return at_null
-            of_limit = self._solver().tail_probability(counts, alpha, null * unit, enough=2 * alpha)
-            return min(max(at_null, of_limit), 2 * alpha)
+            solver = self._solver()
+            of_limit = partial(
+                solver.tail_probability, counts, alpha, null * unit, enough=2 * alpha
+            )
+            return agreeing_p_value(at_null, limit > null, of_limit, alpha)
 
         return _each_row(p_value, sample, (self, alpha, null), store)
 
@@ -82,6 +92,11 @@ class RateOrder(Method[Rates]):
         from exactci.solver.rates import likelihood, separate_limits
 
         return separate_limits if self.order == "separate limits" else likelihood
+
+
+def _cost_factor(exposure_ratio: Numbers) -> Numbers:
+    """The nuisance is searched in steps that shrink with the root of this ratio."""
+    return np.sqrt(exposure_ratio)
 
 
 def _each_row(

@@ -13,20 +13,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, PointCost
+from exactci.methods.base import MOST_EXACT_SUBJECTS, PointCost
+from exactci.methods.exact.agreement import agreeing_p_value
 from exactci.methods.exact.confidence_box import (
     GAMMA_PER_ALPHA,
     ConfidenceBox,
-    agreeing_p_value,
     boxes_hold,
     p_value_at_null,
 )
 from exactci.methods.exact.pointwise import PointwiseMethod
-from exactci.methods.statistics import BOUNDED_SKEWNESS, critical_value
+from exactci.methods.statistics import BOUNDED_SKEWNESS, Staircase, critical_value
 from exactci.model.counts import Sample
 from exactci.model.designs import GridDesign
 from exactci.store.finder import Store
-from exactci.support.arrays import Bools, Ints
+from exactci.support.arrays import Bools
 
 # Scaled approximate limits this close are equal but for rounding. A tie can only widen a limit.
 _TIED = 1e-13
@@ -40,7 +40,7 @@ _LEEWAY_GROWTH = 1.2
 
 
 class _TailSet(NamedTuple):
-    start: Ints  # the least a in each row
+    points: Staircase
     scaled_approximate_limit: float
 
 
@@ -49,18 +49,18 @@ def _tail_set(design: GridDesign, alpha: float, point: Sample, rows: range) -> _
     z = critical_value(alpha)
     approximate = float(BOUNDED_SKEWNESS.scaled_limits(design, z, point)[0])
     if approximate - _TIED <= -1:
-        return _TailSet(np.zeros(design.shape[1], np.int64), approximate)
-    start = BOUNDED_SKEWNESS.at_least(design, approximate - _TIED, z, rows)
+        return _TailSet(Staircase(np.zeros(1, np.int64)), approximate)
+    points = BOUNDED_SKEWNESS.at_least_in(rows, design, approximate - _TIED, z)
     # No rounding may leave the point itself out.
-    up_to_point = start[: point.b[0] + 1]
+    up_to_point = points.start[: point.b[0] - rows.start + 1]
     np.minimum(up_to_point, point.a[0], out=up_to_point)
-    return _TailSet(start, approximate)
+    return _TailSet(points, approximate)
 
 
 class ScasExact(PointwiseMethod):
     """The method that this module's docstring defines."""
 
-    most_subjects = LARGE_SAMPLE_SUBJECTS
+    most_subjects = MOST_EXACT_SUBJECTS
     microseconds_per_point = PointCost(500.0, 50.0)
     tightest_for_order = False
 
@@ -69,7 +69,7 @@ class ScasExact(PointwiseMethod):
         gamma = GAMMA_PER_ALPHA * alpha
         box = ConfidenceBox.around(design, point, gamma)
         tail_set = _tail_set(design, alpha, point, box.likely_rows)
-        limit = box.limit(tail_set.start, alpha - gamma, tail_set.scaled_approximate_limit)
+        limit = box.limit(tail_set.points, alpha - gamma, tail_set.scaled_approximate_limit)
         return float(design.measure.outward(limit))
 
     def p_value(
@@ -79,9 +79,20 @@ class ScasExact(PointwiseMethod):
         gamma = GAMMA_PER_ALPHA * alpha
         box = ConfidenceBox.around(design, point, gamma)
         tail_set = _tail_set(design, alpha, point, box.likely_rows)
-        of_limit = gamma + box.supremum(tail_set.start, null).probability
+        of_limit = gamma + box.supremum(tail_set.points, null).probability
         at_null = p_value_at_null(BOUNDED_SKEWNESS, design, null, a, b, gamma)
-        return agreeing_p_value(at_null, of_limit, alpha)
+        return agreeing_p_value(at_null, of_limit <= alpha, lambda: of_limit, alpha)
+
+    def share_of_work(
+        self, design: GridDesign, alpha: float, sample: Sample, store: Store
+    ) -> float:
+        """Pairs of which nearly none agree need many more nodes."""
+        if not design.is_paired:
+            return 1.0
+        agreeing = design.subjects - sample.a - sample.b
+        spread = 6 * design.subjects**0.5
+        nodes = (np.sqrt(agreeing + spread) - np.sqrt(np.maximum(agreeing - spread, 0))) / 15
+        return float(np.maximum(nodes, 1.0).mean())
 
     def seconds_for_region(self, design: GridDesign, alpha: float, store: Store) -> float:
         return _LIMITS_PER_REGION * self.seconds_per_point(design)
@@ -126,8 +137,8 @@ def _decide_pivot(
     is_pivot = np.arange(len(points.a)) == pivot
 
     rows = ConfidenceBox.around(design, points, gamma).likely_rows
-    tail_set = _tail_set(design, alpha, points[[pivot]], rows).start
-    within = points.a >= tail_set[points.b]
+    tail_set = _tail_set(design, alpha, points[[pivot]], rows).points
+    within = tail_set.holds(points)
 
     own_box = ConfidenceBox.around(design, points[[pivot]], gamma)
     witness = own_box.supremum(tail_set, null, enough=alpha - gamma)

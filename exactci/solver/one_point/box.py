@@ -4,7 +4,8 @@ The box bounds the probabilities of the two counted cells. At one θ, the parame
 segment of the nuisance. A staircase's probability and θ both rise with the first cell and fall with
 the second, so the supremum over that segment rises with θ.
 
-A confidence box is about nine standard deviations wide at any size, so a segment needs few nodes.
+A confidence box is about nine standard deviations wide at any size, so most segments need few
+nodes.
 """
 
 import math
@@ -20,7 +21,6 @@ from exactci.support.jit import boolean, by_reference, helper, inlined, kernel
 _NODE_DISTANCE = 0.3
 _WIDEST_STEP = 1 / 16
 _NARROWEST_STEP = 1e-13
-MOST_NODES = 400
 _BISECTIONS = 54
 # These leave a peak's position within 1e-6 of a node's distance, and its height within 1e-12.
 _GOLDEN_STEPS = 30
@@ -29,6 +29,15 @@ _GOLDEN_SECTION = 0.3819660112501051
 _SETTLED = 1e-12
 _LONGEST_FIRST_STEP = 0.004
 _MOST_STEPS = 200
+
+
+def most_nodes(subjects: int) -> int:
+    """Return how many nodes a segment can need.
+
+    Where nearly all pairs disagree, the box lets the rest range from none to about 15√n. That is
+    8 standard deviations for each fourth root of n, and a node may be half its distance apart.
+    """
+    return 400 + math.ceil(16 / _NODE_DISTANCE * subjects**0.25)
 
 
 class Box(NamedTuple):
@@ -44,8 +53,9 @@ class Box(NamedTuple):
 class BoxSearch(NamedTuple):
     space: SampleSpace
     start: Ints  # the staircase: its least a in each row
+    first_row: int  # the row of its first entry
     box: Box
-    positions: Floats  # scratch space for MOST_NODES nodes
+    positions: Floats  # scratch space for `most_nodes`
     heights: Floats
 
 
@@ -117,7 +127,8 @@ def _nuisance(segment: _Segment, position: float) -> float:
 
 @helper
 def _probability(search: BoxSearch, segment: _Segment, position: float) -> float:
-    return tail(search.space, search.start, segment.scaled_theta, _nuisance(segment, position))
+    s = _nuisance(segment, position)
+    return tail(search.space, search.start, search.first_row, segment.scaled_theta, s)
 
 
 @inlined
@@ -144,7 +155,7 @@ def _fill_nodes(search: BoxSearch, segment: _Segment) -> int:
         count += 1
         if position == 1:
             return count
-        if count == MOST_NODES:
+        if count == len(search.positions):
             raise ArithmeticError("a segment of the box needs too many nodes")
         step = min(1.5 * step, _WIDEST_STEP, 1 - position)
         while step > _NARROWEST_STEP:

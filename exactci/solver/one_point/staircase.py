@@ -16,7 +16,7 @@ from exactci.solver.probability.grids import nuisance_grid
 from exactci.solver.probability.sample_space import SampleSpace, space_for_probabilities
 from exactci.solver.probability.tail import tail
 from exactci.support.arrays import Bools, Floats, Ints
-from exactci.support.jit import by_reference, helper, inlined, kernel
+from exactci.support.jit import by_reference, helper, inlined, integer, kernel
 
 # On the coarse grid, 2.5 nodes to a σ, second differences understate curvature by about 15%.
 _CURVATURE_SAFETY = 2.0
@@ -69,7 +69,7 @@ def probability(scan: Scan, s: float) -> float:
     total = 0.0
     space = scan.space
     for i in range(len(scan.theta)):
-        total += tail(space, scan.start[i], scan.theta[i], s)
+        total += tail(space, scan.start[i], integer(0), scan.theta[i], s)
         space = exchanged(space)
     return total
 

@@ -6,6 +6,7 @@ The upper tail of the successes is the lower tail of the failures, at the negate
 
 from exactci.solver.numeric.elementary import exp, log
 from exactci.solver.probability.sample_space import SampleSpace, log_choose
+from exactci.solver.probability.terms import log_binomial_term
 from exactci.support.jit import helper, kernel
 
 _NEGLIGIBLE_TERM = 1e-17
@@ -24,11 +25,14 @@ def _log_upper_tail(space: SampleSpace, n: int, count: int, logit: float) -> tup
         term *= odds * (n - k) / (k + 1)
         total += term
         k += 1
+    slope = count / (1 + odds) / total
+    if len(space.log_factorial) == 0:
+        return log_binomial_term(n, count, odds / (1 + odds), 1 / (1 + odds)) + log(total), slope
     if logit < 0:
         log_mass = count * logit - n * log(1 + odds)
     else:
         log_mass = (count - n) * logit - n * log(1 + 1 / odds)
-    return log_choose(space, n, count) + log_mass + log(total), count / (1 + odds) / total
+    return log_choose(space, n, count) + log_mass + log(total), slope
 
 
 @helper

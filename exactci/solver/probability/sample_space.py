@@ -18,6 +18,8 @@ from exactci.support.jit import helper, inlined, kernel
 
 # Stands for probability 0, so that its logarithm is finite.
 _NEXT_TO_ZERO = 1e-60
+# Up to here, a term from the table of log-factorials is good to 1e-8.
+_MOST_TABULATED = 1_000_000
 
 Cells = tuple[float, float, float, float]
 
@@ -28,7 +30,7 @@ class SampleSpace(NamedTuple):
     overlap: int  # 1 if a and b are counted among the same trials
     n1: int
     n2: int
-    log_factorial: Floats
+    log_factorial: Floats  # empty for more than `_MOST_TABULATED` subjects
     map: int  # addresses of compiled functions, or 0 where they are not needed
     fit: int
     log_reach: float  # of the measure: 0, or log θ at a scaled θ of 1
@@ -51,7 +53,7 @@ def space_for_statistics(design: GridDesign) -> SampleSpace:
 
 
 def space_for_probabilities(design: GridDesign, logit_reach: float = 0.0) -> SampleSpace:
-    log_factorial = np.zeros(design.subjects + 1)
+    log_factorial = np.zeros(design.subjects + 1 if design.subjects <= _MOST_TABULATED else 0)
     _fill_log_factorials(log_factorial)
     cells = MAP.address_of(parametrisation_of(design).cells)
     return _bare_space(design)._replace(

@@ -7,17 +7,14 @@ its scaled value, from -1 to 1.
 import math
 from typing import NamedTuple
 
-from exactci.solver.numeric.elementary import log
 from exactci.solver.probability.fits import FIT, Fit
 from exactci.solver.probability.sample_space import SampleSpace, coordinates_of, last_in_row
+from exactci.solver.probability.terms import deviance
 from exactci.support.arrays import Floats, Ints
 from exactci.support.jit import helper, inlined, kernel
 
 # Halving [-1, 1] this often leaves less than a rounding error.
 _BISECTIONS = 56
-# Within this gap, the series of atanh is exact to rounding at this power.
-_CLOSE = 0.1
-_LAST_POWER = 19
 
 SCORE, LIKELIHOOD_ROOT, BOUNDED_SKEWNESS = range(3)
 # Without this floor, the statistic of a zero count would rise again with θ.
@@ -37,20 +34,6 @@ class Formula(NamedTuple):
 
 
 @inlined
-def _deviance(count: int, expected: float) -> float:
-    """count·log(count/expected) - count + expected, which is never negative."""
-    if count == 0:
-        return expected
-    gap = (count - expected) / (count + expected)
-    if abs(gap) < _CLOSE:  # the plain form would cancel, so log(count/expected) is 2·atanh(gap)
-        series = 0.0
-        for power in range(_LAST_POWER, 1, -2):
-            series = (series + 1 / power) * gap * gap
-        return gap * (count - expected + 2 * count * series)
-    return count * log(count / max(expected, 1e-300)) - count + expected
-
-
-@inlined
 def _fit(
     space: SampleSpace, n1: int, n2: int, a: int, b: int, distance: float, complement: float
 ) -> Fit:
@@ -66,10 +49,10 @@ def _fit(
 @inlined
 def _likelihood_root(space: SampleSpace, a: int, b: int, fit: Fit) -> float:
     n1, n2 = space.n1, space.n2
-    of_other_cells = _deviance(last_in_row(space, b) - a, n1 * fit.q1)
+    of_other_cells = deviance(last_in_row(space, b) - a, n1 * fit.q1)
     if not space.overlap:
-        of_other_cells += _deviance(n2 - b, n2 * fit.q2)
-    fall = _deviance(a, n1 * fit.p1) + _deviance(b, n2 * fit.p2) + of_other_cells
+        of_other_cells += deviance(n2 - b, n2 * fit.q2)
+    fall = deviance(a, n1 * fit.p1) + deviance(b, n2 * fit.p2) + of_other_cells
     return math.copysign(math.sqrt(2 * max(fall, 0.0)), fit.score)
 
 

@@ -1,10 +1,12 @@
 """The probability of a staircase at one parameter, in O(√n) steps.
 
-A staircase is given by `start[b]`, its least a in each row; an empty row has n1 + 1. Given b, the
-count a is binomial. Walking the rows downward only adds to its tail, so nothing cancels.
+A staircase is given by `start`, its least a in each row from `first_row` on; an empty row has n1 +
+1. Given b, the count a is binomial. Walking the rows downward only adds to its tail, so nothing
+cancels.
 """
 
 import math
+from typing import NamedTuple
 
 from exactci.solver.numeric.elementary import exp, log
 from exactci.solver.probability.sample_space import (
@@ -15,6 +17,7 @@ from exactci.solver.probability.sample_space import (
     log_choose,
     split,
 )
+from exactci.solver.probability.terms import log_binomial_term
 from exactci.support.arrays import Ints
 from exactci.support.jit import helper, inlined
 
@@ -23,9 +26,24 @@ _LOG_NEGLIGIBLE = -42.0
 _NEGLIGIBLE = 5.7e-19
 
 
+class _Chance(NamedTuple):
+    p: float
+    q: float
+    log_p: float
+    log_q: float
+
+
 @inlined
-def _log_binomial(space: SampleSpace, n: int, k: int, log_p: float, log_q: float) -> float:
-    return log_choose(space, n, k) + k * log_p + (n - k) * log_q
+def _log_binomial(space: SampleSpace, n: int, k: int, chance: _Chance) -> float:
+    if len(space.log_factorial) == 0:
+        return log_binomial_term(n, k, chance.p, chance.q)
+    return log_choose(space, n, k) + k * chance.log_p + (n - k) * chance.log_q
+
+
+@inlined
+def _least_in_row(start: Ints, first_row: int, b: int) -> int:
+    """A row that the staircase does not list holds as much as it could."""
+    return 0 if b < first_row else start[min(b - first_row, len(start) - 1)]
 
 
 @inlined
@@ -47,7 +65,7 @@ def _binomial_tail(n: int, least: int, term: float, p: float, odds: float) -> fl
 
 
 @helper
-def tail(space: SampleSpace, start: Ints, scaled_theta: float, s: float) -> float:
+def tail(space: SampleSpace, start: Ints, first_row: int, scaled_theta: float, s: float) -> float:
     """Return the probability of the staircase at a scaled θ and a nuisance s."""
     u, not_u = split(s)
     distance, complement = coordinates_of(space, scaled_theta)
@@ -56,10 +74,8 @@ def tail(space: SampleSpace, start: Ints, scaled_theta: float, s: float) -> floa
         q_row = p + q
         p = p / q_row
         q = q / q_row
-    log_p = log(p)
-    log_q = log(q)
-    log_p_row = log(p_row)
-    log_q_row = log(q_row)
+    within_row = _Chance(p, q, log(p), log(q))
+    of_row = _Chance(p_row, q_row, log(p_row), log(q_row))
     rows = space.n2
     mean_row = space.n2 * p_row
     odds = p / q
@@ -73,10 +89,10 @@ def tail(space: SampleSpace, start: Ints, scaled_theta: float, s: float) -> floa
         if b < max(mean_row - reach, 0.0):
             return 0.0
         n = last_in_row(space, b)
-        least = start[b]
-        log_row_mass = _log_binomial(space, rows, b, log_p_row, log_q_row)
+        least = _least_in_row(start, first_row, b)
+        log_row_mass = _log_binomial(space, rows, b, of_row)
         if least <= n and log_row_mass > _LOG_NEGLIGIBLE:
-            log_term = _log_binomial(space, n, least, log_p, log_q)
+            log_term = _log_binomial(space, n, least, within_row)
             if log_term > _LOG_NEGLIGIBLE or least <= n * p:
                 break
         b -= 1
@@ -96,7 +112,8 @@ def tail(space: SampleSpace, start: Ints, scaled_theta: float, s: float) -> floa
                 share = q / (n - least)
                 inner += term * (share * least)
                 term *= share * n
-            while least > start[b] and (term > _NEGLIGIBLE or least > n * p):
+            edge = _least_in_row(start, first_row, b)
+            while least > edge and (term > _NEGLIGIBLE or least > n * p):
                 term *= inverse_odds * least / (n - least + 1)
                 inner += term
                 least -= 1
