@@ -14,12 +14,14 @@ from exactci.support.errors import warn
 
 try:
     from exactci.support import numba_private as backend
-except (ImportError, AttributeError):
+
+    backend.try_out()
+except Exception:  # a changed part of numba may fail in any way
     from exactci.support import numba_public as backend  # type: ignore[no-redef]
 
     warn(
         f"This exactci cannot keep code that numba {numba.__version__} compiled, so every run "
-        "compiles anew. The results are the same. Upgrade exactci, or install an older numba."
+        "compiles anew. The results are the same. Upgrade exactci, or install another numba."
     )
 
 Function = TypeVar("Function", bound=Callable[..., Any])

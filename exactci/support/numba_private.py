@@ -1,4 +1,4 @@
-"""Everything that uses numba's private parts. Importing this fails if a release has changed them.
+"""Kernels by numba's private parts. If a release has changed those, importing or `try_out` fails.
 
 `numba_public` then offers the same names. These are quicker: kernels load from our own cache, count
 no references, and call each other without a wrapper. A helper is optimised only as part of the
@@ -8,7 +8,7 @@ kernels that call it, where numba would optimise it again for every function abo
 import pickle
 from collections.abc import Callable, Sequence
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 import llvmlite
 import llvmlite.binding as llvm
@@ -45,6 +45,7 @@ _NEEDED = (
     serialize.dumps,
     rtsys.initialize,
 )
+_TRIAL = "trial"
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):
@@ -95,9 +96,9 @@ class _HelperCompiler(_KernelCompiler):
 
 
 # Kernels allocate nothing, so reference counts on array slices would be pure cost.
-KERNEL_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": _KernelCompiler}
+KERNEL_OPTIONS: Any = {"_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": _KernelCompiler}
 ADDRESSED_OPTIONS = {**KERNEL_OPTIONS, "no_cpython_wrapper": True}
-HELPER_OPTIONS = {**ADDRESSED_OPTIONS, "pipeline_class": _HelperCompiler}
+HELPER_OPTIONS: Any = {**ADDRESSED_OPTIONS, "pipeline_class": _HelperCompiler}
 
 
 # The name, variant and content of each. numba compiles under a lock, so threads need no other.
@@ -168,6 +169,39 @@ def keep_compiled(dispatcher: Any) -> None:
 
 def keep_translated(dispatcher: Any) -> None:
     dispatcher._cache = _HelperCache(dispatcher.py_func)
+
+
+def try_out() -> None:
+    """Compile, keep and load a small kernel, and raise if that fails. A success is remembered.
+
+    A part of numba can keep its name and still work in another way.
+    """
+    variant = repr((numba.__version__, llvmlite.__version__))
+    if kernel_cache.load(_TRIAL, variant) is not None:
+        return
+    for _ in ("compiled", "loaded"):
+        if _trial_kernel()(_TrialTuple(20.0)) != 41.0:
+            raise RuntimeError("the trial kernel gives a wrong result")
+    kernel_cache.save(_TRIAL, variant, b"passed")
+
+
+class _TrialTuple(NamedTuple):
+    value: float
+
+
+def _trial_kernel() -> Any:
+    @numba.njit(**HELPER_OPTIONS)
+    def trial_helper(given: _TrialTuple) -> float:
+        return 2 * given.value
+
+    @numba.njit(**KERNEL_OPTIONS)
+    def trial_kernel(given: _TrialTuple) -> float:
+        return trial_helper(given) + 1
+
+    pass_by_reference(_TrialTuple)
+    keep_translated(trial_helper)
+    keep_compiled(trial_kernel)
+    return trial_kernel
 
 
 def address_of(dispatcher: Any, arguments: Sequence[types.Type], result: types.UniTuple) -> int:
