@@ -12,7 +12,7 @@ from exactci.methods.statistics import constrained_fits
 from exactci.model.counts import Sample
 from exactci.model.designs import GridDesign, Independent
 from exactci.model.measures import ODDS_RATIO, quotient
-from exactci.support.arrays import Floats
+from exactci.support.arrays import Floats, Numbers
 
 
 def corrected_tail(score: Floats, variance: Floats, third_moment: Floats) -> Floats:
@@ -36,15 +36,19 @@ def two_group_tail(design: GridDesign, sample: Sample, theta: Floats) -> Floats:
     n1, n2 = design.sizes[0], design.sizes[-1]
     fit = constrained_fits(design, n1, n2, sample, theta)
     score = fit.score
+    is_zero: Numbers = False
     if isinstance(design, Independent) and design.measure == ODDS_RATIO:  # Gart's (1985) bias
         information = n1 * fit.p1 * fit.q1 + n2 * fit.p2 * fit.q2
         bias = fit.variance * quotient(fit.p1 - fit.p2, information)
+        # An estimate of 0 is no evidence for more, whatever the correction makes of its score.
+        is_zero = (sample.a == 0) | (sample.b == n2)
         score = score - np.nan_to_num(bias)
     total = np.full(len(score), design.subjects)
     if design.measure.skips_double_failures and sample.n22 is not None:
         total += sample.n22
     variance = np.where(total > 1, fit.variance * total / np.maximum(total - 1, 1), np.inf)
-    return corrected_tail(score, variance, fit.third_moment)
+    tail = corrected_tail(score, variance, fit.third_moment)
+    return np.where(is_zero, np.maximum(tail, 0.5), tail)
 
 
 def one_proportion_tail(x: Floats, n: int, p: Floats) -> Floats:
