@@ -9,6 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.optimize import brentq
 from scipy.special import gammainccinv, gammaincinv, kl_div, ndtri
 
@@ -16,6 +17,7 @@ from exactci.solver.rates.tail import (
     NARROWEST_CELL,
     SAFETY_MARGIN,
     Counts,
+    Peak,
     PoissonTail,
     rising_root,
 )
@@ -28,6 +30,9 @@ _SPENT = 1e-6
 _TIED = 1e-10
 # Between nodes a peak is higher than its neighbours by far less than this share.
 _WORTH_REFINING = 0.25
+# Peaks whose heights differ by less than this share are level but for rounding.
+_LEVEL = 1e-13
+_JUST_INSIDE = 1e-4  # of a cell
 
 
 class _Supremum(NamedTuple):
@@ -83,22 +88,41 @@ class _TailSet(PoissonTail):
         m = max(rate2 + min(theta, 0.0), 0.0)
         return self.probability(theta, m, m)
 
-    def supremum(self, theta: float) -> _Supremum:
-        """Scan the confidence set on a grid in √m, and refine each high peak."""
+    def supremum(self, theta: float, threshold: float = 0.0) -> _Supremum:
+        """Scan the confidence set on a grid in √m, and refine the peaks that may be the highest.
+
+        The supremum is located exactly only if it is above `threshold`.
+        """
         offset = max(-theta, 0.0)
         low = math.sqrt(max(self.least_rate2 - offset, 0.0))
         high = math.sqrt(max(self.most_rate2 - offset, 0.0))
         cells = math.ceil((high - low) * math.sqrt(max(self.t1, self.t2)) / NARROWEST_CELL) + 2
         nodes = np.linspace(low, high, cells + 1)
-        heights = np.array([self.probability(theta, r * r, r * r) for r in nodes])
-        padded = np.pad(heights, 1)
-        is_top = (heights >= padded[:-2]) & (heights >= padded[2:])
+        heights = self.probabilities(theta, nodes * nodes)
+        padded = np.pad(heights, 2, mode="edge")
+        near = sliding_window_view(padded, 5)
+        is_top = heights >= near[:, 1:4].max(axis=1)
         is_top &= heights >= (1 - _WORTH_REFINING) * heights.max()
-        height, m = max(
-            self.peak(theta, nodes[max(i - 1, 0)], nodes[min(i + 1, cells)])
-            for i in np.flatnonzero(is_top).tolist()
-        )
-        return _Supremum(height, m + offset)
+        # A parabola would rise above its highest node by an eighth of this drop at most.
+        ceilings = 2 * heights - near.min(axis=1)
+        best = Peak(-1.0, 0.0)
+        for i in sorted(np.flatnonzero(is_top).tolist(), key=lambda i: -heights[i]):
+            if ceilings[i] > max(best.height * (1 + _LEVEL), threshold):
+                best = max(best, self._peak_at(theta, nodes, i))
+        if best.height < 0:
+            best = Peak(float(heights.max()), float(nodes[heights.argmax()] ** 2))
+        return _Supremum(best.height, best.m + offset)
+
+    def _peak_at(self, theta: float, nodes: Floats, i: int) -> Peak:
+        """Return the peak beside a node. If it still rises at an end of the set, it is there."""
+        low, high = nodes[max(i - 1, 0)], nodes[min(i + 1, len(nodes) - 1)]
+        if nodes[i] > 0 and i in (0, len(nodes) - 1):
+            end = nodes[i]
+            inside = end + _JUST_INSIDE * (low + high - 2 * end)
+            height = self.probability(theta, end**2, end**2)
+            if height > self.probability(theta, inside**2, inside**2) * (1 + _LEVEL):
+                return Peak(height, end * end)
+        return self.peak(theta, low, high)
 
 
 def _tail_set_of_limit(observed: Counts, alpha: float) -> _TailSet:
@@ -124,7 +148,7 @@ def lower_limit(observed: Counts, alpha: float) -> float:
     theta = rising_root(partial(excess, tail.most_rate2), tail.ordering_theta)
     fall = math.inf
     while fall > SAFETY_MARGIN / 100:
-        height, rate2 = tail.supremum(theta)
+        height, rate2 = tail.supremum(theta, left)
         lowered = min(rising_root(partial(excess, rate2), theta), theta) if height > left else theta
         fall = theta - lowered
         theta = lowered

@@ -7,13 +7,14 @@ and falls with rate 2, which bounds it over a whole cell of m.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import gammainc, gammaincc, gammaln, xlogy
 
-from exactci.support.arrays import Floats
+from exactci.support.arrays import Floats, Numbers
 
 # A count is summed within Bernstein's bound for e^-40; what is left out is added to the sum.
 _LOG_CUTOFF = 40.0
@@ -22,6 +23,8 @@ _LEFT_OUT = 2 * math.exp(-_LOG_CUTOFF)
 NARROWEST_CELL = 0.125
 # The limit is lowered by this times (1 + √events), several hundred times the error of the sums.
 SAFETY_MARGIN = 1e-9
+_NODES_AT_ONCE = 64
+_NEXT_TO_ZERO = 1e-300
 
 
 class Counts(NamedTuple):
@@ -49,7 +52,11 @@ class PoissonTail(ABC):
         self.t1 = t1
         self.t2 = t2
         self.sums_y = t1 >= t2
-        self._edges = np.empty(0)  # by the summed count
+        # These have an entry for each value of the summed count, as far as any was needed.
+        self._counts = np.empty(0)
+        self._log_factorials = np.empty(0)
+        self._has_edge = np.empty(0, bool)
+        self._shapes = np.empty(0)  # of the gamma function that is the other count's tail
 
     @abstractmethod
     def edges(self, counts: Floats) -> Floats:
@@ -57,23 +64,46 @@ class PoissonTail(ABC):
 
     def probability(self, theta: float, low_m: float, high_m: float) -> float:
         """Return the probability at m if the two are equal, else a bound for every m between."""
+        summed, other = self._means(theta, low_m, high_m)
+        reach = _reach(summed)
+        rows = self._rows(max(int(summed - reach), 0), int(summed + reach) + 2)
+        masses = np.exp(xlogy(self._counts[rows], summed) - summed - self._log_factorials[rows])
+        return float(masses @ self._inner(rows, other) / masses.sum()) + _LEFT_OUT
+
+    def probabilities(self, theta: float, ms: Floats) -> Floats:
+        """Return the probability at each of some rising m, at once. The last bits may differ."""
+        parts = []
+        for first in range(0, len(ms), _NODES_AT_ONCE):
+            m = ms[first : first + _NODES_AT_ONCE, np.newaxis]
+            summed, other = self._means(theta, m, m)
+            least, most = float(summed[0, 0]), float(summed[-1, 0])
+            rows = self._rows(max(int(least - _reach(least)), 0), int(most + _reach(most)) + 2)
+            logs = self._counts[rows] * np.log(np.maximum(summed, _NEXT_TO_ZERO)) - summed
+            masses = np.exp(logs - self._log_factorials[rows])
+            parts.append((masses * self._inner(rows, other)).sum(axis=1) / masses.sum(axis=1))
+        return np.concatenate(parts) + _LEFT_OUT
+
+    def _means(self, theta: float, low_m: Numbers, high_m: Numbers) -> tuple[Numbers, Numbers]:
+        """Return the mean of the count that is summed, and that of the other."""
         mean1 = self.t1 * (high_m + max(theta, 0))
         mean2 = self.t2 * (low_m + max(-theta, 0))
-        summed, other = (mean2, mean1) if self.sums_y else (mean1, mean2)
-        reach = _LOG_CUTOFF / 3 + math.sqrt(_LOG_CUTOFF**2 / 9 + 2 * _LOG_CUTOFF * summed)
-        first = max(int(summed - reach), 0)
-        stop = int(summed + reach) + 2
-        if stop > len(self._edges):
-            more = np.arange(len(self._edges), 2 * stop, dtype=float)
-            self._edges = np.append(self._edges, self.edges(more))
-        edges = self._edges[first:stop]
+        return (mean2, mean1) if self.sums_y else (mean1, mean2)
+
+    def _rows(self, first: int, stop: int) -> slice:
+        """Return the places of these values of the summed count, once their terms are there."""
+        if stop > len(self._counts):
+            edges = self.edges(np.arange(len(self._counts), 2 * stop, dtype=float))
+            self._has_edge = np.append(self._has_edge, edges > 0)
+            self._shapes = np.append(self._shapes, np.maximum(edges, 1))
+            self._counts = np.arange(2.0 * stop)
+            self._log_factorials = gammaln(self._counts + 1)
+        return slice(first, stop)
+
+    def _inner(self, rows: slice, other: Numbers) -> Floats:
+        """Return the chance that the other count puts the point in the set, for each row."""
         if self.sums_y:
-            inner = np.where(edges > 0, gammainc(np.maximum(edges, 1), other), 1.0)
-        else:
-            inner = np.where(edges > 0, gammaincc(np.maximum(edges, 1), other), 0.0)
-        counts = np.arange(first, stop)
-        masses = np.exp(xlogy(counts, summed) - summed - gammaln(counts + 1))
-        return float(masses @ inner / masses.sum()) + _LEFT_OUT
+            return np.where(self._has_edge[rows], gammainc(self._shapes[rows], other), 1.0)
+        return np.where(self._has_edge[rows], gammaincc(self._shapes[rows], other), 0.0)
 
     def peak(self, theta: float, low: float, high: float) -> Peak:
         """Return the highest probability for √m between two close values."""
@@ -86,8 +116,13 @@ class PoissonTail(ABC):
         return max(at(low), at(inner.x), at(high))
 
 
+def _reach(mean: float) -> float:
+    return _LOG_CUTOFF / 3 + math.sqrt(_LOG_CUTOFF**2 / 9 + 2 * _LOG_CUTOFF * mean)
+
+
 def rising_root(excess: Callable[[float], float], start: float) -> float:
     """Return where a rising function is 0, sought from `start` in growing steps."""
+    excess = cache(excess)  # the search asks again for the ends of its bracket
     low = high = start
     step = 1.0
     while excess(low) > 0:
