@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
 from exactci.model.diagnostic import DIAGNOSTIC
 from exactci.model.layouts import Layout
-from exactci.model.numbers import decimal_number, is_number, number
+from exactci.model.numbers import decimal_number, number
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.options import TableOptions
 from exactci.reading.passed import ARM_COLUMNS, unguarded
@@ -45,10 +46,7 @@ class Selection:
     def of(self, block: AnsweredBlock, label_places: Sequence[int]) -> AnsweredBlock:
         rows = self._frequent_rows(block, label_places).tolist()
         for name in reversed(self._sort):  # each sort keeps the order of its ties
-            keys = _sort_keys(block, name)
-            known = [row for row in rows if keys[row] is not None]
-            known.sort(key=keys.__getitem__, reverse=self._descending)
-            rows = known + [row for row in rows if keys[row] is None]
+            rows = _sorted(rows, _sort_keys(block, name), self._descending)
         return block.only(np.array(rows, np.int64))
 
     def _frequent_rows(self, block: AnsweredBlock, label_places: Sequence[int]) -> Ints:
@@ -91,22 +89,50 @@ def _checked_percent(given: float | str | None, layout: Layout) -> Decimal | Non
 
 
 def _terms(block: AnsweredBlock, label_places: Sequence[int]) -> Sequence[object]:
-    """Return what the rows of one term have in common: all labels but the names of the arms."""
+    """Return what the rows of one term have in common, whatever their arms.
+
+    A column such as the dose differs between those rows. So a term is named by no more columns than
+    are needed to tell one arm's rows apart, and first by those whose values the arms share.
+    """
     labelling = [block.passed[place] for place in label_places]
+    of_arms = [column.cells for column in labelling if name_key(column.name) in ARM_COLUMNS]
     labels = [column.cells for column in labelling if name_key(column.name) not in ARM_COLUMNS]
-    if len(labels) == len(labelling):
+    if not of_arms:
         return block.lines.tolist()
-    return list(zip(*labels, strict=True)) if labels else [()] * len(block)
+    arms = list(zip(*of_arms, strict=True))
+    labels.sort(key=lambda cells: len(set(zip(arms, cells, strict=True))) == len(set(cells)))
+    terms: list[object] = [()] * len(block)
+    told_apart = 0
+    for cells in labels:
+        finer: list[object] = list(zip(terms, cells, strict=True))
+        count = len(set(zip(arms, finer, strict=True)))
+        if count > told_apart:
+            terms, told_apart = finer, count
+    return terms
+
+
+def _sorted(rows: list[int], keys: list[SortKey], descending: bool) -> list[int]:
+    """Numbers come first, then text, and then what is missing. Ties keep their order."""
+    texts = [row for row in rows if isinstance(keys[row], str)]
+    numbers = [row for row in rows if keys[row] is not None and not isinstance(keys[row], str)]
+    key: Any = keys.__getitem__
+    known = [row for own in (numbers, texts) for row in sorted(own, key=key, reverse=descending)]
+    return known + [row for row in rows if keys[row] is None]
 
 
 def _sort_keys(block: AnsweredBlock, name: str) -> list[SortKey]:
-    """A result column goes before an input column of its name. Numbers sort as numbers."""
+    """A result column goes before an input column of its name."""
     if name in block.results:
         return [None if value != value else value for value in block.results[name].tolist()]
     column, *others = (each for each in block.passed if name_key(each.name) == name)
     if others:
         raise InputError(f"{mention('sort')}: several columns are named {name!r}. Rename one.")
-    cells = [None if is_missing(cell) else unguarded(cell) for cell in column.cells]
-    if all(cell is None or is_number(cell) for cell in cells):
-        return [None if cell is None else decimal_number(column.name, cell) for cell in cells]
-    return [None if cell is None else cell.casefold() for cell in cells]
+    key_of = {cell: _sort_key(unguarded(cell)) for cell in set(column.cells)}
+    return list(map(key_of.__getitem__, column.cells))
+
+
+def _sort_key(cell: str) -> SortKey:
+    try:
+        return decimal_number("", cell)
+    except InputError:
+        return None if is_missing(cell) else cell.casefold()
