@@ -11,8 +11,9 @@ from exactci.inference.asking import make_queries
 from exactci.inference.hypotheses import alternatives, combine_rejections
 from exactci.inference.options import Options
 from exactci.inference.query import Query
+from exactci.methods.base import LARGE_SAMPLE_METHOD
 from exactci.methods.exact.wang import Wang
-from exactci.methods.registry import DEFAULT_METHOD
+from exactci.methods.registry import AUTO, DEFAULT_METHOD
 from exactci.model.designs import GridDesign, PlannedDesign, Single, binomial_masses
 from exactci.store.finder import Store
 from exactci.studies.outcomes import (
@@ -92,8 +93,6 @@ def planned_query(kind: type[PlannedDesign], options: Options) -> Query:
 class Plan(ABC):
     """A study and its true parameters. Making one only checks the request."""
 
-    quicker = f"{mention('method', 'auto')} or an approximate method is quicker at this size."
-
     def __init__(
         self, kind: type[PlannedDesign], query: Query, given: Mapping[str, object], store: Store
     ) -> None:
@@ -113,6 +112,16 @@ class Plan(ABC):
             raise InputError(f"A paired {query.measure.name} also needs the probability p11.")
         self._is_mixture = skips_pairs and not query.deciding_test
         self._solved: dict[Component, Floats] = {}
+
+    @property
+    def quicker(self) -> str:
+        """Advice for a user who would rather not wait. It never names the method in use."""
+        method = self.query.method
+        if not method.exact:
+            return ""
+        if method.name in (AUTO.name, LARGE_SAMPLE_METHOD):
+            return f"{mention('method', 'scas')} is approximate, and quicker."
+        return f"{mention('method', 'auto')} or an approximate method is quicker at this size."
 
     def keep_to_one_method(self, largest: Sizes) -> None:
         """Use at every size the method that the default takes at the largest.

@@ -5,27 +5,38 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Unpack
 
+import numpy as np
+
 from exactci.inference.asking import make_queries, make_query
 from exactci.inference.options import INTERVAL, STORAGE, TESTING, Folder, Options
 from exactci.inference.query import Query
-from exactci.model.designs import PLANNED, design_class
+from exactci.model.designs import PLANNED, Single, design_class
 from exactci.model.levels import parse_side
 from exactci.model.numbers import number
 from exactci.studies.first_guess import check_reachable, normal_size
+from exactci.studies.one_arm_power import one_arm_powers
 from exactci.studies.options import Aim, Truth
-from exactci.studies.plans import PowerPlan, Probabilities, planned_queries, planned_query
+from exactci.studies.plans import (
+    MOST_SUBJECTS,
+    PowerPlan,
+    Probabilities,
+    planned_queries,
+    planned_query,
+)
 from exactci.studies.records import Record, Study, named
-from exactci.studies.search import Allocation, find_crossing
+from exactci.studies.search import Allocation, Crossing, find_crossing
 from exactci.studies.widths import WidthPlan, size_near
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
-from exactci.support.progress import progress
+from exactci.support.progress import announce, progress
 
 SIZE_OPTIONS = (*INTERVAL, *TESTING, *STORAGE)
 DEFAULT_POWER = 0.8
-# The scan ends after this many sizes in a row on one side of the target, or √n if that is more:
-# a tooth of the sawtooth is about that long.
+# The scan ends after this many sizes in a row on one side of the target, or √n if that is more,
+# or a whole tooth of the sawtooth if that is longer still.
 _SHORTEST_RUN = 10
+_TEETH = 3
+_SECONDS_PER_SIZE = {"blaker": 7e-3, "mid-p": 6e-5}
 # An expected width has hardly any teeth.
 _RUN_OF_WIDTHS = 3
 _WORTH_A_WARNING = 0.01
@@ -190,8 +201,10 @@ def search_width(plan: WidthPlan, width: object, ratio: object) -> SampleSize:
     if not 0 < target < whole_range:
         raise InputError(f"The width must be above 0 and less than the whole range, not {width}.")
     allocation = Allocation(plan, ratio)
-    guess = size_near(plan.approximate(), allocation, target)
-    allocation.prepare(guess, _RUN_OF_WIDTHS, "width", headroom=guess // 10)
+    rough = plan.approximate()
+    guess = size_near(rough, allocation, target)
+    is_quiet = rough.is_announced and not plan.query.method.exact
+    allocation.prepare(guess, _RUN_OF_WIDTHS, "width", guess // 10, is_quiet)
     widths: dict[int, float] = {}
 
     def reaches(sizes: range) -> list[bool]:
@@ -217,14 +230,62 @@ def search_width(plan: WidthPlan, width: object, ratio: object) -> SampleSize:
 
 
 def search(plan: PowerPlan, power: object, ratio: object) -> SampleSize:
-    """Start at the normal approximation, correct it by exact powers, and scan around that."""
+    """Find the size that reaches a power, starting from the normal approximation."""
     target = DEFAULT_POWER if power is None else _parse_power(power)
     allocation = Allocation(plan, ratio)
     check_reachable(plan)
     guess = normal_size(plan, allocation.ratio, target)
-    run = max(_SHORTEST_RUN, math.isqrt(guess))
-    allocation.prepare(guess, run, "power")
+    run = max(_SHORTEST_RUN, math.isqrt(guess), min(_tooth(plan, allocation.ratio), 2 * guess))
+    if plan.kind is Single:
+        crossing, powers = _scan_whole(plan, allocation, target, guess, run)
+    else:
+        crossing, powers = _scan_around(plan, allocation, target, guess, run)
+    return SampleSize(
+        **plan.fields(allocation.sizes(crossing.first)),
+        target_power=target,
+        n=crossing.first,
+        power=powers[crossing.first],
+        n_stable=crossing.stable,
+        checked=(crossing.checked[0], crossing.checked[-1]),
+        powers={n: powers[n] for n in crossing.checked},
+    )
 
+
+def _tooth(plan: PowerPlan, ratio: float) -> int:
+    """Return the sizes over which the rarer outcome gains one expected count."""
+    first, second = plan.at.first, plan.at.second
+    if plan.kind is Single:
+        rate = min(min(p, 1 - p) for p in (first, plan.query.null or 0.0) if 0 < p < 1)
+    elif plan.kind.is_paired:
+        rate = max(first, second)
+    else:
+        rate = max(min(first, 1 - first), ratio * min(second, 1 - second))
+    return math.ceil(1 / rate) if rate > 0 else 1
+
+
+def _scan_whole(
+    plan: PowerPlan, allocation: Allocation, target: float, guess: int, run: int
+) -> tuple[Crossing, dict[int, float]]:
+    """Compute every size from 1, and go on for several teeth past the last that falls short."""
+    allocation.check(guess, "power")
+    found = np.empty(0)
+    stable = guess
+    while len(found) < (last := min(stable + max(_TEETH * run, stable // 4), MOST_SUBJECTS)):
+        announce((last - len(found)) * _SECONDS_PER_SIZE.get(plan.query.method.name, 3e-5), "")
+        found = np.append(found, one_arm_powers(plan, np.arange(len(found) + 1, last + 1)))
+        stable = int(np.flatnonzero(found < target).max(initial=-1)) + 2
+    allocation.check(stable, "power")
+    first = int(np.argmax(found >= target)) + 1
+    powers = dict(enumerate(found.tolist(), 1))
+    (powers[first],) = plan.powers([(first,)])  # the very digits that `power` gives
+    return Crossing(first, stable, range(1, len(found) + 1)), powers
+
+
+def _scan_around(
+    plan: PowerPlan, allocation: Allocation, target: float, guess: int, run: int
+) -> tuple[Crossing, dict[int, float]]:
+    """Correct the guess by exact powers, and scan around that."""
+    allocation.prepare(guess, run, "power")
     powers: dict[int, float] = {}
     with progress("Searching sample sizes", 3 * run) as advance:
 
@@ -246,16 +307,7 @@ def search(plan: PowerPlan, power: object, ratio: object) -> SampleSize:
             factor = guess / normal_size(plan, allocation.ratio, min(max(exact, 1e-3), 1 - 1e-9))
             start = max(round(start * min(max(factor, 0.5), 1.5)), 1)
         crossing = find_crossing(lambda sizes: [p >= target for p in powers_at(sizes)], start, run)
-
-    return SampleSize(
-        **plan.fields(allocation.sizes(crossing.first)),
-        target_power=target,
-        n=crossing.first,
-        power=powers[crossing.first],
-        n_stable=crossing.stable,
-        checked=(crossing.checked[0], crossing.checked[-1]),
-        powers={n: powers[n] for n in crossing.checked},
-    )
+    return crossing, powers
 
 
 def _parse_power(value: object) -> float:

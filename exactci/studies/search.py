@@ -30,18 +30,22 @@ class Allocation:
     def sizes(self, n: int) -> Sizes:
         return (n, math.ceil(Decimal(str(self.ratio)) * n)) if self._has_two_sizes else (n,)
 
-    def prepare(self, guess: int, run: int, aim: str, headroom: int = 0) -> None:
-        """Refuse a search that would pass a size limit, and announce a long one."""
-        largest = self.sizes(guess + run)
-        self.plan.keep_to_one_method(self.sizes(guess + run + headroom))
+    def check(self, n: int, aim: str, spare: int = 0) -> None:
         try:
-            self.plan.check(largest)
+            self.plan.check(self.sizes(n + spare))
         except InputError as error:
-            reason, _, _ = error.message.partition(". ")
             raise InputError(
-                f"This {aim} needs about n = {guess:,}, which is out of reach. "
-                f"{reason.rstrip('.')}."
+                f"This {aim} needs about n = {n:,}, which is out of reach. {error.message}"
             ) from None
+
+    def prepare(
+        self, guess: int, run: int, aim: str, headroom: int = 0, is_quiet: bool = False
+    ) -> None:
+        """Refuse a search that would pass a size limit, and announce a long one."""
+        self.plan.keep_to_one_method(self.sizes(guess + run + headroom))
+        self.check(guess, aim, run)
+        if is_quiet:
+            return
         around = [self.sizes(n) for n in range(max(guess - run - 3, 1), guess + run + 1)]
         announce(wall_seconds(list(self.plan.costs(around).values())), self.plan.quicker)
 

@@ -45,10 +45,11 @@ def notify(message: str) -> None:
     logging.getLogger("exactci").warning(with_keywords(message), extra={"mentioning": message})
 
 
-def announce(seconds: float, quicker: str) -> None:
-    """Say how long work will take, and what would be quicker, if that is worth a wait."""
+def announce(seconds: float, quicker: str) -> bool:
+    """Say how long work will take, and what would be quicker, and tell whether that was said."""
     if seconds > _PATIENCE_SECONDS:
         units = (("hours", 3600), ("minutes", 60), ("seconds", 1))
         unit, length = next(each for each in units if seconds >= 2 * each[1])
         message = f"This will take about {float(f'{seconds / length:.2g}'):,.0f} {unit}. {quicker}"
         notify(message.strip())
+    return seconds > _PATIENCE_SECONDS
