@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from exactci.inference.options import Options
-from exactci.inference.query import Query
+from exactci.inference.query import SIDE_OF_ALTERNATIVE, Query
 from exactci.methods.base import Method
 from exactci.methods.entries.named_tests import find_test
 from exactci.methods.registry import (
@@ -68,7 +68,16 @@ def query_for(layout: Layout, options: Options) -> Query:
 
 def _diagnostic_queries(options: Options) -> list[Query]:
     """Return a query for each measure of accuracy, by the first named method that serves it."""
-    for name in ("measure", "order", "null", "equivalence", "test", "per_arm", "nnt"):
+    for name in (
+        "measure",
+        "order",
+        "null",
+        "alternative",
+        "equivalence",
+        "test",
+        "per_arm",
+        "nnt",
+    ):
         if getattr(options, name) is not getattr(Options, name):
             raise InputError(f"A diagnostic test takes no {mention(name)}.")
     prevalence = None
@@ -118,7 +127,11 @@ def _all_methods(kind: type[Design], has_margins: bool, options: Options) -> lis
     methods = methods_for(kind, kind.measure_named(options.measure))
     if not has_margins:
         methods = [method for method in methods if not method.needs_cells]
-    if parse_side(options.side) != "two-sided" or options.equivalence is not None:
+    if (
+        parse_side(options.side) != "two-sided"
+        or options.equivalence is not None
+        or _alternative(options)
+    ):
         methods = [method for method in methods if not method.two_sided]
     if weighs_by_size(options):
         methods = [method for method in methods if method.takes_weights] or methods
@@ -147,6 +160,7 @@ def _query(method: Method, kind: type[Design], options: Options) -> Query:
         side=side,
         alpha=alpha,
         null=null,
+        alternative=_alternative(options),
         equivalence=equivalence,
         tests=tuple(dict.fromkeys(tests)),
         per=_unit_of_rates(kind, options),
@@ -167,7 +181,12 @@ def _check_together(query: Query) -> None:
         raise InputError(f"Give a null {measure.noun} or an equivalence margin, not both.")
     if query.equivalence is not None and query.side != "two-sided":
         raise InputError("Equivalence is two one-sided tests: it needs the two-sided interval.")
-    if method.two_sided and (query.side != "two-sided" or query.equivalence is not None):
+    if query.alternative and query.side not in ("two-sided", query.tested_side):
+        raise InputError(
+            f"{mention('alternative', query.alternative)} tests by the {query.tested_side} limit, "
+            f"which {mention('side', query.side)} does not give."
+        )
+    if method.two_sided and (query.tested_side != "two-sided" or query.equivalence is not None):
         raise InputError(
             f"{method.name} is two-sided only: it shares its error unequally between the two ends, "
             "so neither end is a one-sided limit. For one side or for equivalence, use the default."
@@ -181,6 +200,20 @@ def _check_together(query: Query) -> None:
         )
     if query.by_size and not method.takes_weights:
         raise InputError(f"The {method.name} {measure.noun} takes no weights by size.")
+
+
+def _alternative(options: Options) -> str | None:
+    if options.alternative is None or spelled(options.alternative).replace(".", "-") == "two-sided":
+        return None
+    if spelled(options.alternative) not in SIDE_OF_ALTERNATIVE:
+        raise InputError(
+            f"{mention('alternative')} is greater or less, not {options.alternative!r}."
+        )
+    if options.null is None:
+        raise InputError(
+            f"{mention('alternative')} needs the value to test: {mention('null', 'V')}."
+        )
+    return spelled(options.alternative)
 
 
 def _unit_of_rates(kind: type[Design], options: Options) -> float | None:

@@ -42,7 +42,7 @@ def alternatives(query: Query) -> list[Alternative]:
     null = query.measure.null if query.null is None else query.null
     above = _alternative(query, null, is_below=False)
     below = _alternative(query, null, is_below=True)
-    return {"lower": [above], "upper": [below], "two-sided": [above, below]}[query.side]
+    return {"lower": [above], "upper": [below], "two-sided": [above, below]}[query.tested_side]
 
 
 def _alternative(query: Query, value: float, is_below: bool) -> Alternative:

@@ -55,6 +55,7 @@ def paired(
     method: str | None = None,
     order: "Order | None" = None,
     null: float | None = None,
+    alternative: str | None = None,
     equivalence: float | None = None,
     test: str | Sequence[str] | None = None,
     per_arm: bool = False,
@@ -83,6 +84,8 @@ def paired(
         [n12, n21], or a function of (n12, t, n21).
     null : float, optional
         Also test this value of the measure, on the given side.
+    alternative : str, optional
+        "greater" or "less": test `null` on that side only, beside a two-sided interval.
     equivalence : float, optional
         Also test that the measure lies between -M and M, or a ratio between 1/M and M.
     test : str or list of str, optional
@@ -119,6 +122,7 @@ def paired(
         method=method,
         order=order,
         null=null,
+        alternative=alternative,
         equivalence=equivalence,
         test=test,
         per_arm=per_arm,
@@ -142,6 +146,7 @@ def independent(
     method: str | None = None,
     order: "Order | None" = None,
     null: float | None = None,
+    alternative: str | None = None,
     equivalence: float | None = None,
     test: str | Sequence[str] | None = None,
     per_arm: bool = False,
@@ -169,6 +174,8 @@ def independent(
         [x1, x2], or a function of (x1, x2).
     null : float, optional
         Also test this value of the measure, on the given side.
+    alternative : str, optional
+        "greater" or "less": test `null` on that side only, beside a two-sided interval.
     equivalence : float, optional
         Also test that the measure lies between -M and M, or a ratio between 1/M and M.
     test : str or list of str, optional
@@ -205,6 +212,7 @@ def independent(
         method=method,
         order=order,
         null=null,
+        alternative=alternative,
         equivalence=equivalence,
         test=test,
         per_arm=per_arm,
@@ -223,6 +231,7 @@ def single(
     side: str = "two-sided",
     method: str | None = None,
     null: float | None = None,
+    alternative: str | None = None,
 ) -> SingleInterval:
     """Compute confidence limits for one proportion.
 
@@ -238,6 +247,8 @@ def single(
         A name that `exactci methods --design single` lists. The default is "clopper-pearson".
     null : float, optional
         Also test this proportion, on the given side.
+    alternative : str, optional
+        "greater" or "less": test `null` on that side only, beside a two-sided interval.
 
     Returns
     -------
@@ -250,7 +261,7 @@ def single(
     >>> round(lower, 4), round(upper, 4)
     (0.5435, 0.9595)
     """
-    options = Options(level=level, side=side, method=method, null=null)
+    options = Options(level=level, side=side, method=method, null=null, alternative=alternative)
     return _answer(SingleInterval, ONE_ARM, (x, n), options)
 
 
@@ -264,6 +275,7 @@ def poisson(
     level: float | str = 0.95,
     side: str = "two-sided",
     null: float | None = None,
+    alternative: str | None = None,
     equivalence: float | None = None,
     per: float | None = None,
     per_arm: bool = False,
@@ -288,6 +300,8 @@ def poisson(
         "two-sided", "lower" or "upper".
     null : float, optional
         Also test this value of the measure, on the given side.
+    alternative : str, optional
+        "greater" or "less": test `null` on that side only, beside a two-sided interval.
     equivalence : float, optional
         Also test that the measure lies between -M and M, or a ratio between 1/M and M.
     per : float, optional
@@ -315,6 +329,7 @@ def poisson(
         level=level,
         side=side,
         null=null,
+        alternative=alternative,
         equivalence=equivalence,
         per=per,
         per_arm=per_arm,

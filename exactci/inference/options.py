@@ -38,6 +38,9 @@ class Options:
     null: float | str | None = option(
         None, "VALUE", "Test this value of the measure, on the given side."
     )
+    alternative: str | None = option(
+        None, "WHICH", "greater or less: test --null on that side, beside a two-sided interval."
+    )
     equivalence: float | str | None = option(
         None, "M", "Test that the measure lies between -M and M, or a ratio between 1/M and M."
     )
@@ -62,9 +65,9 @@ class Options:
 # The options that each kind of question takes.
 STORAGE = ("tables", "save")
 INTERVAL = ("measure", "level", "side", "method")
-TESTING = ("null", "equivalence", "test")
+TESTING = ("null", "alternative", "equivalence", "test")
 OF_TWO_GROUPS = (*INTERVAL, "order", *TESTING, "per_arm", "nnt", *STORAGE)
-OF_ONE_ARM = ("level", "side", "method", "null")
+OF_ONE_ARM = ("level", "side", "method", "null", "alternative")
 OF_STRATA = (*INTERVAL, "weights", "missing", *TESTING, "per", "per_arm", "nnt")
 OF_DIAGNOSTIC = ("level", "side", "method", "prevalence", *STORAGE)
-OF_RATES = (*INTERVAL, "null", "equivalence", "per", "per_arm")
+OF_RATES = (*INTERVAL, "null", "alternative", "equivalence", "per", "per_arm")

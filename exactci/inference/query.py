@@ -16,6 +16,7 @@ from exactci.support.mentions import mention
 from exactci.support.progress import notify
 
 _OPPOSITE: dict[Side, Side] = {"lower": "upper", "upper": "lower", "two-sided": "two-sided"}
+SIDE_OF_ALTERNATIVE: dict[str, Side] = {"greater": "lower", "less": "upper"}
 
 LIMIT_FIELDS = ("estimate", "lower", "upper")
 FIELDS_BY_ARM = (("p1", "p1_lower", "p1_upper"), ("p2", "p2_lower", "p2_upper"))
@@ -34,6 +35,7 @@ class Query:
     side: Side
     alpha: float  # of each side
     null: float | None = None
+    alternative: str | None = None  # "greater" or "less", if the user named one
     equivalence: float | None = None
     tests: tuple[NamedTest, ...] = ()
     per: float | None = None  # rates are per this much exposure
@@ -58,6 +60,11 @@ class Query:
     @property
     def has_test(self) -> bool:
         return self.null is not None or self.equivalence is not None
+
+    @property
+    def tested_side(self) -> Side:
+        """The ends of the interval that are held against `null`."""
+        return self.side if self.alternative is None else SIDE_OF_ALTERNATIVE[self.alternative]
 
     @property
     def base_side(self) -> Side:
@@ -109,7 +116,7 @@ class Query:
             settings["measure"] = (self.index or self.measure).name
         settings |= {"method": self.method.name, "exact": self.method.exact}
         settings |= {"level": self.level, "side": self.side}
-        optional = {"per": self.per, "prevalence": self.prevalence}
+        optional = {"alternative": self.alternative, "per": self.per, "prevalence": self.prevalence}
         return settings | {name: value for name, value in optional.items() if value is not None}
 
     def answer_names(self) -> list[str]:

@@ -38,8 +38,8 @@ class Interval(_Origin):
 
     Attributes
     ----------
-    design, measure, level, side
-        What was asked. `measure` is None unless it was named.
+    design, measure, level, side, alternative
+        What was asked. `measure` and `alternative` are None unless they were named.
     method
         The method that was used. It is an array if "auto" chose for arrays, or if the rows differ.
     exact
@@ -58,6 +58,7 @@ class Interval(_Origin):
     exact: bool
     level: float
     side: str
+    alternative: str | None = None
     estimate: Numbers
     lower: Numbers
     upper: Numbers

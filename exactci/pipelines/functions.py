@@ -26,6 +26,7 @@ def batch(
     method: str | None = None,
     order: "Order | None" = None,
     null: float | None = None,
+    alternative: str | None = None,
     equivalence: float | None = None,
     test: str | Sequence[str] | None = None,
     per_arm: bool = False,
@@ -52,7 +53,8 @@ def batch(
         override those options.
     design : str, optional
         "paired", "independent", "single", "poisson" or "diagnostic", if the columns do not tell.
-    measure, level, side, order, null, equivalence, test, per_arm, nnt, tables, save : optional
+    measure, level, side, order, null, alternative, equivalence, test, per_arm, nnt, tables, save :
+    optional
         As for `paired` and `independent`.
     method : str, optional
         A name, or "auto". A comma list or "all" gives a row for each method.
@@ -92,6 +94,7 @@ def batch(
         method=method,
         order=order,
         null=null,
+        alternative=alternative,
         equivalence=equivalence,
         test=test,
         per_arm=per_arm,
@@ -126,6 +129,7 @@ def stratified(
     weights: str | None = None,
     missing: str = "stop",
     null: float | None = None,
+    alternative: str | None = None,
     equivalence: float | None = None,
     test: str | Sequence[str] | None = None,
     per_arm: bool = False,
@@ -164,6 +168,8 @@ def stratified(
         At a stratum with a missing count, "stop" raises an error, and "drop" leaves it out.
     null : float, optional
         Also test this value of the measure, on the given side.
+    alternative : str, optional
+        "greater" or "less": test `null` on that side only, beside a two-sided interval.
     equivalence : float, optional
         Also test that the measure lies between -M and M, or a ratio between 1/M and M.
     test : str or list of str, optional
@@ -210,6 +216,7 @@ def stratified(
         weights=weights,
         missing=missing,
         null=null,
+        alternative=alternative,
         equivalence=equivalence,
         test=test,
         per_arm=per_arm,

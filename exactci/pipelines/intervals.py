@@ -21,7 +21,7 @@ from exactci.support.mentions import with_keywords
 if TYPE_CHECKING:
     import pandas
 
-_SETTINGS = ("design", "measure", "method", "exact", "level", "side")
+_SETTINGS = ("design", "measure", "method", "exact", "level", "side", "alternative")
 
 
 class _Rows(NamedTuple):

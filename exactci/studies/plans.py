@@ -61,6 +61,13 @@ def planned_queries(kind: type[PlannedDesign], has_cells: bool, options: Options
     Named tests take the default method's place.
     """
     queries = make_queries(kind, has_cells, options)
+    if queries[0].alternative:  # a plan has no interval, so this is the one-sided test at that α
+        if queries[0].tests:
+            raise InputError(f"A named test takes its side from {mention('side')} alone.")
+        queries = [
+            replace(each, side=each.tested_side, level=round(1 - each.alpha, 15), alternative=None)
+            for each in queries
+        ]
     first = queries[0]
     tests_no_effect = first.equivalence is None and first.null in (None, first.measure.null)
     if first.tests and not tests_no_effect:

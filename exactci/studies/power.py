@@ -51,6 +51,7 @@ def power(
     method: str | None = None,
     order: "Order | None" = None,
     null: float | None = None,
+    alternative: str | None = None,
     equivalence: float | None = None,
     test: str | None = None,
     tables: Folder | None = None,
@@ -78,6 +79,8 @@ def power(
         Your own order in place of a method, as in `paired` and `independent`.
     null : float, optional
         The value that is tested, on the given side. The default is no effect.
+    alternative : str, optional
+        "greater" or "less": test `null` on that side only, beside a two-sided interval.
     equivalence : float, optional
         Test that the measure lies between -M and M, or a ratio between 1/M and M.
     test : str, optional
@@ -106,6 +109,7 @@ def power(
         method=method,
         order=order,
         null=null,
+        alternative=alternative,
         equivalence=equivalence,
         test=test,
         tables=tables,

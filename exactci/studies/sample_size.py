@@ -95,6 +95,7 @@ def sample_size(
     side: str = "two-sided",
     method: str | None = None,
     null: float | None = None,
+    alternative: str | None = None,
     equivalence: float | None = None,
     test: str | None = None,
     tables: Folder | None = None,
@@ -125,6 +126,8 @@ def sample_size(
         limit, "scas-exact".
     null : float, optional
         The value that is tested, on the given side. The default is no effect.
+    alternative : str, optional
+        "greater" or "less": test `null` on that side only, beside a two-sided interval.
     equivalence : float, optional
         Test that the measure lies between -M and M, or a ratio between 1/M and M.
     test : str, optional
@@ -152,6 +155,7 @@ def sample_size(
         side=side,
         method=method,
         null=null,
+        alternative=alternative,
         equivalence=equivalence,
         test=test,
         tables=tables,
@@ -185,7 +189,11 @@ def compare_sample_sizes(
 
 
 def check_width_options(options: Options, has_power: bool) -> None:
-    if has_power or options.test or {options.null, options.equivalence} != {None}:
+    if (
+        has_power
+        or options.test
+        or {options.null, options.alternative, options.equivalence} != {None}
+    ):
         raise InputError(
             f"{mention('width')} plans no test: it takes no {mention('power')}, {mention('null')}, "
             f"{mention('equivalence')} or {mention('test')}."

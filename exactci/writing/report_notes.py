@@ -103,9 +103,11 @@ def _interval_note(query: Query, shared: Shared, answers: Sequence[Answer]) -> s
 def _test_notes(query: Query, shared: Shared) -> Iterator[str]:
     if query.has_test:
         null = wording.null_phrase(query)
-        if not shared.side:
+        if not (shared.side or query.alternative):
             null = f"{query.symbol} against {query.null}, on each row's side"
         yield f"p-value: of the null hypothesis {null}, by the method of the CI."
+        if query.alternative:
+            yield f"The p-value is one-sided, and is held against {query.alpha:.12g}."
     for test in query.tests:
         how = wording.test_phrase(test, query) if shared.side else "on each row's side"
         yield f"{test_heading(test)}: {test.title} ({how})."

@@ -76,7 +76,7 @@ def is_our_construction(query: Query) -> bool:
 
 def null_phrase(query: Query) -> str:
     if query.equivalence is None:
-        relation = {"lower": "<=", "upper": ">=", "two-sided": "="}[query.side]
+        relation = {"lower": "<=", "upper": ">=", "two-sided": "="}[query.tested_side]
         return f"{query.symbol} {relation} {query.null:.12g}"
     if query.measure.is_ratio:
         return f"{query.symbol} <= 1/{query.equivalence:.12g} or >= {query.equivalence:.12g}"
@@ -93,8 +93,8 @@ def sides_phrase(side: str, is_joint: bool) -> str:
 def alpha_phrase(query: Query) -> str:
     test = query.deciding_test
     is_joint = bool(test.two_sided if test else query.method.two_sided)
-    start = f"{sides_phrase(query.side, is_joint)} at alpha"
-    if query.side != "two-sided":
+    start = f"{sides_phrase(query.tested_side, is_joint)} at alpha"
+    if query.tested_side != "two-sided":
         return f"{start} {query.alpha:.12g}"
     return f"{start} {2 * query.alpha:.12g}" if is_joint else f"{start} {query.alpha:.12g} each"
 
@@ -112,11 +112,27 @@ def decision_phrase(answer: Answer) -> str:
         return f"{outcome}: equivalence within {query.equivalence:.12g} {shown}"
     null = query.null or 0.0
     noun = query.title.lower()
-    if query.side == "two-sided" and not rejected:
+    if query.tested_side == "two-sided" and not rejected:
         article = "an" if noun[0] in "aeiou" else "a"
         return f"{outcome}: {article} {noun} other than {null:.12g} {shown}"
-    is_above = query.side == "lower" or (query.side == "two-sided" and answer.limits.lower > null)
-    return f"{outcome}: {query.symbol} {shown} to be {'above' if is_above else 'below'} {null:.12g}"
+    return f"{outcome}: {query.symbol} {shown} to be {_direction(answer)} {null:.12g}"
+
+
+def _direction(answer: Answer) -> str:
+    side = answer.query.tested_side
+    is_above = side == "lower" or (side == "two-sided" and answer.limits.lower > answer.query.null)
+    return "above" if is_above else "below"
+
+
+def tests_a_margin_both_ways(query: Query) -> bool:
+    """Such a test also rejects for a treatment that is far worse than the margin."""
+    return query.tested_side == "two-sided" and query.null not in (None, query.measure.null)
+
+
+def rejected_side(answer: Answer) -> str:
+    """Return "above" or "below" where a two-sided test rejects a margin, and else nothing."""
+    rejects = answer.decision is not None and answer.decision.reject
+    return _direction(answer) if rejects and tests_a_margin_both_ways(answer.query) else ""
 
 
 def test_phrase(test: NamedTest, query: Query) -> str:
