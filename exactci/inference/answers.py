@@ -86,7 +86,7 @@ class Answers:
         def no_limits() -> Limits:
             return Limits(*np.full((3, size), np.nan))
 
-        undecided = Decision(np.full(size, np.nan), np.zeros(size, bool))
+        undecided = Decision(np.full(size, np.nan), *np.zeros((2, size), bool))
         return cls(
             query=query,
             counts=counts,
@@ -120,7 +120,7 @@ class Answers:
         columns = {"method": self.method, **dict(zip(LIMIT_FIELDS, self.limits, strict=True))}
         columns["source"] = self.source
         if self.decision:
-            columns |= self.decision._asdict()
+            columns |= {"p_value": self.decision.p_value, "reject": self.decision.reject}
         columns |= {test.field: values for test, values in self.named_p_values.items()}
         for names, limits in zip(FIELDS_BY_ARM, self.arm_limits, strict=False):
             columns |= dict(zip(names, limits, strict=True))

@@ -16,6 +16,7 @@ from exactci.support.arrays import Bools, Floats, Numbers
 # A limit is rounded outward, so a null value can fall between it and the true limit. The test then
 # follows the limit, and its p-value is raised to this multiple of α.
 _JUST_ABOVE = 1 + 1e-9
+_ROUNDING = 1e-3
 
 
 class Alternative(NamedTuple):
@@ -32,6 +33,7 @@ class Alternative(NamedTuple):
 class Decision(NamedTuple):
     p_value: Numbers
     reject: Numbers
+    is_bound: Numbers  # the p-value stands at α or 2α only so that it agrees with the limits
 
 
 def alternatives(query: Query) -> list[Alternative]:
@@ -64,16 +66,24 @@ def decide(query: Query, design: Design, sample: Sample, limits: Limits, store: 
 
     The p-value of equivalence is the greater of the two sides. Otherwise the lesser is doubled.
     """
-    p_values, rejections = [], []
+    p_values, rejections, bounds = [], [], []
     for claim in alternatives(query):
         rejects = limits.upper < claim.value if claim.is_below else limits.lower > claim.value
-        p_values.append(_agreeing(query, _p_values(query, design, sample, claim, store), rejects))
+        own = _p_values(query, design, sample, claim, store)
+        p_values.append(_agreeing(query, own, rejects))
         rejections.append(rejects)
-    if query.equivalence:
-        p_value = np.max(p_values, axis=0)
-    else:
-        p_value = len(p_values) * np.min(p_values, axis=0)
-    return Decision(np.clip(p_value, P_VALUE_FLOOR, 1.0), combine_rejections(query, rejections))
+        bounds.append(_is_bound(query, own, p_values[-1]))
+    deciding = np.argmax(p_values, axis=0) if query.equivalence else np.argmin(p_values, axis=0)
+    p_value = np.choose(deciding, p_values) * (1 if query.equivalence else len(p_values))
+    rejects = combine_rejections(query, rejections)
+    return Decision(np.clip(p_value, P_VALUE_FLOOR, 1.0), rejects, np.choose(deciding, bounds))
+
+
+def _is_bound(query: Query, own: Floats, agreeing: Floats) -> Bools:
+    """A move within rounding leaves a p-value as good as measured."""
+    is_moved = ~np.isclose(own, agreeing, rtol=_ROUNDING, atol=0)
+    is_held = np.isin(own, [query.alpha, 2 * query.alpha]) & query.method.holds_p_values
+    return is_moved | is_held
 
 
 def _p_values(

@@ -47,6 +47,8 @@ class Method(ABC, Generic[DesignT]):
     counts_double_failures: bool = False  # a paired ratio's limits then depend on n22
     two_sided: bool = False  # only the interval as a whole has a guarantee
     takes_weights: bool = False  # of strata, other than Mantel and Haenszel's
+    # Whether a p-value may be held at α or 2α, so that it agrees with the limit.
+    holds_p_values: ClassVar[bool] = False
 
     @abstractmethod
     def lower(
@@ -135,6 +137,7 @@ class Tabled(Method[GridDesign]):
     """An exact method whose limits can be stored as a table."""
 
     exact: bool = True
+    holds_p_values = True
     # Whether each limit is the highest that its order allows, which the verifier then checks.
     tightest_for_order: ClassVar[bool] = True
 

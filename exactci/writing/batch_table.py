@@ -22,6 +22,7 @@ class BatchTable:
             )
         self._batch = batch
         self._writer = writer
+        self._has_bounds = False
         self._varying: set[str] | None = None  # as the last heading has it
 
     def write(self, block: AnsweredBlock) -> None:
@@ -33,7 +34,28 @@ class BatchTable:
         results = block.results
         if self._mixes_tests:
             results = results | {"test": _kinds_of_test(block)}
+        if self._batch.query.has_test:
+            results = results | self._tests_in_words(block)
         self._writer.write(results, block.passed, self._hidden())
+
+    def finish(self) -> None:
+        if self._has_bounds:
+            print(f"\nA p-value after <= is {wording.WHY_A_BOUND}.", file=self._writer.stream)
+
+    def _tests_in_words(self, block: AnsweredBlock) -> dict[str, np.ndarray]:
+        """Mark the p-values that are bounds, and say on which side a margin is rejected."""
+        p_values = np.array(self._writer.style.texts("p_value", block.results["p_value"]), object)
+        for rows, answers in block.parts:
+            assert answers.decision
+            bounds = rows[answers.decision.is_bound & (rows >= 0)]
+            p_values[bounds] = "<= " + p_values[bounds]
+            self._has_bounds = self._has_bounds or len(bounds) > 0
+        query = self._batch.query
+        if not wording.tests_a_margin_both_ways(query):
+            return {"p_value": p_values}
+        sides = np.where(block.results["lower"] > query.null, "true: above", "true: below")
+        rejects = block.results["reject"]
+        return {"p_value": p_values, "reject": np.where(rejects.astype(bool), sides, rejects)}
 
     @property
     def _has_one_interval(self) -> bool:
@@ -72,7 +94,7 @@ class BatchTable:
 
     def _hidden(self) -> list[str]:
         """Return the columns that the heading makes needless."""
-        hidden = ["design", "per", "source"]
+        hidden = ["design", "alternative", "per", "source"]
         if not self._batch.defaults[0].index:
             hidden.append("measure")
         if "method" not in self._batch.varying:

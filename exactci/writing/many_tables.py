@@ -29,7 +29,9 @@ _MOST_REPORT_ROWS = 100_000
 
 def present_batch(batch: Batch, options: Options) -> Presentation:
     def text(writer: Writer) -> None:
-        _write_blocks(batch, BatchTable(batch, writer).write)
+        table = BatchTable(batch, writer)
+        _write_blocks(batch, table.write)
+        table.finish()
 
     def figure(style: Style) -> "Figure":
         if batch.query.index:

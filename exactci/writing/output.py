@@ -22,7 +22,7 @@ REPORT_FORMATS = ("markdown", "html", "rtf")
 DEFAULT_DIGITS = 6
 # Beyond, a double has no more to show.
 MOST_DIGITS = 15
-_NUMERIC = re.compile(r"[-+\d.,e]*|-?inf")
+_NUMERIC = re.compile(r"(<= )?[-+\d.,e]*|-?inf")
 
 
 def parse_format(value: str, reports: bool = False) -> str:

@@ -157,7 +157,11 @@ class _Fields:
 
 def _p_value_cell(answer: Answer) -> str:
     assert answer.decision
-    return cells.p_cell(answer.decision.p_value, answer.query.level)
+    text = cells.p_cell(answer.decision.p_value, answer.query.level)
+    if answer.decision.is_bound:
+        text = f"≤{text}{cells.IS_BOUND}"
+    side = wording.rejected_side(answer)
+    return f"{text} ({side})" if side else text
 
 
 def _interval_cell(answer: Answer) -> str:

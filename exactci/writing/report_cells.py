@@ -13,6 +13,7 @@ from exactci.writing.cells import Style
 NOT_ESTIMABLE = "NE"
 # Beside a p-value that decides otherwise than the interval does.
 DISAGREES = "†"
+IS_BOUND = "‡"
 _P_DECIMALS = 4
 _SIGNIFICANT = Style(digits=2, of_ratio=True)
 

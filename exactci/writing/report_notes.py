@@ -12,7 +12,7 @@ from exactci.model.levels import Side
 from exactci.pipelines.listing import Listing
 from exactci.support.version import __version__
 from exactci.writing import wording
-from exactci.writing.report_cells import DISAGREES, NOT_ESTIMABLE, disagrees
+from exactci.writing.report_cells import DISAGREES, IS_BOUND, NOT_ESTIMABLE, disagrees
 
 Value = TypeVar("Value", bound=Hashable)
 
@@ -67,6 +67,10 @@ def footnotes(listing: Listing, shared: Shared, arm_names: Sequence[str]) -> lis
             f"{DISAGREES} The test and the CI are different procedures, and here only one of them "
             "excludes no effect."
         )
+    if any(map(wording.rejected_side, answers)):
+        notes.append(f"Above, below: the side of {query.null:.12g} on which the CI lies.")
+    if any(answer.decision and answer.decision.is_bound for answer in answers):
+        notes.append(f"{IS_BOUND} This p-value is {wording.WHY_A_BOUND}.")
     if any(map(_has_undefined_number, answers)):
         notes.append(f"{NOT_ESTIMABLE}: not estimable.")
     if any(answer.exact for answer in answers):

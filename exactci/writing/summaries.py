@@ -89,13 +89,22 @@ def _interval(answer: Answer, style: Style) -> Facts:
         nnt = _spoken(style, "nnt", number_needed_to_treat(limits).estimate)
         facts.append(("Number needed to treat", f"{nnt} ({wording.nnt_phrase(answer, style)})"))
     if answer.decision:
-        p_value = style.text("p_value", answer.decision.p_value)
+        p_value = _p_value(answer, style)
+        if answer.decision.is_bound:
+            p_value += f" ({wording.WHY_A_BOUND})"
         facts += [
             ("Null hypothesis", wording.hypothesis_phrase(query)),
-            ("p-value", p_value if answer.decision.p_value > P_VALUE_FLOOR else f"<= {p_value}"),
+            ("p-value", p_value),
             ("Decision", wording.decision_phrase(answer)),
         ]
     return facts
+
+
+def _p_value(answer: Answer, style: Style) -> str:
+    assert answer.decision
+    p_value, _, is_bound = answer.decision
+    sign = "<= " if is_bound or p_value <= P_VALUE_FLOOR else ""
+    return sign + style.text("p_value", p_value)
 
 
 def _named_tests(answer: Answer, style: Style) -> Facts:
@@ -130,6 +139,8 @@ def _print_methods(answers: Sequence[Answer], writer: Writer) -> None:
             interval = wording.interval_phrase(query.level, query.side)
             print(f"\n{title}, {interval}:", file=writer.stream)
             replace(writer).write_records(rows, hidden=["exact"])
+    if any(answer.decision and answer.decision.is_bound for answer in answers):
+        print(f"\nA p-value after <= is {wording.WHY_A_BOUND}.", file=writer.stream)
 
 
 def _method_row(answer: Answer, name_width: int, style: Style) -> dict[str, object]:
@@ -140,6 +151,8 @@ def _method_row(answer: Answer, name_width: int, style: Style) -> dict[str, obje
     if query.nnt:
         row["number needed to treat"] = wording.nnt_phrase(answer, style)
     if answer.decision:
-        row["p_value"] = answer.decision.p_value
-        row["null"] = "rejected" if answer.decision.reject else "not rejected"
+        row["p_value"] = _p_value(answer, style)
+        side = wording.rejected_side(answer)
+        outcome = "rejected" if answer.decision.reject else "not rejected"
+        row["null"] = f"{outcome}: {side}" if side else outcome
     return row

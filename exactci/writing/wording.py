@@ -18,6 +18,9 @@ from exactci.writing.cells import Style
 Facts = list[tuple[str, str]]  # labels and values
 
 OUR_CONSTRUCTION = "The paired risk ratio in Wang's order is exactci's own construction, not Wang's"
+WHY_A_BOUND = (
+    "a bound, and no measured value: it is held there so that the test agrees with the interval"
+)
 
 
 def facts_text(heading: str, facts: Facts) -> str:

@@ -33,6 +33,7 @@ class RateOrder(Method[Rates]):
     for_larger_counts: str  # advice
     seconds_each: float
     exact: bool = True
+    holds_p_values = True
 
     def sample_rules(self, sample: Sample) -> Iterator[BrokenRule]:
         larger = np.maximum(sample.a, sample.b)
