@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from exactci.inference.answers import Answer
 from exactci.inference.asking import queries_for
 from exactci.inference.options import Options
 from exactci.inference.query import Query
@@ -70,6 +71,7 @@ class Batch(Results):
         self.passed_places = range(len(sheet.header))
         self._options = options
         self._close = close
+        self.on_first_answers: Callable[[Iterator[Answer]], None] = lambda answers: None
         self._store = options.store()
         self.defaults = self._make_queries()  # for a row that overrides no option
         for query in self.defaults:
@@ -102,7 +104,10 @@ class Batch(Results):
 
     def _answered(self) -> Iterator[AnsweredBlock]:
         blocks = self.sheet.blocks(self.roles.positions, whole=True)
-        yield self._answer(next(blocks, Block([], [[] for _ in self.sheet.header], {})))
+        first = self._answer(next(blocks, Block([], [[] for _ in self.sheet.header], {})))
+        self.on_first_answers(answer for part in first.parts for answer in part.answers)
+        yield first
+        del first  # so that the next block reuses its memory
         yield from map(self._answer, blocks)
         self._close()
 

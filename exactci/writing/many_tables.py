@@ -38,7 +38,7 @@ def present_batch(batch: Batch, options: Options) -> Presentation:
             raise InputError(NO_COMMON_AXIS)
         return listing_figure(batch.listing(MOST_ROWS, TOO_MANY_ROWS), style)
 
-    wording.point_to_tighter(batch.query, options)
+    batch.on_first_answers = partial(wording.point_to_tighter, options=options)
     return _presented(batch)._replace(text=text, figure=figure, lost=batch.lost)
 
 

@@ -25,7 +25,7 @@ _METHODS_WITH_SHORT_FIELDS = ("wang", "buehler-lr", "clopper-pearson")
 
 def present_one_table(table: OneTable, options: Options) -> Presentation:
     def records(writer: Writer) -> None:
-        wording.point_to_tighter(table.query, options)
+        wording.point_to_tighter(table.listing().answers, options)
         if table.query.layout is TWO_RATES and _has_short_fields(options):
             _write_short_fields(table, bool(options.measure or options.method), writer)
             return
@@ -33,7 +33,7 @@ def present_one_table(table: OneTable, options: Options) -> Presentation:
             writer.write(answers.columns())
 
     def listing() -> Listing:
-        wording.point_to_tighter(table.query, options)
+        wording.point_to_tighter(table.listing().answers, options)
         return table.listing()
 
     return Presentation(

@@ -7,6 +7,7 @@ from exactci.inference.answers import Answer, number_needed_to_treat
 from exactci.inference.query import FIELDS_BY_ARM, Query
 from exactci.methods.base import P_VALUE_FLOOR
 from exactci.model.levels import percent
+from exactci.support.mentions import with_flags
 from exactci.writing import wording
 from exactci.writing.cells import Style
 from exactci.writing.output import Writer, style_of_index
@@ -84,7 +85,7 @@ def _interval(answer: Answer, style: Style) -> Facts:
     if wording.is_our_construction(query):
         facts.append(("To cite it", wording.OUR_CONSTRUCTION))
     if query.method.tighter:
-        facts.append(("Usually tighter", f"--method {query.method.tighter}, which is exact too"))
+        facts.append(("Usually tighter", with_flags(wording.tighter_phrase([answer]))))
     if query.nnt:
         nnt = _spoken(style, "nnt", number_needed_to_treat(limits).estimate)
         facts.append(("Number needed to treat", f"{nnt} ({wording.nnt_phrase(answer, style)})"))

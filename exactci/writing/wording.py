@@ -1,10 +1,15 @@
 """The phrases that tables for people are made of."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+import numpy as np
 
 from exactci.inference.answers import Answer, number_needed_to_treat
+from exactci.inference.limits import Limits
 from exactci.inference.options import Options
 from exactci.inference.query import Query
+from exactci.inference.tighter import widening
 from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS
 from exactci.methods.named_test import NamedTest
 from exactci.model.designs import SizedDesign
@@ -14,6 +19,8 @@ from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
 from exactci.support.mentions import mention
 from exactci.support.progress import notify
 from exactci.writing.cells import Style
+
+_COMPARED_ROWS = 9
 
 Facts = list[tuple[str, str]]  # labels and values
 
@@ -159,10 +166,21 @@ def nnt_phrase(answer: Answer, style: Style, infinity: str = "infinity") -> str:
     return f"{low} to {high}".replace("inf", infinity)
 
 
-def point_to_tighter(query: Query, options: Options) -> None:
-    """Say so once, if the default method is known to be wide."""
-    if options.method is None and query.method.tighter:
-        notify(
-            f"The default method, {query.method.name}, gives wide limits for these data. "
-            f"{mention('method', query.method.tighter)} is exact too, and usually tighter."
-        )
+def tighter_phrase(answers: Sequence[Answer]) -> str:
+    """Say what a wide method costs at these counts, and which is tighter."""
+    query = answers[0].query
+    counts = {name: np.array([each.counts[name] for each in answers]) for name in answers[0].counts}
+    ratio = widening(Limits(*np.array([each.limits for each in answers]).T), counts, query)
+    where = "these counts" if len(answers) == 1 else "the first rows' counts"
+    option = mention("method", query.method.tighter)
+    return f"{option} is exact too. At {where}, {query.method.name} is {ratio:.2f} times as wide"
+
+
+def point_to_tighter(answers: Iterable[Answer], options: Options) -> None:
+    """Say so, if the default method is known to be wide."""
+    if options.method is None:
+        wide = [each for each in islice(answers, _COMPARED_ROWS) if each.query.method.tighter]
+        alike = [each for each in wide if each.query == wide[0].query and each.is_defined]
+        if alike:
+            name = alike[0].query.method.name
+            notify(f"The default method, {name}, gives wide limits. {tighter_phrase(alike)}.")

@@ -1,0 +1,26 @@
+"""How much wider a method's intervals are than those of the one that it points to."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from exactci.inference.limits import Limits
+from exactci.inference.query import Query
+from exactci.inference.question import Question
+from exactci.methods.registry import find_method
+from exactci.model.counts import Columns
+from exactci.store.finder import Store
+from exactci.support.arrays import Floats
+
+
+def widening(limits: Limits, counts: Columns, query: Query) -> float:
+    """Return the median ratio of the widths. A one-sided width ends at the estimate."""
+    tighter = find_method(query.method.tighter, query.kind, query.measure)
+    plain = replace(query, method=tighter, null=None, alternative=None, equivalence=None)
+    other = Question(plain, counts).answer(Store(None, False)).limits
+    return float(np.median(_width(limits) / _width(other)))
+
+
+def _width(limits: Limits) -> Floats:
+    estimate, lower, upper = limits
+    return np.where(np.isinf(upper), estimate, upper) - np.where(np.isinf(lower), estimate, lower)
