@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from exactci.inference.limits import Limits
+from exactci.inference.query import LIMIT_FIELDS
 from exactci.methods.registry import CATALOGUE
 from exactci.pipelines.batch import Batch
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.support.errors import InputError
 from exactci.writing import wording
 from exactci.writing.output import Writer
+from exactci.writing.precision import fitted
 
 
 class BatchTable:
@@ -32,6 +35,8 @@ class BatchTable:
             self._writer = replace(self._writer)
             print(*(f"{line}." for line in self._heading()), "", sep="\n", file=self._writer.stream)
         results = block.results
+        limits = Limits(*(results[name] for name in LIMIT_FIELDS))
+        self._writer.style = fitted(self._writer.style, self._batch.query, limits, results["exact"])
         if self._mixes_tests:
             results = results | {"test": _kinds_of_test(block)}
         if self._batch.query.has_test:

@@ -54,6 +54,8 @@ _SETTINGS = {
     "prevalence",
 }
 _LEAST_P_DIGITS = 4
+# A number that is closer than this to another differs from it only by rounding.
+NOISE = 1e-12
 # Up to this, a rounded number times its power of ten is safely nearest to the right integer.
 _MOST_SPELT_DIGITS = 12
 
@@ -72,6 +74,19 @@ class Style:
     of_ratio: bool = False  # then `digits` are significant below 1, and one more from 1 up
     per_arm: bool = False  # then p1 and p2 are results
     quantity: Quantity = PROPORTIONS  # what p1 and p2 are
+    adapts: bool = False  # the user chose no digits, so an interval may get more
+
+    @property
+    def last_place(self) -> float:
+        """The value of one unit in the last digit of a number that is no ratio."""
+        return 10.0 ** -((self.digits or 0) + (2 if self.percent else 0))
+
+    def rounded(self, name: str, values: Floats, exact: Numbers) -> Floats:
+        """Return an estimate or a limit as it is printed, on the measure's own scale."""
+        digits = self.digits or 0
+        if self.of_ratio:
+            return _rounded(name, values, _significant_places(values, digits), exact)
+        return _rounded(name, values, digits + (2 if self.percent else 0), exact)
 
     @property
     def arms_in_percent(self) -> bool:

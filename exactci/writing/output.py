@@ -5,17 +5,17 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import TextIO
+from typing import Any, TextIO
 
 import numpy as np
 
-from exactci.inference.query import Query
+from exactci.inference.query import LIMIT_FIELDS, Query
 from exactci.model.measures import EFFICACY
 from exactci.reading.passed import Passed, clear_of, unguarded
-from exactci.support.errors import InputError, suggestion
+from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.mentions import mention
 from exactci.support.phrases import either
-from exactci.writing.cells import Column, Style, csv_cells, is_constant, printable
+from exactci.writing.cells import NOISE, Column, Style, csv_cells, is_constant, printable
 
 FORMATS = ("table", "json", "csv")
 REPORT_FORMATS = ("markdown", "html", "rtf")
@@ -70,7 +70,7 @@ def results_style(format: str, digits: str | int | None, percent: bool, query: Q
         raise InputError(
             f"{mention('digits', 'all')} is not for reports, plots or {mention('percent', True)}."
         )
-    return Style(decimals, percent, is_ratio, query.per_arm, query.quantity)
+    return Style(decimals, percent, is_ratio, query.per_arm, query.quantity, adapts=digits is None)
 
 
 def plot_style(digits: str | int | None, percent: bool, query: Query) -> Style:
@@ -83,7 +83,7 @@ def style_of_index(style: Style, query: Query) -> Style:
     if not query.measure.is_ratio or style.digits is None:
         return style
     decimals = style.digits + (2 if style.percent else 0)
-    return Style(max(decimals - 1, 2), of_ratio=True)
+    return Style(max(decimals - 1, 2), of_ratio=True, adapts=style.adapts)
 
 
 @dataclass
@@ -121,6 +121,7 @@ class Writer:
             own = [column.cells for column in passed]
             cells = [self.style.texts(name, values, exact) for name, values in shown.items()]
             if self.format == "csv":
+                self._warn_of_zeros(results, exact)
                 numeric = [
                     getattr(values, "dtype", object) != np.dtype(object)
                     for values in shown.values()
@@ -134,6 +135,20 @@ class Writer:
         if content := "\n".join(lines):
             self.stream.write(content + "\n")
         self.stream.flush()
+
+    def _warn_of_zeros(self, results: Mapping[str, Column], exact: Any) -> None:
+        """CSV keeps its digits for the programs that read it, even where they hide a value."""
+        if not self.style.adapts or self.style.of_ratio:
+            return
+        for name in results.keys() & LIMIT_FIELDS:
+            values = np.array(results[name], float)
+            is_small = (np.abs(values) > NOISE) & (np.abs(values) < self.style.last_place)
+            if is_small.any() and (self.style.rounded(name, values, exact)[is_small] == 0).any():
+                warn(
+                    f"At {self.style.digits} decimals, some values that are not 0 are written as "
+                    "0. "
+                    f"Give {mention('digits', 'all')}."
+                )
 
     def _csv_lines(
         self, names: list[str], columns: Sequence[Sequence[str]], numeric: list[bool]

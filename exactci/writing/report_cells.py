@@ -7,8 +7,10 @@ from exactci.inference.answers import Answer, number_needed_to_treat
 from exactci.inference.limits import Limits
 from exactci.inference.query import Query
 from exactci.methods.named_test import NamedTest
+from exactci.model.measures import PROPORTION
 from exactci.writing import wording
 from exactci.writing.cells import Style
+from exactci.writing.precision import fitted, fitted_to
 
 NOT_ESTIMABLE = "NE"
 # Beside a p-value that decides otherwise than the interval does.
@@ -32,7 +34,9 @@ def arm_interval_cell(limits: Limits, style: Style) -> str:
         lower = _SIGNIFICANT.text("lower", float(limits.lower))
         return f"{lower} to {_SIGNIFICANT.text('upper', float(limits.upper))}"
     digits = style.digits if style.percent and not style.of_ratio else 1
-    style = replace(style, percent=True, digits=digits)
+    style = fitted_to(
+        replace(style, percent=True, digits=digits, of_ratio=False), PROPORTION, [], limits
+    )
     return f"{style.text('p1_lower', limits.lower)} to {style.text('p1_upper', limits.upper)}"
 
 
@@ -46,6 +50,7 @@ def _number(name: str, value: float, exact: bool, style: Style) -> str:
 def estimate_cell(answer: Answer, style: Style) -> str:
     if not answer.is_defined:
         return NOT_ESTIMABLE
+    style = fitted(style, answer.query, answer.limits, answer.exact)
     estimate, lower, upper = (
         _number(name, value, answer.exact, style) for name, value in answer.limits._asdict().items()
     )

@@ -4,13 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from exactci.inference.answers import Answer, number_needed_to_treat
+from exactci.inference.limits import Limits
 from exactci.inference.query import FIELDS_BY_ARM, Query
 from exactci.methods.base import P_VALUE_FLOOR
 from exactci.model.levels import percent
+from exactci.model.measures import PROPORTION
 from exactci.support.mentions import with_flags
 from exactci.writing import wording
 from exactci.writing.cells import Style
 from exactci.writing.output import Writer, style_of_index
+from exactci.writing.precision import fitted, fitted_to
 from exactci.writing.wording import Facts
 
 _SOURCES = {"table": "from a stored table", "computed": "computed now"}
@@ -23,8 +26,10 @@ def print_summary(heading: str, answers: Sequence[Answer], writer: Writer) -> No
     if first.query.index:
         print(_accuracy_text(heading, answers, writer.style), file=writer.stream)
         return
-    style = writer.style
-    facts = _arms(first, style)
+    facts = _arms(first, writer.style)
+    limits = Limits(*zip(*(answer.limits for answer in answers), strict=True))
+    style = fitted(writer.style, first.query, limits, [answer.exact for answer in answers])
+    writer = replace(writer, style=style)
     estimate = _spoken(style, "estimate", first.limits.estimate)
     facts.append((wording.measure_phrase(first.query, style), estimate))
     if len(answers) == 1:
@@ -40,7 +45,7 @@ def _accuracy_text(heading: str, answers: Sequence[Answer], style: Style) -> str
     facts = []
     for answer in answers:
         query = answer.query
-        own = style_of_index(style, query)
+        own = fitted(style_of_index(style, query), query, answer.limits, answer.exact)
         estimate, lower, upper = (
             _spoken(own, *each, answer.exact) for each in answer.limits._asdict().items()
         )
@@ -60,7 +65,9 @@ def _arms(answer: Answer, style: Style) -> Facts:
     query = answer.query
     facts = []
     for arm, (names, limits) in enumerate(zip(FIELDS_BY_ARM, answer.arm_limits, strict=False), 1):
-        estimate, lower, upper = map(style.text, names, limits)
+        of_arm = replace(style, of_ratio=False, percent=style.arms_in_percent)
+        own = fitted_to(of_arm, PROPORTION, [], limits)
+        estimate, lower, upper = map(own.text, names, limits)
         unit = ", %" if style.arms_in_percent else wording.per_phrase(query)
         label = f"{query.quantity.label}{arm}{unit}"
         interval = f"{percent(query.level)} interval {lower} to {upper}"
