@@ -37,8 +37,11 @@ class Parts(NamedTuple):
     def names_of(self, chosen: Bools) -> list[str]:
         return [self.names[row] for row in np.flatnonzero(chosen).tolist()]
 
+    def titled(self, message: str) -> str:
+        return f"{self.title}: {message}" if self.title else message
+
     def warn(self, message: str) -> None:
-        warn(f"{self.title}: {message}" if self.title else message)
+        warn(self.titled(message))
 
 
 def as_rows(every: Sequence[Parts]) -> Columns:
@@ -51,6 +54,7 @@ class Summary(Layout):
 
     noun: str  # for one part
     count_name: str  # for several, and for the field that counts them
+    totals_note: str  # for a report, on why the estimate does not follow from its counts
 
     @property
     @abstractmethod
@@ -108,6 +112,10 @@ class TwoArmStrata(Summary):
     kind: type[Design] = Strata
     noun = "stratum"
     count_name = "strata"
+    totals_note = (
+        "The counts are totals over the strata that were used. The estimate weighs the strata, so "
+        "it can differ from a comparison of those totals, even in direction."
+    )
 
     @property
     def part(self) -> Layout:

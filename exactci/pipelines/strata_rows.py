@@ -67,6 +67,19 @@ class StrataRows:
             return {"x": x1, "y": x2, "exposure_x": size1, "exposure_y": size2}
         return {"x1": x1, "n1": size1.astype(np.int64), "x2": x2, "n2": size2.astype(np.int64)}
 
+    def left_out(self) -> tuple[str, ...]:
+        sentences = []
+        if self.of_means:
+            places = some(stratum.place for stratum in self.of_means)
+            sentences.append(
+                f"Left out the rows that hold means, whose 0 events are no counts: {places}."
+            )
+        if self.dropped:
+            count = plural(len(self.dropped), "stratum", "strata")
+            names = some(stratum.name for stratum in self.dropped)
+            sentences.append(f"Left out {count} with a missing count: {names}.")
+        return tuple(sentences)
+
     def names(self) -> list[str]:
         return [stratum.name for stratum in self.strata]
 
@@ -148,12 +161,8 @@ def _warn_of_gaps(grouping: list[str], group: StrataRows) -> None:
         if not cell and group.strata:
             places = some(stratum.place for stratum in group.strata)
             warn(f"The rows where {name!r} is empty get a summary of their own: {places}.")
-    if group.of_means:
-        places = some(stratum.place for stratum in group.of_means)
-        warn(f"Left out the rows that hold means, whose 0 events are no counts: {places}.")
-    if group.dropped:
-        count = plural(len(group.dropped), "stratum", "strata")
-        warn(f"Left out {count} with a missing count: {some(s.name for s in group.dropped)}.")
+    for sentence in group.left_out():
+        warn(sentence)
 
 
 def _row_of_totals(strata: list[Stratum]) -> str | None:

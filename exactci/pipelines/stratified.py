@@ -108,7 +108,9 @@ class Summaries(Results):
     def _summary(self, group: StrataRows, query: Query) -> Answers:
         if group.error:
             raise InputError(group.error)
-        parts = self.whole.usable(Parts(group.counts(self.layout), group.names()))
+        title = ", ".join(filter(None, group.labels)) if len(self.groups) > 1 else ""
+        parts = Parts(group.counts(self.layout), group.names(), title, group.left_out())
+        parts = self.whole.usable(parts)
         return Question(query, as_rows([parts])).checked().answer(self._store)
 
     @property

@@ -11,6 +11,7 @@ from exactci.pipelines.stratified import Summaries
 from exactci.reading.typed import cell_text
 from exactci.support.errors import InputError
 from exactci.support.phrases import either
+from exactci.support.progress import announce
 from exactci.writing import wording
 from exactci.writing.cells import Style
 from exactci.writing.markup import as_html, as_markdown
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 
 Labels: TypeAlias = str | Iterable[object] | Mapping[str, Iterable[object]]
 
+_SECONDS_PER_ROW = 7e-4
 _MARKUPS = {"markdown": as_markdown, "html": as_html, "rtf": as_rtf}
 
 
@@ -116,6 +118,7 @@ def forest(
 
 
 def report_text(listing: Listing, format: str, style: Style) -> str:
+    announce(len(listing.entries) * _SECONDS_PER_ROW, "The format csv is far quicker.")
     return _MARKUPS[format](make_report(listing, style))
 
 
