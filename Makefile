@@ -6,7 +6,7 @@ READY_TO_TEST := .venv/ready-to-test
 EQUAL_ARMS := $(shell seq 31 60) 65 70 75 80 90 100
 SHAN_WANG := $(BIN)/exactci coverage independent 10 10 --side lower --method wang,newcombe
 
-.PHONY: run test test-r lint check-package tables bench reproduce docs
+.PHONY: run test test-r lint check-package tables bench sweep reproduce docs
 
 run: $(READY)
 	$(BIN)/exactci paired 9 20 3
@@ -53,6 +53,10 @@ tables: $(READY)
 # Choose parts with, for example, make bench PARTS="lookup batch".
 bench: $(READY_TO_TEST)
 	$(BIN)/python -m benchmarks $(PARTS)
+
+# Search each exact method for crashes and long waits. Try SWEEP="scas-exact --cases 200 --seed 2".
+sweep: $(READY)
+	$(BIN)/python -m sweep $(SWEEP)
 
 reproduce: $(READY)
 	$(BIN)/python -m reproduction

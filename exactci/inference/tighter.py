@@ -23,4 +23,5 @@ def widening(limits: Limits, counts: Columns, query: Query) -> float:
 
 def _width(limits: Limits) -> Floats:
     estimate, lower, upper = limits
-    return np.where(np.isinf(upper), estimate, upper) - np.where(np.isinf(lower), estimate, lower)
+    ends: Floats = np.where(np.isinf([lower, upper]), estimate, [lower, upper])
+    return ends[1] - ends[0]

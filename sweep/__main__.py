@@ -1,0 +1,83 @@
+"""Run the sweep, and print each fault with the call that shows it."""
+
+import argparse
+import logging
+import math
+import os
+import random
+import sys
+import time
+import warnings
+from logging.handlers import BufferingHandler
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from exactci import ExactciWarning
+from exactci.methods.registry import CATALOGUE
+from exactci.validation.warm_up import warm_up
+from sweep.cases import Case, random_case
+
+# Waits are announced from an estimate of five seconds, which may be off by this much.
+_LONGEST_SILENCE = 10.0
+
+
+def _wrong_shape(result: Any) -> str | None:
+    if math.isnan(result.lower) or math.isnan(result.upper):
+        return "a limit is NaN"
+    if result.lower > result.upper:
+        return "the limits cross"
+    if result.p_value is None:
+        return None
+    if not 0 < result.p_value <= 1:
+        return f"the p-value is {result.p_value}"
+    if result.reject != (result.p_value <= (1 - result.level) * (1 + 1e-10)):
+        return f"the p-value {result.p_value} contradicts the interval"
+    return None
+
+
+def _fault(case: Case, notices: BufferingHandler) -> str | None:
+    notices.flush()
+    start = time.perf_counter()
+    try:
+        result = case.ask()
+    except Exception as error:
+        return f"{type(error).__name__}: {error}"
+    seconds = time.perf_counter() - start
+    is_announced = any("will take" in record.getMessage() for record in notices.buffer)
+    if seconds > _LONGEST_SILENCE and not is_announced:
+        return f"it took {seconds:.0f} s without a word"
+    return _wrong_shape(result)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("methods", nargs="*", help="the default is every exact method")
+    parser.add_argument("--cases", type=int, default=12, help="for each design and measure")
+    parser.add_argument("--seconds", type=float, default=2, help="the most that a case should take")
+    parser.add_argument("--seed", default="1")
+    asked = parser.parse_args()
+    notices = BufferingHandler(capacity=1000)
+    logging.getLogger("exactci").addHandler(notices)
+    warm_up()
+    warnings.simplefilter("error")
+    warnings.simplefilter("ignore", ExactciWarning)
+    cases = faults = 0
+    for method in CATALOGUE:
+        if not method.exact or (asked.methods and method.name not in asked.methods):
+            continue
+        for kind in method.designs:
+            for measure in method.measures:
+                draw = random.Random(f"{asked.seed} {method.name} {kind.__name__} {measure.name}")
+                for _ in range(asked.cases):
+                    case = random_case(draw, method, kind, measure, asked.seconds)
+                    cases += 1
+                    if fault := _fault(case, notices):
+                        faults += 1
+                        print(f"{case.text}\n    {fault}", flush=True)
+    print(f"{faults} faults in {cases} cases.")
+    return int(faults > 0)
+
+
+with TemporaryDirectory() as folder:
+    os.environ["EXACTCI_TABLES"] = folder
+    sys.exit(main())

@@ -1,0 +1,112 @@
+"""Random questions at the edges of what each method takes."""
+
+import math
+import random
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import exactci
+from exactci.inference.asking import query_for
+from exactci.inference.limits import seconds_for_limits
+from exactci.inference.options import Options
+from exactci.methods.base import Method
+from exactci.model.designs import Design, Independent, OneRate, Paired, Rates, Single
+from exactci.model.layouts import FOUR_CELLS, TWO_ARMS
+from exactci.model.measures import Measure
+from exactci.model.numbers import LARGEST_COUNT
+
+_LEVELS = (0.5001, 0.8, 0.95, 0.95, 0.99, 0.9999, 0.999998)
+_NULLS = {"difference": (0, -0.1, 0.5), "proportion": (0.5, 1e-4), "rate": (1, 1e-3)}
+
+
+class Case(NamedTuple):
+    ask: Callable[[], Any]
+    text: str
+
+
+def _size(draw: random.Random, largest: float) -> int:
+    """Draw evenly on the scale of logarithms, and often near the limit."""
+    if draw.random() < 0.2:
+        return max(round(largest * draw.uniform(0.5, 1)), 1)
+    return round(math.exp(draw.uniform(0, math.log(largest))))
+
+
+def _part(draw: random.Random, n: int) -> int:
+    """Draw none, all, a few, all but a few, about half, or any."""
+    few = min(_size(draw, 3000), n)
+    half = min(max(n // 2 + draw.randint(-3, 3), 0), n)
+    return draw.choice([0, n, few, n - few, half, draw.randint(0, n)])
+
+
+def _grid_counts(draw: random.Random, kind: type[Design], subjects: int) -> tuple[int, ...]:
+    if kind is Independent:
+        n1 = min(max(_part(draw, subjects + 1), 1), subjects)
+        n2 = subjects + 1 - n1
+        return _part(draw, n1), n1, _part(draw, n2), n2
+    agreeing = _part(draw, subjects)
+    n11, n12 = _part(draw, agreeing), _part(draw, subjects - agreeing)
+    return n11, n12, subjects - agreeing - n12, agreeing - n11
+
+
+def _affordable_counts(
+    draw: random.Random, kind: type[Design], options: dict[str, Any], seconds: float
+) -> tuple[int, ...]:
+    """Draw until the method takes the size, and expects to need at most so many seconds."""
+    asked = Options(**options)
+    query = query_for(TWO_ARMS if kind is Independent else FOUR_CELLS, asked)
+    largest = LARGEST_COUNT - 1.0
+    while True:
+        subjects = _size(draw, largest)
+        counts = _grid_counts(draw, kind, subjects)
+        make_design: Any = kind
+        design = make_design((subjects,) if kind is Paired else counts[1::2], query.measure)
+        is_taken = query.method.takes_size(design)
+        if is_taken and seconds_for_limits(query, design, 1, asked.store()) <= seconds:
+            return counts
+        largest = subjects
+
+
+def random_case(
+    draw: random.Random, method: Method, kind: type[Design], measure: Measure, seconds: float
+) -> Case:
+    options: dict[str, Any] = {"method": method.name, "level": draw.choice(_LEVELS)}
+    if not method.two_sided:
+        options["side"] = draw.choice(["two-sided", "two-sided", "lower", "upper"])
+    if kind.group_names:
+        options["measure"] = measure.name
+    function: Callable[..., Any]
+    counts: tuple[Any, ...]
+    if kind in (Paired, Independent):
+        options["save"] = False
+        function = exactci.paired if kind is Paired else exactci.independent
+        counts = _affordable_counts(draw, kind, options, seconds)
+    elif kind is Single:
+        n = _size(draw, LARGEST_COUNT)
+        function, counts = exactci.single, (_part(draw, n), n)
+    elif kind in (Rates, OneRate):
+        largest = getattr(method, "largest_count", LARGEST_COUNT)
+        x, y = (_part(draw, _size(draw, largest)) for _ in range(2))
+        exposure = 10 ** draw.uniform(-6, 9)
+        other = exposure * draw.choice([1, 999.9, 1 / 999.9, 10 ** draw.uniform(-3, 3)])
+        function = exactci.poisson
+        counts = (x, y, (exposure, other)) if kind is Rates else (x, None, exposure)
+    else:
+        function, counts = _strata(draw, kind, options)
+    if draw.random() < 0.5:
+        options["null"] = draw.choice(_NULLS.get(measure.name, (1, 0.01, 3)))
+    text = f"{function.__name__}{counts} {options}"
+    return Case(partial(function, *counts, **options), text)
+
+
+def _strata(
+    draw: random.Random, kind: type[Design], options: dict[str, Any]
+) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+    count = _size(draw, 200)
+    largest = _size(draw, 50_000 // count)
+    n1, n2 = ([_size(draw, largest) for _ in range(count)] for _ in range(2))
+    x1, x2 = ([_part(draw, n) for n in sizes] for sizes in (n1, n2))
+    if issubclass(kind, Rates):
+        options["strata"] = True
+        return exactci.poisson, (x1, x2, (n1, n2))
+    return exactci.stratified, (x1, n1, x2, n2)
