@@ -65,4 +65,9 @@ def rate_tables(folder: Path) -> None:
     ratios, differences = in_turns([[*batch, "--measure=ratio"], [*batch, "--method=auto"]], 3)
     lookup = Reference("a lookup", _lookup_seconds())
     within("500 exact rate ratios", ratios.seconds, lookup, 3)
-    within("500 rate differences by `auto`", differences.seconds, peers.exactcidiff(), 1)
+    within("500 rate differences by `auto`", differences.seconds, peers.exactcidiff(), 0.4)
+    exposures = ["1,1000", "1000,1"] * 6
+    rows = "".join(f"{x},{y},{each}\n" for (x, y), each in zip(counts, exposures, strict=False))
+    path.write_text("x,y,exposure_x,exposure_y\n" + rows)
+    (unequal,) = in_turns([[*batch, "--method=auto"]], 2)
+    within("12 of them, with exposures of 1 to 1,000", unequal.seconds, peers.exactcidiff(), 0.2)

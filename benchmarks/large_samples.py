@@ -7,7 +7,7 @@ import numpy as np
 
 import exactci
 from benchmarks import peers
-from benchmarks.measure import EXACTCI, at_most, in_turns, within
+from benchmarks.measure import EXACTCI, at_most, in_turns, memory, within
 from exactci.model.designs import GridDesign, Independent, Paired
 from exactci.model.measures import CONTRASTS
 from exactci.support.arrays import Ints
@@ -87,3 +87,7 @@ def million(folder: Path) -> None:
     costs = in_turns([[EXACTCI, *words.split()] for words in queries], repeats=4)
     what = "A million subjects with a p-value, the slowest of three queries"
     within(what, max(costs).seconds, peers.exactcidiff(), 0.08)
+    query = "independent 25000000/50000000 24990000/50000000 --null 0"
+    (cost,) = in_turns([[EXACTCI, *query.split()]], repeats=3)
+    within("100 million subjects with a p-value", cost.seconds, peers.exactcidiff(), 0.15)
+    memory("Its peak memory", cost, 400)

@@ -53,7 +53,9 @@ def batch(
         override those options.
     design : str, optional
         "paired", "independent", "single", "poisson" or "diagnostic", if the columns do not tell.
-    measure, level, side, order, null, alternative, equivalence, test, per_arm, nnt, tables, save :
+    measure, level, side, order, null, alternative, equivalence, test : optional
+        As for `paired` and `independent`.
+    per_arm, nnt, tables, save :
     optional
         As for `paired` and `independent`.
     method : str, optional

@@ -9,7 +9,10 @@ from spaces import ask, ask_everywhere, assert_outward, whole_table
 
 import exactci
 from exactci.methods.registry import CATALOGUE
+from exactci.model.counts import Sample
+from exactci.model.designs import Independent, Paired
 from exactci.model.measures import DIFFERENCE
+from exactci.store.finder import Store
 from exactci.validation.published_values import ask_as_published, published_limits
 
 METHODS = {
@@ -108,6 +111,16 @@ def test_the_test_agrees_with_the_limits(method, sizes):
         assert inside.any()
         assert np.array_equal(result.reject, inside)
         assert np.array_equal(result.p_value <= 0.1, inside)
+
+
+@pytest.mark.parametrize(("name", "sizes"), cases(lambda m: m.name.startswith("buehler"), each=1))
+def test_a_buehler_p_value_is_valid_before_it_is_made_to_agree(name, sizes):
+    design = Paired(sizes) if len(sizes) == 1 else Independent(sizes)
+    points = np.array(twin.points(sizes))
+    own = METHODS[name].p_values(design, 0.05, Sample(*points.T), -0.2, Store(None, False))
+    assert own.min() < 0.05 < own.max()
+    for level in np.unique(own[own < 1]):
+        assert twin.supremum(sizes, points[own <= level], -0.2) <= level * (1 + 1e-7)
 
 
 @pytest.mark.parametrize("sizes", [(6,), (5, 3)])

@@ -213,12 +213,12 @@ def test_plots_have_a_log_axis(cli, words):
 
 
 def test_auto_looks_at_the_sizes_only(cli):
-    content = "x1,n1,x2,n2\n3,20,1,22\n0,20,0,22\n400,9000,500,9000\n5,600000,9,600000\n"
+    content = "x1,n1,x2,n2\n3,20,1,22\n0,20,0,22\n400,9000,500,9000\n5,600000000,9,600000000\n"
     for measure in ("difference", "ratio"):
         *rows, refused = cli("batch --method auto --measure", measure, stdin=content).rows
         assert [row["method"] for row in rows] == ["wang", "wang", "scas-exact"]
-        assert (refused["lower"], "1,000,000" in refused["error"]) == ("", True)
-    chosen = exactci.paired([900, 900_000], 200_000, 9, measure="or", method="auto").method
+        assert (refused["lower"], "--method scas." in refused["error"]) == ("", True)
+    chosen = exactci.paired([900, 900_000_000], 200_000, 9, measure="or", method="auto").method
     assert chosen.tolist() == ["scas-exact", "clopper-pearson"]
 
 

@@ -124,7 +124,9 @@ def test_a_label_spelt_otherwise_splits_no_summary_in_silence(cli):
 
 def test_subjects_are_not_counted_twice_in_silence(cli):
     total = cli("stratified", stdin=SITES + "Total,28,52,29,59\n")
-    assert (total.status, "total of the others" in total.err) == (1, True)
+    assert (total.out, "as the total" in total.err) == (cli("stratified", stdin=SITES).out, True)
+    within = cli("stratified", stdin=SITES.replace("South", "Total,28,52,29,59\nSouth"))
+    assert (within.status, "total of the others" in within.err) == (1, True)
     content = "end,x1,n1,x2,n2\ncure,20,40,25,49\ncure,8,12,4,10\nrash,3,40,1,49\nrash,1,12,0,10\n"
     assert "--by end" in cli("stratified", stdin=content).err
 

@@ -6,6 +6,7 @@ import sys
 
 from running import ROOT, finish, start
 
+import exactci
 from exactci.support.kernel_cache import source_digest
 
 
@@ -68,3 +69,23 @@ def test_after_warm_up_nothing_compiles_even_for_a_user_who_cannot_write(folder)
     ran = subprocess.run(script, input=commands, capture_output=True, text=True, check=False)
     assert ran.returncode == 0, ran.stderr
     assert "proved" in ran.stdout
+
+
+# As in numba 0.61, every name is there, but one part gives something else.
+WITH_A_CHANGED_PART = """
+from numba.core import codegen
+import exactci
+from exactci.support import kernel_cache
+
+codegen.JITCodeLibrary.serialize_using_bitcode = lambda self: None
+kernel_cache.load = lambda name, variant: None
+print(repr(exactci.paired(9, 20, 3, method="tango").lower))
+"""
+
+
+def test_the_public_way_is_chosen_when_the_private_one_fails():
+    ran = subprocess.run(
+        [sys.executable, "-c", WITH_A_CHANGED_PART], capture_output=True, text=True
+    )
+    assert "compiles anew" in ran.stderr
+    assert float(ran.stdout) == exactci.paired(9, 20, 3, method="tango").lower
