@@ -55,8 +55,7 @@ def batch(
         "paired", "independent", "single", "poisson" or "diagnostic", if the columns do not tell.
     measure, level, side, order, null, alternative, equivalence, test : optional
         As for `paired` and `independent`.
-    per_arm, nnt, tables, save :
-    optional
+    per_arm, nnt, tables, save : optional
         As for `paired` and `independent`.
     method : str, optional
         A name, or "auto". A comma list or "all" gives a row for each method.

@@ -47,6 +47,10 @@ class StaircaseOrder(PointwiseMethod):
     def seconds_for_region(self, design: GridDesign, alpha: float, store: Store) -> float:
         return _LIMITS_PER_REGION * self.seconds_per_point(design)
 
+    def seconds_for_p_values(self, design: GridDesign) -> float:
+        """A two-sided test needs the rejection region of each side."""
+        return 2 * _LIMITS_PER_REGION * self.seconds_per_point(design)
+
     def limit(self, design: GridDesign, alpha: float, a: int, b: int) -> float:
         return staircase_lower(design, self.tail_set(design, alpha, a, b), alpha)
 
