@@ -100,9 +100,13 @@ def _auto_for(kind: type[Design], measure: Measure) -> Method:
     if kind is Rates and measure == RATE_DIFFERENCE:
         return find_method("buehler-lr", kind, measure)
     default = find_method(None, kind, measure)
-    if not default.exact:
-        raise InputError(f"auto is never approximate, and a stratified {measure.name} always is.")
-    return default
+    exact = [method for method in (default, *methods_for(kind, measure)) if method.exact]
+    if not exact:
+        raise InputError(
+            f"auto is never approximate, and a {measure.name} of rates over strata always is. "
+            f"{mention('measure', 'ratio')} has an exact method."
+        )
+    return exact[0]
 
 
 def _why_not(

@@ -28,6 +28,8 @@ from exactci.support.mentions import mention, with_flags
 from exactci.support.options import listed
 from exactci.support.phrases import plural
 
+_UNSTRATIFIED = {"mantel-haenszel": "wald", "score-exact": "scas-exact"}
+
 
 def summarise_strata(
     data: object, table: TableOptions, file: FileOptions, options: Options
@@ -117,7 +119,7 @@ class Summaries(Results):
     def stratum_query(self) -> Query:
         """The query for one stratum by itself, by the unstratified form of the first method."""
         query = self.query
-        name = "wald" if query.method.name == "mantel-haenszel" else query.method.name
+        name = _UNSTRATIFIED.get(query.method.name, query.method.name)
         return Query(
             kind=self.layout.kind,
             layout=self.layout,

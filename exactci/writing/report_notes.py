@@ -113,9 +113,8 @@ def _interval_note(query: Query, shared: Shared, answers: Sequence[Answer]) -> s
     methods = dict.fromkeys(wording.method_phrase(a.query.method.name, a.exact) for a in answers)
     weights = ", with weights by size" if query.by_size else ""
     note = f"CI: {interval}, by {', '.join(methods)}{weights}."
-    if any(wording.is_our_construction(answer.query) for answer in answers):
-        note += f" {wording.OUR_CONSTRUCTION}."
-    return note
+    constructions = dict.fromkeys(wording.construction_note(answer.query) for answer in answers)
+    return " ".join([note, *(f"{each}." for each in constructions if each)])
 
 
 def _test_notes(query: Query, shared: Shared) -> Iterator[str]:

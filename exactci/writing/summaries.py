@@ -89,8 +89,8 @@ def _interval(answer: Answer, style: Style) -> Facts:
         (wording.interval_phrase(query.level, query.side), f"{lower} to {upper}"),
         ("Method", method),
     ]
-    if wording.is_our_construction(query):
-        facts.append(("To cite it", wording.OUR_CONSTRUCTION))
+    if note := wording.construction_note(query):
+        facts.append(("To cite it", note))
     if query.method.tighter:
         facts.append(("Usually tighter", with_flags(wording.tighter_phrase([answer]))))
     if query.nnt:

@@ -24,7 +24,6 @@ _COMPARED_ROWS = 9
 
 Facts = list[tuple[str, str]]  # labels and values
 
-OUR_CONSTRUCTION = "The paired risk ratio in Wang's order is exactci's own construction, not Wang's"
 WHY_A_BOUND = (
     "a bound, and no measured value: it is held there so that the test agrees with the interval"
 )
@@ -79,9 +78,14 @@ def method_phrase(name: str, exact: bool) -> str:
     return f"{name} ({kind})"
 
 
-def is_our_construction(query: Query) -> bool:
+def construction_note(query: Query) -> str:
+    """Say so if the method is in no paper, so that a user does not cite one for it."""
     is_paired_ratio = query.kind.is_paired and query.measure.base.skips_double_failures
-    return is_paired_ratio and query.method.name.startswith("wang")
+    if is_paired_ratio and query.method.name.startswith("wang"):
+        return "The paired risk ratio in Wang's order is exactci's own construction, not Wang's"
+    if query.method.name == "score-exact":
+        return "score-exact is exactci's own construction"
+    return ""
 
 
 def null_phrase(query: Query) -> str:

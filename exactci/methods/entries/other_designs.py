@@ -5,6 +5,7 @@ from functools import partial
 from exactci.methods.base import Method
 from exactci.methods.direct import FormulaLimit, TailLimit
 from exactci.methods.exact.conditional_strata import ConditionalStrata, conditional_tail
+from exactci.methods.exact.score_exact import ScoreExact
 from exactci.methods.formulas import one_arm, scas
 from exactci.methods.formulas import strata as stratified
 from exactci.methods.formulas.one_arm import limit_of, tail_of
@@ -70,6 +71,12 @@ METHODS: list[Method] = [
         designs=(Single,),
         measures=(PROPORTION,),
         tail=tail_of(scas.one_proportion_tail),
+    ),
+    ScoreExact(
+        name="score-exact",
+        summary="The sum of the strata's scores, at their worst case; exactci's own construction",
+        designs=(Strata,),
+        measures=(DIFFERENCE, RATIO),
     ),
     ConditionalStrata(
         name="cornfield",

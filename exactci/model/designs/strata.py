@@ -10,6 +10,7 @@ from exactci.model.counts import Sample
 from exactci.model.designs.base import Design
 from exactci.model.measures import Contrast
 from exactci.support.arrays import Floats, Numbers
+from exactci.support.phrases import plural
 
 
 @dataclass(frozen=True)
@@ -33,12 +34,18 @@ class Strata(Design):
     def arm_sizes(self) -> tuple[Floats, Floats]:
         return np.array(self.n1, float), np.array(self.n2, float)
 
+    @property
+    def unscaled_weights(self) -> Floats:
+        n1, n2 = self.arm_sizes
+        return n1 + n2 if self.by_size else n1 * n2 / (n1 + n2)
+
     @cached_property
     def weights(self) -> Floats:
         """The weights of the strata, which sum to 1."""
-        n1, n2 = self.arm_sizes
-        weights = n1 + n2 if self.by_size else n1 * n2 / (n1 + n2)
-        return weights / weights.sum()
+        return self.unscaled_weights / self.unscaled_weights.sum()
+
+    def __str__(self) -> str:
+        return plural(len(self.n1), "stratum", "strata")
 
     def estimate(self, a: Numbers, b: Numbers) -> Numbers:
         n1, n2 = self.arm_sizes

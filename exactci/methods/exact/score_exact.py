@@ -1,0 +1,114 @@
+"""`score-exact`: exact limits for a difference or a risk ratio that is common to strata.
+
+The statistic is the weighted sum of the strata's own scores. Each stratum's nuisance parameter is
+held within its confidence limits (Berger and Boos 1994), and backward induction bounds the worst
+case of all together. The construction is exactci's own, and docs/methods.md has its proof.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from exactci.methods.base import Method
+from exactci.methods.exact.confidence_box import GAMMA_PER_ALPHA
+from exactci.model.counts import Sample
+from exactci.model.designs import Strata
+from exactci.store.finder import Source, Store
+from exactci.support.arrays import Floats, Ints
+from exactci.support.errors import InputError
+from exactci.support.mentions import mention
+from exactci.support.progress import progress
+from exactci.support.threads import side_by_side
+
+if TYPE_CHECKING:
+    from exactci.solver.strata.inversion import CommonTest, Table
+
+MOST_STRATA = 500
+MOST_SUBJECTS = 200_000
+_LEAST_GAMMA = 1e-12
+_USUAL_STRETCHES = 22
+_SECONDS_PER_STRATUM = 0.05
+_SECONDS_PER_SUBJECT = 2e-4
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ScoreExact(Method[Strata]):
+    exact: bool = True
+    takes_weights: bool = True
+
+    def check_size(self, design: Strata) -> None:
+        if len(design.n1) > MOST_STRATA or design.subjects > MOST_SUBJECTS:
+            raise InputError(
+                f"{self.name} takes at most {MOST_STRATA} strata and {MOST_SUBJECTS:,} subjects, "
+                f"and these are {len(design.n1):,} and {design.subjects:,}. Use the approximate "
+                f"{mention('method', 'miettinen-nurminen')}."
+            )
+
+    def seconds(self, design: Strata, alpha: float, points: int, store: Store) -> float:
+        each = _SECONDS_PER_STRATUM * len(design.n1) + _SECONDS_PER_SUBJECT * design.subjects
+        return points * each
+
+    def share_of_work(self, design: Strata, alpha: float, sample: Sample, store: Store) -> float:
+        """The likely outcomes are fewer where events are rare."""
+        rate = (sample.a + sample.b).sum() / len(sample) / design.subjects
+        spared = _SECONDS_PER_SUBJECT * design.subjects * (1 - 2 * rate) ** 2
+        return float(1 - spared / self.seconds(design, alpha, 1, store))
+
+    def lower(
+        self, design: Strata, alpha: float, sample: Sample, store: Store
+    ) -> tuple[Floats, Source]:
+        every = [_tables(design, a, b) for a, b in zip(sample.a, sample.b, strict=True)]
+        costs = [self.seconds(design, alpha, 1, store)] * len(every)
+        limits = side_by_side(
+            lambda own: _limit(design, own, alpha), every, costs, "Solving strata"
+        )
+        return design.measure.outward(np.array(limits)), "computed"
+
+    def p_values(
+        self, design: Strata, alpha: float, sample: Sample, null: float, store: Store
+    ) -> Floats:
+        """No p-value can be below γ, so one below 2γ is computed again with a far smaller γ."""
+        gamma = GAMMA_PER_ALPHA * alpha
+        scaled = float(design.measure.to_scaled(null))
+        p_values = []
+        for a, b in zip(sample.a, sample.b, strict=True):
+            tables = _tables(design, a, b)
+            p_value = _test(design, tables, gamma).p_value(scaled)
+            if p_value <= 2 * gamma:
+                p_value = min(2 * gamma, _test(design, tables, _LEAST_GAMMA).p_value(scaled))
+            p_values.append(min(p_value, 1.0))
+        return np.array(p_values)
+
+
+def _tables(design: Strata, a: Ints, b: Ints) -> "list[Table]":
+    """They are sorted, so that the order of the rows cannot even change a rounding."""
+    from exactci.solver.strata.inversion import Table
+
+    columns = design.unscaled_weights.tolist(), design.n1, design.n2, a.tolist(), b.tolist()
+    return sorted(map(Table, *columns))
+
+
+def _test(design: Strata, tables: "list[Table]", gamma: float) -> "CommonTest":
+    from exactci.solver.strata.inversion import CommonTest
+
+    return CommonTest(design.measure, tables, gamma)
+
+
+def _limit(design: Strata, tables: "list[Table]", alpha: float) -> float:
+    from exactci.solver.strata.inversion import lower_limit
+
+    measure = design.measure
+    weights, n1, n2, a, b = np.array(tables).T
+    estimate = float(measure.to_scaled(measure.of_strata(weights / weights.sum(), a / n1, b / n2)))
+    unit = 1 / measure.log_reach if measure.is_ratio else 1.0  # on the scale of the search
+
+    def scale(theta: float) -> float:
+        return min(max(abs(estimate - theta), unit / design.subjects), unit)
+
+    test = _test(design, tables, GAMMA_PER_ALPHA * alpha)
+    with progress("Solving strata", _USUAL_STRETCHES) as advance:
+        limit = lower_limit(
+            test, alpha, scale, lambda done: advance(min(done, _USUAL_STRETCHES - 1))
+        )
+    return float(measure.from_scaled(limit))

@@ -1,0 +1,1 @@
+"""The exact test of a measure that is common to strata."""
