@@ -4,6 +4,7 @@ from functools import partial
 
 from exactci.methods.base import Method
 from exactci.methods.direct import FormulaLimit, Tail, TailLimit
+from exactci.methods.exact.conditional_strata import ConditionalRateStrata, conditional_rates_tail
 from exactci.methods.exact.rates import RateOrder
 from exactci.methods.formulas import rates
 from exactci.model.designs import Design, OneRate, Rates, RateStrata
@@ -66,6 +67,14 @@ METHODS: list[Method] = [
         exact=True,
         formula=rates.conditional_ratio,
         tail=rates.conditional_tail,
+    ),
+    ConditionalRateStrata(
+        name="clopper-pearson",
+        summary="Conditional on each stratum's total of events",
+        designs=(RateStrata,),
+        measures=(RATIO,),
+        exact=True,
+        tail=conditional_rates_tail,
     ),
     FormulaLimit(
         name="garwood",

@@ -1,10 +1,12 @@
-"""Exact inference on a common odds ratio, given the margins of every stratum (Birch 1964).
+"""Exact inference on a common odds ratio or rate ratio, given every stratum's margins (Birch 1964).
 
-Given its margins, the count a of a stratum is noncentral hypergeometric. The sum of these counts is
-sufficient for the odds ratio θ. Counts are measured as their excess over the observed count.
+Given its margins, the count a of a stratum is noncentral hypergeometric or, for rates, binomial.
+The sum of these counts is sufficient for θ. Counts are measured as their excess over the observed
+count.
 """
 
 import math
+from collections.abc import Callable, Iterator
 from functools import lru_cache, reduce
 from typing import NamedTuple
 
@@ -12,8 +14,8 @@ import numpy as np
 
 from exactci.methods.base import LARGE_SAMPLE_SUBJECTS
 from exactci.methods.direct import TailLimit
-from exactci.model.counts import Sample
-from exactci.model.designs import Strata
+from exactci.model.counts import BrokenRule, Sample
+from exactci.model.designs import RateStrata, Strata
 from exactci.support.arrays import Floats, Ints
 from exactci.support.bisection import bisect_real
 from exactci.support.errors import InputError
@@ -41,25 +43,43 @@ class _Distribution(NamedTuple):
         return _Distribution(self.least_excess + other.least_excess, convolved).trimmed()
 
 
-def _log_weights(n1: int, n2: int, x1: int, x2: int) -> tuple[Floats, Floats]:
-    """Return each possible excess in one stratum, and its log-weight against the observed table."""
+class _Weights(NamedTuple):
+    """Each possible excess in one stratum, and its log-weight against the observed table."""
+
+    excess: Floats
+    logs: Floats
+
+
+def _of_table(n1: int, n2: int, x1: int, x2: int) -> _Weights:
     excess = np.arange(-min(x1, n2 - x2), min(x2, n1 - x1) + 1.0)
     before = excess[:-1]
     after = excess[1:]
     steps = np.log((n1 - x1 - before) * (x2 - before) / ((x1 + after) * (n2 - x2 + after)))
-    # The steps are summed outward from the observed table, where precision matters.
+    return _summed_outward(excess, steps)
+
+
+def _of_rates(t1: float, t2: float, x: int, y: int) -> _Weights:
+    excess = np.arange(-x, y + 1.0)
+    steps = np.log((y - excess[:-1]) / (x + excess[1:]) * (t1 / t2))
+    return _summed_outward(excess, steps)
+
+
+def _summed_outward(excess: Floats, steps: Floats) -> _Weights:
+    """Sum the steps of the log-weight from the observed table, where precision matters."""
     observed = int(-excess[0])
     falling = -np.cumsum(steps[:observed][::-1])[::-1]
     rising = np.cumsum(steps[observed:])
-    return excess, np.concatenate([falling, [0.0], rising])
+    return _Weights(excess, np.concatenate([falling, [0.0], rising]))
 
 
 class ConditionalSum:
     """The distribution of the summed excess, at any θ."""
 
-    def __init__(self, tables: tuple[tuple[int, int, int, int], ...]) -> None:
-        """Each table is a stratum's n1, n2, x1 and x2."""
-        excesses, log_weights = zip(*(_log_weights(*table) for table in tables), strict=True)
+    def __init__(
+        self, weigh: Callable[..., _Weights], tables: tuple[tuple[float, ...], ...]
+    ) -> None:
+        """Each table is a stratum's two sizes or exposures, and its two counts."""
+        excesses, log_weights = zip(*(weigh(*table) for table in tables), strict=True)
         # All strata lie end to end in two arrays.
         self._lengths = np.array([len(excess) for excess in excesses])
         self._firsts = np.cumsum(self._lengths) - self._lengths
@@ -121,7 +141,9 @@ _remembered = lru_cache(maxsize=4)(ConditionalSum)
 
 
 def conditional_sum(design: Strata, a: Ints, b: Ints) -> ConditionalSum:
-    return _remembered(tuple(zip(design.n1, design.n2, a.tolist(), b.tolist(), strict=True)))
+    return _remembered(
+        _of_table, tuple(zip(design.n1, design.n2, a.tolist(), b.tolist(), strict=True))
+    )
 
 
 def conditional_tail(design: Strata, sample: Sample, thetas: Floats) -> Floats:
@@ -137,3 +159,24 @@ class ConditionalStrata(TailLimit):
                 f"The strata hold {design.subjects:,} subjects, and the limit of {self.name} is "
                 f"{LARGE_SAMPLE_SUBJECTS:,}. Use {mention('method', 'mantel-haenszel')}."
             )
+
+
+def conditional_rates_tail(design: RateStrata, sample: Sample, thetas: Floats) -> Floats:
+    """Return the p-value of each θ against a greater rate ratio."""
+    tails = []
+    for *columns, theta in zip(*sample.exposures, sample.a, sample.b, thetas, strict=True):
+        tables = tuple(zip(*(column.tolist() for column in columns), strict=True))
+        tails.append(_remembered(_of_rates, tables).upper_tail(theta))
+    return np.array(tails)
+
+
+class ConditionalRateStrata(TailLimit):
+    def sample_rules(self, sample: Sample) -> Iterator[BrokenRule]:
+        events = (sample.a + sample.b).sum(axis=1)
+        yield BrokenRule(
+            events > LARGE_SAMPLE_SUBJECTS,
+            lambda row: (
+                f"The strata hold {events[row]:,} events, and the limit of {self.name} is "
+                f"{LARGE_SAMPLE_SUBJECTS:,}. Use {mention('method', 'miettinen-nurminen')}."
+            ),
+        )
