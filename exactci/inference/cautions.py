@@ -5,27 +5,63 @@ from collections.abc import Iterator
 import numpy as np
 
 from exactci.inference.answers import Answer
+from exactci.methods.base import P_VALUE_FLOOR
 from exactci.methods.exact.conditional_strata import conditional_sum
+from exactci.methods.formulas.homogeneity import ChiSquare, chi_square_of
 from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS, mantel_fleiss
 from exactci.model.counts import Sample
-from exactci.model.designs import Design, Strata
+from exactci.model.designs import Design, RateStrata, Strata
+from exactci.model.measures import ODDS_RATIO
+from exactci.model.rate_measures import RATE_DIFFERENCE
 from exactci.support.mentions import mention
+
+# The test is approximate, and a warning should not cry wolf. So only plain disagreement counts.
+_PLAINLY_DISAGREES = 1e-6
 
 
 def cautions(answer: Answer, design: Design, sample: Sample) -> Iterator[str]:
     if isinstance(design, Strata):
         yield from _gaps(answer)
-        yield from _estimate_outside(answer, design, sample)
+    if isinstance(design, Strata | RateStrata):
         yield from _few_events(answer, design, sample)
+        yield from _estimate_outside(answer, design, sample)
+        yield from _disagreement(answer, design, sample)
 
 
-def _few_events(answer: Answer, design: Strata, sample: Sample) -> Iterator[str]:
+def _few_events(answer: Answer, design: Strata | RateStrata, sample: Sample) -> Iterator[str]:
+    query = answer.query
+    doubtful = [] if answer.exact else [query.method.name]
+    doubtful += [f"the {test.name} p-value" for test in query.tests if test.name == "cmh"]
     (criterion,) = mantel_fleiss(design, sample)
-    if criterion < LEAST_MANTEL_FLEISS and any(test.name == "cmh" for test in answer.query.tests):
+    if criterion >= LEAST_MANTEL_FLEISS or not doubtful:
+        return
+    fact = (
+        f"Mantel and Fleiss's criterion is {np.floor(100 * criterion) / 100:g}, which is under "
+        f"{LEAST_MANTEL_FLEISS}, so {' and '.join(doubtful)} "
+        f"{'are' if len(doubtful) > 1 else 'is'} "
+        "in doubt."
+    )
+    exact = [mention("method", "auto")]
+    if query.measure == RATE_DIFFERENCE:
+        exact.append(mention("measure", "ratio"))
+    if any(test.name == "cmh" for test in query.tests):
+        exact.append(mention("null", f"{query.measure.null:g}"))
+    yield f"{fact} For an exact answer, give {' '.join(exact)}."
+
+
+def _disagreement(answer: Answer, design: Strata | RateStrata, sample: Sample) -> Iterator[str]:
+    statistic, degrees = chi_square_of(design, sample)
+    if isinstance(design, Strata):  # in a stratum of N subjects, z² has a mean of N/(N - 1)
+        subjects = sum(design.arm_sizes)
+        statistic /= np.mean(subjects / (subjects - 1))
+    p_value = ChiSquare(statistic, degrees).p_value
+    if p_value < _PLAINLY_DISAGREES:
         yield (
-            f"Mantel and Fleiss's criterion is {np.floor(100 * criterion) / 100:g}, which is "
-            f"under {LEAST_MANTEL_FLEISS}, so the cmh p-value is in doubt. For an exact test, "
-            f"give {mention('measure', 'odds-ratio')} {mention('null', 1)}."
+            f"The strata plainly disagree in their {answer.query.title.lower()} (homogeneity: p < "
+            f"{10.0 ** np.ceil(np.log10(max(p_value, P_VALUE_FLOOR))):.0e}). The limits are then "
+            "about a weighted mean of these very strata, and say nothing of another. Random "
+            "effects "
+            "are a job for another tool."
         )
 
 
@@ -50,14 +86,19 @@ def _gaps(answer: Answer) -> Iterator[str]:
                 "The Breslow-Day test needs two strata with both outcomes, and a finite odds ratio "
                 "above 0. Its p-value is left empty."
             )
+        elif test.name == "homogeneity" and np.isnan(p_value):
+            yield "The test of homogeneity needs two strata with both outcomes. It is left empty."
 
 
-def _estimate_outside(answer: Answer, design: Strata, sample: Sample) -> Iterator[str]:
+def _estimate_outside(answer: Answer, design: Design, sample: Sample) -> Iterator[str]:
     estimate, lower, upper = answer.limits
-    if answer.exact and (estimate < lower or estimate > upper):
+    if not (answer.exact and (estimate < lower or estimate > upper)):
+        return
+    fact = (
+        f"The weighted estimate {estimate:#.4g} lies outside the exact interval, a sign that the "
+        f"strata disagree and may have no common {answer.query.title.lower()}."
+    )
+    if isinstance(design, Strata) and design.measure == ODDS_RATIO:
         conditional = conditional_sum(design, sample.a[0], sample.b[0]).conditional_mle()
-        yield (
-            f"The Mantel-Haenszel estimate {estimate:#.4g} lies outside the exact interval, a sign "
-            "that the strata disagree and may have no common odds ratio. The interval belongs to "
-            f"the conditional estimate, {conditional:#.3g}. See {mention('test', 'breslow-day')}."
-        )
+        fact += f" The interval belongs to the conditional estimate, {conditional:#.3g}."
+    yield f"{fact} See {mention('test', 'homogeneity')}."

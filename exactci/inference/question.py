@@ -134,8 +134,9 @@ class Question:
         tests = self.query.tests
         seconds = sum(test.ranking_seconds(group.design) for test in tests for group in groups)
         announce(seconds, "The other tests are far quicker than csm at this size.")
-        for design, rows, sample in groups:
-            for test in tests:
+        for test in tests:
+            own = [DesignRows(*task[1:]) for task in self.tasks] if test.uses_measure else groups
+            for design, rows, sample in own:
                 p_values = test.p_values(design, sample, self.query.base_side, store)
                 answers.named_p_values[test][rows] = p_values
 

@@ -189,6 +189,7 @@ class StratifiedInterval(_OfTwoGroups):
     weights: str
     p_cmh: float | None = None
     p_breslow_day: float | None = None
+    p_homogeneity: float | None = None
     mantel_fleiss: float | None = None
 
 

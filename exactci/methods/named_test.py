@@ -37,6 +37,7 @@ class NamedTest:
     two_sided: PValues | None = None  # if it is not twice the lesser side
     # For a costly test: a score of the points that rises as their p-value falls.
     order: Callable[[Any, Sample], Floats] | None = None
+    uses_measure: bool = False  # then its design has the measure of the query
     is_criterion: bool = False  # then `two_sided` gives a number that is no p-value
     most_subjects: float = math.inf
     most_points: float = math.inf  # only for a test that ranks the whole sample space

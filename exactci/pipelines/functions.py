@@ -162,7 +162,7 @@ def stratified(
         "two-sided", "lower" or "upper".
     method : str, optional
         The default is the approximate "miettinen-nurminen" or, for the odds ratio, the exact
-        "cornfield".
+        "cornfield". "auto" is exact for every measure.
     weights : str, optional
         "mh" (the default) for Mantel and Haenszel's weights, or "size".
     missing : str

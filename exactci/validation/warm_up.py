@@ -52,7 +52,10 @@ def _questions(scratch: Path) -> Iterator[Question]:
         yield from _of_measure(Paired, measure, scratch)
         yield from _of_measure(Independent, measure, scratch)
         strata = [3, 4], [5, 9], [1, 2], [4, 8]
-        yield partial(stratified, *strata, measure=measure.name, null=measure.null)
+        for method in (None, "auto"):
+            yield partial(
+                stratified, *strata, measure=measure.name, method=method, null=measure.null
+            )
     for test in TESTS.values():
         for kind, query in _QUERIES.items():
             if kind in test.designs:

@@ -24,12 +24,14 @@ def stratified(
     """Limits for a measure that is common to strata.
 
     Each row of x1,n1,x2,n2, or of x,y,exposure_x,exposure_y, is a stratum. The default method is
-    miettinen-nurminen, which is approximate, or for the odds ratio cornfield, which is exact. A bad
+    miettinen-nurminen, which is approximate, or for the odds ratio cornfield, which is exact.
+    --method auto is exact for every measure of proportions, and for a ratio of rates. A bad
     row stops its own summary, and the exit status is 1.
 
     \b
     Examples:
       exactci stratified sites.csv --test cmh
+      exactci stratified sites.csv --method auto --null 0 --test homogeneity
       exactci stratified sites.csv --by endpoint --measure odds-ratio --plot forest.png
     """
     destination = Destination(display, reads=[file])

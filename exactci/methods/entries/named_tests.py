@@ -11,14 +11,15 @@ from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, LEAST_P_VALUE, each_poin
 from exactci.methods.exact.lexicographic import csm_order, nested_p_values
 from exactci.methods.exact.tail_sets import staircase_p_value
 from exactci.methods.formulas import one_arm
+from exactci.methods.formulas.homogeneity import breslow_day, homogeneity
 from exactci.methods.formulas.one_arm import normal_tail
 from exactci.methods.formulas.ratios import cornfield_tail
-from exactci.methods.formulas.strata import fits, mantel_fleiss
+from exactci.methods.formulas.strata import mantel_fleiss
 from exactci.methods.named_test import NamedTest, PValues
 from exactci.methods.statistics import SCORE, TIED_STATISTIC
 from exactci.model.counts import Sample
-from exactci.model.designs import Design, GridDesign, Independent, Paired, Strata
-from exactci.model.measures import ODDS_RATIO, quotient
+from exactci.model.designs import Design, GridDesign, Independent, Paired, RateStrata, Strata
+from exactci.model.measures import quotient
 from exactci.store.finder import Store
 from exactci.store.table import MOST_POINTS, MOST_SUBJECTS
 from exactci.support.arrays import Floats, Ints, Numbers
@@ -115,27 +116,6 @@ def _cmh(design: Strata, sample: Sample, store: Store) -> Floats:
     return _normal(((sample.a * n2 - sample.b * n1) / total).sum(axis=1), variance.sum(axis=1))
 
 
-def _breslow_day(design: Strata, sample: Sample, store: Store) -> Floats:
-    """Compare each stratum with its expectation at Mantel and Haenszel's odds ratio.
-
-    The result is NaN without two strata that vary, or without a finite, positive odds ratio.
-    """
-    from scipy.special import chdtrc
-
-    odds = replace(design, measure=ODDS_RATIO, by_size=False)
-    values = []
-    for a, b in zip(sample.a, sample.b, strict=True):
-        common = odds.estimate(a, b)
-        varying = (a + b > 0) & (a + b < sum(design.arm_sizes))
-        if varying.sum() < 2 or not 0 < common < np.inf:
-            values.append(np.nan)
-            continue
-        fit = fits(odds, a, b, common)
-        chi_square = (fit.score[varying] ** 2 / fit.variance[varying]).sum()
-        values.append(chdtrc(varying.sum() - 1, chi_square))
-    return np.array(values)
-
-
 _of_arms = partial(NamedTest, designs=(Independent,))
 _of_pairs = partial(NamedTest, designs=(Paired,))
 _of_strata = partial(NamedTest, designs=(Strata,))
@@ -195,7 +175,15 @@ _EVERY = [
         name="breslow-day",
         title="Breslow-Day test of equal odds ratios",
         greater=None,
-        two_sided=_breslow_day,
+        two_sided=breslow_day,
+    ),
+    NamedTest(
+        name="homogeneity",
+        title="Test that the strata agree",
+        designs=(Strata, RateStrata),
+        uses_measure=True,
+        greater=None,
+        two_sided=homogeneity,
     ),
     _of_strata(
         name="mantel-fleiss",

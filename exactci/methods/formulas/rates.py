@@ -61,17 +61,17 @@ def conditional_tail(design: Rates, sample: Sample, theta: Numbers) -> Floats:
 
 def score_tail(design: Rates | OneRate, sample: Sample, theta: Numbers) -> Floats:
     """Return the normal tail of the score (Miettinen and Nurminen 1985)."""
-    score, variance, _ = _score(design, sample, theta)
+    score, variance, _ = score_at(design, sample, theta)
     return corrected_tail(score, variance, np.zeros_like(score))
 
 
 def skewness_corrected_tail(design: Rates | OneRate, sample: Sample, theta: Numbers) -> Floats:
-    return corrected_tail(*_score(design, sample, theta))
+    return corrected_tail(*score_at(design, sample, theta))
 
 
 def stratified_tail(design: RateStrata, sample: Sample, theta: Numbers) -> Floats:
     """Return the normal tail of ΣwS/√(Σw²V)."""
-    each = _score(design, sample, np.reshape(theta, (-1, 1)))
+    each = score_at(design, sample, np.reshape(theta, (-1, 1)))
     weights = design.weights(sample)
     score = (weights * each.score).sum(axis=1)
     variance = (weights**2 * each.variance).sum(axis=1)
@@ -95,7 +95,7 @@ def difference_limit(
     ).low
 
 
-def _score(design: Rates | OneRate, sample: Sample, theta: Numbers) -> Score:
+def score_at(design: Rates | OneRate, sample: Sample, theta: Numbers) -> Score:
     x, y = sample.a, sample.b
     t1, t2 = sample.exposures
     if isinstance(design, OneRate):

@@ -6,7 +6,7 @@ from exactci.methods.formulas.one_arm import normal_quantile, normal_tail, wilso
 from exactci.methods.formulas.ratios import log_wald
 from exactci.methods.statistics import Moments, constrained_fits
 from exactci.model.counts import Sample
-from exactci.model.designs import Independent, Strata
+from exactci.model.designs import Independent, RateStrata, Strata
 from exactci.model.measures import quotient
 from exactci.support.arrays import Floats, Ints, Numbers
 
@@ -98,10 +98,14 @@ def yan_su(design: Strata, alpha: Numbers, sample: Sample) -> Floats:
 LEAST_MANTEL_FLEISS = 5
 
 
-def mantel_fleiss(design: Strata, sample: Sample) -> Floats:
+def mantel_fleiss(design: Strata | RateStrata, sample: Sample) -> Floats:
     """Return how far the expected Σx1 is from its nearer bound (Mantel and Fleiss 1980)."""
-    n1, n2 = design.arm_sizes
     events = sample.a + sample.b
+    if isinstance(design, RateStrata):  # any share of the events could be in either arm
+        t1, t2 = sample.exposures
+        expected = (t1 * events / (t1 + t2)).sum(axis=1)
+        return np.minimum(expected, events.sum(axis=1) - expected).round(12)
+    n1, n2 = design.arm_sizes
     expected = (n1 * events / (n1 + n2)).sum(axis=1)
     least = np.maximum(events - n2, 0).sum(axis=1)
     most = np.minimum(n1, events).sum(axis=1)
