@@ -11,6 +11,7 @@ from benchmarks import (
     formats,
     large_samples,
     speed,
+    strata,
     surveys,
     waiting,
 )
@@ -30,6 +31,7 @@ _COMPARISONS = [
     beyond_differences.ratios,
     beyond_differences.tests,
     beyond_differences.rates_and_strata,
+    strata.strata,
     large_samples.large_widths,
     large_samples.large_p_values,
     large_samples.million,

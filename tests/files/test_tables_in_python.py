@@ -87,7 +87,7 @@ def test_terms_that_share_their_subjects_are_not_pooled_in_silence():
     events = {"id": [0, 4, 4, 5], "term": ["Rash", "Rash", "Cough", "Cough"]}
     counts = exactci.tally(events, subjects=TRIAL, id="id", arm="arm", arms=("Low", "P"), by="term")
     with pytest.warns(exactci.ExactciWarning, match=r"exactci.batch\(counts\)"):
-        exactci.stratified(*counts)
+        exactci.stratified(*counts, method="auto")
 
 
 def test_an_option_of_tables_is_refused_beside_arrays():

@@ -152,7 +152,6 @@ def test_the_forest_plot_shows_strata_and_summary(cli):
     ("options", "cause"),
     [
         ("--method wang", "not stratified"),
-        ("--method auto", "never approximate"),
         ("--measure odds-ratio --weights size", "no weights"),
         ("--test fisher", "cmh"),
         ("--by centre", "centre"),
