@@ -43,6 +43,10 @@ class Layout(ABC):
     def by_design(self, counts: Columns, measure: Measure, among: Bools) -> list[DesignRows]:
         """Return each design among the chosen rows, with its rows and their outcomes."""
 
+    def standard(self, counts: Columns) -> Columns:
+        """Return the counts under the usual names of their design."""
+        return {name: counts[name] for name in self.names}
+
     def totals(self, counts: Columns) -> Columns:
         """Return the counts that stand for each row in its answer."""
         return counts
@@ -200,6 +204,10 @@ class _NonEvents(_TwoArms):
     def arms(self, counts: Columns) -> list[Arm]:
         x1, x2 = counts["x1"], counts["x2"]
         return [Arm(x1, x1 + counts["f1"]), Arm(x2, x2 + counts["f2"])]
+
+    def standard(self, counts: Columns) -> Columns:
+        first, second = self.arms(counts)
+        return dict(zip(_TwoArms.names, (*first, *second), strict=True))
 
     def rules(
         self, counts: Columns, names: Names, empty_arms: bool = False

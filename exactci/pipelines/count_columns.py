@@ -3,17 +3,15 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from exactci.model import layouts
 from exactci.model.designs import design_class
 from exactci.model.diagnostic import DIAGNOSTIC
 from exactci.model.layouts import (
     FOUR_CELLS,
-    NON_EVENTS,
     TWO_ARMS,
-    TWO_RATES,
     Layout,
     layout_for,
 )
+from exactci.model.layouts import LAYOUTS as LAYOUTS_OF_COUNTS
 from exactci.reading.fractions import FractionSheet
 from exactci.reading.ragged import is_comment
 from exactci.reading.sheet import Sheet, name_key, position_in
@@ -21,7 +19,7 @@ from exactci.reading.table_start import has_columns
 from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.mentions import mention
 
-LAYOUTS = (*layouts.LAYOUTS, DIAGNOSTIC)
+LAYOUTS = (*LAYOUTS_OF_COUNTS, DIAGNOSTIC)
 OVERRIDES = ("level", "side", "method")
 _ROLES = (*dict.fromkeys(name for layout in LAYOUTS for name in layout.names), *OVERRIDES)
 _DESIGN_NAMES = {layout.design_name: layout.design_name for layout in LAYOUTS}
@@ -42,13 +40,15 @@ class HeaderRule:
     """What `--design` and `--columns` say about the header. An empty name switches a role off."""
 
     def __init__(
-        self, design: str | None, columns: str | Mapping[str, str] | None, of_strata: bool = False
+        self,
+        design: str | None,
+        columns: str | Mapping[str, str] | None,
+        layouts: Sequence[Layout] = LAYOUTS,
     ) -> None:
         self.design = None if design is None else design_class(design, _DESIGN_NAMES)
-        self.layouts = [each for each in LAYOUTS if self.design in (None, each.design_name)]
-        if of_strata:
-            self.design = "independent"  # of a file without a header
-            self.layouts = [TWO_ARMS, NON_EVENTS, TWO_RATES]
+        self.layouts = [each for each in layouts if self.design in (None, each.design_name)]
+        if TWO_ARMS in layouts and FOUR_CELLS not in layouts:
+            self.design = "independent"  # the only one that a file without a header can have
         self.mapped, self._fractions = _parse_mapping(columns or "")
         taken = set(map(name_key, self.mapped.values()))
         self.names = {role: role for role in _ROLES if role not in taken} | self.mapped
@@ -80,11 +80,8 @@ class HeaderRule:
 
     def roles(self, sheet: Sheet) -> Roles:
         """Find the one layout that the sheet's header has, and its columns."""
-        if self.design == "independent" and self._names_pairs(sheet):
-            raise InputError(
-                f"{sheet.name} holds paired counts, but two independent arms are needed here. "
-                "Paired strata are not offered: answer each by itself with exactci batch."
-            )
+        if self.design == "independent":
+            self._refuse_pairs(sheet)
         is_by_position = all(position_in(name) is not None for name in self.mapped.values())
         if not (sheet.has_header or (self.mapped and is_by_position)):
             return self._by_position(sheet)
@@ -113,10 +110,16 @@ class HeaderRule:
         fractions = sheet.sources if isinstance(sheet, FractionSheet) else ()
         return Roles(layout, counts, self._positions(sheet, OVERRIDES), fractions)
 
-    def _names_pairs(self, sheet: Sheet) -> bool:
+    def _refuse_pairs(self, sheet: Sheet) -> None:
         rows = [list(map(name_key, row)) for row in (sheet.header, *sheet.above)]
         has_pairs = any({"n12", "n21"} <= set(row) for row in rows)
-        return has_pairs and not any(map(self.is_header, rows))
+        if has_pairs and not any(map(self.is_header, rows)):
+            raise InputError(
+                f"{sheet.name} holds paired counts, but two independent arms are needed here. If "
+                "each "
+                "row is a cluster, such as a task with several runs, use exactci clustered. To "
+                "answer each row by itself, use exactci batch."
+            )
 
     def _positions(self, sheet: Sheet, roles: Iterable[str]) -> dict[str, int]:
         found = {role: sheet.find(self.names[role]) for role in roles if self.names.get(role)}

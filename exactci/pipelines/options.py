@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from exactci.support.options import flag, option
+from exactci.support.mentions import mention
+from exactci.support.options import flag, listed, option
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +25,10 @@ class TableOptions:
     )
     descending: bool = flag("With --sort: the greatest first.")
     min_percent: float | str | None = option(None, "P", "Keep the terms that reach P% in any arm.")
+
+    @property
+    def by_names(self) -> list[str]:
+        return list(map(str, listed(mention("by"), self.by)))
 
 
 SELECTING = ("sort", "descending", "min_percent")

@@ -7,7 +7,7 @@ from exactci.inference.accuracy import Diagnostic
 from exactci.inference.results import Interval, answers_of
 from exactci.pipelines.intervals import Intervals
 from exactci.pipelines.listing import Entry, Listing
-from exactci.pipelines.stratified import Summaries
+from exactci.pipelines.stratified import StrataSummaries
 from exactci.reading.typed import cell_text
 from exactci.support.errors import InputError
 from exactci.support.phrases import either
@@ -139,11 +139,11 @@ def methods_figure(listing: Listing, style: Style) -> "Figure":
     )
 
 
-def strata_figure(summaries: Summaries, style: Style) -> "Figure":
+def strata_figure(summaries: StrataSummaries, style: Style) -> "Figure":
     """Draw each stratum by itself, and then the summaries of its group."""
     listing = summaries.listing()
     by_labels = listing.by_labels()
-    strata = sum(len(summaries.groups[labels].strata) for labels in by_labels)
+    strata = sum(len(summaries.groups[labels].rows) for labels in by_labels)
     check_forest_size(strata + len(listing.entries))
     rows = []
     for labels, entries in by_labels.items():

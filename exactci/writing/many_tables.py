@@ -8,7 +8,8 @@ from exactci.inference.options import Options
 from exactci.pipelines.batch import Batch
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.results import Results
-from exactci.pipelines.stratified import Summaries
+from exactci.pipelines.stratified import StrataSummaries
+from exactci.pipelines.summaries import Summaries
 from exactci.support.errors import InputError
 from exactci.support.progress import notify
 from exactci.writing import wording
@@ -46,7 +47,12 @@ def present_summaries(summaries: Summaries) -> Presentation:
     def text(writer: Writer) -> None:
         _write_blocks(summaries, lambda _: print_strata(summaries.listing(), writer))
 
-    return _presented(summaries)._replace(text=text, figure=partial(strata_figure, summaries))
+    def figure(style: Style) -> "Figure":
+        if isinstance(summaries, StrataSummaries):
+            return strata_figure(summaries, style)
+        return listing_figure(summaries.listing(MOST_ROWS, TOO_MANY_ROWS), style)
+
+    return _presented(summaries)._replace(text=text, figure=figure)
 
 
 def _presented(results: Results) -> Presentation:

@@ -1,0 +1,173 @@
+"""Read a table whose rows are the parts of summaries, and gather the rows of each summary."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from exactci.model.counts import Columns
+from exactci.model.layouts import equal_runs
+from exactci.model.summaries import Summary
+from exactci.pipelines.count_columns import Roles
+from exactci.pipelines.measurements import MeasurementRows
+from exactci.pipelines.parsed_counts import parse_counts
+from exactci.reading.extent import Use, data_blocks
+from exactci.reading.passed import ARM_COLUMNS, unguarded
+from exactci.reading.sheet import Block, Sheet
+from exactci.reading.values import is_missing, label_key, quoted
+from exactci.support.arrays import Bools, Ints, Objects
+from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
+from exactci.support.phrases import some
+
+
+@dataclass(frozen=True)
+class PartRows(Sequence[str]):
+    """Rows of counts. As a sequence it has their names, which are made only for a message."""
+
+    unit: str
+    lines: Ints
+    counts: Columns
+    labels: dict[int, Objects]  # the columns that are neither counts nor `--by`, by their places
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, row: Any) -> Any:
+        cells = [quoted(unguarded(column[row])) for column in self.labels.values() if column[row]]
+        return " ".join(cells[:2]) or self.place(row)
+
+    def place(self, row: int) -> str:
+        return f"{self.unit} {self.lines[row]}"
+
+    def places(self) -> Iterator[str]:
+        return map(self.place, range(len(self)))
+
+    def only(self, rows: Ints | Bools) -> Self:
+        return replace(
+            self,
+            lines=self.lines[rows],
+            counts={name: column[rows] for name, column in self.counts.items()},
+            labels={place: column[rows] for place, column in self.labels.items()},
+        )
+
+
+class RowGroup(NamedTuple):
+    """The rows of one summary."""
+
+    key: tuple[str, ...]
+    first_line: int
+    rows: PartRows
+    left_out: tuple[str, ...]  # a sentence on each kind of row that is not among them
+    error: str | None
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(map(unguarded, self.key))
+
+
+def grouping_columns(sheet: Sheet, roles: Roles, by: Sequence[str]) -> dict[int, str]:
+    """Return their names by their places. Different arms are never pooled."""
+    for role, position in roles.overrides.items():
+        if sheet.header[position].lower() not in map(str.lower, by):
+            warn(
+                f"The column {sheet.header[position]!r} only labels the rows. Use {mention(role)}."
+            )
+    names = [*by, *filter(sheet.has, ARM_COLUMNS)]
+    return {place: sheet.header[place] for place in map(sheet.position, names)}
+
+
+def read_groups(
+    sheet: Sheet, roles: Roles, grouping: dict[int, str], summary: Summary, drops_missing: bool
+) -> list[RowGroup]:
+    block = _whole_table(sheet, roles, list(grouping), drops_missing)
+    counts, errors = parse_counts(sheet, roles, block, empty_arms=True)
+    used = {*grouping, *roles.counts.values(), *roles.fractions}
+    labels = {i: np.array(cells, object) for i, cells in enumerate(block.columns) if i not in used}
+    every = PartRows(sheet.unit, np.array(block.lines), counts, labels)
+
+    lacks_count, holds_means, is_bad = np.zeros((3, len(every)), bool)
+    is_bad[list(errors)] = True
+    for row in errors.keys() - block.errors.keys():
+        lacks_count[row] = any(is_missing(block.columns[i][row]) for i in roles.counts.values())
+    if measurements := MeasurementRows(sheet, roles):
+        holds_means[:] = list(map(measurements.holds, zip(*block.columns, strict=True)))
+    is_dropped = lacks_count & ~holds_means & drops_missing
+
+    groups = []
+    for key, own in _rows_by_key(block, grouping).items():
+        kept = own[~(is_dropped | holds_means)[own]]
+        error = None
+        if is_bad[kept].any():
+            row = int(kept[is_bad[kept]][0])
+            advice = f" To leave such {summary.count_name} out, give {mention('missing', 'drop')}."
+            error = f"{every.place(row)}: {errors[row]}{advice if lacks_count[row] else ''}"
+        elif holds_means[own].all():
+            error = "These rows hold means, and no counts of events."
+        left_out = _left_out(
+            every.only(own[holds_means[own]]), every.only(own[is_dropped[own]]), summary
+        )
+        groups.append(RowGroup(key, int(every.lines[own[0]]), every.only(kept), left_out, error))
+    return groups
+
+
+def _whole_table(sheet: Sheet, roles: Roles, grouping: list[int], drops_missing: bool) -> Block:
+    def destination(cells: Sequence[str]) -> tuple[str, ...] | None:
+        if drops_missing and any(is_missing(cells[place]) for place in roles.counts.values()):
+            return None
+        return tuple(label_key(cells[place]) for place in grouping)
+
+    used = [*grouping, *roles.counts.values(), *roles.fractions]
+    lines: list[int] = []
+    columns: list[list[str]] = [[] for _ in sheet.header]
+    errors = {}
+    for block in data_blocks(
+        sheet, used, Use(list(roles.counts.values()), destination), whole=True
+    ):
+        if derived := [cell for cell in block.derived if cell.position not in grouping]:
+            warn(sheet.describe(derived[0]))
+        errors |= {len(lines) + row: error for row, error in block.errors.items()}
+        lines += block.lines
+        for column, cells in zip(columns, block.columns, strict=True):
+            column += cells
+    if not lines:
+        raise InputError(f"{sheet.name} has no rows.")
+    return Block(lines, columns, errors)
+
+
+def _rows_by_key(block: Block, grouping: dict[int, str]) -> dict[tuple[str, ...], Ints]:
+    """Keys that differ only in their spelling are one, under the first spelling."""
+    keys = list(zip(*(block.columns[place] for place in grouping), strict=True))
+    if not keys:
+        return {(): np.arange(len(block.lines))}
+    firsts: dict[tuple[str, ...], tuple[int, tuple[str, ...]]] = {}
+    numbers = {}
+    for key in dict.fromkeys(keys):
+        numbers[key], first = firsts.setdefault(tuple(map(label_key, key)), (len(firsts), key))
+        if key != first:
+            warn(f"{', '.join(map(quoted, key))} is taken for {', '.join(map(quoted, first))}.")
+    runs = equal_runs(np.array(list(map(numbers.__getitem__, keys))))
+    return {key: np.sort(rows) for (_, key), rows in zip(firsts.values(), runs, strict=True)}
+
+
+def _left_out(of_means: PartRows, dropped: PartRows, summary: Summary) -> tuple[str, ...]:
+    sentences = []
+    if of_means:
+        places = some(of_means.places())
+        sentences.append(
+            f"Left out the rows that hold means, whose 0 events are no counts: {places}."
+        )
+    if dropped:
+        count = summary.count_phrase(len(dropped))
+        sentences.append(f"Left out {count} with a missing count: {some(dropped)}.")
+    for sentence in sentences:
+        warn(sentence)
+    return tuple(sentences)
+
+
+def warn_of_empty_keys(group: RowGroup, names: Sequence[str]) -> None:
+    for name, cell in zip(names, group.key, strict=True):
+        if not cell and group.rows:
+            places = some(group.rows.places())
+            warn(f"The rows where {name!r} is empty get a summary of their own: {places}.")

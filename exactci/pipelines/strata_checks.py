@@ -1,0 +1,62 @@
+"""Signs that some rows are no strata, because they hold the subjects of others again."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from exactci.model.layouts import Layout
+from exactci.pipelines.row_groups import PartRows
+from exactci.reading.column_names import is_named
+from exactci.reading.totals import is_total_label
+from exactci.support.errors import warn
+from exactci.support.mentions import mention
+
+# Columns whose values are asked of the same subjects, and columns whose values divide subjects.
+_ENDPOINT = (
+    r"term|aeterm|aedecod|aebodsys|aesoc|pt|preferredterm|soc|(adverse)?event|ae|symptom|endpoint"
+    r"|outcome|param(cd)?|a?visit(n|num)?|week|timepoint"
+)
+_STRATUM = (
+    r".*(site|cent(er|re)|clinic|hospital|strat(um|a)|study|trial|author|region|country|block|pair"
+    r"|set|cohort|group|sex|gender|age).*|id"
+)
+
+
+def row_of_totals(rows: PartRows) -> str | None:
+    """Return an error for a total that stands among the rows, where no rule of edges sees it."""
+    counts = np.column_stack(list(rows.counts.values()))
+    is_sum_of_others = np.isclose(2 * counts, counts.sum(axis=0), rtol=1e-12, atol=0).all(axis=1)
+    for row in np.flatnonzero(is_sum_of_others).tolist():
+        place = rows.place(row)
+        if any(is_total_label(column[row]) for column in rows.labels.values()):
+            return f"{place}: this row is the total of the others. Remove it."
+        if len(rows) > 2 and counts[row].any():
+            warn(f"{place.capitalize()} is the sum of the other rows. If it is a total, remove it.")
+    return None
+
+
+def warn_of_shared_subjects(rows: PartRows, layout: Layout, header: Sequence[str]) -> None:
+    """Rows for several endpoints or visits hold the same subjects, and are no strata."""
+    sizes = list(zip(*(arm.size.tolist() for arm in layout.arms(rows.counts)), strict=True))
+    columns = [(header[place], cells) for place, cells in rows.labels.items()]
+    are_all_alike = len(set(sizes)) == 1
+    # Equal sizes are no sign if a column says what divides the subjects, or in matched pairs.
+    is_designed = any(is_named(_STRATUM, name) for name, _ in columns) or set(sizes) == {(1, 1)}
+    for name, cells in columns:
+        sizes_by_label: dict[str, list[tuple[float, ...]]] = {}
+        for cell, own in zip(cells, sizes, strict=True):
+            sizes_by_label.setdefault(cell, []).append(own)
+        if len(sizes_by_label) < 2:
+            continue
+        repeats_sizes = len(set(map(tuple, sizes_by_label.values()))) == 1
+        if repeats_sizes and not (are_all_alike and is_designed):
+            sign = f"The same sizes stand under every value of {name!r}."
+        elif is_named(_ENDPOINT, name):
+            sign = f"The values of {name!r} are pooled as strata."
+        else:
+            continue
+        warn(
+            f"{sign} If those are the same subjects, they are counted more than once: give "
+            f"{mention('by', name)}."
+        )
+        return

@@ -1,0 +1,93 @@
+"""Summaries of many rows each. A bad row stops its own summary, and no other."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from exactci.inference.answers import Answers
+from exactci.inference.query import Query
+from exactci.inference.question import Question
+from exactci.model.summaries import Parts, Summary, as_rows
+from exactci.pipelines.blocks import AnsweredBlock, Part
+from exactci.pipelines.options import TableOptions
+from exactci.pipelines.results import Results
+from exactci.pipelines.row_groups import RowGroup, warn_of_empty_keys
+from exactci.pipelines.selection import Selection
+from exactci.reading.passed import Passed
+from exactci.store.finder import Store
+from exactci.support.errors import InputError
+from exactci.support.mentions import with_flags
+from exactci.support.phrases import plural
+
+
+class Summaries(Results):
+    """A summary for each group of rows, by each method."""
+
+    keeps_rows = False
+
+    def __init__(
+        self,
+        grouping: dict[int, str],
+        groups: list[RowGroup],
+        queries: Sequence[Query],
+        table: TableOptions,
+        store: Store,
+    ) -> None:
+        """`grouping` has the names of the grouping columns, by their places."""
+        names = list(grouping.values())
+        self.passed_places = list(grouping)
+        query = queries[0]
+        assert isinstance(query.layout, Summary)
+        self.whole = query.layout
+        self.layout = self.whole.part
+        self.groups = {group.labels: group for group in groups}
+        self._names = names
+        for group in groups:
+            warn_of_empty_keys(group, names)
+        self._asked = [(group, query) for group in groups for query in queries]
+        self._store = store
+        self._fields = [*Answers.blank(query, as_rows([])).columns(), "error"]
+        selection = Selection(table, self.layout, [*self._fields, *names])
+        super().__init__(query, range(len(names)), selection)
+
+    def failure(self) -> str | None:
+        if not self.error_count:
+            return None
+        count = plural(self.error_count, "summary", "summaries")
+        return f"{count} could not be made: {self.first_error}"
+
+    def __iter__(self) -> Iterator[AnsweredBlock]:
+        return iter([self.held()])
+
+    def _answered(self) -> Iterator[AnsweredBlock]:
+        """The fields of a failed summary are None."""
+        groups = [group for group, _ in self._asked]
+        block = AnsweredBlock(
+            results={name: np.full(len(groups), None) for name in self._fields},
+            lines=np.array([group.first_line for group in groups]),
+            passed=[
+                Passed(name, [group.key[place] for group in groups])
+                for place, name in enumerate(self._names)
+            ],
+        )
+        for row, (group, query) in enumerate(self._asked):
+            fields: dict[str, object] = {"design": query.design_name, **query.settings()}
+            try:
+                answers = self._summary(group, query)
+            except InputError as error:
+                block.errors[row] = error.message
+                fields["error"] = with_flags(error.message)
+            else:
+                block.parts.append(Part(np.array([row]), answers))
+                fields |= {name: column.item() for name, column in answers.columns().items()}
+            for name, value in fields.items():
+                block.results[name][row] = value
+        yield block
+
+    def _summary(self, group: RowGroup, query: Query) -> Answers:
+        if group.error:
+            raise InputError(group.error)
+        title = ", ".join(filter(None, group.labels)) if len(self.groups) > 1 else ""
+        parts = Parts(group.rows.counts, group.rows, title, group.left_out)
+        parts = self.whole.usable(parts)
+        return Question(query, as_rows([parts])).checked().answer(self._store)
