@@ -276,7 +276,7 @@ def test_python_drops_strata_too(run):
 def test_what_tally_hands_to_stratified(run):
     terms = run("tally terms.csv --subjects terms-subjects.csv --id id PBO --by term").out
     assert "give --by term" in run("stratified", stdin=terms).err
-    assert run("stratified --by term", stdin=terms).err == ""
+    assert run("stratified --by term --method auto", stdin=terms).err == ""
     sites = run("tally sites.csv --outcome cured AB --by site").out
     assert "'Lima'" in run("stratified", stdin=sites).err
     assert run("stratified", stdin="site,x1,n1,x2,n2\nA,4,20,9,20\nB,5,20,7,20\n").err == ""
