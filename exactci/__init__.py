@@ -24,7 +24,7 @@ if TYPE_CHECKING:
         SingleInterval,
         StratifiedInterval,
     )
-    from exactci.pipelines.functions import batch, stratified
+    from exactci.pipelines.functions import batch, clustered, stratified
     from exactci.pipelines.intervals import Intervals
     from exactci.studies.coverage import coverage
     from exactci.studies.coverage_sums import Coverage
@@ -57,6 +57,7 @@ __all__ = [
     "Table",
     "Tally",
     "batch",
+    "clustered",
     "coverage",
     "diagnostic",
     "forest",
@@ -87,7 +88,7 @@ _HOMES = {
         "SingleInterval",
         "StratifiedInterval",
     ),
-    "pipelines.functions": ("batch", "stratified"),
+    "pipelines.functions": ("batch", "clustered", "stratified"),
     "pipelines.intervals": ("Intervals",),
     "counting.result": ("Tally", "tally"),
     "studies.coverage": ("coverage",),

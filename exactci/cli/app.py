@@ -16,6 +16,7 @@ _COMMANDS = {
     "independent": ("queries.independent", True),
     "single": ("queries.single", True),
     "stratified": ("stratified.stratified", False),
+    "clustered": ("clustered.clustered", False),
     "methods": ("method_list.methods", False),
     "batch": ("batch.batch", False),
     "tally": ("tally.tally", False),

@@ -11,7 +11,7 @@ WORD_SEPARATOR = "\0"
 _UNCUT = 1000  # characters
 _TASKS = {
     "Limits from counts": ("paired", "independent", "single", "poisson", "diagnostic", "min-dose"),
-    "Limits from files": ("tally", "batch", "stratified"),
+    "Limits from files": ("tally", "batch", "stratified", "clustered"),
     "Choosing a method and planning a study": ("methods", "coverage", "power", "sample-size"),
     "Stored tables and the installation": ("tables", "build-tables", "validate", "warm-up"),
 }

@@ -1,4 +1,4 @@
-"""A file without `--id`, in which each row is a subject or stands for several."""
+"""Files without `--id`, in which each row is a subject or stands for several."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -15,8 +15,13 @@ from exactci.counting.suspect_repeats import RepeatWatch
 class Anonymous(Subjects):
     """The log of the rows is all there is to know, unless they hold counts or repeat subjects."""
 
-    def __init__(self, reader: RowReader) -> None:
-        self._reader = reader
+    def __init__(self, readers: Sequence[RowReader]) -> None:
+        self._readers = readers
+        self._groups_share_subjects = False
+        for reader in readers:
+            self._read(reader)
+
+    def _read(self, reader: RowReader) -> None:
         watch = _watch_for(reader)
         for block in reader.blocks(watch.column if watch else None):
             if watch:
@@ -24,17 +29,18 @@ class Anonymous(Subjects):
             del block  # so that the next block reuses its memory
         if watch:
             watch.report()
-        self._groups_share_subjects = watch is not None and watch.groups_share_subjects
+            self._groups_share_subjects |= watch.groups_share_subjects
 
     def population(self, comparisons: Sequence[Comparison]) -> Population:
         census = Census()
-        for row, own in self._reader.log.rows.items():
-            if row.status is Status.COUNTED:
-                if row.group not in census:
-                    census[row.group] = Counter()
-                census[row.group][History([row.record])] += own.count
+        for reader in self._readers:
+            for row, own in reader.log.rows.items():
+                if row.status is Status.COUNTED:
+                    if row.group not in census:
+                        census[row.group] = Counter()
+                    census[row.group][History([row.record])] += own.count
         if self._groups_share_subjects:
-            return Population(census, notes=[shared_subjects_note(self._reader.recipe.groups)])
+            return Population(census, notes=[shared_subjects_note(self._readers[0].recipe.groups)])
         return Population(census)
 
 

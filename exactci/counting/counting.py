@@ -89,7 +89,7 @@ def _subjects_of(readers: Sequence[RowReader]) -> Subjects:
     recipe = readers[0].recipe
     if recipe.has_roster:
         return Roster(*readers)
-    return Identified(readers) if recipe.identifiers else Anonymous(*readers)
+    return Identified(readers) if recipe.identifiers else Anonymous(readers)
 
 
 def _comparisons(readers: Sequence[RowReader]) -> list[Comparison]:

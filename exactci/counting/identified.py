@@ -9,6 +9,7 @@ from exactci.counting.filter_scope import FilterScope
 from exactci.counting.judge import Row, Status
 from exactci.counting.register import Register
 from exactci.counting.rows import RowReader
+from exactci.counting.subjects import clusters_advice
 from exactci.counting.survey import Gaps
 from exactci.reading.values import is_missing, quoted
 from exactci.support.errors import InputError
@@ -87,7 +88,8 @@ class IdentifiedRows:
                 f"{start} has a row already. Choose one row a subject with {mention('where')} or "
                 f"{mention('by')}, add a column to {mention('id')}, or give {mention('any', True)} "
                 "to count a subject as a success if any row is. If subjects without an event have "
-                f"no row, give {mention('subjects', 'FILE')} instead."
+                f"no row, give {mention('subjects', 'FILE')} instead. "
+                f"{clusters_advice(self.recipe.identifiers[0])}"
             )
         if arms != {record.arm} and not self.recipe.is_paired:
             raise InputError(

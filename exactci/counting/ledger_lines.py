@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
-from exactci.counting.arms import Comparison
+from exactci.counting.arms import Comparison, file_arm
 from exactci.counting.census import NO_ARM, Group, History
 from exactci.counting.judge import Row, Status
 from exactci.counting.ledger import CountedAs, Ledger, Reason, Verdict
@@ -51,6 +51,7 @@ class LedgerLines:
         self._readers = readers
         self._spellings = group_spellings([reader.log for reader in readers], only_counted=False)
         self._arm_names = {label_key(name): name for name in reversed(arm_sizes(readers[0].log))}
+        self._arm_names |= {file_arm(each.log.file): each.log.name for each in readers}
 
     def __iter__(self) -> Iterator[list[Passed]]:
         """Yield the columns, for some lines at a time."""

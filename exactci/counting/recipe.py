@@ -14,7 +14,8 @@ from exactci.support.phrases import spelled
 _SHAPES = (
     f"Give either {mention('pair', 'COL1', 'COL2')}, or {mention('outcome', 'COL')} "
     f"{mention('arm', 'COL')} {mention('arms', 'A', 'B')}, or two files with "
-    f"{mention('id', 'COL')} {mention('outcome', 'COL')}. If a row holds counts, give "
+    f"{mention('id', 'COL')} {mention('outcome', 'COL')}. If an item has several runs in each "
+    f"file, give {mention('by', 'ITEM')} for {mention('id')}. If a row holds counts, give "
     f"{mention('events', 'COL')} {mention('total', 'COL')} for {mention('outcome')}."
 )
 
@@ -75,7 +76,8 @@ class Recipe:
 
     @property
     def is_paired(self) -> bool:
-        return self.options.paired or self.has_two_files or self.options.pair is not None
+        pairs_files = self.has_two_files and bool(self.identifiers)
+        return self.options.paired or pairs_files or self.options.pair is not None
 
     @property
     def counts_subjects_without_row(self) -> bool:
@@ -93,7 +95,7 @@ class Recipe:
             return "poisson"
         if self.is_paired:
             return "paired"
-        return "single" if self.arm is None else "independent"
+        return "single" if self.arm is None and not self.has_two_files else "independent"
 
     def _check_shape(self) -> None:
         """Refuse what is none of: a pair of columns, arms, one proportion, or two files."""
@@ -102,7 +104,7 @@ class Recipe:
         has_arms = self.arm is not None or names_arms
         has_outcome = options.outcome is not None
         if self.has_two_files:
-            fits = has_outcome and self.identifiers and options.pair is None
+            fits = has_outcome and (self.identifiers or self.groups) and options.pair is None
             fits = fits and not (has_arms or self.has_roster)
         elif options.pair is not None:
             fits = not (has_outcome or has_arms or self.has_roster)

@@ -56,3 +56,10 @@ def shared_subjects_note(columns: Sequence[str]) -> str:
 
 def subjects_have(count: int) -> str:
     return plural(count, "subject has", "subjects have")
+
+
+def clusters_advice(column: str) -> str:
+    return (
+        f"If each {column} is measured several times, count by {mention('by', column)}, without "
+        f"{mention('id')}, and pass that to exactci clustered."
+    )

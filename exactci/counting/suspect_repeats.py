@@ -6,6 +6,7 @@ from exactci.counting.census import Group
 from exactci.counting.judge import Status
 from exactci.counting.recipe import Recipe
 from exactci.counting.row_log import RowBlock
+from exactci.counting.subjects import clusters_advice
 from exactci.reading import column_names as names
 from exactci.reading.column_names import is_named
 from exactci.reading.sheet import Sheet, name_key
@@ -88,7 +89,8 @@ class RepeatWatch:
             fault = "stands in more than one arm"
             advice = [
                 f"If these are the same subjects, give {mention('id', column)} "
-                f"{mention('paired', True)}."
+                f"{mention('paired', True)}.",
+                clusters_advice(column),
             ]
         else:
             fault = "has several rows"
@@ -96,6 +98,7 @@ class RepeatWatch:
                 f"If every subject has a row, choose one each with {mention('where')} or "
                 f"{mention('by')}, or give {mention('id', column)} {mention('any', True)}."
             ]
+            advice.append(clusters_advice(column))
             if not self._recipe.is_paired and not is_redcap_export(self._sheet):
                 advice.append(
                     "If rows are events, the denominators must come from a file of all subjects: "

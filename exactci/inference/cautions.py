@@ -1,4 +1,4 @@
-"""What the reader of a summary over strata must be warned of."""
+"""What the reader of a summary over strata or clusters must be warned of."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from exactci.methods.exact.conditional_strata import conditional_sum
 from exactci.methods.formulas.homogeneity import ChiSquare, chi_square_of
 from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS, mantel_fleiss
 from exactci.model.counts import Sample
-from exactci.model.designs import Design, RateStrata, Strata
+from exactci.model.designs import Clusters, Design, RateStrata, Strata
 from exactci.model.measures import ODDS_RATIO
 from exactci.model.rate_measures import RATE_DIFFERENCE
 from exactci.support.mentions import mention
@@ -20,6 +20,9 @@ _PLAINLY_DISAGREES = 1e-6
 
 
 def cautions(answer: Answer, design: Design, sample: Sample) -> Iterator[str]:
+    if isinstance(design, Clusters) and not answer.exact and np.ptp(sample.a) == 0:
+        advice = f"Use {mention('method', 'gaffke')}."
+        yield f"All clusters have the same value, so t has no spread to go by. {advice}"
     if isinstance(design, Strata):
         yield from _gaps(answer)
     if isinstance(design, Strata | RateStrata):

@@ -34,7 +34,7 @@ class Options:
         None, "FILE", "Your own order: a CSV of every point with a score, highest first."
     )
     weights: str | None = option(None, "WEIGHTS", "Of the strata: mh (the default) or size.")
-    missing: str = option("stop", "WHAT", "At a stratum without its counts: stop or drop.")
+    missing: str = option("stop", "WHAT", "At a row without its counts: stop or drop.")
     null: float | str | None = option(
         None, "VALUE", "Test this value of the measure, on the given side."
     )
@@ -69,5 +69,6 @@ TESTING = ("null", "alternative", "equivalence", "test")
 OF_TWO_GROUPS = (*INTERVAL, "order", *TESTING, "per_arm", "nnt", *STORAGE)
 OF_ONE_ARM = ("level", "side", "method", "null", "alternative")
 OF_STRATA = (*INTERVAL, "weights", "missing", *TESTING, "per", "per_arm", "nnt")
+OF_CLUSTERS = ("level", "side", "method", "missing", "null", "alternative", "equivalence")
 OF_DIAGNOSTIC = ("level", "side", "method", "prevalence", *STORAGE)
 OF_RATES = (*INTERVAL, "null", "alternative", "equivalence", "per", "per_arm")

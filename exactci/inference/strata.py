@@ -37,7 +37,7 @@ def over_strata(
 def drops_missing(options: Options) -> bool:
     if spelled(options.missing) not in ("stop", "drop"):
         raise InputError(
-            f"For strata, {mention('missing')} is stop or drop, not {options.missing!r}."
+            f"For a summary, {mention('missing')} is stop or drop, not {options.missing!r}."
         )
     return spelled(options.missing) == "drop"
 

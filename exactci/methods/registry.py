@@ -7,6 +7,7 @@ from exactci.methods.base import LARGE_SAMPLE_METHOD, Method, Tabled
 from exactci.methods.entries import differences, other_designs, rates, ratios
 from exactci.methods.entries.named_tests import TESTS
 from exactci.model.designs import (
+    Clusters,
     Design,
     GridDesign,
     OneRate,
@@ -52,6 +53,8 @@ def methods_for(kind: type[Design], measure: Measure) -> list[Method]:
 
 
 def default_name(kind: type[Design], measure: Measure) -> str:
+    if issubclass(kind, Clusters):
+        return "gaffke"
     if kind is OneRate:
         return "garwood"
     if kind in (Strata, RateStrata):

@@ -1,10 +1,13 @@
 """The methods, sorted by design and measure."""
 
+import math
 from typing import NamedTuple
 
 from exactci.methods.base import Method
 from exactci.methods.registry import methods_for
 from exactci.model.designs import (
+    Clusters,
+    ComparingClusters,
     Design,
     Independent,
     OneRate,
@@ -21,13 +24,28 @@ from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 
-_KINDS: list[type[Design]] = [Paired, Independent, Strata, Single, Rates, OneRate, RateStrata]
+_KINDS: list[type[Design]] = [
+    Paired,
+    Independent,
+    Strata,
+    Single,
+    Rates,
+    OneRate,
+    RateStrata,
+    Clusters,
+    ComparingClusters,
+]
 
 
 class Section(NamedTuple):
     kind: type[Design]
     measure: Measure
     methods: list[Method]
+
+
+def _fits(section: Section) -> bool:
+    """Only a design that compares two groups has a measure with a value of no effect."""
+    return bool(section.kind.group_names) != math.isnan(section.measure.null)
 
 
 def catalogue_sections(design: str | None, measure: str | None) -> list[Section]:
@@ -42,7 +60,7 @@ def catalogue_sections(design: str | None, measure: str | None) -> list[Section]
     if DIFFERENCE in measures:
         measures.append(RATE_DIFFERENCE)
     every = [Section(kind, each, methods_for(kind, each)) for each in measures for kind in kinds]
-    sections = [section for section in every if section.methods]
+    sections = [section for section in every if section.methods and _fits(section)]
     if not sections:
         raise InputError(
             f"The {kinds[0].name} design has no {mention('measure', measures[0].name)}."

@@ -31,6 +31,7 @@ class Layout(ABC):
     kind: type[Design]
     exposures: tuple[str, ...] = ()  # those of the names that are no counts
     has_margins = True  # whether it tells each group's successes
+    note = ""  # what a report must say, if the estimate does not follow from the counts shown
 
     @property
     def design_name(self) -> str:

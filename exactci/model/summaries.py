@@ -54,7 +54,6 @@ class Summary(Layout):
 
     noun: str  # for one part
     count_name: str  # for several, and for the field that counts them
-    totals_note: str  # for a report, on why the estimate does not follow from its counts
 
     @property
     @abstractmethod
@@ -112,7 +111,7 @@ class TwoArmStrata(Summary):
     kind: type[Design] = Strata
     noun = "stratum"
     count_name = "strata"
-    totals_note = (
+    note = (
         "The counts are totals over the strata that were used. The estimate weighs the strata, so "
         "it can differ from a comparison of those totals, even in direction."
     )

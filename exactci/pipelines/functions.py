@@ -8,6 +8,7 @@ from exactci.inference.results import StratifiedInterval
 from exactci.inference.strata import over_strata
 from exactci.model.layouts import TWO_ARMS
 from exactci.pipelines.batch import open_batch
+from exactci.pipelines.clustered import summarise_clusters
 from exactci.pipelines.intervals import Intervals
 from exactci.pipelines.options import TableOptions
 from exactci.pipelines.stratified import summarise_strata
@@ -237,3 +238,71 @@ def stratified(
         if value is not None and value is not False:
             raise InputError(f"{mention(name)} needs a table in place of the four arrays.")
     return over_strata(StratifiedInterval, TWO_ARMS, (x1, n1, x2, n2), options)
+
+
+def clustered(
+    table: object,
+    *,
+    design: str | None = None,
+    level: float | str = 0.95,
+    side: str = "two-sided",
+    method: str | None = None,
+    missing: str = "stop",
+    null: float | None = None,
+    alternative: str | None = None,
+    equivalence: float | None = None,
+    by: str | Sequence[str] | None = None,
+    columns: Mapping[str, str] | str | None = None,
+    sort: str | Sequence[str] | None = None,
+    descending: bool = False,
+    min_percent: float | str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | Sequence[str] | None = None,
+    header: int | str | Sequence[str] | None = None,
+    skip: int | str | Iterable[int | str] | None = None,
+) -> Intervals:
+    """Compute confidence limits for the mean of the clusters' proportions or differences.
+
+    Each cluster counts once, whatever its size, and nothing is assumed within it (Gaffke 2005).
+
+    Parameters
+    ----------
+    table : Tally, frame, dict of columns or path
+        A row for each cluster: x and n, or paired cells, or x1, n1, x2 and n2.
+    method : str, optional
+        "gaffke" (the default), or the approximate "t".
+    level, side, missing, null, alternative, equivalence, by : optional
+        As for `stratified`.
+    design, columns, sort, descending, min_percent, encoding, sheet, header, skip : optional
+        As for `batch`.
+
+    Returns
+    -------
+    Intervals
+        It has a row for each summary, with the number of its `clusters`.
+
+    Examples
+    --------
+    >>> tasks = {"n12": [5, 5, 0, 0, 0, 0], "t": [0, 0, 5, 5, 5, 5], "n21": [0] * 6}
+    >>> clustered(tasks, null=0).p_value.round(4).tolist()
+    [0.5]
+    """
+    options = Options(
+        level=level,
+        side=side,
+        method=method,
+        missing=missing,
+        null=null,
+        alternative=alternative,
+        equivalence=equivalence,
+    )
+    choices = TableOptions(
+        design=design,
+        by=by,
+        columns=columns,
+        sort=sort,
+        descending=descending,
+        min_percent=min_percent,
+    )
+    file = FileOptions(encoding=encoding, sheet=sheet, header=header, skip=skip)
+    return Intervals._of_results(summarise_clusters(table, choices, file, options), table)

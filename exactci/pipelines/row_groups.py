@@ -121,7 +121,7 @@ def _whole_table(sheet: Sheet, roles: Roles, grouping: list[int], drops_missing:
     used = [*grouping, *roles.counts.values(), *roles.fractions]
     lines: list[int] = []
     columns: list[list[str]] = [[] for _ in sheet.header]
-    errors = {}
+    errors: dict[int, str] = {}
     for block in data_blocks(
         sheet, used, Use(list(roles.counts.values()), destination), whole=True
     ):

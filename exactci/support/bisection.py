@@ -49,3 +49,23 @@ def bisect_counts(is_below: Callable[[Numbers], Bools], low: Numbers, high: Numb
         below = is_below(middle) & (middle < high)
         low, high = np.where(below, middle, low), np.where(below, high, middle)
     return high
+
+
+def false_position(
+    excess: Callable[[float], float], low: float, high: float, tolerance: float
+) -> Bracket[float]:
+    """Narrow down where a smooth rising function is 0, by the Illinois method."""
+    at_low, at_high = excess(low), excess(high)
+    last_moved = 0
+    while high - low > tolerance and at_low < 0:
+        point = low + (high - low) * at_low / (at_low - at_high)
+        point = min(max(point, low + tolerance / 2), high - tolerance / 2)
+        value = excess(point)
+        if value > 0:
+            high, at_high = point, value
+            at_low = at_low / 2 if last_moved > 0 else at_low
+        else:
+            low, at_low = point, value
+            at_high = at_high / 2 if last_moved < 0 else at_high
+        last_moved = 1 if value > 0 else -1
+    return Bracket(low, high)

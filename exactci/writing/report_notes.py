@@ -9,7 +9,6 @@ from exactci.inference.answers import Answer
 from exactci.inference.query import Query
 from exactci.methods.named_test import NamedTest
 from exactci.model.levels import Side
-from exactci.model.summaries import Summary
 from exactci.pipelines.listing import Listing
 from exactci.support.phrases import SHOWN
 from exactci.support.version import __version__
@@ -54,7 +53,7 @@ def footnotes(listing: Listing, shared: Shared, arm_names: Sequence[str]) -> lis
     )
     notes = [wording.prevalence_note(query) if query.index else _measure_note(query, arm_names)]
     notes += listing.notes
-    notes += _summary_notes(query, answers)
+    notes += _layout_notes(query, answers)
     if answers:
         notes.append(_interval_note(query, shared, answers))
     if query.per_arm:
@@ -95,15 +94,13 @@ def _measure_note(query: Query, arm_names: Sequence[str]) -> str:
     return f"{note}; {query.kind.remark}." if query.kind.remark else f"{note}."
 
 
-def _summary_notes(query: Query, answers: Sequence[Answer]) -> list[str]:
-    if not isinstance(query.layout, Summary):
-        return []
+def _layout_notes(query: Query, answers: Sequence[Answer]) -> list[str]:
     every = [answer.parts for answer in answers if answer.parts]
     sentences = [parts.titled(sentence) for parts in every for sentence in parts.left_out]
     left_out = list(dict.fromkeys(sentences))
     if len(left_out) > SHOWN:
         left_out[SHOWN:] = [f"Rows are left out in {len(left_out) - SHOWN:,} more cases."]
-    return [query.layout.totals_note, *left_out]
+    return [query.layout.note, *left_out] if query.layout and query.layout.note else left_out
 
 
 def _interval_note(query: Query, shared: Shared, answers: Sequence[Answer]) -> str:

@@ -79,12 +79,14 @@ def method_phrase(name: str, exact: bool) -> str:
 
 
 def construction_note(query: Query) -> str:
-    """Say so if the method is in no paper, so that a user does not cite one for it."""
+    """Say what a user must know before citing the method, if there is any such thing."""
     is_paired_ratio = query.kind.is_paired and query.measure.base.skips_double_failures
     if is_paired_ratio and query.method.name.startswith("wang"):
         return "The paired risk ratio in Wang's order is exactci's own construction, not Wang's"
     if query.method.name == "score-exact":
         return "score-exact is exactci's own construction"
+    if query.method.name == "gaffke":
+        return "The coverage of gaffke rests on Gaffke's (2005) conjecture; see the manual"
     return ""
 
 

@@ -84,7 +84,7 @@ record_words <- function(subcommand) {
   name <- subcommand[1]
   c(
     if (!name %in% c("tally", "methods", "tables")) "--digits=all",
-    if (name %in% c("tally", "batch", "stratified")) "--verbatim"
+    if (name %in% c("tally", "batch", "stratified", "clustered")) "--verbatim"
   )
 }
 

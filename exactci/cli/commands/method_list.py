@@ -15,7 +15,9 @@ from exactci.writing.catalogue import present_catalogue
 def methods(
     design: Annotated[
         o.Text,
-        o.option("--design", "DESIGN", "paired, independent, stratified, single or poisson."),
+        o.option(
+            "--design", "DESIGN", "paired, independent, stratified, single, poisson or clustered."
+        ),
     ] = None,
     measure: Annotated[
         o.Text, o.option("--measure", "MEASURE", "difference, ratio, odds-ratio or efficacy.")

@@ -1,4 +1,4 @@
-"""The catalogue's entries for one proportion, and for strata."""
+"""The catalogue's entries for one proportion, for strata and for clusters."""
 
 from functools import partial
 
@@ -6,13 +6,16 @@ from exactci.methods.base import Method
 from exactci.methods.direct import FormulaLimit, TailLimit
 from exactci.methods.exact.conditional_strata import ConditionalStrata, conditional_tail
 from exactci.methods.exact.score_exact import ScoreExact
-from exactci.methods.formulas import one_arm, scas
+from exactci.methods.formulas import clusters, one_arm, scas
 from exactci.methods.formulas import strata as stratified
 from exactci.methods.formulas.one_arm import limit_of, tail_of
-from exactci.model.designs import Single, Strata
+from exactci.model.designs import Clusters, ComparingClusters, Single, Strata
 from exactci.model.measures import DIFFERENCE, ODDS_RATIO, PROPORTION, RATIO
 
 _of_one_arm = partial(FormulaLimit, designs=(Single,), measures=(PROPORTION,))
+_of_clusters = partial(
+    FormulaLimit, designs=(Clusters, ComparingClusters), measures=(PROPORTION, DIFFERENCE)
+)
 
 METHODS: list[Method] = [
     _of_one_arm(
@@ -127,5 +130,19 @@ METHODS: list[Method] = [
         designs=(Strata,),
         takes_weights=True,
         formula=stratified.yan_su,
+    ),
+    _of_clusters(
+        name="gaffke",
+        summary="Gaffke's bound on a mean of bounded values",
+        exact=True,
+        formula=clusters.gaffke,
+        tail=clusters.gaffke_tail,
+    ),
+    _of_clusters(
+        name="t",
+        summary="Student's interval on the clusters' values",
+        elsewhere="R: t.test",
+        formula=clusters.student,
+        tail=clusters.student_tail,
     ),
 ]

@@ -1,6 +1,7 @@
 """A design says what is counted. Only some designs have a finite sample space."""
 
 from exactci.model.designs.base import Design, SizedDesign, View
+from exactci.model.designs.clusters import Clusters, ComparingClusters
 from exactci.model.designs.grid import GridDesign, Independent, Paired, binomial_masses
 from exactci.model.designs.names import (
     DESIGNS,
@@ -17,6 +18,8 @@ from exactci.model.designs.strata import Strata
 __all__ = [
     "DESIGNS",
     "PLANNED",
+    "Clusters",
+    "ComparingClusters",
     "Design",
     "GridDesign",
     "Independent",
