@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from exactci.inference.options import Options
+from exactci.inference.options import LOOKS, Options
 from exactci.inference.query import SIDE_OF_ALTERNATIVE, Query
 from exactci.methods.base import Method
 from exactci.methods.entries.named_tests import find_test
@@ -14,13 +14,15 @@ from exactci.methods.registry import (
     methods_for,
     stand_in_for,
 )
-from exactci.model.designs import Design, Independent, Single
+from exactci.model.designs import Design, Independent, Rates, Single, StoppedRates, StoppedSingle
 from exactci.model.diagnostic import DIAGNOSTIC, indices
 from exactci.model.layouts import Layout
 from exactci.model.levels import one_sided_alpha, parse_level, parse_side, percent
+from exactci.model.looks import Looks
 from exactci.model.measures import DIFFERENCE, PROPORTION, RATIO, Measure
 from exactci.model.numbers import exposure_in_file
 from exactci.model.quantities import RATES
+from exactci.model.stopped_layouts import with_looks
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 from exactci.support.options import listed
@@ -30,12 +32,14 @@ Prepared = TypeVar("Prepared")
 
 
 def make_query(kind: type[Design], options: Options) -> Query:
+    kind = _after_any_looks(kind, options)
     measure = kind.measure_named(options.measure)
     return _query(choose_method(options.method, options.order, kind, measure), kind, options)
 
 
 def make_queries(kind: type[Design], has_margins: bool, options: Options) -> list[Query]:
     """Return a query for each method of a comma list, or for all that apply if it says "all"."""
+    kind = _after_any_looks(kind, options)
     if names_all(options.method) and options.order is None:
         methods = _all_methods(kind, has_margins, options)
     elif options.method is None:
@@ -58,12 +62,38 @@ def queries_for(layout: Layout, options: Options) -> list[Query]:
             f"{mention('prevalence')} is for a diagnostic test, with the columns tp,fp,fn,tn."
         )
     queries = make_queries(layout.kind, layout.has_margins, options)
-    return [replace(query, layout=layout) for query in queries]
+    return [_put_to(layout, query) for query in queries]
 
 
 def query_for(layout: Layout, options: Options) -> Query:
     """Return the query of a function that takes one method."""
-    return replace(make_query(layout.kind, options), layout=layout)
+    return _put_to(layout, make_query(layout.kind, options))
+
+
+def _put_to(layout: Layout, query: Query) -> Query:
+    return replace(query, layout=with_looks(layout, query.looks) if query.looks else layout)
+
+
+def _looks(options: Options) -> Looks | None:
+    if not any(listed(mention(name), getattr(options, name)) for name in LOOKS):
+        return None
+    return Looks.parse(options.stop_at_most, options.stop_at_least)
+
+
+def _after_any_looks(kind: type[Design], options: Options) -> type[Design]:
+    if _looks(options) is None:
+        return kind
+    if issubclass(kind, Single):
+        return StoppedSingle
+    if kind in (Rates, StoppedRates) and kind.measure_named(options.measure).base == RATIO:
+        if options.per_arm:
+            raise InputError(f"After interim looks, {mention('per_arm', True)} would not be exact.")
+        return StoppedRates
+    raise InputError(
+        "Interim looks are for one proportion, and for two rates with "
+        f"{mention('measure', 'ratio')}"
+        f" or efficacy. For two proportions, give each look's nominal level as {mention('level')}."
+    )
 
 
 def _diagnostic_queries(options: Options) -> list[Query]:
@@ -77,6 +107,7 @@ def _diagnostic_queries(options: Options) -> list[Query]:
         "test",
         "per_arm",
         "nnt",
+        *LOOKS,
     ):
         if getattr(options, name) is not getattr(Options, name):
             raise InputError(f"A diagnostic test takes no {mention(name)}.")
@@ -163,6 +194,7 @@ def _query(method: Method, kind: type[Design], options: Options) -> Query:
         alternative=_alternative(options),
         equivalence=equivalence,
         tests=tuple(dict.fromkeys(tests)),
+        looks=_looks(options),
         per=_unit_of_rates(kind, options),
         per_arm=bool(options.per_arm),
         nnt=bool(options.nnt),

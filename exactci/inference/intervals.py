@@ -6,7 +6,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from exactci.inference.asking import query_for
 from exactci.inference.given_counts import Counts, checked_counts, refuse_crosstab
-from exactci.inference.options import Folder, Options, Order
+from exactci.inference.options import Folder, Options, Order, Rules
 from exactci.inference.question import Question
 from exactci.inference.results import (
     IndependentInterval,
@@ -232,6 +232,8 @@ def single(
     method: str | None = None,
     null: float | None = None,
     alternative: str | None = None,
+    stop_at_most: Rules = None,
+    stop_at_least: Rules = None,
 ) -> SingleInterval:
     """Compute confidence limits for one proportion.
 
@@ -249,6 +251,8 @@ def single(
         Also test this proportion, on the given side.
     alternative : str, optional
         "greater" or "less": test `null` on that side only, beside a two-sided interval.
+    stop_at_most, stop_at_least : str or list, optional
+        Interim looks, such as "3/13" or [(3, 13)]. The method is then "stagewise".
 
     Returns
     -------
@@ -261,7 +265,15 @@ def single(
     >>> round(lower, 4), round(upper, 4)
     (0.5435, 0.9595)
     """
-    options = Options(level=level, side=side, method=method, null=null, alternative=alternative)
+    options = Options(
+        level=level,
+        side=side,
+        method=method,
+        null=null,
+        alternative=alternative,
+        stop_at_most=stop_at_most,
+        stop_at_least=stop_at_least,
+    )
     return _answer(SingleInterval, ONE_ARM, (x, n), options)
 
 
@@ -280,6 +292,8 @@ def poisson(
     per: float | None = None,
     per_arm: bool = False,
     strata: bool = False,
+    stop_at_most: Rules = None,
+    stop_at_least: Rules = None,
 ) -> PoissonInterval:
     """Compute confidence limits for two Poisson rates, or for one.
 
@@ -310,6 +324,8 @@ def poisson(
         Also give each group's own rate, as `p1`, `p1_lower`, `p1_upper`, and so for `p2`.
     strata : bool
         The entries of the arrays are strata: give one summary over them.
+    stop_at_most, stop_at_least : str or list, optional
+        For a ratio or an efficacy: interim looks, such as "6/32" for 6 of 32 events in group 1.
 
     Returns
     -------
@@ -332,6 +348,8 @@ def poisson(
         alternative=alternative,
         equivalence=equivalence,
         per=per,
+        stop_at_most=stop_at_most,
+        stop_at_least=stop_at_least,
         per_arm=per_arm,
     )
     if y is None and strata:

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 Folder: TypeAlias = str | os.PathLike[str]
 # Scores indexed [a, b], or a function of a point's counts.
 Order: TypeAlias = "ArrayLike | Callable[..., float]"
+# Interim looks: "3/13,8/25", or a list of such texts or of pairs.
+Rules: TypeAlias = str | Sequence[str | Sequence[int]] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +49,12 @@ class Options:
     test: str | Sequence[str] | None = option(
         None, "NAMES", "Named tests of no difference, such as fisher or mcnemar-exact.", "list"
     )
+    stop_at_most: Rules = option(
+        None, "R/N,...", "Interim looks: stop after N if the count is at most R.", "list"
+    )
+    stop_at_least: Rules = option(
+        None, "R/N,...", "Interim looks: stop after N if the count is at least R.", "list"
+    )
     per: float | str | None = option(None, "N", "Give rates per N of exposure, such as 36525 days.")
     prevalence: float | str | None = option(
         None, "P", "Give a diagnostic test's predictive values at this prevalence."
@@ -65,10 +73,11 @@ class Options:
 # The options that each kind of question takes.
 STORAGE = ("tables", "save")
 INTERVAL = ("measure", "level", "side", "method")
+LOOKS = ("stop_at_most", "stop_at_least")
 TESTING = ("null", "alternative", "equivalence", "test")
 OF_TWO_GROUPS = (*INTERVAL, "order", *TESTING, "per_arm", "nnt", *STORAGE)
-OF_ONE_ARM = ("level", "side", "method", "null", "alternative")
+OF_ONE_ARM = ("level", "side", "method", "null", "alternative", *LOOKS)
 OF_STRATA = (*INTERVAL, "weights", "missing", *TESTING, "per", "per_arm", "nnt")
 OF_CLUSTERS = ("level", "side", "method", "missing", "null", "alternative", "equivalence")
 OF_DIAGNOSTIC = ("level", "side", "method", "prevalence", *STORAGE)
-OF_RATES = (*INTERVAL, "null", "alternative", "equivalence", "per", "per_arm")
+OF_RATES = (*INTERVAL, "null", "alternative", "equivalence", "per", "per_arm", *LOOKS)

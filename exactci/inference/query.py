@@ -9,6 +9,7 @@ from exactci.model.designs import Design
 from exactci.model.diagnostic import Index
 from exactci.model.layouts import Layout
 from exactci.model.levels import Side
+from exactci.model.looks import Looks
 from exactci.model.measures import Measure
 from exactci.model.quantities import Quantity
 from exactci.support.errors import InputError
@@ -44,6 +45,7 @@ class Query:
     by_size: bool = False  # the weights of strata
     names_measure: bool = False  # results have that field only if it was asked for
     layout: Layout | None = None  # of the counts that it is put to; a plan has none
+    looks: Looks | None = None
     prevalence: float | None = None
     deciding_test: NamedTest | None = None  # in a plan, it stands in the method's place
     stand_in: Method | None = None  # answers the sizes that an unnamed method cannot

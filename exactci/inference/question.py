@@ -100,7 +100,7 @@ class Question:
             self._refuse(group.rows, error)
             return None
         sample = group.sample.per(query.per)
-        for rule in query.method.sample_rules(sample):
+        for rule in (*group.design.rules(sample), *query.method.sample_rules(sample)):
             for row in np.flatnonzero(rule.rows & self._is_valid[group.rows]).tolist():
                 self._refuse(group.rows[[row]], InputError(rule.message(row)))
         is_taken = self._is_valid[group.rows]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from exactci.methods.auto import MOST_WANG_POINTS, Auto
 from exactci.methods.base import LARGE_SAMPLE_METHOD, Method, Tabled
-from exactci.methods.entries import differences, other_designs, rates, ratios
+from exactci.methods.entries import differences, looks, other_designs, rates, ratios
 from exactci.methods.entries.named_tests import TESTS
 from exactci.model.designs import (
     Clusters,
@@ -15,6 +15,8 @@ from exactci.model.designs import (
     Rates,
     RateStrata,
     Single,
+    StoppedRates,
+    StoppedSingle,
     Strata,
 )
 from exactci.model.measures import CONTRASTS, DIFFERENCE, ODDS_RATIO, RATIO, Measure
@@ -37,6 +39,7 @@ CATALOGUE: list[Method] = [
     *ratios.METHODS,
     *other_designs.METHODS,
     *rates.METHODS,
+    *looks.METHODS,
 ]
 NAMES = list(dict.fromkeys(method.name for method in CATALOGUE))
 ALIASES = {
@@ -55,6 +58,8 @@ def methods_for(kind: type[Design], measure: Measure) -> list[Method]:
 def default_name(kind: type[Design], measure: Measure) -> str:
     if issubclass(kind, Clusters):
         return "gaffke"
+    if kind in (StoppedSingle, StoppedRates):
+        return "stagewise"
     if kind is OneRate:
         return "garwood"
     if kind in (Strata, RateStrata):
@@ -125,6 +130,10 @@ def _why_not(
         )
     if name not in NAMES:
         return f"Unknown method {given!r}.{suggestion(name, usable)} See: exactci methods"
+    if name == "stagewise":
+        return (
+            f"stagewise needs the looks: {mention('stop_at_most')} or {mention('stop_at_least')}."
+        )
     entries = [method for method in CATALOGUE if method.name == name]
     measures = [each.name for entry in entries if kind in entry.designs for each in entry.measures]
     if kind.quantity == RATES and not measures:

@@ -15,6 +15,8 @@ from exactci.model.designs import (
     Rates,
     RateStrata,
     Single,
+    StoppedRates,
+    StoppedSingle,
     Strata,
     design_class,
 )
@@ -34,6 +36,8 @@ _KINDS: list[type[Design]] = [
     RateStrata,
     Clusters,
     ComparingClusters,
+    StoppedSingle,
+    StoppedRates,
 ]
 
 

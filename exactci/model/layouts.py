@@ -60,6 +60,10 @@ class Layout(ABC):
         """Return, by their headings, the counts that a report shows besides those of the arms."""
         return {}
 
+    def plain_estimate(self, counts: Row, measure: Measure) -> float | None:
+        """Return what the counts alone give, if the design's estimate is another."""
+        return None
+
     def _arms_phrase(self, counts: Row, group_names: Sequence[str]) -> str:
         phrases = map(self.kind.quantity.phrase, self.arms(counts))
         if not self.kind.group_names:
@@ -217,9 +221,9 @@ class _NonEvents(_TwoArms):
         return super().rules(counts, {**names, **totals}, empty_arms)
 
 
-class _OneArm(SizedLayout):
+class OneArm(SizedLayout):
     names = ("x", "n")
-    kind = Single
+    kind: type[Design] = Single
 
     def sample(self, counts: Columns) -> Sample:
         return Sample(counts["x"], np.zeros_like(counts["x"]))
@@ -233,10 +237,10 @@ class _OneArm(SizedLayout):
         return _arm_rules(Arm(counts["x"], counts["n"]), names["x"], names["n"], empty_arms)
 
 
-class _TwoRates(Layout):
+class TwoRates(Layout):
     names: tuple[str, ...] = ("x", "y", "exposure_x", "exposure_y")
     exposures: tuple[str, ...] = ("exposure_x", "exposure_y")
-    kind = Rates
+    kind: type[Design] = Rates
 
     def sample(self, counts: Columns) -> Sample:
         first, second = self.arms(counts)
@@ -324,8 +328,8 @@ THREE_COUNTS = _ThreeCounts()
 FOUR_CELLS = _FourCells()
 TWO_ARMS = _TwoArms()
 NON_EVENTS = _NonEvents()
-ONE_ARM = _OneArm()
-TWO_RATES = _TwoRates()
+ONE_ARM = OneArm()
+TWO_RATES = TwoRates()
 ONE_RATE = _OneRate()
 LAYOUTS: tuple[Layout, ...] = (
     FOUR_CELLS,

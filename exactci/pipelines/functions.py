@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from exactci.inference.given_counts import Counts
-from exactci.inference.options import Folder, Options, Order
+from exactci.inference.options import Folder, Options, Order, Rules
 from exactci.inference.results import StratifiedInterval
 from exactci.inference.strata import over_strata
 from exactci.model.layouts import TWO_ARMS
@@ -34,6 +34,8 @@ def batch(
     nnt: bool = False,
     per: float | None = None,
     prevalence: float | None = None,
+    stop_at_most: Rules = None,
+    stop_at_least: Rules = None,
     columns: Mapping[str, str] | str | None = None,
     sort: str | Sequence[str] | None = None,
     descending: bool = False,
@@ -62,6 +64,8 @@ def batch(
         A name, or "auto". A comma list or "all" gives a row for each method.
     per, prevalence : float, optional
         As for `poisson` and `diagnostic`.
+    stop_at_most, stop_at_least : str or list, optional
+        As for `single` and `poisson`.
     columns : dict or str, optional
         Your names for the counts, such as {"x1": "events", "n1": "total"}.
     sort : name or list of names, optional
@@ -103,6 +107,8 @@ def batch(
         nnt=nnt,
         per=per,
         prevalence=prevalence,
+        stop_at_most=stop_at_most,
+        stop_at_least=stop_at_least,
         tables=tables,
         save=save,
     )

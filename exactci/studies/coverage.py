@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from exactci.inference.asking import answerable, make_queries, make_query
-from exactci.inference.options import INTERVAL, STORAGE, Folder, Options, Order
+from exactci.inference.options import INTERVAL, LOOKS, STORAGE, Folder, Options, Order, Rules
 from exactci.inference.query import Query
 from exactci.model.designs import (
     PLANNED,
@@ -16,7 +16,7 @@ from exactci.studies.coverage_sums import Coverage, CoverageStudy, coverage_stud
 from exactci.support.mentions import mention
 from exactci.support.options import listed
 
-COVERAGE_OPTIONS = (*INTERVAL, "order", *STORAGE)
+COVERAGE_OPTIONS = (*INTERVAL, "order", *LOOKS, *STORAGE)
 
 
 def coverage(
@@ -28,6 +28,8 @@ def coverage(
     side: str = "two-sided",
     method: str | None = None,
     order: "Order | None" = None,
+    stop_at_most: Rules = None,
+    stop_at_least: Rules = None,
     tables: Folder | None = None,
     save: bool = True,
 ) -> Coverage:
@@ -52,6 +54,8 @@ def coverage(
         A name that `exactci methods` lists.
     order : array or function, optional
         Your own order in place of a method, as in `paired` and `independent`.
+    stop_at_most, stop_at_least : str or list, optional
+        For one proportion: its interim looks, such as "3/13".
     tables : path, optional
         The folder of your tables. The default is $EXACTCI_TABLES, else your data folder.
     save : bool
@@ -72,6 +76,8 @@ def coverage(
         side=side,
         method=method,
         order=order,
+        stop_at_most=stop_at_most,
+        stop_at_least=stop_at_least,
         tables=tables,
         save=save,
     )
@@ -96,4 +102,4 @@ def compare_coverage(
     space = planned_design(design, sizes, queries[0].measure.base)
     place = None if at is None else listed(mention("at"), at)
     studies = answerable(queries, options, lambda query: coverage_study(space, query, store, place))
-    return CoverageComparison(space, queries[0], studies)
+    return CoverageComparison(studies[0].design, queries[0], studies)

@@ -16,11 +16,18 @@ from exactci.model.designs import (
     GridDesign,
     PlannedDesign,
     Single,
+    StoppedSingle,
     binomial_masses,
 )
 from exactci.model.measures import quotient
 from exactci.store.finder import Store
-from exactci.studies.one_arm_coverage import Curve, coverage_curve, mean_coverage
+from exactci.studies.one_arm_coverage import (
+    Curve,
+    coverage_curve,
+    curve_after_looks,
+    mean_after_looks,
+    mean_coverage,
+)
 from exactci.studies.outcomes import (
     Parameters,
     checked_parameters,
@@ -42,6 +49,7 @@ DesignT = TypeVar("DesignT", GridDesign, Single)
 # Each value of the second nuisance costs a sweep over n³/6 outcomes: minutes in all here.
 _MOST_PAIRS_SEARCHED = 100
 _MOST_IN_ONE_ARM = 100_000
+_MOST_WITH_LOOKS = 1_000
 _SECONDS_PER_OUTCOME = 2e-5  # in one sweep
 
 
@@ -94,6 +102,8 @@ def coverage_study(
 ) -> "CoverageStudy[Any]":
     """Check the request, and return the study. Nothing is computed yet."""
     query = replace(query, stand_in=None).at(design)
+    if query.looks:
+        return _AfterLooks(StoppedSingle(design.sizes, looks=query.looks), query, store, at)
     if isinstance(design, Single):
         return _OfOneArm(design, query, store, at)
     return _OfTwoGroups(design, query, store, at)
@@ -206,11 +216,33 @@ class _OfOneArm(CoverageStudy[Single]):
     def _overall(self) -> _Overall:
         p, covered = self.curve()
         worst = np.argmin(covered.round(12))  # of two mirror images, the first
-        return _Overall(
-            float(covered.min()),
-            (float(p[worst]),),
-            mean_coverage(self.design.subjects, self.limits),
-        )
+        return _Overall(float(covered.min()), (float(p[worst]),), self._mean_coverage())
+
+    def _mean_coverage(self) -> float:
+        return mean_coverage(self.design.subjects, self.limits)
+
+
+class _AfterLooks(_OfOneArm):
+    """The outcomes are the ways in which the trial can end."""
+
+    design: StoppedSingle
+
+    def _check_size(self) -> None:
+        if self.design.subjects > _MOST_WITH_LOOKS:
+            raise InputError(f"Coverage with looks is limited to {_MOST_WITH_LOOKS:,} subjects.")
+
+    @cached_property
+    def outcomes(self) -> Sample:
+        return self.design.outcomes
+
+    def _probabilities(self, at: Parameters) -> Floats:
+        return self.design.endings.masses(at.first, 1 - at.first)
+
+    def curve(self) -> Curve:
+        return curve_after_looks(self.design.endings, self.limits)
+
+    def _mean_coverage(self) -> float:
+        return mean_after_looks(self.design.endings, self.limits)
 
 
 class _Worst(NamedTuple):

@@ -14,7 +14,9 @@ from exactci.inference.query import Query
 from exactci.methods.base import LARGE_SAMPLE_METHOD
 from exactci.methods.exact.wang import Wang
 from exactci.methods.registry import AUTO, DEFAULT_METHOD
-from exactci.model.designs import GridDesign, PlannedDesign, Single, binomial_masses
+from exactci.model.designs import GridDesign, PlannedDesign, Single, StoppedSingle, binomial_masses
+from exactci.model.designs.stopped import MOST_WITH_LOOKS
+from exactci.model.looks import Looks
 from exactci.store.finder import Store
 from exactci.studies.outcomes import (
     UNLIKELY,
@@ -53,6 +55,12 @@ class Component(NamedTuple):
 
     design: PlannedDesign
     double_failures: int = 0  # given only where the method's limits depend on them
+
+
+def stopped_design(sizes: Sizes, looks: Looks) -> StoppedSingle:
+    if sizes[0] > MOST_WITH_LOOKS:
+        raise InputError(f"With interim looks the limit is {MOST_WITH_LOOKS:,} subjects.")
+    return StoppedSingle(sizes, looks=looks)
 
 
 def planned_queries(kind: type[PlannedDesign], has_cells: bool, options: Options) -> list[Query]:
@@ -136,13 +144,13 @@ class Plan(ABC):
         Otherwise a search, or the designs of a paired ratio, could straddle the limit of `wang`.
         """
         query = self.query
-        if query.stand_in and not query.method.takes_size(self._design(largest)):
+        if query.stand_in and not query.method.takes_size(self.design(largest)):
             if not query.deciding_test:
                 query.note_stand_in([query.stand_in.name])
             self.query = query.by_stand_in()
 
     def check(self, sizes: Sizes) -> None:
-        design = self._design(sizes)
+        design = self.design(sizes)
         method = self.query.at(design).method
         (self.query.deciding_test or method).check_size(design)
         check_cell_count(design, method)
@@ -154,7 +162,7 @@ class Plan(ABC):
 
     def fields(self, sizes: Sizes) -> dict[str, Any]:
         """Return the fields of a result that say what was planned."""
-        query = self.query.at(self._design(sizes))
+        query = self.query.at(self.design(sizes))
         fields: dict[str, Any] = {
             "design": self.kind.name,
             "sizes": sizes,
@@ -191,21 +199,23 @@ class Plan(ABC):
             np.sum([share * self._solved[each] for each, share in own], axis=0) for own in mixtures
         ]
 
-    def _design(self, sizes: Sizes) -> PlannedDesign:
+    def design(self, sizes: Sizes) -> PlannedDesign:
+        if self.query.looks:
+            return stopped_design(sizes, self.query.looks)
         make_design: Any = self.kind
         return make_design(sizes) if self.query.deciding_test else make_design(sizes, self.measure)
 
     def _mixture(self, sizes: Sizes) -> dict[Component, float]:
         """Return the designs that the data can have, with their probabilities."""
         if not self._is_mixture:
-            return {Component(self._design(sizes)): 1.0}
+            return {Component(self.design(sizes)): 1.0}
         (pairs,) = sizes
         shares = binomial_masses(pairs, self.at.counted_share(self.measure)).tolist()
         mixture = {}
         for counted, share in enumerate(shares):
             if counted and share > _UNLIKELY_SIZE:
                 failures = pairs - counted if self.query.method.counts_double_failures else 0
-                mixture[Component(self._design((counted,)), failures)] = share
+                mixture[Component(self.design((counted,)), failures)] = share
         return mixture
 
     def _own_store(self, design: PlannedDesign, keep: bool) -> Store:
@@ -215,6 +225,9 @@ class Plan(ABC):
         return self.store.afresh(save=self.store.save and not stops_early)
 
     def _outcomes(self, component: Component, least: float = UNLIKELY) -> Outcomes:
+        if isinstance(design := component.design, StoppedSingle):
+            p = self.at.first
+            return Outcomes(design.outcomes, design.endings.masses(p, 1 - p))
         at = self.at.among_counted(self.measure) if self._is_mixture else self.at
         method = self.query.at(component.design).method
         sample, masses = likely_outcomes(component.design, method, at, least)
@@ -229,6 +242,17 @@ class PowerPlan(Plan):
     def powers(self, every_sizes: Sequence[Sizes], keep: bool = False) -> list[float]:
         """Return each size's power. Unless kept, an order is ranked only as far as the null."""
         return [min(float(total), 1.0) for total in self._sums(every_sizes, keep)]
+
+    def stopping(self, sizes: Sizes) -> dict[str, Any]:
+        """Return the chance of an early stop and the expected size, if there are looks."""
+        design = self.design(sizes)
+        if not isinstance(design, StoppedSingle):
+            return {}
+        sample, masses = self._outcomes(Component(design))
+        return {
+            "early_stop": float(masses @ (sample.b > 0)),
+            "expected_n": float(design.subjects - masses @ sample.b),
+        }
 
     def _cost(self, design: PlannedDesign, keep: bool) -> float:
         query = self.query.at(design)

@@ -6,7 +6,16 @@ from dataclasses import dataclass
 from typing import NamedTuple, Unpack
 
 from exactci.inference.asking import answerable
-from exactci.inference.options import INTERVAL, STORAGE, TESTING, Folder, Options, Order
+from exactci.inference.options import (
+    INTERVAL,
+    LOOKS,
+    STORAGE,
+    TESTING,
+    Folder,
+    Options,
+    Order,
+    Rules,
+)
 from exactci.inference.query import Query
 from exactci.model.designs import PLANNED, SizedDesign, planned_design
 from exactci.studies.options import Truth
@@ -15,7 +24,7 @@ from exactci.studies.records import Record, Study, named
 from exactci.support.progress import announce
 from exactci.support.threads import wall_seconds
 
-POWER_OPTIONS = (*INTERVAL, "order", *TESTING, *STORAGE)
+POWER_OPTIONS = (*INTERVAL, "order", *TESTING, *LOOKS, *STORAGE)
 _CURVE_POINTS = 40
 
 
@@ -34,11 +43,15 @@ class Power(Study):
     null: float | None
     equivalence: float | None
     power: float
+    early_stop: float | None = None  # the chance to stop at an interim look
+    expected_n: float | None = None
 
     def _records(self) -> list[Record]:
         kind = PLANNED[self.design]
         study = named(kind.size_names, self.sizes) | named(kind.parameter_names, self.parameters)
         test = self._fields("null", "equivalence", "power")
+        if self.early_stop is not None:
+            test |= self._fields("early_stop", "expected_n")
         return [self._fields("design") | study | self._settings() | test]
 
 
@@ -54,6 +67,8 @@ def power(
     alternative: str | None = None,
     equivalence: float | None = None,
     test: str | None = None,
+    stop_at_most: Rules = None,
+    stop_at_least: Rules = None,
     tables: Folder | None = None,
     save: bool = True,
     **probabilities: Unpack[Probabilities],
@@ -85,6 +100,8 @@ def power(
         Test that the measure lies between -M and M, or a ratio between 1/M and M.
     test : str, optional
         A named test of no difference, which takes the place of the method.
+    stop_at_most, stop_at_least : str or list, optional
+        For one proportion: its interim looks, such as "3/13".
     tables : path, optional
         The folder of your tables. The default is $EXACTCI_TABLES, else your data folder.
     save : bool
@@ -112,6 +129,8 @@ def power(
         alternative=alternative,
         equivalence=equivalence,
         test=test,
+        stop_at_most=stop_at_most,
+        stop_at_least=stop_at_least,
         tables=tables,
         save=save,
     )
@@ -149,13 +168,18 @@ def compare_power(
 
     queries = answerable(asked, options, checked)
     plans = [plan_of[query] for query in queries]
-    return PowerComparison(space, queries, plans, [power_of(plan, space.sizes) for plan in plans])
+    return PowerComparison(
+        plans[0].design(space.sizes),
+        queries,
+        plans,
+        [power_of(plan, space.sizes) for plan in plans],
+    )
 
 
 def power_of(plan: PowerPlan, sizes: Sizes) -> Power:
     plan.keep_to_one_method(sizes)
     (found,) = _powers(plan, [sizes], keep=True)
-    return Power(power=found, **plan.fields(sizes))
+    return Power(power=found, **plan.fields(sizes), **plan.stopping(sizes))
 
 
 def power_curve(plan: PowerPlan, sizes: Sizes) -> dict[int, float]:

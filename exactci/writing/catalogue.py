@@ -85,7 +85,9 @@ def catalogue_text(sections: Sequence[Section]) -> str:
         approximate = [method for method in methods if not method.exact]
         for title, group in (("exact", exact), ("approximate", approximate)):
             if group:
-                lines.append(f"{kind.title_of(measure)}, {kind.name} data, {title}:")
+                lines.append(
+                    f"{kind.title_of(measure)}, {kind.name} data{kind.qualifier}, {title}:"
+                )
                 for method in group:
                     lines.append(
                         wrapper.fill(f"  {method.name}".ljust(margin) + _described(method, measure))

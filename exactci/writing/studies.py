@@ -133,6 +133,12 @@ def print_power(
         for result, test in zip(results, tests, strict=True)
     ]
     writer.write_records(rows, hidden=[] if tests_differ else ["test"])
+    if (early := results[0].early_stop) is not None:
+        print(
+            f"\nIt stops early with probability {writer.style.text('early_stop', early)}, and "
+            f"takes {results[0].expected_n:.1f} subjects on average.",
+            file=writer.stream,
+        )
 
 
 def sample_size_text(query: Query, result: SampleSize, writer: Writer) -> str:

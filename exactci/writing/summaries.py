@@ -32,6 +32,8 @@ def print_summary(heading: str, answers: Sequence[Answer], writer: Writer) -> No
     writer = replace(writer, style=style)
     estimate = _spoken(style, "estimate", first.limits.estimate)
     facts.append((wording.measure_phrase(first.query, style), estimate))
+    if (plain := first.layout.plain_estimate(first.counts, first.query.measure)) is not None:
+        facts.append(("Plain, ignoring the looks", _spoken(style, "estimate", plain)))
     if len(answers) == 1:
         facts += _interval(first, style)
     else:

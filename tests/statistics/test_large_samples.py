@@ -271,7 +271,10 @@ def test_a_p_value_that_underflows_is_given_as_its_floor(cli):
 
 
 def test_an_odds_ratio_outside_its_interval_is_explained():
-    with pytest.warns(exactci.ExactciWarning, match=r"strata disagree.*0\.0890"):
+    with (
+        pytest.warns(exactci.ExactciWarning, match="plainly disagree"),
+        pytest.warns(exactci.ExactciWarning, match=r"strata disagree.*0\.0890"),
+    ):
         result = exactci.stratified(
             [15, 0, 34], [53, 86, 99], [79, 64, 2], [79, 64, 50], measure="odds-ratio"
         )

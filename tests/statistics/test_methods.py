@@ -18,7 +18,7 @@ from exactci.validation.published_values import ask_as_published, published_limi
 METHODS = {
     method.name: method
     for method in CATALOGUE
-    if DIFFERENCE in method.measures and method.designs[0].name != "stratified"
+    if DIFFERENCE in method.measures and method.designs[0].has_tables
 }
 SIZES = {"paired": [(7,), (1,), (2,)], "independent": [(6, 4), (1, 1), (1, 5), (4, 4)]}
 

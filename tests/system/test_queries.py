@@ -113,7 +113,8 @@ def test_all_digits_are_those_of_python(cli):
 def test_all_methods_side_by_side(cli):
     names = [each["method"] for each in cli("methods --format json").objects]
     assert names == NAMES
-    requests = ["single 3 5", "poisson 3 --exposure 2"] + [
+    requests = ["single 3 5", "poisson 3 --exposure 2", "single 3 5 --stop-at-most 0/2"]
+    requests += ["clustered --design independent"] + [
         f"{data} --measure {measure}"
         for data in ("paired 3 2 1 2", "independent 3 5 1 4", "stratified")
         for measure in ("difference", "ratio", "odds-ratio")

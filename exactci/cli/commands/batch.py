@@ -2,14 +2,14 @@
 
 from exactci.cli import options as o
 from exactci.cli.destination import Destination, IntervalDisplay
-from exactci.inference.options import OF_TWO_GROUPS, Options
+from exactci.inference.options import LOOKS, OF_TWO_GROUPS, Options
 from exactci.pipelines.batch import open_batch
 from exactci.pipelines.options import SELECTING, TableOptions
 from exactci.reading.options import FileOptions
 from exactci.writing.many_tables import present_batch
 
 
-@o.options_of(Options, *OF_TWO_GROUPS, "per", "prevalence")
+@o.options_of(Options, *OF_TWO_GROUPS, *LOOKS, "per", "prevalence")
 @o.options_of(TableOptions, "design", "columns", *SELECTING)
 @o.options_of(IntervalDisplay)
 @o.options_of(FileOptions)

@@ -92,5 +92,6 @@ single = _query_command(
     Examples:
       exactci single 13 16
       exactci single 13/16 --side lower --null 0.5
+      exactci single 13/43 --stop-at-most 3/13 --side lower --null 0.2
     """,
 )

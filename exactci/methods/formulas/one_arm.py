@@ -121,10 +121,10 @@ def blaker(x: Numbers, n: Numbers, alpha: Numbers) -> Floats:
 
 def limit_of(base: ProportionLimit) -> Callable[[Single, Numbers, Sample], Floats]:
     """Return the limit as a formula of the single design."""
-    return lambda design, alpha, sample: base(sample.a, design.subjects, alpha)
+    return lambda design, alpha, sample: base(sample.a, design.subjects - sample.b, alpha)
 
 
 def tail_of(
     base: Callable[[Numbers, Numbers, Numbers], Floats],
 ) -> Callable[[Single, Sample, Numbers], Floats]:
-    return lambda design, sample, p: base(sample.a, design.subjects, p)
+    return lambda design, sample, p: base(sample.a, design.subjects - sample.b, p)

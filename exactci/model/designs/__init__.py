@@ -13,6 +13,7 @@ from exactci.model.designs.names import (
 )
 from exactci.model.designs.rates import OneRate, Rates, RateStrata
 from exactci.model.designs.single import Single
+from exactci.model.designs.stopped import StoppedRates, StoppedSingle
 from exactci.model.designs.strata import Strata
 
 __all__ = [
@@ -30,6 +31,8 @@ __all__ = [
     "Rates",
     "Single",
     "SizedDesign",
+    "StoppedRates",
+    "StoppedSingle",
     "Strata",
     "View",
     "binomial_masses",

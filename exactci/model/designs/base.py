@@ -1,10 +1,11 @@
 """What every design offers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
-from exactci.model.counts import Sample
+from exactci.model.counts import BrokenRule, Sample
 from exactci.model.levels import Side
 from exactci.model.measure_names import parse_measure
 from exactci.model.measures import Measure
@@ -29,6 +30,7 @@ class Design(ABC):
     quantity: ClassVar[Quantity] = PROPORTIONS  # what each group's counts estimate
     group_names: ClassVar[tuple[str, ...]] = ("group 1", "group 2")  # none, unless it compares
     is_paired: ClassVar[bool] = False
+    qualifier: ClassVar[str] = ""  # tells it from another design of its name
     has_tables: ClassVar[bool] = False
     remark: ClassVar[str] = ""  # what a report adds to the name of the measure
 
@@ -49,6 +51,10 @@ class Design(ABC):
     def is_empty(self) -> bool:
         """Whether nothing is counted, so that θ could be anything."""
         return False
+
+    def rules(self, sample: Sample) -> Iterator[BrokenRule]:
+        """Check that the design can have these outcomes."""
+        return iter(())
 
     @abstractmethod
     def estimates(self, sample: Sample) -> Floats: ...
