@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from exactci.studies.doses import MinimumDose, min_dose
     from exactci.studies.power import Power, power
     from exactci.studies.sample_size import SampleSize, sample_size
+    from exactci.studies.two_stages import TwoStages
     from exactci.writing.documents import forest, report
 
 # SciPy needs this module, which Python refuses to load once the main script has ended. We import
@@ -56,6 +57,7 @@ __all__ = [
     "StratifiedInterval",
     "Table",
     "Tally",
+    "TwoStages",
     "batch",
     "clustered",
     "coverage",
@@ -96,6 +98,7 @@ _HOMES = {
     "studies.doses": ("MinimumDose", "min_dose"),
     "studies.power": ("Power", "power"),
     "studies.sample_size": ("SampleSize", "sample_size"),
+    "studies.two_stages": ("TwoStages",),
     "writing.documents": ("forest", "report"),
 }
 

@@ -101,7 +101,9 @@ class Destination:
         style = self._style(presentation)
         self._check_nothing_is_lost(presentation)
         figure = None
-        if self._figure and presentation.figure:
+        if self._figure:
+            if presentation.figure is None:
+                raise InputError("This result has no figure, so it takes no --plot.")
             figure = presentation.figure(self._plot_style(presentation))
         try:
             with opened_for_text(self._output) as stream:

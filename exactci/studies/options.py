@@ -21,4 +21,5 @@ class Aim:
     width: float | str | None = option(
         None, "W", "Or the expected width; for a ratio, of its logarithm."
     )
+    stages: int | str = option(1, "N", "Single: with 2, list Simon's two-stage designs.")
     ratio: float | str = option(1, "R", "Independent: N2 is R times N1.")

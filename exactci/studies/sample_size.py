@@ -1,9 +1,9 @@
 """The sample size that gives a test its power, or an interval its width."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Unpack
+from typing import Literal, Unpack, overload
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from exactci.studies.plans import (
 )
 from exactci.studies.records import Record, Study, named
 from exactci.studies.search import Allocation, Crossing, find_crossing
+from exactci.studies.two_stages import TwoStages, two_stages
 from exactci.studies.widths import WidthPlan, size_near
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
@@ -84,12 +85,14 @@ class SampleSize(Study):
         return [self._fields("design") | study | self._settings() | found | checked]
 
 
+@overload
 def sample_size(
     design: str,
     *,
     power: float | str | None = None,
     width: float | None = None,
     ratio: float | str = 1,
+    stages: Literal[1] = 1,
     measure: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
@@ -101,7 +104,42 @@ def sample_size(
     tables: Folder | None = None,
     save: bool = True,
     **probabilities: Unpack[Probabilities],
-) -> SampleSize:
+) -> SampleSize: ...
+
+
+@overload
+def sample_size(
+    design: str,
+    *,
+    stages: Literal[2],
+    p: float | str,
+    null: float,
+    power: float | str | None = None,
+    level: float | str = 0.95,
+    side: str = "two-sided",
+    alternative: str | None = None,
+) -> TwoStages: ...
+
+
+def sample_size(
+    design: str,
+    *,
+    power: float | str | None = None,
+    width: float | None = None,
+    ratio: float | str = 1,
+    stages: int = 1,
+    measure: str | None = None,
+    level: float | str = 0.95,
+    side: str = "two-sided",
+    method: str | None = None,
+    null: float | None = None,
+    alternative: str | None = None,
+    equivalence: float | None = None,
+    test: str | None = None,
+    tables: Folder | None = None,
+    save: bool = True,
+    **probabilities: Unpack[Probabilities],
+) -> SampleSize | TwoStages:
     """Find the first size that reaches a power or a width, and the size from which it stays so.
 
     Parameters
@@ -115,6 +153,8 @@ def sample_size(
         or an efficacy, it is the width of the logarithm of the ratio.
     ratio : float
         Group 2 has this many times the subjects of group 1, rounded up.
+    stages : int
+        With 2, find Simon's (1989) designs for one proportion. The test is one-sided.
     measure : str, optional
         "difference" (the default), "ratio", "odds-ratio" or "efficacy".
     level : float or str
@@ -142,7 +182,7 @@ def sample_size(
 
     Returns
     -------
-    SampleSize
+    SampleSize, or TwoStages for two stages
 
     Examples
     --------
@@ -161,6 +201,9 @@ def sample_size(
         tables=tables,
         save=save,
     )
+    aim = Aim(power=power, width=width, stages=stages, ratio=ratio)
+    if has_two_stages(aim):
+        return plan_two_stages(design, aim, probabilities, options)
     kind = design_class(design, PLANNED)
     if width is not None:
         check_width_options(options, has_power=power is not None)
@@ -168,6 +211,34 @@ def sample_size(
         return search_width(WidthPlan(kind, query, probabilities, options.store()), width, ratio)
     plan = PowerPlan(kind, planned_query(kind, options), probabilities, options.store())
     return search(plan, power, ratio)
+
+
+def has_two_stages(aim: Aim) -> bool:
+    if str(aim.stages).strip() not in ("1", "2"):
+        raise InputError(f"{mention('stages')} is 1 or 2, not {aim.stages!r}.")
+    return int(aim.stages) == 2
+
+
+def plan_two_stages(
+    design: str, aim: Aim, truth: Mapping[str, object], options: Options
+) -> TwoStages:
+    if design_class(design, PLANNED) is not Single or aim.width is not None:
+        raise InputError("Two stages are for the power of one proportion, the design single.")
+    if options.method is not None:
+        raise InputError(
+            f"A design of two stages is its own test: it takes no {mention('method')}."
+        )
+    plan = PowerPlan(Single, planned_query(Single, options), truth, options.store())
+    Allocation(plan, aim.ratio)  # it refuses a ratio
+    query = plan.query
+    if query.side != "lower" or query.null is None:
+        raise InputError(
+            "A design of two stages tests for more than the null: give "
+            f"{mention('side', 'lower')}. "
+            "If fewer is better, count the subjects without the event."
+        )
+    target = DEFAULT_POWER if aim.power is None else _parse_power(aim.power)
+    return two_stages(plan.at.first, query.null, query.alpha, target)
 
 
 def compare_sample_sizes(

@@ -14,6 +14,7 @@ from exactci.studies.doses import MinimumDose
 from exactci.studies.power import Power, PowerComparison
 from exactci.studies.records import Study, records_of
 from exactci.studies.sample_size import SampleSize
+from exactci.studies.two_stages import TwoStages
 from exactci.writing import wording
 from exactci.writing.cells import Style
 from exactci.writing.output import Writer
@@ -63,6 +64,20 @@ def present_sample_sizes(found: Sequence[tuple[Query, SampleSize]]) -> Presentat
         return _curves_figure(query, first, curves, "target", target)
 
     return Presentation(partial(_write_records, results), text, figure=figure)
+
+
+def present_two_stages(found: TwoStages) -> Presentation:
+    def text(writer: Writer) -> None:
+        print(
+            f"Designs with power {found.target_power:.12g} at p = {found.p:.12g}, against "
+            f"p <= {found.null:.12g} at alpha {found.alpha:.12g}.\n"
+            "Stop if at most r1 of n1 respond. Reject if more than r of n do.\n"
+            "expected_n and early_stop are under the null.\n",
+            file=writer.stream,
+        )
+        writer.write_records(records_of([found]), hidden=["p", "null", "alpha", "target_power"])
+
+    return Presentation(partial(_write_records, [found]), text)
 
 
 def _write_records(results: Sequence[Study], writer: Writer) -> None:

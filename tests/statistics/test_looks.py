@@ -102,3 +102,43 @@ def test_an_event_driven_trial_is_its_share_of_the_events():
 def test_impossible_trials_are_refused(x, n, rules, cause):
     with pytest.raises(InputError, match=cause):
         exactci.single(x, n, **rules)
+
+
+def simon(null, p, alpha, power):
+    return exactci.sample_size(
+        "single", p=p, null=null, side="lower", level=1 - alpha, power=power, stages=2
+    ).designs
+
+
+@pytest.mark.parametrize(
+    ("asked", "printed"),  # in clinfun's vignette
+    [
+        (
+            (0.05, 0.2, 0.1, 0.9),
+            "0/18 3/32 26.43900; 0/15 3/33 24.66076; 0/13 3/35 23.70647; 0/12 3/37 23.49100",
+        ),
+        ((0.25, 0.45, 0.05, 0.9), "6/26 17/49 37.14596; 7/26 17/50 33.55630; 6/22 19/57 32.52206"),
+    ],
+)
+def test_published_two_stage_designs(asked, printed):
+    found = simon(*asked)
+    assert "; ".join(f"{d.r1}/{d.n1} {d.r}/{d.n} {d.expected_n:.5f}" for d in found) == printed
+    assert [d.kind for d in found] == ["minimax", *["admissible"] * (len(found) - 2), "optimal"]
+
+
+@pytest.mark.parametrize("asked", [(0.1, 0.5, 0.05, 0.8), (0.6, 0.95, 0.1, 0.9)])
+def test_two_stage_designs_against_trying_every_one(asked):
+    null, p, alpha, power = asked
+    every = []
+    for n in range(2, 26):
+        for n1 in range(1, n):
+            x1, r = np.arange(n1 + 1)[:, None], np.arange(n)
+            size, reached = (
+                np.cumsum((binom.pmf(x1, n1, q) * binom.sf(r - x1, n - n1, q))[::-1], 0)[::-1][1:]
+                for q in (null, p)
+            )
+            for r1 in np.flatnonzero(((size <= alpha) & (reached >= power)).any(axis=1)):
+                every.append((n, n1 + binom.sf(r1, n1, null) * (n - n1)))
+    minimax, *_, optimal = simon(*asked)
+    assert (minimax.n, minimax.expected_n) == pytest.approx(min(every))
+    assert optimal.expected_n == pytest.approx(min(expected for _, expected in every))

@@ -13,8 +13,10 @@ from exactci.studies.power import POWER_OPTIONS, compare_power
 from exactci.studies.sample_size import (
     SIZE_OPTIONS,
     compare_sample_sizes,
+    has_two_stages,
+    plan_two_stages,
 )
-from exactci.writing.studies import present_power, present_sample_sizes
+from exactci.writing.studies import present_power, present_sample_sizes, present_two_stages
 
 
 @o.options_of(Options, *POWER_OPTIONS)
@@ -66,6 +68,10 @@ def sample_size(
       exactci sample-size paired --p12 0.3 --p21 0.05 --power 0.8
       exactci sample-size independent --p1 0.8 --p2 0.4 --ratio 2
       exactci sample-size single --p 0.3 --width 0.1
+      exactci sample-size single --p 0.4 --null 0.2 --side lower --stages 2
     """
     destination = Destination(display)
-    destination.show(present_sample_sizes(compare_sample_sizes(design, aim, truth, options)))
+    if has_two_stages(aim):
+        destination.show(present_two_stages(plan_two_stages(design, aim, vars(truth), options)))
+    else:
+        destination.show(present_sample_sizes(compare_sample_sizes(design, aim, truth, options)))
