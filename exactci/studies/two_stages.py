@@ -76,12 +76,12 @@ def two_stages(p: float, null: float, alpha: float, power: float) -> TwoStages:
 
 def _least_size(p: float, null: float, alpha: float, power: float) -> int:
     """Return a size below which no test has the power, by Neyman and Pearson's lemma."""
-    from scipy.stats import binom
-
+    under_null, under_truth = (_Binomials(each, MOST_IN_TWO_STAGES) for each in (null, p))
     sizes = np.arange(2, MOST_IN_TWO_STAGES + 1)
-    critical = binom.isf(alpha, sizes, null)
-    share = (alpha - binom.sf(critical, sizes, null)) / binom.pmf(critical, sizes, null)
-    best = binom.sf(critical, sizes, p) + share * binom.pmf(critical, sizes, p)
+    # The best test rejects above this count, and at it by chance.
+    critical = (under_null.at_least[sizes] > alpha).sum(axis=1) - 1
+    chance = (alpha - under_null.at_least[sizes, critical + 1]) / under_null.masses[sizes, critical]
+    best = under_truth.at_least[sizes, critical + 1] + chance * under_truth.masses[sizes, critical]
     enough = sizes[best >= power - 1e-9]
     if len(enough) == 0:
         raise InputError(
@@ -104,7 +104,8 @@ def _improving(
         expected = n1 + goes_on * (n - n1)
         if np.isfinite(least_expected):  # a first stage only gets dearer as n grows
             is_kept = (expected < least_expected) & (n1 < least_expected)
-            n1, r1, goes_on, expected = (each[is_kept] for each in (n1, r1, goes_on, expected))
+            n1, r1 = n1[is_kept], r1[is_kept]
+            goes_on, expected = goes_on[is_kept], expected[is_kept]
         open_stages = np.flatnonzero(n1 < n)
         best = None
         # Each first stage takes the highest r that has the power, since that has the least size.
