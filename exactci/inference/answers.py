@@ -1,7 +1,7 @@
 """The answers to a query: as columns for many rows of counts, and as one `Answer` for each row."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -42,6 +42,7 @@ class Answer:
     decision: Decision | None
     named_p_values: Mapping[NamedTest, float]
     arm_limits: Sequence[Limits]
+    adjusted: Mapping[str, float]  # the fields of its family, if it is in one
 
     @property
     def exact(self) -> bool:
@@ -63,6 +64,7 @@ class Answers:
     """Every array has an entry for each row. A row that was refused keeps its blanks."""
 
     query: Query
+    given: Columns
     counts: Columns  # as they were given or, for summaries, their totals
     parts: Objects | None
     shown_counts: Columns  # the fields that stand for them in a result
@@ -74,6 +76,7 @@ class Answers:
     decision: Decision | None
     named_p_values: dict[NamedTest, Floats]
     arm_limits: list[Limits]
+    adjusted: Columns = field(default_factory=dict)
 
     @classmethod
     def blank(cls, query: Query, given: Columns) -> Self:
@@ -89,6 +92,7 @@ class Answers:
         undecided = Decision(np.full(size, np.nan), *np.zeros((2, size), bool))
         return cls(
             query=query,
+            given=given,
             counts=counts,
             parts=given.get("parts"),
             shown_counts=layout.as_in_results(counts, uses_margins),
@@ -150,6 +154,7 @@ class Answers:
                 decision=Decision(*_at(self.decision, row)) if self.decision else None,
                 named_p_values={test: p.item(row) for test, p in self.named_p_values.items()},
                 arm_limits=[Limits(*_at(limits, row)) for limits in self.arm_limits],
+                adjusted={name: column.item(row) for name, column in self.adjusted.items()},
             )
 
 

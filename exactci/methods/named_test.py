@@ -52,6 +52,10 @@ class NamedTest:
         )
 
     @property
+    def adjusted_field(self) -> str:
+        return f"{self.field}_adjusted"
+
+    @property
     def field(self) -> str:
         name = self.name.replace("-", "_")
         return name if self.is_criterion else f"p_{name}"

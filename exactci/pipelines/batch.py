@@ -82,8 +82,9 @@ class Batch(Results):
         self._queries_for = lru_cache(maxsize=1000)(self._parse_overrides)
         query = self.defaults[0]
         labelling = [place for place in range(len(sheet.header)) if place not in roles.positions]
-        columns = [*_blank_results(query, 0), *sheet.header]
-        super().__init__(query, labelling, Selection(table, roles.layout, columns))
+        fields = list(_blank_results(query, 0))
+        selection = Selection(table, query, fields, sheet.header, self._store)
+        super().__init__(query, labelling, selection)
 
     @property
     def varying(self) -> set[str]:

@@ -37,6 +37,8 @@ def batch(
     stop_at_most: Rules = None,
     stop_at_least: Rules = None,
     columns: Mapping[str, str] | str | None = None,
+    adjust: str | None = None,
+    family: str | Sequence[str] | None = None,
     sort: str | Sequence[str] | None = None,
     descending: bool = False,
     min_percent: float | str | None = None,
@@ -68,6 +70,10 @@ def batch(
         As for `single` and `poisson`.
     columns : dict or str, optional
         Your names for the counts, such as {"x1": "events", "n1": "total"}.
+    adjust : str, optional
+        "holm", "bonferroni" or "bh": adjust the p-values. Bonferroni's intervals are simultaneous.
+    family : name or list of names, optional
+        With `adjust`, make a family of each value of these columns.
     sort : name or list of names, optional
         Order the rows by columns of the table or of the results.
     descending : bool
@@ -113,7 +119,13 @@ def batch(
         save=save,
     )
     choices = TableOptions(
-        design=design, columns=columns, sort=sort, descending=descending, min_percent=min_percent
+        design=design,
+        columns=columns,
+        adjust=adjust,
+        family=family,
+        sort=sort,
+        descending=descending,
+        min_percent=min_percent,
     )
     with open_batch(
         table,
@@ -145,6 +157,8 @@ def stratified(
     per: float | None = None,
     by: str | Sequence[str] | None = None,
     columns: Mapping[str, str] | str | None = None,
+    adjust: str | None = None,
+    family: str | Sequence[str] | None = None,
     sort: str | Sequence[str] | None = None,
     descending: bool = False,
     min_percent: float | str | None = None,
@@ -192,6 +206,10 @@ def stratified(
         For a table: make a summary for each value, such as each endpoint.
     columns : dict or str, optional
         Your names for the counts, such as {"x1": "events", "n1": "total"}.
+    adjust : str, optional
+        "holm", "bonferroni" or "bh": adjust the p-values. Bonferroni's intervals are simultaneous.
+    family : name or list of names, optional
+        With `adjust`, make a family of each value of these columns.
     sort : name or list of names, optional
         Order the rows by columns of the table or of the results.
     descending : bool
@@ -232,7 +250,13 @@ def stratified(
         per=per,
     )
     table = TableOptions(
-        by=by, columns=columns, sort=sort, descending=descending, min_percent=min_percent
+        by=by,
+        columns=columns,
+        adjust=adjust,
+        family=family,
+        sort=sort,
+        descending=descending,
+        min_percent=min_percent,
     )
     file = FileOptions(encoding=encoding, sheet=sheet, header=header, skip=skip)
     given = [each for each in (x1, n1, x2, n2) if each is not None]
@@ -259,6 +283,8 @@ def clustered(
     equivalence: float | None = None,
     by: str | Sequence[str] | None = None,
     columns: Mapping[str, str] | str | None = None,
+    adjust: str | None = None,
+    family: str | Sequence[str] | None = None,
     sort: str | Sequence[str] | None = None,
     descending: bool = False,
     min_percent: float | str | None = None,
@@ -279,7 +305,8 @@ def clustered(
         "gaffke" (the default), or the approximate "t".
     level, side, missing, null, alternative, equivalence, by : optional
         As for `stratified`.
-    design, columns, sort, descending, min_percent, encoding, sheet, header, skip : optional
+    design, columns, adjust, family, sort, descending, min_percent, encoding, sheet, header, skip :
+    optional
         As for `batch`.
 
     Returns
@@ -306,6 +333,8 @@ def clustered(
         design=design,
         by=by,
         columns=columns,
+        adjust=adjust,
+        family=family,
         sort=sort,
         descending=descending,
         min_percent=min_percent,

@@ -20,6 +20,10 @@ class TableOptions:
     columns: str | Mapping[str, str] | None = option(
         None, "MAP", "Your names, such as x1=events,n1=total.", "list"
     )
+    adjust: str | None = option(None, "HOW", "For many comparisons: holm, bonferroni or bh.")
+    family: str | Sequence[str] | None = option(
+        None, "COL,...", "With --adjust: a family for each value.", "list"
+    )
     sort: str | Sequence[str] | None = option(
         None, "COL,...", "Order the rows by input or result columns.", "list"
     )
@@ -31,4 +35,5 @@ class TableOptions:
         return list(map(str, listed(mention("by"), self.by)))
 
 
-SELECTING = ("sort", "descending", "min_percent")
+# What is done with the results as a whole.
+SELECTING = ("adjust", "family", "sort", "descending", "min_percent")

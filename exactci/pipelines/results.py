@@ -45,7 +45,7 @@ class Results(ABC):
         """Return all the rows that are shown, and refuse as soon as they prove too many."""
         if self._held is None and self.selection:
             too_many = (
-                f"{mention('sort')} and {mention('min_percent')} take at most "
+                f"{mention('adjust')}, {mention('sort')} and {mention('min_percent')} take at most "
                 f"{_MOST_SELECTED_ROWS:,} rows."
             )
             every = self._gathered(_MOST_SELECTED_ROWS, too_many)

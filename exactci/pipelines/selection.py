@@ -1,4 +1,4 @@
-"""`--sort` and `--min-percent`: which rows of results are shown, and in what order."""
+"""What needs all rows at once: their families, which of them are shown, and in what order."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from exactci.model.diagnostic import DIAGNOSTIC
-from exactci.model.layouts import Layout
+from exactci.inference.query import Query
 from exactci.model.numbers import decimal_number, number
 from exactci.pipelines.blocks import AnsweredBlock
+from exactci.pipelines.families import Families
 from exactci.pipelines.options import TableOptions
 from exactci.reading.passed import ARM_COLUMNS, unguarded
 from exactci.reading.sheet import name_key
 from exactci.reading.values import is_missing
+from exactci.store.finder import Store
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
@@ -26,12 +27,23 @@ SortKey = float | Decimal | str | None  # None is a missing value
 class Selection:
     """Making one only checks the request."""
 
-    def __init__(self, options: TableOptions, layout: Layout, columns: Sequence[str]) -> None:
-        """`columns` names those of the results, and the user's own."""
+    def __init__(
+        self,
+        options: TableOptions,
+        query: Query,
+        fields: Sequence[str],
+        own: Sequence[str],
+        store: Store,
+    ) -> None:
+        """`fields` names the columns of the results, and `own` the user's."""
+        self._families = None
+        if options.adjust is not None or options.family is not None:
+            self._families = Families(options, query, own, store)
+        columns = [*fields, *(self._families.fields if self._families else ()), *own]
         self._descending = options.descending
         sort = listed(mention("sort"), options.sort)
         self._sort = [_known_column(str(name), columns) for name in sort]
-        self._min_percent = _checked_percent(options.min_percent, layout)
+        self._min_percent = _checked_percent(options.min_percent, query)
         self.notes: list[str] = []
         if options.descending and not sort:
             raise InputError(f"{mention('descending', True)} needs {mention('sort', 'COL')}.")
@@ -41,9 +53,12 @@ class Selection:
         return self._min_percent is not None
 
     def __bool__(self) -> bool:
-        return bool(self._sort) or self.drops_rows
+        return bool(self._sort) or self.drops_rows or self._families is not None
 
     def of(self, block: AnsweredBlock, label_places: Sequence[int]) -> AnsweredBlock:
+        if self._families:  # first, since rows that are chosen by their data are no family
+            self._families.adjust(block)
+            self.notes += self._families.notes
         rows = self._frequent_rows(block, label_places).tolist()
         for name in reversed(self._sort):  # each sort keeps the order of its ties
             rows = _sorted(rows, _sort_keys(block, name), self._descending)
@@ -77,10 +92,11 @@ def _known_column(name: str, known: Sequence[str]) -> str:
     return name_key(name)
 
 
-def _checked_percent(given: float | str | None, layout: Layout) -> Decimal | None:
+def _checked_percent(given: float | str | None, query: Query) -> Decimal | None:
     if given is None:
         return None
-    if not layout.kind.quantity.allows_percent or not layout.has_margins or layout is DIAGNOSTIC:
+    assert query.layout
+    if not query.quantity.allows_percent or not query.layout.has_margins or query.index:
         raise InputError(f"{mention('min_percent')} needs each arm's successes and subjects.")
     percent = number(mention("min_percent"), str(given).strip().removesuffix("%"))
     if not 0 <= percent <= 100:

@@ -47,7 +47,7 @@ class Summaries(Results):
         self._asked = [(group, query) for group in groups for query in queries]
         self._store = store
         self._fields = [*Answers.blank(query, as_rows([])).columns(), "error"]
-        selection = Selection(table, self.layout, [*self._fields, *names])
+        selection = Selection(table, query, self._fields, names, store)
         super().__init__(query, range(len(names)), selection)
 
     def failure(self) -> str | None:

@@ -124,8 +124,10 @@ class _Fields:
             yield _Field(f"NNT ({self._ci})", partial(cells.nnt_cell, style=style))
         if query.has_test:
             yield _Field("p-value", _p_value_cell)
+        yield from self._of_adjusted("p_adjusted", "Adjusted p-value")
         for test in query.tests:
             yield _Field(test_heading(test), partial(cells.named_test_cell, test))
+            yield from self._of_adjusted(test.adjusted_field, f"Adjusted {test_heading(test)}")
         yield from self._of_settings()
 
     def of_accuracy(self) -> Iterator[_Field]:
@@ -143,6 +145,10 @@ class _Fields:
         yield _Field("n/N", fraction)
         yield _Field(f"Estimate ({self._ci})", estimate)
         yield from self._of_settings()
+
+    def _of_adjusted(self, field: str, heading: str) -> Iterator[_Field]:
+        if self._first and field in self._first.adjusted:
+            yield _Field(heading, lambda each: cells.p_cell(each.adjusted[field], each.query.level))
 
     def _of_settings(self) -> Iterator[_Field]:
         """Yield the settings that differ between the rows."""

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self, TypeVar
 from exactci.inference.answers import Answer
 from exactci.inference.query import Query
 from exactci.methods.named_test import NamedTest
-from exactci.model.levels import Side
+from exactci.model.levels import Side, one_sided_alpha
 from exactci.pipelines.listing import Listing
 from exactci.support.phrases import SHOWN
 from exactci.support.version import __version__
@@ -121,7 +121,8 @@ def _test_notes(query: Query, shared: Shared) -> Iterator[str]:
             null = f"{query.symbol} against {query.null}, on each row's side"
         yield f"p-value: of the null hypothesis {null}, by the method of the CI."
         if query.alternative:
-            yield f"The p-value is one-sided, and is held against {query.alpha:.12g}."
+            alpha = one_sided_alpha(query.level, query.side)  # of the whole family, in any
+            yield f"The p-value is one-sided, and is held against {alpha:.12g}."
     for test in query.tests:
         how = wording.test_phrase(test, query) if shared.side else "on each row's side"
         yield f"{test_heading(test)}: {test.title} ({how})."

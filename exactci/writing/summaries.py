@@ -102,11 +102,10 @@ def _interval(answer: Answer, style: Style) -> Facts:
         p_value = _p_value(answer, style)
         if answer.decision.is_bound:
             p_value += f" ({wording.WHY_A_BOUND})"
-        facts += [
-            ("Null hypothesis", wording.hypothesis_phrase(query)),
-            ("p-value", p_value),
-            ("Decision", wording.decision_phrase(answer)),
-        ]
+        facts += [("Null hypothesis", wording.hypothesis_phrase(query)), ("p-value", p_value)]
+        if "p_adjusted" in answer.adjusted:
+            facts.append(("Adjusted", style.text("p_adjusted", answer.adjusted["p_adjusted"])))
+        facts.append(("Decision", wording.decision_phrase(answer)))
     return facts
 
 
@@ -123,6 +122,8 @@ def _named_tests(answer: Answer, style: Style) -> Facts:
         value = _spoken(style, test.field, p_value)
         if not test.is_criterion:
             value = f"p <= {value}" if p_value <= P_VALUE_FLOOR else f"p = {value}"
+        if (field := test.adjusted_field) in answer.adjusted:
+            value += f", adjusted {_spoken(style, field, answer.adjusted[field])}"
         facts.append((test.title, f"{value} ({wording.test_phrase(test, answer.query)})"))
     return facts
 
@@ -162,6 +163,8 @@ def _method_row(answer: Answer, name_width: int, style: Style) -> dict[str, obje
         row["number needed to treat"] = wording.nnt_phrase(answer, style)
     if answer.decision:
         row["p_value"] = _p_value(answer, style)
+        if "p_adjusted" in answer.adjusted:
+            row["p_adjusted"] = answer.adjusted["p_adjusted"]
         side = wording.rejected_side(answer)
         outcome = "rejected" if answer.decision.reject else "not rejected"
         row["null"] = f"{outcome}: {side}" if side else outcome
