@@ -67,6 +67,8 @@ def main() -> int:
             continue
         for kind in method.designs:
             for measure in method.measures:
+                if bool(kind.group_names) == math.isnan(measure.null):  # not offered
+                    continue
                 draw = random.Random(f"{asked.seed} {method.name} {kind.__name__} {measure.name}")
                 for _ in range(asked.cases):
                     case = random_case(draw, method, kind, measure, asked.seconds)

@@ -11,7 +11,17 @@ from exactci.inference.asking import query_for
 from exactci.inference.limits import seconds_for_limits
 from exactci.inference.options import Options
 from exactci.methods.base import Method
-from exactci.model.designs import Design, Independent, OneRate, Paired, Rates, Single
+from exactci.model.designs import (
+    Clusters,
+    Design,
+    Independent,
+    OneRate,
+    Paired,
+    Rates,
+    Single,
+    StoppedRates,
+    StoppedSingle,
+)
 from exactci.model.layouts import FOUR_CELLS, TWO_ARMS
 from exactci.model.measures import Measure
 from exactci.model.numbers import LARGEST_COUNT
@@ -84,6 +94,22 @@ def random_case(
     elif kind is Single:
         n = _size(draw, LARGEST_COUNT)
         function, counts = exactci.single, (_part(draw, n), n)
+    elif kind in (StoppedSingle, StoppedRates):
+        n = _size(draw, 10_000) + 1
+        look = min(_size(draw, n), n - 1)
+        stop = min(_part(draw, look), look - 1)
+        options["stop_at_most"] = f"{stop}/{look}"
+        x = stop + 1 + _part(draw, n - stop - 1)
+        function = exactci.single if kind is StoppedSingle else exactci.poisson
+        counts = (x, n) if kind is StoppedSingle else (x, n - x, (1, 10 ** draw.uniform(-3, 3)))
+    elif issubclass(kind, Clusters):
+        options.pop("measure", None)
+        sizes = [_size(draw, 50) for _ in range(_size(draw, 20_000))]
+        names = [("x1", "n1"), ("x2", "n2")] if kind.group_names else [("x", "n")]
+        table = {}
+        for events, size in names:
+            table |= {events: [_part(draw, n) for n in sizes], size: sizes}
+        function, counts = exactci.clustered, (table,)
     elif kind in (Rates, OneRate):
         largest = getattr(method, "largest_count", LARGEST_COUNT)
         x, y = (_part(draw, _size(draw, largest)) for _ in range(2))
