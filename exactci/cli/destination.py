@@ -54,8 +54,10 @@ class IntervalDisplay(Display):
         None, "FORMAT", "table, json or csv; or markdown, html or rtf, for a report."
     )
     digits: str | None = option(None, "N", "Decimals, or all. Default: 6, or fewer in a report.")
+    arm_order: str | None = option(None, "A,B,...", "The order of the arms.", "list")
 
 
+WORDS = ("arm_order",)
 OF_ONE_TABLE = ("format", "digits", "percent", "output", "plot")
 OF_STUDIES = ("format", "digits", "output", "plot")
 STUDY_DIGITS = str(DEFAULT_DIGITS)

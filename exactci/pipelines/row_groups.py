@@ -81,7 +81,7 @@ def grouping_columns(sheet: Sheet, roles: Roles, by: Sequence[str]) -> dict[int,
 def read_groups(
     sheet: Sheet, roles: Roles, grouping: dict[int, str], summary: Summary, drops_missing: bool
 ) -> list[RowGroup]:
-    block = _whole_table(sheet, roles, list(grouping), drops_missing)
+    block = whole_table(sheet, roles, list(grouping), drops_missing)
     counts, errors = parse_counts(sheet, roles, block, empty_arms=True)
     used = {*grouping, *roles.counts.values(), *roles.fractions}
     labels = {i: np.array(cells, object) for i, cells in enumerate(block.columns) if i not in used}
@@ -112,7 +112,7 @@ def read_groups(
     return groups
 
 
-def _whole_table(sheet: Sheet, roles: Roles, grouping: list[int], drops_missing: bool) -> Block:
+def whole_table(sheet: Sheet, roles: Roles, grouping: list[int], drops_missing: bool) -> Block:
     def destination(cells: Sequence[str]) -> tuple[str, ...] | None:
         if drops_missing and any(is_missing(cells[place]) for place in roles.counts.values()):
             return None

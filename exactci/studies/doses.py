@@ -1,17 +1,27 @@
 """The minimum effective dose, by Wang's step-down."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from exactci.inference.intervals import independent
 from exactci.inference.options import Folder
+from exactci.inference.results import Interval
+from exactci.methods.exact.trend import TREND_TESTS
 from exactci.methods.registry import DEFAULT_METHOD
+from exactci.model.levels import parse_side
 from exactci.model.measures import DIFFERENCE
-from exactci.model.numbers import whole_number
+from exactci.model.numbers import number
+from exactci.reading.options import FileOptions
+from exactci.studies.dose_groups import DoseGroup, dose_groups
 from exactci.studies.records import Record, Study
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
+from exactci.support.options import listed
+from exactci.support.phrases import either, spelled
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +38,13 @@ class MinimumDose(Study):
     status: tuple[str, ...]  # "effective", "stopped" or "not tested"
     method: tuple[str, ...]
     exact: bool
+    side: str = "lower"  # the limit that decides
+    upper: tuple[float, ...] = ()
+    names: tuple[str, ...] = ()  # if a table gave them; the control's comes first
+    scores: tuple[float, ...] = ()  # of a trend test, and so too
+    p_trend: float | None = None
+    p_trend_exact: float | None = None
+    _limits: Interval | None = field(default=None, repr=False, compare=False)
 
     def _records(self) -> list[Record]:
         shared = self._shared_fields()
@@ -35,14 +52,19 @@ class MinimumDose(Study):
 
     def _shared_fields(self) -> Record:
         x0, n0 = self.control
-        return self._fields("dose", "level", "delta") | {"x0": x0, "n0": n0}
+        trends = self._fields("p_trend", "p_trend_exact")
+        asked = {name: p_value for name, p_value in trends.items() if p_value is not None}
+        return self._fields("dose", "level", "delta") | {"x0": x0, "n0": n0} | asked
 
     def _steps(self, names_method: bool = False) -> list[Record]:
         """Return a record for each dose. The default method is named only on request."""
         steps = []
         for i, (x, n) in enumerate(self.groups):
-            step: Record = {"group": i + 1, "x": x, "n": n}
-            step |= {"estimate": self.estimate[i], "lower": self.lower[i], "status": self.status[i]}
+            step: Record = {"group": i + 1}
+            if self.names:
+                step["arm"] = self.names[i + 1]
+            step |= {"x": x, "n": n, "estimate": self.estimate[i]}
+            step |= {self.side: getattr(self, self.side)[i], "status": self.status[i]}
             if names_method or set(self.method) != {DEFAULT_METHOD}:
                 step["method"] = self.method[i]
             steps.append(step)
@@ -50,28 +72,48 @@ class MinimumDose(Study):
 
 
 def min_dose(
-    *groups: str | Sequence[int],
+    *groups: object,
     delta: float | str = 0.0,
     level: float | str = 0.95,
+    side: str = "lower",
     method: str | None = None,
+    test: str | Sequence[str] | None = None,
+    scores: str | Sequence[float] | None = None,
+    arm_order: str | Sequence[str] | None = None,
+    columns: Mapping[str, str] | str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | Sequence[str] | None = None,
+    header: int | str | Sequence[str] | None = None,
+    skip: int | str | Iterable[int | str] | None = None,
     tables: Folder | None = None,
     save: bool = True,
 ) -> MinimumDose:
     """Find the lowest dose from which on every dose beats the control by more than `delta`.
 
     From the highest down, each dose is compared with the control by a one-sided limit at the full
-    level. That holds the familywise error at 1 - level.
+    level. That holds the familywise error at 1 - level (Wang 2010).
 
     Parameters
     ----------
     *groups : pair of int, or str
-        Each is (x, n) or "x/n". The control comes first, and then the rising doses.
+        Each is (x, n) or "x/n". The control comes first, and then the rising doses. Or give one
+        table, as `batch` takes it, with a row for each dose.
     delta : float
         The margin by which a dose must beat the control.
     level : float or str
         The one-sided confidence level: 0.95, 95 or "95%".
     method : str, optional
         A method for the difference of independent proportions.
+    side : str
+        "lower" if the outcome should rise with the dose, and "upper" if it should fall.
+    test : str or list of str, optional
+        "trend" or "trend-exact": Cochran and Armitage's test, one-sided in that direction.
+    scores : list of float, optional
+        For those tests, the score of the control and of each dose. The default is 0, 1, 2, ...
+    arm_order : list of str, optional
+        For a table whose names do not tell the order of the doses: that order.
+    columns, encoding, sheet, header, skip : optional
+        As for `batch`.
     tables : path, optional
         The folder of your tables. The default is $EXACTCI_TABLES, else your data folder.
     save : bool
@@ -87,43 +129,74 @@ def min_dose(
     >>> min_dose((2, 20), (4, 20), (10, 20), (14, 20)).dose
     2
     """
-    if len(groups) < 2:
-        raise InputError("Give the control and at least one dose, each as X/N.")
-    control, *doses = (_group(position, group) for position, group in enumerate(groups))
+    side = parse_side(side)
+    if side == "two-sided":
+        raise InputError(f"The step-down is one-sided: {mention('side')} is lower or upper.")
+    file = FileOptions(encoding=encoding, sheet=sheet, header=header, skip=skip)
+    every = dose_groups(groups, arm_order, columns, file)
+    control, *doses = every
     margin = DIFFERENCE.parse("delta", delta)
-    x, n = np.array(doses).T
+    trends = _trends(every, side, test, scores)
     limits = independent(
-        x, n, *control, level=level, side="lower", method=method, tables=tables, save=save
+        [dose.x for dose in doses],
+        [dose.n for dose in doses],
+        control.x,
+        control.n,
+        level=level,
+        side=side,
+        method=method,
+        tables=tables,
+        save=save,
     )
-    failing = [dose for dose, lower in enumerate(limits.lower, 1) if lower <= margin]
-    stop = max(failing, default=0)
+    benefits = limits.lower if side == "lower" else -limits.upper
+    stop = max((dose for dose, least in enumerate(benefits, 1) if least <= margin), default=0)
     return MinimumDose(
         level=limits.level,
         delta=margin,
         dose=stop + 1 if stop < len(doses) else None,
-        control=control,
-        groups=tuple(doses),
+        control=(control.x, control.n),
+        groups=tuple((dose.x, dose.n) for dose in doses),
         method=tuple(np.broadcast_to(limits.method, len(doses)).tolist()),
         exact=limits.exact,
         estimate=tuple(limits.estimate.tolist()),
         lower=tuple(limits.lower.tolist()),
+        upper=tuple(limits.upper.tolist()),
+        side=side,
         status=tuple(_status(dose, stop) for dose in range(1, len(doses) + 1)),
+        names=tuple(group.name or "control" for group in every) if doses[0].name else (),
+        _limits=limits,
+        **trends,
     )
+
+
+def _trends(groups: Sequence[DoseGroup], side: str, test: object, given: object) -> dict[str, Any]:
+    """Return the fields of the trend tests that are asked for."""
+    names = list(map(spelled, listed(mention("test"), test)))
+    if unknown := [name for name in names if name not in TREND_TESTS]:
+        raise InputError(f"The test of doses is {either(TREND_TESTS)}, not {unknown[0]!r}.")
+    if not names:
+        if given is not None:
+            raise InputError(f"{mention('scores')} is for {mention('test', 'trend')}.")
+        return {}
+    scores = _scores(given, len(groups))
+    n = np.array([group.n for group in groups])
+    x = np.array([group.x if side == "lower" else group.n - group.x for group in groups])
+    exact_scores = [Fraction(repr(score)) for score in scores]
+    p_values = {name: TREND_TESTS[name](x, n, exact_scores) for name in names}
+    return {"scores": scores} | {f"p_{name.replace('-', '_')}": p for name, p in p_values.items()}
+
+
+def _scores(given: object, count: int) -> tuple[float, ...]:
+    words = range(count) if given is None else listed(mention("scores"), given)
+    scores = tuple(float(number("A score", word)) for word in words)
+    if len(scores) != count:
+        raise InputError(f"Give {count} scores, the control's first; got {len(scores)}.")
+    if list(scores) != sorted(scores) or not 0 < scores[-1] - scores[0] < np.inf:
+        raise InputError("The scores must rise with the dose.")
+    return scores
 
 
 def _status(dose: int, stop: int) -> str:
     if dose > stop:
         return "effective"
     return "stopped" if dose == stop else "not tested"
-
-
-def _group(position: int, group: object) -> tuple[int, int]:
-    name = f"dose {position}" if position else "the control"
-    parts = group.split("/") if isinstance(group, str) else np.ravel(np.asarray(group)).tolist()
-    if len(parts) != 2:
-        raise InputError(f"Write {name} as X/N, successes over subjects, not {group!r}.")
-    x, n = map(whole_number, (f"X of {name}", f"N of {name}"), parts)
-    if n == 0 or x > n:
-        cause = "there are no subjects" if n == 0 else "the successes exceed the subjects"
-        raise InputError(f"In {name}, {x}/{n}, {cause}.")
-    return x, n

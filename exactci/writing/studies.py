@@ -1,4 +1,4 @@
-"""How coverage, power, sample sizes and doses are shown."""
+"""How coverage, power and sample sizes are shown."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,10 +7,8 @@ from typing import TYPE_CHECKING
 
 from exactci.inference.query import Query
 from exactci.model.designs import PLANNED, SizedDesign
-from exactci.model.levels import percent
 from exactci.studies.coverage import CoverageComparison
 from exactci.studies.coverage_sums import AT_FIELDS, Coverage
-from exactci.studies.doses import MinimumDose
 from exactci.studies.power import Power, PowerComparison
 from exactci.studies.records import Study, records_of
 from exactci.studies.sample_size import SampleSize
@@ -179,25 +177,3 @@ def sample_size_text(query: Query, result: SampleSize, writer: Writer) -> str:
         (decider, wording.method_phrase(result.method, result.exact)),
     ]
     return wording.facts_text(f"Sample size for {aim} at {truth_phrase(result)}.", facts)
-
-
-def write_doses(found: MinimumDose, names_method: bool, writer: Writer) -> None:
-    steps = found._steps(names_method)
-    shared = found._shared_fields()
-    if writer.format == "json":
-        writer.write_records([shared | {"groups": steps}])
-        return
-    if writer.format == "csv":
-        writer.write_records([step | shared for step in steps])
-        return
-    x0, n0 = found.control
-    method = wording.method_phrase(" or ".join(dict.fromkeys(found.method)), found.exact)
-    print(
-        f"Each dose minus the control ({x0} of {n0}), from the highest down, by its "
-        f"{percent(found.level)} lower\nlimit, {method}. A dose is effective while the limits "
-        f"exceed {found.delta:.12g}.\n",
-        file=writer.stream,
-    )
-    rows = [{"dose": step["group"]} | step for step in reversed(steps)]
-    writer.write_records(rows, hidden=["group"])
-    print(f"\nMinimum effective dose: {found.dose or 'none'}", file=writer.stream)

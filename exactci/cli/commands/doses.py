@@ -1,30 +1,47 @@
 """`min-dose`: the minimum effective dose."""
 
-from functools import partial
+import sys
+from dataclasses import dataclass
 from typing import Annotated
 
 import typer
 
 from exactci.cli import options as o
 from exactci.cli.destination import (
-    STUDY_DIGITS,
+    WORDS,
     Destination,
-    Display,
+    IntervalDisplay,
 )
 from exactci.inference.options import STORAGE, Options
 from exactci.model.measure_names import parse_measure
 from exactci.model.measures import DIFFERENCE
+from exactci.pipelines.options import TableOptions
+from exactci.reading.options import FileOptions
 from exactci.studies import doses
+from exactci.studies.dose_groups import is_table
 from exactci.support.errors import InputError
-from exactci.writing.presentation import Presentation
-from exactci.writing.studies import write_doses
+from exactci.support.options import option
+from exactci.writing.doses import present_doses
+
+
+@dataclass(frozen=True, kw_only=True)
+class DoseOptions:
+    side: str = option("lower", "SIDE", "lower if the outcome should rise, or upper.")
+    test: str | None = option(None, "NAMES", "trend or trend-exact, on that side.", "list")
+    scores: str | None = option(
+        None, "D,...", "Of the control and each dose, for the trend.", "list"
+    )
 
 
 @o.options_of(Options, "level", "method", *STORAGE)
-@o.options_of(Display, "format", "digits", "output", digits=STUDY_DIGITS)
+@o.options_of(DoseOptions)
+@o.options_of(TableOptions, "columns")
+@o.options_of(IntervalDisplay, "format", "digits", "percent", "output", *WORDS)
+@o.options_of(FileOptions)
 def min_dose(
     groups: Annotated[
-        list[str] | None, o.argument("X0/N0 X1/N1 ...", "The control, then rising doses.")
+        list[str] | None,
+        o.argument("X0/N0 X1/N1 ...", "The control, then rising doses. Or a FILE."),
     ] = None,
     delta: Annotated[
         str, o.option("--delta", "D", "A dose must beat the control by more than this.")
@@ -32,26 +49,36 @@ def min_dose(
     *,
     options: Options,
     measure: Annotated[o.Text, typer.Option(hidden=True)] = None,
-    display: Display,
+    asked: DoseOptions,
+    table: TableOptions,
+    display: IntervalDisplay,
+    reading: FileOptions,
 ) -> None:
     """The minimum effective dose, by Wang's step-down.
 
-    From the highest dose down, each is compared with the control by its one-sided lower limit.
+    From the highest dose down, each is compared with the control by its one-sided limit.
     The chance of calling any ineffective dose effective is at most 1 - LEVEL.
 
     \b
-    Example:
-      exactci min-dose 2/20 4/20 10/20 14/20
+    Examples:
+      exactci min-dose 2/20 4/20 10/20 14/20 --test trend-exact
+      exactci tally trial.csv --outcome pain --arm dose --control placebo \\
+          | exactci min-dose --side upper
     """
-    destination = Destination(display)
+    groups = groups or ([] if sys.stdin.isatty() else ["-"])
+    destination = Destination(display, reads=groups if is_table(groups) else [])
     if parse_measure(measure) != DIFFERENCE:
         raise InputError("min-dose compares differences only, and takes no other measure.")
     found = doses.min_dose(
-        *groups or [],
+        *groups,
         delta=delta,
         level=options.level,
         method=options.method,
+        **vars(asked),
+        arm_order=display.arm_order,
+        columns=table.columns,
+        **vars(reading),
         tables=options.tables,
         save=options.save,
     )
-    destination.show(Presentation(partial(write_doses, found, options.method is not None)))
+    destination.show(present_doses(found, options.method is not None))
