@@ -17,6 +17,7 @@ from exactci.inference.results import Interval, answers_of
 from exactci.methods.entries.named_tests import TESTS
 from exactci.methods.registry import CATALOGUE
 from exactci.pipelines.functions import stratified
+from exactci.studies.doses import min_dose
 from exactci.studies.sample_size import sample_size
 from exactci.validation.checks import Check, Result
 
@@ -92,6 +93,31 @@ class PublishedValues:
                 row["tolerance"],
                 run,
             )
+        for row in _rows("designs.csv"):
+            given = " ".join(filter(None, (row["function"], row["counts"])))
+            yield Check(
+                "Published looks and trends",
+                f"{given}; {_listed(_assigned(row['options']))}",
+                row["source"],
+                _listed(_assigned(row["expected"])),
+                row["tolerance"],
+                partial(self._compare_design, row),
+            )
+
+    def _compare_design(self, row: Row) -> Result:
+        counts = row["counts"].split()
+        options: dict[str, Any] = _assigned(row["options"])
+        result: object
+        if row["function"] == "single":
+            result = interval = intervals.single(*counts, **options)
+            query = answers_of(interval).query
+            self._checked.add((query.method, query.kind, query.measure))
+        elif row["function"] == "min_dose":
+            result = min_dose(*counts, tables=self._tables, save=False, **options)
+        else:
+            designs = sample_size("single", stages=2, side="lower", **options).designs
+            result = next(each for each in designs if each.kind == row["function"])
+        return _compared(result, _assigned(row["expected"]), float(row["tolerance"]))
 
     def unchecked(self) -> list[str]:
         """Name each method and test that no published value has been compared with."""
@@ -101,7 +127,7 @@ class PublishedValues:
                 for measure in method.measures:
                     is_offered = bool(kind.group_names) != math.isnan(measure.null)
                     if is_offered and (method, kind, measure) not in self._checked:
-                        names.append(f"{method.name} ({kind.name} {measure.name})")
+                        names.append(f"{method.name} ({kind.name} {measure.name}{kind.qualifier})")
         for test in TESTS.values():
             names += [
                 f"the test {test.name} ({kind.name})"
@@ -144,6 +170,10 @@ def _compared(result: object, expected: dict[str, str], tolerance: float) -> Res
         for name, value in expected.items()
     )
     return Result(_listed({name: f"{value:.10g}" for name, value in obtained.items()}), agrees)
+
+
+def _assigned(text: str) -> dict[str, str]:
+    return dict(each.split("=") for each in text.split())
 
 
 def _listed(values: Mapping[str, str]) -> str:
