@@ -106,7 +106,7 @@ def random_case(
         options.pop("measure", None)
         sizes = [_size(draw, 50) for _ in range(_size(draw, 20_000))]
         names = [("x1", "n1"), ("x2", "n2")] if kind.group_names else [("x", "n")]
-        table = {}
+        table: dict[str, list[int]] = {}
         for events, size in names:
             table |= {events: [_part(draw, n) for n in sizes], size: sizes}
         function, counts = exactci.clustered, (table,)

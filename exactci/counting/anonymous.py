@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 
 from exactci.counting.arms import Comparison
 from exactci.counting.census import Census, History
@@ -10,6 +11,8 @@ from exactci.counting.rows import RowReader
 from exactci.counting.subjects import Population, Subjects, shared_subjects_note
 from exactci.counting.suspect_counts import check_for_counts
 from exactci.counting.suspect_repeats import RepeatWatch
+from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 
 
 class Anonymous(Subjects):
@@ -39,9 +42,16 @@ class Anonymous(Subjects):
                     if row.group not in census:
                         census[row.group] = Counter()
                     census[row.group][History([row.record])] += own.count
-        if self._groups_share_subjects:
-            return Population(census, notes=[shared_subjects_note(self._readers[0].recipe.groups)])
-        return Population(census)
+        recipe = self._readers[0].recipe
+        if not self._groups_share_subjects:
+            every = (grouping.census(recipe.groups, census) for grouping in recipe.groupings)
+            return Population(dict(chain.from_iterable(each.items() for each in every)))
+        if len(recipe.groupings) > 1:
+            raise InputError(
+                f"The groups of {','.join(recipe.groups)} share their subjects. To count each once "
+                f"in a total, give {mention('id', 'COL')} {mention('any', True)}."
+            )
+        return Population(census, notes=[shared_subjects_note(recipe.groups)])
 
 
 def _watch_for(reader: RowReader) -> RepeatWatch | None:

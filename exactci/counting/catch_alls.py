@@ -18,7 +18,8 @@ def catch_all_notes(ledger: Ledger, found: Survey, scoring: Scoring) -> Iterator
     rows_added = Counter[object]()
     for entry in ledger.entries:
         for verdict in entry.verdicts:
-            by_reason[verdict.reason] += entry.repeats * verdict.weight
+            subjects = 1 if ledger.recipe.options.all_events else verdict.weight
+            by_reason[verdict.reason] += entry.repeats * subjects
             if verdict.reason is Reason.COUNTS and verdict.counted_as is CountedAs.SUCCESS:
                 rows_added[entry.group, verdict.arm] += entry.repeats
     if count := by_reason[Reason.BOTH_OUTCOMES]:

@@ -23,6 +23,8 @@ class Record(NamedTuple):
     subjects: int = 1  # for how many the row stands
     events: int | None = None  # among those, if the row holds counts
     exposure: Decimal | None = None  # of each subject, or of the whole row if it holds counts
+    onset: Decimal | None = None  # of an event
+    line: int = 0  # given only where every row counts, so that two alike stay two
 
 
 # All records of one subject in one group.

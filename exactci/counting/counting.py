@@ -8,9 +8,12 @@ from exactci.counting import notes, survey
 from exactci.counting.anonymous import Anonymous
 from exactci.counting.arms import EVERYONE, Comparison, Side, compared_arms, file_arm
 from exactci.counting.catch_alls import catch_all_notes
+from exactci.counting.census import Census
 from exactci.counting.denominators import Identified
 from exactci.counting.filters import conditions_of
 from exactci.counting.gaps import settle_gaps
+from exactci.counting.groupings import in_outline_order
+from exactci.counting.labels import labels_of
 from exactci.counting.ledger import Ledger
 from exactci.counting.ledger_lines import LedgerLines
 from exactci.counting.opening import open_readers
@@ -19,12 +22,13 @@ from exactci.counting.recipe import Recipe
 from exactci.counting.roster import Roster
 from exactci.counting.rows import RowReader
 from exactci.counting.scoring import Scoring
+from exactci.counting.spread import warn_of_spread
 from exactci.counting.subjects import Population, Subjects
-from exactci.counting.sums import Table, summed
+from exactci.counting.sums import summed
 from exactci.counting.values import ScoredColumn
 from exactci.model.overlap import Overlap
 from exactci.reading.options import FileOptions
-from exactci.reading.passed import ARM_COLUMNS, Passed
+from exactci.reading.passed import Passed
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 
@@ -56,31 +60,36 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
     gap_notes = settle_gaps(readers[0].sheet, found, recipe)
     population = subjects.population(comparisons)
     scoring = Scoring(_scored_columns(readers), found.values, recipe)
-    ledger = Ledger(population.census, comparisons, recipe, scoring)
+    ledger = Ledger(_in_order(population.census, recipe), comparisons, recipe, scoring)
+    warn_of_spread(ledger)
 
     table = summed(ledger)
     if not table:
         after = f" after {mention('where')}" if conditions else ""
         raise InputError(f"{readers[0].sheet.name} has no subjects to count{after}.")
-    counted = notes.counted_note(table, recipe, population.arm_sizes)
+    # The summary speaks of one grouping, so that it counts no subject twice.
+    summarised = ledger.of_grouping(recipe.groupings[0]) if len(recipe.groupings) > 1 else ledger
+    own_table = table if summarised is ledger else summed(summarised)
+    counted = notes.counted_note(own_table, recipe, population.arm_sizes)
     others = [*population.left_out, *notes.other_arms_phrases(logs[0], subjects, comparisons)]
-    others += notes.lone_arms_phrases(ledger)
+    others += notes.lone_arms_phrases(summarised)
     rows = list(table.values())
     return Counted(
         design=recipe.design,
-        labels=_labels(table, readers),
+        labels=labels_of(table, readers),
         counts={name: [row[name] for row in rows] for name in rows[0]},
         notes=[
             notes.direction_note(comparisons, recipe, scoring),
+            *notes.kind_of_rate_notes(recipe),
             f"{counted} {notes.left_out_note(logs, others)}".strip(),
             *file_notes,
-            *catch_all_notes(ledger, found, scoring),
+            *catch_all_notes(summarised, found, scoring),
             *gap_notes,
             *population.notes,
             *notes.group_notes(logs),
             *(notes.digest_notes([reader.sheet for reader in readers]) if options.ledger else ()),
         ],
-        overlap=_overlap(comparisons, population),
+        overlap=_overlap(comparisons, population, recipe),
         ledger=LedgerLines(ledger, subjects, readers) if options.ledger else None,
     )
 
@@ -109,21 +118,16 @@ def _scored_columns(readers: Sequence[RowReader]) -> dict[str | None, Sequence[S
     return {None: readers[-1].log.scored}
 
 
-def _overlap(comparisons: Sequence[Comparison], population: Population) -> Overlap | None:
+def _in_order(census: Census, recipe: Recipe) -> Census:
+    if len(recipe.groupings) == 1:
+        return census
+    return {group: census[group] for group in in_outline_order(census, len(recipe.by))}
+
+
+def _overlap(
+    comparisons: Sequence[Comparison], population: Population, recipe: Recipe
+) -> Overlap | None:
     if len(comparisons) > 1:
         return Overlap.COMPARISONS
-    return None if population.arm_sizes is None else Overlap.GROUPS
-
-
-def _labels(table: Table, readers: Sequence[RowReader]) -> list[Passed]:
-    recipe = readers[0].recipe
-    spellings = survey.group_spellings([reader.log for reader in readers], only_counted=False)
-    labels = []
-    for i, name in enumerate(recipe.groups):
-        sheet = next(reader.sheet for reader in readers if reader.sheet.has(name))
-        cells = [next(iter(spellings[name, group[i]])) for group, _ in table]
-        labels.append(Passed(sheet.header[sheet.position(name)] or name, cells))
-    if recipe.control is not None or len(recipe.named_arms) > 1:
-        for i, name in enumerate(ARM_COLUMNS):
-            labels.append(Passed(name, [comparison[i].name for _, comparison in table]))
-    return labels
+    shares_subjects = population.arm_sizes is not None or len(recipe.groupings) > 1
+    return Overlap.GROUPS if shares_subjects else None

@@ -50,10 +50,15 @@ class Identified(Subjects):
         if self._recipe.is_paired and self._recipe.options.pair is None:
             self._check_partners(comparisons)
         arm_sizes = Counter(register.arms().values()) if self._shares_subjects else None
-        return Population(register.census(), self._left_out, self._notes, arm_sizes)
+        census = {group: Counter(histories.values()) for group, histories in self._every_group()}
+        return Population(census, self._left_out, self._notes, arm_sizes)
+
+    def _every_group(self) -> Iterator[tuple[Group, dict[str, History]]]:
+        for grouping in self._recipe.groupings:
+            yield from grouping.histories(self._recipe.groups, self._register.histories).items()
 
     def memberships(self) -> Iterator[Membership]:
-        for group, histories in self._register.histories.items():
+        for group, histories in self._every_group():
             for subject, history in histories.items():
                 yield Membership(subject, group, history)
         yield from self._absences
@@ -143,6 +148,8 @@ class Identified(Subjects):
                     varying |= {i for i, key in enumerate(group) if key != first.group[i]}
                     if first.arm != placements[history].arm and not recipe.is_paired:
                         moved[subject] = None
+        if varying and len(recipe.groupings) > 1:
+            self._check_can_merge([recipe.groups[i] for i in sorted(varying)], bool(moved))
         if moved:
             warn(
                 f"Between groups, the arm changes for {plural(len(moved), 'subject')}: "
@@ -155,6 +162,21 @@ class Identified(Subjects):
         self._notes.append(shared_subjects_note([recipe.groups[i] for i in sorted(varying)]))
         if not moved:
             self._settle_absences(firsts, varying)
+
+    def _check_can_merge(self, columns: list[str], changes_arm: bool) -> None:
+        """Refuse a total whose subjects stand in several of its parts, unless `--any` decides."""
+        recipe = self._recipe
+        factors = [name for name in columns if name in recipe.factors]
+        merged = factors or (columns if recipe.options.subtotals else [])
+        if not merged or (recipe.options.any and not factors and not changes_arm):
+            return
+        advice = f"If numbers start again in each, add its column to {mention('id')}."
+        if not factors and not changes_arm:
+            advice = f"If any success of a subject counts, give {mention('any', True)}. {advice}"
+        raise InputError(
+            f"Some subjects have several values of {', '.join(merged)}, and a total counts each "
+            f"subject once. {advice}"
+        )
 
     def _settle_absences(self, firsts: dict[str, Placement], varying: set[int]) -> None:
         """Account for the subjects who have rows in some groups, but not in all that apply."""

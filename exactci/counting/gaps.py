@@ -58,9 +58,13 @@ def _stop_at_gaps(sheet: Sheet, found: Survey, recipe: Recipe) -> None:
     if unplaced.rows and recipe.missing is not Missing.DROP:
         # Dropping would also take the blank outcomes, which are to be failures.
         way = mention("where", "COL!=") if without_outcome.rows else mention("missing", "drop")
+        keeping = (
+            f" To keep those without a value of {mention('by')}, give {mention('uncoded', 'NAME')}."
+        )
+        lacks_group = recipe.by and recipe.options.uncoded is None
         raise InputError(
             f"{start} on {some(unplaced.places)}. Fill them in, or leave these rows out with "
-            f"{way}.{forms}"
+            f"{way}.{keeping if lacks_group else ''}{forms}"
         )
     if unplaced.rows and forms:
         warn(f"Rows without an arm are dropped.{forms}")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from exactci.counting.arms import ArmChoice, file_arm
 from exactci.counting.census import NO_ARM, Group, Record
 from exactci.counting.filters import CellTest
+from exactci.counting.groupings import NO_SUBGROUP
 from exactci.counting.recipe import Recipe
 from exactci.model.numbers import exposure_in_file, whole_number
 from exactci.reading.values import is_missing, label_key
@@ -46,6 +47,7 @@ class Columns(NamedTuple):
     scored: Sequence[str]
     weight: str | None = None
     exposure: str | None = None
+    onset: str | None = None
 
 
 class Filter(NamedTuple):
@@ -75,7 +77,7 @@ def judge(cells: Cells, lacks_id: bool, rules: Rules) -> Row:
         for position, each in enumerate(rules.filters)
         if not each.keeps(cells[each.column])
     )
-    group_cells = tuple(cells[name] for name in columns.groups)
+    group_cells = tuple(_group_cell(name, cells[name], rules.recipe) for name in columns.groups)
     group = tuple(
         "" if is_blank_group(cell) else key(cell)
         for cell, key in zip(group_cells, rules.group_keys, strict=True)
@@ -93,7 +95,9 @@ def judge(cells: Cells, lacks_id: bool, rules: Rules) -> Row:
     if status is not Status.FILTERED:
         record = _with_counts(record, cells, rules)
     if status not in (Status.FILTERED, Status.OTHER_ARM):
-        record = record._replace(outcomes=outcomes, exposure=_exposure(cells, rules))
+        record = record._replace(
+            outcomes=outcomes, exposure=_exposure(cells, rules), onset=_onset(cells, rules)
+        )
         blank = [name for name, key in zip(columns.scored, outcomes, strict=True) if key is None]
         missing_columns = unplacing + blank
     return Row(
@@ -141,6 +145,14 @@ def is_blank_group(cell: str) -> bool:
     return is_missing(cell) and cell.lower() != "na"
 
 
+def _group_cell(name: str, cell: str, recipe: Recipe) -> str:
+    if not is_blank_group(cell):
+        return cell
+    if name in recipe.factors:
+        return NO_SUBGROUP
+    return cell if recipe.options.uncoded is None else str(recipe.options.uncoded).strip()
+
+
 def _arm_cell(cells: Cells, rules: Rules) -> str:
     if rules.arm_choice is None:
         return ""
@@ -185,6 +197,18 @@ def _exposure(cells: Cells, rules: Rules) -> Decimal | None:
             f"{mention('where', name + '>0')}."
         )
     return exposure
+
+
+def _onset(cells: Cells, rules: Rules) -> Decimal | None:
+    name = rules.columns.onset
+    if name is None or is_missing(cells[name]):
+        return None
+    if cells[name].startswith(("-", "−")):
+        raise InputError(
+            f"{name} is {cells[name]}, so the event began before the exposure. To leave such rows "
+            f"out, give {mention('where', name + '>0')}."
+        )
+    return exposure_in_file(name, cells[name], rules.has_decimal_commas)
 
 
 def _weight(name: str, cells: Cells, recipe: Recipe) -> int:

@@ -1,12 +1,14 @@
 """The ledger: what each subject counted as, and why. Subjects who are alike share an entry."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from decimal import Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
 from exactci.counting.arms import Comparison, Side, compared_arms
 from exactci.counting.census import EVENT, Census, Group, History, Record
+from exactci.counting.groupings import Grouping
 from exactci.counting.recipe import Missing, Recipe
 from exactci.counting.scoring import Scoring
 from exactci.support.errors import InputError
@@ -67,6 +69,15 @@ class Ledger:
             for entry in self.entries_of(group, history, repeats)
         ]
 
+    def of_grouping(self, grouping: Grouping) -> "Ledger":
+        """Return the part of the ledger that has the groups of one grouping."""
+        part = copy(self)
+        names = self.recipe.groups
+        part.groups = [group for group in self.groups if Grouping.of(names, group) == grouping]
+        own = set(part.groups)
+        part.entries = [entry for entry in self.entries if entry.group in own]
+        return part
+
     def _possible(self, histories: Iterable[History]) -> Sequence[Comparison]:
         """In a file with a row an arm, a study that has no row for an arm never had that arm."""
         if self.recipe.events is None:
@@ -108,8 +119,22 @@ class Ledger:
                 f"{mention('missing', 'failure')} cannot count it. Give the exposures in a file of "
                 f"{mention('subjects')}."
             )
-        exposure = record.subjects * record.exposure
-        return Verdict(record.arm, counted_as, reason, record.subjects, exposure)
+        if self.recipe.onset is None and not self.recipe.options.all_events:
+            exposure = record.subjects * record.exposure
+            return Verdict(record.arm, counted_as, reason, record.subjects, exposure)
+        events = [each for each in history if each.outcomes and self._scoring.is_success(each, 0)]
+        if self.recipe.options.all_events or not events:
+            return Verdict(record.arm, counted_as, reason, len(events) or 1, record.exposure)
+        return Verdict(record.arm, counted_as, reason, 1, min(map(self._onset_of, events)))
+
+    def _onset_of(self, event: Record) -> Decimal:
+        if event.onset is None:
+            name = self.recipe.onset
+            raise InputError(
+                f"An event has no {name}, so its subject's time at risk is unknown. Fill it in, or "
+                f"leave such events out with {mention('where', f'{name}!=')}."
+            )
+        return event.onset
 
     def _of_pair(self, history: History, first: Side, second: Side) -> tuple[Verdict, ...]:
         weight = next(iter(history)).subjects

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from exactci.counting.arms import Comparison, file_arm
 from exactci.counting.census import NO_ARM, Group, History
+from exactci.counting.groupings import MERGED
 from exactci.counting.judge import Row, Status
 from exactci.counting.ledger import CountedAs, Ledger, Reason, Verdict
 from exactci.counting.register import subject_key
@@ -64,7 +65,8 @@ class LedgerLines:
         recipe = self._recipe
         cells = dict(zip(_Line._fields, zip(*lines, strict=True), strict=True))
         of_groups = zip(*cells.pop("groups"), strict=True)
-        if recipe.events is None and self._readers[0].columns.weight is None:
+        has_counts = recipe.events is not None or recipe.options.all_events
+        if not has_counts and self._readers[0].columns.weight is None:
             del cells["weight"]
         if recipe.exposure is None:
             del cells["exposure"]
@@ -81,7 +83,9 @@ class LedgerLines:
     def _anonymous(self) -> Iterator[_Line]:
         for source in self._sources():
             if source.row.status is Status.COUNTED:
-                yield from self._of_member(source.row.group, History([source.row.record]), [source])
+                for grouping in self._recipe.groupings:
+                    group = grouping.group(self._recipe.groups, source.row.group)
+                    yield from self._of_member(group, History([source.row.record]), [source])
             else:
                 yield self._left_out([source])
 
@@ -109,7 +113,9 @@ class LedgerLines:
 
     def _of_member(self, group: Group, history: History, sources: list[_Source]) -> Iterator[_Line]:
         keys = dict(zip(self._recipe.groups, group, strict=True))
-        labels = [next(iter(self._spellings[each])) for each in keys.items()]
+        labels = [
+            "" if each[1] == MERGED else next(iter(self._spellings[each])) for each in keys.items()
+        ]
         in_group = [source for source in sources if _stands_in(source, keys)]
         for entry in self._ledger.entries_of(group, history):
             comparison = " vs ".join(side.name for side in entry.pairing or ())
@@ -179,7 +185,7 @@ class LedgerLines:
 def _stands_in(source: _Source, keys: Mapping[str, str]) -> bool:
     own = zip(source.reader.log.groups, source.row.group, strict=True)
     is_kept = source.row.status in (Status.COUNTED, Status.ARM_ELSEWHERE)
-    return is_kept and all(key in (keys[name], "") for name, key in own)
+    return is_kept and all(keys[name] == MERGED or key in (keys[name], "") for name, key in own)
 
 
 def _whereabouts(sources: Sequence[_Source]) -> tuple[str, str]:

@@ -49,6 +49,23 @@ def direction_note(comparisons: Sequence[Comparison], recipe: Recipe, scoring: S
     return f"The difference is {direction}, in the {quantity} of {counted}."
 
 
+def kind_of_rate_notes(recipe: Recipe) -> list[str]:
+    """Three quantities go by the name of a rate, so say which this is."""
+    if recipe.exposure is None or not recipe.has_roster:
+        return []
+    if recipe.onset is not None:
+        return [
+            f"It is the incidence: subjects with an event, over {recipe.onset} of the first event, "
+            f"or {recipe.exposure} without one."
+        ]
+    if recipe.options.all_events:
+        return [f"It is the event rate: every event, over the whole {recipe.exposure}."]
+    return [
+        f"It counts subjects with an event over their whole {recipe.exposure}. For the incidence "
+        f"give {mention('onset', 'COL')}, and for the event rate {mention('all_events', True)}."
+    ]
+
+
 def counted_note(table: Table, recipe: Recipe, arm_sizes: Counter[str] | None) -> str:
     """Say how many were counted. `arm_sizes` are given where the groups share their subjects."""
     groups = len({group for group, _ in table})
@@ -58,7 +75,11 @@ def counted_note(table: Table, recipe: Recipe, arm_sizes: Counter[str] | None) -
             f"Subjects counted: {sum(sum(counts.values()) for counts in table.values()):,}{over}."
         )
     if recipe.exposure is not None:
-        return _exposure_note(table, recipe.exposure, groups_overlap=arm_sizes is not None)
+        return _exposure_note(
+            table,
+            recipe.exposure if recipe.onset is None else "the time at risk",
+            groups_overlap=arm_sizes is not None,
+        )
     if recipe.is_paired:
         pairs = Counter[Comparison]()
         for (_, comparison), counts in table.items():

@@ -27,7 +27,7 @@ def open_readers(
     each_reading = reading.for_each(len(data), recipe.has_roster)
     arm = [] if recipe.arm is None else [recipe.arm]
     if recipe.has_roster:
-        needed = [*recipe.identifiers, *arm, *recipe.amounts]
+        needed = [*recipe.identifiers, *arm, *recipe.amounts, *recipe.factors]
         subjects = _open(
             stack, each_reading[-1], recipe.options.subjects, "The table of subjects", needed
         )
@@ -38,12 +38,12 @@ def open_readers(
             "The table of events",
             [*recipe.identifiers, *recipe.scored],
         )
-        strata = [name for name in recipe.groups if subjects.has(name)]
+        strata = [name for name in recipe.groups if subjects.has(name) or name in recipe.factors]
         terms = [name for name in recipe.groups if name not in strata]
         sheets = [subjects, events]
         columns = [
             Columns(strata, recipe.arm, (), exposure=recipe.exposure),
-            Columns(terms, None, recipe.scored),
+            Columns(terms, None, recipe.scored, onset=recipe.onset),
         ]
     else:
         needed = [*recipe.groups, *recipe.scored, *recipe.identifiers, *recipe.amounts, *arm]

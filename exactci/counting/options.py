@@ -23,10 +23,19 @@ class TallyOptions:
     total: Name | None = option(None, "COL", "With --events: the row's subjects.")
     non_events: Name | None = option(None, "COL", "With --events: its subjects without an event.")
     exposure: Name | None = option(None, "COL", "Sum this as the denominator, and write rates.")
+    onset: Name | None = option(None, "COL", "With --exposure: end it at a subject's first event.")
+    all_events: bool = flag("With --exposure: count every row as an event.")
     arm: Name | None = option(None, "COL", "The column that names the arm.")
     arms: Values = option(None, "A B", "A minus B. Repeat it for more; pool with A1,A2.", "pairs")
     control: Values = option(None, "ARM", "Every other arm against this one.")
     by: Names | None = option(None, "COL,...", "One row of counts for each group.", "list")
+    subtotals: bool = flag("With --by CLASS,TERM: also count each class, and all together.")
+    subgroups: Names | None = option(
+        None, "COL,...", "Count all subjects, and then by each column in turn.", "list"
+    )
+    uncoded: str | None = option(
+        None, "TEXT", "Keep the rows that lack a --by value, under this name."
+    )
     where: Where | None = option(
         None, "COL=V,...", "Keep only these rows. Also COL!=V and COL>=65.", "repeated"
     )

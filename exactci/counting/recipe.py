@@ -3,9 +3,11 @@
 from dataclasses import replace
 from enum import StrEnum
 
+from exactci.counting.groupings import groupings_of
 from exactci.counting.options import Name, TallyOptions
 from exactci.reading.sheet import name_key
 from exactci.reading.typed import cell_text
+from exactci.reading.values import is_missing
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.options import listed
@@ -49,15 +51,17 @@ class Recipe:
         self.weight = _column(options.weight)
         self.arm = _column(options.arm)
         self.identifiers = [str(name) for name in listed(mention("id"), options.id)]
-        distinct_groups = {
-            name_key(str(name)): str(name) for name in listed(mention("by"), options.by)
-        }
-        self.groups = list(distinct_groups.values())
+        self.onset = _column(options.onset)
+        self.by = _distinct_columns("by", options.by)
+        self.factors = _distinct_columns("subgroups", options.subgroups)
+        self.groups = [*self.by, *self.factors]
+        self.groupings = groupings_of(self.by, options.subtotals, self.factors)
 
         self.named_arms = [] if options.arms is None else _pairs(mention("arms"), options.arms)
         self.control = None if options.control is None else cell_text(options.control)
 
         self._check_shape()
+        self._check_groups()
         self._check_counts()
         self._check_exposure()
         self._check_subjects()
@@ -104,7 +108,7 @@ class Recipe:
         has_arms = self.arm is not None or names_arms
         has_outcome = options.outcome is not None
         if self.has_two_files:
-            fits = has_outcome and (self.identifiers or self.groups) and options.pair is None
+            fits = has_outcome and (self.identifiers or self.by) and options.pair is None
             fits = fits and not (has_arms or self.has_roster)
         elif options.pair is not None:
             fits = not (has_outcome or has_arms or self.has_roster)
@@ -120,6 +124,16 @@ class Recipe:
             used.append(self.arm)
         if len(set(map(name_key, used))) < len(used):
             raise InputError(f"The columns {', '.join(used)} must all be different.")
+
+    def _check_groups(self) -> None:
+        options = self.options
+        if not self.by and (options.subtotals or options.uncoded is not None):
+            name = "subtotals" if options.subtotals else "uncoded"
+            raise InputError(f"{mention(name)} needs {mention('by', 'CLASS,TERM')}.")
+        if options.uncoded is not None and is_missing(str(options.uncoded).strip()):
+            raise InputError(f"{mention('uncoded')} needs a name, such as 'Not coded'.")
+        if len(set(map(name_key, self.groups))) < len(self.groups):
+            raise InputError(f"{mention('by')} and {mention('subgroups')} cannot share a column.")
 
     def _check_counts(self) -> None:
         denominators = [name for name in (self.total, self.non_events) if name is not None]
@@ -147,6 +161,19 @@ class Recipe:
             )
 
     def _check_exposure(self) -> None:
+        if self.onset is not None and self.options.all_events:
+            raise InputError(
+                f"{mention('onset')} stops at the first event, and {mention('all_events', True)} "
+                "counts every one. Give one of them."
+            )
+        if (self.onset is not None or self.options.all_events) and not (
+            self.has_roster and self.exposure is not None
+        ):
+            name = "all_events" if self.options.all_events else "onset"
+            raise InputError(
+                f"{mention(name)} needs {mention('subjects', 'FILE')} and "
+                f"{mention('exposure', 'COL')}."
+            )
         if self.exposure is None:
             return
         if self.is_paired:
@@ -229,6 +256,12 @@ def _test_and_truth_as_pair(options: TallyOptions, files: int) -> TallyOptions:
             f"A missing test or truth is not a negative one. Give {mention('missing', 'drop')}."
         )
     return replace(options, pair=(options.outcome, options.truth), outcome=None, truth=None)
+
+
+def _distinct_columns(option: str, given: object) -> list[str]:
+    return list(
+        {name_key(str(name)): str(name) for name in listed(mention(option), given)}.values()
+    )
 
 
 def _column(name: Name | None) -> str | None:

@@ -1,10 +1,9 @@
 """Subjects by their `--id`."""
 
-from collections import Counter
 from collections.abc import Iterable
 from functools import cache
 
-from exactci.counting.census import Census, Group, History, Record
+from exactci.counting.census import Group, History, Record
 from exactci.reading.values import label_key, quoted
 from exactci.support.phrases import some
 
@@ -61,6 +60,3 @@ class Register:
             for in_group in self.histories.values()
             for key, history in in_group.items()
         }
-
-    def census(self) -> Census:
-        return {group: Counter(in_group.values()) for group, in_group in self.histories.items()}

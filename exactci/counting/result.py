@@ -148,10 +148,15 @@ def tally(
     total: Name | None = None,
     non_events: Name | None = None,
     exposure: Name | None = None,
+    onset: Name | None = None,
+    all_events: bool = False,
     arm: Name | None = None,
     arms: Values = None,
     control: Values = None,
     by: Names | None = None,
+    subtotals: bool = False,
+    subgroups: Names | None = None,
+    uncoded: str | None = None,
     where: Where | None = None,
     success: Values = None,
     failure: Values = None,
@@ -188,6 +193,10 @@ def tally(
         For rows that hold counts: their events, and either their subjects or their non-events.
     exposure : name, optional
         Sum this column as the denominator, for `poisson`. With `subjects`, that table holds it.
+    onset : name, optional
+        With `subjects` and `exposure`, end a subject's exposure at its first event: the incidence.
+    all_events : bool
+        With `subjects` and `exposure`, count every row as an event: the event rate.
     arm : name, optional
         The column that names the arm. Without it, one proportion is counted.
     arms : two values, or a list of such pairs, optional
@@ -196,6 +205,12 @@ def tally(
         Compare every other arm with this one.
     by : name or list of names, optional
         Count each group by itself.
+    subtotals : bool
+        With `by` a class and a term, also count each class, and all together. It adds `depth`.
+    subgroups : name or list of names, optional
+        Count all subjects, and then by each column in turn. It adds `factor` and `subgroup`.
+    uncoded : str, optional
+        Keep the rows that lack a value of `by`, under this name.
     where : str, list of str or dict, optional
         Keep only some rows: "SEX=F", "SITE!=3,4", "AGE>=65", or a dict from columns to values.
     success, failure : value or list of values, optional
@@ -253,10 +268,15 @@ def tally(
         total=total,
         non_events=non_events,
         exposure=exposure,
+        onset=onset,
+        all_events=all_events,
         arm=arm,
         arms=arms,
         control=control,
         by=by,
+        subtotals=subtotals,
+        subgroups=subgroups,
+        uncoded=uncoded,
         where=where,
         success=success,
         failure=failure,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from exactci.counting.arms import Comparison, compared_arms
 from exactci.counting.census import EVENT, Census, Group, History, Record
 from exactci.counting.dropped import dropped_subjects_notes
+from exactci.counting.groupings import MERGED, Grouping, Histories
 from exactci.counting.judge import Status
 from exactci.counting.recipe import Missing
 from exactci.counting.register import Register
@@ -60,24 +61,40 @@ class Roster(Subjects):
                 notes.append(f"{subjects_have(without_row)} no row in any group.")
             notes.append(shared_subjects_note(self.term_columns))
         arm_sizes = Counter(member.record.arm for member in self._members.values())
-        return Population(
-            self._census(), self._left_out, notes, arm_sizes if self.term_columns else None
-        )
+        census = Census()
+        for grouping in recipe.groupings:
+            census |= self._census(grouping)
+        return Population(census, self._left_out, notes, arm_sizes if self.term_columns else None)
 
     def memberships(self) -> Iterator[Membership]:
-        for term, histories in self._terms().items():
-            for subject, (stratum, no_row) in self._members.items():
-                history = histories.get(subject) or History([no_row])
-                yield Membership(subject, self._group(stratum, term), history)
+        for grouping in self._recipe.groupings:
+            members = self._members_in(grouping)
+            for term, histories in self._terms(grouping).items():
+                for subject, (stratum, no_row) in members.items():
+                    history = histories.get(subject) or History([no_row])
+                    yield Membership(subject, self._group(stratum, term), history)
 
-    def _terms(self) -> dict[Group, dict[str, History]]:
-        histories = self.register.histories
-        return histories if self.term_columns else {(): {}} | histories
+    def _terms(self, grouping: Grouping) -> Histories:
+        """The group of all terms together is there even if no subject has a row."""
+        histories = grouping.histories(self.term_columns, self.register.histories)
+        if grouping.kept.isdisjoint(self.term_columns):
+            return {(MERGED,) * len(self.term_columns): {}, **histories}
+        return histories
 
-    def _census(self) -> Census:
+    def _members_in(self, grouping: Grouping) -> dict[str, _Member]:
+        names = self._subjects.columns.groups
+        if grouping.kept.issuperset(names):
+            return self._members
+        return {
+            subject: _Member(grouping.group(names, stratum), record)
+            for subject, (stratum, record) in self._members.items()
+        }
+
+    def _census(self, grouping: Grouping) -> Census:
         """Return every term in every stratum, with the subjects who have no row for it."""
-        terms = self._terms()
-        at_risk = Counter(self._members.values())
+        terms = self._terms(grouping)
+        members = self._members_in(grouping)
+        at_risk = Counter(members.values())
         strata = dict.fromkeys(member.stratum for member in at_risk)
         census = Census(
             {self._group(stratum, term): Counter() for term, stratum in product(terms, strata)}
@@ -85,7 +102,7 @@ class Roster(Subjects):
         for term, histories in terms.items():
             without_row = at_risk.copy()
             for subject, history in histories.items():
-                member = self._members[subject]
+                member = members[subject]
                 without_row[member] -= 1
                 census[self._group(member.stratum, term)][history] += 1
             for member, count in without_row.items():
@@ -148,7 +165,9 @@ class Roster(Subjects):
                     continue
                 record = self._members[subject].record
                 outcomes = row.record.outcomes or (EVENT,)
-                register.enter(row.group, subject, record._replace(outcomes=outcomes))
+                line = block.lines[i] if self._recipe.options.all_events else 0
+                event = record._replace(outcomes=outcomes, onset=row.record.onset, line=line)
+                register.enter(row.group, subject, event)
                 arm = block.cells[str(arm_column)][i] if has_arm else ""
                 if not is_missing(arm) and not self._is_same_arm(arm, record.arm):
                     moved[subject] = None

@@ -36,7 +36,8 @@ class RowReader:
         self.conditions = [each for each in conditions if sheet.has(each.column)]
         named = columns.weight, recipe.events, recipe.total, recipe.non_events, columns.exposure
         amounts = [name for name in named if name is not None]
-        sheet.read_as_numbers(map(sheet.position, [*amounts, *recipe.identifiers]))
+        onset = [] if columns.onset is None else [columns.onset]
+        sheet.read_as_numbers(map(sheet.position, [*amounts, *onset, *recipe.identifiers]))
         scored = [self._scored_column(name) for name in columns.scored]
         self.rules = self._rules(file, amounts, scored)
         has_several_files = recipe.has_two_files or recipe.has_roster
@@ -46,8 +47,7 @@ class RowReader:
         self.trail = Trail() if recipe.options.ledger else None
         self._judged = [*columns.groups, *columns.scored, *amounts]
         self._judged += [each.column for each in self.conditions]
-        if columns.arm is not None:
-            self._judged.append(columns.arm)
+        self._judged += [name for name in (columns.arm, columns.onset) if name is not None]
         self._summed = list(map(sheet.position, [*amounts, *columns.scored]))
         self._has_warned_of_derived = False
 

@@ -30,10 +30,11 @@ def summed(ledger: Ledger) -> Table:
     count = _of_pairs if ledger.recipe.is_paired else _of_arms
     table = {}
     for group, entries in by_group.items():
-        for comparison in ledger.comparisons_in[group]:
-            counts = count(entries, comparison, ledger.recipe)
-            if any(counts.values()):
-                table[group, comparison] = counts
+        own = {each: count(entries, each, ledger.recipe) for each in ledger.comparisons_in[group]}
+        filled = [each for each, counts in own.items() if any(counts.values())]
+        # A table of subgroups shows every arm, even if only one has a subject.
+        for comparison in own if filled and ledger.recipe.factors else filled:
+            table[group, comparison] = own[comparison]
     return table
 
 

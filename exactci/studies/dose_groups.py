@@ -74,7 +74,8 @@ def _of_table(data: object, arm_order: object, columns: Any, file: FileOptions) 
     controls = set(zip(*(column.tolist() for column in second[0]), strict=True))
     if len(controls) > 1:
         raise InputError("The rows differ in x2 or n2, but every dose needs the same control.")
-    control = DoseGroup(*controls.pop(), labels[1][0] if len(arms) > 1 else "")
+    x0, n0 = controls.pop()
+    control = DoseGroup(x0, n0, labels[1][0] if len(arms) > 1 else "")
     return [control, *_in_order(groups, arm_order, control.name)]
 
 

@@ -1,0 +1,56 @@
+"""The columns by which `tally` says that a row is a subtotal, or a subgroup."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+DEPTH = "depth"
+FACTOR = "factor"
+SUBGROUP = "subgroup"
+EVERYONE = "All"
+
+Path = tuple[str, ...]
+
+
+class Outline(NamedTuple):
+    """Where each row stands: under all subjects, in a class or a factor, and so on."""
+
+    places: list[int]  # of the columns that tell it
+    paths: list[Path]  # of each row; that of all subjects is empty
+    is_of_subgroups: bool
+
+
+def has_subgroups(names: Sequence[str]) -> bool:
+    return FACTOR in names and SUBGROUP in names
+
+
+def outline_of(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Outline | None:
+    """Return None if the table has no such columns, or only their names."""
+    subgroups, subtotals = _of_subgroups(names, columns), _of_subtotals(names, columns)
+    if subgroups and subtotals:
+        paths = list(map(tuple.__add__, subgroups.paths, subtotals.paths))
+        return Outline(subgroups.places + subtotals.places, paths, is_of_subgroups=True)
+    return subgroups or subtotals
+
+
+def _of_subgroups(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Outline | None:
+    if not has_subgroups(names):
+        return None
+    places = [names.index(FACTOR), names.index(SUBGROUP)]
+    pairs: list[Path] = list(zip(*(columns[place] for place in places), strict=True))
+    return Outline(places, [() if pair == (EVERYONE,) * 2 else pair for pair in pairs], True)
+
+
+def _of_subtotals(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Outline | None:
+    """The levels stand just before their depth, and those past it are empty."""
+    if DEPTH not in names:
+        return None
+    place = names.index(DEPTH)
+    levels = [level for level in range(place) if names[level] not in (FACTOR, SUBGROUP)]
+    paths = []
+    for row, depth in enumerate(columns[place]):
+        cells = [columns[level][row] for level in levels]
+        path = tuple(filter(None, cells))
+        if depth != str(len(path)) or any(cells[len(path) :]):
+            return None
+        paths.append(path)
+    return Outline([*levels, place], paths, is_of_subgroups=False)
