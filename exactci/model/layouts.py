@@ -78,7 +78,10 @@ class Layout(ABC):
 
     def is_defined(self, counts: Columns) -> Bools:
         """Tell which rows have an answer. The others are left blank, and are no error."""
-        return np.ones(len(next(iter(counts.values()))), bool)
+        is_defined = np.ones(len(next(iter(counts.values()))), bool)
+        for arm in self.arms(counts):
+            is_defined &= arm.size > 0
+        return is_defined
 
     def as_in_results(self, counts: Columns, with_margins: bool) -> Columns:
         """Return the counts that a result shows. `with_margins` says that it used the margins."""

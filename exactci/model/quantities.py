@@ -40,6 +40,8 @@ class _Proportion(Quantity):
     allows_percent = True
 
     def phrase(self, arm: Arm) -> str:
+        if not arm.size:
+            return "no subjects"
         return f"{arm.events} of {arm.size} ({100 * arm.events / arm.size:.4g}%)"
 
     def heading(self, unit: str) -> str:

@@ -77,6 +77,9 @@ class Summary(Layout):
     def arms(self, counts: Columns) -> list[Arm]:
         return self.part.arms(counts)
 
+    def is_defined(self, counts: Columns) -> Bools:
+        return np.array([self.part.is_defined(each.counts).any() for each in counts["parts"]], bool)
+
     def by_design(self, counts: Columns, measure: Measure, among: Bools) -> list[DesignRows]:
         groups = []
         for row in np.flatnonzero(among):

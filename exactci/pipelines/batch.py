@@ -16,6 +16,7 @@ from exactci.inference.question import Question
 from exactci.methods.registry import AUTO
 from exactci.model.counts import Columns
 from exactci.model.layouts import equal_runs
+from exactci.model.outline import has_subgroups
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.count_columns import HeaderRule, Roles
 from exactci.pipelines.joined_tables import JoinedTables
@@ -30,7 +31,7 @@ from exactci.reading.sheet import Block, Sheet
 from exactci.reading.source import open_table
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError, SolverFailure, warn
-from exactci.support.mentions import with_flags
+from exactci.support.mentions import mention, with_flags
 from exactci.support.phrases import plural, some
 
 
@@ -121,22 +122,29 @@ class Batch(Results):
         try:
             return self._make_queries(**given)
         except InputError as error:
-            return [f"column {self._blamed(given, error.message)}: {error.message}"]
+            roles = self._blamed(given, error.message)
+            names = " or ".join(self.sheet.header[self.roles.overrides[role]] for role in roles)
+            way_out = mention("columns", ",".join(f"{role}=" for role in roles))
+            return [
+                f"column {names}: {error.message} If that column holds something else, give "
+                f"{way_out}"
+            ]
 
-    def _blamed(self, given: dict[str, str], message: str) -> str:
-        """Name the column that causes this error by itself, or else all that were given."""
-        names = {role: self.sheet.header[self.roles.overrides[role]] for role in given}
+    def _blamed(self, given: dict[str, str], message: str) -> list[str]:
+        """Return the option that causes this error by itself, or else all that were given."""
         for role, cell in given.items():
             try:
                 self._make_queries(**{role: cell})
             except InputError as error:
                 if error.message == message:
-                    return names[role]
-        return " or ".join(names.values())
+                    return [role]
+        return list(given)
 
     def _answer(self, block: Block) -> AnsweredBlock:
         """Answer the rows of a block. A row gives one output row for each of its methods."""
-        counts, bad_rows = parse_counts(self.sheet, self.roles, block)
+        counts, bad_rows = parse_counts(
+            self.sheet, self.roles, block, has_subgroups(self.sheet.header)
+        )
         if self._measurements:
             self._warn_of_means(block)
         origin, asked = self._questions(block)

@@ -9,7 +9,7 @@ from exactci.model.clusters import IN_ONE_ARM, ClusterSummary
 from exactci.model.layouts import FOUR_CELLS, NON_EVENTS, ONE_ARM, THREE_COUNTS, TWO_ARMS
 from exactci.pipelines.count_columns import HeaderRule
 from exactci.pipelines.options import TableOptions
-from exactci.pipelines.row_groups import RowGroup, grouping_columns, read_groups
+from exactci.pipelines.row_groups import RowGroup, read_groups
 from exactci.pipelines.strata_checks import row_of_totals
 from exactci.pipelines.summaries import Summaries
 from exactci.reading.column_names import is_named
@@ -31,8 +31,9 @@ def summarise_clusters(
         roles = rule.roles(sheet)
         summary = ClusterSummary(roles.layout)
         queries = queries_for(summary, options)
-        grouping = grouping_columns(sheet, roles, table.by_names)
-        groups = read_groups(sheet, roles, grouping, summary, drops_missing(options))
+        grouping, groups = read_groups(
+            sheet, roles, table.by_names, summary, drops_missing(options)
+        )
     checked = []
     for group in groups:
         if roles.layout is ONE_ARM:

@@ -8,6 +8,7 @@ import numpy as np
 
 from exactci.model.counts import Columns
 from exactci.model.layouts import equal_runs
+from exactci.model.outline import DEPTH, FACTOR, SUBGROUP, outline_of
 from exactci.model.summaries import Summary
 from exactci.pipelines.count_columns import Roles
 from exactci.pipelines.measurements import MeasurementRows
@@ -67,7 +68,7 @@ class RowGroup(NamedTuple):
         return tuple(map(unguarded, self.key))
 
 
-def grouping_columns(sheet: Sheet, roles: Roles, by: Sequence[str]) -> dict[int, str]:
+def _grouping_columns(sheet: Sheet, roles: Roles, by: Sequence[str]) -> dict[int, str]:
     """Return their names by their places. Different arms are never pooled."""
     for role, position in roles.overrides.items():
         if sheet.header[position].lower() not in map(str.lower, by):
@@ -79,9 +80,15 @@ def grouping_columns(sheet: Sheet, roles: Roles, by: Sequence[str]) -> dict[int,
 
 
 def read_groups(
-    sheet: Sheet, roles: Roles, grouping: dict[int, str], summary: Summary, drops_missing: bool
-) -> list[RowGroup]:
-    block = whole_table(sheet, roles, list(grouping), drops_missing)
+    sheet: Sheet, roles: Roles, by: Sequence[str], summary: Summary, drops_missing: bool
+) -> tuple[dict[int, str], list[RowGroup]]:
+    """Return the names of the grouping columns by their places, and the groups."""
+    grouping = _grouping_columns(sheet, roles, by)
+    marks = {i: name for i, name in enumerate(sheet.header) if name in (DEPTH, FACTOR, SUBGROUP)}
+    block = whole_table(sheet, roles, list(grouping | marks), drops_missing)
+    if outline := outline_of(sheet.header, block.columns):  # its rows share their subjects
+        grouping |= {place: name for place, name in marks.items() if place in outline.places}
+        grouping = dict(sorted(grouping.items()))
     counts, errors = parse_counts(sheet, roles, block, empty_arms=True)
     used = {*grouping, *roles.counts.values(), *roles.fractions}
     labels = {i: np.array(cells, object) for i, cells in enumerate(block.columns) if i not in used}
@@ -109,7 +116,7 @@ def read_groups(
             every.only(own[holds_means[own]]), every.only(own[is_dropped[own]]), summary
         )
         groups.append(RowGroup(key, int(every.lines[own[0]]), every.only(kept), left_out, error))
-    return groups
+    return grouping, groups
 
 
 def whole_table(sheet: Sheet, roles: Roles, grouping: list[int], drops_missing: bool) -> Block:

@@ -8,6 +8,7 @@ import numpy as np
 
 from exactci.inference.query import Query
 from exactci.model.numbers import decimal_number, number
+from exactci.model.outline import Outline, Path, outline_of
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.families import Families
 from exactci.pipelines.options import TableOptions
@@ -59,12 +60,18 @@ class Selection:
         if self._families:  # first, since rows that are chosen by their data are no family
             self._families.adjust(block)
             self.notes += self._families.notes
-        rows = self._frequent_rows(block, label_places).tolist()
+        labelling = [block.passed[place] for place in label_places]
+        outline = outline_of([each.name for each in labelling], [each.cells for each in labelling])
+        rows = self._frequent_rows(block, label_places, outline).tolist()
         for name in reversed(self._sort):  # each sort keeps the order of its ties
             rows = _sorted(rows, _sort_keys(block, name), self._descending)
+        if outline and self._sort:
+            rows = _within_outline(rows, outline)
         return block.only(np.array(rows, np.int64))
 
-    def _frequent_rows(self, block: AnsweredBlock, label_places: Sequence[int]) -> Ints:
+    def _frequent_rows(
+        self, block: AnsweredBlock, label_places: Sequence[int], outline: Outline | None
+    ) -> Ints:
         """Return the rows of the terms that any arm has often enough. A bad row is never hidden."""
         if self._min_percent is None:
             return np.arange(len(block))
@@ -73,13 +80,17 @@ class Selection:
         for own_rows, answers in block.parts:
             for events, size in answers.arms:
                 reaches = 100 * events.astype(object) >= self._min_percent * size.astype(object)
-                is_kept[own_rows] |= reaches
-        terms = _terms(block, label_places)
+                is_kept[own_rows] |= reaches & (size > 0)
+        terms: Sequence[Any] = outline.paths if outline else _terms(block, label_places)
         kept_terms = {term for term, kept in zip(terms, is_kept, strict=True) if kept}
+        left_out = set(terms) - kept_terms
+        if outline:  # a term keeps its class, and the note counts terms only
+            kept_terms = {path[:depth] for path in kept_terms for depth in range(len(path) + 1)}
+            left_out -= {path[:-1] for path in terms}
         rows = np.flatnonzero([term in kept_terms for term in terms])
         self.notes.append(
             f"Terms that reach {float(self._min_percent):g}% in any arm are shown. "
-            f"Left out: {plural(len(set(terms) - kept_terms), 'term')}."
+            f"Left out: {plural(len(left_out), 'term')}."
         )
         return rows
 
@@ -125,6 +136,22 @@ def _terms(block: AnsweredBlock, label_places: Sequence[int]) -> Sequence[object
         if count > told_apart:
             terms, told_apart = finer, count
     return terms
+
+
+def _within_outline(rows: list[int], outline: Outline) -> list[int]:
+    """Put each class before its terms. Classes, and the terms of each, keep their sorted order."""
+    rank: dict[Path, int] = {}
+    for position, row in enumerate(rows):
+        rank.setdefault(outline.paths[row], position)
+    for row, path in enumerate(outline.paths):  # a factor has no row, and keeps its place
+        for depth in range(len(path)):
+            rank.setdefault(path[:depth], row)
+
+    def place(row: int) -> list[int]:
+        path = outline.paths[row]
+        return [rank[path[: depth + 1]] for depth in range(len(path))]
+
+    return sorted(rows, key=place)
 
 
 def _sorted(rows: list[int], keys: list[SortKey], descending: bool) -> list[int]:

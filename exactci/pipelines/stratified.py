@@ -15,7 +15,7 @@ from exactci.model.summaries import strata_of
 from exactci.pipelines.count_columns import HeaderRule
 from exactci.pipelines.listing import Entry
 from exactci.pipelines.options import TableOptions
-from exactci.pipelines.row_groups import RowGroup, grouping_columns, read_groups
+from exactci.pipelines.row_groups import RowGroup, read_groups
 from exactci.pipelines.strata_checks import row_of_totals, warn_of_shared_subjects
 from exactci.pipelines.summaries import Summaries
 from exactci.reading.options import FileOptions
@@ -36,8 +36,9 @@ def summarise_strata(
         roles = rule.roles(sheet)
         summary = strata_of(roles.layout, weighs_by_size(options))
         queries = queries_for(summary, options)
-        grouping = grouping_columns(sheet, roles, table.by_names)
-        groups = read_groups(sheet, roles, grouping, summary, drops_missing(options))
+        grouping, groups = read_groups(
+            sheet, roles, table.by_names, summary, drops_missing(options)
+        )
     checked = []
     for group in groups:
         rows = replace(group.rows, counts=roles.layout.standard(group.rows.counts))

@@ -7,6 +7,7 @@ import numpy as np
 from exactci.inference.answers import Answers
 from exactci.inference.query import Query
 from exactci.inference.question import Question
+from exactci.model.outline import DEPTH, has_subgroups
 from exactci.model.summaries import Parts, Summary, as_rows
 from exactci.pipelines.blocks import AnsweredBlock, Part
 from exactci.pipelines.options import TableOptions
@@ -42,7 +43,7 @@ class Summaries(Results):
         self.layout = self.whole.part
         self.groups = {group.labels: group for group in groups}
         self._names = names
-        for group in groups:
+        for group in groups if DEPTH not in names else ():  # a subtotal has empty keys
             warn_of_empty_keys(group, names)
         self._asked = [(group, query) for group in groups for query in queries]
         self._store = store
@@ -89,5 +90,6 @@ class Summaries(Results):
             raise InputError(group.error)
         title = ", ".join(filter(None, group.labels)) if len(self.groups) > 1 else ""
         parts = Parts(group.rows.counts, group.rows, title, group.left_out)
-        parts = self.whole.usable(parts)
+        if not has_subgroups(self._names) or self.layout.is_defined(parts.counts).any():
+            parts = self.whole.usable(parts)
         return Question(query, as_rows([parts])).checked().answer(self._store)
