@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import ClassVar
 
@@ -14,7 +14,7 @@ from exactci.cli.files import (
     opened_for_text,
 )
 from exactci.cli.terminal import FAILED, discard_output, tell
-from exactci.support.errors import InputError
+from exactci.support.errors import InputError, warn
 from exactci.support.files import remove_abandoned
 from exactci.support.options import flag, option
 from exactci.writing.cells import Style
@@ -28,6 +28,7 @@ from exactci.writing.output import (
     results_style,
 )
 from exactci.writing.presentation import Presentation
+from exactci.writing.words import Words
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +44,9 @@ class Display:
     verbatim: bool = flag("Put no apostrophe before cells that look like formulas.")
     plot: str | None = option(None, "FILE", "Also draw a figure: .png, .svg or .pdf.")
 
+    def words(self) -> Words:
+        return Words()
+
 
 @dataclass(frozen=True, kw_only=True)
 class IntervalDisplay(Display):
@@ -55,10 +59,20 @@ class IntervalDisplay(Display):
     )
     digits: str | None = option(None, "N", "Decimals, or all. Default: 6, or fewer in a report.")
     arm_order: str | None = option(None, "A,B,...", "The order of the arms.", "list")
+    title: Sequence[str] | None = option(
+        None, "TEXT", "A line above a report or a plot.", "repeated"
+    )
+    footnote: Sequence[str] | None = option(None, "TEXT", "A line below it.", "repeated")
+    label: Sequence[str] | None = option(
+        None, "NAME=TEXT", "Print a column, a value, group1, group2 or per as TEXT.", "repeated"
+    )
+
+    def words(self) -> Words:
+        return Words.parse(self.title, self.footnote, self.label, self.arm_order)
 
 
-WORDS = ("arm_order",)
-OF_ONE_TABLE = ("format", "digits", "percent", "output", "plot")
+WORDS = ("title", "footnote", "label", "arm_order")
+OF_ONE_TABLE = ("format", "digits", "percent", "output", "plot", "title", "footnote", "label")
 OF_STUDIES = ("format", "digits", "output", "plot")
 STUDY_DIGITS = str(DEFAULT_DIGITS)
 
@@ -83,6 +97,14 @@ class Destination:
         self.format = parse_format(display.format or usual_format, display.has_reports)
         self._digits = None if display.digits is None else parse_digits(display.digits)
         self._figure = _figure_path(display.plot)
+        self._words = display.words()
+        if replace(self._words, arm_order=()) != Words() and not (
+            self._figure or self.format in REPORT_FORMATS
+        ):
+            warn(
+                "--title, --footnote and --label are for reports and plots, and change nothing "
+                "here."
+            )
         self._output = STANDARD_STREAM if display.output is None else display.output
         self._replaces_input = (
             replaceable is not None
@@ -138,7 +160,8 @@ class Destination:
         if self.format in REPORT_FORMATS and presentation.listing:
             from exactci.writing.documents import report_text
 
-            writer.stream.write(report_text(presentation.listing(), self.format, writer.style))
+            style = replace(writer.style, words=self._words)
+            writer.stream.write(report_text(presentation.listing(), self.format, style))
         elif self.format == "table" and presentation.text:
             presentation.text(writer)
         else:
@@ -154,7 +177,8 @@ class Destination:
     def _plot_style(self, presentation: Presentation) -> Style:
         if presentation.query is None:
             return Style(self._digits)
-        return plot_style(self._display.digits, self._display.percent, presentation.query)
+        style = plot_style(self._display.digits, self._display.percent, presentation.query)
+        return replace(style, words=self._words)
 
 
 def _figure_path(given: str | None) -> Path | None:

@@ -87,7 +87,7 @@ class BatchTable:
         lines = [", ".join(shared)]
         if query.has_test and self._has_one_interval:
             phrase = wording.null_phrase if self._mixes_tests else wording.hypothesis_phrase
-            lines.append(f"Null hypothesis: {phrase(query)}")
+            lines.append(f"Null hypothesis: {phrase(query, self._writer.style)}")
         if "side" not in varying:
             for test in query.tests:
                 lines.append(f"{test.field}: {test.title} ({wording.test_phrase(test, query)})")

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, Context
 
 import numpy as np
@@ -13,6 +13,7 @@ from exactci.model.quantities import PROPORTIONS, Quantity
 from exactci.model.rounding import Direction, to_digits
 from exactci.reading.passed import FORMULA_STARTS
 from exactci.support.arrays import Floats, Ints, Numbers
+from exactci.writing.words import Words
 
 Column = np.ndarray | Sequence[object]
 
@@ -75,6 +76,7 @@ class Style:
     per_arm: bool = False  # then p1 and p2 are results
     quantity: Quantity = PROPORTIONS  # what p1 and p2 are
     adapts: bool = False  # the user chose no digits, so an interval may get more
+    words: Words = field(default_factory=Words)
 
     @property
     def last_place(self) -> float:

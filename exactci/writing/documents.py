@@ -1,6 +1,7 @@
 """Reports and forest plots. The commands and the Python functions both make them here."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
 from exactci.inference.accuracy import Diagnostic
@@ -9,11 +10,13 @@ from exactci.pipelines.intervals import Intervals
 from exactci.pipelines.listing import Entry, Listing
 from exactci.pipelines.stratified import StrataSummaries
 from exactci.reading.typed import cell_text
+from exactci.studies.doses import MinimumDose
 from exactci.support.errors import InputError
 from exactci.support.phrases import either
 from exactci.support.progress import announce
 from exactci.writing import wording
 from exactci.writing.cells import Style
+from exactci.writing.doses import doses_listing
 from exactci.writing.markup import as_html, as_markdown
 from exactci.writing.output import REPORT_FORMATS, plot_style, results_style
 from exactci.writing.plots.forest import (
@@ -24,9 +27,10 @@ from exactci.writing.plots.forest import (
     forest_rows,
 )
 from exactci.writing.report import make_report
-from exactci.writing.report_lines import one_line_each
-from exactci.writing.report_notes import Shared
+from exactci.writing.report_lines import naming_groups, one_line_each
+from exactci.writing.report_notes import UNNAMED_ARMS, Shared
 from exactci.writing.rtf import as_rtf
+from exactci.writing.words import Words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,18 +42,22 @@ _MARKUPS = {"markdown": as_markdown, "html": as_html, "rtf": as_rtf}
 
 
 def report(
-    result: Interval | Sequence[Interval] | Diagnostic,
+    result: Interval | Sequence[Interval] | Diagnostic | MinimumDose,
     *,
     format: str = "markdown",
     labels: Labels | None = None,
     digits: int | None = None,
     percent: bool = False,
+    title: str | Sequence[str] | None = None,
+    footnote: str | Sequence[str] | None = None,
+    label: Mapping[str, str] | None = None,
+    arm_order: str | Sequence[str] | None = None,
 ) -> str:
     """Write results as a table for a paper or a study report, with its footnotes.
 
     Parameters
     ----------
-    result : Interval, list of Interval, or Diagnostic
+    result : Interval, list of Interval, Diagnostic or MinimumDose
         What a query returned. Several results must have the same design, measure and tests.
     format : str
         "markdown", "html" or "rtf".
@@ -60,6 +68,13 @@ def report(
         The decimals. The default is 3, or 1 with `percent`. A ratio has 3 significant digits.
     percent : bool
         Show differences in percentage points.
+    title, footnote : str or list of str, optional
+        Lines above and below.
+    label : dict, optional
+        The text for a column's name or a value. "group1", "group2" and "per" name the two groups
+        and the unit of a rate.
+    arm_order : list of str, optional
+        The order of the arms.
 
     Returns
     -------
@@ -76,7 +91,9 @@ def report(
     if format not in REPORT_FORMATS:
         raise InputError(f"The format of a report is {either(REPORT_FORMATS)}, not {format!r}.")
     listing = _listing_of(result, labels)
-    return report_text(listing, format, results_style(format, digits, percent, listing.query))
+    style = results_style(format, digits, percent, listing.query)
+    words = Words.parse(title, footnote, label, arm_order)
+    return report_text(listing, format, replace(style, words=words))
 
 
 def forest(
@@ -85,6 +102,10 @@ def forest(
     labels: Labels | None = None,
     digits: int | None = None,
     percent: bool = False,
+    title: str | Sequence[str] | None = None,
+    footnote: str | Sequence[str] | None = None,
+    label: Mapping[str, str] | None = None,
+    arm_order: str | Sequence[str] | None = None,
 ) -> "Figure":
     """Draw results as a forest plot.
 
@@ -98,6 +119,13 @@ def forest(
         The decimals of the intervals that are printed beside the rows.
     percent : bool
         Show differences in percentage points.
+    title, footnote : str or list of str, optional
+        Lines above and below.
+    label : dict, optional
+        The text for a column's name or a value. "group1", "group2" and "per" name the two groups
+        and the unit of a rate.
+    arm_order : list of str, optional
+        The order of the arms.
 
     Returns
     -------
@@ -114,7 +142,9 @@ def forest(
     listing = _listing_of(result, labels)
     if len({each.query.title for each in listing.answers}) > 1:
         raise InputError(f"{NO_COMMON_AXIS} Plot one of them, such as result.sensitivity.")
-    return listing_figure(listing, plot_style(digits, percent, listing.query))
+    style = plot_style(digits, percent, listing.query)
+    words = Words.parse(title, footnote, label, arm_order)
+    return listing_figure(listing, replace(style, words=words))
 
 
 def report_text(listing: Listing, format: str, style: Style) -> str:
@@ -125,47 +155,56 @@ def report_text(listing: Listing, format: str, style: Style) -> str:
 def listing_figure(listing: Listing, style: Style) -> "Figure":
     query = listing.query
     title = shared_phrase(query.design_name, Shared.of(listing.answers), query.method.exact)
-    arm_names = _arm_names(listing)
-    return forest_plot(f"{query.title}, {title}", query, forest_rows(listing), style, arm_names)
+    listing = naming_groups(listing, style.words)
+    rows = forest_rows(listing, style.words)
+    return forest_plot(f"{query.title}, {title}", query, rows, style, _arm_names(listing, style))
 
 
 def methods_figure(listing: Listing, style: Style) -> "Figure":
     """Draw the answers of one or more methods for the same counts."""
     query = listing.query
-    heading = wording.data_sentence(listing.answers[0])
+    arm_names = _arm_names(naming_groups(listing, style.words), style)
+    is_named = arm_names != list(UNNAMED_ARMS)
+    heading = wording.data_sentence(listing.answers[0], arm_names if is_named else ())
     rows = [ForestRow(answer.query.method.name, answer) for answer in listing.answers]
-    return forest_plot(
-        f"{heading}\n{wording.interval_phrase(query.level, query.side)}", query, rows, style
-    )
+    title = f"{heading}\n{wording.interval_phrase(query.level, query.side)}"
+    return forest_plot(title, query, rows, style, arm_names)
 
 
 def strata_figure(summaries: StrataSummaries, style: Style) -> "Figure":
     """Draw each stratum by itself, and then the summaries of its group."""
     listing = summaries.listing()
+    if one_line_each(listing).outline():  # its rows are many already
+        return listing_figure(listing, style)
+    text = style.words.text
     by_labels = listing.by_labels()
     strata = sum(len(summaries.groups[labels].rows) for labels in by_labels)
     check_forest_size(strata + len(listing.entries))
     rows = []
     for labels, entries in by_labels.items():
         for entry in summaries.stratum_entries(summaries.groups[labels]):
-            rows.append(ForestRow(", ".join(filter(None, entry.labels)), entry.answer))
+            rows.append(ForestRow(", ".join(map(text, filter(None, entry.labels))), entry.answer))
         for _, answer, _ in entries:
             method = f" ({answer.query.method.name})" if answer else ""
-            label = ", ".join([*labels, f"all strata{method}"])
+            label = ", ".join([*map(text, labels), f"all strata{method}"])
             rows.append(ForestRow(label, answer, is_summary=True))
     query = summaries.query
     interval = wording.interval_phrase(query.level, query.side)
     title = f"{interval}s; each stratum by {summaries.stratum_query.method.name}"
-    return forest_plot(title, query, rows, style, _arm_names(listing))
+    return forest_plot(
+        title, query, rows, style, _arm_names(naming_groups(listing, style.words), style)
+    )
 
 
-def _arm_names(listing: Listing) -> list[str]:
+def _arm_names(listing: Listing, style: Style) -> list[str]:
     lines = one_line_each(listing)
     (first,) = lines.first_arms
     is_against_one_control = (
         first in lines.label_names and lines.second_arm not in lines.label_names
     )
-    return ["Arm" if is_against_one_control else first, lines.second_arm]
+    return list(
+        map(style.words.text, ["Arm" if is_against_one_control else first, lines.second_arm])
+    )
 
 
 def shared_phrase(design: str, shared: Shared, exact: bool) -> str:
@@ -179,12 +218,12 @@ def shared_phrase(design: str, shared: Shared, exact: bool) -> str:
 
 
 def _listing_of(
-    result: Interval | Sequence[Interval] | Diagnostic, labels: Labels | None
+    result: Interval | Sequence[Interval] | Diagnostic | MinimumDose, labels: Labels | None
 ) -> Listing:
     """Gather results and their labels into the rows that a report or a plot shows."""
     columns = _label_columns(labels)
-    if isinstance(result, Intervals):
-        listing = result._listing()
+    if isinstance(result, Intervals | MinimumDose):
+        listing = result._listing() if isinstance(result, Intervals) else doses_listing(result)
         return listing if labels is None else _labelled(listing, columns)
     if isinstance(result, Diagnostic):  # each table has a row for each measure
         parts = [answers_of(interval) for interval in result]

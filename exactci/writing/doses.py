@@ -32,7 +32,7 @@ def doses_listing(found: MinimumDose) -> Listing:
     answers = answers_of(found._limits)
     control, *doses = found.names or ("Control", *(f"Dose {i + 1}" for i in range(len(answers))))
     entries = [
-        Entry((dose, status, "Dose", control), answer)
+        Entry((dose, status, "Treated", control), answer)
         for dose, status, answer in zip(doses, found.status, answers, strict=True)
     ]
     notes = [

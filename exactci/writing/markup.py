@@ -4,11 +4,13 @@ import html
 import re
 
 from exactci.writing.cells import printable
-from exactci.writing.report import Column, Report
+from exactci.writing.report_table import Column, Report
 
 _MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]|~$^@{}]|:(?=//)|(?<=www)\.")
+_OPENS_A_BLOCK = re.compile(r"^([0-9]+(?=[.)](?: |$))|(?=[-+#>=]))(.)")
 # Styles stand in each element, because Word drops a style sheet when a table is pasted.
 _TYPE = "font-family:'Times New Roman',Times,serif;color:#000"
+_TITLE = "font-size:11pt;font-weight:bold;margin:2pt 7pt"
 _RULE = "1px solid #000"
 
 
@@ -25,8 +27,12 @@ def _markdown_text(cell: str) -> str:
 
 def as_markdown(report: Report) -> str:
     padded = []
-    for name, cells, is_text in report.columns:
-        texts = list(map(_markdown_text, [name, *cells]))
+    for position, column in enumerate(report.columns):
+        is_text = column.is_text
+        cells = list(map(_markdown_text, column.cells))
+        if position == 0:  # Markdown drops plain spaces
+            cells = ["&nbsp;&nbsp;" * report.indent(row) + cell for row, cell in enumerate(cells)]
+        texts = [_markdown_text(" ".join(column.heading)), *cells]
         width = max(*map(len, texts), 3)
         texts = [text.ljust(width) if is_text else text.rjust(width) for text in texts]
         rule = ":" + "-" * (width - 1) if is_text else "-" * (width - 1) + ":"
@@ -35,43 +41,60 @@ def as_markdown(report: Report) -> str:
     if report.preface:
         paragraphs = [f"# {_markdown_text(report.title)}", *map(_markdown_text, report.preface)]
         lines = [*(f"{paragraph}\n" for paragraph in paragraphs), *lines]
-    return "\n".join([*lines, "", *map(_markdown_text, report.notes)]) + "\n"
+    titles = [f"**{_markdown_text(title.strip())}**\n" for title in report.titles if title.strip()]
+    return "\n".join([*titles, *lines, "", *map(_markdown_line, report.notes)]) + "\n"
 
 
-def _html_cell(column: Column, text: str, borders: str, is_heading: bool = False) -> str:
-    styles = ["padding:2pt 7pt", "text-align:left" if column.is_text else "text-align:right"]
-    if not (column.is_text or is_heading):
-        styles.append("white-space:nowrap")
-    style = ";".join(filter(None, [*styles, borders]))
-    if is_heading:
-        return f'<th scope="col" style="{style}">{_escaped(text)}</th>'
-    return f'<td style="{style}">{_escaped(text)}</td>'
+def _markdown_line(text: str) -> str:
+    """At the start of a line, more signs would make a heading, a list or a quotation of it."""
+    return _OPENS_A_BLOCK.sub(r"\g<1>\\\g<2>", _markdown_text(text.strip()))
+
+
+def _html_heading(column: Column) -> str:
+    style = _cell_style(column, f"border-top:{_RULE};border-bottom:{_RULE};vertical-align:bottom")
+    return f'<th scope="col" style="{style}">{" <br>".join(map(_escaped, column.heading))}</th>'
+
+
+def _html_row(report: Report, row: int) -> str:
+    cells = []
+    for position, column in enumerate(report.columns):
+        styles = [] if column.is_text else ["white-space:nowrap"]
+        if row == len(column.cells) - 1:
+            styles.append(f"border-bottom:{_RULE}")
+        if position == 0 and report.indent(row):
+            styles.append(f"padding-left:{7 + 12 * report.indent(row)}pt")
+        if position == 0 and report.is_heading(row):
+            styles.append("font-weight:bold")
+        cells.append(
+            f'<td style="{_cell_style(column, *styles)}">{_escaped(column.cells[row])}</td>'
+        )
+    return f"<tr>{''.join(cells)}</tr>"
+
+
+def _cell_style(column: Column, *others: str) -> str:
+    alignment = "text-align:left" if column.is_text else "text-align:right"
+    return ";".join(["padding:2pt 7pt", alignment, *others])
 
 
 def as_html(report: Report) -> str:
     """Return one self-contained page."""
-    columns = report.columns
-    count = len(columns[0].cells)
-    ruled = f"border-top:{_RULE};border-bottom:{_RULE};vertical-align:bottom"
-    head = "".join(_html_cell(column, column.name, ruled, is_heading=True) for column in columns)
-    body = []
-    for row in range(count):
-        borders = f"border-bottom:{_RULE}" if row == count - 1 else ""
-        body.append("".join(_html_cell(column, column.cells[row], borders) for column in columns))
+    head = "".join(map(_html_heading, report.columns))
     notes = "<br>\n".join(map(_escaped, report.notes))
     preface = [f'<p style="{_TYPE}">{_escaped(paragraph)}</p>' for paragraph in report.preface]
     if preface:
         preface.insert(0, f'<h1 style="{_TYPE}">{_escaped(report.title)}</h1>')
+    preface += [f'<p style="{_TYPE};{_TITLE}">{_escaped(title)}</p>' for title in report.titles]
+    title = _escaped(next(iter(report.titles), report.title))
     lines = [
         "<!DOCTYPE html>",
         '<html lang="en">',
-        f'<head><meta charset="utf-8"><title>{_escaped(report.title)}</title></head>',
+        f'<head><meta charset="utf-8"><title>{title}</title></head>',
         '<body style="background:#fff">',
         *preface,
         f'<table style="border-collapse:collapse;{_TYPE};font-size:10pt">',
         f"<thead><tr>{head}</tr></thead>",
         "<tbody>",
-        *(f"<tr>{row}</tr>" for row in body),
+        *(_html_row(report, row) for row in range(len(report.columns[0].cells))),
         "</tbody>",
         "</table>",
         f'<p style="{_TYPE};font-size:9pt;margin:4pt 7pt">{notes}</p>',

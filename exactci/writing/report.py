@@ -1,174 +1,135 @@
-"""The columns of a table for a paper or a study report."""
+"""The layout of a table for a paper or a study report."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from exactci.inference.answers import Answer
-from exactci.model.levels import percent
 from exactci.pipelines.listing import Listing
 from exactci.support.mentions import with_flags
-from exactci.writing import report_cells as cells
 from exactci.writing import wording
 from exactci.writing.cells import Style
-from exactci.writing.output import style_of_index
-from exactci.writing.report_lines import Line, lines_of
-from exactci.writing.report_notes import Shared, footnotes, test_heading
+from exactci.writing.report_fields import Field, Fields
+from exactci.writing.report_lines import Line, Lines, in_words, lines_of, naming_groups
+from exactci.writing.report_notes import UNNAMED_ARMS, Shared, footnotes, the_only
+from exactci.writing.report_table import Column, Report
+from exactci.writing.words import Words
+
+Answers = list[Answer | None]  # one for each line
 
 
-class Column(NamedTuple):
-    name: str
-    cells: Sequence[str]
-    is_text: bool = False
-
-
-class Report(NamedTuple):
-    title: str
-    columns: list[Column]
-    notes: list[str]
-    preface: Sequence[str] = ()  # paragraphs; with any, the title is shown too
-
-
-class _Field(NamedTuple):
-    """A column that is written from the answers."""
+class _Arm(NamedTuple):
+    """The part of a table that one arm has."""
 
     name: str
-    cell: Callable[[Answer], str]
-    is_text: bool = False
+    answers: Answers
+    position: int  # in those answers: 0 for the first group, and 1 for the control
+    size: int | None  # if it is the same on every line
 
-    def column(self, answers: Sequence[Answer | None], prefix: str = "") -> Column:
-        texts = [self.cell(answer) if answer else "" for answer in answers]
-        return Column(prefix + self.name, texts, self.is_text)
+    @property
+    def heading(self) -> list[str]:
+        return [self.name] if self.size is None else [self.name, f"(N={self.size})"]
 
 
 def make_report(listing: Listing, style: Style) -> Report:
-    """Lay out the labels, each arm's counts, the control's counts, and then the comparisons."""
-    query = listing.query
+    """Lay out the labels, each arm's counts, and then the comparisons."""
+    query, words = listing.query, style.words
+    listing = naming_groups(listing, words)
     shared = Shared.of(listing.answers)
-    fields = _Fields(listing, shared, style)
-    label_names, first_arms, second_arm, lines = lines_of(listing)
+    fields = Fields(listing, shared, style)
+    given = lines_of(listing)
+    table = in_words(given, words)
     columns = [
-        Column(name, [line.labels[i] for line in lines], is_text=True)
-        for i, name in enumerate(label_names)
+        Column(name, [line.labels[i] for line in table.lines], is_text=True)
+        for i, name in enumerate(table.label_names)
     ]
-    by_arm = {arm: [_answer_for(line, [arm]) for line in lines] for arm in first_arms}
-    of_any_arm = [_answer_for(line, first_arms) for line in lines]
+    indents = [line.indent for line in table.lines]
+    has_errors = any(entry.error for entry in listing.entries)
+    has_two_groups = any(len(answer.arms) == 2 for answer in listing.answers)
+    has_several_arms = len(table.first_arms) > 1
+    has_named_arms = has_two_groups and not set(table.label_names) & set(UNNAMED_ARMS)
+    answers = _answers(table.lines, table.first_arms)
     if query.index:
-        columns += [field.column(of_any_arm) for field in fields.of_accuracy()]
-    elif len(first_arms) == 1:
-        counts = fields.of_counts([*first_arms, second_arm])
-        columns += [field.column(of_any_arm) for field in (*counts, *fields.of_results())]
+        columns += [field.column(answers) for field in fields.of_accuracy()]
+    elif has_several_arms and len(table.lines) == 1 and has_two_groups and not has_errors:
+        columns = _downward(table, fields, words)
+    elif has_several_arms or (has_named_arms and (given.outline() or words.arm_order)):
+        columns += _arms_across(table, fields, words)
     else:
-        for arm, answers in by_arm.items():
-            columns += [field.column(answers) for field in fields.of_arm(0, arm)]
-        columns += [field.column(of_any_arm) for field in fields.of_arm(1, second_arm)]
-        for arm, answers in by_arm.items():
-            compared = (*fields.of_other_counts([arm, second_arm]), *fields.of_results())
-            columns += [field.column(answers, f"{arm} vs {second_arm}: ") for field in compared]
-    if any(entry.error for entry in listing.entries):
-        errors = [
-            " ".join(filter(None, (e.error for e in line.entries.values()))) for line in lines
+        names = list(map(words.text, [*table.first_arms, table.second_arm]))
+        columns += [
+            each.column(answers) for each in (*fields.of_counts(names), *fields.of_results())
         ]
-        columns.append(Column("Note", list(map(with_flags, errors)), is_text=True))
+    if has_errors:
+        columns.append(Column("Note", list(map(_errors_of, table.lines)), is_text=True))
     title = (
         "Diagnostic accuracy" if query.index else query.title + wording.unit_phrase(query, style)
     )
-    first_arm = first_arms[0] if len(first_arms) == 1 else "each arm"
-    return Report(title, columns, footnotes(listing, shared, [first_arm, second_arm]))
+    first_arm = "each arm" if has_several_arms else words.text(table.first_arms[0])
+    notes = footnotes(listing, shared, [first_arm, words.text(table.second_arm)], style)
+    return Report(title, columns, [*words.footnotes, *notes], titles=words.titles, indents=indents)
 
 
-def _answer_for(line: Line, arms: Sequence[str]) -> Answer | None:
-    """Return the answer of the first of these arms that has one."""
-    answers = (line.entries[arm].answer for arm in arms if arm in line.entries)
-    return next(filter(None, answers), None)
+def _arms_across(table: Lines, fields: Fields, words: Words) -> Iterator[Column]:
+    """Give each arm its columns, and then each comparison its own."""
+    control = words.text(table.second_arm)
+    arms = _arms(table, table.first_arms, words)
+    if table.has_one_control:
+        for arm in arms:
+            yield from _of_arm(arm, fields)
+    compared = [name for name in table.arms(words) if name in table.first_arms]
+    for name in compared:
+        if not table.has_one_control:  # as when a stratum lacks one of the arms
+            for arm in _arms(table, [name], words):
+                yield from _of_arm(arm, fields)
+        above = [f"{words.text(name)} vs {control}"] if len(compared) > 1 else []
+        for field in (*fields.of_other_counts([words.text(name), control]), *fields.of_results()):
+            yield field.column(_answers(table.lines, [name]), above)
 
 
-class _Fields:
-    """The columns that a listing's answers fill."""
-
-    def __init__(self, listing: Listing, shared: Shared, style: Style) -> None:
-        self._query = listing.query
-        self._first = next(iter(listing.answers), None)
-        self._shared = shared
-        self._style = style
-        self._ci = f"{percent(shared.level)} CI" if shared.level else "CI"
-
-    def of_other_counts(self, arm_names: Sequence[str]) -> Iterator[_Field]:
-        """Yield the counts that belong to no arm, such as the number of strata."""
-
-        def cell(heading: str, answer: Answer) -> str:
-            return str(answer.layout.report_counts(answer.counts, arm_names)[heading])
-
-        if self._first:
-            for heading in self._first.layout.report_counts(self._first.counts, arm_names):
-                yield _Field(heading, partial(cell, heading))
-
-    def of_counts(self, arm_names: Sequence[str]) -> Iterator[_Field]:
-        yield from self.of_other_counts(arm_names)
-        arms = self._first.arms if self._first else []
-        for arm in range(len(arms)):
-            yield from self.of_arm(arm, arm_names[arm] if len(arms) > 1 else "")
-
-    def of_arm(self, arm: int, name: str) -> Iterator[_Field]:
-        lead = f"{name}, " if name else ""
-        yield _Field(lead + cells.arm_heading(self._query), partial(cells.arm_cell, arm=arm))
-        if self._query.per_arm:
-            unit = " (%)" if self._query.quantity.allows_percent else ""
-            yield _Field(f"{name}, {self._ci}{unit}", partial(self._arm_interval_cell, arm))
-
-    def of_results(self) -> Iterator[_Field]:
-        query, style = self._query, self._style
-        title = query.title + wording.unit_phrase(query, style)
-        yield _Field(f"{title} ({self._ci})", partial(cells.estimate_cell, style=style))
-        if query.nnt:
-            yield _Field(f"NNT ({self._ci})", partial(cells.nnt_cell, style=style))
-        if query.has_test:
-            yield _Field("p-value", _p_value_cell)
-        yield from self._of_adjusted("p_adjusted", "Adjusted p-value")
-        for test in query.tests:
-            yield _Field(test_heading(test), partial(cells.named_test_cell, test))
-            yield from self._of_adjusted(test.adjusted_field, f"Adjusted {test_heading(test)}")
-        yield from self._of_settings()
-
-    def of_accuracy(self) -> Iterator[_Field]:
-        def title(answer: Answer) -> str:
-            return answer.query.title + wording.unit_phrase(answer.query, self._style)
-
-        def fraction(answer: Answer) -> str:
-            first, *others = answer.arms
-            return "" if others else f"{first.events}/{first.size}"
-
-        def estimate(answer: Answer) -> str:
-            return cells.estimate_cell(answer, style_of_index(self._style, answer.query))
-
-        yield _Field("Measure", title, is_text=True)
-        yield _Field("n/N", fraction)
-        yield _Field(f"Estimate ({self._ci})", estimate)
-        yield from self._of_settings()
-
-    def _of_adjusted(self, field: str, heading: str) -> Iterator[_Field]:
-        if self._first and field in self._first.adjusted:
-            yield _Field(heading, lambda each: cells.p_cell(each.adjusted[field], each.query.level))
-
-    def _of_settings(self) -> Iterator[_Field]:
-        """Yield the settings that differ between the rows."""
-        if self._first and not (self._shared.level and self._shared.side):
-            yield _Field("Interval", _interval_cell, is_text=True)
-        if self._first and not self._shared.method:
-            yield _Field("Method", lambda answer: answer.query.method.name, is_text=True)
-
-    def _arm_interval_cell(self, arm: int, answer: Answer) -> str:
-        return cells.arm_interval_cell(answer.arm_limits[arm], self._style)
+def _of_arm(arm: _Arm, fields: Fields) -> Iterator[Column]:
+    for field in fields.under_arm(arm.position, arm.size is not None):
+        yield field.column(arm.answers, arm.heading)
 
 
-def _p_value_cell(answer: Answer) -> str:
-    assert answer.decision
-    text = cells.p_cell(answer.decision.p_value, answer.query.level)
-    if answer.decision.is_bound:
-        text = f"≤{text}{cells.IS_BOUND}"
-    side = wording.rejected_side(answer)
-    return f"{text} ({side})" if side else text
+def _downward(table: Lines, fields: Fields, words: Words) -> list[Column]:
+    """Lay one endpoint out with a column for each arm, and a row for each statistic."""
+    control = words.text(table.second_arm)
+    arms = _arms(table, table.first_arms, words)
+    compared = [*fields.downward(control), *fields.of_other_counts(["", control])]
+    columns = []
+    own: list[Field] = []
+    for arm in arms:
+        (answer,) = arm.answers
+        assert answer
+        own = list(fields.under_arm(arm.position, arm.size is not None))
+        cells = [field.cell(answer) for field in own]
+        cells += [field.cell(answer) if arm.position == 0 else "" for field in compared]
+        columns.append(Column(arm.name, cells, under=tuple(arm.heading[1:])))
+    endpoint = ", ".join(filter(None, table.lines[0].labels))
+    return [Column(endpoint, [field.name for field in (*own, *compared)], is_text=True), *columns]
 
 
-def _interval_cell(answer: Answer) -> str:
-    return wording.interval_phrase(answer.query.level, answer.query.side)
+def _arms(table: Lines, first_arms: Sequence[str], words: Words) -> list[_Arm]:
+    """Return these arms and their control, in the order in which they are shown."""
+    arms = []
+    for name in table.arms(words):
+        if name in first_arms:
+            arms.append(_arm(words.text(name), _answers(table.lines, [name]), 0))
+        if name == table.second_arm:
+            arms.append(_arm(words.text(name), _answers(table.lines, first_arms), 1))
+    return arms
+
+
+def _arm(name: str, answers: Answers, position: int) -> _Arm:
+    counted = (each for each in answers if each and each.query.quantity.allows_percent)
+    return _Arm(name, answers, position, the_only(each.arms[position].size for each in counted))
+
+
+def _answers(lines: Sequence[Line], arms: Sequence[str]) -> Answers:
+    """Return for each line the answer of the first of these arms that has one."""
+    answers = ((line.entries[arm].answer for arm in arms if arm in line.entries) for line in lines)
+    return [next(filter(None, own), None) for own in answers]
+
+
+def _errors_of(line: Line) -> str:
+    return with_flags(" ".join(filter(None, (entry.error for entry in line.entries.values()))))

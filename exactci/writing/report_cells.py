@@ -24,8 +24,8 @@ def arm_cell(answer: Answer, arm: int) -> str:
     return answer.query.quantity.cell(answer.arms[arm], answer.query.per)
 
 
-def arm_heading(query: Query) -> str:
-    return query.quantity.heading(wording.per_phrase(query))
+def arm_heading(query: Query, style: Style) -> str:
+    return query.quantity.heading(wording.per_phrase(query, style))
 
 
 def arm_interval_cell(limits: Limits, style: Style) -> str:
@@ -48,16 +48,23 @@ def _number(name: str, value: float, exact: bool, style: Style) -> str:
 
 
 def estimate_cell(answer: Answer, style: Style) -> str:
+    return "{} ({})".format(*estimate_texts(answer, style)) if answer.is_defined else NOT_ESTIMABLE
+
+
+def estimate_texts(answer: Answer, style: Style) -> tuple[str, str]:
+    """Return the estimate, and its interval."""
     if not answer.is_defined:
-        return NOT_ESTIMABLE
+        return NOT_ESTIMABLE, NOT_ESTIMABLE
     style = fitted(style, answer.query, answer.limits, answer.exact)
     estimate, lower, upper = (
         _number(name, value, answer.exact, style) for name, value in answer.limits._asdict().items()
     )
-    return f"{estimate} ({lower} to {upper})"
+    return estimate, f"{lower} to {upper}"
 
 
 def nnt_cell(answer: Answer, style: Style) -> str:
+    if not answer.is_defined:
+        return NOT_ESTIMABLE
     style = replace(style, digits=1)
     estimate = _number("nnt", number_needed_to_treat(answer.limits).estimate, answer.exact, style)
     return f"{estimate} ({wording.nnt_phrase(answer, style, '∞')})"
@@ -65,7 +72,7 @@ def nnt_cell(answer: Answer, style: Style) -> str:
 
 def named_test_cell(test: NamedTest, answer: Answer) -> str:
     value = answer.named_p_values[test]
-    if test.is_criterion:
+    if test.is_criterion and answer.is_defined:
         return f"{math.floor(round(10 * value, 9)) / 10:.1f}"
     return p_cell(value, answer.query.level) + (DISAGREES if disagrees(test, answer) else "")
 

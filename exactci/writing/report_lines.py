@@ -4,14 +4,24 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+from exactci.model.arm_order import as_given, by_dose
+from exactci.model.outline import EVERYONE, SUBGROUP, Outline, Path, outline_of
 from exactci.pipelines.listing import Entry, Listing
 from exactci.reading.passed import ARM_COLUMNS
+from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
 from exactci.writing.report_notes import UNNAMED_ARMS, the_only
+from exactci.writing.words import PER, Words
+
+_ANY_EVENT = "Any event"
+_ALL_SUBJECTS = "All subjects"
+_GROUPS = ("group1", "group2")
 
 
 class Line(NamedTuple):
     labels: tuple[str, ...]
-    entries: dict[str, Entry]  # by the name of the first arm
+    entries: dict[str, Entry]  # by the name of the first arm; a heading may have none
+    indent: int = 0
 
 
 class Lines(NamedTuple):
@@ -20,10 +30,97 @@ class Lines(NamedTuple):
     second_arm: str
     lines: list[Line]
 
+    @property
+    def has_one_control(self) -> bool:
+        """Whether the comparisons of each line are all with the same control subjects."""
+        return all(map(_has_one_control, self.lines))
+
+    def outline(self) -> Outline | None:
+        columns = [[line.labels[i] for line in self.lines] for i in range(len(self.label_names))]
+        return outline_of(self.label_names, columns) if self.lines else None
+
+    def arms(self, words: Words) -> list[str]:
+        """Return every arm: those that the user ranks, and then the others.
+
+        The control stands before several doses, and after one arm, as in their difference.
+        """
+        every = [self.second_arm, *self.first_arms]
+        if len(self.first_arms) == 1:
+            every.reverse()
+        by_text = {words.text(arm): arm for arm in every} | {arm: arm for arm in every}
+        named = [by_text[name] for name in as_given(list(by_text), words.arm_order)]
+        return list(dict.fromkeys([*named, *every]))
+
 
 def lines_of(listing: Listing) -> Lines:
     plain = one_line_each(listing)
-    return _by_term(plain) or plain
+    by_term = _by_term(plain)
+    return by_term if by_term and (by_term.has_one_control or plain.outline()) else plain
+
+
+def in_words(table: Lines, words: Words) -> Lines:
+    """Put the user's words for the labels, and fold an outline into one indented column."""
+    outline = table.outline()
+    if outline is None:
+        lines = [line._replace(labels=tuple(map(words.text, line.labels))) for line in table.lines]
+        return table._replace(label_names=list(map(words.text, table.label_names)), lines=lines)
+    others = [i for i in range(len(table.label_names)) if i not in outline.places]
+    top = _ALL_SUBJECTS if outline.is_of_subgroups or not _are_terms(table) else _ANY_EVENT
+    lines = []
+    above: Path = ()
+    for line, path in zip(table.lines, outline.paths, strict=True):
+        for depth in range(1, len(path)):
+            if path[:depth] != above[:depth]:  # a factor has no row of its own
+                lines.append(
+                    Line((words.text(path[depth - 1]), *[""] * len(others)), {}, depth - 1)
+                )
+        name = words.text(path[-1]) if path else words.text(EVERYONE, words.text(top))
+        labels = (name, *(words.text(line.labels[i]) for i in others))
+        lines.append(Line(labels, line.entries, max(len(path) - 1, 0)))
+        above = path
+    levels = [words.text(table.label_names[i]) for i in outline.places[:-1]]
+    stub = words.text(SUBGROUP, "Subgroup") if outline.is_of_subgroups else " / ".join(levels)
+    names = [stub, *(words.text(table.label_names[i]) for i in others)]
+    return table._replace(label_names=names, lines=lines)
+
+
+def _are_terms(table: Lines) -> bool:
+    """Terms are asked of the same subjects, where the parts of other totals divide them."""
+    entries = (entry for line in table.lines for entry in line.entries.values())
+    answers = [entry.answer for entry in entries if entry.answer and entry.answer.arms]
+    if answers and not answers[0].query.quantity.allows_percent:
+        return True
+    return len({answer.arms[-1].size for answer in answers}) == 1
+
+
+def naming_groups(listing: Listing, words: Words) -> Listing:
+    """Give the listing the names of its two groups, and warn of a label without a use."""
+    known = {*listing.label_names, *(cell for each in listing.entries for cell in each.labels)}
+    known |= {*_GROUPS, PER, EVERYONE, _ANY_EVENT, _ALL_SUBJECTS}
+    keys = set(map(str.casefold, known))
+    for name, _ in words.labels:
+        if name.casefold() not in keys:
+            warn(f"{mention('label')}: no column or value is named {name!r}.")
+    for group, column in zip(_GROUPS, ARM_COLUMNS, strict=True):
+        if text := words.text(group, ""):
+            listing = _with_arm(listing, column, text)
+    return listing
+
+
+def _with_arm(listing: Listing, column: str, text: str) -> Listing:
+    names = list(listing.label_names)
+    place = names.index(column) if column in names else len(names)
+    if len({entry.labels[place : place + 1] for entry in listing.entries}) > 1:
+        raise InputError(
+            f"These rows have several arms as {column}. Label each by its own name, as "
+            f"{mention('label', 'NAME=TEXT')}."
+        )
+    names[place : place + 1] = [column]
+    entries = [
+        entry._replace(labels=(*entry.labels[:place], text, *entry.labels[place + 1 :]))
+        for entry in listing.entries
+    ]
+    return listing._replace(label_names=names, entries=entries)
 
 
 def one_line_each(listing: Listing) -> Lines:
@@ -48,24 +145,22 @@ def one_line_each(listing: Listing) -> Lines:
 
 
 def _by_term(plain: Lines) -> Lines | None:
-    """Put each term on one line, if all its comparisons are with the same control subjects."""
+    """Put each term on one line, if all its comparisons are with one control arm."""
     unnamed_first, unnamed_second = UNNAMED_ARMS
     if unnamed_first not in plain.label_names or plain.second_arm == unnamed_second:
         return None
     place = plain.label_names.index(unnamed_first)
     lines: dict[object, Line] = {}
     seen = Counter[object]()  # with several methods, a term has a line for each
-    for labels, entries in plain.lines:
+    for labels, entries, _ in plain.lines:
         arm = labels[place]
         term = labels[:place] + labels[place + 1 :]
         seen[term, arm] += 1
         line = lines.setdefault((term, seen[term, arm]), Line(term, {}))
         (line.entries[arm],) = entries.values()
-    if not all(map(_has_one_control, lines.values())):
-        return None
-    arms = sorted({labels[place] for labels, _ in plain.lines}, key=_natural_order)
+    arms = sorted({line.labels[place] for line in plain.lines}, key=_natural_order)
     names = plain.label_names[:place] + plain.label_names[place + 1 :]
-    return Lines(names, arms, plain.second_arm, list(lines.values()))
+    return Lines(names, by_dose(arms) or arms, plain.second_arm, list(lines.values()))
 
 
 def _has_one_control(line: Line) -> bool:

@@ -13,6 +13,7 @@ from exactci.pipelines.listing import Listing
 from exactci.support.phrases import SHOWN
 from exactci.support.version import __version__
 from exactci.writing import wording
+from exactci.writing.cells import Style
 from exactci.writing.report_cells import DISAGREES, IS_BOUND, NOT_ESTIMABLE, disagrees
 
 Value = TypeVar("Value", bound=Hashable)
@@ -43,7 +44,9 @@ class Shared(NamedTuple):
         )
 
 
-def footnotes(listing: Listing, shared: Shared, arm_names: Sequence[str]) -> list[str]:
+def footnotes(
+    listing: Listing, shared: Shared, arm_names: Sequence[str], style: Style
+) -> list[str]:
     """Return what a reader needs to know of the measure, the intervals and the tests."""
     answers = listing.answers
     query = replace(
@@ -63,14 +66,15 @@ def footnotes(listing: Listing, shared: Shared, arm_names: Sequence[str]) -> lis
             "NNT: number needed to treat, 1/(p1 - p2). It is negative where p2 is the greater."
         )
     if answers:
-        notes += _test_notes(query, shared)
+        notes += _test_notes(query, shared, style)
     if any(disagrees(test, answer) for answer in answers for test in query.tests):
         notes.append(
             f"{DISAGREES} The test and the CI are different procedures, and here only one of them "
             "excludes no effect."
         )
     if any(map(wording.rejected_side, answers)):
-        notes.append(f"Above, below: the side of {query.null:.12g} on which the CI lies.")
+        null = wording.margin_phrase(query.null, query, style)
+        notes.append(f"Above, below: the side of {null} on which the CI lies.")
     if any(answer.decision and answer.decision.is_bound for answer in answers):
         notes.append(f"{IS_BOUND} This p-value is {wording.WHY_A_BOUND}.")
     if any(map(_has_undefined_number, answers)):
@@ -114,9 +118,9 @@ def _interval_note(query: Query, shared: Shared, answers: Sequence[Answer]) -> s
     return " ".join([note, *(f"{each}." for each in constructions if each)])
 
 
-def _test_notes(query: Query, shared: Shared) -> Iterator[str]:
+def _test_notes(query: Query, shared: Shared, style: Style) -> Iterator[str]:
     if query.has_test:
-        null = wording.null_phrase(query)
+        null = wording.null_phrase(query, style)
         if not (shared.side or query.alternative):
             null = f"{query.symbol} against {query.null}, on each row's side"
         yield f"p-value: of the null hypothesis {null}, by the method of the CI."

@@ -4,131 +4,103 @@ Every cell stays text.
 """
 
 import struct
-import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
-from typing import NamedTuple
 
+from exactci.writing import pages
 from exactci.writing.cells import printable
-from exactci.writing.report import Column, Report
+from exactci.writing.report_table import Report
 
-# Lengths are in twentieths of a point. The page is US Letter, in landscape.
-_PAGE_WIDTH = 15840
-_PAGE_HEIGHT = 12240
-_MARGIN = 1080
-_CELL_GAP = 70
-# Type sizes are in half points. A letter of Times is about 5.4 times that wide, as a length.
-_TYPE_SIZES = (20, 18, 16, 14, 12)
-_LETTER_WIDTH = 5.4
-_WIDE_LETTER = 7.2  # as a capital is
-_LINE_HEIGHT = 12
-_NOTE_SIZE = 16
-_WIDEST_LABEL = 36  # letters, after which it wraps
-_NARROWEST_LABEL = 16
 _RULE = r"\brdrs\brdrw10"
-
-
-class _Layout(NamedTuple):
-    size: int
-    widths: list[float]
+_PAGE_NUMBER = (
+    r"Page {\field{\*\fldinst PAGE}{\fldrslt 1}} of {\field{\*\fldinst NUMPAGES}{\fldrslt 1}}"
+)
 
 
 def as_rtf(report: Report) -> str:
-    """Return a document with the heading row and the footnotes on each page.
+    """Return a document with the title, the heading row and the footnotes on each page.
 
     The pages are broken here, since not every word processor repeats a heading row by itself.
     """
-    columns = report.columns
-    layout = _layout(columns)
-    names = [column.name for column in columns]
-    rules = rf"\clbrdrt{_RULE}\clbrdrb{_RULE}\clvertalb"
-    heading = _row(columns, names, layout, rules, is_heading=True)
-    notes = [rf"\pard\sb40\fs{_NOTE_SIZE} {_escaped(note)}\par" for note in report.notes]
+    panels = pages.panels_of(report)
     lines = [
         r"{\rtf1\ansi\ansicpg1252\deff0\uc1{\fonttbl{\f0\froman Times New Roman;}}",
-        rf"{{\info{{\title {_escaped(report.title)}}}}}",
-        rf"\paperw{_PAGE_WIDTH}\paperh{_PAGE_HEIGHT}\landscape",
-        "".join(rf"\marg{side}{_MARGIN}" for side in "lrtb"),
-        r"{\footer\pard\qr\fs16 Page {\field{\*\fldinst PAGE}{\fldrslt 1}}\par}",
+        rf"{{\info{{\title {_escaped(next(iter(report.titles), report.title))}}}}}",
+        rf"\paperw{pages.PAGE_WIDTH}\paperh{pages.PAGE_HEIGHT}\landscape",
+        "".join(rf"\marg{side}{pages.MARGIN}" for side in "lrtb"),
+        rf"{{\footer\pard\qr\fs{panels[0].note_size} {_PAGE_NUMBER}\par}}",
     ]
-    for number, page in enumerate(_pages(report, layout)):
-        if number:
-            lines.append(r"\pard\pagebb\fs2\par")
-        lines.append(heading)
-        for position, texts in enumerate(page, 1):
-            rules = rf"\clbrdrb{_RULE}" if position == len(page) else ""
-            lines.append(_row(columns, texts, layout, rules))
-        lines += notes
-    return "\n".join([*lines, "}"]) + "\n"
+    bodies = ["\n".join(page) for panel in panels for page in _Table(report, panel).each_page()]
+    return "\n".join([*lines, "\n\\pard\\pagebb\\fs2\\par\n".join(bodies), "}"]) + "\n"
 
 
-def _pages(report: Report, layout: _Layout) -> list[list[Sequence[str]]]:
-    """Share the rows out, by a generous estimate of their heights."""
-
-    def height(texts: Sequence[str], widths: Sequence[float], size: int) -> float:
-        letters = [(width - 2 * _CELL_GAP) / (size * _WIDE_LETTER) for width in widths]
-        wrapped = (
-            textwrap.wrap(text, max(int(n), 1)) for text, n in zip(texts, letters, strict=True)
-        )
-        return max(1, *map(len, wrapped)) * size * _LINE_HEIGHT + 50
-
-    room: float = _PAGE_HEIGHT - 2 * _MARGIN - 300
-    room -= height([column.name for column in report.columns], layout.widths, layout.size)
-    room -= sum(height([note], [_PAGE_WIDTH - 2 * _MARGIN], _NOTE_SIZE) for note in report.notes)
-    pages: list[list[Sequence[str]]] = [[]]
-    left = room
-    for texts in zip(*(column.cells for column in report.columns), strict=True):
-        labels = [
-            text if column.is_text else ""
-            for column, text in zip(report.columns, texts, strict=True)
+class _Table:
+    def __init__(self, report: Report, panel: pages.Panel) -> None:
+        self._report = report
+        self._panel = panel
+        # How far from its cell's right edge the units of each column's numbers end.
+        self._units_at = [
+            max((pages.after_units(cell, panel.size) for cell in column.cells), default=0)
+            + max(width - 2 * pages.CELL_GAP - pages.aligned_width(column, panel.size), 0) / 2
+            for column, width in zip(panel.columns, panel.widths, strict=True)
         ]
-        needed = height(labels, layout.widths, layout.size)
-        if needed > left and pages[-1]:
-            pages.append([])
-            left = room
-        pages[-1].append(texts)
-        left -= needed
-    return pages
 
+    def each_page(self) -> Iterator[list[str]]:
+        report, panel = self._report, self._panel
+        titles = [
+            rf"\pard\sa40{{\b\fs{pages.TITLE_SIZE} {_escaped(title)}}}\par"
+            for title in report.titles
+        ]
+        notes = [
+            rf"\pard\sb40{{\fs{panel.note_size} {_escaped(note)}\par}}" for note in report.notes
+        ]
+        for rows in pages.pages_of(report, panel):
+            continued = map(self._continued, pages.headings_over(report, rows.start))
+            body = (self._body(row, is_last=row == rows.stop - 1) for row in rows)
+            yield [*titles, self._heading(), *continued, *body, *notes]
 
-def _row(
-    columns: Sequence[Column],
-    texts: Sequence[str],
-    layout: _Layout,
-    rules: str,
-    is_heading: bool = False,
-) -> str:
-    parts = [rf"\trowd\trgaph{_CELL_GAP}\trkeep" + (r"\trhdr" if is_heading else "")]
-    parts += [rf"{rules}\cellx{round(edge)}" for edge in accumulate(layout.widths)]
-    for column, text in zip(columns, texts, strict=True):
-        alignment = r"\ql" if column.is_text else r"\qr"
-        weight = r"\b" if is_heading else r"\b0"
-        parts.append(
-            rf"\pard\intbl{alignment}\sb20\sa20{{{weight}\fs{layout.size} {_escaped(text)}}}\cell"
-        )
-    return "\n".join([*parts, r"\row"])
+    def _heading(self) -> str:
+        cells = [
+            self._cell(
+                r"\line ".join(map(_escaped, each.heading)),
+                r"\ql" if each.is_text else r"\qc",
+                True,
+            )
+            for each in self._panel.columns
+        ]
+        return self._row(cells, rf"\clbrdrt{_RULE}\clbrdrb{_RULE}\clvertalb", r"\trhdr")
 
+    def _continued(self, row: int) -> str:
+        first, *others = self._panel.columns
+        name = self._label(row, first.cells[row] + pages.CONTINUED)
+        return self._row([name, *[self._cell("", r"\ql")] * len(others)])
 
-def _layout(columns: Sequence[Column]) -> _Layout:
-    """Return the largest type in which no number wraps, and the width of each column."""
-    room = _PAGE_WIDTH - 2 * _MARGIN
-    for size in _TYPE_SIZES:
-        widest_label = _WIDEST_LABEL if size == _TYPE_SIZES[0] else _NARROWEST_LABEL + size
-        letters = [_letters(column, widest_label) for column in columns]
-        widths = [count * size * _LETTER_WIDTH + 2 * _CELL_GAP for count in letters]
-        if sum(widths) <= room:
-            break
-    stretch = min(room / sum(widths), 1.3)
-    return _Layout(size, [stretch * width for width in widths])
+    def _body(self, row: int, is_last: bool) -> str:
+        cells = []
+        for position, column in enumerate(self._panel.columns):
+            text = column.cells[row]
+            if not column.is_text:
+                # Centred on its units by an indent, since a tab or a padding would change the text.
+                gap = self._units_at[position] - pages.after_units(text, self._panel.size)
+                cells.append(self._cell(_escaped(text), rf"\qr\ri{round(gap)}"))
+            elif position == 0:
+                cells.append(self._label(row, text))
+            else:
+                cells.append(self._cell(_escaped(text), r"\ql"))
+        return self._row(cells, rf"\clbrdrb{_RULE}" if is_last else "")
 
+    def _label(self, row: int, text: str) -> str:
+        indent = pages.INDENT * self._report.indent(row)
+        return self._cell(_escaped(text), rf"\ql\li{indent}", self._report.is_heading(row))
 
-def _letters(column: Column, widest_label: int) -> int:
-    """A heading may wrap between its words, and so may a label."""
-    longest_cell = max(map(len, column.cells), default=0)
-    longest_word = max(map(len, column.name.split()), default=1)
-    return max(
-        min(longest_cell, widest_label) if column.is_text else longest_cell, longest_word + 3
-    )
+    def _cell(self, content: str, alignment: str, is_bold: bool = False) -> str:
+        weight = r"\b" if is_bold else r"\b0"
+        size = rf"\fs{self._panel.size}"  # an empty cell's height is that of its paragraph
+        return rf"\pard\intbl{alignment}\sb20\sa20{size}{{{weight}{size} {content}}}\cell"
+
+    def _row(self, cells: Sequence[str], rules: str = "", kind: str = "") -> str:
+        edges = [rf"{rules}\cellx{round(edge)}" for edge in accumulate(self._panel.widths)]
+        return "\n".join([rf"\trowd\trgaph{pages.CELL_GAP}\trkeep{kind}", *edges, *cells, r"\row"])
 
 
 def _escaped(text: str) -> str:

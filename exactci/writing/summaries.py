@@ -26,6 +26,9 @@ def print_summary(heading: str, answers: Sequence[Answer], writer: Writer) -> No
     if first.query.index:
         print(_accuracy_text(heading, answers, writer.style), file=writer.stream)
         return
+    if not first.is_defined:
+        print(f"{heading} No comparison is estimable.", file=writer.stream)
+        return
     facts = _arms(first, writer.style)
     limits = Limits(*zip(*(answer.limits for answer in answers), strict=True))
     style = fitted(writer.style, first.query, limits, [answer.exact for answer in answers])
@@ -37,7 +40,7 @@ def print_summary(heading: str, answers: Sequence[Answer], writer: Writer) -> No
     if len(answers) == 1:
         facts += _interval(first, style)
     else:
-        facts += _hypotheses([answer.query for answer in answers])
+        facts += _hypotheses([answer.query for answer in answers], style)
     print(wording.facts_text(heading, facts + _named_tests(first, style)), file=writer.stream)
     if len(answers) > 1:
         _print_methods(answers, writer)
@@ -70,7 +73,7 @@ def _arms(answer: Answer, style: Style) -> Facts:
         of_arm = replace(style, of_ratio=False, percent=style.arms_in_percent)
         own = fitted_to(of_arm, PROPORTION, [], limits)
         estimate, lower, upper = map(own.text, names, limits)
-        unit = ", %" if style.arms_in_percent else wording.per_phrase(query)
+        unit = ", %" if style.arms_in_percent else wording.per_phrase(query, style)
         label = f"{query.quantity.label}{arm}{unit}"
         interval = f"{percent(query.level)} interval {lower} to {upper}"
         facts.append((label, f"{estimate} ({interval}, {query.quantity.method})"))
@@ -102,10 +105,13 @@ def _interval(answer: Answer, style: Style) -> Facts:
         p_value = _p_value(answer, style)
         if answer.decision.is_bound:
             p_value += f" ({wording.WHY_A_BOUND})"
-        facts += [("Null hypothesis", wording.hypothesis_phrase(query)), ("p-value", p_value)]
+        facts += [
+            ("Null hypothesis", wording.hypothesis_phrase(query, style)),
+            ("p-value", p_value),
+        ]
         if "p_adjusted" in answer.adjusted:
             facts.append(("Adjusted", style.text("p_adjusted", answer.adjusted["p_adjusted"])))
-        facts.append(("Decision", wording.decision_phrase(answer)))
+        facts.append(("Decision", wording.decision_phrase(answer, style)))
     return facts
 
 
@@ -128,13 +134,13 @@ def _named_tests(answer: Answer, style: Style) -> Facts:
     return facts
 
 
-def _hypotheses(queries: list[Query]) -> Facts:
+def _hypotheses(queries: list[Query], style: Style) -> Facts:
     """Return the null hypothesis of several methods, of which some may be two-sided only."""
     if not queries[0].has_test:
         return []
     central = [query for query in queries if not query.method.two_sided]
     joint = [query for query in queries if query.method.two_sided]
-    facts = [("Null hypothesis", wording.hypothesis_phrase((central or joint)[0]))]
+    facts = [("Null hypothesis", wording.hypothesis_phrase((central or joint)[0], style))]
     if central and joint:
         names = " and ".join(query.method.name for query in joint)
         facts.append(("", f"({names}: {wording.alpha_phrase(joint[0])})"))

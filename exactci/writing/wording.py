@@ -54,13 +54,15 @@ def measure_phrase(query: Query, style: Style) -> str:
 
 def unit_phrase(query: Query, style: Style) -> str:
     if query.measure in (RATE, RATE_DIFFERENCE):
-        return per_phrase(query)
+        return per_phrase(query, style)
     if not style.percent or query.measure.is_ratio:
         return ""
     return ", % points" if query.measure == DIFFERENCE else ", %"
 
 
-def per_phrase(query: Query) -> str:
+def per_phrase(query: Query, style: Style) -> str:
+    if style.words.per:
+        return f" per {style.words.per.removeprefix('per ')}"
     return "" if query.per is None else f" per {query.per:.12g}"
 
 
@@ -90,13 +92,20 @@ def construction_note(query: Query) -> str:
     return ""
 
 
-def null_phrase(query: Query) -> str:
+def margin_phrase(value: float | None, query: Query, style: Style | None) -> str:
+    """Write a value that is tested on the scale of the limits beside it."""
+    if value and style and style.percent and not query.measure.is_ratio:
+        return f"{100 * value:.12g}{' points' if query.measure == DIFFERENCE else '%'}"
+    return f"{value:.12g}"
+
+
+def null_phrase(query: Query, style: Style | None = None) -> str:
     if query.equivalence is None:
         relation = {"lower": "<=", "upper": ">=", "two-sided": "="}[query.tested_side]
-        return f"{query.symbol} {relation} {query.null:.12g}"
+        return f"{query.symbol} {relation} {margin_phrase(query.null, query, style)}"
     if query.measure.is_ratio:
         return f"{query.symbol} <= 1/{query.equivalence:.12g} or >= {query.equivalence:.12g}"
-    return f"|{query.symbol}| >= {query.equivalence:.12g}"
+    return f"|{query.symbol}| >= {margin_phrase(query.equivalence, query, style)}"
 
 
 def sides_phrase(side: str, is_joint: bool) -> str:
@@ -115,23 +124,24 @@ def alpha_phrase(query: Query) -> str:
     return f"{start} {2 * query.alpha:.12g}" if is_joint else f"{start} {query.alpha:.12g} each"
 
 
-def hypothesis_phrase(query: Query) -> str:
-    return f"{null_phrase(query)}, by {alpha_phrase(query)}"
+def hypothesis_phrase(query: Query, style: Style | None = None) -> str:
+    return f"{null_phrase(query, style)}, by {alpha_phrase(query)}"
 
 
-def decision_phrase(answer: Answer) -> str:
+def decision_phrase(answer: Answer, style: Style) -> str:
     assert answer.decision
     query, rejected = answer.query, answer.decision.reject
     outcome = "rejected" if rejected else "not rejected"
     shown = "is shown" if rejected else "is not shown"
     if query.equivalence is not None:
-        return f"{outcome}: equivalence within {query.equivalence:.12g} {shown}"
-    null = query.null or 0.0
+        margin = margin_phrase(query.equivalence, query, style)
+        return f"{outcome}: equivalence within {margin} {shown}"
+    null = margin_phrase(query.null or 0.0, query, style)
     noun = query.title.lower()
     if query.tested_side == "two-sided" and not rejected:
         article = "an" if noun[0] in "aeiou" else "a"
-        return f"{outcome}: {article} {noun} other than {null:.12g} {shown}"
-    return f"{outcome}: {query.symbol} {shown} to be {_direction(answer)} {null:.12g}"
+        return f"{outcome}: {article} {noun} other than {null} {shown}"
+    return f"{outcome}: {query.symbol} {shown} to be {_direction(answer)} {null}"
 
 
 def _direction(answer: Answer) -> str:

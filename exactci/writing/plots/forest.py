@@ -1,6 +1,7 @@
 """The forest plot: a row for each interval."""
 
 import textwrap
+import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,9 +18,10 @@ from exactci.writing import report_cells as cells
 from exactci.writing import wording
 from exactci.writing.cells import Style, printable
 from exactci.writing.plots.canvas import REFERENCE_LINE, as_log_axis, new_figure, with_minus_signs
-from exactci.writing.report import Column
-from exactci.writing.report_lines import one_line_each
+from exactci.writing.report_lines import Lines, in_words, lines_of
 from exactci.writing.report_notes import UNNAMED_ARMS, Shared
+from exactci.writing.report_table import Column
+from exactci.writing.words import Words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,6 +32,7 @@ TOO_MANY_ROWS = f"A forest plot has at most {MOST_ROWS} rows. Plot a part of the
 # Text wraps after so many letters.
 _WIDEST_LABEL = 40
 _WIDEST_HEADING = 16
+_INDENT = "\N{NO-BREAK SPACE}" * 4
 _LETTER_INCHES = 0.078
 _LINE_INCHES = 0.15
 _ROW_INCHES = 0.22
@@ -41,6 +44,7 @@ class ForestRow(NamedTuple):
     label: str
     answer: Answer | None  # a row without one keeps its label
     is_summary: bool = False
+    indent: int = 0
 
 
 def check_forest_size(rows: int) -> None:
@@ -48,25 +52,45 @@ def check_forest_size(rows: int) -> None:
         raise InputError(TOO_MANY_ROWS)
 
 
-def forest_rows(listing: Listing) -> list[ForestRow]:
-    """Label each row by its first two labels, its arms, and the settings that vary."""
+def forest_rows(listing: Listing, words: Words) -> list[ForestRow]:
+    """Label each row by its term, its arms, and the settings that vary."""
     shared = Shared.of(listing.answers)
-    plain = one_line_each(listing)
-    of_arms = [i for i, name in enumerate(plain.label_names) if name in UNNAMED_ARMS]
-    of_term = [i for i in range(len(plain.label_names)) if i not in of_arms][:2]
-    by_term: dict[object, list[ForestRow]] = {}
-    for row, (line, (_, answer, _)) in enumerate(zip(plain.lines, listing.entries, strict=True)):
-        term = [line.labels[i] for i in of_term]
-        parts = [*term, " vs ".join(line.labels[i] for i in of_arms)]
-        if answer:
-            query = answer.query
-            settings = {"level": query.level, "method": query.method.name, "side": query.side}
-            parts += [
-                str(value) for name, value in settings.items() if getattr(shared, name) is None
-            ]
-        label = ", ".join(filter(None, parts))
-        by_term.setdefault(tuple(term) if of_arms else row, []).append(ForestRow(label, answer))
-    return [row for rows in by_term.values() for row in sorted(rows, key=lambda row: row.label)]
+    given = lines_of(listing)
+    table = in_words(given, words)
+    has_outline = given.outline() is not None
+    arms = [arm for arm in table.arms(words) if arm in table.first_arms]
+    shown = _telling_labels(table)
+    rows = []
+    for position, line in enumerate(table.lines):
+        term = [line.labels[i] for i in shown]
+        is_overall = has_outline and position == 0 and bool(line.entries)
+        has_heading = has_outline and (len(arms) > 1 or not line.entries)
+        if has_heading:
+            rows.append(ForestRow(", ".join(filter(None, term)), None, indent=line.indent))
+        for arm in filter(line.entries.__contains__, arms):
+            parts = [] if has_heading else list(term)
+            if len(arms) > 1:
+                parts.append(words.text(arm))
+            if answer := line.entries[arm].answer:
+                query = answer.query
+                settings = {"level": query.level, "method": query.method.name, "side": query.side}
+                parts += [str(v) for name, v in settings.items() if getattr(shared, name) is None]
+            label = ", ".join(filter(None, parts))
+            rows.append(ForestRow(label, answer, is_overall, line.indent + has_heading))
+    return rows
+
+
+def _telling_labels(table: Lines) -> list[int]:
+    """Choose the first two labels, the arms, and any other that tells more rows apart."""
+    shown: list[int] = []
+
+    def distinct(places: list[int]) -> int:
+        return len({tuple(line.labels[i] for i in places) for line in table.lines})
+
+    for place, name in enumerate(table.label_names):
+        if place < 2 or name in UNNAMED_ARMS or distinct([*shown, place]) > distinct(shown):
+            shown.append(place)
+    return shown
 
 
 def forest_plot(
@@ -85,32 +109,79 @@ def forest_plot(
     scale = 100 if style.percent and not measure.is_ratio else 1
     limits = [row.answer.limits if row.answer else [np.nan] * 3 for row in rows]
     drawn = scale * np.array(limits, float).reshape(-1, 3)
-    labels = [_wrapped(row.label, _WIDEST_LABEL) for row in rows]
+    labels = [
+        textwrap.indent(_wrapped(row.label, _WIDEST_LABEL), _INDENT * row.indent) for row in rows
+    ]
     places, extent = _row_places(labels)
     columns = _text_columns(query, rows, style, arm_names)
 
     widths = [_PLOT_INCHES, *(_inches([column.name, *column.cells]) + 0.15 for column in columns)]
     heading_lines = max(column.name.count("\n") + 1 for column in columns)
+    label_width = max(map(_label_inches, labels), default=0) + 0.1
+    width = label_width + sum(widths) + 0.4
+    titles = _filled(style.words.titles or title.splitlines(), width)
+    notes = _filled(
+        [*style.words.footnotes, *title.splitlines()]
+        if style.words.titles
+        else style.words.footnotes,
+        width,
+    )
+    heading_lines += titles.count("\n") + len(notes.splitlines())
     height = 1.35 + _LINE_INCHES * heading_lines + _ROW_INCHES * extent
-    with new_figure(_inches(labels) + sum(widths) + 0.4, height) as figure:
+    with new_figure(width, height) as figure:
         axes, *beside = figure.subplots(1, len(widths), width_ratios=widths)
         axes.axvline(measure.null, **REFERENCE_LINE)
-        axes.set(xlim=_axis_range(measure, drawn), ylim=(extent - 0.4, -0.6))
+        margins = scale * np.array(_margins(query))
+        for margin in margins:
+            axes.axvline(margin, color="black", linestyle="dotted", linewidth=1, gid="margin")
+        axes.set(xlim=_axis_range(measure, np.append(drawn, margins)), ylim=(extent - 0.4, -0.6))
         kinds = [(row.answer.exact, row.is_summary) if row.answer else None for row in rows]
         for kind in dict.fromkeys(filter(None, kinds)):
             own = np.flatnonzero([each == kind for each in kinds])
             _draw_intervals(axes, places[own], drawn[own], *kind)
         axes.set_yticks(places, labels)
-        axes.set_xlabel(with_minus_signs(wording.measure_phrase(query, style)))
+        _style_labels(axes, rows, label_width)
+        axis_label = wording.measure_phrase(query, style)
+        if len(margins):
+            values = " and ".join(wording.margin_phrase(m, query, style) for m in _margins(query))
+            what = "the margin" if query.kind.group_names else "the null"
+            axis_label += f"\nDotted: {what}, {values.replace('-', '−')}"
+        axes.set_xlabel(with_minus_signs(axis_label))
         if measure.is_ratio:
             as_log_axis(axes)
         for own_axes, column in zip(beside, columns, strict=True):
             own_axes.set(ylim=axes.get_ylim())
             _print_column(own_axes, column, places)
-        figure.suptitle(title, fontsize="medium", wrap=True)
-        if len(set(filter(None, kinds))) > 1:
-            figure.legend(loc="outside lower center", ncols=4, frameon=False)
+        figure.suptitle(
+            titles, fontsize="medium", fontweight="bold" if style.words.titles else None
+        )
+        if notes:
+            figure.supxlabel(notes, x=0.01, ha="left", fontsize="small")
+        if len({kind[0] for kind in kinds if kind}) > 1:
+            figure.legend(
+                loc="outside upper right" if notes else "outside lower center",
+                ncols=4,
+                frameon=False,
+            )
     return figure
+
+
+def _margins(query: Query) -> list[float]:
+    """Return the values that are tested, other than that of no effect."""
+    if query.equivalence is not None:
+        return list(query.measure.margins(query.equivalence))
+    return [] if query.null is None or query.null == query.measure.null else [query.null]
+
+
+def _style_labels(axes: "Axes", rows: Sequence[ForestRow], inches: float) -> None:
+    """An outline is set flush left, with its headings in bold."""
+    if not any(row.indent for row in rows):
+        return
+    axes.tick_params(axis="y", length=0, pad=72 * inches)
+    following = [*(row.indent for row in rows[1:]), 0]
+    for label, row, next_indent in zip(axes.get_yticklabels(), rows, following, strict=True):
+        is_bold = row.indent == 0 and (next_indent > 0 or row.is_summary)
+        label.set(ha="left", fontweight="bold" if is_bold else "normal")
 
 
 def _row_places(labels: Sequence[str]) -> tuple[Floats, float]:
@@ -127,7 +198,7 @@ def _text_columns(
     columns = []
     for arm in range(len(known[0].arms) if known else 0):
         name = f"{_wrapped(arm_names[arm], _WIDEST_HEADING)}\n" if len(known[0].arms) > 1 else ""
-        heading = name + _wrapped(cells.arm_heading(query), _WIDEST_HEADING)
+        heading = name + _wrapped(cells.arm_heading(query, style), _WIDEST_HEADING)
         columns.append(
             Column(heading, [cells.arm_cell(each, arm) if each else "" for each in answers])
         )
@@ -186,7 +257,25 @@ def _axis_range(measure: Measure, limits: Floats) -> Floats:
 
 
 def _wrapped(label: str, width: int) -> str:
-    return textwrap.fill(printable(label), width)
+    return textwrap.fill(printable(label), width, break_long_words=False)
+
+
+def _filled(texts: Sequence[str], inches: float) -> str:
+    return "\n".join(_wrapped(text, int(inches / _LETTER_INCHES / 1.1)) for text in texts)
+
+
+def _label_inches(label: str) -> float:
+    """Measure a label as if it were bold, since capitals are far wider than most letters."""
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import text_to_path
+
+    font = FontProperties(family="DejaVu Sans", size=9, weight="bold")
+    with warnings.catch_warnings(action="ignore"):  # saving warns of a missing letter
+        sizes = [
+            text_to_path.get_text_width_height_descent(f"|{line}", font, False)
+            for line in label.splitlines()
+        ]
+    return max((width for width, _, _ in sizes), default=0) / 72
 
 
 def _inches(texts: Sequence[str]) -> float:

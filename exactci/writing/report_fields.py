@@ -1,0 +1,151 @@
+"""The columns of a report that are written from its answers."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from exactci.inference.answers import Answer
+from exactci.model.levels import percent
+from exactci.model.quantities import percentage
+from exactci.pipelines.listing import Listing
+from exactci.writing import report_cells as cells
+from exactci.writing import wording
+from exactci.writing.cells import Style
+from exactci.writing.output import style_of_index
+from exactci.writing.report_notes import Shared, test_heading
+from exactci.writing.report_table import Column
+
+
+class Field(NamedTuple):
+    """A column that is written from the answers."""
+
+    name: str
+    cell: Callable[[Answer], str]
+    is_text: bool = False
+
+    def column(self, answers: Sequence[Answer | None], above: Sequence[str] = ()) -> Column:
+        """`above` has the lines of the heading that stand over the field's name."""
+        texts = [self.cell(answer) if answer else "" for answer in answers]
+        name, *under = [*above, self.name]
+        return Column(name, texts, self.is_text, tuple(under))
+
+
+class Fields:
+    """The columns that a listing's answers fill."""
+
+    def __init__(self, listing: Listing, shared: Shared, style: Style) -> None:
+        self._query = listing.query
+        self._first = next(iter(listing.answers), None)
+        self._shared = shared
+        self._style = style
+        self._ci = f"{percent(shared.level)} CI" if shared.level else "CI"
+
+    def of_other_counts(self, arm_names: Sequence[str]) -> Iterator[Field]:
+        """Yield the counts that belong to no arm, such as the number of strata."""
+
+        def cell(heading: str, answer: Answer) -> str:
+            return str(answer.layout.report_counts(answer.counts, arm_names)[heading])
+
+        if self._first:
+            for heading in self._first.layout.report_counts(self._first.counts, arm_names):
+                yield Field(heading, partial(cell, heading))
+
+    def of_counts(self, arm_names: Sequence[str]) -> Iterator[Field]:
+        yield from self.of_other_counts(arm_names)
+        arms = self._first.arms if self._first else []
+        for arm in range(len(arms)):
+            yield from self.of_arm(arm, arm_names[arm] if len(arms) > 1 else "")
+
+    def of_arm(self, arm: int, name: str) -> Iterator[Field]:
+        lead = f"{name}, " if name else ""
+        yield Field(
+            lead + cells.arm_heading(self._query, self._style), partial(cells.arm_cell, arm=arm)
+        )
+        if self._query.per_arm:
+            unit = " (%)" if self._query.quantity.allows_percent else ""
+            yield Field(f"{name}, {self._ci}{unit}", partial(self._arm_interval_cell, arm))
+
+    def under_arm(self, arm: int, has_one_size: bool) -> Iterator[Field]:
+        """Yield an arm's columns for a heading that names it, and perhaps its size."""
+        if has_one_size:
+            yield Field("n (%)", partial(_share_cell, arm))
+        else:
+            heading = cells.arm_heading(self._query, self._style)
+            yield Field(heading, partial(cells.arm_cell, arm=arm))
+        if self._query.per_arm:
+            unit = " (%)" if self._query.quantity.allows_percent else ""
+            yield Field(self._ci + unit, partial(self._arm_interval_cell, arm))
+
+    def downward(self, control: str) -> Iterator[Field]:
+        """Yield the results for a table that has a row for each, with the interval apart."""
+        query, style = self._query, self._style
+        word = "from" if query.measure.name == "difference" else "against"
+        title = f"{query.title} {word} {control}{wording.unit_phrase(query, style)}"
+        yield Field(title, lambda answer: cells.estimate_texts(answer, style)[0])
+        yield Field(self._ci, lambda answer: cells.estimate_texts(answer, style)[1])
+        _, *others = self.of_results()
+        yield from others
+
+    def of_results(self) -> Iterator[Field]:
+        query, style = self._query, self._style
+        title = query.title + wording.unit_phrase(query, style)
+        yield Field(f"{title} ({self._ci})", partial(cells.estimate_cell, style=style))
+        if query.nnt:
+            yield Field(f"NNT ({self._ci})", partial(cells.nnt_cell, style=style))
+        if query.has_test:
+            yield Field("p-value", _p_value_cell)
+        yield from self._of_adjusted("p_adjusted", "Adjusted p-value")
+        for test in query.tests:
+            yield Field(test_heading(test), partial(cells.named_test_cell, test))
+            yield from self._of_adjusted(test.adjusted_field, f"Adjusted {test_heading(test)}")
+        yield from self._of_settings()
+
+    def of_accuracy(self) -> Iterator[Field]:
+        def title(answer: Answer) -> str:
+            return answer.query.title + wording.unit_phrase(answer.query, self._style)
+
+        def fraction(answer: Answer) -> str:
+            first, *others = answer.arms
+            return "" if others else f"{first.events}/{first.size}"
+
+        def estimate(answer: Answer) -> str:
+            return cells.estimate_cell(answer, style_of_index(self._style, answer.query))
+
+        yield Field("Measure", title, is_text=True)
+        yield Field("n/N", fraction)
+        yield Field(f"Estimate ({self._ci})", estimate)
+        yield from self._of_settings()
+
+    def _of_adjusted(self, field: str, heading: str) -> Iterator[Field]:
+        if self._first and field in self._first.adjusted:
+            yield Field(heading, lambda each: cells.p_cell(each.adjusted[field], each.query.level))
+
+    def _of_settings(self) -> Iterator[Field]:
+        """Yield the settings that differ between the rows."""
+        if self._first and not (self._shared.level and self._shared.side):
+            yield Field("Interval", _interval_cell, is_text=True)
+        if self._first and not self._shared.method:
+            yield Field("Method", lambda answer: answer.query.method.name, is_text=True)
+
+    def _arm_interval_cell(self, arm: int, answer: Answer) -> str:
+        if not answer.is_defined:
+            return cells.NOT_ESTIMABLE
+        return cells.arm_interval_cell(answer.arm_limits[arm], self._style)
+
+
+def _share_cell(arm: int, answer: Answer) -> str:
+    own = answer.arms[arm]
+    return f"{own.events} ({percentage(own)})" if own.events else "0"
+
+
+def _p_value_cell(answer: Answer) -> str:
+    assert answer.decision
+    text = cells.p_cell(answer.decision.p_value, answer.query.level)
+    if answer.decision.is_bound:
+        text = f"≤{text}{cells.IS_BOUND}"
+    side = wording.rejected_side(answer)
+    return f"{text} ({side})" if side else text
+
+
+def _interval_cell(answer: Answer) -> str:
+    return wording.interval_phrase(answer.query.level, answer.query.side)

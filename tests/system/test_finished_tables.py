@@ -1,0 +1,109 @@
+"""The layout and the words of tables that go out unedited."""
+
+import re
+
+import pytest
+
+import exactci
+from exactci.writing import pages
+from exactci.writing.report_table import Column, Report
+
+DOSES = {"arm1": ["High", "Low"], "arm2": ["Placebo"] * 2, "x1": [30, 28], "n1": [84, 84]}
+DOSES |= {"x2": [60, 60], "n2": [86, 86]}
+
+
+def grid(markdown):
+    rows = [line.split("|")[1:-1] for line in markdown.splitlines() if line.startswith("|")]
+    return [[cell.strip() for cell in row] for row in rows[:1] + rows[2:]]
+
+
+def terms(count):
+    names = [("", "", 0), ("Skin", "", 1), *(("Skin", f"Term {i}", 2) for i in range(count))]
+    soc, term, depth = zip(*(each for each in names for _ in "12"), strict=True)
+    arms = {name: column * len(names) for name, column in DOSES.items()}
+    return exactci.batch({"soc": soc, "term": term, "depth": depth} | arms, method="mee")
+
+
+def test_one_endpoint_is_laid_out_downward():
+    found = exactci.batch(DOSES, method="miettinen-nurminen")
+    text = exactci.report(found, percent=True, label={"Low": "10 mg"})
+    assert grid(text)[:3] == [
+        ["", "Placebo (N=86)", "10 mg (N=84)", "High (N=84)"],
+        ["n (%)", "60 (69.8)", "28 (33.3)", "30 (35.7)"],
+        ["Difference from Placebo, % points", "", "-36.4", "-34.1"],
+    ]
+    assert grid(exactci.report(found, arm_order="High,Low"))[1][1:] == [
+        "30 (35.7)",
+        "28 (33.3)",
+        "60 (69.8)",
+    ]
+
+
+def test_classes_are_headings_with_indented_terms():
+    rows = grid(exactci.report(terms(1), label={"soc": "Class"}))
+    assert [row[0] for row in rows] == ["Class / term", "Any event", "Skin", "&nbsp;&nbsp;Term 0"]
+    assert rows[0][1:4] == ["Placebo (N=86) n (%)", "Low (N=84) n (%)", "High (N=84) n (%)"]
+
+
+def test_each_page_has_the_title_and_goes_on_with_its_class():
+    text = exactci.report(terms(60), format="rtf", title=["Table 1", "Safety {set}"])
+    each_page = text.split(r"\pagebb")
+    assert len(each_page) > 2
+    assert all(r"Safety \{set\}" in page for page in each_page)
+    assert all("Skin (continued)" in page for page in each_page[1:])
+    assert re.findall(r"Term (\d+)", text) == list(map(str, range(60)))
+
+
+def test_a_table_that_is_too_wide_goes_on_beside_its_labels():
+    numbers = [Column(f"Xanomeline{i}", ["-36.4 (-49.8 to -21.8)"]) for i in range(20)]
+    label = Column("Term", ["HYPERCHOLESTEROLAEMIA"], is_text=True)
+    panels = pages.panels_of(Report("", [label, *numbers], []))
+    assert [column for panel in panels for column in panel.columns[1:]] == numbers
+    for columns, widths, size in panels:
+        assert columns[0] == label
+        assert sum(widths) <= pages.PAGE_WIDTH - 2 * pages.MARGIN + 1
+        assert all(
+            w > pages.text_width(c.cells[0], size) for c, w in zip(columns, widths, strict=True)
+        )
+
+
+def test_pairs_can_name_their_conditions_and_the_margin_is_in_points(cli):
+    words = "--label group1=After --label group2=Before --null -0.1 --side lower --percent"
+    text = cli(f"paired 10 9 3 10 {words} --format markdown").out
+    assert grid(text)[0][:2] == ["After, n/N (%)", "Before, n/N (%)"]
+    assert "<= -10 points" in text
+
+
+@pytest.mark.parametrize(
+    ("format", "written"),
+    [("markdown", r"\# \*a\* &lt;b>"), ("html", "# *a* &lt;b&gt;"), ("rtf", "# *a* <b>")],
+)
+def test_a_footnote_stays_text(format, written):
+    assert written in exactci.report(exactci.single(3, 9), format=format, footnote="# *a* <b>")
+
+
+def test_a_label_without_a_use_warns():
+    with pytest.warns(exactci.ExactciWarning, match="'Lwo'"):
+        exactci.report(exactci.batch(DOSES, method="mee"), label={"Lwo": "10 mg"})
+
+
+def test_the_forest_plot_has_headings_margin_and_whole_labels():
+    long = "AMERICAN INDIAN OR ALASKA NATIVE WWWWWW"
+    table = {"factor": ["All", "race", "race"], "subgroup": ["All", long, "White"]}
+    table |= {"x1": [9, 1, 8], "n1": [20, 2, 18], "x2": [5, 0, 5], "n2": [20, 0, 20]}
+    figure = exactci.forest(exactci.batch(table, null=-0.1), percent=True, title="Figure 1")
+    figure.draw_without_rendering()
+    axes = figure.axes[0]
+    labels = axes.get_yticklabels()
+    assert [each.get_text().strip() for each in labels] == ["All subjects", "race", long, "White"]
+    assert all(
+        e.get_window_extent().x0 >= 0 and e.get_window_extent().x1 < axes.bbox.x0 for e in labels
+    )
+    (margin,) = (line for line in axes.lines if line.get_gid() == "margin")
+    assert (margin.get_xdata()[0], figure.get_suptitle()) == (-10, "Figure 1")
+
+
+def test_a_column_that_is_taken_for_an_option_names_the_way_out(cli):
+    rows = "side,x,n\nleft,3,9\n"
+    assert "give --columns side=" in cli("batch", stdin=rows).rows[0]["error"]
+    assert cli("batch --columns side=", stdin=rows).status == 0
