@@ -12,6 +12,8 @@ from logging.handlers import BufferingHandler
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
+
 from exactci import ExactciWarning
 from exactci.methods.registry import CATALOGUE
 from exactci.validation.warm_up import warm_up
@@ -22,7 +24,7 @@ _LONGEST_SILENCE = 10.0
 
 
 def _wrong_shape(result: Any) -> str | None:
-    if math.isnan(result.lower) or math.isnan(result.upper):
+    if np.isnan(result.lower) or np.isnan(result.upper):
         return "a limit is NaN"
     if result.lower > result.upper:
         return "the limits cross"
