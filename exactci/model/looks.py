@@ -121,28 +121,38 @@ def _rules(name: str, given: object) -> dict[int, int]:
 
 @lru_cache(maxsize=16)
 def _endings(looks: Looks, size: int, only_after_success: bool) -> Endings:
-    """Count the paths by Pascal's rule, and take those that stop out at each look."""
-    look_at = {look.size: look for look in looks.before(size)}
+    """Count the paths from look to look, and take those that stop out at each."""
     least = 0  # the count of the first entry
-    log_paths = np.zeros(1)
+    done = int(only_after_success and size > 0)  # subjects
+    log_paths = np.array([-np.inf, 0.0] if done else [0.0])
     low_stops, high_stops = [], []
 
     def part(n: int, start: int, stop: int) -> Endings:
         counts = np.arange(least + start, least + stop)
         return Endings(np.full(len(counts), n), counts, log_paths[start:stop].copy())
 
-    for n in range(1, size + 1):
-        log_paths = np.logaddexp(np.append(log_paths, -np.inf), np.append(-np.inf, log_paths))
-        if n == 1 and only_after_success:
-            log_paths[0] = -np.inf
-        if look := look_at.get(n):
-            start, stop = np.clip(
-                [look.at_most + 1 - least, look.at_least - least], 0, len(log_paths)
-            )
-            low_stops.append(part(n, 0, start))
-            high_stops.append(part(n, stop, len(log_paths)))
-            least, log_paths = least + start, log_paths[start:stop]
-            if len(log_paths) == 0:
-                break
+    for n, at_most, at_least in looks.before(size):
+        log_paths, done = _extended(log_paths, n - done), n
+        start, stop = np.clip([at_most + 1 - least, at_least - least], 0, len(log_paths))
+        low_stops.append(part(n, 0, start))
+        high_stops.append(part(n, stop, len(log_paths)))
+        least, log_paths = least + start, log_paths[start:stop]
+    log_paths = _extended(log_paths, size - done)
     ranked = [*low_stops, part(size, 0, len(log_paths)), *reversed(high_stops)]
     return Endings(*map(np.concatenate, zip(*ranked, strict=True)))
+
+
+def _extended(log_paths: Floats, subjects: int) -> Floats:
+    """Return the paths to each count after so many more subjects, by a convolution."""
+    from scipy.special import gammaln
+
+    if len(log_paths) == 0:
+        return log_paths
+    log_factorials = gammaln(np.arange(subjects + 1) + 1)
+    log_ways = log_factorials[-1] - log_factorials - log_factorials[::-1]
+    shorter, longer = sorted((log_paths, log_ways), key=len)
+    extended = np.full(len(log_paths) + subjects, -np.inf)
+    for shift, term in enumerate(shorter):
+        own = extended[shift : shift + len(longer)]
+        np.logaddexp(own, longer + term, out=own)
+    return extended

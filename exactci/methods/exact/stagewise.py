@@ -26,6 +26,6 @@ def _at_least(design: StoppedSingle, sample: Sample, p: Floats, q: Floats) -> Fl
     for rows in equal_runs(np.unique(p + 1j * q, return_inverse=True)[1]):
         masses = design.endings.masses(p[rows[0]], q[rows[0]])
         tails[rows] = np.cumsum(masses[::-1])[::-1][places[rows]]
-    # Each of n steps rounds a logarithm that is below n.
-    allowance = 1e-12 + 2e-16 * design.subjects**2
+    # At most n sums each round a logarithm that is below n.
+    allowance = 1e-12 + 4e-16 * design.subjects**2
     return np.where(places == 0, 1.0, np.minimum(tails * (1 + allowance), 1.0))
