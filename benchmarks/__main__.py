@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks import (
     beyond_differences,
+    designs,
     first_day,
     formats,
     large_samples,
@@ -32,6 +33,7 @@ _COMPARISONS = [
     beyond_differences.tests,
     beyond_differences.rates_and_strata,
     strata.strata,
+    designs.designs,
     large_samples.large_widths,
     large_samples.large_p_values,
     large_samples.million,
