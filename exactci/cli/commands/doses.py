@@ -1,7 +1,7 @@
 """`min-dose`: the minimum effective dose."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import typer
@@ -66,7 +66,9 @@ def min_dose(
           | exactci min-dose --side upper
     """
     groups = groups or ([] if sys.stdin.isatty() else ["-"])
-    destination = Destination(display, reads=groups if is_table(groups) else [])
+    destination = Destination(
+        replace(display, arm_order=None), reads=groups if is_table(groups) else []
+    )
     if parse_measure(measure) != DIFFERENCE:
         raise InputError("min-dose compares differences only, and takes no other measure.")
     found = doses.min_dose(
