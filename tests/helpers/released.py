@@ -18,6 +18,7 @@ import exactci
 
 RECORD = REFERENCE / "released.json"
 
+_EVENTS = "study/events.csv --subjects study/subjects.csv --id id --arm arm --control Placebo"
 _COMMANDS = [
     "paired 9 20 3",
     "paired 16 9 3 4 --method all",
@@ -88,6 +89,21 @@ _COMMANDS = [
     "power single 41 --p 0.6 --null 0.4 --side lower --level 90",
     "sample-size single --p 0.3 --width 0.3",
     "coverage single 12 --method wilson,blaker",
+    "paired 9 20 3 --null -0.1 --alternative greater",
+    "stratified adverse-events.csv --method score-exact --null 0 --test homogeneity",
+    "clustered adverse-events.csv --method gaffke,t --null 0",
+    "single 13/43 --stop-at-most 3/13 --null 0.2",
+    "poisson 15 47 --measure efficacy --stop-at-most 6/32 --stop-at-least 20/32",
+    "power single 43 --p 0.4 --null 0.2 --side lower --stop-at-most 3/13",
+    "coverage single 20 --stop-at-most 1/8",
+    "sample-size single --p 0.4 --null 0.2 --side lower --stages 2",
+    "batch adverse-events.csv --null 0 --test fisher --adjust holm",
+    "batch adverse-events.csv --adjust bonferroni --family term",
+    "min-dose 14/20 10/20 4/20 --side upper --test trend,trend-exact --scores 0,1,5",
+    "tally study/subjects.csv --outcome response --arm arm --control Placebo --subgroups sex,age",
+    f"tally {_EVENTS} --by class,term --subtotals --uncoded Other",
+    f"tally {_EVENTS} --exposure days --onset day",
+    f"tally {_EVENTS} --exposure days --all-events",
 ]
 COMMANDS = [f"{words} --format {form}" for words in _COMMANDS for form in ("csv", "json")]
 
@@ -113,6 +129,12 @@ CALLS = [
     "poisson(61, exposure=3053, per=100)",
     "sample_size('single', p=0.6, null=0.4, side='lower', level=0.9, power=0.9)",
     "paired(5200, 90000, 4800, null=0)",
+    "single(13, 43, stop_at_most=[(3, 13)], null=0.2, alternative='greater')",
+    "power('single', 43, p=0.4, null=0.2, stop_at_most='3/13')",
+    "sample_size('single', p=0.4, null=0.2, side='lower', stages=2)",
+    "min_dose((14, 20), (4, 20), side='upper', test='trend-exact')",
+    "batch('adverse-events.csv', null=0, adjust='bh')",
+    "clustered({'x': [1, 4, 2], 'n': [5, 5, 2]}, null=0.1)",
 ]
 
 
@@ -133,12 +155,15 @@ def printed(outcome):
 
 def returned(call):
     def plain(value):
+        if isinstance(value, tuple) and value and dataclasses.is_dataclass(value[0]):
+            return {str(i): plain(vars(each)) for i, each in enumerate(value)}
         if isinstance(value, Mapping):
             return {str(key): plain(each) for key, each in value.items()}
         return np.asarray(value).tolist()
 
     result = eval(f"exactci.{call}")
-    fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
+    names = (field.name for field in dataclasses.fields(result) if not field.name.startswith("_"))
+    fields = {name: getattr(result, name) for name in names}
     return {"type": type(result).__name__, "fields": plain(fields)}
 
 
@@ -159,6 +184,11 @@ if __name__ == "__main__":
         ("parameters", functions, parameters),
         ("names", exactci.__all__, lambda name: type(getattr(exactci, name)).__name__),
     ):
+        if part == "parameters":  # a function may have gained some
+            for name, recorded in record.get(part, {}).items():
+                record[part][name] = recorded | {
+                    key: value for key, value in parameters(name).items() if key not in recorded
+                }
         for question in (q for q in questions if q not in record.setdefault(part, {})):
             with TemporaryDirectory() as folder:
                 lay_out(Path(folder))

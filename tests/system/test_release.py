@@ -70,6 +70,11 @@ def test_call(tmp_path, call):
     then, now = RECORD["calls"][call], released.returned(call)
     assert now["type"] == then["type"]
     kept = {name: now["fields"][name] for name in then["fields"]}
+    if "checked" in kept:  # a search may check more sizes than it did, but never fewer
+        (low, high), (old_low, old_high) = kept["checked"], then["fields"]["checked"]
+        assert low <= old_low <= old_high <= high
+        kept["checked"] = [old_low, old_high]
+        kept["powers"] = {n: kept["powers"][n] for n in then["fields"]["powers"]}
     assert corrected(kept) == same(corrected(then["fields"]))
 
 
