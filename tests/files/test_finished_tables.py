@@ -53,10 +53,15 @@ def test_a_term_is_kept_or_dropped_whole(cli, least, kept):
 def test_several_arms_share_a_line(cli):
     report = cli("batch --sort estimate --descending --percent --format markdown", stdin=TERMS).out
     head, *rows = cells(report)
-    assert head[:4] == ["term", "5 mg, n/N (%)", "10 mg, n/N (%)", "Placebo, n/N (%)"]
-    assert [name.split(":")[0] for name in head[4:]] == ["5 mg vs Placebo", "10 mg vs Placebo"]
+    assert head[:4] == [
+        "term",
+        "Placebo (N=40), n (%)",
+        "5 mg (N=30), n (%)",
+        "10 mg (N=35), n (%)",
+    ]
+    assert [name.split(",")[0] for name in head[4:]] == ["5 mg vs Placebo", "10 mg vs Placebo"]
     assert [row[0] for row in rows] == ["Rash", "Nausea", "Cough"]
-    assert rows[0][1:4] == ["1/30 (3.3%)", "9/35 (25.7%)", "3/40 (7.5%)"]
+    assert rows[0][1:4] == ["3 (7.5)", "1 (3.3)", "9 (25.7)"]
     assert [cell.split()[0] for cell in rows[0][4:]] == ["-4.2", "18.2"]
 
 

@@ -280,7 +280,7 @@ def test_what_tally_hands_to_stratified(run):
     sites = run("tally sites.csv --outcome cured AB --by site").out
     assert "'Lima'" in run("stratified", stdin=sites).err
     assert run("stratified", stdin="site,x1,n1,x2,n2\nA,4,20,9,20\nB,5,20,7,20\n").err == ""
-    run("stratified paired-strata.csv").assert_refused("Paired strata are not offered")
+    run("stratified paired-strata.csv").assert_refused("exactci clustered")
 
 
 def test_a_report_shows_labels_without_the_guard_of_the_pipe(run):

@@ -102,9 +102,14 @@ def test_only_events_that_are_more_spread_than_poisson_warn():
 
 def test_sorting_stays_within_a_class_and_a_term_keeps_its_class():
     counts = exactci.tally(EVENTS, by="soc,term", subtotals=True, **OF_EVENTS)
-    found = exactci.batch(counts, method="mee", sort="x1", descending=True, min_percent=10)
-    names = (found["soc"] + found["term"])[::2]
-    assert list(names) == ["", "B", "Bb2", "Bb1", "A", "Aa2", "Aa1"]
+    found = exactci.batch(counts, method="mee", sort="x1", descending=True, min_percent=15)
+    most = counts.to_frame().groupby(["soc", "term"])[["x1", "x2"]].max()
+    rows = list(zip(found["soc"], found["term"], strict=True))[::2]
+    assert set(rows) == set(most.index[most.max(axis=1) >= 0.15 * 30]) != set(most.index)
+    assert rows == sorted(
+        rows, key=lambda row: (-most.x1[row[0], ""], row[0], row[1] > "", -most.x1[row])
+    )
+    assert rows != sorted(rows)
 
 
 @pytest.mark.filterwarnings("ignore::exactci.ExactciWarning")

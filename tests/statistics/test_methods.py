@@ -38,6 +38,7 @@ def cases(keep=lambda method: True, each=None):
     published_limits(),
     ids=lambda r: f"{r['method']} {r['counts']}",
 )
+@pytest.mark.filterwarnings("ignore:Mantel and Fleiss")
 def test_published_value(row):
     result = ask_as_published(row)
     printed = {end: float(row[end]) for end in ("lower", "upper") if row[end]}
