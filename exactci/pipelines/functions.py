@@ -305,8 +305,9 @@ def clustered(
         "gaffke" (the default), or the approximate "t".
     level, side, missing, null, alternative, equivalence, by : optional
         As for `stratified`.
-    design, columns, adjust, family, sort, descending, min_percent, encoding, sheet, header, skip :
-    optional
+    design, columns, adjust, family, sort, descending, min_percent : optional
+        As for `batch`.
+    encoding, sheet, header, skip : optional
         As for `batch`.
 
     Returns

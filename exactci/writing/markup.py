@@ -32,7 +32,7 @@ def as_markdown(report: Report) -> str:
         cells = list(map(_markdown_text, column.cells))
         if position == 0:  # Markdown drops plain spaces
             cells = ["&nbsp;&nbsp;" * report.indent(row) + cell for row, cell in enumerate(cells)]
-        texts = [_markdown_text(" ".join(column.heading)), *cells]
+        texts = [_markdown_text(_in_one_line(column.heading)), *cells]
         width = max(*map(len, texts), 3)
         texts = [text.ljust(width) if is_text else text.rjust(width) for text in texts]
         rule = ":" + "-" * (width - 1) if is_text else "-" * (width - 1) + ":"
@@ -43,6 +43,10 @@ def as_markdown(report: Report) -> str:
         lines = [*(f"{paragraph}\n" for paragraph in paragraphs), *lines]
     titles = [f"**{_markdown_text(title.strip())}**\n" for title in report.titles if title.strip()]
     return "\n".join([*titles, *lines, "", *map(_markdown_line, report.notes)]) + "\n"
+
+
+def _in_one_line(heading: list[str]) -> str:
+    return "".join(f" {line}" if line.startswith("(N=") else f", {line}" for line in heading)[2:]
 
 
 def _markdown_line(text: str) -> str:

@@ -32,7 +32,17 @@ def with_real_output(page, folder):
     return _BLOCK.sub(rerun, page.read_text("utf-8"))
 
 
+def draw_first_page(report, picture):
+    """It needs LibreOffice and poppler."""
+    folder = report.parent
+    subprocess.run(["soffice", "--headless", "--convert-to", "pdf", report], cwd=folder, check=True)
+    upper_half = ["-r", "110", "-H", "560", "-gray", "-png", "-singlefile"]
+    subprocess.run(["pdftoppm", *upper_half, report.with_suffix(".pdf"), picture], check=True)
+
+
 if __name__ == "__main__":
     for page in PAGES:
         with TemporaryDirectory() as folder:
             page.write_text(with_real_output(page, folder), "utf-8")
+            if (report := Path(folder, "events.rtf")).exists():
+                draw_first_page(report, ROOT / "docs" / "adverse-events")

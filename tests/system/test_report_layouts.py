@@ -42,7 +42,7 @@ def test_one_endpoint_is_laid_out_downward():
 def test_classes_are_headings_with_indented_terms():
     rows = grid(exactci.report(terms(1), label={"soc": "Class"}))
     assert [row[0] for row in rows] == ["Class / term", "Any event", "Skin", "&nbsp;&nbsp;Term 0"]
-    assert rows[0][1:4] == ["Placebo (N=86) n (%)", "Low (N=84) n (%)", "High (N=84) n (%)"]
+    assert rows[0][1:4] == ["Placebo (N=86), n (%)", "Low (N=84), n (%)", "High (N=84), n (%)"]
 
 
 def test_each_page_has_the_title_and_goes_on_with_its_class():

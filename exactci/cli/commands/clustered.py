@@ -28,6 +28,7 @@ def clustered(
 
     \b
     Examples:
+      exactci clustered lesions.csv
       exactci tally runs.csv --pair new old --by task | exactci clustered --null 0
       exactci tally new.jsonl old.jsonl --outcome correct --by task | exactci clustered
     """
