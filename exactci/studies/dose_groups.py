@@ -9,6 +9,7 @@ import numpy as np
 from exactci.model.arm_order import as_given, by_dose
 from exactci.model.layouts import ONE_ARM, TWO_ARMS
 from exactci.model.numbers import whole_number
+from exactci.model.outline import outline_of
 from exactci.reading.options import FileOptions
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
@@ -64,7 +65,8 @@ def _of_table(data: object, arm_order: object, columns: Any, file: FileOptions) 
         raise InputError(f"{sheet.place(block.lines[min(errors)])}: {errors[min(errors)]}")
     labels = [list(map(unguarded, block.columns[place])) for place in arms or others]
     distinct = [cells for cells in labels if len(set(cells)) == len(cells)]
-    if labels and len(set(labels[0])) > 1 and labels[0] not in distinct:
+    has_names = bool(arms) or any(len(set(cells)) > 1 for cells in labels[:1])
+    if outline_of(sheet.header, block.columns) or (has_names and labels[0] not in distinct):
         raise InputError("A dose has several rows. Count one outcome, with one row for each dose.")
     names = distinct[0] if distinct else [""] * len(block.lines)
     first, *second = roles.layout.arms(counts)

@@ -59,3 +59,14 @@ def test_names_that_tell_no_order(cli):
     assert "--arm-order" in cli("min-dose", stdin=rows).err
     report = cli("min-dose --arm-order Placebo,500mcg,1mg --format markdown", stdin=rows)
     assert "Minimum effective dose: 1mg." in report.out
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "term,arm1,arm2,x1,n1,x2,n2\nRash,A,P,14,20,2,20\nItch,A,P,4,20,2,20\n",
+        "arm,depth,x,n\n,0,6,40\nPlacebo,1,2,20\nLow,1,4,20\n",
+    ],
+)
+def test_terms_and_totals_are_no_doses(cli, rows):
+    cli("min-dose", stdin=rows).assert_refused("one row for each dose")
