@@ -20,11 +20,12 @@ class Outline(NamedTuple):
 
 
 def has_subgroups(names: Sequence[str]) -> bool:
-    return FACTOR in names and SUBGROUP in names
+    return {FACTOR, SUBGROUP} <= set(map(str.lower, names))
 
 
 def outline_of(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Outline | None:
     """Return None if the table has no such columns, or only their names."""
+    names = list(map(str.lower, names))
     subgroups, subtotals = _of_subgroups(names, columns), _of_subtotals(names, columns)
     if subgroups and subtotals:
         paths = list(map(tuple.__add__, subgroups.paths, subtotals.paths))
@@ -37,12 +38,14 @@ def _of_subgroups(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Out
         return None
     places = [names.index(FACTOR), names.index(SUBGROUP)]
     pairs: list[Path] = list(zip(*(columns[place] for place in places), strict=True))
-    return Outline(places, [() if pair == (EVERYONE,) * 2 else pair for pair in pairs], True)
+    everyone = [EVERYONE.lower()] * 2
+    paths = [() if list(map(str.lower, pair)) == everyone else pair for pair in pairs]
+    return Outline(places, paths, is_of_subgroups=True)
 
 
 def _of_subtotals(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Outline | None:
     """The levels stand just before their depth, and those past it are empty."""
-    if DEPTH not in names:
+    if DEPTH not in names or len(set(columns[names.index(DEPTH)])) < 2:
         return None
     place = names.index(DEPTH)
     levels = [level for level in range(place) if names[level] not in (FACTOR, SUBGROUP)]
@@ -50,7 +53,7 @@ def _of_subtotals(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Out
     for row, depth in enumerate(columns[place]):
         cells = [columns[level][row] for level in levels]
         path = tuple(filter(None, cells))
-        if depth != str(len(path)) or any(cells[len(path) :]):
+        if depth.removesuffix(".0") != str(len(path)) or any(cells[len(path) :]):
             return None
         paths.append(path)
     return Outline([*levels, place], paths, is_of_subgroups=False)

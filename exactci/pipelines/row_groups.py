@@ -84,7 +84,9 @@ def read_groups(
 ) -> tuple[dict[int, str], list[RowGroup]]:
     """Return the names of the grouping columns by their places, and the groups."""
     grouping = _grouping_columns(sheet, roles, by)
-    marks = {i: name for i, name in enumerate(sheet.header) if name in (DEPTH, FACTOR, SUBGROUP)}
+    marks = {
+        i: name for i, name in enumerate(sheet.header) if name.lower() in (DEPTH, FACTOR, SUBGROUP)
+    }
     block = whole_table(sheet, roles, list(grouping | marks), drops_missing)
     if outline := outline_of(sheet.header, block.columns):  # its rows share their subjects
         grouping |= {place: name for place, name in marks.items() if place in outline.places}

@@ -43,8 +43,9 @@ class Summaries(Results):
         self.layout = self.whole.part
         self.groups = {group.labels: group for group in groups}
         self._names = names
-        for group in groups if DEPTH not in names else ():  # a subtotal has empty keys
-            warn_of_empty_keys(group, names)
+        if DEPTH not in map(str.lower, names):  # a subtotal has empty keys
+            for group in groups:
+                warn_of_empty_keys(group, names)
         self._asked = [(group, query) for group in groups for query in queries]
         self._store = store
         self._fields = [*Answers.blank(query, as_rows([])).columns(), "error"]
