@@ -157,6 +157,7 @@ def listing_figure(listing: Listing, style: Style) -> "Figure":
     title = shared_phrase(query.design_name, Shared.of(listing.answers), query.method.exact)
     listing = naming_groups(listing, style.words)
     rows = forest_rows(listing, style.words)
+    style = _with_notes(style, listing)
     return forest_plot(f"{query.title}, {title}", query, rows, style, _arm_names(listing, style))
 
 
@@ -176,6 +177,7 @@ def strata_figure(summaries: StrataSummaries, style: Style) -> "Figure":
     listing = summaries.listing()
     if one_line_each(listing).outline():  # its rows are many already
         return listing_figure(listing, style)
+    style = _with_notes(style, listing)
     text = style.words.text
     by_labels = listing.by_labels()
     strata = sum(len(summaries.groups[labels].rows) for labels in by_labels)
@@ -194,6 +196,12 @@ def strata_figure(summaries: StrataSummaries, style: Style) -> "Figure":
     return forest_plot(
         title, query, rows, style, _arm_names(naming_groups(listing, style.words), style)
     )
+
+
+def _with_notes(style: Style, listing: Listing) -> Style:
+    """A plot, like a report, says which rows it shows and how they are adjusted."""
+    footnotes = (*style.words.footnotes, *listing.notes)
+    return replace(style, words=replace(style.words, footnotes=footnotes))
 
 
 def _arm_names(listing: Listing, style: Style) -> list[str]:
