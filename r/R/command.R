@@ -10,7 +10,7 @@ how_to_install <- paste(
 # The package sets these options itself, or they would change what it reads.
 reserved_options <- "verbatim"
 # These say how a report or a figure is written. They leave the data frame as it is.
-file_options <- c("output", "format", "plot", "digits", "percent")
+file_options <- c("output", "format", "plot", "digits", "percent", "title", "footnote", "label")
 
 find_command <- function() {
   named <- getOption("exactci.path", "exactci")

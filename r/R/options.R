@@ -3,7 +3,7 @@
 # These take two words, and a list of such pairs repeats the option.
 two_word_options <- c("pair", "arms")
 # Each entry of these is an option of its own. The entries of others form a comma list.
-repeated_options <- c("where", "sheet", "header")
+repeated_options <- c("where", "sheet", "header", "title", "footnote", "label")
 
 named <- function(options) {
   if (length(options) > 0 && (is.null(names(options)) || !all(nzchar(names(options))))) {
@@ -39,6 +39,7 @@ option_word <- function(name, value) {
     return(c(flag, as_text(value)))
   }
   text <- if (name %in% c("where", "columns")) as_equations(value) else as_text(value)
+  if (name == "label" && !is.null(names(value))) text <- paste0(names(value), "=", unlist(value))
   if (name %in% c("output", "plot", "ledger", "order", "tables")) text <- path.expand(text)
   paste0(flag, "=", if (name %in% repeated_options) text else comma_list(text))
 }

@@ -127,3 +127,17 @@ stopifnot(
   ci_command("poisson 8 16", exposure = c(2, 4), method = "auto")$estimate == 0,
   is.character(ci_command("methods")$summary)
 )
+
+# The user's words, and the designs beyond one table.
+titles <- c("Table 1, cured", "All sites")
+limits <- ci_batch(counts, output = report, format = "markdown", title = titles, label = c(Drug = "10 mg, daily"))
+doses <- data.frame(dose = c("Placebo", "High", "Low"), x = c(2, 14, 4), n = 20)
+stopifnot(
+  identical(readLines(report)[c(1, 3)], paste0("**", titles, "**")),
+  grepl("10 mg, daily", readLines(report)[5]),
+  ci_command("clustered", data = counts)$clusters == 3,
+  round(ci_command("single", 13, 43, stop_at_most = "3/13")$estimate, 4) == 0.3707,
+  ci_command("min-dose", data = doses, test = "trend")$dose == 2,
+  with(ci_batch(counts, null = 0, adjust = "holm"), p_adjusted >= p_value & family_size == 3),
+  ci_command("sample-size single", p = 0.4, null = 0.2, side = "lower", stages = 2)$n == c(33, 38, 43)
+)
