@@ -65,6 +65,8 @@ def paired(
 ) -> PairedInterval:
     """Compute confidence limits for two proportions from pairs.
 
+    The default method is that of Wang (2012).
+
     Parameters
     ----------
     *counts : int or array
@@ -156,6 +158,8 @@ def independent(
 ) -> IndependentInterval:
     """Compute confidence limits for two proportions from independent groups.
 
+    The default method is that of Wang (2010) or, for ratios, after Wang and Shan (2015).
+
     Parameters
     ----------
     x1, n1, x2, n2 : int or array
@@ -237,6 +241,8 @@ def single(
 ) -> SingleInterval:
     """Compute confidence limits for one proportion.
 
+    The default method is that of Clopper and Pearson (1934).
+
     Parameters
     ----------
     x, n : int or array
@@ -296,6 +302,9 @@ def poisson(
     stop_at_least: Rules = None,
 ) -> PoissonInterval:
     """Compute confidence limits for two Poisson rates, or for one.
+
+    The defaults follow Wang (2010) for a difference, Clopper and Pearson (1934) for a ratio, and
+    Garwood (1936) for one rate.
 
     Parameters
     ----------

@@ -169,6 +169,8 @@ def stratified(
 ) -> StratifiedInterval | Intervals:
     """Compute confidence limits for a measure that is common to several strata.
 
+    The defaults follow Miettinen and Nurminen (1985) and, for the odds ratio, Cornfield (1956).
+
     Parameters
     ----------
     x1, n1, x2, n2 : array

@@ -1,5 +1,7 @@
 """The risk ratio of large arms, by Berger and Boos's device.
 
+The source is Berger and Boos (1994).
+
 A few events, all in one arm, have a likelihood-ratio limit as high as a large trial's, so Buehler's
 limit in that order must allow for event rates that the data rule out. Here the greater rate is
 searched only above its own lower limit, whose small error is spent from α.

@@ -1,4 +1,7 @@
-"""Buehler's limits: the tightest exact ones that respect a given order of the sample points."""
+"""Buehler's limits: the tightest exact ones that respect a given order of the sample points.
+
+The source is Buehler (1957).
+"""
 
 import math
 from abc import abstractmethod

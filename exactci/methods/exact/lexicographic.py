@@ -1,5 +1,7 @@
 """p-values for the orders that depend on α, and Barnard's CSM order.
 
+The CSM order is that of Barnard (1947).
+
 An order by limits says little about a null far from the limit. So points are ordered first by
 whether the limit rejects the null, and then by an order for that null which knows no α. The tail
 sets are nested, so the p-value is valid at every level, and it agrees with the limit at α.

@@ -1,4 +1,7 @@
-"""Exact limits for the difference of two Poisson rates, in an order of the counts."""
+"""Exact limits for the difference of two Poisson rates, in an order of the counts.
+
+The sources are Buehler (1957) and Wang (2010).
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """`scas-exact`: Buehler's limits in the order of the skewness-corrected score, in a confidence box.
 
+The sources are Buehler (1957), Laud (2017), and Berger and Boos (1994).
+
 1. The points are ordered by their approximate lower limit, from `BOUNDED_SKEWNESS`. The tail set of
    a point is then the staircase of the points that are significant at its approximate limit.
 2. The parameters are held within the point's confidence box, whose error is γ = α/1000.

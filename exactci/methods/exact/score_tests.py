@@ -1,4 +1,7 @@
-"""The inverted exact score tests of SAS and StatXact: Chan-Zhang, and two-sided Agresti-Min."""
+"""The inverted exact score tests of SAS and StatXact: Chan-Zhang, and two-sided Agresti-Min.
+
+The sources are Chan and Zhang (1999), and Agresti and Min (2001).
+"""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Wang's inductive order, and the two-sided intervals refined from it."""
+"""Wang's inductive order, and the two-sided intervals refined from it (Wang 2010, 2012)."""
 
 from functools import cache
 

@@ -55,6 +55,7 @@ class _Gaffke:
 
 
 def gaffke(design: Clusters, alpha: Numbers, sample: Sample) -> Floats:
+    """Return Gaffke's (2005) limit of each study."""
     return np.array([_Gaffke(own, design.measure.lowest).limit(alpha) for own in sample.a])
 
 

@@ -28,13 +28,19 @@ def wald(design: GridDesign, alpha: Numbers, sample: Sample, added: float = 0.0)
 
 
 def armitage_berry(design: GridDesign, alpha: Numbers, sample: Sample) -> Floats:
-    """Return (2·L - 1)·k/n, where L is the exact limit for a of the k discordant pairs."""
+    """Return (2·L - 1)·k/n, where L is the exact limit for a of the k discordant pairs.
+
+    The source is Lloyd and Moldovan (2007).
+    """
     discordant = sample.a + sample.b
     return (2 * clopper_pearson(sample.a, discordant, alpha) - 1) * discordant / design.subjects
 
 
 def lloyd(design: GridDesign, alpha: Numbers, sample: Sample) -> Floats:
-    """Return Armitage and Berry's limit, with an exact limit for k/n too."""
+    """Return Armitage and Berry's limit, with an exact limit for k/n too.
+
+    The source is Lloyd and Moldovan (2007).
+    """
     n = design.subjects
     discordant = sample.a + sample.b
     gamma = alpha / 3
@@ -44,11 +50,15 @@ def lloyd(design: GridDesign, alpha: Numbers, sample: Sample) -> Floats:
 
 
 def corrected_wald(design: GridDesign, alpha: Numbers, sample: Sample) -> Floats:
+    """Return Wald's limit with a correction for continuity, as in Newcombe (1998)."""
     return wald(design, alpha, sample) - (1 / design.sizes[0] + 1 / design.sizes[1]) / 2
 
 
 def hauck_anderson(design: GridDesign, alpha: Numbers, sample: Sample) -> Floats:
-    """Return Wald's limit on unbiased variances, less 1/(2·min n). An arm of one leaves it open."""
+    """Return Wald's limit on unbiased variances, less 1/(2·min n). An arm of one leaves it open.
+
+    The source is Hauck and Anderson (1986).
+    """
     if min(design.sizes) == 1:
         return np.full(len(sample.a), -1.0)
     arms = zip((sample.a, sample.b), design.sizes, strict=True)

@@ -39,6 +39,7 @@ def homogeneity(design: Strata | RateStrata, sample: Sample, store: Store) -> Fl
 
 
 def breslow_day(design: Strata, sample: Sample, store: Store) -> Floats:
+    """Return the p-value of Breslow and Day's (1980) test of equal odds ratios."""
     return homogeneity(replace(design, measure=ODDS_RATIO, by_size=False), sample, store)
 
 

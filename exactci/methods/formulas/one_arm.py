@@ -42,7 +42,10 @@ def clopper_pearson(x: Numbers, n: Numbers, alpha: Numbers) -> Floats:
 
 
 def jeffreys(x: Numbers, n: Numbers, alpha: Numbers) -> Floats:
-    """Return the α quantile of Beta(x + 1/2, n - x + 1/2), or 0 if x is 0."""
+    """Return the α quantile of Beta(x + 1/2, n - x + 1/2), or 0 if x is 0.
+
+    The source is Brown, Cai and DasGupta (2001).
+    """
     return _beta_quantile(x, x + 0.5, n - x + 0.5, alpha)
 
 
@@ -53,7 +56,7 @@ def wilson(x: Numbers, n: Numbers, alpha: Numbers) -> Floats:
 
 
 def corrected_wilson(x: Numbers, n: Numbers, alpha: Numbers) -> Floats:
-    """Return Wilson's limit for x - 1/2."""
+    """Return Wilson's limit for x - 1/2 (Newcombe 1998)."""
     return np.where(x > 0, wilson(np.maximum(x - 0.5, 0), n, alpha), 0.0)
 
 
@@ -84,7 +87,7 @@ def _at_most(x: Numbers, n: Numbers, p: Numbers) -> Floats:
 
 
 def mid_p(x: Numbers, n: Numbers, p: Numbers) -> Floats:
-    """Return P(X > x) + P(X = x)/2."""
+    """Return P(X > x) + P(X = x)/2 (Lancaster 1961)."""
     return (at_least(x, n, p) + at_least(x + 1, n, p)) / 2
 
 
@@ -104,6 +107,8 @@ def blaker_tail(x: Numbers, n: Numbers, p: Numbers) -> Floats:
 
 def blaker(x: Numbers, n: Numbers, alpha: Numbers) -> Floats:
     """Return the least p whose acceptability exceeds 2α.
+
+    The source is Blaker (2000).
 
     From Clopper and Pearson's limit up, the two tails' sum falls, if at all, and then rises, until
     the opposite tail takes in one more count. From there it exceeds 2α, so bisection is safe.

@@ -66,11 +66,15 @@ def score_tail(design: Rates | OneRate, sample: Sample, theta: Numbers) -> Float
 
 
 def skewness_corrected_tail(design: Rates | OneRate, sample: Sample, theta: Numbers) -> Floats:
+    """Return the tail of the score, corrected for its skewness (Laud 2017)."""
     return corrected_tail(*score_at(design, sample, theta))
 
 
 def stratified_tail(design: RateStrata, sample: Sample, theta: Numbers) -> Floats:
-    """Return the normal tail of ΣwS/√(Σw²V)."""
+    """Return the normal tail of ΣwS/√(Σw²V).
+
+    The source is Miettinen and Nurminen (1985).
+    """
     each = score_at(design, sample, np.reshape(theta, (-1, 1)))
     weights = design.weights(sample)
     score = (weights * each.score).sum(axis=1)

@@ -47,7 +47,10 @@ def paired_wald(design: GridDesign, alpha: Numbers, sample: Sample) -> Floats:
 
 
 def bonett_price(design: GridDesign, alpha: Numbers, sample: Sample) -> Floats:
-    """Return the quotient of two Wilson limits, at a z that allows for the pairing."""
+    """Return the quotient of two Wilson limits, at a z that allows for the pairing.
+
+    The source is Bonett and Price (2006).
+    """
     m = design.subjects
     x1, x2 = m - sample.b, m - sample.a
     joint = np.sqrt((sample.a + sample.b + 2) / ((x1 + 1) * (x2 + 1)))
@@ -79,7 +82,10 @@ def discordant_tail(
 def cornfield_tail(
     design: GridDesign, sample: Sample, theta: Numbers, own_share: float = 1.0
 ) -> Floats:
-    """Return P(A > a) + own_share·P(A = a) at the odds ratio θ, given the margins."""
+    """Return P(A > a) + own_share·P(A = a) at the odds ratio θ, given the margins.
+
+    The source is Cornfield (1956).
+    """
     from exactci.solver.probability.conditional import fill_tails
 
     values = np.array(np.broadcast_to(theta, len(sample.a)), float)

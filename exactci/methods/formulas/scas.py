@@ -18,6 +18,8 @@ from exactci.support.arrays import Floats, Numbers
 def corrected_tail(score: Floats, variance: Floats, third_moment: Floats) -> Floats:
     """Return the normal tail at the z that solves z + (z² - 1)·g/6 = S/√V.
 
+    The sources are Gart and Nam (1988), and Laud (2017).
+
     Data that cannot vary are no evidence if their score is 0, and else are conclusive.
     """
     varies = (variance > 0) & np.isfinite(variance)
