@@ -60,7 +60,7 @@ def test_kernels_are_compiled_once_and_again_when_damaged(tmp_path):
 def test_ctrl_c_is_not_lost_in_a_finaliser():
     """As happens while compiling: Python discards what is raised there."""
     setup = """
-import signal, time, exactci.cli.commands.queries as queries
+import signal, time
 signal.signal(signal.SIGINT, signal.default_int_handler)
 class Doomed:
     def __del__(self):
@@ -70,7 +70,8 @@ def slowly(*given):
     for _ in range(3000):
         time.sleep(0.01)
     print("went on")
-queries.print_summary = slowly
+from exactci.writing import one_table
+one_table.print_summary = slowly
 """
     outcome = run_after(setup, "paired", 9, 20, 3)
     assert outcome == (130, "", "Interrupted. Finished tables are kept.\n")

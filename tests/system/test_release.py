@@ -28,7 +28,7 @@ def corrected(row):
 
     It had no measures, so the calls that name one pin the p-values of release 0.2.0.
     """
-    method = row.get("method") or ""
+    method = str(row.get("method"))
     is_corrected = method.startswith(("wang", "buehler-")) and method != "buehler-user"
     if is_corrected and "p_value" in row and not row.get("measure"):
         return row | {"p_value": None}
