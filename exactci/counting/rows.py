@@ -1,6 +1,7 @@
 """Read the rows of one file, have each judged, and log the judgements."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import lru_cache
 from itertools import compress
 from typing import Any
 
@@ -50,6 +51,7 @@ class RowReader:
         self._judged += [name for name in (columns.arm, columns.onset) if name is not None]
         self._summed = list(map(sheet.position, [*amounts, *columns.scored]))
         self._has_warned_of_derived = False
+        self._judgement = lru_cache(maxsize=4096)(self._judge)  # blocks repeat their patterns
 
     def _scored_column(self, name: str) -> ScoredColumn:
         sheet = self.sheet
@@ -113,13 +115,16 @@ class RowReader:
         kind_of = {pattern: kind for kind, pattern in enumerate(dict.fromkeys(patterns))}
         judgements = []
         for pattern in kind_of:
-            own: dict[str, Any] = dict(zip(self._judged, pattern[1:], strict=True))
             try:
-                judgements.append(judge(own, pattern[0], self.rules))
+                judgements.append(self._judgement(pattern))
             except InputError as error:
                 place = self.sheet.place(lines[patterns.index(pattern)])
                 raise InputError(f"{place}: {error.message}") from None
         return list(map(kind_of.__getitem__, patterns)), judgements
+
+    def _judge(self, pattern: tuple[Any, ...]) -> Row:
+        lacks_id, *cells = pattern
+        return judge(dict(zip(self._judged, cells, strict=True)), lacks_id, self.rules)
 
     def _destination(self, whole_row: Sequence[str]) -> Hashable:
         """Return the group that a row would count in, with any arm that the user named."""
