@@ -23,3 +23,5 @@ def run() -> None:
         application(*sys.argv[1:2])(prog_name="exactci")
     except KeyboardInterrupt:  # during the imports
         sys.exit(130)
+    finally:
+        gc.freeze()  # a last search for cycles would take a twentieth of a lookup

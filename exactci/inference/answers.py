@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -14,9 +14,11 @@ from exactci.methods.named_test import NamedTest
 from exactci.model.counts import Arm, Columns
 from exactci.model.layouts import Layout, Row
 from exactci.model.measures import quotient
-from exactci.model.summaries import Parts
 from exactci.store.finder import Source
 from exactci.support.arrays import Floats, Ints, Objects
+
+if TYPE_CHECKING:
+    from exactci.model.summaries import Parts
 
 
 def number_needed_to_treat(difference: Limits) -> Limits:
@@ -36,7 +38,7 @@ class Answer:
     query: Query  # with the method that was used
     counts: Row  # as they were given or, for a summary, their totals
     arms: Sequence[Arm]  # empty for three paired counts
-    parts: Parts | None  # of a summary
+    parts: "Parts | None"  # of a summary
     limits: Limits
     source: Source | None
     decision: Decision | None

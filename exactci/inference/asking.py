@@ -22,7 +22,6 @@ from exactci.model.looks import Looks
 from exactci.model.measures import DIFFERENCE, PROPORTION, RATIO, Measure
 from exactci.model.numbers import exposure_in_file
 from exactci.model.quantities import RATES
-from exactci.model.stopped_layouts import with_looks
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 from exactci.support.options import listed
@@ -71,7 +70,11 @@ def query_for(layout: Layout, options: Options) -> Query:
 
 
 def _put_to(layout: Layout, query: Query) -> Query:
-    return replace(query, layout=with_looks(layout, query.looks) if query.looks else layout)
+    if query.looks:
+        from exactci.model.stopped_layouts import with_looks
+
+        layout = with_looks(layout, query.looks)
+    return replace(query, layout=layout)
 
 
 def _looks(options: Options) -> Looks | None:

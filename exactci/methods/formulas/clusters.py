@@ -1,7 +1,6 @@
 """Lower limits and tails for the mean of the clusters' values."""
 
 import math
-from statistics import NormalDist
 
 import numpy as np
 
@@ -30,6 +29,8 @@ class _Gaffke:
 
     def limit(self, alpha: float) -> float:
         """Return the α quantile of the values' mean under uniform Dirichlet weights."""
+        from statistics import NormalDist
+
         values, repeats, lowest = self._values, self._repeats, self._lowest
         if len(values) == 1:
             return lowest
