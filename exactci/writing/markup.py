@@ -46,11 +46,16 @@ def as_markdown(report: Report) -> str:
 
 
 def _in_one_line(heading: list[str]) -> str:
-    return "".join(f" {line}" if line.startswith("(N=") else f", {line}" for line in heading)[2:]
+    """Join the lines of a heading by commas, but leave an arm's size beside its name."""
+    text = "".join(heading[:1])
+    for line in heading[1:]:
+        separator = " " if line.startswith("(N=") else ", "
+        text += separator + line
+    return text
 
 
 def _markdown_line(text: str) -> str:
-    """At the start of a line, more signs would make a heading, a list or a quotation of it."""
+    """Escape a whole line, where a first sign such as # or - would open a heading or a list."""
     return _OPENS_A_BLOCK.sub(r"\g<1>\\\g<2>", _markdown_text(text.strip()))
 
 

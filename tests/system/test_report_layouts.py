@@ -107,3 +107,8 @@ def test_a_column_that_is_taken_for_an_option_names_the_way_out(cli):
     rows = "side,x,n\nleft,3,9\n"
     assert "give --columns side=" in cli("batch", stdin=rows).rows[0]["error"]
     assert cli("batch --columns side=", stdin=rows).status == 0
+
+
+def test_a_heading_that_begins_like_a_size_stays_whole():
+    text = exactci.report(exactci.single(3, 9), labels={"(N=9) set": ["a"]})
+    assert grid(text)[0][0] == "(N=9) set"
