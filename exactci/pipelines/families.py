@@ -7,11 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from exactci.inference.answers import Answers
-from exactci.inference.hypotheses import alternatives
 from exactci.inference.query import Query
 from exactci.inference.question import Question
 from exactci.methods.multiplicity import PROCEDURES
-from exactci.model.levels import LEAST_ALPHA, parse_alpha
+from exactci.model.levels import LEAST_ALPHA, one_sided_alpha, parse_alpha
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.options import TableOptions
 from exactci.reading.sheet import name_key
@@ -63,14 +62,14 @@ class Families:
             sizes[rows] = len(rows)
         if self._procedure.widens_intervals:
             self._widen(block, sizes)
-        error = block.results.pop("error")
+        errors = block.results.pop("error")  # it stays the last field
         for plain, name in self._adjusted.items():
             block.results[name] = np.full(len(block), np.nan)
             for rows in families:
                 p_values = block.results[plain][rows].astype(float)
                 block.results[name][rows] = self._procedure.adjusted(p_values)
         block.results["family_size"] = np.array([size or None for size in sizes.tolist()], object)
-        block.results["error"] = error
+        block.results["error"] = errors
         for rows, answers in block.parts:
             if answers.decision:
                 self._decide(block, rows, answers, sizes[rows] > 0)
@@ -78,7 +77,7 @@ class Families:
         self.notes = list(self._notes({len(rows) for rows in families}, len(block.errors)))
 
     def _families(self, block: AnsweredBlock) -> list[Ints]:
-        """Several methods are so many analyses of one family, and do not make it larger."""
+        """Return the rows of each family. Each method that was asked for has its own."""
         families: dict[Hashable, list[int]] = {}
         methods_seen = Counter[int]()
         for row, line in enumerate(block.lines.tolist()):
@@ -111,14 +110,14 @@ class Families:
         """Let `reject` follow the adjusted p-value."""
         assert answers.decision
         query = answers.query
-        sides = 1 if query.equivalence is not None else len(alternatives(query))
-        error = round((1 - query.level) * sides / (2 if query.side == "two-sided" else 1), 15)
+        is_doubled = query.equivalence is None and query.tested_side == "two-sided"
+        threshold = one_sided_alpha(query.level, query.side) * (2 if is_doubled else 1)
         adjusted = block.results["p_adjusted"]
         if self._procedure.widens_intervals:  # m times a rounded α/m may be a hair above α
             rejected = rows[answers.decision.reject]
-            adjusted[rejected] = np.minimum(adjusted[rejected], error)
+            adjusted[rejected] = np.minimum(adjusted[rejected], threshold)
         else:
-            rejects = answers.decision.reject & (adjusted[rows] <= error)
+            rejects = answers.decision.reject & (adjusted[rows] <= threshold)
             answers.decision = answers.decision._replace(reject=rejects)
             block.results["reject"][rows[has_answer]] = rejects[has_answer].tolist()
 
