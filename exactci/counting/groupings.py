@@ -19,6 +19,8 @@ Histories = Mapping[Group, dict[str, History]]  # by group, and then by subject
 
 
 class Grouping(NamedTuple):
+    """One way to divide the subjects, such as by class alone, or by sex."""
+
     kept: frozenset[str]  # the names of its columns
 
     def group(self, names: Sequence[str], finest: Group) -> Group:

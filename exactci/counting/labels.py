@@ -36,7 +36,7 @@ def _depths(levels: Sequence[Passed]) -> Passed:
 
 
 def _of_subgroups(factors: Sequence[Passed]) -> list[Passed]:
-    """Of the factors' columns, at most one is filled in each row."""
+    """Fold the factors' columns, of which a row fills at most one, into factor and subgroup."""
     rows = []
     for row in range(len(factors[0].cells)):
         filled = ((each.name, each.cells[row]) for each in factors if each.cells[row])

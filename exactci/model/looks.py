@@ -45,11 +45,14 @@ class Endings(NamedTuple):
 
 @dataclass(frozen=True)
 class Looks:
+    """The stopping rules of a trial."""
+
     looks: tuple[Look, ...]  # the earliest first
 
     @classmethod
     def parse(cls, at_most: object, at_least: object) -> Self:
-        low, high = _rules("stop_at_most", at_most), _rules("stop_at_least", at_least)
+        low = _rules("stop_at_most", at_most)
+        high = _rules("stop_at_least", at_least)
         sizes = sorted(low | high)
         parsed = cls(tuple(Look(n, low.get(n, -1), high.get(n, n + 1)) for n in sizes))
         parsed._check_consistent()
@@ -63,7 +66,7 @@ class Looks:
 
     @property
     def mirrored(self) -> "Looks":
-        """The same rules, for the count of failures."""
+        """Return the same rules for the count of failures."""
         return Looks(tuple(Look(n, n - high, n - low) for n, low, high in self.looks))
 
     def before(self, size: int) -> list[Look]:
@@ -123,8 +126,11 @@ def _rules(name: str, given: object) -> dict[int, int]:
 def _endings(looks: Looks, size: int, only_after_success: bool) -> Endings:
     """Count the paths from look to look, and take those that stop out at each."""
     least = 0  # the count of the first entry
-    done = int(only_after_success and size > 0)  # subjects
-    log_paths = np.array([-np.inf, 0.0] if done else [0.0])
+    enrolled = 0
+    log_paths = np.zeros(1)
+    if only_after_success and size > 0:
+        enrolled = 1
+        log_paths = np.array([-np.inf, 0.0])  # no path has 0 successes, and one has 1
     low_stops, high_stops = [], []
 
     def part(n: int, start: int, stop: int) -> Endings:
@@ -132,12 +138,15 @@ def _endings(looks: Looks, size: int, only_after_success: bool) -> Endings:
         return Endings(np.full(len(counts), n), counts, log_paths[start:stop].copy())
 
     for n, at_most, at_least in looks.before(size):
-        log_paths, done = _extended(log_paths, n - done), n
+        log_paths = _extended(log_paths, n - enrolled)
+        enrolled = n
+        # The entries from start to stop are the counts at which the trial goes on.
         start, stop = np.clip([at_most + 1 - least, at_least - least], 0, len(log_paths))
         low_stops.append(part(n, 0, start))
         high_stops.append(part(n, stop, len(log_paths)))
-        least, log_paths = least + start, log_paths[start:stop]
-    log_paths = _extended(log_paths, size - done)
+        least += start
+        log_paths = log_paths[start:stop]
+    log_paths = _extended(log_paths, size - enrolled)
     ranked = [*low_stops, part(size, 0, len(log_paths)), *reversed(high_stops)]
     return Endings(*map(np.concatenate, zip(*ranked, strict=True)))
 

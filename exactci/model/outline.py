@@ -24,11 +24,15 @@ def has_subgroups(names: Sequence[str]) -> bool:
 
 
 def outline_of(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Outline | None:
-    """Return None if the table has no such columns, or only their names."""
+    """Return the outline of a table that `tally` wrote with subtotals or subgroups.
+
+    Any other table has none, even if it has a column named depth that means something else.
+    """
     names = list(map(str.lower, names))
     subgroups, subtotals = _of_subgroups(names, columns), _of_subtotals(names, columns)
     if subgroups and subtotals:
-        paths = list(map(tuple.__add__, subgroups.paths, subtotals.paths))
+        both = zip(subgroups.paths, subtotals.paths, strict=True)
+        paths = [subgroup + term for subgroup, term in both]
         return Outline(subgroups.places + subtotals.places, paths, is_of_subgroups=True)
     return subgroups or subtotals
 

@@ -14,7 +14,7 @@ MOST_IN_TWO_STAGES = 500  # for the best test of one stage, which no design can 
 
 @dataclass(frozen=True, kw_only=True)
 class TwoStageDesign:
-    """It stops if at most r1 of n1 respond, and rejects the null if more than r of n do."""
+    """The trial stops if at most r1 of n1 respond, and succeeds if more than r of n do."""
 
     kind: str = "admissible"
     r1: int

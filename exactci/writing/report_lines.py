@@ -85,7 +85,7 @@ def in_words(table: Lines, words: Words) -> Lines:
 
 
 def _are_terms(table: Lines) -> bool:
-    """Terms are asked of the same subjects, where the parts of other totals divide them."""
+    """Tell whether the rows are kinds of event: they are rates, or all have one denominator."""
     entries = (entry for line in table.lines for entry in line.entries.values())
     answers = [entry.answer for entry in entries if entry.answer and entry.answer.arms]
     if answers and not answers[0].query.quantity.allows_percent:

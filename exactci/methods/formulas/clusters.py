@@ -46,11 +46,16 @@ class _Gaffke:
             return known[theta]
 
         low = high = max(mean + z * error, (lowest + mean) / 2)
+        # Step out from the normal approximation until the quantile lies between the two.
         step = error / 8
         while excess(low) > 0:
-            high, low, step = low, max(low - step, (lowest + low) / 2), 2 * step
+            high = low
+            low = max(low - step, (lowest + low) / 2)
+            step *= 2
         while excess(high) <= 0:
-            low, high, step = high, min(high + step, (values[-1] + high) / 2), 2 * step
+            low = high
+            high = min(high + step, (values[-1] + high) / 2)
+            step *= 2
         tolerance = max(_TOLERANCE * min(error, high - lowest), 8 * math.ulp(high))
         return false_position(excess, low, high, tolerance).low
 
