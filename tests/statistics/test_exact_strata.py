@@ -184,3 +184,13 @@ def test_only_plain_disagreement_is_warned_of(cli):
     rates = "x,y,exposure_x,exposure_y\n90,10,1,1\n20,80,2,2\n"
     assert "plainly disagree" in cli("stratified --measure ratio", stdin=rates).err
     assert "never approximate" in cli("stratified --method auto", stdin=rates).err
+
+
+@pytest.mark.parametrize("pairs", [24, 25, 60])
+@pytest.mark.filterwarnings("ignore:Each stratum is one pair")
+def test_many_pairs_that_all_agree_in_direction_keep_their_evidence(pairs):
+    found = exact([(1, 1, 0, 1)] * pairs, null=0)
+    # The outcome has the probability ((1 + θ)/2)^(2·pairs) where p1 + p2 = 1.
+    best_possible = 2 * 0.025 ** (1 / (2 * pairs)) - 1
+    assert best_possible - 0.002 < found.lower <= best_possible
+    assert found.reject

@@ -104,8 +104,9 @@ def lower_limit(
         elif statistic > z + max(margin, 0) + 1 and p_value <= alpha:
             fall *= (z + margin + 1) / statistic  # a rare event has a score far beyond its p-value
         if p_value > alpha and length <= shortest:
-            break
-        if p_value > alpha:
+            if not _clears_in_pieces(test, alpha, low, high):
+                break
+        elif p_value > alpha:
             is_crawling = False
             length *= min(max(_SHARE_OF_MARGIN * (margin + 2 * fall) / fall, 0.2), 0.5)
             continue
@@ -114,3 +115,18 @@ def lower_limit(
         growth = _SHARE_OF_MARGIN * (margin + fall) / fall
         length *= min(max(growth, 2.0 if is_crawling else 0.3), _MOST_GROWTH)
     return low
+
+
+def _clears_in_pieces(test: CommonTest, alpha: float, low: float, high: float) -> bool:
+    """Try a short stretch again if it begins next to -1, where the scores are far too steep for it.
+
+    Each piece only doubles the distance from -1.
+    """
+    if 1 + high <= 2 * (1 + low):
+        return False
+    while low < high:
+        end = min(low + (1 + low), high)
+        if test.bound_over(low, end) > alpha:
+            return False
+        low = end
+    return True
