@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 import numpy as np
 
 from exactci.methods.base import LEAST_P_VALUE
+from exactci.methods.exact.small_p_values import p_value_below_gamma
 from exactci.methods.statistics import Staircase, Statistic
 from exactci.model.counts import Sample
 from exactci.model.designs import GridDesign
@@ -128,18 +129,11 @@ def boxes_hold(design: GridDesign, sample: Sample, gamma: float, parameters: Sup
 def p_value_at_null(
     statistic: Statistic, design: GridDesign, null: float, a: int, b: int, gamma: float
 ) -> float:
-    """Return the p-value in the order of the statistic at `null`, which does not depend on α.
-
-    No p-value can be below γ. So one below 2γ is computed again with a far smaller γ, and the
-    lesser of that and 2γ is returned, which is still valid at every level.
-    """
+    """Return the p-value in the order of the statistic at `null`, which does not depend on α."""
 
     def with_error(error: float) -> float:
         box = ConfidenceBox.around(design, Sample.at(a, b), error)
         as_extreme = statistic.as_extreme_in(box.likely_rows, design, null, a, b)
         return error + box.supremum(as_extreme, null).probability
 
-    p_value = with_error(gamma)
-    if p_value > 2 * gamma:
-        return p_value
-    return min(2 * gamma, with_error(LEAST_P_VALUE / 2))
+    return p_value_below_gamma(with_error, gamma, LEAST_P_VALUE / 2)

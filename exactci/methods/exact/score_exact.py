@@ -10,31 +10,28 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from exactci.methods.base import Method
 from exactci.methods.exact.confidence_box import GAMMA_PER_ALPHA
+from exactci.methods.exact.within_limits import WithinLimits
 from exactci.model.counts import Sample
 from exactci.model.designs import Strata
-from exactci.store.finder import Source, Store
-from exactci.support.arrays import Floats, Ints
+from exactci.store.finder import Store
+from exactci.support.arrays import Ints
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.progress import progress
-from exactci.support.threads import side_by_side
 
 if TYPE_CHECKING:
     from exactci.solver.strata.inversion import CommonTest, Table
 
 MOST_STRATA = 500
 MOST_SUBJECTS = 200_000
-_LEAST_GAMMA = 1e-12
 _USUAL_STRETCHES = 22
 _SECONDS_PER_STRATUM = 0.05
 _SECONDS_PER_SUBJECT = 2e-4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ScoreExact(Method[Strata]):
-    exact: bool = True
+class ScoreExact(WithinLimits):
     takes_weights: bool = True
 
     def check_size(self, design: Strata) -> None:
@@ -55,30 +52,12 @@ class ScoreExact(Method[Strata]):
         spared = _SECONDS_PER_SUBJECT * design.subjects * (1 - 2 * rate) ** 2
         return float(1 - spared / self.seconds(design, alpha, 1, store))
 
-    def lower(
-        self, design: Strata, alpha: float, sample: Sample, store: Store
-    ) -> tuple[Floats, Source]:
-        every = [_tables(design, a, b) for a, b in zip(sample.a, sample.b, strict=True)]
-        costs = [self.seconds(design, alpha, 1, store)] * len(every)
-        limits = side_by_side(
-            lambda own: _limit(design, own, alpha), every, costs, "Solving strata"
-        )
-        return design.measure.outward(np.array(limits)), "computed"
+    def limit(self, design: Strata, alpha: float, a: Ints, b: Ints) -> float:
+        return _limit(design, _tables(design, a, b), alpha)
 
-    def p_values(
-        self, design: Strata, alpha: float, sample: Sample, null: float, store: Store
-    ) -> Floats:
-        """No p-value can be below γ, so one below 2γ is computed again with a far smaller γ."""
-        gamma = GAMMA_PER_ALPHA * alpha
-        scaled = float(design.measure.to_scaled(null))
-        p_values = []
-        for a, b in zip(sample.a, sample.b, strict=True):
-            tables = _tables(design, a, b)
-            p_value = _test(design, tables, gamma).p_value(scaled)
-            if p_value <= 2 * gamma:
-                p_value = min(2 * gamma, _test(design, tables, _LEAST_GAMMA).p_value(scaled))
-            p_values.append(min(p_value, 1.0))
-        return np.array(p_values)
+    def p_value(self, design: Strata, null: float, a: Ints, b: Ints, gamma: float) -> float:
+        test = _test(design, _tables(design, a, b), gamma)
+        return test.p_value(float(design.measure.to_scaled(null)))
 
 
 def _tables(design: Strata, a: Ints, b: Ints) -> "list[Table]":
