@@ -7,9 +7,9 @@ import numpy as np
 
 from exactci.model.designs import Independent
 from exactci.model.measures import Contrast
-from exactci.solver.probability.binomial import clopper_pearson_hull
 from exactci.solver.probability.sample_space import space_for_statistics
 from exactci.solver.strata import kernels
+from exactci.solver.strata.means import binomial_limits, limits_of_mean
 from exactci.support.arrays import Floats
 
 # Nodes are at most this many standard deviations apart.
@@ -46,25 +46,12 @@ class Stratum:
         self._root_weight = math.sqrt(weight)
         self._error = error
         self._space = space_for_statistics(Independent((n1, n2), measure))
-        self._means = self._limits_of_mean()
-
-    def _limits(self, count: int, trials: int) -> tuple[float, float]:
-        return clopper_pearson_hull(self._space, trials, count, count, self._error)
-
-    def _limits_of_mean(self) -> tuple[float, float]:
-        """The total is no binomial, but has lighter tails beyond a count of 1 (Hoeffding 1956)."""
-        total, subjects = self._a + self._b, self._n1 + self._n2
-        low, high = self._limits(total, subjects)
-        if total == 1:
-            low = self._error / subjects
-        if total == subjects - 1:
-            high = 1 - self._error / subjects
-        return low, high
+        self._means = limits_of_mean(a + b, n1 + n2, error)
 
     def least_plausible(self) -> float:
         """Return the least θ that the two arms' own limits allow."""
-        low, _ = self._limits(self._a, self._n1)
-        _, high = self._limits(self._b, self._n2)
+        low, _ = binomial_limits(self._a, self._n1, self._error)
+        _, high = binomial_limits(self._b, self._n2, self._error)
         return float(self._measure.of_arms(low, high, 1, 1))
 
     def observed(self, scaled_theta: float) -> int:
