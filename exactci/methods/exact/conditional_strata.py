@@ -6,7 +6,7 @@ count.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, reduce
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from exactci.methods.base import LARGE_SAMPLE_SUBJECTS
 from exactci.methods.direct import TailLimit
 from exactci.model.counts import BrokenRule, Sample
 from exactci.model.designs import RateStrata, Strata
-from exactci.support.arrays import Floats, Ints
+from exactci.support.arrays import Floats, Ints, Numbers
 from exactci.support.bisection import bisect_real
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
@@ -31,16 +31,17 @@ _LOG_ODDS_RANGE = 64.0
 class _Distribution(NamedTuple):
     least_excess: float
     probabilities: Floats
+    negligible: float  # less likely values are left out at both ends
 
     def trimmed(self) -> "_Distribution":
-        kept = np.flatnonzero(self.probabilities > _NEGLIGIBLE)
-        return _Distribution(
-            self.least_excess + kept[0], self.probabilities[kept[0] : kept[-1] + 1]
-        )
+        kept = np.flatnonzero(self.probabilities > self.negligible)
+        probabilities = self.probabilities[kept[0] : kept[-1] + 1]
+        return _Distribution(self.least_excess + kept[0], probabilities, self.negligible)
 
     def plus(self, other: "_Distribution") -> "_Distribution":
         convolved = np.convolve(self.probabilities, other.probabilities)
-        return _Distribution(self.least_excess + other.least_excess, convolved).trimmed()
+        least_excess = self.least_excess + other.least_excess
+        return _Distribution(least_excess, convolved, self.negligible).trimmed()
 
 
 class _Weights(NamedTuple):
@@ -72,6 +73,43 @@ def _summed_outward(excess: Floats, steps: Floats) -> _Weights:
     return _Weights(excess, np.concatenate([falling, [0.0], rising]))
 
 
+class _EndToEnd:
+    """The weights of all strata, end to end in two arrays."""
+
+    def __init__(self, strata: Iterable[_Weights]) -> None:
+        excesses, log_weights = zip(*strata, strict=True)
+        self._lengths = np.array([len(excess) for excess in excesses])
+        self._firsts = np.cumsum(self._lengths) - self._lengths
+        self._excess = np.concatenate(excesses)
+        self._log_weights = np.concatenate(log_weights)
+        self.least = sum(excess[0] for excess in excesses)
+        self.most = sum(excess[-1] for excess in excesses)
+
+    def log_totals(self, log_odds: Numbers) -> Floats:
+        """Return the logarithm of each stratum's total weight, at one θ or at one for each."""
+        logs = self._logs(log_odds)
+        tops = np.maximum.reduceat(logs, self._firsts)
+        scaled = np.exp(logs - np.repeat(tops, self._lengths))
+        return tops + np.log(np.add.reduceat(scaled, self._firsts))
+
+    def mean(self, log_odds: float) -> float:
+        return float(self._probabilities(log_odds) @ self._excess)
+
+    def distributions(self, log_odds: Numbers, negligible: float) -> Iterator[_Distribution]:
+        probabilities = np.split(self._probabilities(log_odds), self._firsts[1:])
+        for least, own in zip(self._excess[self._firsts], probabilities, strict=True):
+            yield _Distribution(least, own, negligible).trimmed()
+
+    def _logs(self, log_odds: Numbers) -> Floats:
+        if np.ndim(log_odds):
+            log_odds = np.repeat(log_odds, self._lengths)
+        return self._log_weights + log_odds * self._excess
+
+    def _probabilities(self, log_odds: Numbers) -> Floats:
+        log_totals = np.repeat(self.log_totals(log_odds), self._lengths)
+        return np.exp(self._logs(log_odds) - log_totals)
+
+
 class ConditionalSum:
     """The distribution of the summed excess, at any θ."""
 
@@ -79,62 +117,44 @@ class ConditionalSum:
         self, weigh: Callable[..., _Weights], tables: tuple[tuple[float, ...], ...]
     ) -> None:
         """Each table is a stratum's two sizes or exposures, and its two counts."""
-        excesses, log_weights = zip(*(weigh(*table) for table in tables), strict=True)
-        # All strata lie end to end in two arrays.
-        self._lengths = np.array([len(excess) for excess in excesses])
-        self._firsts = np.cumsum(self._lengths) - self._lengths
-        self._excess = np.concatenate(excesses)
-        self._log_weights = np.concatenate(log_weights)
-        self._least = sum(excess[0] for excess in excesses)
-        self._most = sum(excess[-1] for excess in excesses)
-
+        self._strata = _EndToEnd(weigh(*table) for table in tables)
         # The strata are convolved at a θ that centres the sum on the observed one, so that nothing
         # that counts underflows.
-        centre = min(max(0.0, self._least + 0.5), self._most - 0.5)
+        centre = min(max(0.0, self._strata.least + 0.5), self._strata.most - 0.5)
         self._centring_log_odds = self._log_odds_with_mean(centre, steps=20)
-        probabilities = np.split(self._probabilities(self._centring_log_odds), self._firsts[1:])
-        strata = map(_Distribution, self._excess[self._firsts], probabilities)
-        self._centred = reduce(_Distribution.plus, (stratum.trimmed() for stratum in strata))
+        centred = self._strata.distributions(self._centring_log_odds, _NEGLIGIBLE)
+        self._centred = reduce(_Distribution.plus, centred)
 
     def upper_tail(self, theta: float) -> float:
         """Return the probability of a sum at least as large as the observed one."""
         log_odds = math.log(max(theta, _NEGLIGIBLE))
-        least_excess, probabilities = self._centred
+        least_excess, probabilities, _ = self._centred
         excess = least_excess + np.arange(len(probabilities))
         logs = np.log(probabilities) + (log_odds - self._centring_log_odds) * excess
         weights = np.exp(logs - logs.max())
         tail = float(weights[excess >= 0].sum() / weights.sum())
         if tail > _FAR_TAIL:
             return tail
-        rescaling = self._log_totals(self._centring_log_odds) - self._log_totals(log_odds)
+        rescaling = self._strata.log_totals(self._centring_log_odds) - self._strata.log_totals(
+            log_odds
+        )
         return float(np.exp(logs[excess >= 0] + rescaling.sum()).sum())
 
     def conditional_mle(self) -> float:
         """Return the θ at which the expected sum is the observed one."""
-        if self._least == 0 and self._most == 0:
+        if self._strata.least == 0 and self._strata.most == 0:
             return math.nan
-        if self._most == 0:
+        if self._strata.most == 0:
             return math.inf
-        if self._least == 0:
+        if self._strata.least == 0:
             return 0.0
         return math.exp(self._log_odds_with_mean(0.0, steps=50))
 
     def _log_odds_with_mean(self, mean: float, steps: int) -> float:
         def is_below(log_odds: float) -> bool:
-            return bool(self._probabilities(log_odds) @ self._excess < mean)
+            return self._strata.mean(log_odds) < mean
 
         return bisect_real(is_below, -_LOG_ODDS_RANGE, _LOG_ODDS_RANGE, steps).low
-
-    def _log_totals(self, log_odds: float) -> Floats:
-        """Return the logarithm of each stratum's total weight."""
-        logs = self._log_weights + log_odds * self._excess
-        tops = np.maximum.reduceat(logs, self._firsts)
-        scaled = np.exp(logs - np.repeat(tops, self._lengths))
-        return tops + np.log(np.add.reduceat(scaled, self._firsts))
-
-    def _probabilities(self, log_odds: float) -> Floats:
-        log_totals = np.repeat(self._log_totals(log_odds), self._lengths)
-        return np.exp(self._log_weights + log_odds * self._excess - log_totals)
 
 
 _remembered = lru_cache(maxsize=4)(ConditionalSum)
