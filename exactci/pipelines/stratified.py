@@ -23,7 +23,6 @@ from exactci.reading.passed import unguarded
 from exactci.reading.source import open_table
 
 STRATUM_LAYOUTS = (TWO_ARMS, NON_EVENTS, TWO_RATES)
-_UNSTRATIFIED = {"mantel-haenszel": "wald", "score-exact": "scas-exact"}
 
 
 def summarise_strata(
@@ -54,7 +53,7 @@ class StrataSummaries(Summaries):
     def stratum_query(self) -> Query:
         """The query for one stratum by itself, by the unstratified form of the first method."""
         query = self.query
-        name = _UNSTRATIFIED.get(query.method.name, query.method.name)
+        name = query.method.for_one_stratum or query.method.name
         return Query(
             kind=self.layout.kind,
             layout=self.layout,

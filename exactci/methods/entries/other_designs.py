@@ -4,6 +4,7 @@ from functools import partial
 
 from exactci.methods.base import Method
 from exactci.methods.direct import FormulaLimit, TailLimit
+from exactci.methods.exact.conditional_ratio import ConditionalRatio
 from exactci.methods.exact.conditional_strata import ConditionalStrata, conditional_tail
 from exactci.methods.exact.score_exact import ScoreExact
 from exactci.methods.formulas import clusters, one_arm, scas
@@ -15,6 +16,14 @@ from exactci.model.measures import DIFFERENCE, ODDS_RATIO, PROPORTION, RATIO
 _of_one_arm = partial(FormulaLimit, designs=(Single,), measures=(PROPORTION,))
 _of_clusters = partial(
     FormulaLimit, designs=(Clusters, ComparingClusters), measures=(PROPORTION, DIFFERENCE)
+)
+
+_CORNFIELD_OF_RISKS = ConditionalRatio(
+    name="cornfield",
+    summary="Conditional on every stratum's margins; for rare events; exactci's own construction",
+    designs=(Strata,),
+    measures=(RATIO,),
+    for_one_stratum="scas-exact",
 )
 
 METHODS: list[Method] = [
@@ -80,6 +89,7 @@ METHODS: list[Method] = [
         summary="The sum of the strata's scores, at their worst case; exactci's own construction",
         designs=(Strata,),
         measures=(DIFFERENCE, RATIO),
+        for_one_stratum="scas-exact",
     ),
     ConditionalStrata(
         name="cornfield",
@@ -90,6 +100,7 @@ METHODS: list[Method] = [
         exact=True,
         tail=conditional_tail,
     ),
+    _CORNFIELD_OF_RISKS,
     TailLimit(
         name="miettinen-nurminen",
         summary="The weighted score, inverted",
@@ -106,6 +117,7 @@ METHODS: list[Method] = [
         designs=(Strata,),
         measures=(DIFFERENCE,),
         formula=stratified.sato,
+        for_one_stratum="wald",
     ),
     FormulaLimit(
         name="mantel-haenszel",
@@ -114,6 +126,7 @@ METHODS: list[Method] = [
         designs=(Strata,),
         measures=(RATIO,),
         formula=stratified.greenland_robins,
+        for_one_stratum="wald",
     ),
     FormulaLimit(
         name="mantel-haenszel",
@@ -122,6 +135,7 @@ METHODS: list[Method] = [
         designs=(Strata,),
         measures=(ODDS_RATIO,),
         formula=stratified.robins_breslow_greenland,
+        for_one_stratum="wald",
     ),
     FormulaLimit(
         name="newcombe",

@@ -6,7 +6,7 @@ count.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache, reduce
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ _NEGLIGIBLE = 1e-150
 # Below this, the sums that were left out could count in the denominator of a tail.
 _FAR_TAIL = 1e-50
 _LOG_ODDS_RANGE = 64.0
+_NEGLIGIBLE_BESIDE_GAMMA = 1e-30
 
 
 class _Distribution(NamedTuple):
@@ -42,6 +43,14 @@ class _Distribution(NamedTuple):
         convolved = np.convolve(self.probabilities, other.probabilities)
         least_excess = self.least_excess + other.least_excess
         return _Distribution(least_excess, convolved, self.negligible).trimmed()
+
+    def times(self, count: int) -> "_Distribution":
+        """Return the distribution of the sum of so many copies, by repeated doubling."""
+        if count == 1:
+            return self
+        half = self.times(count // 2)
+        even = half.plus(half)
+        return even.plus(self) if count % 2 else even
 
 
 class _Weights(NamedTuple):
@@ -172,13 +181,33 @@ def conditional_tail(design: Strata, sample: Sample, thetas: Floats) -> Floats:
     return np.array([conditional_sum(design, a, b).upper_tail(theta) for a, b, theta in tables])
 
 
+class OwnOddsRatios:
+    """The upper tail of the summed excess, where each stratum has an odds ratio of its own."""
+
+    def __init__(self, repeats: Mapping[tuple[int, int, int, int], int]) -> None:
+        """`repeats` says how many strata have each table, which is n1, n2, x1 and x2."""
+        self._strata = _EndToEnd(_of_table(*table) for table in repeats)
+        self._repeats = list(repeats.values())
+
+    def upper_tail(self, log_odds_ratios: Floats) -> float:
+        """Take a value for each table. The result is short by far less than any γ."""
+        strata = self._strata.distributions(log_odds_ratios, _NEGLIGIBLE_BESIDE_GAMMA)
+        sums = [own.times(count) for own, count in zip(strata, self._repeats, strict=True)]
+        least_excess, probabilities, _ = reduce(_Distribution.plus, sums)
+        return float(probabilities[max(-int(least_excess), 0) :].sum())
+
+
+def refuse_large_strata(design: Strata, name: str) -> None:
+    if design.subjects > LARGE_SAMPLE_SUBJECTS:
+        raise InputError(
+            f"The strata hold {design.subjects:,} subjects, and the limit of {name} is "
+            f"{LARGE_SAMPLE_SUBJECTS:,}. Use {mention('method', 'mantel-haenszel')}."
+        )
+
+
 class ConditionalStrata(TailLimit):
     def check_size(self, design: Strata) -> None:
-        if design.subjects > LARGE_SAMPLE_SUBJECTS:
-            raise InputError(
-                f"The strata hold {design.subjects:,} subjects, and the limit of {self.name} is "
-                f"{LARGE_SAMPLE_SUBJECTS:,}. Use {mention('method', 'mantel-haenszel')}."
-            )
+        refuse_large_strata(design, self.name)
 
 
 def conditional_rates_tail(design: RateStrata, sample: Sample, thetas: Floats) -> Floats:
