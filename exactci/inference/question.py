@@ -100,7 +100,8 @@ class Question:
             self._refuse(group.rows, error)
             return None
         sample = group.sample.per(query.per)
-        for rule in (*group.design.rules(sample), *query.method.sample_rules(sample)):
+        of_method = query.method.sample_rules(group.design, query.alpha, sample)
+        for rule in (*group.design.rules(sample), *of_method):
             for row in np.flatnonzero(rule.rows & self._is_valid[group.rows]).tolist():
                 self._refuse(group.rows[[row]], InputError(rule.message(row)))
         is_taken = self._is_valid[group.rows]

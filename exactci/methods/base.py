@@ -44,6 +44,7 @@ class Method(ABC, Generic[DesignT]):
     designs: tuple[type[Design], ...] = (Paired, Independent)
     measures: tuple[Measure, ...] = (DIFFERENCE,)
     exact: bool = False
+    is_first_choice: bool = False  # `auto` takes it before any other exact method
     needs_cells: bool = False  # it needs all four cells of paired data
     counts_double_failures: bool = False  # a paired ratio's limits then depend on n22
     two_sided: bool = False  # only the interval as a whole has a guarantee
@@ -101,8 +102,8 @@ class Method(ABC, Generic[DesignT]):
             return False
         return True
 
-    def sample_rules(self, sample: Sample) -> Iterator[BrokenRule]:
-        """Check the limits that depend on the counts, where the design has no sizes."""
+    def sample_rules(self, design: DesignT, alpha: float, sample: Sample) -> Iterator[BrokenRule]:
+        """Check the limits that depend on the counts, and not on the design alone."""
         return iter(())
 
     def check_table_size(self, design: GridDesign) -> None:

@@ -21,7 +21,6 @@ from exactci.model.designs import (
 )
 from exactci.model.measures import CONTRASTS, DIFFERENCE, ODDS_RATIO, RATIO, Measure
 from exactci.model.quantities import RATES
-from exactci.model.rate_measures import RATE_DIFFERENCE
 from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
 from exactci.support.phrases import either, spelled
@@ -105,8 +104,6 @@ def _auto_for(kind: type[Design], measure: Measure) -> Method:
     """Return the best exact method. Only where there are tables does it depend on the size."""
     if AUTO.serves(kind, measure):
         return AUTO
-    if kind is Rates and measure == RATE_DIFFERENCE:
-        return find_method("buehler-lr", kind, measure)
     default = find_method(None, kind, measure)
     exact = [method for method in (default, *methods_for(kind, measure)) if method.exact]
     if not exact:
@@ -114,7 +111,7 @@ def _auto_for(kind: type[Design], measure: Measure) -> Method:
             f"auto is never approximate, and a {measure.name} of rates over strata always is. "
             f"{mention('measure', 'ratio')} has an exact method."
         )
-    return exact[0]
+    return next((method for method in exact if method.is_first_choice), exact[0])
 
 
 def _why_not(

@@ -10,6 +10,7 @@ from exactci.inference.limits import Limits
 from exactci.inference.options import Options
 from exactci.inference.query import Query
 from exactci.inference.tighter import widening
+from exactci.methods.exact.within_limits import WithinLimits
 from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS
 from exactci.methods.named_test import NamedTest
 from exactci.model.designs import SizedDesign
@@ -85,8 +86,8 @@ def construction_note(query: Query) -> str:
     is_paired_ratio = query.kind.is_paired and query.measure.base.skips_double_failures
     if is_paired_ratio and query.method.name.startswith("wang"):
         return "The paired risk ratio in Wang's order is exactci's own construction, not Wang's"
-    if query.method.name == "score-exact":
-        return "score-exact is exactci's own construction"
+    if isinstance(query.method, WithinLimits):
+        return f"For this measure, {query.method.name} is exactci's own construction"
     if query.method.name == "gaffke":
         return "The coverage of gaffke rests on Gaffke's (2005) conjecture; see the manual"
     return ""

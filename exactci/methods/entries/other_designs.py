@@ -6,6 +6,7 @@ from exactci.methods.base import Method
 from exactci.methods.direct import FormulaLimit, TailLimit
 from exactci.methods.exact.conditional_ratio import ConditionalRatio
 from exactci.methods.exact.conditional_strata import ConditionalStrata, conditional_tail
+from exactci.methods.exact.score_cornfield import ScoreCornfield
 from exactci.methods.exact.score_exact import ScoreExact
 from exactci.methods.formulas import clusters, one_arm, scas
 from exactci.methods.formulas import strata as stratified
@@ -18,6 +19,13 @@ _of_clusters = partial(
     FormulaLimit, designs=(Clusters, ComparingClusters), measures=(PROPORTION, DIFFERENCE)
 )
 
+_SCORE_EXACT = ScoreExact(
+    name="score-exact",
+    summary="The sum of the strata's scores, at their worst case; exactci's own construction",
+    designs=(Strata,),
+    measures=(DIFFERENCE, RATIO),
+    for_one_stratum="scas-exact",
+)
 _CORNFIELD_OF_RISKS = ConditionalRatio(
     name="cornfield",
     summary="Conditional on every stratum's margins; for rare events; exactci's own construction",
@@ -84,12 +92,16 @@ METHODS: list[Method] = [
         measures=(PROPORTION,),
         tail=tail_of(scas.one_proportion_tail),
     ),
-    ScoreExact(
-        name="score-exact",
-        summary="The sum of the strata's scores, at their worst case; exactci's own construction",
+    _SCORE_EXACT,
+    ScoreCornfield(
+        name="score-cornfield",
+        summary="cornfield for rare events and else score-exact; the choice of auto",
         designs=(Strata,),
-        measures=(DIFFERENCE, RATIO),
+        measures=(RATIO,),
+        is_first_choice=True,
         for_one_stratum="scas-exact",
+        for_rare_events=_CORNFIELD_OF_RISKS,
+        for_common_events=_SCORE_EXACT,
     ),
     ConditionalStrata(
         name="cornfield",

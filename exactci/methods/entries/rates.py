@@ -53,6 +53,7 @@ METHODS: list[Method] = [
         summary="In the order of the likelihood-ratio limit; the choice of auto",
         designs=(Rates,),
         measures=(RATE_DIFFERENCE,),
+        is_first_choice=True,
         order="likelihood ratio",
         seconds_each=0.005,
         largest_count=100_000,

@@ -220,7 +220,9 @@ def conditional_rates_tail(design: RateStrata, sample: Sample, thetas: Floats) -
 
 
 class ConditionalRateStrata(TailLimit):
-    def sample_rules(self, sample: Sample) -> Iterator[BrokenRule]:
+    def sample_rules(
+        self, design: RateStrata, alpha: float, sample: Sample
+    ) -> Iterator[BrokenRule]:
         events = (sample.a + sample.b).sum(axis=1)
         yield BrokenRule(
             events > LARGE_SAMPLE_SUBJECTS,

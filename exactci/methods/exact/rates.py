@@ -38,7 +38,7 @@ class RateOrder(Method[Rates]):
     exact: bool = True
     holds_p_values = True
 
-    def sample_rules(self, sample: Sample) -> Iterator[BrokenRule]:
+    def sample_rules(self, design: Rates, alpha: float, sample: Sample) -> Iterator[BrokenRule]:
         larger = np.maximum(sample.a, sample.b)
         yield BrokenRule(
             larger > self.largest_count,

@@ -45,8 +45,11 @@ class WithinLimits(Method[Strata]):
     def p_values(
         self, design: Strata, alpha: float, sample: Sample, null: float, store: Store
     ) -> Floats:
-        p_values = []
-        for a, b in zip(sample.a, sample.b, strict=True):
-            with_error = partial(self.p_value, design, null, a, b)
-            p_values.append(p_value_below_gamma(with_error, GAMMA_PER_ALPHA * alpha, _LEAST_GAMMA))
-        return np.minimum(p_values, 1.0)
+        gamma = GAMMA_PER_ALPHA * alpha
+        trials = zip(sample.a, sample.b, strict=True)
+        return np.array([self.final_p_value(design, null, a, b, gamma) for a, b in trials])
+
+    def final_p_value(self, design: Strata, null: float, a: Ints, b: Ints, gamma: float) -> float:
+        """Return the p-value that is reported, which can fall below γ."""
+        with_error = partial(self.p_value, design, null, a, b)
+        return min(p_value_below_gamma(with_error, gamma, _LEAST_GAMMA), 1.0)
