@@ -188,6 +188,7 @@ class StratifiedInterval(_OfTwoGroups):
     n2: int
     weights: str
     p_cmh: float | None = None
+    p_cmh_exact: float | None = None
     p_breslow_day: float | None = None
     p_homogeneity: float | None = None
     mantel_fleiss: float | None = None

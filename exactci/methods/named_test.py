@@ -10,7 +10,7 @@ import numpy as np
 
 from exactci.methods.base import P_VALUE_FLOOR
 from exactci.model.counts import Sample
-from exactci.model.designs import Design, GridDesign
+from exactci.model.designs import Design, GridDesign, Strata
 from exactci.model.levels import Side
 from exactci.store.finder import Store
 from exactci.support.arrays import Bools, Floats
@@ -61,6 +61,11 @@ class NamedTest:
         return name if self.is_criterion else f"p_{name}"
 
     def check_size(self, design: Design) -> None:
+        if isinstance(design, Strata) and design.subjects > self.most_subjects:
+            raise InputError(
+                f"The {self.name} test takes at most {self.most_subjects:,} subjects; the strata "
+                f"hold {design.subjects:,}. The approximate {mention('test', 'cmh')} takes any size."
+            )
         if not isinstance(design, GridDesign):
             return
         for size, most, unit in (

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from exactci.methods.base import LARGE_SAMPLE_SUBJECTS, LEAST_P_VALUE, each_point
+from exactci.methods.exact.conditional_strata import conditional_tail
 from exactci.methods.exact.lexicographic import csm_order, nested_p_values
 from exactci.methods.exact.tail_sets import staircase_p_value
 from exactci.methods.formulas import one_arm
@@ -171,6 +172,13 @@ _EVERY = [
         greater=lambda design, at, _: one_arm.mid_p(at.a, at.a + at.b, 0.5),
     ),
     _of_strata(name="cmh", title="Cochran-Mantel-Haenszel test", greater=_cmh),
+    _of_strata(
+        name="cmh-exact",
+        title="Exact conditional test over the strata",
+        exact=True,
+        greater=lambda design, sample, _: conditional_tail(design, sample, np.ones(len(sample))),
+        most_subjects=LARGE_SAMPLE_SUBJECTS,
+    ),
     _of_strata(
         name="breslow-day",
         title="Breslow-Day test of equal odds ratios",
