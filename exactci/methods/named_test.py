@@ -64,7 +64,7 @@ class NamedTest:
         if isinstance(design, Strata) and design.subjects > self.most_subjects:
             raise InputError(
                 f"The {self.name} test takes at most {self.most_subjects:,} subjects; the strata "
-                f"hold {design.subjects:,}. The approximate {mention('test', 'cmh')} takes any size."
+                f"hold {design.subjects:,}. {mention('test', 'cmh')} takes any size."
             )
         if not isinstance(design, GridDesign):
             return

@@ -53,6 +53,14 @@ class _Distribution(NamedTuple):
         return even.plus(self) if count % 2 else even
 
 
+def _sum_of(parts: list[_Distribution]) -> _Distribution:
+    """Add them in halves, so that few convolutions are long."""
+    if len(parts) == 1:
+        return parts[0]
+    middle = len(parts) // 2
+    return _sum_of(parts[:middle]).plus(_sum_of(parts[middle:]))
+
+
 class _Weights(NamedTuple):
     """Each possible excess in one stratum, and its log-weight against the observed table."""
 
@@ -144,9 +152,8 @@ class ConditionalSum:
         tail = float(weights[excess >= 0].sum() / weights.sum())
         if tail > _FAR_TAIL:
             return tail
-        rescaling = self._strata.log_totals(self._centring_log_odds) - self._strata.log_totals(
-            log_odds
-        )
+        log_totals = self._strata.log_totals
+        rescaling = log_totals(self._centring_log_odds) - log_totals(log_odds)
         return float(np.exp(logs[excess >= 0] + rescaling.sum()).sum())
 
     def conditional_mle(self) -> float:
@@ -193,7 +200,7 @@ class OwnOddsRatios:
         """Take a value for each table. The result is short by far less than any γ."""
         strata = self._strata.distributions(log_odds_ratios, _NEGLIGIBLE_BESIDE_GAMMA)
         sums = [own.times(count) for own, count in zip(strata, self._repeats, strict=True)]
-        least_excess, probabilities, _ = reduce(_Distribution.plus, sums)
+        least_excess, probabilities, _ = _sum_of(sums)
         return float(probabilities[max(-int(least_excess), 0) :].sum())
 
 
