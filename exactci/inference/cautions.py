@@ -1,22 +1,31 @@
 """What the reader of a summary over strata or clusters must be warned of."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from exactci.inference.answers import Answer
-from exactci.methods.base import P_VALUE_FLOOR
+from exactci.methods.base import P_VALUE_FLOOR, Method
 from exactci.methods.exact.conditional_strata import conditional_sum
-from exactci.methods.formulas.homogeneity import ChiSquare, chi_square_of
-from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS, mantel_fleiss
+from exactci.methods.exact.score_cornfield import ScoreCornfield
+from exactci.methods.exact.score_exact import ScoreExact
+from exactci.methods.formulas.homogeneity import chi_square_of
+from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS, mantel_fleiss, score_efficiency
 from exactci.model.counts import Sample
 from exactci.model.designs import Clusters, Design, RateStrata, Strata
-from exactci.model.measures import ODDS_RATIO
+from exactci.model.measures import DIFFERENCE, ODDS_RATIO
 from exactci.model.rate_measures import RATE_DIFFERENCE
 from exactci.support.mentions import mention
 
 # The test is approximate, and a warning should not cry wolf. So only plain disagreement counts.
 _PLAINLY_DISAGREES = 1e-6
+# In simulations, score-exact missed 16 to 71% of the effects that cornfield found where it kept
+# under 3/4 of the evidence, and at most 8% above that.
+LEAST_EFFICIENCY = 0.8
+# A test of homogeneity at 5% is in doubt if it would reject more often than this.
+_NOMINAL_SIZE = 0.05
+_GREATEST_SIZE = 0.075
 
 
 def cautions(answer: Answer, design: Design, sample: Sample) -> Iterator[str]:
@@ -25,6 +34,9 @@ def cautions(answer: Answer, design: Design, sample: Sample) -> Iterator[str]:
         yield f"All clusters have the same value, so t has no spread to go by. {advice}"
     if isinstance(design, Strata):
         yield from _gaps(answer)
+        yield from _pairs(design, sample)
+        yield from _lost_evidence(answer, design, sample)
+        yield from _too_small_for_homogeneity(answer, design, sample)
     if isinstance(design, Strata | RateStrata):
         yield from _few_events(answer, design, sample)
         yield from _estimate_outside(answer, design, sample)
@@ -44,28 +56,94 @@ def _few_events(answer: Answer, design: Strata | RateStrata, sample: Sample) -> 
         f"{'are' if len(doubtful) > 1 else 'is'} "
         "in doubt."
     )
-    exact = [mention("method", "auto")]
+    exact = [] if answer.exact else [mention("method", "auto")]
     if query.measure == RATE_DIFFERENCE:
         exact.append(mention("measure", "ratio"))
     if any(test.name == "cmh" for test in query.tests):
-        exact.append(mention("null", f"{query.measure.null:g}"))
+        exact.append(mention("test", "cmh-exact"))
     yield f"{fact} For an exact answer, give {' '.join(exact)}."
 
 
-def _disagreement(answer: Answer, design: Strata | RateStrata, sample: Sample) -> Iterator[str]:
-    statistic, degrees = chi_square_of(design, sample)
-    if isinstance(design, Strata):  # in a stratum of N subjects, z² has a mean of N/(N - 1)
-        subjects = sum(design.arm_sizes)
-        statistic /= np.mean(subjects / (subjects - 1))
-    p_value = ChiSquare(statistic, degrees).p_value
-    if p_value < _PLAINLY_DISAGREES:
+def _pairs(design: Strata, sample: Sample) -> Iterator[str]:
+    if len(design.n1) > 1 and design.subjects == 2 * len(design.n1):
+        n22, n21, n12, n11 = np.bincount(2 * sample.a[0] + sample.b[0], minlength=4).tolist()
         yield (
-            f"The strata plainly disagree in their {answer.query.title.lower()} (homogeneity: p < "
-            f"{10.0 ** np.ceil(np.log10(max(p_value, P_VALUE_FLOOR))):.0e}). The limits are then "
-            "about a weighted mean of these very strata, and say nothing of another. Random "
-            "effects "
-            "are a job for another tool."
+            "Each stratum is one pair. The methods for pairs suit them better: exactci paired "
+            f"{n11} {n12} {n21} {n22}"
         )
+
+
+def _methods_used(answer: Answer, design: Strata, sample: Sample) -> Sequence[Method]:
+    method = answer.query.method
+    if isinstance(method, ScoreCornfield):
+        return method.parts(design, answer.query.alpha, sample.a[0], sample.b[0])
+    return [method]
+
+
+def parts_used(answer: Answer, design: Design, sample: Sample) -> Iterator[str]:
+    """Say which of its parts gave the limits of `score-cornfield`."""
+    method = answer.query.method
+    if not (isinstance(method, ScoreCornfield) and isinstance(design, Strata)):
+        return
+    first, *others = _methods_used(answer, design, sample)
+    edge = f"{method.rare_below:.0%}"
+    if others:
+        yield (
+            f"The overall rate may lie on either side of {edge}, so each limit is the wider of "
+            f"those of {first.name} and {others[0].name}."
+        )
+    else:
+        side = "under" if first is method.for_rare_events else "over"
+        yield f"The overall rate is shown to be {side} {edge}, so {first.name} gave the limits."
+
+
+def _lost_evidence(answer: Answer, design: Strata, sample: Sample) -> Iterator[str]:
+    used = _methods_used(answer, design, sample)
+    uses_scores = any(isinstance(each, ScoreExact) for each in used)
+    (efficiency,) = score_efficiency(design, sample)
+    if not (uses_scores and efficiency < LEAST_EFFICIENCY):
+        return
+    ratio = f"{mention('measure', 'ratio')} " if answer.query.measure == DIFFERENCE else ""
+    yield (
+        "The strata's rates are far apart, or some strata have only one outcome. The limits of "
+        "score-exact are valid then, but wide, and can miss a clear effect. "
+        f"{mention('test', 'cmh-exact')} is the exact test of no effect, and "
+        f"{ratio}{mention('method', 'cornfield')} gives limits that agree with it."
+    )
+
+
+def _too_small_for_homogeneity(answer: Answer, design: Strata, sample: Sample) -> Iterator[str]:
+    for test, p_value in answer.named_p_values.items():
+        if test.name in ("homogeneity", "breslow-day") and not np.isnan(p_value):
+            own = design if test.uses_measure else replace(design, measure=ODDS_RATIO)
+            size = chi_square_of(own, sample).true_size(_NOMINAL_SIZE)
+            if size > _GREATEST_SIZE:
+                yield (
+                    f"The strata are too small for the {test.name} test, so its p-value is too "
+                    f"low. At {_NOMINAL_SIZE:.0%}, it would reject about {size:.0%} of the time "
+                    "if they agreed."
+                )
+
+
+def _disagreement(answer: Answer, design: Strata | RateStrata, sample: Sample) -> Iterator[str]:
+    p_value = chi_square_of(design, sample).deflated.p_value
+    if not p_value < _PLAINLY_DISAGREES:
+        return
+    noun = answer.query.title.lower()
+    bound = 10.0 ** np.ceil(np.log10(max(p_value, P_VALUE_FLOOR)))
+    fact = f"The strata plainly disagree in their {noun} (homogeneity: p < {bound:.0e})."
+    if not answer.exact:
+        yield (
+            f"{fact} The limits are then about a weighted mean of these very strata, and say "
+            "nothing of another. Random effects are a job for another tool."
+        )
+        return
+    approximate = "mantel-haenszel" if design.measure == ODDS_RATIO else "miettinen-nurminen"
+    yield (
+        f"{fact} Exact limits are for one common {noun}. Here they show only that some stratum "
+        "lies above the lower limit, and some below the upper. For the weighted mean of these "
+        f"strata, give the approximate {mention('method', approximate)}."
+    )
 
 
 def _gaps(answer: Answer) -> Iterator[str]:

@@ -16,7 +16,7 @@ from exactci.store.finder import Source, Store
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError, SolverFailure
 from exactci.support.phrases import either
-from exactci.support.progress import announce
+from exactci.support.progress import announce, notify
 from exactci.support.threads import side_by_side, wall_seconds
 
 
@@ -142,7 +142,7 @@ class Question:
                 answers.named_p_values[test][rows] = p_values
 
     def _caution(self, answers: Answers) -> None:
-        from exactci.inference.cautions import cautions
+        from exactci.inference.cautions import cautions, parts_used
 
         every = list(answers)
         for task in self.tasks:
@@ -150,6 +150,8 @@ class Question:
             assert answer.parts
             for caution in cautions(answer, task.design, task.sample):
                 answer.parts.warn(caution)
+            for remark in parts_used(answer, task.design, task.sample):
+                notify(answer.parts.titled(remark))
 
     def _groups_of_tests(self) -> list[DesignRows]:
         """Named tests leave out no pairs, so their designs are those of the difference."""

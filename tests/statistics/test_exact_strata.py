@@ -1,48 +1,22 @@
 """Exact limits over strata, and strata that disagree."""
 
-import itertools
 import math
 
 import numpy as np
 import pytest
 import strata_twin
-import twin
 from running import SAMPLES
 from scipy import stats
+from strata_spaces import tables_of, whole_space, worst_chance
 
 import exactci
-from exactci.methods.registry import find_method
-from exactci.model.counts import Sample
-from exactci.model.designs import Strata
-from exactci.model.measures import CONTRASTS
 from exactci.store.finder import Store
 
 STORE = Store(None, False)
-GRID = np.sin(np.linspace(0, np.pi / 2, 15)) ** 2
-
-
-def tables_of(text):
-    return [tuple(map(int, row.replace("/", " ").split())) for row in text.split(";")]
 
 
 def exact(tables, **options):
-    return exactci.stratified(*np.array(tables).T, method="auto", **options)
-
-
-def whole_space(sizes, measure):
-    outcomes = np.array(list(itertools.product(*map(twin.points, sizes))))
-    design = Strata(*zip(*sizes, strict=True), CONTRASTS[measure])
-    method = find_method("score-exact", Strata, design.measure)
-    return method, design, Sample(outcomes[..., 0], outcomes[..., 1])
-
-
-def worst_chance(sizes, event, thetas, measure):
-    """The greatest chance of some outcomes, on a grid of every nuisance. Each stratum has its θ."""
-    chances = event.astype(float).reshape([len(twin.points(each)) for each in sizes])
-    for each, theta in zip(sizes, thetas, strict=True):
-        at = strata_twin.probabilities(*each, GRID, theta, measure)
-        chances = np.tensordot(chances, twin.masses(each, twin.points(each), *at), ([0], [1]))
-    return chances.max()
+    return exactci.stratified(*np.array(tables).T, method="score-exact", **options)
 
 
 TINY = [[(3, 1), (2, 2)], [(1, 1), (1, 1), (1, 3)]]
@@ -80,6 +54,7 @@ def test_the_p_values_are_valid_at_every_level(sizes, measure):
 @pytest.mark.parametrize(
     "text", ["5/6 1/4; 3/5 2/7", "3/3 1/4; 1/2 0/3; 2/4 1/2", "1/9 0/2; 0/3 0/5"]
 )
+@pytest.mark.filterwarnings("ignore:The strata.s rates are far apart")
 def test_the_kernels_agree_with_their_twin(monkeypatch, text, measure, null):
     tables = tables_of(text)
     expected = strata_twin.p_value(tables, null, measure, 0.05 / 1000)
@@ -101,7 +76,7 @@ def test_the_kernels_agree_with_their_twin(monkeypatch, text, measure, null):
         ("15/53 79/79; 0/86 64/64; 34/99 2/50", (-0.579, -0.418), (0.272, 0.430), None),
     ],
 )
-@pytest.mark.filterwarnings("ignore:The (strata plainly|weighted estimate)")
+@pytest.mark.filterwarnings("ignore:The (strata plainly|weighted estimate|strata.s rates)")
 def test_the_examples_of_the_prototype(text, difference, ratio, p_value):
     for measure, null, (lower, upper) in (("difference", 0, difference), ("ratio", 1, ratio)):
         found = exact(tables_of(text), measure=measure, null=null)
@@ -115,7 +90,7 @@ def test_one_event_shows_no_effect(cli):
     (found,) = cli("stratified --null 0 --method auto --format json", path).objects
     assert found["p_value"] == pytest.approx(0.874, abs=0.005)
     assert (found["lower"], found["upper"]) == pytest.approx((-0.00602, 0.00094), abs=7e-5)
-    (found,) = cli("stratified --measure ratio --method auto --format json", path).objects
+    (found,) = cli("stratified --measure ratio --method score-exact --format json", path).objects
     assert (found["lower"], found["upper"]) == pytest.approx((0, 26.0), rel=0.01)
 
 

@@ -80,6 +80,7 @@ def test_a_stratum_with_an_empty_arm_is_left_out_and_named(cli):
     assert "(5 subjects): 'East'" in outcome.err
 
 
+@pytest.mark.filterwarnings("ignore:Each stratum is one pair")
 def test_a_thousand_matched_pairs_are_the_paired_odds_ratio():
     strata = [(1, 1, 0, 1)] * 180 + [(0, 1, 1, 1)] * 140 + [(1, 1, 1, 1), (0, 1, 0, 1)] * 340
     found = summary(strata, measure="odds-ratio", test="cmh")

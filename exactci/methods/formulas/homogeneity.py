@@ -25,6 +25,18 @@ _WIDEST_RATIO = 1e15
 class ChiSquare(NamedTuple):
     statistic: float
     degrees: int
+    # In a stratum of N subjects z² has a mean of N/(N - 1). This is its mean over the strata.
+    inflation: float = 1.0
+
+    @property
+    def deflated(self) -> "ChiSquare":
+        return ChiSquare(self.statistic / self.inflation, self.degrees)
+
+    def true_size(self, alpha: float) -> float:
+        """Estimate how often the test at this α rejects strata that agree."""
+        from scipy.special import chdtri
+
+        return self._replace(statistic=chdtri(self.degrees, alpha)).deflated.p_value
 
     @property
     def p_value(self) -> float:
@@ -56,13 +68,17 @@ def chi_square_of(design: Strata | RateStrata, sample: Sample) -> ChiSquare:
     degrees = int(varies.sum()) - 1
     if degrees < 1:
         return ChiSquare(np.nan, 1)
-    if not (isinstance(design, Strata) and design.measure == ODDS_RATIO):
+    if not isinstance(design, Strata):
         return ChiSquare(_least_chi_square(design, sample, varies), degrees)
+    subjects = np.add(*design.arm_sizes)[varies]
+    inflation = float(np.mean(subjects / (subjects - 1)))
+    if design.measure != ODDS_RATIO:
+        return ChiSquare(_least_chi_square(design, sample, varies), degrees, inflation)
     (common,) = design.estimates(sample)
     if not 0 < common < np.inf:
         return ChiSquare(np.nan, degrees)
     fit = fits(design, sample.a[0], sample.b[0], common)
-    return ChiSquare((fit.score[varies] ** 2 / fit.variance[varies]).sum(), degrees)
+    return ChiSquare((fit.score[varies] ** 2 / fit.variance[varies]).sum(), degrees, inflation)
 
 
 def _least_chi_square(design: Strata | RateStrata, sample: Sample, among: Bools) -> float:

@@ -110,3 +110,15 @@ def mantel_fleiss(design: Strata | RateStrata, sample: Sample) -> Floats:
     least = np.maximum(events - n2, 0).sum(axis=1)
     most = np.minimum(n1, events).sum(axis=1)
     return np.minimum(expected - least, most - expected).round(12)
+
+
+def score_efficiency(design: Strata, sample: Sample) -> Floats:
+    """Return about what share of the evidence the statistic of `score-exact` keeps.
+
+    That statistic weighs a stratum's z by √w, where the best weight is √(w·v), and v is m(1 - m) at
+    the stratum's mean rate m. This is the squared correlation of the two: (Σw√v)²/Σwv. It depends
+    only on the strata's totals, and is NaN if no stratum has both outcomes.
+    """
+    means = (sample.a + sample.b) / sum(design.arm_sizes)
+    variances = means * (1 - means)
+    return quotient((np.sqrt(variances) @ design.weights) ** 2, variances @ design.weights)
