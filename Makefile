@@ -54,7 +54,7 @@ tables: $(READY)
 bench: $(READY_TO_TEST)
 	$(BIN)/python -m benchmarks $(PARTS)
 
-# Search each exact method for crashes and long waits. Try SWEEP="scas-exact --cases 200 --seed 2".
+# Search each exact method for crashes, long waits and lost evidence. Try SWEEP="scas-exact --cases 200 --seed 2".
 sweep: $(READY)
 	$(BIN)/python -m sweep $(SWEEP)
 

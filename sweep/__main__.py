@@ -1,4 +1,4 @@
-"""Run the sweep, and print each fault with the call that shows it."""
+"""Run the sweep, and print each fault and each loss of evidence with the call that shows it."""
 
 import argparse
 import logging
@@ -18,6 +18,7 @@ from exactci import ExactciWarning
 from exactci.methods.registry import CATALOGUE
 from exactci.validation.warm_up import warm_up
 from sweep.cases import Case, random_case
+from sweep.findings import lost_evidence
 
 # Waits are announced from an estimate of five seconds, which may be off by this much.
 _LONGEST_SILENCE = 10.0
@@ -37,18 +38,19 @@ def _wrong_shape(result: Any) -> str | None:
     return None
 
 
-def _fault(case: Case, notices: BufferingHandler) -> str | None:
+def _answer(case: Case, notices: BufferingHandler) -> tuple[Any, str | None]:
+    """Return the result, and the fault if there is one."""
     notices.flush()
     start = time.perf_counter()
     try:
         result = case.ask()
     except Exception as error:
-        return f"{type(error).__name__}: {error}"
+        return None, f"{type(error).__name__}: {error}"
     seconds = time.perf_counter() - start
     is_announced = any("will take" in record.getMessage() for record in notices.buffer)
     if seconds > _LONGEST_SILENCE and not is_announced:
-        return f"it took {seconds:.0f} s without a word"
-    return _wrong_shape(result)
+        return result, f"it took {seconds:.0f} s without a word"
+    return result, _wrong_shape(result)
 
 
 def main() -> int:
@@ -63,7 +65,7 @@ def main() -> int:
     warm_up()
     warnings.simplefilter("error")
     warnings.simplefilter("ignore", ExactciWarning)
-    cases = faults = 0
+    cases = faults = findings = 0
     for method in CATALOGUE:
         if not method.exact or (asked.methods and method.name not in asked.methods):
             continue
@@ -75,10 +77,14 @@ def main() -> int:
                 for _ in range(asked.cases):
                     case = random_case(draw, method, kind, measure, asked.seconds)
                     cases += 1
-                    if fault := _fault(case, notices):
+                    result, fault = _answer(case, notices)
+                    if fault:
                         faults += 1
-                        print(f"{case.text}\n    {fault}", flush=True)
-    print(f"{faults} faults in {cases} cases.")
+                        print(f"{case.text}\n    FAULT: {fault}", flush=True)
+                    elif finding := lost_evidence(case, result, kind, measure):
+                        findings += 1
+                        print(f"{case.text}\n    Says little: {finding}", flush=True)
+    print(f"In {cases} cases: {faults} faults, and {findings} answers that say little.")
     return int(faults > 0)
 
 

@@ -31,7 +31,7 @@ _NULLS = {"difference": (0, -0.1, 0.5), "proportion": (0.5, 1e-4), "rate": (1, 1
 
 
 class Case(NamedTuple):
-    ask: Callable[[], Any]
+    ask: Callable[..., Any]  # its keywords replace the options
     text: str
 
 
@@ -128,11 +128,45 @@ def random_case(
 def _strata(
     draw: random.Random, kind: type[Design], options: dict[str, Any]
 ) -> tuple[Callable[..., Any], tuple[Any, ...]]:
-    count = _size(draw, 200)
-    largest = _size(draw, 50_000 // count)
-    n1, n2 = ([_size(draw, largest) for _ in range(count)] for _ in range(2))
-    x1, x2 = ([_part(draw, n) for n in sizes] for sizes in (n1, n2))
+    n1, n2, x1, x2 = draw.choice([_any_strata, _tiny_strata, _unequal_risks, _empty_strata])(draw)
     if issubclass(kind, Rates):
         options["strata"] = True
         return exactci.poisson, (x1, x2, (n1, n2))
     return exactci.stratified, (x1, n1, x2, n2)
+
+
+Strata = tuple[list[int], list[int], list[int], list[int]]  # n1, n2, x1 and x2
+
+
+def _any_strata(draw: random.Random) -> Strata:
+    count = _size(draw, 200)
+    largest = _size(draw, 50_000 // count)
+    n1, n2 = ([_size(draw, largest) for _ in range(count)] for _ in range(2))
+    x1, x2 = ([_part(draw, n) for n in sizes] for sizes in (n1, n2))
+    return n1, n2, x1, x2
+
+
+def _tiny_strata(draw: random.Random) -> Strata:
+    sizes = [draw.randint(1, draw.choice([1, 3]))] * draw.randint(10, 120)
+    return _trial(draw, sizes, [draw.choice([0.02, 0.1, 0.5])] * len(sizes))
+
+
+def _unequal_risks(draw: random.Random) -> Strata:
+    sizes = [_size(draw, 3000) for _ in range(draw.randint(2, 8))]
+    return _trial(draw, sizes, [10 ** draw.uniform(-3.5, -0.3) for _ in sizes])
+
+
+def _empty_strata(draw: random.Random) -> Strata:
+    sizes = [draw.randint(20, 400)] * draw.randint(2, 30)
+    return _trial(draw, sizes, [draw.uniform(0.02, 0.3), *[0.0] * (len(sizes) - 1)])
+
+
+def _trial(draw: random.Random, sizes: list[int], risks: list[float]) -> Strata:
+    """Draw the counts of equal arms, whose risks have a common ratio."""
+    ratio = draw.choice([0.2, 1, 2, 10])
+
+    def events(factor: float) -> list[int]:
+        both = zip(sizes, risks, strict=True)
+        return [sum(draw.random() < factor * risk for _ in range(n)) for n, risk in both]
+
+    return sizes, sizes, events(ratio), events(1)
