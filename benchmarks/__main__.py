@@ -11,6 +11,7 @@ from benchmarks import (
     first_day,
     formats,
     large_samples,
+    rare_events,
     speed,
     strata,
     surveys,
@@ -43,7 +44,7 @@ _COMPARISONS = [
     first_day.no_table,
     first_day.rate_tables,
 ]
-_SURVEYS = [surveys.scaling, surveys.widths, surveys.log_widths]
+_SURVEYS = [surveys.scaling, surveys.widths, surveys.log_widths, rare_events.rare_events]
 _PARTS = {part.__name__: part for part in [*_COMPARISONS, *_SURVEYS]}
 
 asked = sys.argv[1:] or list(_PARTS)

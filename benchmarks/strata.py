@@ -1,4 +1,4 @@
-"""`score-exact`: its time, and what it costs in width."""
+"""Exact limits over strata: their time, and what they cost in width and in power."""
 
 from functools import partial
 from pathlib import Path
@@ -37,7 +37,10 @@ def strata(folder: Path) -> None:
         _write(folder / "trials.csv", trials * 3 // 2, trials, 0.005),
     )
     commands = [[EXACTCI, "stratified", each, "--method=auto", "--null=0"] for each in files]
-    sites, review = in_turns(commands, repeats=3)
+    rare = _write(folder / "rare.csv", np.full(40, 20), np.full(40, 20), 0.011)
+    commands.append([EXACTCI, "stratified", rare, "--method=auto", "--measure=ratio", "--null=1"])
+    sites, review, rare_sites = in_turns(commands, repeats=3)
+    within("40 sites of 20 an arm, a ratio with a p-value", rare_sites.seconds, peer, 0.06)
     within("8 strata of 15 to 50 an arm, with a p-value", sites.seconds, peer, 0.1)
     within("48 trials of a rare event, with a p-value", review.seconds, peer, 0.5)
     tiny = partial(exactci.stratified, [3, 5], [8, 7], [1, 2], [9, 6], method="auto")
@@ -53,7 +56,7 @@ def _relative_width(n1: list[int], n2: list[int], p: object, measure: str) -> fl
     widths = np.zeros(2)
     for _ in range(_TRIALS):
         x1, x2 = (draw.binomial(n, np.asarray(p)) for n in (n1, n2))
-        for position, method in enumerate(("auto", "miettinen-nurminen")):
+        for position, method in enumerate(("score-exact", "miettinen-nurminen")):
             lower, upper = exactci.stratified(x1, n1, x2, n2, measure=measure, method=method)
             widths[position] += np.log(upper / lower) if measure == "ratio" else upper - lower
     return float(widths[0] / widths[1])
