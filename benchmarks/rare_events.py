@@ -17,7 +17,7 @@ from exactci.model.measures import RATIO
 from exactci.store.finder import Store
 
 _RUNS = 1000
-_RUNS_FOR_WIDTH = 60
+_RUNS_FOR_WIDTH = 25
 _ALPHA = 0.025
 _APPROXIMATE = "miettinen-nurminen"
 

@@ -4,6 +4,7 @@ A statistic falls as θ rises, rises with a and falls with b. So the points at w
 form a staircase, which is given by its least a in each row b.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
@@ -12,6 +13,7 @@ import numpy as np
 
 from exactci.model.counts import Sample
 from exactci.model.designs import GridDesign
+from exactci.model.measures import ODDS_RATIO
 from exactci.support.arrays import Bools, Floats, Ints
 
 if TYPE_CHECKING:
@@ -21,6 +23,8 @@ if TYPE_CHECKING:
 
 # Statistics this close are equal but for rounding.
 TIED_STATISTIC = 1e-9
+# For the odds ratio of two arms, `BoundedSkewness` is monotone only within this distance of 0.
+_MONOTONE_ODDS_RATIO_Z = 2.0
 
 
 def critical_value(alpha: float) -> float:
@@ -136,6 +140,36 @@ class BoundedSkewness(Statistic):
         from exactci.solver.probability import statistics
 
         return statistics.Formula(statistics.BOUNDED_SKEWNESS)
+
+    def as_extreme_in(
+        self, rows: range, design: GridDesign, null: float, a: int, b: int
+    ) -> Staircase:
+        """Where this statistic is not monotone, the likelihood ratio orders the points."""
+        observed = self.values(design, null, with_inner_neighbour(design, a, b)).min()
+        scaled_null = float(design.measure.to_scaled(null))
+        is_monotone = design.is_paired or design.measure != ODDS_RATIO
+        if is_monotone or abs(observed) <= _MONOTONE_ODDS_RATIO_Z:
+            return self.at_least_in(rows, design, scaled_null, observed - TIED_STATISTIC)
+        edge = math.copysign(_MONOTONE_ODDS_RATIO_Z, observed)
+        past_edge = self.at_least_in(rows, design, scaled_null, edge).start
+        by_likelihood = LIKELIHOOD_ROOT.as_extreme_in(rows, design, null, a, b).start
+        if observed > 0:  # the points that are in both sets
+            return Staircase(np.maximum(past_edge, by_likelihood), rows.start)
+        return Staircase(np.minimum(past_edge, by_likelihood), rows.start)
+
+
+def with_inner_neighbour(design: GridDesign, a: int, b: int) -> Sample:
+    """Return the point and, if it has a = 0 or b = n2 in two arms, the next one inside.
+
+    The proof that the tail sets nest does not cover the step between those two. So the outer point
+    is given the lesser of their two ranks.
+    """
+    points = [(a, b)]
+    if not design.is_paired and a == 0:
+        points.append((1, b))
+    if not design.is_paired and b == design.sizes[1]:
+        points.append((a, b - 1))
+    return Sample(*np.array(points).T)
 
 
 class Moments(NamedTuple):

@@ -92,12 +92,24 @@ def test_the_tail_sets_are_nested_staircases(sizes, measure):
     a, b = design.points()
     thetas = twin.on_line(np.sinh(np.linspace(-4, 4, 61)) / 28, measure)
     values = [BOUNDED_SKEWNESS.values(design, theta, Sample(a, b)) for theta in thetas]
-    for z in stats.norm.isf([1e-6, 1e-3, 0.025, 0.1, 0.45]):
+    alphas = [0.023, 0.025, 0.1, 0.45]
+    if measure != "odds-ratio" or len(sizes) == 1:  # else they need not nest: see the next test
+        alphas += [1e-6, 1e-3, 0.005, 0.01, 0.02]
+    for z in stats.norm.isf(alphas):
         significant = np.array(values) >= z
         assert not (significant[1:] & ~significant[:-1]).any()
         for theta, members in zip(thetas, significant, strict=True):
             start = BOUNDED_SKEWNESS.at_least(design, float(design.measure.to_scaled(theta)), z)
             assert np.array_equal(a >= start[b], members)
+
+
+@pytest.mark.parametrize(("n1", "n2"), [("50", "1,2"), ("3", "25")])
+def test_tables_of_the_odds_ratio_are_proved_where_the_sets_need_not_nest(cli, n1, n2):
+    build = "build-tables --method scas-exact --measure odds-ratio --alpha 0.005,0.01,0.02"
+    assert cli(build, "--tables", "own", "--n1", n1, "--n2", n2).status == 0
+    rows = cli("tables verify own --format csv").rows
+    assert len(rows) >= 3
+    assert {row["status"] for row in rows} == {"proved"}
 
 
 @pytest.mark.parametrize(
@@ -142,8 +154,8 @@ def test_p_values_are_valid_at_every_level(sizes, measure):
         ("berger-boos", LIKELIHOOD_ROOT, "ratio", (25, 14)),
     ],
 )
-def test_no_rejected_point_has_a_p_value_above_twice_alpha(method, statistic, measure, sizes):
-    """`agreeing_p_value` is valid at every level on this condition."""
+def test_here_no_rejected_point_has_a_p_value_above_twice_alpha(method, statistic, measure, sizes):
+    """`agreeing_p_value` is valid at every level on this condition, which can fail."""
     design = space(sizes, measure)
     for alpha in (1e-4, 0.025, 0.2):
         table = exactci.table(design.name, *sizes, method=method, measure=measure, alpha=alpha)
@@ -154,6 +166,17 @@ def test_no_rejected_point_has_a_p_value_above_twice_alpha(method, statistic, me
                 p_value_at_null(statistic, design, null, a[i], b[i], alpha / 1000) for i in rejected
             ]
             assert max(found, default=0) <= 2 * alpha
+
+
+def test_the_p_values_stay_valid_where_that_condition_fails():
+    sizes, null, alpha = (22, 1), -0.125, 0.025
+    points, result = ask_everywhere(sizes, "scas-exact", side="lower", level=1 - alpha, null=null)
+    design = space(sizes, "difference")
+    assert result.reject[points.index((19, 0))]
+    assert p_value_at_null(BOUNDED_SKEWNESS, design, null, 19, 0, alpha / 1000) > 2 * alpha
+    for level in np.unique(result.p_value):
+        members = np.array(points)[result.p_value <= level]
+        assert twin.supremum(sizes, members, null) <= level * (1 + 1e-7)
 
 
 @pytest.mark.parametrize("measure", MEASURES)

@@ -10,7 +10,8 @@ def agreeing_p_value(
 
     `of_limit` comes from the tail set of the limit, so it agrees with the limit, but it is far too
     large away from α. `at_null` is good everywhere, and is moved only between α and 2α. The result
-    is valid at every level if no rejected point has `at_null` above 2α, which the tests check.
+    is valid at α and below. Above α it is valid if no rejected point has `at_null` above 2α. That
+    fails now and then, as for 19/22 against 0/1 at the null -0.125, so there it is only tested.
     """
     if rejects:
         return min(at_null, alpha)

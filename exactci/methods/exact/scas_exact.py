@@ -8,7 +8,8 @@ The sources are Buehler (1957), Laud (2017), and Berger and Boos (1994).
 3. The limit is the least θ in the box at which the tail set has a probability above α - γ.
 
 The limit can miss only if the box misses, or if the tail set has a probability of at most α - γ.
-The tail sets are nested, so these two have a probability of at most α together.
+The tail sets are nested, so these two have a probability of at most α together. docs/proof.md shows
+that they nest, except for the odds ratio of two arms at an α below 0.023.
 """
 
 from typing import NamedTuple
@@ -24,7 +25,12 @@ from exactci.methods.exact.confidence_box import (
     p_value_at_null,
 )
 from exactci.methods.exact.pointwise import PointwiseMethod
-from exactci.methods.statistics import BOUNDED_SKEWNESS, Staircase, critical_value
+from exactci.methods.statistics import (
+    BOUNDED_SKEWNESS,
+    Staircase,
+    critical_value,
+    with_inner_neighbour,
+)
 from exactci.model.counts import Sample
 from exactci.model.designs import GridDesign
 from exactci.store.finder import Store
@@ -49,7 +55,8 @@ class _TailSet(NamedTuple):
 def _tail_set(design: GridDesign, alpha: float, point: Sample, rows: range) -> _TailSet:
     """Return the points ranked at least as high as this one. Outside `rows` it holds more."""
     z = critical_value(alpha)
-    approximate = float(BOUNDED_SKEWNESS.scaled_limits(design, z, point)[0])
+    ranked_with = with_inner_neighbour(design, point.a[0], point.b[0])
+    approximate = float(BOUNDED_SKEWNESS.scaled_limits(design, z, ranked_with).min())
     if approximate - _TIED <= -1:
         return _TailSet(Staircase(np.zeros(1, np.int64)), approximate)
     points = BOUNDED_SKEWNESS.at_least_in(rows, design, approximate - _TIED, z)

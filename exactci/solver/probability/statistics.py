@@ -1,7 +1,8 @@
 """The kernels of the test statistics for θ, and what is read from them.
 
-All fall as θ rises, rise with a and fall with b, so {statistic ≥ z} is a staircase. θ is given by
-its scaled value, from -1 to 1.
+All fall as θ rises, rise with a and fall with b, so {statistic ≥ z} is a staircase. For the score
+of the odds ratio of two arms, that holds only up to z = 2. θ is given by its scaled
+value, from -1 to 1.
 """
 
 import math
