@@ -13,12 +13,12 @@ from exactci.store.finder import Store
 from exactci.support.arrays import Floats
 
 
-def widening(limits: Limits, counts: Columns, query: Query) -> float:
-    """Return the median ratio of the widths. A one-sided width ends at the estimate."""
+def widening(limits: Limits, counts: Columns, query: Query) -> Floats:
+    """Return the ratio of the widths in each row. A one-sided width ends at the estimate."""
     tighter = find_method(query.method.tighter, query.kind, query.measure)
     plain = replace(query, method=tighter, null=None, alternative=None, equivalence=None)
     other = Question(plain, counts).answer(Store(None, False)).limits
-    return float(np.median(_width(limits) / _width(other)))
+    return _width(limits) / _width(other)
 
 
 def _width(limits: Limits) -> Floats:

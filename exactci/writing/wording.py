@@ -89,7 +89,10 @@ def construction_note(query: Query) -> str:
     if isinstance(query.method, WithinLimits):
         return f"For this measure, {query.method.name} is exactci's own construction"
     if query.method.name == "gaffke":
-        return "The coverage of gaffke rests on Gaffke's (2005) conjecture; see the manual"
+        return (
+            "The coverage of gaffke is a theorem in a preprint (Vlassis and Thomas 2026). The "
+            "clusters must be drawn independently from one population"
+        )
     return ""
 
 
@@ -187,10 +190,11 @@ def tighter_phrase(answers: Sequence[Answer]) -> str:
     """Say what a wide method costs at these counts, and which is tighter."""
     query = answers[0].query
     counts = {name: np.array([each.counts[name] for each in answers]) for name in answers[0].counts}
-    ratio = widening(Limits(*np.array([each.limits for each in answers]).T), counts, query)
+    ratios = widening(Limits(*np.array([each.limits for each in answers]).T), counts, query)
+    span = " to ".join(dict.fromkeys(f"{each:.2f}" for each in (ratios.min(), ratios.max())))
     where = "these counts" if len(answers) == 1 else "the first rows' counts"
     option = mention("method", query.method.tighter)
-    return f"{option} is exact too. At {where}, {query.method.name} is {ratio:.2f} times as wide"
+    return f"{option} is exact too. At {where}, {query.method.name} is {span} times as wide"
 
 
 def point_to_tighter(answers: Iterable[Answer], options: Options) -> None:
