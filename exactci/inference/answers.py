@@ -20,6 +20,9 @@ from exactci.support.arrays import Floats, Ints, Objects
 if TYPE_CHECKING:
     from exactci.model.summaries import Parts
 
+# Beside the fields of a family, this says whether the adjusted p-value is only a bound.
+FROM_A_BOUND = "p_adjusted_is_bound"
+
 
 def number_needed_to_treat(difference: Limits) -> Limits:
     """Return the inverse of a difference. A limit of 0 is approached from inside the interval."""
@@ -49,6 +52,11 @@ class Answer:
     @property
     def exact(self) -> bool:
         return self.query.method.exact
+
+    @property
+    def has_bound(self) -> bool:
+        """Whether its p-value, or its adjusted one, is only a bound."""
+        return bool((self.decision and self.decision.is_bound) or self.adjusted.get(FROM_A_BOUND))
 
     @property
     def layout(self) -> Layout:

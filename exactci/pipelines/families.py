@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from exactci.inference.answers import Answers
+from exactci.inference.answers import FROM_A_BOUND, Answers
 from exactci.inference.query import Query
 from exactci.inference.question import Question
 from exactci.methods.multiplicity import PROCEDURES
@@ -21,6 +21,8 @@ from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
 from exactci.support.options import listed
 from exactci.support.phrases import either, plural, spelled
+
+_LOWERING = 1 - 1e-6
 
 
 class Families:
@@ -38,6 +40,7 @@ class Families:
             )
         self._procedure = PROCEDURES[spelled(options.adjust)]
         self._store = store
+        self._has_arm_intervals = query.per_arm
         self._names = list(map(str, listed(mention("family"), options.family)))
         self._places = [_place(name, columns) for name in self._names]
         # The field of each adjusted p-value, by that of the plain one.
@@ -70,10 +73,12 @@ class Families:
                 block.results[name][rows] = self._procedure.adjusted(p_values)
         block.results["family_size"] = np.array([size or None for size in sizes.tolist()], object)
         block.results["error"] = errors
+        from_bounds = self._made_from_bounds(block, families)
         for rows, answers in block.parts:
             if answers.decision:
                 self._decide(block, rows, answers, sizes[rows] > 0)
             answers.adjusted = {name: block.results[name][rows] for name in self.fields}
+            answers.adjusted[FROM_A_BOUND] = from_bounds[rows]
         self.notes = list(self._notes({len(rows) for rows in families}, len(block.errors)))
 
     def _families(self, block: AnsweredBlock) -> list[Ints]:
@@ -86,6 +91,18 @@ class Families:
                 labels = (label_key(block.passed[place].cells[row]) for place in self._places)
                 families.setdefault((methods_seen[line], *labels), []).append(row)
         return list(map(np.array, families.values()))
+
+    def _made_from_bounds(self, block: AnsweredBlock, families: list[Ints]) -> Bools:
+        """Tell which adjusted p-values would be lower if the bounds among the plain ones were."""
+        is_bound, is_lowered = np.zeros((2, len(block)), bool)
+        for rows, answers in block.parts:
+            if answers.decision:
+                is_bound[rows] = answers.decision.is_bound
+        for rows in families if is_bound.any() else ():
+            plain = block.results["p_value"][rows].astype(float)
+            lowered = self._procedure.adjusted(np.where(is_bound[rows], _LOWERING * plain, plain))
+            is_lowered[rows] = lowered < block.results["p_adjusted"][rows]
+        return is_lowered
 
     def _widen(self, block: AnsweredBlock, sizes: Ints) -> None:
         """Answer each row again at α/m. Only now is it known how many rows have an answer."""
@@ -131,6 +148,8 @@ class Families:
         if self._procedure.widens_intervals:
             intervals = "of a family are simultaneous: they all cover at the stated level"
         yield f"Adjusted for {family}, by {self._procedure.title}. The intervals {intervals}."
+        if self._has_arm_intervals and self._procedure.widens_intervals:
+            yield "That holds for the comparisons only. Each group's own interval is not adjusted."
         if "p_adjusted" in self.fields:
             yield "The adjusted p-value decides the test."
         if errors:

@@ -1,14 +1,17 @@
 """The `table` format of `batch`: a heading with what all rows share, and then the rest of each."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from exactci.inference.answers import FROM_A_BOUND, Answers
 from exactci.inference.limits import Limits
 from exactci.inference.query import LIMIT_FIELDS
 from exactci.methods.registry import CATALOGUE
 from exactci.pipelines.batch import Batch
 from exactci.pipelines.blocks import AnsweredBlock
+from exactci.support.arrays import Bools
 from exactci.support.errors import InputError
 from exactci.writing import wording
 from exactci.writing.output import Writer
@@ -49,18 +52,25 @@ class BatchTable:
 
     def _tests_in_words(self, block: AnsweredBlock) -> dict[str, np.ndarray]:
         """Mark the p-values that are bounds, and say on which side a margin is rejected."""
-        p_values = np.array(self._writer.style.texts("p_value", block.results["p_value"]), object)
-        for rows, answers in block.parts:
-            assert answers.decision
-            bounds = rows[answers.decision.is_bound & (rows >= 0)]
-            p_values[bounds] = "<= " + p_values[bounds]
-            self._has_bounds = self._has_bounds or len(bounds) > 0
+        marked = {"p_value": self._marked(block, "p_value", _plain_bounds)}
+        if "p_adjusted" in block.results:
+            marked["p_adjusted"] = self._marked(block, "p_adjusted", _adjusted_bounds)
         query = self._batch.query
         if not wording.tests_a_margin_both_ways(query):
-            return {"p_value": p_values}
+            return marked
         sides = np.where(block.results["lower"] > query.null, "true: above", "true: below")
         rejects = block.results["reject"]
-        return {"p_value": p_values, "reject": np.where(rejects.astype(bool), sides, rejects)}
+        return marked | {"reject": np.where(rejects.astype(bool), sides, rejects)}
+
+    def _marked(
+        self, block: AnsweredBlock, field: str, are_bounds: Callable[[Answers], Bools]
+    ) -> np.ndarray:
+        texts = np.array(self._writer.style.texts(field, block.results[field]), object)
+        for rows, answers in block.parts:
+            bounds = rows[are_bounds(answers) & (rows >= 0)]
+            texts[bounds] = "<= " + texts[bounds]
+            self._has_bounds = self._has_bounds or len(bounds) > 0
+        return texts
 
     @property
     def _has_one_interval(self) -> bool:
@@ -107,6 +117,15 @@ class BatchTable:
         if self._has_one_interval:
             hidden += ["level", "side"]
         return hidden
+
+
+def _plain_bounds(answers: Answers) -> Bools:
+    assert answers.decision
+    return answers.decision.is_bound
+
+
+def _adjusted_bounds(answers: Answers) -> Bools:
+    return answers.adjusted[FROM_A_BOUND]
 
 
 def _kinds_of_test(block: AnsweredBlock) -> np.ndarray:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from exactci.inference.answers import Answer
+from exactci.inference.answers import FROM_A_BOUND, Answer
 from exactci.model.levels import percent
 from exactci.model.quantities import percentage
 from exactci.pipelines.listing import Listing
@@ -94,7 +94,8 @@ class Fields:
             yield Field(f"NNT ({self._ci})", partial(cells.nnt_cell, style=style))
         if query.has_test:
             yield Field("p-value", _p_value_cell)
-        yield from self._of_adjusted("p_adjusted", "Adjusted p-value")
+        if self._first and "p_adjusted" in self._first.adjusted:
+            yield Field("Adjusted p-value", _adjusted_cell)
         for test in query.tests:
             yield Field(test_heading(test), partial(cells.named_test_cell, test))
             yield from self._of_adjusted(test.adjusted_field, f"Adjusted {test_heading(test)}")
@@ -145,6 +146,11 @@ def _p_value_cell(answer: Answer) -> str:
         text = f"≤{text}{cells.IS_BOUND}"
     side = wording.rejected_side(answer)
     return f"{text} ({side})" if side else text
+
+
+def _adjusted_cell(answer: Answer) -> str:
+    text = cells.p_cell(answer.adjusted["p_adjusted"], answer.query.level)
+    return f"≤{text}{cells.IS_BOUND}" if answer.adjusted[FROM_A_BOUND] else text
 
 
 def _interval_cell(answer: Answer) -> str:

@@ -75,7 +75,7 @@ def footnotes(
     if any(map(wording.rejected_side, answers)):
         null = wording.margin_phrase(query.null, query, style)
         notes.append(f"Above, below: the side of {null} on which the CI lies.")
-    if any(answer.decision and answer.decision.is_bound for answer in answers):
+    if any(answer.has_bound for answer in answers):
         notes.append(f"{IS_BOUND} This p-value is {wording.WHY_A_BOUND}.")
     if any(map(_has_undefined_number, answers)):
         notes.append(f"{NOT_ESTIMABLE}: not estimable.")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from exactci.inference.answers import Answer, number_needed_to_treat
+from exactci.inference.answers import FROM_A_BOUND, Answer, number_needed_to_treat
 from exactci.inference.limits import Limits
 from exactci.inference.query import FIELDS_BY_ARM, Query
 from exactci.methods.base import P_VALUE_FLOOR
@@ -110,7 +110,7 @@ def _interval(answer: Answer, style: Style) -> Facts:
             ("p-value", p_value),
         ]
         if "p_adjusted" in answer.adjusted:
-            facts.append(("Adjusted", style.text("p_adjusted", answer.adjusted["p_adjusted"])))
+            facts.append(("Adjusted", _adjusted_p_value(answer, style)))
         facts.append(("Decision", wording.decision_phrase(answer, style)))
     return facts
 
@@ -120,6 +120,11 @@ def _p_value(answer: Answer, style: Style) -> str:
     p_value, _, is_bound = answer.decision
     sign = "<= " if is_bound or p_value <= P_VALUE_FLOOR else ""
     return sign + style.text("p_value", p_value)
+
+
+def _adjusted_p_value(answer: Answer, style: Style) -> str:
+    sign = "<= " if answer.adjusted[FROM_A_BOUND] else ""
+    return sign + style.text("p_adjusted", answer.adjusted["p_adjusted"])
 
 
 def _named_tests(answer: Answer, style: Style) -> Facts:
@@ -156,7 +161,7 @@ def _print_methods(answers: Sequence[Answer], writer: Writer) -> None:
             interval = wording.interval_phrase(query.level, query.side)
             print(f"\n{title}, {interval}:", file=writer.stream)
             replace(writer).write_records(rows, hidden=["exact"])
-    if any(answer.decision and answer.decision.is_bound for answer in answers):
+    if any(answer.has_bound for answer in answers):
         print(f"\nA p-value after <= is {wording.WHY_A_BOUND}.", file=writer.stream)
 
 
@@ -170,7 +175,7 @@ def _method_row(answer: Answer, name_width: int, style: Style) -> dict[str, obje
     if answer.decision:
         row["p_value"] = _p_value(answer, style)
         if "p_adjusted" in answer.adjusted:
-            row["p_adjusted"] = answer.adjusted["p_adjusted"]
+            row["p_adjusted"] = _adjusted_p_value(answer, style)
         side = wording.rejected_side(answer)
         outcome = "rejected" if answer.decision.reject else "not rejected"
         row["null"] = f"{outcome}: {side}" if side else outcome

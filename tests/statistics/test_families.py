@@ -71,3 +71,22 @@ def test_summaries_form_a_family(function):
     alone = function(TERMS, level=0.975, **asked)
     assert found.lower == pytest.approx(alone.lower)
     assert found.p_adjusted == pytest.approx(np.minimum(2 * alone.p_value, 1))
+
+
+def test_simultaneous_intervals_do_not_include_those_of_the_arms(cli):
+    rows = "x1,n1,x2,n2\n9,20,3,20\n5,20,4,20\n"
+    words = "batch --adjust bonferroni --format markdown"
+    assert "own interval is not adjusted" in cli(words, "--per-arm", stdin=rows).out
+    assert "own interval" not in cli(words, stdin=rows).out
+
+
+def test_an_adjusted_p_value_that_comes_from_a_bound_is_marked(cli):
+    """The first row's p-value is held at α."""
+    rows = "x1,n1,x2,n2\n19,22,0,1\n18,22,0,1\n30,30,0,30\n"
+    words = "batch --method scas-exact --null -0.125 --alternative greater --adjust holm --format"
+    found = cli(words, "json", stdin=rows).objects
+    assert (found[0]["p_value"], found[0]["p_adjusted"]) == (0.025, 0.05)
+    _, _, held, _, plain, *_ = cli(words, "markdown", stdin=rows).out.splitlines()
+    assert "≤0.0500‡" in held
+    assert "‡" not in plain
+    assert "<= 0.05" in cli(words, "table", stdin=rows).out
