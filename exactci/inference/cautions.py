@@ -12,6 +12,7 @@ from exactci.methods.exact.score_cornfield import ScoreCornfield
 from exactci.methods.exact.score_exact import ScoreExact
 from exactci.methods.formulas.homogeneity import chi_square_of
 from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS, mantel_fleiss, score_efficiency
+from exactci.model.clusters import ClusterSummary
 from exactci.model.counts import Sample
 from exactci.model.designs import Clusters, Design, RateStrata, Strata
 from exactci.model.measures import DIFFERENCE, ODDS_RATIO
@@ -26,12 +27,15 @@ LEAST_EFFICIENCY = 0.8
 # A test of homogeneity at 5% is in doubt if it would reject more often than this.
 _NOMINAL_SIZE = 0.05
 _GREATEST_SIZE = 0.075
+_ROUNDING = 1e-12
 
 
 def cautions(answer: Answer, design: Design, sample: Sample) -> Iterator[str]:
     if isinstance(design, Clusters) and not answer.exact and np.ptp(sample.a) == 0:
         advice = f"Use {mention('method', 'gaffke')}."
         yield f"All clusters have the same value, so t has no spread to go by. {advice}"
+    if isinstance(answer.layout, ClusterSummary):
+        yield from _pooled_outside(answer, answer.layout)
     if isinstance(design, Strata):
         yield from _gaps(answer)
         yield from _pairs(design, sample)
@@ -41,6 +45,16 @@ def cautions(answer: Answer, design: Design, sample: Sample) -> Iterator[str]:
         yield from _few_events(answer, design, sample)
         yield from _estimate_outside(answer, design, sample)
         yield from _disagreement(answer, design, sample)
+
+
+def _pooled_outside(answer: Answer, layout: ClusterSummary) -> Iterator[str]:
+    pooled = layout.pooled(answer.counts)
+    if not answer.limits.lower - _ROUNDING <= pooled <= answer.limits.upper + _ROUNDING:
+        yield (
+            f"Pooled over all subjects, the {answer.query.measure.noun} is {pooled:#.3g}, which "
+            "lies outside the interval. The interval is for the mean over the clusters, in which a "
+            "large cluster counts no more than a small one."
+        )
 
 
 def _few_events(answer: Answer, design: Strata | RateStrata, sample: Sample) -> Iterator[str]:

@@ -58,6 +58,10 @@ class ClusterSummary(Summary):
         design = Clusters(measure) if self.kind is Clusters else ComparingClusters(measure)
         return design, Sample(values, np.zeros(1, np.int64))
 
+    def pooled(self, totals: Row) -> float:
+        """Return what the subjects of all clusters give, taken together."""
+        return float(self._values({name: totals[name] for name in self.names}))
+
     def _values(self, counts: Columns) -> Numbers:
         if self.part.kind.is_paired:
             return (counts["n12"] - counts["n21"]) / sum(counts.values())

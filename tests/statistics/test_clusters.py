@@ -106,3 +106,10 @@ def test_two_files_with_several_runs_go_through_in_one_pipe(cli, tmp_path):
 def test_clusters_that_each_lie_in_one_arm_are_not_offered(cli, rows):
     outcome = cli("clustered", stdin=rows)
     assert outcome.status != 0 and "not offered" in outcome.err
+
+
+def test_the_mean_over_clusters_is_named_and_told_from_the_pooled_value(cli):
+    said = cli("clustered", stdin="x,n\n100,1000\n" + "2,2\n" * 15)
+    assert "Mean of the clusters' proportions" in said.out
+    assert "the proportion is 0.126, which lies outside the interval" in said.err
+    assert cli("clustered", stdin="x,n\n3,10\n4,9\n2,2\n").err == ""

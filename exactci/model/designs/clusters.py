@@ -18,7 +18,10 @@ class Clusters(Design):
     name = "clustered"
     heading = "Clusters"
     group_names: ClassVar[tuple[str, ...]] = ()
-    remark = "the mean over the clusters"
+
+    @classmethod
+    def title_of(cls, measure: Measure) -> str:
+        return f"Mean of the clusters' {measure.noun}s"
 
     @classmethod
     def measure_named(cls, name: str | None) -> Measure:
