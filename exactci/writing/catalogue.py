@@ -18,9 +18,9 @@ Choose the method before you see the data.
 
 Exact, so that the coverage is guaranteed:
   auto                the best exact method for the design and its size
-  wang                the default for two proportions, and the tightest
+  wang                the default for two proportions; each end is a one-sided limit
   scas-exact          nearly as tight, and quick for large studies
-  wang-refined        shorter still, but two-sided only
+  wang-refined        shorter than wang, but two-sided only
   clopper-pearson     the default for one proportion and for a ratio of rates
   chan-zhang          the difference that SAS and StatXact give
 
