@@ -65,6 +65,7 @@ def test_a_row_with_an_error_does_not_count(cli, adjust):
 
 
 @pytest.mark.parametrize("function", [exactci.stratified, exactci.clustered])
+@pytest.mark.filterwarnings("ignore:.*rates are far apart")
 def test_summaries_form_a_family(function):
     asked = {"by": "class", "null": 0, "method": "auto"}
     found = function(TERMS, adjust="bonferroni", **asked)
