@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from exactci.counting.census import NO_ARM
 from exactci.counting.recipe import Recipe
-from exactci.reading.sheet import Sheet
-from exactci.reading.value_labels import ValueLabels
-from exactci.reading.values import label_key, quoted
+from exactci.reading.table.sheet import Sheet
+from exactci.reading.table.value_labels import ValueLabels
+from exactci.reading.table.values import label_key, quoted
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.options import comma_parts

@@ -27,8 +27,8 @@ from exactci.counting.subjects import Population, Subjects
 from exactci.counting.sums import summed
 from exactci.counting.values import ScoredColumn
 from exactci.model.overlap import Overlap
-from exactci.reading.options import FileOptions
-from exactci.reading.passed import Passed
+from exactci.reading.table.input_columns import Passed
+from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 

@@ -18,8 +18,8 @@ from exactci.counting.subjects import (
     subjects_have,
 )
 from exactci.counting.survey import Gaps
-from exactci.reading.sheet import name_key
-from exactci.reading.values import label_key
+from exactci.reading.table.sheet import name_key
+from exactci.reading.table.values import label_key
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 from exactci.support.phrases import plural

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from exactci.counting.filters import Condition
 from exactci.counting.judge import is_blank_group
 from exactci.counting.row_log import RowBlock
-from exactci.reading.values import label_key
+from exactci.reading.table.values import label_key
 
 
 class FilterScope:

@@ -10,9 +10,9 @@ from exactci.counting.thresholds import (
     parse_threshold,
     refuse_decimal_comma,
 )
-from exactci.reading.sheet import Sheet
-from exactci.reading.typed import cell_text
-from exactci.reading.values import is_missing, label_key, quoted
+from exactci.reading.table.sheet import Sheet
+from exactci.reading.table.typed import cell_text
+from exactci.reading.table.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.mentions import mention
 from exactci.support.options import comma_parts, listed

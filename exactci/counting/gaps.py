@@ -4,8 +4,8 @@ from exactci.counting.catch_alls import listing
 from exactci.counting.recipe import Missing, Recipe
 from exactci.counting.survey import Gaps, Survey
 from exactci.counting.suspect_repeats import is_redcap_export
-from exactci.reading.sheet import Sheet
-from exactci.reading.values import NO, meaning, quoted
+from exactci.reading.table.sheet import Sheet
+from exactci.reading.table.values import NO, meaning, quoted
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 from exactci.support.phrases import plural, some

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, Self
 
 from exactci.counting.census import Census, Group, History
-from exactci.reading.values import label_key
+from exactci.reading.table.values import label_key
 
 NO_SUBGROUP = "Missing"  # that of the subjects without a value, who still count among all
 MERGED = "\0all"  # the key of a column that a grouping does not keep

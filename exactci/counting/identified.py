@@ -11,7 +11,7 @@ from exactci.counting.register import Register
 from exactci.counting.rows import RowReader
 from exactci.counting.subjects import clusters_advice
 from exactci.counting.survey import Gaps
-from exactci.reading.values import is_missing, quoted
+from exactci.reading.table.values import is_missing, quoted
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 

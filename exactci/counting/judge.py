@@ -11,7 +11,7 @@ from exactci.counting.filters import CellTest
 from exactci.counting.groupings import NO_SUBGROUP
 from exactci.counting.recipe import Recipe
 from exactci.model.numbers import exposure_in_file, whole_number
-from exactci.reading.values import is_missing, label_key
+from exactci.reading.table.values import is_missing, label_key
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 

@@ -7,7 +7,7 @@ from exactci.counting.rows import RowReader
 from exactci.counting.sums import Table
 from exactci.counting.survey import group_spellings
 from exactci.model.outline import DEPTH, EVERYONE, FACTOR, SUBGROUP
-from exactci.reading.passed import ARM_COLUMNS, Passed, clear_of
+from exactci.reading.table.input_columns import ARM_COLUMNS, Passed, clear_of
 
 
 def labels_of(table: Table, readers: Sequence[RowReader]) -> list[Passed]:

@@ -13,8 +13,8 @@ from exactci.counting.register import subject_key
 from exactci.counting.rows import RowReader
 from exactci.counting.subjects import Subjects
 from exactci.counting.survey import arm_sizes, group_spellings
-from exactci.reading.passed import Passed, clear_of
-from exactci.reading.values import is_missing, label_key
+from exactci.reading.table.input_columns import Passed, clear_of
+from exactci.reading.table.values import is_missing, label_key
 
 _LINES_AT_ONCE = 20_000
 

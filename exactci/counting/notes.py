@@ -12,8 +12,8 @@ from exactci.counting.row_log import RowLog
 from exactci.counting.scoring import Scoring
 from exactci.counting.subjects import Subjects
 from exactci.counting.sums import Table
-from exactci.reading.sheet import Sheet
-from exactci.reading.values import YES, label_key, meaning, quoted
+from exactci.reading.table.sheet import Sheet
+from exactci.reading.table.values import YES, label_key, meaning, quoted
 from exactci.support.mentions import mention
 from exactci.support.options import listed
 from exactci.support.phrases import SHOWN, plural, some

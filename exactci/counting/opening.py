@@ -7,11 +7,11 @@ from exactci.counting.filters import Condition
 from exactci.counting.judge import Columns
 from exactci.counting.recipe import Recipe
 from exactci.counting.rows import RowReader
-from exactci.reading import column_names
-from exactci.reading.options import FileOptions
-from exactci.reading.sheet import Sheet, name_key
 from exactci.reading.source import open_table
-from exactci.reading.table_start import has_columns
+from exactci.reading.table import column_names
+from exactci.reading.table.options import FileOptions
+from exactci.reading.table.sheet import Sheet, name_key
+from exactci.reading.text.table_start import has_columns
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 

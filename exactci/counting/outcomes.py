@@ -11,8 +11,8 @@ from exactci.counting.thresholds import (
 )
 from exactci.counting.values import ScoredColumn, Seen
 from exactci.model.numbers import is_number
-from exactci.reading.typed import cell_text
-from exactci.reading.values import NO, YES, label_key, meaning, quoted
+from exactci.reading.table.typed import cell_text
+from exactci.reading.table.values import NO, YES, label_key, meaning, quoted
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 from exactci.support.options import listed

@@ -5,9 +5,9 @@ from enum import StrEnum
 
 from exactci.counting.groupings import groupings_of
 from exactci.counting.options import Name, TallyOptions
-from exactci.reading.sheet import name_key
-from exactci.reading.typed import cell_text
-from exactci.reading.values import is_missing
+from exactci.reading.table.sheet import name_key
+from exactci.reading.table.typed import cell_text
+from exactci.reading.table.values import is_missing
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.options import listed

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import cache
 
 from exactci.counting.census import Group, History, Record
-from exactci.reading.values import label_key, quoted
+from exactci.reading.table.values import label_key, quoted
 from exactci.support.phrases import some
 
 _NO_HISTORY = History()

@@ -10,8 +10,8 @@ from exactci.counting.counting import count
 from exactci.counting.ledger_lines import LedgerLines
 from exactci.counting.options import Name, Names, TallyOptions, Values, Where
 from exactci.model.overlap import marked
-from exactci.reading.options import FileOptions
-from exactci.reading.passed import Passed, clear_of
+from exactci.reading.table.input_columns import Passed, clear_of
+from exactci.reading.table.options import FileOptions
 from exactci.support.arrays import Numbers
 from exactci.support.errors import InputError
 from exactci.support.frames import data_frame, notebook_table

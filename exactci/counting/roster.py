@@ -20,7 +20,7 @@ from exactci.counting.subjects import (
     shared_subjects_note,
     subjects_have,
 )
-from exactci.reading.values import is_missing, label_key, quoted
+from exactci.reading.table.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 from exactci.support.phrases import plural

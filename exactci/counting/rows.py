@@ -13,9 +13,9 @@ from exactci.counting.recipe import Missing, Recipe
 from exactci.counting.row_log import RowBlock, RowLog
 from exactci.counting.trail import Trail
 from exactci.counting.values import ScoredColumn
-from exactci.reading.extent import Use, data_blocks
-from exactci.reading.sheet import Block, Sheet, name_key
-from exactci.reading.values import is_missing, label_key, meaning
+from exactci.reading.extent.data_rows import Use, data_blocks
+from exactci.reading.table.sheet import Block, Sheet, name_key
+from exactci.reading.table.values import is_missing, label_key, meaning
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 

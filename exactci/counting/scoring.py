@@ -7,7 +7,7 @@ from exactci.counting.census import EVENT, Record
 from exactci.counting.outcomes import Sorting, successes_among, typed_names
 from exactci.counting.recipe import Recipe
 from exactci.counting.values import ScoredColumn, Seen, ValuesByColumn
-from exactci.reading.values import label_key, meaning, quoted
+from exactci.reading.table.values import label_key, meaning, quoted
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 

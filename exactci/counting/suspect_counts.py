@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 from exactci.counting.recipe import Recipe
 from exactci.model.numbers import is_number
-from exactci.reading import column_names as names
-from exactci.reading.column_names import is_named
-from exactci.reading.sheet import HEAD_ROWS, Sheet, name_key
-from exactci.reading.values import is_missing, label_key
+from exactci.reading.table import column_names as names
+from exactci.reading.table.column_names import is_named
+from exactci.reading.table.sheet import HEAD_ROWS, Sheet, name_key
+from exactci.reading.table.values import is_missing, label_key
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 

@@ -7,10 +7,10 @@ from exactci.counting.judge import Status
 from exactci.counting.recipe import Recipe
 from exactci.counting.row_log import RowBlock
 from exactci.counting.subjects import clusters_advice
-from exactci.reading import column_names as names
-from exactci.reading.column_names import is_named
-from exactci.reading.sheet import Sheet, name_key
-from exactci.reading.values import is_missing, quoted
+from exactci.reading.table import column_names as names
+from exactci.reading.table.column_names import is_named
+from exactci.reading.table.sheet import Sheet, name_key
+from exactci.reading.table.values import is_missing, quoted
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 

@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from exactci.model.numbers import decimal_number, is_number, readings_of
-from exactci.reading.value_labels import ValueLabels
-from exactci.reading.values import label_key
+from exactci.reading.table.value_labels import ValueLabels
+from exactci.reading.table.values import label_key
 from exactci.support.errors import InputError
 
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from exactci.reading.value_labels import ValueLabels
-from exactci.reading.values import quoted
+from exactci.reading.table.value_labels import ValueLabels
+from exactci.reading.table.values import quoted
 
 
 class Where(NamedTuple):

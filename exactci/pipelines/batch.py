@@ -25,10 +25,10 @@ from exactci.pipelines.options import TableOptions
 from exactci.pipelines.parsed_counts import parse_counts
 from exactci.pipelines.results import Results
 from exactci.pipelines.selection import Selection
-from exactci.reading.options import FileOptions
-from exactci.reading.passed import Passed
-from exactci.reading.sheet import Block, Sheet
 from exactci.reading.source import open_table
+from exactci.reading.table.input_columns import Passed
+from exactci.reading.table.options import FileOptions
+from exactci.reading.table.sheet import Block, Sheet
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError, SolverFailure, warn
 from exactci.support.mentions import mention, with_flags

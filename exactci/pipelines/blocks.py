@@ -9,7 +9,7 @@ import numpy as np
 from exactci.inference.answers import Answer, Answers
 from exactci.inference.query import Query
 from exactci.pipelines.listing import Entry, Listing
-from exactci.reading.passed import Passed, unguarded
+from exactci.reading.table.input_columns import Passed, unguarded
 from exactci.support.arrays import Ints
 
 

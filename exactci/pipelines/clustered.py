@@ -12,9 +12,9 @@ from exactci.pipelines.options import TableOptions
 from exactci.pipelines.row_groups import RowGroup, read_groups
 from exactci.pipelines.strata_checks import row_of_totals
 from exactci.pipelines.summaries import Summaries
-from exactci.reading.column_names import is_named
-from exactci.reading.options import FileOptions
 from exactci.reading.source import open_table
+from exactci.reading.table.column_names import is_named
+from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 

@@ -12,10 +12,10 @@ from exactci.model.layouts import (
     layout_for,
 )
 from exactci.model.layouts import LAYOUTS as LAYOUTS_OF_COUNTS
-from exactci.reading.fractions import FractionSheet
-from exactci.reading.ragged import is_comment
-from exactci.reading.sheet import Sheet, name_key, position_in
-from exactci.reading.table_start import has_columns
+from exactci.reading.table.fractions import FractionSheet
+from exactci.reading.table.sheet import Sheet, name_key, position_in
+from exactci.reading.text.ragged import is_comment
+from exactci.reading.text.table_start import has_columns
 from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.mentions import mention
 

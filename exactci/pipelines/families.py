@@ -13,8 +13,8 @@ from exactci.methods.multiplicity import PROCEDURES
 from exactci.model.levels import LEAST_ALPHA, one_sided_alpha, parse_alpha
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.options import TableOptions
-from exactci.reading.sheet import name_key
-from exactci.reading.values import label_key
+from exactci.reading.table.sheet import name_key
+from exactci.reading.table.values import label_key
 from exactci.store.finder import Store
 from exactci.support.arrays import Bools, Ints
 from exactci.support.errors import InputError, suggestion

@@ -12,7 +12,7 @@ from exactci.pipelines.clustered import summarise_clusters
 from exactci.pipelines.intervals import Intervals
 from exactci.pipelines.options import TableOptions
 from exactci.pipelines.stratified import summarise_strata
-from exactci.reading.options import FileOptions
+from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 

@@ -11,8 +11,8 @@ from exactci.inference.results import Interval
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.listing import Listing
 from exactci.pipelines.results import Results
-from exactci.reading.frames import columns_of, values_of
-from exactci.reading.passed import Passed, clear_of, unguarded
+from exactci.reading.datasets.frames import columns_of, values_of
+from exactci.reading.table.input_columns import Passed, clear_of, unguarded
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.frames import data_frame, notebook_table

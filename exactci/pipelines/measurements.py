@@ -6,9 +6,9 @@ RevMan exports every analysis in one table, and writes 0 cases for a continuous 
 from collections.abc import Sequence
 
 from exactci.pipelines.count_columns import Roles
-from exactci.reading.column_names import is_named
-from exactci.reading.sheet import Sheet
-from exactci.reading.totals import amount_in
+from exactci.reading.extent.totals import amount_in
+from exactci.reading.table.column_names import is_named
+from exactci.reading.table.sheet import Sheet
 
 _SPREAD = r"(experimental|control|treatment|giv)?(sd|se)[12]?|sd[ec]|variance"
 

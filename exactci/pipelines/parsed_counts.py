@@ -9,7 +9,7 @@ import numpy as np
 from exactci.model.counts import Columns
 from exactci.model.numbers import exposure_in_file, whole_number
 from exactci.pipelines.count_columns import Roles
-from exactci.reading.sheet import Block, Sheet
+from exactci.reading.table.sheet import Block, Sheet
 from exactci.support.errors import InputError
 
 _NOT_A_COUNT = -1

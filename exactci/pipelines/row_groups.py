@@ -13,10 +13,10 @@ from exactci.model.summaries import Summary
 from exactci.pipelines.count_columns import Roles
 from exactci.pipelines.measurements import MeasurementRows
 from exactci.pipelines.parsed_counts import parse_counts
-from exactci.reading.extent import Use, data_blocks
-from exactci.reading.passed import ARM_COLUMNS, unguarded
-from exactci.reading.sheet import Block, Sheet
-from exactci.reading.values import is_missing, label_key, quoted
+from exactci.reading.extent.data_rows import Use, data_blocks
+from exactci.reading.table.input_columns import ARM_COLUMNS, unguarded
+from exactci.reading.table.sheet import Block, Sheet
+from exactci.reading.table.values import is_missing, label_key, quoted
 from exactci.support.arrays import Bools, Ints, Objects
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention

@@ -12,9 +12,9 @@ from exactci.model.outline import Outline, Path, outline_of
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.families import Families
 from exactci.pipelines.options import TableOptions
-from exactci.reading.passed import ARM_COLUMNS, unguarded
-from exactci.reading.sheet import name_key
-from exactci.reading.values import is_missing
+from exactci.reading.table.input_columns import ARM_COLUMNS, unguarded
+from exactci.reading.table.sheet import name_key
+from exactci.reading.table.values import is_missing
 from exactci.store.finder import Store
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError, suggestion

@@ -6,8 +6,8 @@ import numpy as np
 
 from exactci.model.layouts import Layout
 from exactci.pipelines.row_groups import PartRows
-from exactci.reading.column_names import is_named
-from exactci.reading.totals import is_total_label
+from exactci.reading.extent.totals import is_total_label
+from exactci.reading.table.column_names import is_named
 from exactci.support.errors import warn
 from exactci.support.mentions import mention
 

@@ -18,9 +18,9 @@ from exactci.pipelines.options import TableOptions
 from exactci.pipelines.row_groups import RowGroup, read_groups
 from exactci.pipelines.strata_checks import row_of_totals, warn_of_shared_subjects
 from exactci.pipelines.summaries import Summaries
-from exactci.reading.options import FileOptions
-from exactci.reading.passed import unguarded
 from exactci.reading.source import open_table
+from exactci.reading.table.input_columns import unguarded
+from exactci.reading.table.options import FileOptions
 
 STRATUM_LAYOUTS = (TWO_ARMS, NON_EVENTS, TWO_RATES)
 

@@ -14,7 +14,7 @@ from exactci.pipelines.options import TableOptions
 from exactci.pipelines.results import Results
 from exactci.pipelines.row_groups import RowGroup, warn_of_empty_keys
 from exactci.pipelines.selection import Selection
-from exactci.reading.passed import Passed
+from exactci.reading.table.input_columns import Passed
 from exactci.store.finder import Store
 from exactci.support.errors import InputError
 from exactci.support.mentions import with_flags

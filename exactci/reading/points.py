@@ -7,8 +7,8 @@ import numpy as np
 from exactci.methods.base import refuse_past
 from exactci.model.designs import GridDesign, Independent, Paired
 from exactci.model.numbers import decimal_number, readings_of, whole_number
-from exactci.reading.sheet import Sheet
 from exactci.reading.source import Source, open_sheet
+from exactci.reading.table.sheet import Sheet
 from exactci.store.table import MOST_POINTS, MOST_SUBJECTS
 from exactci.support.arrays import Floats, Ints
 from exactci.support.errors import InputError

@@ -12,19 +12,19 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple, cast
 
-from exactci.reading.dataset_json import DatasetJsonSheet, is_dataset_json
-from exactci.reading.decoding import byte_pieces, text_pieces
-from exactci.reading.delimited import line_batches
+from exactci.reading.datasets.dataset_json import DatasetJsonSheet, is_dataset_json
+from exactci.reading.datasets.frames import frame_sheet
+from exactci.reading.datasets.json_lines import JsonSheet
 from exactci.reading.formats import Format, format_of
-from exactci.reading.frames import frame_sheet
-from exactci.reading.json_lines import JsonSheet
-from exactci.reading.options import FileOptions
-from exactci.reading.ragged import RaggedSheet
-from exactci.reading.sheet import Sheet, name_key
-from exactci.reading.sheet_choice import chosen_sheet
-from exactci.reading.table_start import RowTest, StartFinder
-from exactci.reading.text_table import text_sheet
+from exactci.reading.table.options import FileOptions
+from exactci.reading.table.sheet import Sheet, name_key
+from exactci.reading.text.decoding import byte_pieces, text_pieces
+from exactci.reading.text.delimited import line_batches
+from exactci.reading.text.ragged import RaggedSheet
+from exactci.reading.text.table_start import RowTest, StartFinder
+from exactci.reading.text.text_table import text_sheet
 from exactci.reading.unpacking import unpacked_pieces
+from exactci.reading.workbooks.sheet_choice import chosen_sheet
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.progress import notify
@@ -130,12 +130,12 @@ def _sheet_of(content: _Content, name: str, finder: StartFinder, stack: ExitStac
     if form is Format.GZIP:
         raise InputError(f"{name} is compressed twice. Unpack it first.")
     if form is Format.WORKBOOK:
-        from exactci.reading.workbook import xlsx_worksheets
+        from exactci.reading.workbooks.workbook import xlsx_worksheets
 
         stream = stack.enter_context(content.on_disk().open("rb"))
         return chosen_sheet(xlsx_worksheets(stream, name), name, finder)
     if form in (Format.XLS, Format.ODS):
-        from exactci.reading.other_workbooks import other_worksheets
+        from exactci.reading.workbooks.other_workbooks import other_worksheets
 
         return chosen_sheet(other_worksheets(content.on_disk(), name, form), name, finder)
     if options.sheet_name is not None:
@@ -143,10 +143,10 @@ def _sheet_of(content: _Content, name: str, finder: StartFinder, stack: ExitStac
     if form is Format.TEXT:
         return _from_text(text_pieces(content.pieces, name, options.encoding), name, finder)
     if form is Format.PARQUET:
-        from exactci.reading.parquet import parquet_sheet
+        from exactci.reading.datasets.parquet import parquet_sheet
 
         return parquet_sheet(content.on_disk(), name)
-    from exactci.reading.statistical import statistical_sheet
+    from exactci.reading.datasets.statistical import statistical_sheet
 
     return statistical_sheet(content.on_disk(), name, form, options.encoding)
 

@@ -10,7 +10,7 @@ from exactci.model.arm_order import as_given, by_dose
 from exactci.model.layouts import ONE_ARM, TWO_ARMS
 from exactci.model.numbers import whole_number
 from exactci.model.outline import outline_of
-from exactci.reading.options import FileOptions
+from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 
@@ -50,8 +50,8 @@ def _of_table(data: object, arm_order: object, columns: Any, file: FileOptions) 
     from exactci.pipelines.count_columns import HeaderRule
     from exactci.pipelines.parsed_counts import parse_counts
     from exactci.pipelines.row_groups import whole_table
-    from exactci.reading.passed import ARM_COLUMNS, unguarded
     from exactci.reading.source import open_table
+    from exactci.reading.table.input_columns import ARM_COLUMNS, unguarded
 
     rule = HeaderRule(None, columns, (TWO_ARMS, ONE_ARM))
     with open_table(data, file, "The table", rule.is_header, rule.is_data) as opened:

@@ -15,7 +15,7 @@ from exactci.methods.registry import DEFAULT_METHOD
 from exactci.model.levels import parse_side
 from exactci.model.measures import DIFFERENCE
 from exactci.model.numbers import number
-from exactci.reading.options import FileOptions
+from exactci.reading.table.options import FileOptions
 from exactci.studies.dose_groups import DoseGroup, dose_groups
 from exactci.studies.records import Record, Study
 from exactci.support.errors import InputError

@@ -11,7 +11,7 @@ import numpy as np
 from exactci.inference.query import ARM_FIELDS, LIMIT_FIELDS
 from exactci.model.quantities import PROPORTIONS, Quantity
 from exactci.model.rounding import Direction, to_digits
-from exactci.reading.passed import FORMULA_STARTS
+from exactci.reading.table.input_columns import FORMULA_STARTS
 from exactci.support.arrays import Floats, Ints, Numbers
 from exactci.writing.words import Words
 

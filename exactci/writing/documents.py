@@ -9,7 +9,7 @@ from exactci.inference.results import Interval, answers_of
 from exactci.pipelines.intervals import Intervals
 from exactci.pipelines.listing import Entry, Listing
 from exactci.pipelines.stratified import StrataSummaries
-from exactci.reading.typed import cell_text
+from exactci.reading.table.typed import cell_text
 from exactci.studies.doses import MinimumDose
 from exactci.support.errors import InputError
 from exactci.support.phrases import either

@@ -6,7 +6,7 @@ from functools import partial
 from exactci.inference.results import answers_of
 from exactci.model.levels import percent
 from exactci.pipelines.listing import Entry, Listing
-from exactci.reading.passed import ARM_COLUMNS
+from exactci.reading.table.input_columns import ARM_COLUMNS
 from exactci.studies.doses import MinimumDose
 from exactci.writing import wording
 from exactci.writing.cells import Style, printable

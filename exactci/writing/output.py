@@ -11,7 +11,7 @@ import numpy as np
 
 from exactci.inference.query import LIMIT_FIELDS, Query
 from exactci.model.measures import EFFICACY
-from exactci.reading.passed import Passed, clear_of, unguarded
+from exactci.reading.table.input_columns import Passed, clear_of, unguarded
 from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.mentions import mention
 from exactci.support.phrases import either

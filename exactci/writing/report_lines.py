@@ -7,7 +7,7 @@ from typing import NamedTuple
 from exactci.model.arm_order import as_given, by_dose
 from exactci.model.outline import EVERYONE, SUBGROUP, Outline, Path, outline_of
 from exactci.pipelines.listing import Entry, Listing
-from exactci.reading.passed import ARM_COLUMNS
+from exactci.reading.table.input_columns import ARM_COLUMNS
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 from exactci.writing.report_notes import UNNAMED_ARMS, the_only

@@ -1,7 +1,7 @@
 """The `table` format of `stratified`."""
 
 from exactci.pipelines.listing import Listing
-from exactci.reading.passed import ARM_COLUMNS
+from exactci.reading.table.input_columns import ARM_COLUMNS
 from exactci.support.mentions import with_flags
 from exactci.writing import wording
 from exactci.writing.cells import printable

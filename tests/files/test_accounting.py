@@ -126,7 +126,7 @@ def test_a_file_without_names_is_read_by_position(run):
     ],
 )
 def test_the_edges_of_a_table_are_no_subjects(run, monkeypatch, subjects, head, foot):
-    monkeypatch.setattr("exactci.reading.decoding._PIECE_BYTES", 700)
+    monkeypatch.setattr("exactci.reading.text.decoding._PIECE_BYTES", 700)
     levels = [i % 4 for i in range(subjects)]
     body = "".join(f"{i},{40 + i % 30},{level}\n" for i, level in enumerate(levels, 1))
     text = f"id,age,level\n{head}{body}{foot.format(total=sum(levels))}"

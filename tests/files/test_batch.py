@@ -24,7 +24,7 @@ def test_adverse_events_come_from_one_table(cli, monkeypatch):
     monkeypatch.setattr(
         "exactci.solver.tables.inductive.Ranking", lambda *of: solved.append(of) or Ranking(*of)
     )
-    monkeypatch.setattr("exactci.reading.decoding._PIECE_BYTES", 40)
+    monkeypatch.setattr("exactci.reading.text.decoding._PIECE_BYTES", 40)
     assert limits(cli("batch --no-save", SAMPLES / "adverse-events.csv"), "term") == [
         ("Headache", "0.023293", "0.361184"),
         ("Nausea", "-0.103447", "0.069980"),
@@ -38,7 +38,7 @@ def test_adverse_events_come_from_one_table(cli, monkeypatch):
 @pytest.mark.parametrize("options", [{}, {"side": "upper"}, {"method": "santner-snell"}])
 @pytest.mark.parametrize("digits", [1, 6, 13, 15])
 def test_a_long_file_of_many_designs(cli, monkeypatch, options, digits):
-    monkeypatch.setattr("exactci.reading.decoding._PIECE_BYTES", 500)
+    monkeypatch.setattr("exactci.reading.text.decoding._PIECE_BYTES", 500)
     draw = np.random.default_rng(digits)
     n1, n2 = draw.choice([1, 3, 4, 41], (2, 300))
     counts = np.array([draw.integers(n1 + 1), n1, draw.integers(n2 + 1), n2])
@@ -92,7 +92,7 @@ SAVED = {
 @pytest.mark.parametrize("piece", [16, 1 << 20])
 @pytest.mark.parametrize("form", SAVED)
 def test_files_as_people_save_them(cli, monkeypatch, form, piece):
-    monkeypatch.setattr("exactci.reading.decoding._PIECE_BYTES", piece)
+    monkeypatch.setattr("exactci.reading.text.decoding._PIECE_BYTES", piece)
     outcome = cli("batch", stdin=SAVED[form])
     assert (outcome.status, limits(outcome)) == (0, RIGHT)
 
@@ -200,7 +200,7 @@ def test_text_stays_text(cli):
 
 
 def test_output_is_written_whole_or_not_at_all(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("exactci.reading.decoding._PIECE_BYTES", 40)
+    monkeypatch.setattr("exactci.reading.text.decoding._PIECE_BYTES", 40)
     path = tmp_path / "data.csv"
     path.write_text(CLEAN, encoding="utf-8")
     assert cli("batch --output data.csv", stdin=CLEAN * 3 + '"open').status == 2

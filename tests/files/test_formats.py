@@ -19,7 +19,7 @@ COUNTS = pd.DataFrame({"site": ["Bern", "Rome"], "n12": [9, 1], "t": [20, 14], "
 
 @pytest.mark.parametrize("form", SAVERS)
 def test_every_reader_of_files_takes_every_format(cli, monkeypatch, form):
-    monkeypatch.setattr("exactci.reading.typed.CHUNK_ROWS", 2)
+    monkeypatch.setattr("exactci.reading.table.typed.CHUNK_ROWS", 2)
     expected, path = cli("batch", stdin=COUNTS.to_csv(index=False)), saved(COUNTS, form, "counts")
     assert cli("batch", path) == cli("batch", stdin=path.read_bytes()) == expected
     table = pd.read_csv(io.StringIO(cli("tables show paired 3 --alpha 0.01 --format csv").out))

@@ -50,7 +50,7 @@ def test_gzip_that_is_cut_or_expands_too_far_is_refused_before_any_output(cli):
     ],
 )
 def test_dataset_json_in_every_form(cli, monkeypatch, write, piece):
-    monkeypatch.setattr("exactci.reading.decoding._PIECE_BYTES", piece)
+    monkeypatch.setattr("exactci.reading.text.decoding._PIECE_BYTES", piece)
     monkeypatch.setattr("exactci.reading.source._JSON_START_LENGTH", 400)
     assert cli(TALLY, stdin=write()).out.split()[1] == "Drug,Placebo,1,2,0,2"
 
@@ -73,7 +73,7 @@ def test_dataset_json_that_lacks_rows_or_cells_is_refused(cli):
     ],
 )
 def test_a_divided_file_gives_the_rows_that_were_written(cli, monkeypatch, write, options):
-    monkeypatch.setattr("exactci.reading.typed.CHUNK_ROWS", 37)
+    monkeypatch.setattr("exactci.reading.table.typed.CHUNK_ROWS", 37)
     draw = np.random.default_rng(1)
     frame = pd.DataFrame(
         {
@@ -89,7 +89,7 @@ def test_a_divided_file_gives_the_rows_that_were_written(cli, monkeypatch, write
 
 
 def test_rows_of_blanks_in_a_transport_file_count(cli, monkeypatch):
-    monkeypatch.setattr("exactci.reading.typed.CHUNK_ROWS", 3)
+    monkeypatch.setattr("exactci.reading.table.typed.CHUNK_ROWS", 3)
     pyreadstat.write_xport(pd.DataFrame({"FL": ["Y", "", "", "", "", "", "Y"]}), "f")
     assert cli("tally f --outcome FL --missing failure").out.split()[1] == "2,7"
 

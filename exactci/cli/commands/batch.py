@@ -5,7 +5,7 @@ from exactci.cli.destination import Destination, IntervalDisplay
 from exactci.inference.options import LOOKS, OF_TWO_GROUPS, Options
 from exactci.pipelines.batch import open_batch
 from exactci.pipelines.options import SELECTING, TableOptions
-from exactci.reading.options import FileOptions
+from exactci.reading.table.options import FileOptions
 from exactci.writing.many_tables import present_batch
 
 

@@ -5,7 +5,7 @@ from exactci.cli.destination import Destination, IntervalDisplay
 from exactci.inference.options import OF_CLUSTERS, Options
 from exactci.pipelines.clustered import summarise_clusters
 from exactci.pipelines.options import TableOptions
-from exactci.reading.options import FileOptions
+from exactci.reading.table.options import FileOptions
 from exactci.writing.many_tables import present_summaries
 
 

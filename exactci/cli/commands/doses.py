@@ -16,7 +16,7 @@ from exactci.inference.options import STORAGE, Options
 from exactci.model.measure_names import parse_measure
 from exactci.model.measures import DIFFERENCE
 from exactci.pipelines.options import TableOptions
-from exactci.reading.options import FileOptions
+from exactci.reading.table.options import FileOptions
 from exactci.studies import doses
 from exactci.studies.dose_groups import is_table
 from exactci.support.errors import InputError

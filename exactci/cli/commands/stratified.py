@@ -5,7 +5,7 @@ from exactci.cli.destination import Destination, IntervalDisplay
 from exactci.inference.options import OF_STRATA, Options
 from exactci.pipelines.options import SELECTING, TableOptions
 from exactci.pipelines.stratified import summarise_strata
-from exactci.reading.options import FileOptions
+from exactci.reading.table.options import FileOptions
 from exactci.writing.many_tables import present_summaries
 
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from exactci.reading.options import NO_HEADER, FileOptions
-from exactci.reading.ragged import is_comment
-from exactci.reading.row_kinds import Fit, Profile
-from exactci.reading.sheet import name_key, position_in
+from exactci.reading.extent.row_kinds import Fit, Profile
+from exactci.reading.table.options import NO_HEADER, FileOptions
+from exactci.reading.table.sheet import name_key, position_in
+from exactci.reading.text.ragged import is_comment
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 

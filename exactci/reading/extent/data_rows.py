@@ -10,11 +10,11 @@ from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
-from exactci.reading.options import lines_phrase
-from exactci.reading.row_kinds import Profile, Suspicion
-from exactci.reading.sheet import Block, Sheet, WholeRow
-from exactci.reading.totals import Total, amount_in, closing_totals
-from exactci.reading.values import quoted
+from exactci.reading.extent.row_kinds import Profile, Suspicion
+from exactci.reading.extent.totals import Total, amount_in, closing_totals
+from exactci.reading.table.options import lines_phrase
+from exactci.reading.table.sheet import Block, Sheet, WholeRow
+from exactci.reading.table.values import quoted
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 from exactci.support.phrases import plural

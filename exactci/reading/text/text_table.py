@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from exactci.reading.delimited import WHITE_SPACE, row_batches, split_line
-from exactci.reading.options import NO_HEADER
-from exactci.reading.ragged import RaggedSheet, filled_length, is_comment
-from exactci.reading.sheet import Sheet
-from exactci.reading.table_start import SEARCHED_ROWS, Start, StartFinder, StartKind
+from exactci.reading.table.options import NO_HEADER
+from exactci.reading.table.sheet import Sheet
+from exactci.reading.text.delimited import WHITE_SPACE, row_batches, split_line
+from exactci.reading.text.ragged import RaggedSheet, filled_length, is_comment
+from exactci.reading.text.table_start import SEARCHED_ROWS, Start, StartFinder, StartKind
 from exactci.support.errors import InputError
 
 # The comma is tried after the others, since it may be a decimal comma between them.

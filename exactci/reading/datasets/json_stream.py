@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from exactci.reading.typed import cell_text
+from exactci.reading.table.typed import cell_text
 from exactci.support.errors import InputError
 
 _SPACE = re.compile(r"\s*")

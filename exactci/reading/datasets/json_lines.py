@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
 
-from exactci.reading.delimited import line_batches
-from exactci.reading.json_stream import DECODER, JsonStream, json_text
-from exactci.reading.sheet import HEAD_ROWS, Block, Sheet, WholeRow, check_width, name_key
+from exactci.reading.datasets.json_stream import DECODER, JsonStream, json_text
+from exactci.reading.table.sheet import HEAD_ROWS, Block, Sheet, WholeRow, check_width, name_key
+from exactci.reading.text.delimited import line_batches
 from exactci.support.errors import InputError
 
 Records = dict[int, dict[str, Any]]  # by line

@@ -7,7 +7,7 @@ from enum import Enum, IntEnum, auto
 from functools import lru_cache
 
 from exactci.model.numbers import is_number
-from exactci.reading.values import is_missing, label_key
+from exactci.reading.table.values import is_missing, label_key
 
 # People write these where a subject's number is not known.
 _UNKNOWN = re.compile(

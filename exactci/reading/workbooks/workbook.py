@@ -10,11 +10,11 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_datetime
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
 from exactci.reading.formats import Format
-from exactci.reading.sheet_choice import Worksheet
-from exactci.reading.typed import read_as
-from exactci.reading.workbook_cells import Book, is_set, rich_text
-from exactci.reading.workbook_parts import Package
-from exactci.reading.worksheet import WorksheetReader
+from exactci.reading.table.typed import read_as
+from exactci.reading.workbooks.sheet_choice import Worksheet
+from exactci.reading.workbooks.workbook_cells import Book, is_set, rich_text
+from exactci.reading.workbooks.workbook_parts import Package
+from exactci.reading.workbooks.worksheet import WorksheetReader
 
 
 def xlsx_worksheets(stream: BinaryIO, name: str) -> list[Worksheet]:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from operator import itemgetter
 
-from exactci.reading.delimited import Rows
-from exactci.reading.sheet import HEAD_ROWS, Block, Sheet, WholeRow, check_width
+from exactci.reading.table.sheet import HEAD_ROWS, Block, Sheet, WholeRow, check_width
+from exactci.reading.text.delimited import Rows
 from exactci.support.errors import warn
 
 _LAST_ROWS = 200

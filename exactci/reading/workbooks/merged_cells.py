@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from exactci.reading.delimited import Rows
-from exactci.reading.sheet import DerivedCell
-from exactci.reading.workbook_cells import Cell
+from exactci.reading.table.sheet import DerivedCell
+from exactci.reading.text.delimited import Rows
+from exactci.reading.workbooks.workbook_cells import Cell
 
 _BATCH_ROWS = 20_000
 

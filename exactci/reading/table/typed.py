@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from exactci.reading.sheet import HEAD_ROWS, Block, Sheet, WholeRow, numbered_rows
-from exactci.reading.value_labels import ValueLabels
+from exactci.reading.table.sheet import HEAD_ROWS, Block, Sheet, WholeRow, numbered_rows
+from exactci.reading.table.value_labels import ValueLabels
 from exactci.support.errors import InputError
 
 CHUNK_ROWS = 100_000

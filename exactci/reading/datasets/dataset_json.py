@@ -6,9 +6,16 @@ from decimal import Decimal
 from itertools import chain, islice
 from typing import Any
 
-from exactci.reading.delimited import LONGEST_CELL
-from exactci.reading.json_stream import JsonStream, json_text
-from exactci.reading.sheet import HEAD_ROWS, Block, Sheet, WholeRow, check_width, numbered_rows
+from exactci.reading.datasets.json_stream import JsonStream, json_text
+from exactci.reading.table.sheet import (
+    HEAD_ROWS,
+    Block,
+    Sheet,
+    WholeRow,
+    check_width,
+    numbered_rows,
+)
+from exactci.reading.text.delimited import LONGEST_CELL
 from exactci.support.errors import InputError
 
 _MARK = re.compile(

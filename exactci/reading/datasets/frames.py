@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from exactci.model.alignment import aligned
-from exactci.reading.sheet import Sheet
-from exactci.reading.typed import TypedSheet
+from exactci.reading.table.sheet import Sheet
+from exactci.reading.table.typed import TypedSheet
 from exactci.support.errors import InputError
 
 

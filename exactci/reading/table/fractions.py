@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from exactci.reading.sheet import Block, Sheet, WholeRow
-from exactci.reading.values import is_missing, quoted
+from exactci.reading.table.sheet import Block, Sheet, WholeRow
+from exactci.reading.table.values import is_missing, quoted
 
 _COUNT = r"([0-9](?:[0-9,.' ]*[0-9])?)"
 # A percentage may follow, as in 12/40 (30%).

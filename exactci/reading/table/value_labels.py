@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from exactci.reading.values import label_key, quoted
+from exactci.reading.table.values import label_key, quoted
 from exactci.support.errors import InputError, warn
 
 

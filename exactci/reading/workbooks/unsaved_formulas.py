@@ -11,8 +11,8 @@ from xml.etree.ElementTree import Element
 
 import olefile
 
-from exactci.reading.merged_cells import Merges
-from exactci.reading.workbook_parts import Package
+from exactci.reading.workbooks.merged_cells import Merges
+from exactci.reading.workbooks.workbook_parts import Package
 from exactci.support.errors import InputError
 
 _ODS_CONTENT = "content.xml"

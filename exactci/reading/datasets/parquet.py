@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from exactci.reading.datasets.frames import arrow_values
 from exactci.reading.formats import Format
-from exactci.reading.frames import arrow_values
-from exactci.reading.sheet import Sheet
-from exactci.reading.typed import TypedSheet, read_as
+from exactci.reading.table.sheet import Sheet
+from exactci.reading.table.typed import TypedSheet, read_as
 from exactci.support.errors import InputError
 
 try:

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 from openpyxl.utils.datetime import from_excel
 
 from exactci.model.numbers import MISSING
-from exactci.reading.typed import cell_text, duration_text
+from exactci.reading.table.typed import cell_text, duration_text
 
 _LONGEST_DURATION = 10_000  # days; a greater number in the style of a time is a date with one
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")

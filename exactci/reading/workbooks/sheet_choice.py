@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from exactci.reading.delimited import Rows
-from exactci.reading.ragged import RaggedSheet
-from exactci.reading.sheet import Sheet, name_key
-from exactci.reading.table_start import StartFinder, StartKind
+from exactci.reading.table.sheet import Sheet, name_key
+from exactci.reading.text.delimited import Rows
+from exactci.reading.text.ragged import RaggedSheet
+from exactci.reading.text.table_start import StartFinder, StartKind
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 

@@ -7,12 +7,12 @@ from xml.etree.ElementTree import Element
 
 from openpyxl.utils.cell import column_index_from_string, get_column_letter, range_boundaries
 
-from exactci.reading.delimited import LONGEST_CELL, Rows
 from exactci.reading.formats import Format
-from exactci.reading.merged_cells import Cells, Merges, row_batches_of
-from exactci.reading.typed import read_as
-from exactci.reading.workbook_cells import Book, Cell, formula_cell, is_set, plain_text
-from exactci.reading.workbook_parts import Package, local_name
+from exactci.reading.table.typed import read_as
+from exactci.reading.text.delimited import LONGEST_CELL, Rows
+from exactci.reading.workbooks.merged_cells import Cells, Merges, row_batches_of
+from exactci.reading.workbooks.workbook_cells import Book, Cell, formula_cell, is_set, plain_text
+from exactci.reading.workbooks.workbook_parts import Package, local_name
 from exactci.support.errors import InputError
 from exactci.support.phrases import plural
 

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import pyreadstat
 
+from exactci.reading.datasets.sas_transport import TransportFile
+from exactci.reading.datasets.spss import weight_among_numbers
 from exactci.reading.formats import Format
-from exactci.reading.sas_transport import TransportFile
-from exactci.reading.sheet import Sheet
-from exactci.reading.spss import weight_among_numbers
-from exactci.reading.typed import TypedSheet, cell_text, duration_text, read_as
-from exactci.reading.value_labels import ValueLabels
+from exactci.reading.table.sheet import Sheet
+from exactci.reading.table.typed import TypedSheet, cell_text, duration_text, read_as
+from exactci.reading.table.value_labels import ValueLabels
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from exactci.reading.value_labels import NO_LABELS, ValueLabels
+from exactci.reading.table.value_labels import NO_LABELS, ValueLabels
 from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
 from exactci.support.phrases import either

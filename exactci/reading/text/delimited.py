@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from exactci.reading.sheet import DerivedCell
+from exactci.reading.table.sheet import DerivedCell
 from exactci.support.errors import InputError
 
 # What one cell of a spreadsheet holds.

@@ -7,13 +7,13 @@ from typing import Any
 from openpyxl.utils.cell import get_column_letter
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from exactci.reading.delimited import Rows
 from exactci.reading.formats import Format
-from exactci.reading.merged_cells import Cells, row_batches_of
-from exactci.reading.sheet_choice import Worksheet
-from exactci.reading.typed import cell_text, read_as
-from exactci.reading.unsaved_formulas import Declared, ods_declarations, xls_declarations
-from exactci.reading.workbook_cells import Cell, unread_formula
+from exactci.reading.table.typed import cell_text, read_as
+from exactci.reading.text.delimited import Rows
+from exactci.reading.workbooks.merged_cells import Cells, row_batches_of
+from exactci.reading.workbooks.sheet_choice import Worksheet
+from exactci.reading.workbooks.unsaved_formulas import Declared, ods_declarations, xls_declarations
+from exactci.reading.workbooks.workbook_cells import Cell, unread_formula
 
 
 def other_worksheets(path: Path, name: str, form: Format) -> list[Worksheet]:

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from exactci.model.numbers import decimal_number, is_number
-from exactci.reading.row_kinds import Suspicion
-from exactci.reading.sheet import WholeRow
-from exactci.reading.values import label_key
+from exactci.reading.extent.row_kinds import Suspicion
+from exactci.reading.table.sheet import WholeRow
+from exactci.reading.table.values import label_key
 from exactci.support.errors import InputError
 
 # These labels say by themselves that a row sums up others, and those only if its numbers do.

@@ -1,0 +1,1 @@
+"""Which rows are data, and which are headings, notes or totals."""

@@ -1,0 +1,1 @@
+"""What every format is read into: named columns of text, and their values."""

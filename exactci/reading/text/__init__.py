@@ -1,0 +1,1 @@
+"""Delimited text: from bytes to rows, and from rows to a sheet."""
