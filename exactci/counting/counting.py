@@ -4,28 +4,29 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import NamedTuple
 
-from exactci.counting import notes, survey
-from exactci.counting.anonymous import Anonymous
-from exactci.counting.arms import EVERYONE, Comparison, Side, compared_arms, file_arm
-from exactci.counting.catch_alls import catch_all_notes
-from exactci.counting.census import Census
-from exactci.counting.denominators import Identified
-from exactci.counting.filters import conditions_of
-from exactci.counting.gaps import settle_gaps
-from exactci.counting.groupings import in_outline_order
-from exactci.counting.labels import labels_of
-from exactci.counting.ledger import Ledger
-from exactci.counting.ledger_lines import LedgerLines
-from exactci.counting.opening import open_readers
-from exactci.counting.options import TallyOptions
-from exactci.counting.recipe import Recipe
-from exactci.counting.roster import Roster
-from exactci.counting.rows import RowReader
-from exactci.counting.scoring import Scoring
-from exactci.counting.spread import warn_of_spread
-from exactci.counting.subjects import Population, Subjects
-from exactci.counting.sums import summed
-from exactci.counting.values import ScoredColumn
+from exactci.counting.ledger.labels import labels_of
+from exactci.counting.ledger.lines import LedgerLines
+from exactci.counting.ledger.scoring import Scoring
+from exactci.counting.ledger.sums import summed
+from exactci.counting.ledger.verdicts import Ledger
+from exactci.counting.request.arms import EVERYONE, Comparison, Side, compared_arms, file_arm
+from exactci.counting.request.filters import conditions_of
+from exactci.counting.request.groupings import in_outline_order
+from exactci.counting.request.options import TallyOptions
+from exactci.counting.request.recipe import Recipe
+from exactci.counting.request.records import Census
+from exactci.counting.request.values import ScoredColumn
+from exactci.counting.rows import observed as survey
+from exactci.counting.rows.opening import open_readers
+from exactci.counting.rows.reader import RowReader
+from exactci.counting.subjects.anonymous import Anonymous
+from exactci.counting.subjects.denominators import Identified
+from exactci.counting.subjects.population import Population, Subjects
+from exactci.counting.subjects.subject_file import Roster
+from exactci.counting.summary import overview as notes
+from exactci.counting.summary.catch_alls import catch_all_notes
+from exactci.counting.summary.gaps import settle_gaps
+from exactci.counting.summary.spread import warn_of_spread
 from exactci.model.overlap import Overlap
 from exactci.reading.table.input_columns import Passed
 from exactci.reading.table.options import FileOptions

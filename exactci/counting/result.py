@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from exactci.counting.counting import count
-from exactci.counting.ledger_lines import LedgerLines
-from exactci.counting.options import Name, Names, TallyOptions, Values, Where
+from exactci.counting.ledger.lines import LedgerLines
+from exactci.counting.request.options import Name, Names, TallyOptions, Values, Where
 from exactci.model.overlap import marked
 from exactci.reading.table.input_columns import Passed, clear_of
 from exactci.reading.table.options import FileOptions

@@ -10,7 +10,7 @@ from exactci.cli.destination import Destination, Display
 from exactci.cli.files import opened_for_text
 from exactci.cli.terminal import tell
 from exactci.counting.counting import count
-from exactci.counting.options import TallyOptions
+from exactci.counting.request.options import TallyOptions
 from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
 from exactci.writing.output import Writer

@@ -1,0 +1,1 @@
+"""What each subject counted as, and the sums of that."""

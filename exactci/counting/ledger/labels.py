@@ -1,0 +1,44 @@
+"""The columns that say what each row of counts is of."""
+
+from collections.abc import Sequence
+
+from exactci.counting.ledger.sums import Table
+from exactci.counting.request.groupings import MERGED
+from exactci.counting.rows.observed import group_spellings
+from exactci.counting.rows.reader import RowReader
+from exactci.model.outline import DEPTH, EVERYONE, FACTOR, SUBGROUP
+from exactci.reading.table.input_columns import ARM_COLUMNS, Passed, clear_of
+
+
+def labels_of(table: Table, readers: Sequence[RowReader]) -> list[Passed]:
+    recipe = readers[0].recipe
+    spellings = group_spellings([reader.log for reader in readers], only_counted=False)
+    columns = []
+    for i, name in enumerate(recipe.groups):
+        sheet = next(reader.sheet for reader in readers if reader.sheet.has(name))
+        keys = (group[i] for group, _ in table)
+        cells = ["" if key == MERGED else next(iter(spellings[name, key])) for key in keys]
+        columns.append(Passed(sheet.header[sheet.position(name)] or name, cells))
+    labels, factors = columns[: len(recipe.by)], columns[len(recipe.by) :]
+    before = _of_subgroups(factors) if factors else []
+    after = [_depths(labels)] if recipe.options.subtotals else []
+    names = clear_of([each.name for each in labels], [each.name for each in (*before, *after)])
+    labels = [*before, *map(Passed, names, (each.cells for each in labels)), *after]
+    if recipe.control is not None or len(recipe.named_arms) > 1:
+        for i, name in enumerate(ARM_COLUMNS):
+            labels.append(Passed(name, [comparison[i].name for _, comparison in table]))
+    return labels
+
+
+def _depths(levels: Sequence[Passed]) -> Passed:
+    rows = zip(*(each.cells for each in levels), strict=True)
+    return Passed(DEPTH, [str(sum(map(bool, row))) for row in rows])
+
+
+def _of_subgroups(factors: Sequence[Passed]) -> list[Passed]:
+    """Fold the factors' columns, of which a row fills at most one, into factor and subgroup."""
+    rows = []
+    for row in range(len(factors[0].cells)):
+        filled = ((each.name, each.cells[row]) for each in factors if each.cells[row])
+        rows.append(next(filled, (EVERYONE, EVERYONE)))
+    return list(map(Passed, (FACTOR, SUBGROUP), map(list, zip(*rows, strict=True))))

@@ -1,0 +1,202 @@
+"""The ledger spelt out: a line for each subject, so that a second programmer can check it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, islice
+from typing import NamedTuple
+
+from exactci.counting.ledger.verdicts import CountedAs, Ledger, Reason, Verdict
+from exactci.counting.request.arms import Comparison, file_arm
+from exactci.counting.request.groupings import MERGED
+from exactci.counting.request.records import NO_ARM, Group, History
+from exactci.counting.rows.judge import Row, Status
+from exactci.counting.rows.observed import arm_sizes, group_spellings
+from exactci.counting.rows.reader import RowReader
+from exactci.counting.subjects.histories import subject_key
+from exactci.counting.subjects.population import Subjects
+from exactci.reading.table.input_columns import Passed, clear_of
+from exactci.reading.table.values import is_missing, label_key
+
+_LINES_AT_ONCE = 20_000
+
+
+class _Source(NamedTuple):
+    """A row of a file."""
+
+    reader: RowReader
+    line: int
+    id: str
+    row: Row
+
+
+class _Line(NamedTuple):
+    file: str
+    lines: str
+    id: str
+    groups: Sequence[str]
+    arm: str
+    value: str
+    counted_as: str
+    reason: str
+    weight: str = "1"
+    exposure: str = ""
+    comparison: str = ""
+
+
+class LedgerLines:
+    """A subject has a line in each of its groups, and a pair has one for each half."""
+
+    def __init__(self, ledger: Ledger, subjects: Subjects, readers: Sequence[RowReader]) -> None:
+        self._ledger = ledger
+        self._recipe = ledger.recipe
+        self._subjects = subjects
+        self._readers = readers
+        self._spellings = group_spellings([reader.log for reader in readers], only_counted=False)
+        self._arm_names = {label_key(name): name for name in reversed(arm_sizes(readers[0].log))}
+        self._arm_names |= {file_arm(each.log.file): each.log.name for each in readers}
+
+    def __iter__(self) -> Iterator[list[Passed]]:
+        """Yield the columns, for some lines at a time."""
+        of_subjects = self._identified() if self._recipe.identifiers else self._anonymous()
+        lines = chain(of_subjects, self._no_data())
+        while some := list(islice(lines, _LINES_AT_ONCE)):
+            yield self._columns(some)
+
+    def _columns(self, lines: list[_Line]) -> list[Passed]:
+        recipe = self._recipe
+        cells = dict(zip(_Line._fields, zip(*lines, strict=True), strict=True))
+        of_groups = zip(*cells.pop("groups"), strict=True)
+        has_counts = recipe.events is not None or recipe.options.all_events
+        if not has_counts and self._readers[0].columns.weight is None:
+            del cells["weight"]
+        if recipe.exposure is None:
+            del cells["exposure"]
+        if not (recipe.is_paired and len(self._ledger.comparisons) > 1):
+            del cells["comparison"]
+        columns = [Passed(*each) for each in cells.items()]
+        groups = map(Passed, clear_of(recipe.groups, _Line._fields), of_groups)
+        place = _Line._fields.index("groups")
+        return [*columns[:place], *groups, *columns[place:]]
+
+    def _sources(self) -> Iterator[_Source]:
+        return (_Source(reader, *each) for reader in self._readers for each in reader.trail or ())
+
+    def _anonymous(self) -> Iterator[_Line]:
+        for source in self._sources():
+            if source.row.status is Status.COUNTED:
+                for grouping in self._recipe.groupings:
+                    group = grouping.group(self._recipe.groups, source.row.group)
+                    yield from self._of_member(group, History([source.row.record]), [source])
+            else:
+                yield self._left_out([source])
+
+    def _identified(self) -> Iterator[_Line]:
+        sources_of: dict[str, list[_Source]] = {}
+        for source in self._sources():
+            if is_missing(source.id):
+                yield self._left_out([source])
+            else:
+                sources_of.setdefault(subject_key(source.id), []).append(source)
+        members = set()
+        for subject, group, history in self._subjects.memberships():
+            members.add(subject)
+            yield from self._of_member(group, history, sources_of[subject])
+        for subject, sources in sources_of.items():
+            if subject not in members:
+                yield self._left_out(sources)
+
+    def _no_data(self) -> Iterator[_Line]:
+        no_groups = [""] * len(self._recipe.groups)
+        for reader in self._readers:
+            for line, kind in reader.sheet.rows_left_out.items():
+                name, reason = reader.sheet.name, f"it is {kind}"
+                yield _Line(name, str(line), "", no_groups, "", "", CountedAs.LEFT_OUT, reason, "")
+
+    def _of_member(self, group: Group, history: History, sources: list[_Source]) -> Iterator[_Line]:
+        keys = dict(zip(self._recipe.groups, group, strict=True))
+        labels = [
+            "" if each[1] == MERGED else next(iter(self._spellings[each])) for each in keys.items()
+        ]
+        in_group = [source for source in sources if _stands_in(source, keys)]
+        for entry in self._ledger.entries_of(group, history):
+            comparison = " vs ".join(side.name for side in entry.pairing or ())
+            for half, verdict in enumerate(entry.verdicts):
+                own = self._deciding(in_group, verdict)
+                column = half if self._recipe.options.pair else 0
+                yield _Line(
+                    *_whereabouts(own),
+                    id=sources[0].id,
+                    groups=labels,
+                    arm=self._arm_name(verdict.arm, entry.pairing, half),
+                    value=_values(own, column, self._recipe.truth is not None),
+                    counted_as=verdict.counted_as,
+                    reason=verdict.reason,
+                    weight=str(verdict.weight),
+                    exposure="" if verdict.exposure is None else f"{verdict.exposure:f}",
+                    comparison=comparison,
+                )
+
+    def _deciding(self, sources: list[_Source], verdict: Verdict) -> list[_Source]:
+        """Return the rows that a verdict rests on. A subject's own row stands in for no event."""
+        if self._recipe.has_roster:
+            return [each for each in sources if each.reader is self._readers[-1]] or sources
+        return [each for each in sources if each.row.record.arm in (verdict.arm, NO_ARM)]
+
+    def _arm_name(self, arm: str, pairing: Comparison | None, half: int) -> str:
+        if pairing is None:
+            return self._arm_names.get(arm, "")
+        return pairing[half].name or self._recipe.outcomes[half]
+
+    def _left_out(self, sources: list[_Source]) -> _Line:
+        """Return the line of a subject who stands in no group."""
+        sources = [each for each in sources if each.reader is sources[0].reader]
+        reader, _, spelling, row = sources[0]
+        cells = dict(zip(reader.log.groups, row.group_cells, strict=True))
+        values = ("/".join(each.row.outcome_cells) for each in sources)
+        has_weight = row.status is not Status.FILTERED and not row.missing_columns
+        return _Line(
+            *_whereabouts(sources),
+            id=spelling,
+            groups=[cells.get(name, "") for name in self._recipe.groups],
+            arm=row.arm_cell,
+            value="; ".join(filter(None, values)),
+            counted_as=CountedAs.LEFT_OUT,
+            reason="; ".join(dict.fromkeys(map(self._why_left_out, sources))),
+            weight=str(row.record.subjects) if has_weight else "",
+        )
+
+    def _why_left_out(self, source: _Source) -> str:
+        reader, _, _, row = source
+        if row.status is Status.FILTERED:
+            columns = (reader.conditions[position].column for position in row.refused_by)
+            return f"the filter on {', '.join(columns)} refuses it"
+        if row.status is Status.OTHER_ARM:
+            return Reason.OTHER_ARM
+        if row.status is Status.UNPLACED:
+            return f"{', '.join(row.missing_columns)} is missing"
+        if row.status is Status.ARM_ELSEWHERE:
+            return "no row puts it in a compared arm"
+        if not self._recipe.has_roster:
+            return "a filter refuses it in the other file"
+        if reader is self._readers[0]:
+            return "no subject has a row, so there is no group"
+        return "the file of subjects does not have it"
+
+
+def _stands_in(source: _Source, keys: Mapping[str, str]) -> bool:
+    own = zip(source.reader.log.groups, source.row.group, strict=True)
+    is_kept = source.row.status in (Status.COUNTED, Status.ARM_ELSEWHERE)
+    return is_kept and all(keys[name] == MERGED or key in (keys[name], "") for name, key in own)
+
+
+def _whereabouts(sources: Sequence[_Source]) -> tuple[str, str]:
+    """Return the file of these rows, and their lines."""
+    file = sources[0].reader.sheet.name if sources else ""
+    return file, " ".join(str(source.line) for source in sources)
+
+
+def _values(sources: Sequence[_Source], column: int, has_truth: bool) -> str:
+    texts = []
+    for source in sources:
+        if cells := source.row.outcome_cells:
+            texts.append(f"{cells[column]} (truth: {cells[-1]})" if has_truth else cells[column])
+    return "; ".join(texts)

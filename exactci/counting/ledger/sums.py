@@ -1,0 +1,78 @@
+"""The counts, as sums of the ledger."""
+
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from exactci.counting.ledger.verdicts import CountedAs, Entry, Ledger
+from exactci.counting.request.arms import Comparison, Side
+from exactci.counting.request.recipe import Recipe
+from exactci.counting.request.records import Group
+
+Counts = dict[str, float]  # under the names that `batch` reads
+Table = dict[tuple[Group, Comparison], Counts]
+
+
+class _Totals(NamedTuple):
+    """What one side of a comparison adds up to."""
+
+    events: int
+    subjects: int
+    exposure: float
+
+
+def summed(ledger: Ledger) -> Table:
+    """Return the counts of each group and comparison that has any subject."""
+    by_group: dict[Group, list[Entry]] = {group: [] for group in ledger.groups}
+    for entry in ledger.entries:
+        by_group[entry.group].append(entry)
+    count = _of_pairs if ledger.recipe.is_paired else _of_arms
+    table = {}
+    for group, entries in by_group.items():
+        own = {each: count(entries, each, ledger.recipe) for each in ledger.comparisons_in[group]}
+        filled = [each for each, counts in own.items() if any(counts.values())]
+        # A table of subgroups shows every arm, even if only one has a subject.
+        for comparison in own if filled and ledger.recipe.factors else filled:
+            table[group, comparison] = own[comparison]
+    return table
+
+
+def _of_arms(entries: Sequence[Entry], comparison: Comparison, recipe: Recipe) -> Counts:
+    first, *others = (_totals(entries, side) for side in comparison)
+    if not others and recipe.exposure is not None:
+        return {"x": first.events, "exposure": first.exposure}
+    if not others:
+        return {"x": first.events, "n": first.subjects}
+    (second,) = others
+    if recipe.exposure is not None:
+        exposures = {"exposure_x": first.exposure, "exposure_y": second.exposure}
+        return {"x": first.events, "y": second.events, **exposures}
+    return {"x1": first.events, "n1": first.subjects, "x2": second.events, "n2": second.subjects}
+
+
+def _totals(entries: Sequence[Entry], side: Side) -> _Totals:
+    weights = Counter[CountedAs]()
+    exposure = Decimal(0)
+    for entry in entries:
+        for verdict in entry.verdicts:
+            if verdict.arm in side.arms:
+                weights[verdict.counted_as] += entry.repeats * verdict.weight
+                exposure += entry.repeats * (verdict.exposure or 0)
+    events = weights[CountedAs.SUCCESS]
+    return _Totals(events, events + weights[CountedAs.FAILURE], float(exposure))
+
+
+def _of_pairs(entries: Sequence[Entry], comparison: Comparison, recipe: Recipe) -> Counts:
+    cells = Counter[tuple[CountedAs, CountedAs]]()
+    for entry in entries:
+        if entry.pairing == comparison:
+            first, second = entry.verdicts
+            cells[first.counted_as, second.counted_as] += entry.repeats * first.weight
+    n11 = cells[CountedAs.SUCCESS, CountedAs.SUCCESS]
+    n12 = cells[CountedAs.SUCCESS, CountedAs.FAILURE]
+    n21 = cells[CountedAs.FAILURE, CountedAs.SUCCESS]
+    n22 = cells[CountedAs.FAILURE, CountedAs.FAILURE]
+    if recipe.options.diagnostic:
+        return {"tp": n11, "fp": n12, "fn": n21, "tn": n22}
+    return {"n12": n12, "t": n11 + n22, "n21": n21, "n11": n11, "n22": n22}

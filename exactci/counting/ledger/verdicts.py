@@ -1,0 +1,178 @@
+"""The ledger: what each subject counted as, and why. Subjects who are alike share an entry."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
+from decimal import Decimal
+from enum import StrEnum
+from typing import NamedTuple
+
+from exactci.counting.ledger.scoring import Scoring
+from exactci.counting.request.arms import Comparison, Side, compared_arms
+from exactci.counting.request.groupings import Grouping
+from exactci.counting.request.recipe import Missing, Recipe
+from exactci.counting.request.records import EVENT, Census, Group, History, Record
+from exactci.support.errors import InputError
+from exactci.support.mentions import mention
+
+
+class CountedAs(StrEnum):
+    SUCCESS = "success"
+    FAILURE = "failure"
+    LEFT_OUT = "left out"
+
+
+class Reason(StrEnum):
+    VALUE = "its value"
+    ROW = "it has a row"
+    BOTH_OUTCOMES = "it has both outcomes, and any success counts"
+    COUNTS = "the counts of its row"
+    MISSING = "its outcome is missing"
+    NO_ROW = "it has no row"
+    PARTNER = "the other half of its pair is missing"
+    OTHER_ARM = "its arm is not compared"
+    NOTHING_TO_COMPARE = "its group has no row for the other arm"
+
+
+class Verdict(NamedTuple):
+    """What a subject, or one half of a pair, counted as."""
+
+    arm: str
+    counted_as: CountedAs
+    reason: Reason
+    weight: int  # for how many subjects or events it stands
+    exposure: Decimal | None = None  # of all of those
+
+
+class Entry(NamedTuple):
+    group: Group
+    pairing: Comparison | None  # the comparison whose halves the two verdicts of a pair are
+    verdicts: tuple[Verdict, ...]
+    repeats: int
+
+
+class Ledger:
+    """The counts are sums of its `entries`, and the file of `--ledger` spells them out."""
+
+    def __init__(
+        self, census: Census, comparisons: Sequence[Comparison], recipe: Recipe, scoring: Scoring
+    ) -> None:
+        self.comparisons = comparisons
+        self.recipe = recipe
+        self._scoring = scoring
+        self._arms = compared_arms(comparisons)
+        self.groups = list(census)
+        self.comparisons_in = {group: self._possible(census[group]) for group in census}
+        self.entries = [
+            entry
+            for group, histories in census.items()
+            for history, repeats in histories.items()
+            for entry in self.entries_of(group, history, repeats)
+        ]
+
+    def of_grouping(self, grouping: Grouping) -> "Ledger":
+        """Return the part of the ledger that has the groups of one grouping."""
+        part = copy(self)
+        names = self.recipe.groups
+        part.groups = [group for group in self.groups if Grouping.of(names, group) == grouping]
+        own = set(part.groups)
+        part.entries = [entry for entry in self.entries if entry.group in own]
+        return part
+
+    def _possible(self, histories: Iterable[History]) -> Sequence[Comparison]:
+        """In a file with a row an arm, a study that has no row for an arm never had that arm."""
+        if self.recipe.events is None:
+            return self.comparisons
+        arms = {record.arm for history in histories for record in history}
+        return [each for each in self.comparisons if all(side.arms & arms for side in each)]
+
+    def entries_of(self, group: Group, history: History, repeats: int = 1) -> Iterator[Entry]:
+        """Yield the entry of the subjects with this history or, of pairs, one a comparison."""
+        record = next(iter(history))  # all its records have one weight and exposure
+        arms = {each.arm for each in history}
+        if not arms & self._arms:
+            verdict = Verdict(record.arm, CountedAs.LEFT_OUT, Reason.OTHER_ARM, record.subjects)
+            yield Entry(group, None, (verdict,), repeats)
+        elif record.events is not None and record.arm not in compared_arms(
+            self.comparisons_in[group]
+        ):
+            reason = Reason.NOTHING_TO_COMPARE
+            verdict = Verdict(record.arm, CountedAs.LEFT_OUT, reason, record.subjects)
+            yield Entry(group, None, (verdict,), repeats)
+        elif record.events is not None:
+            yield Entry(group, None, _of_counts(record, record.events), repeats)
+        elif not self.recipe.is_paired:
+            yield Entry(group, None, (self._of_subject(history, record),), repeats)
+        else:
+            for first, second in self.comparisons:
+                if arms & (first.arms | second.arms):
+                    yield Entry(
+                        group, (first, second), self._of_pair(history, first, second), repeats
+                    )
+
+    def _of_subject(self, history: History, record: Record) -> Verdict:
+        counted_as, reason = self._outcome(list(history), 0)
+        if self.recipe.exposure is None or counted_as is CountedAs.LEFT_OUT:
+            return Verdict(record.arm, counted_as, reason, record.subjects)
+        if record.exposure is None:
+            raise InputError(
+                f"A subject without a row has no {self.recipe.exposure}, so "
+                f"{mention('missing', 'failure')} cannot count it. Give the exposures in a file of "
+                f"{mention('subjects')}."
+            )
+        if self.recipe.onset is None and not self.recipe.options.all_events:
+            exposure = record.subjects * record.exposure
+            return Verdict(record.arm, counted_as, reason, record.subjects, exposure)
+        events = [each for each in history if each.outcomes and self._scoring.is_success(each, 0)]
+        if self.recipe.options.all_events or not events:
+            return Verdict(record.arm, counted_as, reason, len(events) or 1, record.exposure)
+        return Verdict(record.arm, counted_as, reason, 1, min(map(self._onset_of, events)))
+
+    def _onset_of(self, event: Record) -> Decimal:
+        if event.onset is None:
+            name = self.recipe.onset
+            raise InputError(
+                f"An event has no {name}, so its subject's time at risk is unknown. Fill it in, or "
+                f"leave such events out with {mention('where', f'{name}!=')}."
+            )
+        return event.onset
+
+    def _of_pair(self, history: History, first: Side, second: Side) -> tuple[Verdict, ...]:
+        weight = next(iter(history)).subjects
+        second_outcome = len(self.recipe.outcomes) - 1  # only --pair has two columns
+        halves = []
+        for side, position in ((first, 0), (second, second_outcome)):
+            (arm,) = side.arms
+            records = [record for record in history if record.arm == arm]
+            halves.append(Verdict(arm, *self._outcome(records, position), weight))
+        if all(half.counted_as is not CountedAs.LEFT_OUT for half in halves):
+            return tuple(halves)
+        return tuple(
+            half
+            if half.counted_as is CountedAs.LEFT_OUT
+            else Verdict(half.arm, CountedAs.LEFT_OUT, Reason.PARTNER, weight)
+            for half in halves
+        )
+
+    def _outcome(self, records: Sequence[Record], position: int) -> tuple[CountedAs, Reason]:
+        """A subject is a success if any of its rows is."""
+        rows = [record for record in records if record.outcomes]
+        results = {self._scoring.is_success(record, position) for record in rows} - {None}
+        if len(results) == 2:
+            return CountedAs.SUCCESS, Reason.BOTH_OUTCOMES
+        if results:
+            counted_as = CountedAs.SUCCESS if True in results else CountedAs.FAILURE
+            return counted_as, Reason.ROW if rows[0].outcomes == (EVENT,) else Reason.VALUE
+        is_failure = self.recipe.missing is Missing.FAILURE
+        if not rows:
+            is_failure = self.recipe.counts_subjects_without_row
+        counted_as = CountedAs.FAILURE if is_failure else CountedAs.LEFT_OUT
+        return counted_as, Reason.MISSING if rows else Reason.NO_ROW
+
+
+def _of_counts(record: Record, events: int) -> tuple[Verdict, ...]:
+    successes = Verdict(record.arm, CountedAs.SUCCESS, Reason.COUNTS, events, record.exposure)
+    if record.exposure is not None:
+        return (successes,)
+    return successes, Verdict(
+        record.arm, CountedAs.FAILURE, Reason.COUNTS, record.subjects - events
+    )

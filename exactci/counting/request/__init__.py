@@ -1,0 +1,1 @@
+"""What is to be counted: the options, parsed and checked."""

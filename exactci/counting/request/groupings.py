@@ -1,0 +1,78 @@
+"""`--subtotals` and `--subgroups`: several groupings of the same subjects.
+
+Rows are read into the finest groups. A grouping keeps some of their columns, and merges the rest.
+"""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, Self
+
+from exactci.counting.request.records import Census, Group, History
+from exactci.reading.table.values import label_key
+
+NO_SUBGROUP = "Missing"  # that of the subjects without a value, who still count among all
+MERGED = "\0all"  # the key of a column that a grouping does not keep
+
+Histories = Mapping[Group, dict[str, History]]  # by group, and then by subject
+
+
+class Grouping(NamedTuple):
+    """One way to divide the subjects, such as by class alone, or by sex."""
+
+    kept: frozenset[str]  # the names of its columns
+
+    def group(self, names: Sequence[str], finest: Group) -> Group:
+        """Return the group that this one, with these columns, is a part of."""
+        keys = zip(names, finest, strict=True)
+        return tuple(key if name in self.kept else MERGED for name, key in keys)
+
+    @classmethod
+    def of(cls, names: Sequence[str], group: Group) -> Self:
+        return cls(frozenset(name for name, key in zip(names, group, strict=True) if key != MERGED))
+
+    def histories(self, names: Sequence[str], finest: Histories) -> Histories:
+        """Join each subject's rows, so that it stands once in each group."""
+        if self.kept.issuperset(names):
+            return finest
+        merged: dict[Group, dict[str, History]] = {}
+        for group, histories in finest.items():
+            joined = merged.setdefault(self.group(names, group), {})
+            for subject, history in histories.items():
+                joined[subject] = joined[subject] | history if subject in joined else history
+        return merged
+
+    def census(self, names: Sequence[str], finest: Census) -> Census:
+        """Add up groups that share no subject."""
+        if self.kept.issuperset(names):
+            return finest
+        merged = Census()
+        for group, histories in finest.items():
+            merged.setdefault(self.group(names, group), Counter()).update(histories)
+        return merged
+
+
+def groupings_of(by: Sequence[str], subtotals: bool, factors: Sequence[str]) -> list[Grouping]:
+    """The first is that of `--by` alone, which the summary speaks of."""
+    depths = range(len(by), -1, -1) if subtotals else [len(by)]
+    subsets = [[], *([factor] for factor in factors)]
+    return [Grouping(frozenset([*by[:depth], *own])) for own in subsets for depth in depths]
+
+
+def in_outline_order(groups: Iterable[Group], by_count: int) -> list[Group]:
+    """Put all subjects first, a factor's subgroups together, and a class before its terms."""
+
+    def place(group: Group) -> tuple[object, ...]:
+        factors = [(i, _sort_key(key)) for i, key in enumerate(group[by_count:]) if key != MERGED]
+        return factors, [_sort_key(key) for key in group[:by_count] if key != MERGED]
+
+    return sorted(groups, key=place)
+
+
+def _sort_key(key: str) -> tuple[float, int, str]:
+    """Put <65 before 65-80, and that before >80. Words follow, by the alphabet."""
+    found = re.match(r"([<≤>≥]?)=? ?(-?[0-9]+(?:\.[0-9]+)?)", key)
+    if not found:
+        return math.inf, int(key == label_key(NO_SUBGROUP)), key
+    return float(found[2]), (found[1] in (">", "≥")) - (found[1] in ("<", "≤")), key

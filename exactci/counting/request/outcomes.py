@@ -1,0 +1,255 @@
+"""Which values of an outcome mean success. No value is counted as a failure on a guess."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from exactci.counting.request.recipe import Recipe
+from exactci.counting.request.thresholds import (
+    Threshold,
+    parse_threshold,
+    refuse_decimal_comma,
+)
+from exactci.counting.request.values import ScoredColumn, Seen
+from exactci.model.numbers import is_number
+from exactci.reading.table.typed import cell_text
+from exactci.reading.table.values import NO, YES, label_key, meaning, quoted
+from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
+from exactci.support.options import listed
+from exactci.support.phrases import some
+
+_REST = "rest"
+
+Values = Mapping[str, Seen]  # by `label_key`
+
+
+class Sorting(NamedTuple):
+    """The keys of the values that are successes, and of those that the user did not name."""
+
+    successes: set[str]
+    swept: Sequence[str]  # they all went to one side, since nothing else took them
+    by_rest: bool = False
+
+
+class _Named(NamedTuple):
+    """What `--success` or `--failure` names."""
+
+    values: dict[str, str]  # as they were typed, by the key of the cells that they stand for
+    thresholds: list[Threshold]
+    rest: bool
+
+    def __bool__(self) -> bool:
+        return bool(self.values or self.thresholds or self.rest)
+
+
+def named_values(recipe: Recipe, columns: Sequence[ScoredColumn]) -> set[str]:
+    """Return the keys of the values that the user names, as labels or as codes."""
+    given = [
+        *listed(mention("success"), recipe.options.success),
+        *listed(mention("failure"), recipe.options.failure),
+    ]
+    names = list(map(cell_text, given))
+    labels = [label for column in columns for label in column.labels.shown(names)]
+    return set(map(label_key, [*names, *labels]))
+
+
+def typed_names(option: str, given: object, seen: Values) -> list[str]:
+    """Return the entries of a list. A value of the column is one entry, even if it has a comma."""
+    if isinstance(given, str):
+        if label_key(given) in seen:
+            return [given.strip()]
+        refuse_decimal_comma(given)
+    return list(map(cell_text, listed(option, given)))
+
+
+def successes_among(seen: Values, column: ScoredColumn, recipe: Recipe) -> Sorting:
+    """Check the values that were seen, and find the successes among them."""
+    success_names = typed_names(mention("success"), recipe.options.success, seen)
+    failure_names = typed_names(mention("failure"), recipe.options.failure, seen)
+    meant = column.labels.resolve([*success_names, *failure_names], column.title)
+    has_numbers = any(is_number(column.labels.code_of(key)) for key in seen)
+
+    def named(names: list[str], rest_is_a_value: bool) -> _Named:
+        values: dict[str, str] = {}
+        thresholds = []
+        rest = False
+        for name in names:
+            threshold = parse_threshold(name)
+            is_value = label_key(name) in seen or column.labels.has_label(name)
+            if threshold and has_numbers and not is_value:
+                thresholds.append(threshold)
+            elif label_key(name) == _REST and not rest_is_a_value:
+                rest = True
+            else:
+                values |= {label_key(cell): name for cell in meant[name]}
+        return _Named(values, thresholds, rest)
+
+    successes = named(success_names, rest_is_a_value=_REST in seen)
+    failures = named(failure_names, rest_is_a_value=False)
+    if both := successes.values.keys() & failures.values.keys():
+        raise InputError(
+            f"{quoted(successes.values[both.pop()])} is in both {mention('success')} and "
+            f"{mention('failure')}."
+        )
+    if successes.rest and (failures.rest or not failures):
+        raise InputError(
+            f"{mention('success', 'rest')} takes what {mention('failure')} leaves, so name the "
+            "failures."
+        )
+    if not (failures or successes.thresholds) and len(successes.values) <= 1:
+        success = _success_of_two(seen, successes.values, recipe)
+        swept = [key for key in seen if meaning(key) not in (success, YES, NO)]
+        return Sorting({key for key in seen if meaning(key) == success}, swept)
+    return _Several(seen, column, successes, failures).successes()
+
+
+def _listing(seen: Values) -> str:
+    return some(map(str, seen.values()))
+
+
+def _success_of_two(seen: Values, named: Mapping[str, str], recipe: Recipe) -> str:
+    """Return the meaning of success, where there is one way to succeed and one to fail."""
+    meanings: dict[str, Seen] = {}
+    for key, first in seen.items():
+        meanings.setdefault(meaning(key), first)
+    found = _listing(meanings)
+    unusual = [first for value, first in meanings.items() if value not in (YES, NO)]
+    if len(meanings) > 2:
+        third = unusual[0] if {YES, NO} <= meanings.keys() else list(meanings.values())[2]
+        raise InputError(
+            f"An outcome has two values, but {third} is a third. Found: {found}. "
+            + _advice_on_many_values(seen, recipe)
+        )
+    if not named:
+        if unusual and recipe.truth is None:
+            raise InputError(
+                f"Say which value is a success with {mention('success')}. Found: {found}."
+            )
+        if len(unusual) == 1 and len(meanings) == 2:
+            raise InputError(
+                f"These values do not look like a pair: {found}. Give {mention('success')}."
+            )
+        return YES
+    ((key, typed),) = named.items()
+    if meaning(key) not in meanings:
+        if len(meanings) == 2:
+            raise InputError(f"The success value {typed!r} never occurs. Found: {found}.")
+        warn(f"The success value {typed!r} never occurs, so every outcome is a failure.")
+    return meaning(key)
+
+
+def _advice_on_many_values(seen: Values, recipe: Recipe) -> str:
+    if recipe.truth is not None:
+        return f"If there are more classes, give {mention('multiclass', True)}."
+    sorting = (
+        f"sort the values with {mention('success', 'V,...')} and {mention('failure', 'V,...')} or "
+        "rest"
+    )
+    if not all(map(str.isdigit, seen)) or recipe.is_paired or recipe.identifiers:
+        return f"Recode it, or {sorting}."
+    return (
+        f"If a row holds the events of many subjects, give {mention('events', 'COL')} "
+        f"{mention('total', 'COL')} in place of {mention('outcome')}. If it holds one subject, "
+        f"give a threshold such as {mention('success', '>0')}, or {sorting}."
+    )
+
+
+class _Several:
+    """An outcome with several ways to succeed or to fail."""
+
+    def __init__(
+        self, seen: Values, column: ScoredColumn, successes: _Named, failures: _Named
+    ) -> None:
+        self._seen, self._column = seen, column
+        self._is_success_named = bool(successes)
+        self._successes = successes or _Named({YES: YES}, [], rest=False)
+        self._failures = failures
+
+    def successes(self) -> Sorting:
+        """Return the values that count as a success, or say why the options leave that open."""
+        seen = self._seen
+        successes = self._successes
+        failures = self._failures
+        winning = self._by_value(successes) - failures.values.keys()
+        losing = self._by_value(failures) - winning
+        unnamed = [key for key in seen if key not in winning and key not in losing]
+        above = self._by_threshold(successes, unnamed)
+        below = self._by_threshold(failures, unnamed)
+        if both := above & below:
+            raise InputError(
+                f"{seen[both.pop()]} is in both {mention('success')} and {mention('failure')}."
+            )
+        winning = winning | above
+        losing = losing | below
+        others = [key for key in unnamed if key not in above and key not in below]
+
+        self._check_others(others, losing if successes.rest else winning)
+        if successes.rest:
+            winning |= set(others)
+        if seen and not winning and not self._is_success_named:
+            raise InputError(
+                f"Say which values are successes with {mention('success')}. Found: "
+                f"{_listing(seen)}."
+            )
+        self._warn_of_absent(failures if successes.rest else successes)
+        has_rest = successes.rest or failures.rest
+        return Sorting(winning, others if has_rest or not successes.thresholds else [], has_rest)
+
+    def _by_value(self, named: _Named) -> set[str]:
+        """Among many values, N and F or 1 and T need not be alike, if one is spelt as named."""
+        is_binary = set(map(meaning, self._seen)) <= {YES, NO}
+        alike = {meaning(key) for key in named.values if is_binary or key not in self._seen}
+        return {key for key in self._seen if key in named.values or meaning(key) in alike}
+
+    def _by_threshold(self, named: _Named, keys: list[str]) -> set[str]:
+        column = self._column
+        admitted = set()
+        for threshold in named.thresholds:
+            test = threshold.test_for(column.title, column.labels, column.has_decimal_commas)
+            admitted |= {key for key in keys if test(self._seen[key].spelling)}
+        return admitted
+
+    def _check_others(self, others: list[str], opposite: set[str]) -> None:
+        """Check that the values which neither list names may all be taken for the one class."""
+        successes = self._successes
+        failures = self._failures
+        has_rest = successes.rest or failures.rest
+        opposite_meanings = set(map(meaning, opposite))
+        doubtful = [key for key in others if meaning(key) in opposite_meanings]
+        if successes.thresholds or failures.thresholds:
+            codes = {key: self._column.labels.code_of(self._seen[key].spelling) for key in others}
+            words = [key for key, code in codes.items() if not is_number(code)]
+            if not has_rest:
+                doubtful = others if failures else words
+            elif words:
+                listing = some(str(self._seen[key]) for key in words)
+                warn(f"These are no numbers, and are counted among the rest: {listing}.")
+        elif not has_rest and (failures or len(set(map(meaning, others))) > 1):
+            doubtful = others
+        if doubtful:
+            listing = some(str(self._seen[key]) for key in doubtful)
+            advice = "" if has_rest else f", or give {mention('failure', 'rest')}"
+            raise InputError(
+                f"Neither a success nor a failure: {listing}. Name each in {mention('success')} or "
+                f"{mention('failure')}{advice}."
+            )
+        if failures.rest and _REST in others and len(others) > 1:
+            warn(
+                f"{mention('failure', 'rest')} takes every other value, not only the value 'rest'."
+            )
+
+    def _warn_of_absent(self, named: _Named) -> None:
+        """A misspelt value would silently join the rest. A gap in a scale of numbers is no slip."""
+        meanings = set(map(meaning, self._seen))
+        absent = [typed for key, typed in named.values.items() if meaning(key) not in meanings]
+        is_scale = all(map(str.isdigit, named.values.values())) and all(
+            map(str.isdigit, self._seen)
+        )
+        if absent and not (is_scale and len(absent) < len(named.values)):
+            kind = "success" if named is self._successes else "failure"
+            subject = "values" if len(absent) > 1 else "value"
+            verb = "occur" if len(absent) > 1 else "occurs"
+            warn(
+                f"The {kind} {subject} {some(map(repr, absent))} never {verb}. "
+                f"Found: {_listing(self._seen)}."
+            )

@@ -1,0 +1,1 @@
+"""Read the rows of each file, and judge each by itself."""

@@ -1,0 +1,223 @@
+"""What one row says: whether it counts, where, and with which outcomes."""
+
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from enum import Enum, auto
+from typing import NamedTuple
+
+from exactci.counting.request.arms import ArmChoice, file_arm
+from exactci.counting.request.filters import CellTest
+from exactci.counting.request.groupings import NO_SUBGROUP
+from exactci.counting.request.recipe import Recipe
+from exactci.counting.request.records import NO_ARM, Group, Record
+from exactci.model.numbers import exposure_in_file, whole_number
+from exactci.reading.table.values import is_missing, label_key
+from exactci.support.errors import InputError
+from exactci.support.mentions import mention
+
+Cells = Mapping[str, str]  # by the name of their column
+
+
+class Status(Enum):
+    COUNTED = auto()  # though an outcome may be missing
+    FILTERED = auto()
+    OTHER_ARM = auto()
+    UNPLACED = auto()  # it lacks its arm, group, id, truth or counts
+    ARM_ELSEWHERE = auto()  # another row of its subject may tell the arm
+
+
+class Row(NamedTuple):
+    """The judgement of a row, and the cells that it rests on, as they are spelt."""
+
+    status: Status
+    group: Group  # a missing value is empty
+    record: Record
+    refused_by: tuple[int, ...]  # the positions of the filters that refuse it
+    missing_columns: tuple[str, ...]
+    group_cells: tuple[str, ...]
+    arm_cell: str  # empty if the row tells no arm
+    outcome_cells: tuple[str, ...]
+
+
+class Columns(NamedTuple):
+    """The columns that are read from one file."""
+
+    groups: Sequence[str]
+    arm: str | None
+    scored: Sequence[str]
+    weight: str | None = None
+    exposure: str | None = None
+    onset: str | None = None
+
+
+class Filter(NamedTuple):
+    column: str
+    keeps: CellTest
+
+
+class Rules(NamedTuple):
+    """All that the judgement of a row depends on, besides its cells."""
+
+    recipe: Recipe
+    file: int
+    columns: Columns
+    amounts: Sequence[str]  # the columns whose numbers are summed
+    filters: Sequence[Filter]
+    arm_choice: ArmChoice | None
+    group_keys: Sequence[Callable[[str], str]]
+    named_outcomes: frozenset[str]
+    has_decimal_commas: bool
+
+
+def judge(cells: Cells, lacks_id: bool, rules: Rules) -> Row:
+    """Judge one row. This function changes nothing, and no other row bears on its result."""
+    columns = rules.columns
+    refused_by = tuple(
+        position
+        for position, each in enumerate(rules.filters)
+        if not each.keeps(cells[each.column])
+    )
+    group_cells = tuple(_group_cell(name, cells[name], rules.recipe) for name in columns.groups)
+    group = tuple(
+        "" if is_blank_group(cell) else key(cell)
+        for cell, key in zip(group_cells, rules.group_keys, strict=True)
+    )
+    arm_cell = _arm_cell(cells, rules)
+    arm = file_arm(rules.file) if rules.recipe.has_two_files else label_key(arm_cell)
+    outcome_cells = tuple(cells[name] for name in columns.scored)
+    outcomes = tuple(_outcome(cell, rules) for cell in outcome_cells)
+
+    unplacing = _unplacing_columns(cells, group, arm, lacks_id, rules)
+    lacks_truth = rules.recipe.truth is not None and outcomes[-1:] == (None,)
+    status = _status(bool(refused_by), arm, bool(unplacing) or lacks_truth, rules)
+    record = Record(arm)
+    missing_columns: list[str] = []
+    if status is not Status.FILTERED:
+        record = _with_counts(record, cells, rules)
+    if status not in (Status.FILTERED, Status.OTHER_ARM):
+        record = record._replace(
+            outcomes=outcomes, exposure=_exposure(cells, rules), onset=_onset(cells, rules)
+        )
+        blank = [name for name, key in zip(columns.scored, outcomes, strict=True) if key is None]
+        missing_columns = unplacing + blank
+    return Row(
+        status,
+        group,
+        record,
+        refused_by,
+        tuple(missing_columns),
+        group_cells,
+        arm_cell,
+        outcome_cells,
+    )
+
+
+def _status(is_refused: bool, arm: str, is_unplaced: bool, rules: Rules) -> Status:
+    """The first reason that applies decides."""
+    if is_refused:
+        return Status.FILTERED
+    if arm != NO_ARM and rules.arm_choice and not rules.arm_choice.may_compare(arm):
+        return Status.OTHER_ARM
+    if is_unplaced:
+        return Status.UNPLACED
+    return Status.ARM_ELSEWHERE if _lacks_arm(arm, rules) else Status.COUNTED
+
+
+def _lacks_arm(arm: str, rules: Rules) -> bool:
+    return rules.columns.arm is not None and arm == NO_ARM
+
+
+def _unplacing_columns(
+    cells: Cells, group: Group, arm: str, lacks_id: bool, rules: Rules
+) -> list[str]:
+    """Return the columns whose missing values keep the row out of every table."""
+    recipe = rules.recipe
+    names = [name for name, key in zip(rules.columns.groups, group, strict=True) if not key]
+    if _lacks_arm(arm, rules):
+        may_stand_elsewhere = recipe.options.any and not (recipe.is_paired or recipe.has_roster)
+        names = [] if may_stand_elsewhere else [*names, str(rules.columns.arm)]
+    names += [name for name in rules.amounts if is_missing(cells[name])]
+    return names + recipe.identifiers if lacks_id else names
+
+
+def is_blank_group(cell: str) -> bool:
+    """NA is a group like any other: it may be North America."""
+    return is_missing(cell) and cell.lower() != "na"
+
+
+def _group_cell(name: str, cell: str, recipe: Recipe) -> str:
+    if not is_blank_group(cell):
+        return cell
+    if name in recipe.factors:
+        return NO_SUBGROUP
+    return cell if recipe.options.uncoded is None else str(recipe.options.uncoded).strip()
+
+
+def _arm_cell(cells: Cells, rules: Rules) -> str:
+    if rules.arm_choice is None:
+        return ""
+    cell = cells[str(rules.columns.arm)]
+    return "" if is_missing(cell) and label_key(cell) not in rules.arm_choice.named else cell
+
+
+def _outcome(cell: str, rules: Rules) -> str | None:
+    """A value that the user names is no missing value, even if it is NA."""
+    key = label_key(cell)
+    return None if is_missing(cell) and key not in rules.named_outcomes else key
+
+
+def _with_counts(record: Record, cells: Cells, rules: Rules) -> Record:
+    recipe = rules.recipe
+    if any(is_missing(cells[name]) for name in rules.amounts):
+        return record
+    if rules.columns.weight is not None:
+        return record._replace(subjects=_weight(rules.columns.weight, cells, recipe))
+    if recipe.events is None:
+        return record
+    events = whole_number(recipe.events, cells[recipe.events])
+    if recipe.exposure is not None:
+        return record._replace(events=events)
+    if recipe.non_events is not None:
+        total = events + whole_number(recipe.non_events, cells[recipe.non_events])
+    else:
+        total = whole_number(str(recipe.total), cells[str(recipe.total)])
+    if events > total:
+        raise InputError(f"{recipe.events} is {events}, which exceeds {recipe.total} = {total}.")
+    return record._replace(subjects=total, events=events)
+
+
+def _exposure(cells: Cells, rules: Rules) -> Decimal | None:
+    name = rules.columns.exposure
+    if name is None or is_missing(cells[name]):
+        return None
+    exposure = exposure_in_file(name, cells[name], rules.has_decimal_commas)
+    if exposure == 0:
+        raise InputError(
+            f"{name} is 0, but an exposure must be above 0. To leave such rows out, give "
+            f"{mention('where', name + '>0')}."
+        )
+    return exposure
+
+
+def _onset(cells: Cells, rules: Rules) -> Decimal | None:
+    name = rules.columns.onset
+    if name is None or is_missing(cells[name]):
+        return None
+    if cells[name].startswith(("-", "−")):
+        raise InputError(
+            f"{name} is {cells[name]}, so the event began before the exposure. To leave such rows "
+            f"out, give {mention('where', name + '>0')}."
+        )
+    return exposure_in_file(name, cells[name], rules.has_decimal_commas)
+
+
+def _weight(name: str, cells: Cells, recipe: Recipe) -> int:
+    try:
+        return whole_number(name, cells[name])
+    except InputError as error:
+        if recipe.weight is not None:
+            raise
+        raise InputError(
+            f"{error.message} The file declares it as its case weight. To count each row once, "
+            f"give {mention('each_row', True)}."
+        ) from None

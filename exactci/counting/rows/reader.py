@@ -1,0 +1,159 @@
+"""Read the rows of one file, have each judged, and log the judgements."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import lru_cache
+from itertools import compress
+from typing import Any
+
+from exactci.counting.request.arms import ArmChoice
+from exactci.counting.request.filters import Condition
+from exactci.counting.request.outcomes import named_values
+from exactci.counting.request.recipe import Missing, Recipe
+from exactci.counting.request.values import ScoredColumn
+from exactci.counting.rows.judge import Columns, Filter, Row, Rules, Status, judge
+from exactci.counting.rows.row_log import RowBlock, RowLog
+from exactci.counting.rows.saved_rows import Trail
+from exactci.reading.extent.data_rows import Use, data_blocks
+from exactci.reading.table.sheet import Block, Sheet, name_key
+from exactci.reading.table.values import is_missing, label_key, meaning
+from exactci.support.errors import InputError, warn
+from exactci.support.mentions import mention
+
+
+class RowReader:
+    """The rows of one file. They can be read once, and `log` then has the record of them."""
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        columns: Columns,
+        recipe: Recipe,
+        conditions: Sequence[Condition],
+        file: int,
+    ) -> None:
+        self.sheet = sheet
+        self.columns = columns
+        self.recipe = recipe
+        self.conditions = [each for each in conditions if sheet.has(each.column)]
+        named = columns.weight, recipe.events, recipe.total, recipe.non_events, columns.exposure
+        amounts = [name for name in named if name is not None]
+        onset = [] if columns.onset is None else [columns.onset]
+        sheet.read_as_numbers(map(sheet.position, [*amounts, *onset, *recipe.identifiers]))
+        scored = [self._scored_column(name) for name in columns.scored]
+        self.rules = self._rules(file, amounts, scored)
+        has_several_files = recipe.has_two_files or recipe.has_roster
+        place = f"{sheet.name} {sheet.unit}" if has_several_files else sheet.unit
+        self.log = RowLog(file, sheet.name, place, columns.groups, scored)
+
+        self.trail = Trail() if recipe.options.ledger else None
+        self._judged = [*columns.groups, *columns.scored, *amounts]
+        self._judged += [each.column for each in self.conditions]
+        self._judged += [name for name in (columns.arm, columns.onset) if name is not None]
+        self._summed = list(map(sheet.position, [*amounts, *columns.scored]))
+        self._has_warned_of_derived = False
+        self._judgement = lru_cache(maxsize=4096)(self._judge)  # blocks repeat their patterns
+
+    def _scored_column(self, name: str) -> ScoredColumn:
+        sheet = self.sheet
+        title = f"{name} of {sheet.name}" if self.recipe.has_two_files else name
+        return ScoredColumn(name, title, sheet.labels_of(name), sheet.may_have_decimal_commas)
+
+    def _rules(self, file: int, amounts: list[str], scored: list[ScoredColumn]) -> Rules:
+        sheet, recipe, arm = self.sheet, self.recipe, self.columns.arm
+        # Grouping by the truth must agree with scoring by it, where Y and yes are one value.
+        scored_keys = set(map(name_key, recipe.scored))
+        return Rules(
+            recipe=recipe,
+            file=file,
+            columns=self.columns,
+            amounts=amounts,
+            filters=[Filter(each.column, each.test_for(sheet)) for each in self.conditions],
+            arm_choice=None if arm is None else ArmChoice(recipe, sheet.labels_of(arm)),
+            group_keys=[
+                meaning if name_key(name) in scored_keys else label_key
+                for name in self.columns.groups
+            ],
+            named_outcomes=frozenset(named_values(recipe, scored)),
+            has_decimal_commas=sheet.may_have_decimal_commas,
+        )
+
+    def blocks(
+        self, beside: str | None = None, is_wanted: Callable[[str], bool] | None = None
+    ) -> Iterator[RowBlock]:
+        """Yield the rows, with the cells of `beside` too. `is_wanted` chooses among the ids."""
+        identifiers = self.recipe.identifiers
+        read = [*self._judged, *identifiers, *([] if beside is None else [beside])]
+        use = Use(self._summed, self._destination, self._advice_on_skipping())
+        blocks = data_blocks(self.sheet, list(map(self.sheet.position, read)), use)
+        for block in self.sheet.valid(blocks):
+            self._warn_of_derived(block)
+            lines = block.lines
+            cells = dict(zip(read, block.columns, strict=True))
+            subjects = list(map(", ".join, zip(*map(cells.get, identifiers), strict=True)))
+            if is_wanted:
+                wanted = list(map(is_wanted, subjects))
+                lines = list(compress(lines, wanted))
+                subjects = list(compress(subjects, wanted))
+                cells = {name: list(compress(column, wanted)) for name, column in cells.items()}
+            for condition in self.conditions:
+                condition.meet(cells[condition.column])
+            judged = RowBlock(lines, *self._judgements(lines, cells), subjects, cells)
+            self.log.enter(judged)
+            if self.trail:
+                self.trail.add(judged)
+            yield judged
+            del block, cells, judged  # so that the next block reuses their memory
+
+    def _judgements(
+        self, lines: Sequence[int], cells: dict[str, list[str]]
+    ) -> tuple[list[int], list[Row]]:
+        """Judge each distinct pattern: whether the id is missing, and then the judged cells."""
+        lacks_id = [False] * len(lines)
+        for name in self.recipe.identifiers:
+            lacks_id = list(map(bool.__or__, lacks_id, map(is_missing, cells[name])))
+        patterns = list(zip(lacks_id, *map(cells.get, self._judged), strict=True))
+        kind_of = {pattern: kind for kind, pattern in enumerate(dict.fromkeys(patterns))}
+        judgements = []
+        for pattern in kind_of:
+            try:
+                judgements.append(self._judgement(pattern))
+            except InputError as error:
+                place = self.sheet.place(lines[patterns.index(pattern)])
+                raise InputError(f"{place}: {error.message}") from None
+        return list(map(kind_of.__getitem__, patterns)), judgements
+
+    def _judge(self, pattern: tuple[Any, ...]) -> Row:
+        lacks_id, *cells = pattern
+        return judge(dict(zip(self._judged, cells, strict=True)), lacks_id, self.rules)
+
+    def _destination(self, whole_row: Sequence[str]) -> Hashable:
+        """Return the group that a row would count in, with any arm that the user named."""
+        sheet, recipe = self.sheet, self.recipe
+        cells = {name: whole_row[sheet.position(name)] for name in self._judged}
+        lacks_id = any(is_missing(whole_row[sheet.position(name)]) for name in recipe.identifiers)
+        try:
+            row = judge(cells, lacks_id, self.rules)
+        except InputError:
+            return "an error"
+        is_dropped = bool(row.missing_columns) and recipe.missing is Missing.DROP
+        if row.status in (Status.FILTERED, Status.OTHER_ARM, Status.UNPLACED) or is_dropped:
+            return None
+        choice = self.rules.arm_choice
+        is_named = choice is not None and row.record.arm in choice.named
+        return row.group, row.record.arm if is_named else None
+
+    def _advice_on_skipping(self) -> str:
+        is_of_subjects = self.recipe.has_roster and self.log.file == 0
+        if not (is_of_subjects or self.recipe.has_two_files):
+            return ""
+        return (
+            f" Give {mention('skip')} once for each file, with that of the subjects last. An empty "
+            "one leaves its file as it is."
+        )
+
+    def _warn_of_derived(self, block: Block) -> None:
+        """A merged arm or group applies to all its rows, but a merged count would be repeated."""
+        for cell in block.derived:
+            if cell.position in self._summed and not self._has_warned_of_derived:
+                self._has_warned_of_derived = True
+                warn(self.sheet.describe(cell))

@@ -1,0 +1,1 @@
+"""Reduce the rows to subjects, and place those in their groups."""

@@ -1,0 +1,48 @@
+"""Whether the subjects' counts of events are far more spread than Poisson counts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from exactci.counting.ledger.verdicts import CountedAs, Entry, Ledger
+from exactci.support.errors import warn
+from exactci.support.mentions import mention
+from exactci.support.phrases import plural
+
+# A warning needs both, so that chance alone hardly gives one.
+_LEAST_FACTOR = 1.5
+_LEAST_DEVIATIONS = 4
+_LEAST_EVENTS = 10
+
+
+def warn_of_spread(ledger: Ledger) -> None:
+    if not ledger.recipe.options.all_events:
+        return
+    by_arm: dict[object, list[Entry]] = {}
+    for entry in ledger.entries:
+        if entry.verdicts[0].exposure is not None:
+            by_arm.setdefault((entry.group, entry.verdicts[0].arm), []).append(entry)
+    if factors := list(filter(None, map(_plain_excess, by_arm.values()))):
+        warn(
+            f"In {plural(len(factors), 'count')} of {len(by_arm):,}, the subjects' events are up "
+            "to "
+            f"{max(factors):.1f} times as spread as Poisson counts, so limits from them are too "
+            f"narrow. Count first events with {mention('onset', 'COL')}, or use a negative "
+            "binomial model in another tool."
+        )
+
+
+def _plain_excess(entries: Sequence[Entry]) -> float | None:
+    """Return Σ(events - expected)² over Σ expected, if that is plainly above 1."""
+    verdicts = [entry.verdicts[0] for entry in entries]
+    subjects = np.array([entry.repeats for entry in entries])
+    events = np.array([each.weight * (each.counted_as is CountedAs.SUCCESS) for each in verdicts])
+    exposure = np.array([each.exposure for each in verdicts], float)
+    total = subjects @ events
+    if total < _LEAST_EVENTS:
+        return None
+    expected = exposure * total / (subjects @ exposure)
+    squares = subjects @ (events - expected) ** 2
+    deviation = np.sqrt(subjects @ (expected + 2 * expected**2))
+    is_plain = squares > max(_LEAST_FACTOR * total, total + _LEAST_DEVIATIONS * deviation)
+    return float(squares / total) if is_plain else None
