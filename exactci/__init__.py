@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from exactci.studies.power import Power, power
     from exactci.studies.sample_size import SampleSize, sample_size
     from exactci.studies.two_stages import TwoStages
-    from exactci.writing.documents import forest, report
+    from exactci.writing.results.documents import forest, report
 
 # SciPy needs this module, which Python refuses to load once the main script has ended. We import
 # SciPy on first use, perhaps in a thread that outlives the script, so the module is loaded now.
@@ -99,7 +99,7 @@ _HOMES = {
     "studies.power": ("Power", "power"),
     "studies.sample_size": ("SampleSize", "sample_size"),
     "studies.two_stages": ("TwoStages",),
-    "writing.documents": ("forest", "report"),
+    "writing.results.documents": ("forest", "report"),
 }
 
 if not TYPE_CHECKING:  # a type checker would accept any name

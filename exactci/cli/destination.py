@@ -17,8 +17,10 @@ from exactci.cli.terminal import FAILED, discard_output, tell
 from exactci.support.errors import InputError, warn
 from exactci.support.files import remove_abandoned
 from exactci.support.options import flag, option
-from exactci.writing.cells import Style
-from exactci.writing.output import (
+from exactci.writing.output.cells import Style
+from exactci.writing.output.presentation import Presentation
+from exactci.writing.output.words import Words
+from exactci.writing.output.writer import (
     DEFAULT_DIGITS,
     REPORT_FORMATS,
     Writer,
@@ -27,8 +29,6 @@ from exactci.writing.output import (
     plot_style,
     results_style,
 )
-from exactci.writing.presentation import Presentation
-from exactci.writing.words import Words
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -158,7 +158,7 @@ class Destination:
 
     def _write(self, presentation: Presentation, writer: Writer) -> None:
         if self.format in REPORT_FORMATS and presentation.listing:
-            from exactci.writing.documents import report_text
+            from exactci.writing.results.documents import report_text
 
             style = replace(writer.style, words=self._words)
             writer.stream.write(report_text(presentation.listing(), self.format, style))

@@ -15,7 +15,7 @@ from typing import Any
 from exactci.support.errors import ExactciWarning, InputError
 from exactci.support.mentions import with_flags
 from exactci.support.progress import Advance, watched_by
-from exactci.writing.cells import printable
+from exactci.writing.output.cells import printable
 
 FAILED = 1
 BAD_INPUT = 2

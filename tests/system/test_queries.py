@@ -17,7 +17,7 @@ from exactci.cli.app import _COMMANDS
 from exactci.methods.registry import NAMES
 from exactci.model.layouts import design_codes
 from exactci.model.rounding import to_digits
-from exactci.writing.cells import Style
+from exactci.writing.output.cells import Style
 
 
 def test_fields_and_their_order(cli):

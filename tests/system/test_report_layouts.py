@@ -5,8 +5,8 @@ import re
 import pytest
 
 import exactci
-from exactci.writing import pages
-from exactci.writing.report_table import Column, Report
+from exactci.writing.reports import pages
+from exactci.writing.reports.table import Column, Report
 
 DOSES = {"arm1": ["High", "Low"], "arm2": ["Placebo"] * 2, "x1": [30, 28], "n1": [84, 84]}
 DOSES |= {"x2": [60, 60], "n2": [86, 86]}

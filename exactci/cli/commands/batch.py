@@ -6,7 +6,7 @@ from exactci.inference.options import LOOKS, OF_TWO_GROUPS, Options
 from exactci.pipelines.batch import open_batch
 from exactci.pipelines.options import SELECTING, TableOptions
 from exactci.reading.table.options import FileOptions
-from exactci.writing.many_tables import present_batch
+from exactci.writing.results.many_tables import present_batch
 
 
 @o.options_of(Options, *OF_TWO_GROUPS, *LOOKS, "per", "prevalence")

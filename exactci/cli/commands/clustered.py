@@ -6,7 +6,7 @@ from exactci.inference.options import OF_CLUSTERS, Options
 from exactci.pipelines.clustered import summarise_clusters
 from exactci.pipelines.options import TableOptions
 from exactci.reading.table.options import FileOptions
-from exactci.writing.many_tables import present_summaries
+from exactci.writing.results.many_tables import present_summaries
 
 
 @o.options_of(Options, *OF_CLUSTERS)

@@ -11,7 +11,7 @@ from exactci.cli.destination import (
 )
 from exactci.inference.options import Options
 from exactci.studies.coverage import COVERAGE_OPTIONS, compare_coverage
-from exactci.writing.studies import present_coverage
+from exactci.writing.results.studies import present_coverage
 
 
 @o.options_of(Options, *COVERAGE_OPTIONS)

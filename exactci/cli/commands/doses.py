@@ -21,7 +21,7 @@ from exactci.studies import doses
 from exactci.studies.dose_groups import is_table
 from exactci.support.errors import InputError
 from exactci.support.options import option
-from exactci.writing.doses import present_doses
+from exactci.writing.results.doses import present_doses
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ from exactci.cli.terminal import FAILED, discard_output
 from exactci.support import kernel_cache
 from exactci.support.errors import InputError
 from exactci.support.files import expanded, remove_abandoned, written_atomically
-from exactci.writing.markup import as_html, as_markdown
+from exactci.writing.reports.markup import as_html, as_markdown
 
 _MARKUPS = {".html": as_html, ".htm": as_html, ".md": as_markdown, ".markdown": as_markdown}
 
@@ -28,7 +28,7 @@ def validate(
       exactci validate --output validation.html
     """
     from exactci.validation import record
-    from exactci.writing.validation import validation_report, validation_summary
+    from exactci.writing.results.validation import validation_report, validation_summary
 
     path = None if output is None else expanded(output)
     if path and path.suffix.lower() not in _MARKUPS:

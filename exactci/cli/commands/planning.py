@@ -16,7 +16,7 @@ from exactci.studies.sample_size import (
     has_two_stages,
     plan_two_stages,
 )
-from exactci.writing.studies import present_power, present_sample_sizes, present_two_stages
+from exactci.writing.results.studies import present_power, present_sample_sizes, present_two_stages
 
 
 @o.options_of(Options, *POWER_OPTIONS)

@@ -6,7 +6,7 @@ from exactci.inference.options import OF_STRATA, Options
 from exactci.pipelines.options import SELECTING, TableOptions
 from exactci.pipelines.stratified import summarise_strata
 from exactci.reading.table.options import FileOptions
-from exactci.writing.many_tables import present_summaries
+from exactci.writing.results.many_tables import present_summaries
 
 
 @o.options_of(Options, *OF_STRATA)

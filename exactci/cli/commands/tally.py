@@ -13,8 +13,8 @@ from exactci.counting.counting import count
 from exactci.counting.request.options import TallyOptions
 from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
-from exactci.writing.output import Writer
-from exactci.writing.presentation import Presentation
+from exactci.writing.output.presentation import Presentation
+from exactci.writing.output.writer import Writer
 
 
 @o.options_of(TallyOptions)

@@ -14,14 +14,14 @@ from exactci.model.measures import Measure
 from exactci.pipelines.listing import Listing
 from exactci.support.arrays import Floats
 from exactci.support.errors import InputError
-from exactci.writing import report_cells as cells
-from exactci.writing import wording
-from exactci.writing.cells import Style, printable
+from exactci.writing.output import wording
+from exactci.writing.output.cells import Style, printable
+from exactci.writing.output.words import Words
 from exactci.writing.plots.canvas import REFERENCE_LINE, as_log_axis, new_figure, with_minus_signs
-from exactci.writing.report_lines import Lines, in_words, lines_of
-from exactci.writing.report_notes import UNNAMED_ARMS, Shared
-from exactci.writing.report_table import Column
-from exactci.writing.words import Words
+from exactci.writing.reports import cells
+from exactci.writing.reports.footnotes import UNNAMED_ARMS, Shared
+from exactci.writing.reports.lines import Lines, in_words, lines_of
+from exactci.writing.reports.table import Column
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

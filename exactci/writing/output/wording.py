@@ -19,7 +19,7 @@ from exactci.model.measures import DIFFERENCE
 from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
 from exactci.support.mentions import mention
 from exactci.support.progress import notify
-from exactci.writing.cells import Style
+from exactci.writing.output.cells import Style
 
 _COMPARED_ROWS = 9
 

@@ -7,9 +7,9 @@ import struct
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
-from exactci.writing import pages
-from exactci.writing.cells import printable
-from exactci.writing.report_table import Report
+from exactci.writing.output.cells import printable
+from exactci.writing.reports import pages
+from exactci.writing.reports.table import Report
 
 _RULE = r"\brdrs\brdrw10"
 _PAGE_NUMBER = (

@@ -8,12 +8,12 @@ from exactci.inference.answers import FROM_A_BOUND, Answer
 from exactci.model.levels import percent
 from exactci.model.quantities import percentage
 from exactci.pipelines.listing import Listing
-from exactci.writing import report_cells as cells
-from exactci.writing import wording
-from exactci.writing.cells import Style
-from exactci.writing.output import style_of_index
-from exactci.writing.report_notes import Shared, test_heading
-from exactci.writing.report_table import Column
+from exactci.writing.output import wording
+from exactci.writing.output.cells import Style
+from exactci.writing.output.writer import style_of_index
+from exactci.writing.reports import cells
+from exactci.writing.reports.footnotes import Shared, test_heading
+from exactci.writing.reports.table import Column
 
 
 class Field(NamedTuple):

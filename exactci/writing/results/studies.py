@@ -13,10 +13,10 @@ from exactci.studies.power import Power, PowerComparison
 from exactci.studies.records import Study, records_of
 from exactci.studies.sample_size import SampleSize
 from exactci.studies.two_stages import TwoStages
-from exactci.writing import wording
-from exactci.writing.cells import Style
-from exactci.writing.output import Writer
-from exactci.writing.presentation import Presentation
+from exactci.writing.output import wording
+from exactci.writing.output.cells import Style
+from exactci.writing.output.presentation import Presentation
+from exactci.writing.output.writer import Writer
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,11 +14,10 @@ from exactci.studies.doses import MinimumDose
 from exactci.support.errors import InputError
 from exactci.support.phrases import either
 from exactci.support.progress import announce
-from exactci.writing import wording
-from exactci.writing.cells import Style
-from exactci.writing.doses import doses_listing
-from exactci.writing.markup import as_html, as_markdown
-from exactci.writing.output import REPORT_FORMATS, plot_style, results_style
+from exactci.writing.output import wording
+from exactci.writing.output.cells import Style
+from exactci.writing.output.words import Words
+from exactci.writing.output.writer import REPORT_FORMATS, plot_style, results_style
 from exactci.writing.plots.forest import (
     NO_COMMON_AXIS,
     ForestRow,
@@ -26,11 +25,12 @@ from exactci.writing.plots.forest import (
     forest_plot,
     forest_rows,
 )
-from exactci.writing.report import make_report
-from exactci.writing.report_lines import naming_groups, one_line_each
-from exactci.writing.report_notes import UNNAMED_ARMS, Shared
-from exactci.writing.rtf import as_rtf
-from exactci.writing.words import Words
+from exactci.writing.reports.footnotes import UNNAMED_ARMS, Shared
+from exactci.writing.reports.layout import make_report
+from exactci.writing.reports.lines import naming_groups, one_line_each
+from exactci.writing.reports.markup import as_html, as_markdown
+from exactci.writing.reports.rtf import as_rtf
+from exactci.writing.results.doses import doses_listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

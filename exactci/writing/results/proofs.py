@@ -8,10 +8,10 @@ from exactci.model.designs import GridDesign
 from exactci.model.measures import DIFFERENCE
 from exactci.proof.verdict import Verdict, Witness
 from exactci.support.phrases import plural
-from exactci.writing import wording
-from exactci.writing.cells import Style, printable
-from exactci.writing.presentation import Presentation
-from exactci.writing.stored_tables import size_columns
+from exactci.writing.output import wording
+from exactci.writing.output.cells import Style, printable
+from exactci.writing.output.presentation import Presentation
+from exactci.writing.results.stored_tables import size_columns
 
 # Of more files, only the failures are printed.
 _MOST_LISTED = 20

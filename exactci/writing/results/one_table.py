@@ -11,11 +11,11 @@ from exactci.model.layouts import TWO_RATES
 from exactci.pipelines.listing import Listing
 from exactci.pipelines.one_table import OneTable
 from exactci.support.phrases import spelled
-from exactci.writing import wording
-from exactci.writing.cells import Style
-from exactci.writing.output import Writer
-from exactci.writing.presentation import Presentation
-from exactci.writing.summaries import print_summary
+from exactci.writing.output import wording
+from exactci.writing.output.cells import Style
+from exactci.writing.output.presentation import Presentation
+from exactci.writing.output.writer import Writer
+from exactci.writing.results.summaries import print_summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,7 +47,7 @@ def _print(table: OneTable, writer: Writer) -> None:
 
 
 def _draw(table: OneTable, style: Style) -> "Figure":
-    from exactci.writing.documents import methods_figure
+    from exactci.writing.results.documents import methods_figure
 
     return methods_figure(table.listing(), style)
 

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from exactci.writing.cells import printable
-from exactci.writing.report_table import Column, Report
+from exactci.writing.output.cells import printable
+from exactci.writing.reports.table import Column, Report
 
 PAGE_WIDTH = 15840
 PAGE_HEIGHT = 12240

@@ -10,7 +10,7 @@ from exactci.methods.registry import ALIASES, AUTO, NAMES
 from exactci.methods.sections import Section
 from exactci.model.designs import DESIGNS
 from exactci.model.measures import Measure
-from exactci.writing.presentation import Presentation
+from exactci.writing.output.presentation import Presentation
 
 _WIDEST = 100
 _FIRST_CHOICES = """\

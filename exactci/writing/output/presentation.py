@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from exactci.inference.query import Query
 from exactci.pipelines.listing import Listing
-from exactci.writing.cells import Style
-from exactci.writing.output import Writer
+from exactci.writing.output.cells import Style
+from exactci.writing.output.writer import Writer
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

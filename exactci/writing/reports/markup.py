@@ -3,8 +3,8 @@
 import html
 import re
 
-from exactci.writing.cells import printable
-from exactci.writing.report_table import Column, Report
+from exactci.writing.output.cells import printable
+from exactci.writing.reports.table import Column, Report
 
 _MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]|~$^@{}]|:(?=//)|(?<=www)\.")
 _OPENS_A_BLOCK = re.compile(r"^([0-9]+(?=[.)](?: |$))|(?=[-+#>=]))(.)")

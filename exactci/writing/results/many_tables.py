@@ -12,14 +12,14 @@ from exactci.pipelines.stratified import StrataSummaries
 from exactci.pipelines.summaries import Summaries
 from exactci.support.errors import InputError
 from exactci.support.progress import notify
-from exactci.writing import wording
-from exactci.writing.batch_table import BatchTable
-from exactci.writing.cells import Style
-from exactci.writing.documents import listing_figure, strata_figure
-from exactci.writing.output import Writer
+from exactci.writing.output import wording
+from exactci.writing.output.cells import Style
+from exactci.writing.output.presentation import Presentation
+from exactci.writing.output.writer import Writer
 from exactci.writing.plots.forest import MOST_ROWS, NO_COMMON_AXIS, TOO_MANY_ROWS
-from exactci.writing.presentation import Presentation
-from exactci.writing.strata_table import print_strata
+from exactci.writing.results.batch_table import BatchTable
+from exactci.writing.results.documents import listing_figure, strata_figure
+from exactci.writing.results.strata_table import print_strata
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,9 +11,9 @@ from exactci.building.whole_table import Table, table_columns
 from exactci.methods.base import Method
 from exactci.model.designs import GridDesign
 from exactci.model.measure_names import parse_contrast
-from exactci.writing.cells import Style
-from exactci.writing.output import Writer
-from exactci.writing.presentation import Presentation
+from exactci.writing.output.cells import Style
+from exactci.writing.output.presentation import Presentation
+from exactci.writing.output.writer import Writer
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,8 +4,8 @@ from collections import Counter
 
 from exactci.support.phrases import plural
 from exactci.validation.record import Validation
-from exactci.writing import wording
-from exactci.writing.report_table import Column, Report
+from exactci.writing.output import wording
+from exactci.writing.reports.table import Column, Report
 
 _SCOPE = (
     "This record shows that one installation gave known answers on the date above. It is no "

@@ -3,10 +3,10 @@
 from exactci.pipelines.listing import Listing
 from exactci.reading.table.input_columns import ARM_COLUMNS
 from exactci.support.mentions import with_flags
-from exactci.writing import wording
-from exactci.writing.cells import printable
-from exactci.writing.output import Writer
-from exactci.writing.summaries import print_summary
+from exactci.writing.output import wording
+from exactci.writing.output.cells import printable
+from exactci.writing.output.writer import Writer
+from exactci.writing.results.summaries import print_summary
 
 
 def print_strata(listing: Listing, writer: Writer) -> None:

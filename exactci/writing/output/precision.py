@@ -8,7 +8,7 @@ from exactci.inference.limits import Limits
 from exactci.inference.query import LIMIT_FIELDS, Query
 from exactci.model.measures import Measure
 from exactci.support.arrays import Numbers
-from exactci.writing.cells import NOISE, Style
+from exactci.writing.output.cells import NOISE, Style
 
 _MOST_DIGITS = 12
 # The greatest number of an interval shows at least so many units of its last digit.

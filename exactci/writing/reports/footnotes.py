@@ -12,9 +12,9 @@ from exactci.model.levels import Side, one_sided_alpha
 from exactci.pipelines.listing import Listing
 from exactci.support.phrases import SHOWN
 from exactci.support.version import __version__
-from exactci.writing import wording
-from exactci.writing.cells import Style
-from exactci.writing.report_cells import DISAGREES, IS_BOUND, NOT_ESTIMABLE, disagrees
+from exactci.writing.output import wording
+from exactci.writing.output.cells import Style
+from exactci.writing.reports.cells import DISAGREES, IS_BOUND, NOT_ESTIMABLE, disagrees
 
 Value = TypeVar("Value", bound=Hashable)
 

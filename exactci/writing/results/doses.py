@@ -8,10 +8,10 @@ from exactci.model.levels import percent
 from exactci.pipelines.listing import Entry, Listing
 from exactci.reading.table.input_columns import ARM_COLUMNS
 from exactci.studies.doses import MinimumDose
-from exactci.writing import wording
-from exactci.writing.cells import Style, printable
-from exactci.writing.output import Writer
-from exactci.writing.presentation import Presentation
+from exactci.writing.output import wording
+from exactci.writing.output.cells import Style, printable
+from exactci.writing.output.presentation import Presentation
+from exactci.writing.output.writer import Writer
 
 
 def present_doses(found: MinimumDose, names_method: bool) -> Presentation:

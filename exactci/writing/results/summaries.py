@@ -10,11 +10,11 @@ from exactci.methods.base import P_VALUE_FLOOR
 from exactci.model.levels import percent
 from exactci.model.measures import PROPORTION
 from exactci.support.mentions import with_flags
-from exactci.writing import wording
-from exactci.writing.cells import Style
-from exactci.writing.output import Writer, style_of_index
-from exactci.writing.precision import fitted, fitted_to
-from exactci.writing.wording import Facts
+from exactci.writing.output import wording
+from exactci.writing.output.cells import Style
+from exactci.writing.output.precision import fitted, fitted_to
+from exactci.writing.output.wording import Facts
+from exactci.writing.output.writer import Writer, style_of_index
 
 _SOURCES = {"table": "from a stored table", "computed": "computed now"}
 _KINDS_OF_METHOD = {True: "Exact", False: "Approximate (coverage can fall below the level)"}

@@ -10,8 +10,8 @@ from exactci.pipelines.listing import Entry, Listing
 from exactci.reading.table.input_columns import ARM_COLUMNS
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
-from exactci.writing.report_notes import UNNAMED_ARMS, the_only
-from exactci.writing.words import PER, Words
+from exactci.writing.output.words import PER, Words
+from exactci.writing.reports.footnotes import UNNAMED_ARMS, the_only
 
 _ANY_EVENT = "Any event"
 _ALL_SUBJECTS = "All subjects"

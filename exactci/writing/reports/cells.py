@@ -8,9 +8,9 @@ from exactci.inference.limits import Limits
 from exactci.inference.query import Query
 from exactci.methods.named_test import NamedTest
 from exactci.model.measures import PROPORTION
-from exactci.writing import wording
-from exactci.writing.cells import Style
-from exactci.writing.precision import fitted, fitted_to
+from exactci.writing.output import wording
+from exactci.writing.output.cells import Style
+from exactci.writing.output.precision import fitted, fitted_to
 
 NOT_ESTIMABLE = "NE"
 # Beside a p-value that decides otherwise than the interval does.

@@ -6,13 +6,13 @@ from typing import NamedTuple
 from exactci.inference.answers import Answer
 from exactci.pipelines.listing import Listing
 from exactci.support.mentions import with_flags
-from exactci.writing import wording
-from exactci.writing.cells import Style
-from exactci.writing.report_fields import Field, Fields
-from exactci.writing.report_lines import Line, Lines, in_words, lines_of, naming_groups
-from exactci.writing.report_notes import UNNAMED_ARMS, Shared, footnotes, the_only
-from exactci.writing.report_table import Column, Report
-from exactci.writing.words import Words
+from exactci.writing.output import wording
+from exactci.writing.output.cells import Style
+from exactci.writing.output.words import Words
+from exactci.writing.reports.fields import Field, Fields
+from exactci.writing.reports.footnotes import UNNAMED_ARMS, Shared, footnotes, the_only
+from exactci.writing.reports.lines import Line, Lines, in_words, lines_of, naming_groups
+from exactci.writing.reports.table import Column, Report
 
 Answers = list[Answer | None]  # one for each line
 

@@ -13,7 +13,7 @@ from exactci.model.quantities import PROPORTIONS, Quantity
 from exactci.model.rounding import Direction, to_digits
 from exactci.reading.table.input_columns import FORMULA_STARTS
 from exactci.support.arrays import Floats, Ints, Numbers
-from exactci.writing.words import Words
+from exactci.writing.output.words import Words
 
 Column = np.ndarray | Sequence[object]
 

@@ -15,7 +15,7 @@ from exactci.reading.table.input_columns import Passed, clear_of, unguarded
 from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.mentions import mention
 from exactci.support.phrases import either
-from exactci.writing.cells import NOISE, Column, Style, csv_cells, is_constant, printable
+from exactci.writing.output.cells import NOISE, Column, Style, csv_cells, is_constant, printable
 
 FORMATS = ("table", "json", "csv")
 REPORT_FORMATS = ("markdown", "html", "rtf")

@@ -13,9 +13,9 @@ from exactci.pipelines.batch import Batch
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.support.arrays import Bools
 from exactci.support.errors import InputError
-from exactci.writing import wording
-from exactci.writing.output import Writer
-from exactci.writing.precision import fitted
+from exactci.writing.output import wording
+from exactci.writing.output.precision import fitted
+from exactci.writing.output.writer import Writer
 
 
 class BatchTable:

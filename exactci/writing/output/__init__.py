@@ -1,0 +1,1 @@
+"""What all forms share: numbers, phrases, and rows of CSV, JSON or aligned text."""

@@ -1,0 +1,1 @@
+"""Tables for a paper or a study report, as Markdown, HTML or RTF."""
