@@ -14,21 +14,21 @@ from exactci.counting.request.filters import conditions_of
 from exactci.counting.request.groupings import in_outline_order
 from exactci.counting.request.options import TallyOptions
 from exactci.counting.request.recipe import Recipe
-from exactci.counting.request.records import Census
+from exactci.counting.request.records import HistoryCounts
 from exactci.counting.request.values import ScoredColumn
-from exactci.counting.rows import observed as survey
+from exactci.counting.rows import observed
 from exactci.counting.rows.opening import open_readers
 from exactci.counting.rows.reader import RowReader
 from exactci.counting.subjects.anonymous import Anonymous
 from exactci.counting.subjects.denominators import Identified
 from exactci.counting.subjects.population import Population, Subjects
-from exactci.counting.subjects.subject_file import Roster
-from exactci.counting.summary import overview as notes
+from exactci.counting.subjects.subject_file import SubjectFile
+from exactci.counting.summary import overview
 from exactci.counting.summary.catch_alls import catch_all_notes
 from exactci.counting.summary.gaps import settle_gaps
 from exactci.counting.summary.spread import warn_of_spread
 from exactci.model.overlap import Overlap
-from exactci.reading.table.input_columns import Passed
+from exactci.reading.table.input_columns import InputColumn
 from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
@@ -36,7 +36,7 @@ from exactci.support.mentions import mention
 
 class Counted(NamedTuple):
     design: str
-    labels: list[Passed]  # the `--by` columns, and the names of the arms
+    labels: list[InputColumn]  # the `--by` columns, and the names of the arms
     counts: dict[str, list[float]]
     notes: list[str]
     overlap: Overlap | None
@@ -56,12 +56,12 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
 
     logs = [reader.log for reader in readers]
     comparisons = _comparisons(readers)
-    found = survey.survey(logs, compared_arms(comparisons), recipe)
-    found = found._replace(unplaced=survey.Gaps.together([found.unplaced, subjects.unplaced]))
+    found = observed.observe(logs, compared_arms(comparisons), recipe)
+    found = found._replace(unplaced=observed.Gaps.together([found.unplaced, subjects.unplaced]))
     gap_notes = settle_gaps(readers[0].sheet, found, recipe)
     population = subjects.population(comparisons)
     scoring = Scoring(_scored_columns(readers), found.values, recipe)
-    ledger = Ledger(_in_order(population.census, recipe), comparisons, recipe, scoring)
+    ledger = Ledger(_in_order(population.history_counts, recipe), comparisons, recipe, scoring)
     warn_of_spread(ledger)
 
     table = summed(ledger)
@@ -71,24 +71,28 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
     # The summary speaks of one grouping, so that it counts no subject twice.
     summarised = ledger.of_grouping(recipe.groupings[0]) if len(recipe.groupings) > 1 else ledger
     own_table = table if summarised is ledger else summed(summarised)
-    counted = notes.counted_note(own_table, recipe, population.arm_sizes)
-    others = [*population.left_out, *notes.other_arms_phrases(logs[0], subjects, comparisons)]
-    others += notes.lone_arms_phrases(summarised)
+    counted = overview.counted_note(own_table, recipe, population.arm_sizes)
+    others = [*population.left_out, *overview.other_arms_phrases(logs[0], subjects, comparisons)]
+    others += overview.lone_arms_phrases(summarised)
     rows = list(table.values())
     return Counted(
         design=recipe.design,
         labels=labels_of(table, readers),
         counts={name: [row[name] for row in rows] for name in rows[0]},
         notes=[
-            notes.direction_note(comparisons, recipe, scoring),
-            *notes.kind_of_rate_notes(recipe),
-            f"{counted} {notes.left_out_note(logs, others)}".strip(),
+            overview.direction_note(comparisons, recipe, scoring),
+            *overview.kind_of_rate_notes(recipe),
+            f"{counted} {overview.left_out_note(logs, others)}".strip(),
             *file_notes,
             *catch_all_notes(summarised, found, scoring),
             *gap_notes,
             *population.notes,
-            *notes.group_notes(logs),
-            *(notes.digest_notes([reader.sheet for reader in readers]) if options.ledger else ()),
+            *overview.group_notes(logs),
+            *(
+                overview.digest_notes([reader.sheet for reader in readers])
+                if options.ledger
+                else ()
+            ),
         ],
         overlap=_overlap(comparisons, population, recipe),
         ledger=LedgerLines(ledger, subjects, readers) if options.ledger else None,
@@ -97,8 +101,8 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
 
 def _subjects_of(readers: Sequence[RowReader]) -> Subjects:
     recipe = readers[0].recipe
-    if recipe.has_roster:
-        return Roster(*readers)
+    if recipe.has_subject_file:
+        return SubjectFile(*readers)
     return Identified(readers) if recipe.identifiers else Anonymous(readers)
 
 
@@ -108,8 +112,8 @@ def _comparisons(readers: Sequence[RowReader]) -> list[Comparison]:
         files = (reader.log for reader in readers)
         return [tuple(Side(log.name, frozenset([file_arm(log.file)])) for log in files)]
     if choice := first.rules.arm_choice:
-        is_filtered = any(survey.filtered_rows(reader.log) for reader in readers)
-        return choice.comparisons(first.sheet, survey.arm_sizes(first.log), is_filtered)
+        is_filtered = any(observed.filtered_rows(reader.log) for reader in readers)
+        return choice.comparisons(first.sheet, observed.arm_sizes(first.log), is_filtered)
     return [(EVERYONE, EVERYONE) if first.recipe.is_paired else (EVERYONE,)]
 
 
@@ -119,10 +123,12 @@ def _scored_columns(readers: Sequence[RowReader]) -> dict[str | None, Sequence[S
     return {None: readers[-1].log.scored}
 
 
-def _in_order(census: Census, recipe: Recipe) -> Census:
+def _in_order(history_counts: HistoryCounts, recipe: Recipe) -> HistoryCounts:
     if len(recipe.groupings) == 1:
-        return census
-    return {group: census[group] for group in in_outline_order(census, len(recipe.by))}
+        return history_counts
+    return {
+        group: history_counts[group] for group in in_outline_order(history_counts, len(recipe.by))
+    }
 
 
 def _overlap(

@@ -10,7 +10,7 @@ from exactci.counting.counting import count
 from exactci.counting.ledger.lines import LedgerLines
 from exactci.counting.request.options import Name, Names, TallyOptions, Values, Where
 from exactci.model.overlap import marked
-from exactci.reading.table.input_columns import Passed, clear_of
+from exactci.reading.table.input_columns import InputColumn, clear_of
 from exactci.reading.table.options import FileOptions
 from exactci.support.arrays import Numbers
 from exactci.support.errors import InputError
@@ -309,7 +309,7 @@ def tally(
 
 
 def _ledger_frame(lines: LedgerLines) -> "pandas.DataFrame":
-    whole = [Passed.joined(parts) for parts in zip(*lines, strict=True)]
+    whole = [InputColumn.joined(parts) for parts in zip(*lines, strict=True)]
     columns: dict[str, object] = {each.name: list(map(str, each.cells)) for each in whole}
     for each in whole:
         if each.name in ("weight", "exposure"):

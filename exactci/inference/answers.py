@@ -12,7 +12,7 @@ from exactci.inference.query import FIELDS_BY_ARM, LIMIT_FIELDS, NNT_FIELDS, Que
 from exactci.methods.base import Method
 from exactci.methods.named_test import NamedTest
 from exactci.model.counts import Arm, Columns
-from exactci.model.layouts import Layout, Row
+from exactci.model.layouts import CountsOfRow, Layout
 from exactci.model.measures import quotient
 from exactci.store.finder import Source
 from exactci.support.arrays import Floats, Ints, Objects
@@ -39,7 +39,7 @@ class Answer:
     """The answer for one row of counts."""
 
     query: Query  # with the method that was used
-    counts: Row  # as they were given or, for a summary, their totals
+    counts: CountsOfRow  # as they were given or, for a summary, their totals
     arms: Sequence[Arm]  # empty for three paired counts
     parts: "Parts | None"  # of a summary
     limits: Limits

@@ -6,7 +6,7 @@ import numpy as np
 
 from exactci.model.counts import Columns, Sample
 from exactci.model.designs import Clusters, ComparingClusters, Design, Single
-from exactci.model.layouts import NON_EVENTS, TWO_ARMS, Layout, Row
+from exactci.model.layouts import NON_EVENTS, TWO_ARMS, CountsOfRow, Layout
 from exactci.model.measures import Measure
 from exactci.model.summaries import Parts, Summary
 from exactci.support.arrays import Numbers
@@ -58,7 +58,7 @@ class ClusterSummary(Summary):
         design = Clusters(measure) if self.kind is Clusters else ComparingClusters(measure)
         return design, Sample(values, np.zeros(1, np.int64))
 
-    def pooled(self, totals: Row) -> float:
+    def pooled(self, totals: CountsOfRow) -> float:
         """Return what the subjects of all clusters give, taken together."""
         return float(self._values({name: totals[name] for name in self.names}))
 
@@ -72,11 +72,11 @@ class ClusterSummary(Summary):
         own = {name: counts[name] for name in self.names}
         return {"clusters": counts["clusters"], **self.part.as_in_results(own, with_margins)}
 
-    def sentence(self, counts: Row, group_names: Sequence[str]) -> str:
+    def sentence(self, counts: CountsOfRow, group_names: Sequence[str]) -> str:
         clusters = self.count_phrase(counts["clusters"])
         totals = self.part.sentence(counts, group_names).partition(": ")[2]
         return f"Over {clusters}, each of which counts once. In all, {totals}"
 
-    def report_counts(self, counts: Row, group_names: Sequence[str]) -> dict[str, object]:
+    def report_counts(self, counts: CountsOfRow, group_names: Sequence[str]) -> dict[str, object]:
         own = self.part.report_counts(counts, group_names)
         return super().report_counts(counts, group_names) | own

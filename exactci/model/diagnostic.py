@@ -7,7 +7,7 @@ import numpy as np
 
 from exactci.model.counts import Arm, BrokenRule, Columns, Sample
 from exactci.model.designs import Independent, Single
-from exactci.model.layouts import Names, Row, SizedLayout, no_subjects_rule
+from exactci.model.layouts import CountsOfRow, Names, SizedLayout, no_subjects_rule
 from exactci.model.measures import PROPORTION, RATIO, Measure, quotient
 from exactci.support.arrays import Bools, Numbers
 
@@ -82,7 +82,7 @@ class Index(SizedLayout):
         first, *others = (arm.events for arm in self.arms(counts))
         return Sample(first, others[0] if others else np.zeros_like(first))
 
-    def sentence(self, counts: Row, group_names: Sequence[str]) -> str:
+    def sentence(self, counts: CountsOfRow, group_names: Sequence[str]) -> str:
         tp, fp, fn, tn = (counts[name] for name in self.names)
         return (
             f"Diagnostic test: it is positive in {tp} of {tp + fn} with the condition, and in {fp} "

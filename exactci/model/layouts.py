@@ -15,7 +15,7 @@ from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.errors import InputError
 
 Names = Mapping[str, str]  # what the user calls each column
-Row = Mapping[str, Any]  # the counts of one answer
+CountsOfRow = Mapping[str, Any]  # the counts of one answer
 
 
 class DesignRows(NamedTuple):
@@ -52,19 +52,19 @@ class Layout(ABC):
         """Return the counts that stand for each row in its answer."""
         return counts
 
-    def sentence(self, counts: Row, group_names: Sequence[str]) -> str:
+    def sentence(self, counts: CountsOfRow, group_names: Sequence[str]) -> str:
         """Say the counts back, so that a wrong orientation shows."""
         return f"{self.kind.heading}: {self._arms_phrase(counts, group_names)}."
 
-    def report_counts(self, counts: Row, group_names: Sequence[str]) -> dict[str, object]:
+    def report_counts(self, counts: CountsOfRow, group_names: Sequence[str]) -> dict[str, object]:
         """Return, by their headings, the counts that a report shows besides those of the arms."""
         return {}
 
-    def plain_estimate(self, counts: Row, measure: Measure) -> float | None:
+    def plain_estimate(self, counts: CountsOfRow, measure: Measure) -> float | None:
         """Return what the counts alone give, if the design's estimate is another."""
         return None
 
-    def _arms_phrase(self, counts: Row, group_names: Sequence[str]) -> str:
+    def _arms_phrase(self, counts: CountsOfRow, group_names: Sequence[str]) -> str:
         phrases = map(self.kind.quantity.phrase, self.arms(counts))
         if not self.kind.group_names:
             return next(phrases)
@@ -131,21 +131,21 @@ class _ThreeCounts(SizedLayout):
     ) -> Iterator[BrokenRule]:
         yield no_subjects_rule(self.names, counts, names)
 
-    def sentence(self, counts: Row, group_names: Sequence[str]) -> str:
+    def sentence(self, counts: CountsOfRow, group_names: Sequence[str]) -> str:
         first, second = (name.removeprefix("group ") for name in group_names)
         return (
             f"{self.kind.heading}, n = {self._pairs(counts)}: {counts['n12']} succeed only under "
             f"{first}, {counts['n21']} only under {second}, {self._agreeing_phrase(counts)}."
         )
 
-    def report_counts(self, counts: Row, group_names: Sequence[str]) -> dict[str, object]:
+    def report_counts(self, counts: CountsOfRow, group_names: Sequence[str]) -> dict[str, object]:
         if self.has_margins:
             return {}
         first, second = group_names
         discordant = {f"Only {first}": counts["n12"], f"Only {second}": counts["n21"]}
         return {"Pairs": self._pairs(counts), **discordant}
 
-    def _agreeing_phrase(self, counts: Row) -> str:
+    def _agreeing_phrase(self, counts: CountsOfRow) -> str:
         return f"and {counts['t']} agree"
 
     def _pairs(self, counts: Columns) -> Ints:
@@ -184,7 +184,7 @@ class _FourCells(_ThreeCounts):
         shown = {"n12": counts["n12"], "t": n11 + n22, "n21": counts["n21"]}
         return shown | {"n11": n11, "n22": n22} if with_margins else shown
 
-    def _agreeing_phrase(self, counts: Row) -> str:
+    def _agreeing_phrase(self, counts: CountsOfRow) -> str:
         return f"{counts['n11']} under both, {counts['n22']} under neither"
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from exactci.model.counts import Columns
 from exactci.model.designs import Rates, StoppedRates, StoppedSingle
-from exactci.model.layouts import DesignRows, Layout, OneArm, Row, TwoRates, equal_runs
+from exactci.model.layouts import CountsOfRow, DesignRows, Layout, OneArm, TwoRates, equal_runs
 from exactci.model.looks import Looks
 from exactci.model.measures import Measure
 from exactci.support.arrays import Bools
@@ -27,10 +27,10 @@ class _StoppedArm(OneArm):
     def note(self) -> str:  # type: ignore[override]
         return f"The trial stops with {self.looks}. The estimate is the unbiased one."
 
-    def sentence(self, counts: Row, group_names: Sequence[str]) -> str:
+    def sentence(self, counts: CountsOfRow, group_names: Sequence[str]) -> str:
         return f"{super().sentence(counts, group_names)}\n{self.note}"
 
-    def plain_estimate(self, counts: Row, measure: Measure) -> float:
+    def plain_estimate(self, counts: CountsOfRow, measure: Measure) -> float:
         return float(counts["x"] / counts["n"])
 
     def by_design(self, counts: Columns, measure: Measure, among: Bools) -> list[DesignRows]:
@@ -53,10 +53,10 @@ class _StoppedRates(TwoRates):
             "from the unbiased one of that share."
         )
 
-    def sentence(self, counts: Row, group_names: Sequence[str]) -> str:
+    def sentence(self, counts: CountsOfRow, group_names: Sequence[str]) -> str:
         return f"{super().sentence(counts, group_names)}\n{self.note}"
 
-    def plain_estimate(self, counts: Row, measure: Measure) -> float:
+    def plain_estimate(self, counts: CountsOfRow, measure: Measure) -> float:
         ratio = Rates(measure.base).estimates(self.sample(counts))
         estimate, _, _ = measure.from_base(ratio, ratio, ratio)
         return float(estimate)

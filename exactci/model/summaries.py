@@ -10,7 +10,7 @@ import numpy as np
 
 from exactci.model.counts import Arm, Columns, Sample
 from exactci.model.designs import Design, RateStrata, Strata
-from exactci.model.layouts import TWO_ARMS, TWO_RATES, DesignRows, Layout, Row
+from exactci.model.layouts import TWO_ARMS, TWO_RATES, CountsOfRow, DesignRows, Layout
 from exactci.model.measures import Contrast, Measure
 from exactci.support.arrays import Bools
 from exactci.support.errors import InputError, warn
@@ -94,7 +94,7 @@ class Summary(Layout):
             totals[name] = np.array([_total(parts.counts[name]) for parts in every])
         return totals
 
-    def report_counts(self, counts: Row, group_names: Sequence[str]) -> dict[str, object]:
+    def report_counts(self, counts: CountsOfRow, group_names: Sequence[str]) -> dict[str, object]:
         return {self.count_name.capitalize(): counts[self.count_name]}
 
 
@@ -150,7 +150,7 @@ class TwoArmStrata(Summary):
         weights = np.full(len(counts["strata"]), "size" if self.by_size else "mh", object)
         return {**counts, "weights": weights}
 
-    def sentence(self, counts: Row, group_names: Sequence[str]) -> str:
+    def sentence(self, counts: CountsOfRow, group_names: Sequence[str]) -> str:
         strata = self.count_phrase(counts["strata"])
         return f"Over {strata}: {self._arms_phrase(counts, group_names)}."
 

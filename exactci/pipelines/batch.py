@@ -26,7 +26,7 @@ from exactci.pipelines.parsed_counts import parse_counts
 from exactci.pipelines.results import Results
 from exactci.pipelines.selection import Selection
 from exactci.reading.source import open_table
-from exactci.reading.table.input_columns import Passed
+from exactci.reading.table.input_columns import InputColumn
 from exactci.reading.table.options import FileOptions
 from exactci.reading.table.sheet import Block, Sheet
 from exactci.support.arrays import Ints
@@ -69,7 +69,7 @@ class Batch(Results):
     ) -> None:
         self.sheet = sheet
         self.roles = roles
-        self.passed_places = range(len(sheet.header))
+        self.input_places = range(len(sheet.header))
         self._options = options
         self._close = close
         self.on_first_answers: Callable[[Iterator[Answer]], None] = lambda answers: None
@@ -168,7 +168,7 @@ class Batch(Results):
             answered.results["error"][row] = with_flags(answered.errors[row])
             for name in {"source", "reject"} & answered.results.keys():
                 answered.results[name][row] = None
-        answered.passed = self._passed(block, counts, origin)
+        answered.input_columns = self._input_columns(block, counts, origin)
         return answered
 
     def _warn_of_means(self, block: Block) -> None:
@@ -179,13 +179,15 @@ class Batch(Results):
         if places:
             warn(f"These rows hold means, so their 0 events are no counts: {some(places)}.")
 
-    def _passed(self, block: Block, counts: Columns, origin: Ints) -> list[Passed]:
+    def _input_columns(self, block: Block, counts: Columns, origin: Ints) -> list[InputColumn]:
         numbers = {position: counts[role][origin] for role, position in self.roles.counts.items()}
         columns = block.columns
         if len(origin) != len(block.lines):
             columns = [[column[row] for row in origin.tolist()] for column in columns]
         named = enumerate(zip(self.sheet.header, columns, strict=True))
-        return [Passed(name, cells, numbers.get(position)) for position, (name, cells) in named]
+        return [
+            InputColumn(name, cells, numbers.get(position)) for position, (name, cells) in named
+        ]
 
     def _questions(self, block: Block) -> tuple[Ints, list[_Asked]]:
         """Return the input row of each output row, and the output rows of each query."""

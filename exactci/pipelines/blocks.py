@@ -9,7 +9,7 @@ import numpy as np
 from exactci.inference.answers import Answer, Answers
 from exactci.inference.query import Query
 from exactci.pipelines.listing import Entry, Listing
-from exactci.reading.table.input_columns import Passed, unguarded
+from exactci.reading.table.input_columns import InputColumn, unguarded
 from exactci.support.arrays import Ints
 
 
@@ -26,7 +26,7 @@ class AnsweredBlock:
 
     results: dict[str, np.ndarray]
     lines: Ints  # where each row stands in the input
-    passed: list[Passed] = field(default_factory=list)
+    input_columns: list[InputColumn] = field(default_factory=list)
     errors: dict[int, str] = field(default_factory=dict)  # by row
     parts: list[Part] = field(default_factory=list)
 
@@ -45,8 +45,9 @@ class AnsweredBlock:
             {name: np.concatenate([b.results[name] for b in blocks]) for name in first.results},
             np.concatenate([block.lines for block in blocks]),
         )
-        whole.passed = [
-            Passed.joined(parts) for parts in zip(*(b.passed for b in blocks), strict=True)
+        whole.input_columns = [
+            InputColumn.joined(parts)
+            for parts in zip(*(b.input_columns for b in blocks), strict=True)
         ]
         start = 0
         for block in blocks:
@@ -62,7 +63,7 @@ class AnsweredBlock:
         return type(self)(
             results={name: column[rows] for name, column in self.results.items()},
             lines=self.lines[rows],
-            passed=[column.only(rows) for column in self.passed],
+            input_columns=[column.only(rows) for column in self.input_columns],
             errors={
                 int(new_place[row]): error
                 for row, error in self.errors.items()
@@ -79,7 +80,7 @@ class AnsweredBlock:
 
     def listing(self, query: Query, label_places: Sequence[int]) -> Listing:
         """Return the answers, labelled by these of the user's columns."""
-        labelling = [self.passed[place] for place in label_places]
+        labelling = [self.input_columns[place] for place in label_places]
         entries = []
         for row, answer in enumerate(self.answers()):
             labels = tuple(unguarded(column.cells[row]) for column in labelling)

@@ -88,7 +88,9 @@ class Families:
         for row, line in enumerate(block.lines.tolist()):
             methods_seen[line] += 1
             if row not in block.errors:
-                labels = (label_key(block.passed[place].cells[row]) for place in self._places)
+                labels = (
+                    label_key(block.input_columns[place].cells[row]) for place in self._places
+                )
                 families.setdefault((methods_seen[line], *labels), []).append(row)
         return list(map(np.array, families.values()))
 

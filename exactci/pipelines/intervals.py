@@ -12,7 +12,7 @@ from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.listing import Listing
 from exactci.pipelines.results import Results
 from exactci.reading.datasets.frames import columns_of, values_of
-from exactci.reading.table.input_columns import Passed, clear_of, unguarded
+from exactci.reading.table.input_columns import InputColumn, clear_of, unguarded
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.frames import data_frame, notebook_table
@@ -119,10 +119,10 @@ class Intervals(Interval):
             warn(failure)
         labels = None
         if isinstance(table, str | os.PathLike):
-            own = [(column.name, _as_read(column)) for column in block.passed]
+            own = [(column.name, _as_read(column)) for column in block.input_columns]
         else:
             _, given = columns_of(table, "The table")
-            named = zip(block.passed, results.passed_places, strict=True)
+            named = zip(block.input_columns, results.input_places, strict=True)
             own = [
                 (
                     each.name,
@@ -156,7 +156,7 @@ def _check_aligned(mask: Any, labels: Any) -> None:
         raise InputError("The mask has another index than the results. Make it from to_frame().")
 
 
-def _as_read(column: Passed) -> np.ndarray:
+def _as_read(column: InputColumn) -> np.ndarray:
     if column.numbers is None:
         return np.array(list(map(unguarded, column.cells)), object)
     is_missing = column.numbers < 0

@@ -17,7 +17,7 @@ class Results(ABC):
     """Iterating gives blocks of rows. Memory stays flat unless the rows are selected or held."""
 
     keeps_rows: bool  # whether each result is of one row of the input
-    passed_places: Sequence[int]  # where the user's columns stand in the input
+    input_places: Sequence[int]  # where the user's columns stand in the input
 
     def __init__(self, query: Query, label_places: Sequence[int], selection: Selection) -> None:
         """`label_places` says which of the user's columns label the rows of a report."""

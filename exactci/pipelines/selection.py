@@ -60,7 +60,7 @@ class Selection:
         if self._families:  # first, since rows that are chosen by their data are no family
             self._families.adjust(block)
             self.notes += self._families.notes
-        labelling = [block.passed[place] for place in label_places]
+        labelling = [block.input_columns[place] for place in label_places]
         outline = outline_of([each.name for each in labelling], [each.cells for each in labelling])
         rows = self._frequent_rows(block, label_places, outline).tolist()
         for name in reversed(self._sort):  # each sort keeps the order of its ties
@@ -121,7 +121,7 @@ def _terms(block: AnsweredBlock, label_places: Sequence[int]) -> Sequence[object
     A column such as the dose differs between those rows. So a term is named by no more columns than
     are needed to tell one arm's rows apart, and first by those whose values the arms share.
     """
-    labelling = [block.passed[place] for place in label_places]
+    labelling = [block.input_columns[place] for place in label_places]
     of_arms = [column.cells for column in labelling if name_key(column.name) in ARM_COLUMNS]
     labels = [column.cells for column in labelling if name_key(column.name) not in ARM_COLUMNS]
     if not of_arms:
@@ -167,7 +167,7 @@ def _sort_keys(block: AnsweredBlock, name: str) -> list[SortKey]:
     """A result column goes before an input column of its name."""
     if name in block.results:
         return [None if value != value else value for value in block.results[name].tolist()]
-    column, *others = (each for each in block.passed if name_key(each.name) == name)
+    column, *others = (each for each in block.input_columns if name_key(each.name) == name)
     if others:
         raise InputError(f"{mention('sort')}: several columns are named {name!r}. Rename one.")
     key_of = {cell: _sort_key(unguarded(cell)) for cell in set(column.cells)}

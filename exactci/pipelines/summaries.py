@@ -14,7 +14,7 @@ from exactci.pipelines.options import TableOptions
 from exactci.pipelines.results import Results
 from exactci.pipelines.row_groups import RowGroup, warn_of_empty_keys
 from exactci.pipelines.selection import Selection
-from exactci.reading.table.input_columns import Passed
+from exactci.reading.table.input_columns import InputColumn
 from exactci.store.finder import Store
 from exactci.support.errors import InputError
 from exactci.support.mentions import with_flags
@@ -36,7 +36,7 @@ class Summaries(Results):
     ) -> None:
         """`grouping` has the names of the grouping columns, by their places."""
         names = list(grouping.values())
-        self.passed_places = list(grouping)
+        self.input_places = list(grouping)
         query = queries[0]
         assert isinstance(query.layout, Summary)
         self.whole = query.layout
@@ -67,8 +67,8 @@ class Summaries(Results):
         block = AnsweredBlock(
             results={name: np.full(len(groups), None) for name in self._fields},
             lines=np.array([group.first_line for group in groups]),
-            passed=[
-                Passed(name, [group.key[place] for group in groups])
+            input_columns=[
+                InputColumn(name, [group.key[place] for group in groups])
                 for place, name in enumerate(self._names)
             ],
         )

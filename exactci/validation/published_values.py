@@ -21,29 +21,29 @@ from exactci.studies.doses import min_dose
 from exactci.studies.sample_size import sample_size
 from exactci.validation.checks import Check, Result
 
-Row = Mapping[str, str]
+PublishedValue = Mapping[str, str]
 
 _FOLDER = Path(__file__).parent / "published"
 _SETTINGS = ("measure", "level", "side", "method", "weights", "test")
 
 
-def _rows(*names: str) -> list[Row]:
-    rows: list[Row] = []
+def _rows(*names: str) -> list[PublishedValue]:
+    rows: list[PublishedValue] = []
     for name in names:
         with (_FOLDER / name).open(newline="", encoding="utf-8") as stream:
             rows += csv.DictReader(stream)
     return rows
 
 
-def published_limits() -> list[Row]:
+def published_limits() -> list[PublishedValue]:
     return _rows("differences.csv", "other-limits.csv")
 
 
-def published_tests() -> list[Row]:
+def published_tests() -> list[PublishedValue]:
     return _rows("tests.csv")
 
 
-def ask_as_published(row: Row, tables: Folder | None = None) -> Interval:
+def ask_as_published(row: PublishedValue, tables: Folder | None = None) -> Interval:
     """Make the call that a row describes. Its `counts` have a semicolon between strata."""
     design = row["design"]
     options: dict[str, Any] = {name: row[name] for name in _SETTINGS if row.get(name)}
@@ -104,7 +104,7 @@ class PublishedValues:
                 partial(self._compare_design, row),
             )
 
-    def _compare_design(self, row: Row) -> Result:
+    def _compare_design(self, row: PublishedValue) -> Result:
         counts = row["counts"].split()
         options: dict[str, Any] = _assigned(row["options"])
         result: object
@@ -136,7 +136,7 @@ class PublishedValues:
             ]
         return sorted(names)
 
-    def _check(self, section: str, row: Row, expected: dict[str, str]) -> Check:
+    def _check(self, section: str, row: PublishedValue, expected: dict[str, str]) -> Check:
         def run() -> Result:
             result = ask_as_published(row, self._tables)
             query = answers_of(result).query
@@ -151,7 +151,7 @@ class PublishedValues:
         return Check(section, given, row["source"], _listed(expected), row["tolerance"], run)
 
 
-def _compare_plan(row: Row, expected: dict[str, str]) -> Result:
+def _compare_plan(row: PublishedValue, expected: dict[str, str]) -> Result:
     plan = sample_size(
         row["design"],
         p=row["p"],

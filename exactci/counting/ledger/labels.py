@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from exactci.counting.ledger.sums import Table
+from exactci.counting.ledger.sums import CountsByGroup
 from exactci.counting.request.groupings import MERGED
 from exactci.counting.rows.observed import group_spellings
 from exactci.counting.rows.reader import RowReader
 from exactci.model.outline import DEPTH, EVERYONE, FACTOR, SUBGROUP
-from exactci.reading.table.input_columns import ARM_COLUMNS, Passed, clear_of
+from exactci.reading.table.input_columns import ARM_COLUMNS, InputColumn, clear_of
 
 
-def labels_of(table: Table, readers: Sequence[RowReader]) -> list[Passed]:
+def labels_of(table: CountsByGroup, readers: Sequence[RowReader]) -> list[InputColumn]:
     recipe = readers[0].recipe
     spellings = group_spellings([reader.log for reader in readers], only_counted=False)
     columns = []
@@ -18,27 +18,27 @@ def labels_of(table: Table, readers: Sequence[RowReader]) -> list[Passed]:
         sheet = next(reader.sheet for reader in readers if reader.sheet.has(name))
         keys = (group[i] for group, _ in table)
         cells = ["" if key == MERGED else next(iter(spellings[name, key])) for key in keys]
-        columns.append(Passed(sheet.header[sheet.position(name)] or name, cells))
+        columns.append(InputColumn(sheet.header[sheet.position(name)] or name, cells))
     labels, factors = columns[: len(recipe.by)], columns[len(recipe.by) :]
     before = _of_subgroups(factors) if factors else []
     after = [_depths(labels)] if recipe.options.subtotals else []
     names = clear_of([each.name for each in labels], [each.name for each in (*before, *after)])
-    labels = [*before, *map(Passed, names, (each.cells for each in labels)), *after]
+    labels = [*before, *map(InputColumn, names, (each.cells for each in labels)), *after]
     if recipe.control is not None or len(recipe.named_arms) > 1:
         for i, name in enumerate(ARM_COLUMNS):
-            labels.append(Passed(name, [comparison[i].name for _, comparison in table]))
+            labels.append(InputColumn(name, [comparison[i].name for _, comparison in table]))
     return labels
 
 
-def _depths(levels: Sequence[Passed]) -> Passed:
+def _depths(levels: Sequence[InputColumn]) -> InputColumn:
     rows = zip(*(each.cells for each in levels), strict=True)
-    return Passed(DEPTH, [str(sum(map(bool, row))) for row in rows])
+    return InputColumn(DEPTH, [str(sum(map(bool, row))) for row in rows])
 
 
-def _of_subgroups(factors: Sequence[Passed]) -> list[Passed]:
+def _of_subgroups(factors: Sequence[InputColumn]) -> list[InputColumn]:
     """Fold the factors' columns, of which a row fills at most one, into factor and subgroup."""
     rows = []
     for row in range(len(factors[0].cells)):
         filled = ((each.name, each.cells[row]) for each in factors if each.cells[row])
         rows.append(next(filled, (EVERYONE, EVERYONE)))
-    return list(map(Passed, (FACTOR, SUBGROUP), map(list, zip(*rows, strict=True))))
+    return list(map(InputColumn, (FACTOR, SUBGROUP), map(list, zip(*rows, strict=True))))

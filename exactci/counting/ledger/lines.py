@@ -8,12 +8,12 @@ from exactci.counting.ledger.verdicts import CountedAs, Ledger, Reason, Verdict
 from exactci.counting.request.arms import Comparison, file_arm
 from exactci.counting.request.groupings import MERGED
 from exactci.counting.request.records import NO_ARM, Group, History
-from exactci.counting.rows.judge import Row, Status
+from exactci.counting.rows.judge import Judgement, Status
 from exactci.counting.rows.observed import arm_sizes, group_spellings
 from exactci.counting.rows.reader import RowReader
 from exactci.counting.subjects.histories import subject_key
 from exactci.counting.subjects.population import Subjects
-from exactci.reading.table.input_columns import Passed, clear_of
+from exactci.reading.table.input_columns import InputColumn, clear_of
 from exactci.reading.table.values import is_missing, label_key
 
 _LINES_AT_ONCE = 20_000
@@ -25,7 +25,7 @@ class _Source(NamedTuple):
     reader: RowReader
     line: int
     id: str
-    row: Row
+    row: Judgement
 
 
 class _Line(NamedTuple):
@@ -54,14 +54,14 @@ class LedgerLines:
         self._arm_names = {label_key(name): name for name in reversed(arm_sizes(readers[0].log))}
         self._arm_names |= {file_arm(each.log.file): each.log.name for each in readers}
 
-    def __iter__(self) -> Iterator[list[Passed]]:
+    def __iter__(self) -> Iterator[list[InputColumn]]:
         """Yield the columns, for some lines at a time."""
         of_subjects = self._identified() if self._recipe.identifiers else self._anonymous()
         lines = chain(of_subjects, self._no_data())
         while some := list(islice(lines, _LINES_AT_ONCE)):
             yield self._columns(some)
 
-    def _columns(self, lines: list[_Line]) -> list[Passed]:
+    def _columns(self, lines: list[_Line]) -> list[InputColumn]:
         recipe = self._recipe
         cells = dict(zip(_Line._fields, zip(*lines, strict=True), strict=True))
         of_groups = zip(*cells.pop("groups"), strict=True)
@@ -72,13 +72,15 @@ class LedgerLines:
             del cells["exposure"]
         if not (recipe.is_paired and len(self._ledger.comparisons) > 1):
             del cells["comparison"]
-        columns = [Passed(*each) for each in cells.items()]
-        groups = map(Passed, clear_of(recipe.groups, _Line._fields), of_groups)
+        columns = [InputColumn(*each) for each in cells.items()]
+        groups = map(InputColumn, clear_of(recipe.groups, _Line._fields), of_groups)
         place = _Line._fields.index("groups")
         return [*columns[:place], *groups, *columns[place:]]
 
     def _sources(self) -> Iterator[_Source]:
-        return (_Source(reader, *each) for reader in self._readers for each in reader.trail or ())
+        return (
+            _Source(reader, *each) for reader in self._readers for each in reader.saved_rows or ()
+        )
 
     def _anonymous(self) -> Iterator[_Line]:
         for source in self._sources():
@@ -137,7 +139,7 @@ class LedgerLines:
 
     def _deciding(self, sources: list[_Source], verdict: Verdict) -> list[_Source]:
         """Return the rows that a verdict rests on. A subject's own row stands in for no event."""
-        if self._recipe.has_roster:
+        if self._recipe.has_subject_file:
             return [each for each in sources if each.reader is self._readers[-1]] or sources
         return [each for each in sources if each.row.record.arm in (verdict.arm, NO_ARM)]
 
@@ -175,7 +177,7 @@ class LedgerLines:
             return f"{', '.join(row.missing_columns)} is missing"
         if row.status is Status.ARM_ELSEWHERE:
             return "no row puts it in a compared arm"
-        if not self._recipe.has_roster:
+        if not self._recipe.has_subject_file:
             return "a filter refuses it in the other file"
         if reader is self._readers[0]:
             return "no subject has a row, so there is no group"

@@ -11,7 +11,7 @@ from exactci.counting.request.recipe import Recipe
 from exactci.counting.request.records import Group
 
 Counts = dict[str, float]  # under the names that `batch` reads
-Table = dict[tuple[Group, Comparison], Counts]
+CountsByGroup = dict[tuple[Group, Comparison], Counts]
 
 
 class _Totals(NamedTuple):
@@ -22,7 +22,7 @@ class _Totals(NamedTuple):
     exposure: float
 
 
-def summed(ledger: Ledger) -> Table:
+def summed(ledger: Ledger) -> CountsByGroup:
     """Return the counts of each group and comparison that has any subject."""
     by_group: dict[Group, list[Entry]] = {group: [] for group in ledger.groups}
     for entry in ledger.entries:

@@ -10,7 +10,7 @@ from exactci.counting.ledger.scoring import Scoring
 from exactci.counting.request.arms import Comparison, Side, compared_arms
 from exactci.counting.request.groupings import Grouping
 from exactci.counting.request.recipe import Missing, Recipe
-from exactci.counting.request.records import EVENT, Census, Group, History, Record
+from exactci.counting.request.records import EVENT, Group, History, HistoryCounts, Record
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 
@@ -54,17 +54,23 @@ class Ledger:
     """The counts are sums of its `entries`, and the file of `--ledger` spells them out."""
 
     def __init__(
-        self, census: Census, comparisons: Sequence[Comparison], recipe: Recipe, scoring: Scoring
+        self,
+        history_counts: HistoryCounts,
+        comparisons: Sequence[Comparison],
+        recipe: Recipe,
+        scoring: Scoring,
     ) -> None:
         self.comparisons = comparisons
         self.recipe = recipe
         self._scoring = scoring
         self._arms = compared_arms(comparisons)
-        self.groups = list(census)
-        self.comparisons_in = {group: self._possible(census[group]) for group in census}
+        self.groups = list(history_counts)
+        self.comparisons_in = {
+            group: self._possible(history_counts[group]) for group in history_counts
+        }
         self.entries = [
             entry
-            for group, histories in census.items()
+            for group, histories in history_counts.items()
             for history, repeats in histories.items()
             for entry in self.entries_of(group, history, repeats)
         ]

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, Self
 
-from exactci.counting.request.records import Census, Group, History
+from exactci.counting.request.records import Group, History, HistoryCounts
 from exactci.reading.table.values import label_key
 
 NO_SUBGROUP = "Missing"  # that of the subjects without a value, who still count among all
@@ -43,11 +43,11 @@ class Grouping(NamedTuple):
                 joined[subject] = joined[subject] | history if subject in joined else history
         return merged
 
-    def census(self, names: Sequence[str], finest: Census) -> Census:
+    def history_counts(self, names: Sequence[str], finest: HistoryCounts) -> HistoryCounts:
         """Add up groups that share no subject."""
         if self.kept.issuperset(names):
             return finest
-        merged = Census()
+        merged = HistoryCounts()
         for group, histories in finest.items():
             merged.setdefault(self.group(names, group), Counter()).update(histories)
         return merged

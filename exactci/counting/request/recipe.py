@@ -39,7 +39,7 @@ class Recipe:
             options = _test_and_truth_as_pair(options, files)
         self.options = options
         self.has_two_files = files == 2
-        self.has_roster = options.subjects is not None
+        self.has_subject_file = options.subjects is not None
         self.missing = _missing_policy(options.missing)
 
         self.outcomes = _outcome_columns(options)
@@ -86,7 +86,7 @@ class Recipe:
     @property
     def counts_subjects_without_row(self) -> bool:
         """Whether those who are known to belong to a group, but have no row in it, are failures."""
-        if self.has_roster:
+        if self.has_subject_file:
             return spelled(self.options.no_row) != Missing.DROP
         return self.missing is Missing.FAILURE
 
@@ -109,11 +109,11 @@ class Recipe:
         has_outcome = options.outcome is not None
         if self.has_two_files:
             fits = has_outcome and (self.identifiers or self.by) and options.pair is None
-            fits = fits and not (has_arms or self.has_roster)
+            fits = fits and not (has_arms or self.has_subject_file)
         elif options.pair is not None:
-            fits = not (has_outcome or has_arms or self.has_roster)
+            fits = not (has_outcome or has_arms or self.has_subject_file)
         else:
-            fits = has_outcome or self.has_roster or self.events is not None
+            fits = has_outcome or self.has_subject_file or self.events is not None
             fits = fits and (self.arm is not None or not (names_arms or options.paired))
         if not fits:
             raise InputError(_SHAPES)
@@ -167,7 +167,7 @@ class Recipe:
                 "counts every one. Give one of them."
             )
         if (self.onset is not None or self.options.all_events) and not (
-            self.has_roster and self.exposure is not None
+            self.has_subject_file and self.exposure is not None
         ):
             name = "all_events" if self.options.all_events else "onset"
             raise InputError(
@@ -180,7 +180,7 @@ class Recipe:
             raise InputError(
                 f"Rates are for independent groups, so {mention('exposure')} takes no pairs."
             )
-        if self.options.any and not self.has_roster:
+        if self.options.any and not self.has_subject_file:
             raise InputError(
                 f"With {mention('any', True)} a subject has several rows, and its exposure would "
                 f"be summed for each. Give the exposures in a file of {mention('subjects')}, or "
@@ -192,7 +192,7 @@ class Recipe:
         needing_id = {
             mention("any", True): options.any,
             mention("paired", True): options.paired,
-            mention("subjects"): self.has_roster,
+            mention("subjects"): self.has_subject_file,
         }
         for name, is_given in needing_id.items():
             if is_given and not self.identifiers:
@@ -206,7 +206,7 @@ class Recipe:
             raise InputError(f"{mention('each_row', True)} contradicts {mention('weight')}.")
         if options.no_row is not None:
             self._check_no_row()
-        if self.has_roster and options.paired:
+        if self.has_subject_file and options.paired:
             raise InputError(
                 f"{mention('subjects')} puts a subject in one arm, so it cannot be "
                 f"{mention('paired', True)}."
@@ -216,7 +216,7 @@ class Recipe:
         given = self.options.no_row
         if spelled(given) not in (Missing.FAILURE, Missing.DROP):
             raise InputError(f"{mention('no_row')} is failure or drop, not {given!r}.")
-        if not self.has_roster:
+        if not self.has_subject_file:
             raise InputError(f"{mention('no_row')} needs {mention('subjects', 'FILE')}.")
         if spelled(given) == Missing.DROP and not self.outcomes:
             raise InputError(

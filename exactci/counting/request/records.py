@@ -30,4 +30,4 @@ class Record(NamedTuple):
 # All records of one subject in one group.
 History = frozenset[Record]
 # For each group, how often each history occurs.
-Census = dict[Group, Counter[History]]
+HistoryCounts = dict[Group, Counter[History]]

@@ -26,7 +26,7 @@ class Status(Enum):
     ARM_ELSEWHERE = auto()  # another row of its subject may tell the arm
 
 
-class Row(NamedTuple):
+class Judgement(NamedTuple):
     """The judgement of a row, and the cells that it rests on, as they are spelt."""
 
     status: Status
@@ -69,7 +69,7 @@ class Rules(NamedTuple):
     has_decimal_commas: bool
 
 
-def judge(cells: Cells, lacks_id: bool, rules: Rules) -> Row:
+def judge(cells: Cells, lacks_id: bool, rules: Rules) -> Judgement:
     """Judge one row. This function changes nothing, and no other row bears on its result."""
     columns = rules.columns
     refused_by = tuple(
@@ -100,7 +100,7 @@ def judge(cells: Cells, lacks_id: bool, rules: Rules) -> Row:
         )
         blank = [name for name, key in zip(columns.scored, outcomes, strict=True) if key is None]
         missing_columns = unplacing + blank
-    return Row(
+    return Judgement(
         status,
         group,
         record,
@@ -134,7 +134,9 @@ def _unplacing_columns(
     recipe = rules.recipe
     names = [name for name, key in zip(rules.columns.groups, group, strict=True) if not key]
     if _lacks_arm(arm, rules):
-        may_stand_elsewhere = recipe.options.any and not (recipe.is_paired or recipe.has_roster)
+        may_stand_elsewhere = recipe.options.any and not (
+            recipe.is_paired or recipe.has_subject_file
+        )
         names = [] if may_stand_elsewhere else [*names, str(rules.columns.arm)]
     names += [name for name in rules.amounts if is_missing(cells[name])]
     return names + recipe.identifiers if lacks_id else names

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from exactci.counting.request.recipe import Missing, Recipe
 from exactci.counting.request.records import NO_ARM
 from exactci.counting.request.values import ScoredColumn, Seen, ValuesByColumn, Where
-from exactci.counting.rows.judge import Row, Status
+from exactci.counting.rows.judge import Judgement, Status
 from exactci.counting.rows.row_log import RowLog
 from exactci.support.phrases import SHOWN
 
@@ -41,7 +41,7 @@ class Gaps(NamedTuple):
         return [where.text for where in self.first_places]
 
 
-class Survey(NamedTuple):
+class Observed(NamedTuple):
     """The rows of the compared arms. The faults of any other arm do not matter."""
 
     values: ValuesByColumn
@@ -52,7 +52,7 @@ class Survey(NamedTuple):
     unplaced: Gaps  # they lack what puts them in a table
 
 
-def survey(logs: Sequence[RowLog], arms: set[str], recipe: Recipe) -> Survey:
+def observe(logs: Sequence[RowLog], arms: set[str], recipe: Recipe) -> Observed:
     values: ValuesByColumn = {column: {} for log in logs for column in log.scored}
     frequencies = Counter[tuple[ScoredColumn, str]]()
     blanks = Counter[str]()
@@ -74,7 +74,7 @@ def survey(logs: Sequence[RowLog], arms: set[str], recipe: Recipe) -> Survey:
                     values[column][key] = Seen(log.where(first_lines[0]), column.name, cell)
     without_outcome = _gaps(logs, arms, of_unplaced=False)
     unplaced = _gaps(logs, arms, of_unplaced=True)
-    return Survey(values, frequencies, blanks, columns_with_blanks, without_outcome, unplaced)
+    return Observed(values, frequencies, blanks, columns_with_blanks, without_outcome, unplaced)
 
 
 def _gaps(logs: Sequence[RowLog], arms: set[str], of_unplaced: bool) -> Gaps:
@@ -87,7 +87,7 @@ def _gaps(logs: Sequence[RowLog], arms: set[str], of_unplaced: bool) -> Gaps:
 
 def _rows_of(
     logs: Sequence[RowLog], arms: set[str]
-) -> Iterator[tuple[RowLog, Row, tuple[int, list[int]]]]:
+) -> Iterator[tuple[RowLog, Judgement, tuple[int, list[int]]]]:
     """Yield the rows that the filters keep, of these arms or of none, with their occurrences."""
     for log in logs:
         for row, own in log.rows.items():

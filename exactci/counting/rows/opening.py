@@ -24,9 +24,9 @@ def open_readers(
     conditions: Sequence[Condition],
 ) -> list[RowReader]:
     """Return a reader for each file. The file of `--subjects` comes first."""
-    each_reading = reading.for_each(len(data), recipe.has_roster)
+    each_reading = reading.for_each(len(data), recipe.has_subject_file)
     arm = [] if recipe.arm is None else [recipe.arm]
-    if recipe.has_roster:
+    if recipe.has_subject_file:
         needed = [*recipe.identifiers, *arm, *recipe.amounts, *recipe.factors]
         subjects = _open(
             stack, each_reading[-1], recipe.options.subjects, "The table of subjects", needed

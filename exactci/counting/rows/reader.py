@@ -10,9 +10,9 @@ from exactci.counting.request.filters import Condition
 from exactci.counting.request.outcomes import named_values
 from exactci.counting.request.recipe import Missing, Recipe
 from exactci.counting.request.values import ScoredColumn
-from exactci.counting.rows.judge import Columns, Filter, Row, Rules, Status, judge
+from exactci.counting.rows.judge import Columns, Filter, Judgement, Rules, Status, judge
 from exactci.counting.rows.row_log import RowBlock, RowLog
-from exactci.counting.rows.saved_rows import Trail
+from exactci.counting.rows.saved_rows import SavedRows
 from exactci.reading.extent.data_rows import Use, data_blocks
 from exactci.reading.table.sheet import Block, Sheet, name_key
 from exactci.reading.table.values import is_missing, label_key, meaning
@@ -41,11 +41,11 @@ class RowReader:
         sheet.read_as_numbers(map(sheet.position, [*amounts, *onset, *recipe.identifiers]))
         scored = [self._scored_column(name) for name in columns.scored]
         self.rules = self._rules(file, amounts, scored)
-        has_several_files = recipe.has_two_files or recipe.has_roster
+        has_several_files = recipe.has_two_files or recipe.has_subject_file
         place = f"{sheet.name} {sheet.unit}" if has_several_files else sheet.unit
         self.log = RowLog(file, sheet.name, place, columns.groups, scored)
 
-        self.trail = Trail() if recipe.options.ledger else None
+        self.saved_rows = SavedRows() if recipe.options.ledger else None
         self._judged = [*columns.groups, *columns.scored, *amounts]
         self._judged += [each.column for each in self.conditions]
         self._judged += [name for name in (columns.arm, columns.onset) if name is not None]
@@ -99,14 +99,14 @@ class RowReader:
                 condition.meet(cells[condition.column])
             judged = RowBlock(lines, *self._judgements(lines, cells), subjects, cells)
             self.log.enter(judged)
-            if self.trail:
-                self.trail.add(judged)
+            if self.saved_rows:
+                self.saved_rows.add(judged)
             yield judged
             del block, cells, judged  # so that the next block reuses their memory
 
     def _judgements(
         self, lines: Sequence[int], cells: dict[str, list[str]]
-    ) -> tuple[list[int], list[Row]]:
+    ) -> tuple[list[int], list[Judgement]]:
         """Judge each distinct pattern: whether the id is missing, and then the judged cells."""
         lacks_id = [False] * len(lines)
         for name in self.recipe.identifiers:
@@ -122,7 +122,7 @@ class RowReader:
                 raise InputError(f"{place}: {error.message}") from None
         return list(map(kind_of.__getitem__, patterns)), judgements
 
-    def _judge(self, pattern: tuple[Any, ...]) -> Row:
+    def _judge(self, pattern: tuple[Any, ...]) -> Judgement:
         lacks_id, *cells = pattern
         return judge(dict(zip(self._judged, cells, strict=True)), lacks_id, self.rules)
 
@@ -143,7 +143,7 @@ class RowReader:
         return row.group, row.record.arm if is_named else None
 
     def _advice_on_skipping(self) -> str:
-        is_of_subjects = self.recipe.has_roster and self.log.file == 0
+        is_of_subjects = self.recipe.has_subject_file and self.log.file == 0
         if not (is_of_subjects or self.recipe.has_two_files):
             return ""
         return (

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactci.counting.request.values import ScoredColumn, Where
-from exactci.counting.rows.judge import Row, Status
+from exactci.counting.rows.judge import Judgement, Status
 from exactci.support.phrases import SHOWN
 
 
@@ -16,11 +16,11 @@ class RowBlock(NamedTuple):
 
     lines: Sequence[int]
     kinds: list[int]  # for each line, the position of its judgement
-    judgements: list[Row]
+    judgements: list[Judgement]
     subjects: list[str]  # their ids, as they are spelt
     cells: Mapping[str, list[str]]  # by column
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[Judgement]:
         return map(self.judgements.__getitem__, self.kinds)
 
 
@@ -47,7 +47,7 @@ class RowLog:
         self.groups = groups
         self.scored = scored
         self._place = place
-        self.rows: dict[Row, Occurrences] = {}  # in the order of reading
+        self.rows: dict[Judgement, Occurrences] = {}  # in the order of reading
 
     def enter(self, block: RowBlock) -> None:
         kinds = np.array(block.kinds, np.int64)

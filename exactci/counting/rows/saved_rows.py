@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from itertools import repeat
 from tempfile import TemporaryFile
 
-from exactci.counting.rows.judge import Row
+from exactci.counting.rows.judge import Judgement
 from exactci.counting.rows.row_log import RowBlock
 
 
-class Trail:
+class SavedRows:
     def __init__(self) -> None:
         self._file = TemporaryFile()  # noqa: SIM115
         weakref.finalize(self, self._file.close)
@@ -20,7 +20,7 @@ class Trail:
         pickle.dump(block._replace(cells={}), self._file)
         self._blocks += 1
 
-    def __iter__(self) -> Iterator[tuple[int, str, Row]]:
+    def __iter__(self) -> Iterator[tuple[int, str, Judgement]]:
         """Yield each row's line, its id as it is spelt, and its judgement."""
         self._file.seek(0)
         for _ in range(self._blocks):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import chain
 
 from exactci.counting.request.arms import Comparison
-from exactci.counting.request.records import Census, History
+from exactci.counting.request.records import History, HistoryCounts
 from exactci.counting.rows.judge import Status
 from exactci.counting.rows.reader import RowReader
 from exactci.counting.subjects.population import Population, Subjects, shared_subjects_note
@@ -35,23 +35,26 @@ class Anonymous(Subjects):
             self._groups_share_subjects |= watch.groups_share_subjects
 
     def population(self, comparisons: Sequence[Comparison]) -> Population:
-        census = Census()
+        history_counts = HistoryCounts()
         for reader in self._readers:
             for row, own in reader.log.rows.items():
                 if row.status is Status.COUNTED:
-                    if row.group not in census:
-                        census[row.group] = Counter()
-                    census[row.group][History([row.record])] += own.count
+                    if row.group not in history_counts:
+                        history_counts[row.group] = Counter()
+                    history_counts[row.group][History([row.record])] += own.count
         recipe = self._readers[0].recipe
         if not self._groups_share_subjects:
-            every = (grouping.census(recipe.groups, census) for grouping in recipe.groupings)
+            every = (
+                grouping.history_counts(recipe.groups, history_counts)
+                for grouping in recipe.groupings
+            )
             return Population(dict(chain.from_iterable(each.items() for each in every)))
         if len(recipe.groupings) > 1:
             raise InputError(
                 f"The groups of {','.join(recipe.groups)} share their subjects. To count each once "
                 f"in a total, give {mention('id', 'COL')} {mention('any', True)}."
             )
-        return Population(census, notes=[shared_subjects_note(recipe.groups)])
+        return Population(history_counts, notes=[shared_subjects_note(recipe.groups)])
 
 
 def _watch_for(reader: RowReader) -> RepeatWatch | None:

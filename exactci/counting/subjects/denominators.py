@@ -26,12 +26,12 @@ from exactci.support.phrases import plural
 
 
 class Identified(Subjects):
-    """Subjects with an `--id`. Under `--missing failure`, it completes their register."""
+    """Subjects with an `--id`. Under `--missing failure`, it completes their by_id."""
 
     def __init__(self, readers: Sequence[RowReader]) -> None:
         self._identified = IdentifiedRows(readers)
         self._recipe = self._identified.recipe
-        self._register = self._identified.register
+        self._by_id = self._identified.by_id
         self.unplaced = Gaps.together(self._identified.armless_gaps)
         self._arms: set[str] = set()
         self._notes: list[str] = []
@@ -40,22 +40,24 @@ class Identified(Subjects):
         self._absences: list[Membership] = []  # only for a ledger, since they can be many
 
     def population(self, comparisons: Sequence[Comparison]) -> Population:
-        identified, register = self._identified, self._register
+        identified, by_id = self._identified, self._by_id
         self._arms = compared_arms(comparisons)
-        self._notes += dropped_subjects_notes(register, self._arms, self._recipe)
+        self._notes += dropped_subjects_notes(by_id, self._arms, self._recipe)
         if identified.filtered or identified.unplaced:
             self._settle_subjects_without_rows()
-        if len(register.histories) > 1:
+        if len(by_id.histories) > 1:
             self._settle_groups()
         if self._recipe.is_paired and self._recipe.options.pair is None:
             self._check_partners(comparisons)
-        arm_sizes = Counter(register.arms().values()) if self._shares_subjects else None
-        census = {group: Counter(histories.values()) for group, histories in self._every_group()}
-        return Population(census, self._left_out, self._notes, arm_sizes)
+        arm_sizes = Counter(by_id.arms().values()) if self._shares_subjects else None
+        history_counts = {
+            group: Counter(histories.values()) for group, histories in self._every_group()
+        }
+        return Population(history_counts, self._left_out, self._notes, arm_sizes)
 
     def _every_group(self) -> Iterator[tuple[Group, dict[str, History]]]:
         for grouping in self._recipe.groupings:
-            yield from grouping.histories(self._recipe.groups, self._register.histories).items()
+            yield from grouping.histories(self._recipe.groups, self._by_id.histories).items()
 
     def memberships(self) -> Iterator[Membership]:
         for group, histories in self._every_group():
@@ -66,15 +68,15 @@ class Identified(Subjects):
     def in_other_arms(self, rows: dict[str, int]) -> tuple[dict[str, int], str]:
         if self._recipe.is_paired:  # their subjects stand in the compared arms too
             return rows, "row"
-        sizes = Counter((self._register.arms() | self._identified.in_other_arms).values())
+        sizes = Counter((self._by_id.arms() | self._identified.in_other_arms).values())
         spellings = {label_key(arm): arm for arm in rows}
         return {spelling: sizes[arm] for arm, spelling in spellings.items()}, "subject"
 
     def _settle_subjects_without_rows(self) -> None:
         """Account for the subjects whom filters or missing values have left no row."""
         identified = self._identified
-        register = self._register
-        present = register.subjects()
+        by_id = self._by_id
+        present = by_id.subjects()
         excluded = identified.excluded_subjects() - present
         placements = {
             subject: [each for each in own if each.arm in self._arms]
@@ -87,7 +89,7 @@ class Identified(Subjects):
         if unplaced := [subject for subject in identified.unplaced if subject not in present]:
             self._notes.append(
                 f"{subjects_have(len(unplaced))} left the denominators for a missing value: "
-                f"{register.names(unplaced)}."
+                f"{by_id.names(unplaced)}."
             )
         absent = [subject for subject in concerned if subject not in excluded]
         if not absent:
@@ -95,36 +97,36 @@ class Identified(Subjects):
         fact = f"{subjects_have(len(absent))} no row left after {mention('where')}"
         if self._recipe.missing is not Missing.FAILURE:
             self._notes.append(
-                f"{fact}, and so no place in the denominators: {register.names(absent)}. To count "
+                f"{fact}, and so no place in the denominators: {by_id.names(absent)}. To count "
                 f"them as failures, give {mention('missing', 'failure')}."
             )
             return
         for subject in absent:
             self._enter_as_failure(subject, placements[subject])
-        self._notes.append(f"{fact}, and each counts as a failure: {register.names(absent)}.")
+        self._notes.append(f"{fact}, and each counts as a failure: {by_id.names(absent)}.")
 
     def _enter_as_failure(self, subject: str, placements: Sequence[Placement]) -> None:
         """Enter a subject who has no row left in the groups of the rows that it had."""
-        register = self._register
+        by_id = self._by_id
         recipe = self._recipe
         arms = {each.arm for each in placements}
         if len(arms) > 1 and not recipe.is_paired:
             raise InputError(
-                f"{register.names([subject])} has no row left after {mention('where')}, and stands "
+                f"{by_id.names([subject])} has no row left after {mention('where')}, and stands "
                 "in several arms. If numbers start again at each site, add that column to "
                 f"{mention('id')}."
             )
         filtered_columns = {name_key(scope.condition.column) for scope in self._identified.scopes}
         for placement in sorted(placements):
             for group in self._groups_for(placement.group, filtered_columns):
-                register.enter(group, subject, Record(placement.arm))
+                by_id.enter(group, subject, Record(placement.arm))
 
     def _groups_for(self, group: Group, filtered_columns: set[str]) -> list[Group]:
         """A `--by` column that is filtered too takes each value that the filter keeps."""
         choices = []
         for i, name in enumerate(self._recipe.groups):
             if name_key(name) in filtered_columns:
-                choices.append(list(dict.fromkeys(each[i] for each in self._register.histories)))
+                choices.append(list(dict.fromkeys(each[i] for each in self._by_id.histories)))
             elif group[i]:
                 choices.append([group[i]])
             else:
@@ -133,12 +135,12 @@ class Identified(Subjects):
 
     def _settle_groups(self) -> None:
         """Where `--by` varies within subjects, as a visit does, a subject may lack some groups."""
-        register = self._register
+        by_id = self._by_id
         recipe = self._recipe
         firsts: dict[str, Placement] = {}
         varying: set[int] = set()
         moved: dict[str, None] = {}
-        for group, histories in register.histories.items():
+        for group, histories in by_id.histories.items():
             placements = {
                 each: Placement(group, next(iter(each)).arm) for each in set(histories.values())
             }
@@ -153,7 +155,7 @@ class Identified(Subjects):
         if moved:
             warn(
                 f"Between groups, the arm changes for {plural(len(moved), 'subject')}: "
-                f"{register.names(moved)}. If numbers start again in each group, add its column "
+                f"{by_id.names(moved)}. If numbers start again in each group, add its column "
                 f"to {mention('id')}."
             )
         if not varying:
@@ -180,7 +182,7 @@ class Identified(Subjects):
 
     def _settle_absences(self, firsts: dict[str, Placement], varying: set[int]) -> None:
         """Account for the subjects who have rows in some groups, but not in all that apply."""
-        register = self._register
+        by_id = self._by_id
 
         def fixed_part(group: Group) -> Group:
             return tuple(key for i, key in enumerate(group) if i not in varying)
@@ -191,13 +193,13 @@ class Identified(Subjects):
                 subjects_of.setdefault(fixed_part(group), []).append(subject)
         as_failures = self._recipe.missing is Missing.FAILURE
         absent: dict[str, None] = {}
-        for group, histories in register.histories.items():
+        for group, histories in by_id.histories.items():
             for subject in subjects_of.get(fixed_part(group), ()):
                 if subject not in histories:
                     absent[subject] = None
                     no_row = Record(firsts[subject].arm)
                     if as_failures:
-                        register.enter(group, subject, no_row)
+                        by_id.enter(group, subject, no_row)
                     elif self._recipe.options.ledger:
                         self._absences.append(Membership(subject, group, History([no_row])))
         if absent:
@@ -213,14 +215,14 @@ class Identified(Subjects):
             )
             self._notes.append(
                 f"{subjects_have(len(absent))} no row in some group, and {fate}: "
-                f"{register.names(absent)}.{advice}"
+                f"{by_id.names(absent)}.{advice}"
             )
 
     def _check_partners(self, comparisons: Sequence[Comparison]) -> None:
         sides = (pair for comparison in comparisons for pair in permutations(comparison))
         for own, other in sides:
             alone: dict[str, None] = {}
-            for histories in self._register.histories.values():
+            for histories in self._by_id.histories.values():
                 for subject, history in histories.items():
                     arms = {record.arm for record in history}
                     if (
@@ -232,7 +234,7 @@ class Identified(Subjects):
             if alone:
                 self._settle_singletons(
                     f"{plural(len(alone), 'subject')} with a row for {own.name} and none for "
-                    f"{other.name}: {self._register.names(alone)}."
+                    f"{other.name}: {self._by_id.names(alone)}."
                 )
 
     def _settle_singletons(self, fact: str) -> None:

@@ -2,18 +2,18 @@
 
 from exactci.counting.request.recipe import Missing, Recipe
 from exactci.counting.request.records import History
-from exactci.counting.subjects.histories import Register
+from exactci.counting.subjects.histories import SubjectHistories
 from exactci.counting.subjects.population import subjects_have
 from exactci.support.errors import warn
 from exactci.support.mentions import mention
 
 
-def dropped_subjects_notes(register: Register, arms: set[str], recipe: Recipe) -> list[str]:
+def dropped_subjects_notes(by_id: SubjectHistories, arms: set[str], recipe: Recipe) -> list[str]:
     """Name those who lack an outcome in any group."""
     if recipe.missing is not Missing.DROP:
         return []
     dropped: dict[str, None] = {}
-    for histories in register.histories.values():
+    for histories in by_id.histories.values():
         lacking = {
             each for each in set(histories.values()) if _lacks_an_outcome(each, arms, recipe)
         }
@@ -22,9 +22,9 @@ def dropped_subjects_notes(register: Register, arms: set[str], recipe: Recipe) -
         return []
     fact = (
         f"{subjects_have(len(dropped))} only missing outcomes, and so no place in a denominator: "
-        f"{register.names(dropped)}."
+        f"{by_id.names(dropped)}."
     )
-    if not recipe.has_roster:
+    if not recipe.has_subject_file:
         return [fact]
     # Here it surprises, since a subject with no row at all does count.
     warn(f"{fact} To keep them there, give {mention('missing', 'failure')}.")

@@ -17,7 +17,7 @@ def subject_key(spelling: str) -> str:
     return label_key(spelling).upper()
 
 
-class Register:
+class SubjectHistories:
     """The history of each identified subject in each group."""
 
     def __init__(self) -> None:

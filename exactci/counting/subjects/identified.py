@@ -5,11 +5,11 @@ from functools import cache
 from typing import NamedTuple
 
 from exactci.counting.request.records import NO_ARM, Group, History, Record
-from exactci.counting.rows.judge import Row, Status
+from exactci.counting.rows.judge import Judgement, Status
 from exactci.counting.rows.observed import Gaps
 from exactci.counting.rows.reader import RowReader
 from exactci.counting.subjects.filter_scope import FilterScope
-from exactci.counting.subjects.histories import Register
+from exactci.counting.subjects.histories import SubjectHistories
 from exactci.counting.subjects.population import clusters_advice
 from exactci.reading.table.values import is_missing, quoted
 from exactci.support.errors import InputError
@@ -25,7 +25,7 @@ class Placement(NamedTuple):
 
 class _ArmlessRow(NamedTuple):
     subject: str
-    row: Row
+    row: Judgement
     line: int
 
 
@@ -34,7 +34,7 @@ class IdentifiedRows:
 
     def __init__(self, readers: Sequence[RowReader]) -> None:
         self.recipe = readers[0].recipe
-        self.register = Register()
+        self.by_id = SubjectHistories()
         self.scopes: list[FilterScope] = []
         # The subjects of the rows that do not count, by the reason.
         self.filtered: dict[str, frozenset[Placement]] = {}
@@ -52,12 +52,12 @@ class IdentifiedRows:
     def _read(self, reader: RowReader) -> None:
         scopes = [FilterScope(condition, i) for i, condition in enumerate(reader.conditions)]
         self.scopes += scopes
-        register = self.register
+        by_id = self.by_id
         for block in reader.blocks():
-            subjects = list(map(register.key, block.subjects))
+            subjects = list(map(by_id.key, block.subjects))
             for position, (row, subject) in enumerate(zip(block.rows(), subjects, strict=True)):
                 if row.status is Status.COUNTED:
-                    if before := register.enter(row.group, subject, row.record):
+                    if before := by_id.enter(row.group, subject, row.record):
                         place = reader.sheet.place(block.lines[position])
                         self._check_repeat(before, row.record, place, block.subjects[position])
                 elif is_missing(subject):
@@ -67,7 +67,7 @@ class IdentifiedRows:
             for scope in scopes:
                 scope.see(subjects, block)
 
-    def _set_aside(self, subject: str, row: Row, line: int) -> None:
+    def _set_aside(self, subject: str, row: Judgement, line: int) -> None:
         if row.status is Status.FILTERED:
             placement = Placement(row.group, row.record.arm)
             self.filtered[subject] = self._extended(
@@ -115,7 +115,7 @@ class IdentifiedRows:
                 for i, own in enumerate(row.group)
             )
             if len(arms) == 1 and all(group):
-                self.register.enter(group, subject, row.record._replace(arm=arms.pop()))
+                self.by_id.enter(group, subject, row.record._replace(arm=arms.pop()))
                 continue
             self.unplaced[subject] = None
             self.armless_gaps.append(Gaps.at(reader.log, [line], [str(reader.columns.arm)], 1, 1))
@@ -123,7 +123,7 @@ class IdentifiedRows:
     def _placements(self, subjects: set[str]) -> dict[str, set[Placement]]:
         """Return where any row, kept or not, puts each of these subjects."""
         placements = {subject: set(self.filtered.get(subject, ())) for subject in subjects}
-        for group, histories in self.register.histories.items():
+        for group, histories in self.by_id.histories.items():
             for subject in subjects & histories.keys():
                 placements[subject] |= {Placement(group, each.arm) for each in histories[subject]}
         return placements
@@ -132,7 +132,7 @@ class IdentifiedRows:
         """A filter on a column that only one file has chooses the subjects of both."""
         for scope in self.scopes:
             if not all(reader.sheet.has(scope.condition.column) for reader in readers):
-                self.register.remove(scope.excluded_subjects())
+                self.by_id.remove(scope.excluded_subjects())
 
     def excluded_subjects(self) -> set[str]:
         """Return the subjects that a filter refuses as a whole."""

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from exactci.counting.request.arms import Comparison
-from exactci.counting.request.records import Census, Group, History
+from exactci.counting.request.records import Group, History, HistoryCounts
 from exactci.counting.rows.observed import Gaps
 from exactci.support.mentions import mention
 from exactci.support.phrases import plural
@@ -15,7 +15,7 @@ from exactci.support.phrases import plural
 class Population(NamedTuple):
     """Who stands in which group, and the account of those who stand in none."""
 
-    census: Census
+    history_counts: HistoryCounts
     left_out: Sequence[str] = ()  # each completes "Left out ..."
     notes: Sequence[str] = ()
     arm_sizes: Counter[str] | None = None  # given where the groups share their subjects

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from exactci.counting.request.arms import Comparison, compared_arms
 from exactci.counting.request.groupings import MERGED, Grouping, Histories
 from exactci.counting.request.recipe import Missing
-from exactci.counting.request.records import EVENT, Census, Group, History, Record
+from exactci.counting.request.records import EVENT, Group, History, HistoryCounts, Record
 from exactci.counting.rows.judge import Status
 from exactci.counting.rows.reader import RowReader
 from exactci.counting.subjects.dropped import dropped_subjects_notes
-from exactci.counting.subjects.histories import Register
+from exactci.counting.subjects.histories import SubjectHistories
 from exactci.counting.subjects.population import (
     Membership,
     Population,
@@ -33,15 +33,15 @@ class _Member(NamedTuple):
     record: Record  # without outcomes
 
 
-class Roster(Subjects):
-    """Making one reads both files. The register's groups are the terms of the file of events."""
+class SubjectFile(Subjects):
+    """Making one reads both files. The by_id's groups are the terms of the file of events."""
 
     def __init__(self, subjects: RowReader, events: RowReader) -> None:
         self._subjects, self._events = subjects, events
         self._recipe = subjects.recipe
         self._notes: list[str] = []
         self._left_out: list[str] = []
-        self.register = Register()
+        self.by_id = SubjectHistories()
         self._members: dict[str, _Member] = {}
         self._excused: set[str] = set()  # they are in the file of subjects, but do not count
         self._read_subjects()
@@ -53,18 +53,18 @@ class Roster(Subjects):
 
     def population(self, comparisons: Sequence[Comparison]) -> Population:
         recipe = self._recipe
-        notes = self._notes + dropped_subjects_notes(
-            self.register, compared_arms(comparisons), recipe
-        )
-        if len(self.register.histories) > 1:
-            if without_row := len(self._members) - len(self.register.subjects()):
+        notes = self._notes + dropped_subjects_notes(self.by_id, compared_arms(comparisons), recipe)
+        if len(self.by_id.histories) > 1:
+            if without_row := len(self._members) - len(self.by_id.subjects()):
                 notes.append(f"{subjects_have(without_row)} no row in any group.")
             notes.append(shared_subjects_note(self.term_columns))
         arm_sizes = Counter(member.record.arm for member in self._members.values())
-        census = Census()
+        history_counts = HistoryCounts()
         for grouping in recipe.groupings:
-            census |= self._census(grouping)
-        return Population(census, self._left_out, notes, arm_sizes if self.term_columns else None)
+            history_counts |= self._history_counts(grouping)
+        return Population(
+            history_counts, self._left_out, notes, arm_sizes if self.term_columns else None
+        )
 
     def memberships(self) -> Iterator[Membership]:
         for grouping in self._recipe.groupings:
@@ -76,7 +76,7 @@ class Roster(Subjects):
 
     def _terms(self, grouping: Grouping) -> Histories:
         """The group of all terms together is there even if no subject has a row."""
-        histories = grouping.histories(self.term_columns, self.register.histories)
+        histories = grouping.histories(self.term_columns, self.by_id.histories)
         if grouping.kept.isdisjoint(self.term_columns):
             return {(MERGED,) * len(self.term_columns): {}, **histories}
         return histories
@@ -90,13 +90,13 @@ class Roster(Subjects):
             for subject, (stratum, record) in self._members.items()
         }
 
-    def _census(self, grouping: Grouping) -> Census:
+    def _history_counts(self, grouping: Grouping) -> HistoryCounts:
         """Return every term in every stratum, with the subjects who have no row for it."""
         terms = self._terms(grouping)
         members = self._members_in(grouping)
         at_risk = Counter(members.values())
         strata = dict.fromkeys(member.stratum for member in at_risk)
-        census = Census(
+        history_counts = HistoryCounts(
             {self._group(stratum, term): Counter() for term, stratum in product(terms, strata)}
         )
         for term, histories in terms.items():
@@ -104,11 +104,13 @@ class Roster(Subjects):
             for subject, history in histories.items():
                 member = members[subject]
                 without_row[member] -= 1
-                census[self._group(member.stratum, term)][history] += 1
+                history_counts[self._group(member.stratum, term)][history] += 1
             for member, count in without_row.items():
                 if count:
-                    census[self._group(member.stratum, term)][History([member.record])] += count
-        return census
+                    history_counts[self._group(member.stratum, term)][History([member.record])] += (
+                        count
+                    )
+        return history_counts
 
     def _group(self, stratum: Group, term: Group) -> Group:
         """Return the group, in the order of `--by`."""
@@ -122,7 +124,7 @@ class Roster(Subjects):
             members = [_Member(row.group, row.record) for row in block.judgements]
             for line, kind, spelling in zip(block.lines, block.kinds, block.subjects, strict=True):
                 row = block.judgements[kind]
-                subject = self.register.key(spelling)
+                subject = self.by_id.key(spelling)
                 if row.status is not Status.FILTERED and not is_missing(spelling):
                     if subject in kept:
                         raise InputError(
@@ -141,7 +143,7 @@ class Roster(Subjects):
     def _read_events(self) -> None:
         """Enter each event under its term, with the arm that the file of subjects gives."""
         events = self._events
-        register = self.register
+        by_id = self.by_id
         arm_column = self._recipe.arm
         has_arm = arm_column is not None and events.sheet.has(arm_column)
         strangers: dict[str, None] = {}
@@ -150,7 +152,7 @@ class Roster(Subjects):
 
         def is_wanted(spelling: str) -> bool:
             nonlocal skipped
-            subject = register.key(spelling)
+            subject = by_id.key(spelling)
             is_excused = subject in self._excused and subject not in self._members
             skipped += is_excused
             return not is_excused
@@ -159,7 +161,7 @@ class Roster(Subjects):
             for i, (row, spelling) in enumerate(zip(block.rows(), block.subjects, strict=True)):
                 if row.status is not Status.COUNTED:
                     continue
-                subject = register.key(spelling)
+                subject = by_id.key(spelling)
                 if subject not in self._members:
                     strangers[subject] = None
                     continue
@@ -167,7 +169,7 @@ class Roster(Subjects):
                 outcomes = row.record.outcomes or (EVENT,)
                 line = block.lines[i] if self._recipe.options.all_events else 0
                 event = record._replace(outcomes=outcomes, onset=row.record.onset, line=line)
-                register.enter(row.group, subject, event)
+                by_id.enter(row.group, subject, event)
                 arm = block.cells[str(arm_column)][i] if has_arm else ""
                 if not is_missing(arm) and not self._is_same_arm(arm, record.arm):
                     moved[subject] = None
@@ -181,7 +183,7 @@ class Roster(Subjects):
         if moved:
             warn(
                 f"{events.sheet.name} has another {arm_column} for "
-                f"{plural(len(moved), 'subject')}: {register.names(moved)}. The arm of "
+                f"{plural(len(moved), 'subject')}: {by_id.names(moved)}. The arm of "
                 f"{self._subjects.sheet.name} is used."
             )
 
@@ -198,7 +200,7 @@ class Roster(Subjects):
     def _settle_strangers(self, strangers: dict[str, None]) -> None:
         fact = (
             f"{plural(len(strangers), 'subject')} of {self._events.sheet.name} that "
-            f"{self._subjects.sheet.name} does not have: {self.register.names(strangers)}."
+            f"{self._subjects.sheet.name} does not have: {self.by_id.names(strangers)}."
         )
         if self._recipe.missing is not Missing.DROP:
             raise InputError(

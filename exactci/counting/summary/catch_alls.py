@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 from exactci.counting.ledger.scoring import Scoring
 from exactci.counting.ledger.verdicts import CountedAs, Ledger, Reason
-from exactci.counting.rows.observed import Survey
+from exactci.counting.rows.observed import Observed
 from exactci.counting.subjects.population import subjects_have
 from exactci.model.numbers import is_number
 from exactci.support.mentions import mention
 from exactci.support.phrases import SHOWN, plural
 
 
-def catch_all_notes(ledger: Ledger, found: Survey, scoring: Scoring) -> Iterator[str]:
+def catch_all_notes(ledger: Ledger, found: Observed, scoring: Scoring) -> Iterator[str]:
     yield from _unnamed_values(found, scoring)
     by_reason = Counter[Reason]()
     rows_added = Counter[object]()
@@ -24,7 +24,7 @@ def catch_all_notes(ledger: Ledger, found: Survey, scoring: Scoring) -> Iterator
                 rows_added[entry.group, verdict.arm] += entry.repeats
     if count := by_reason[Reason.BOTH_OUTCOMES]:
         yield _sentence(ledger, count, "both outcomes", "counts as a success", "count as successes")
-    if (count := by_reason[Reason.NO_ROW]) and ledger.recipe.has_roster:
+    if (count := by_reason[Reason.NO_ROW]) and ledger.recipe.has_subject_file:
         yield _without_row(ledger, count)
     if max(rows_added.values(), default=0) > 1:
         yield (
@@ -45,7 +45,7 @@ def listing(frequencies: Counter[str]) -> str:
     return ", ".join(parts)
 
 
-def _unnamed_values(found: Survey, scoring: Scoring) -> Iterator[str]:
+def _unnamed_values(found: Observed, scoring: Scoring) -> Iterator[str]:
     taken: dict[tuple[bool, bool], Counter[str]] = {}
     for column, (successes, swept, by_rest) in scoring.sortings.items():
         for key in filter(found.values[column].__contains__, swept):

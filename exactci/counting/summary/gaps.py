@@ -1,7 +1,7 @@
 """Stop at missing values, or note what became of them."""
 
 from exactci.counting.request.recipe import Missing, Recipe
-from exactci.counting.rows.observed import Gaps, Survey
+from exactci.counting.rows.observed import Gaps, Observed
 from exactci.counting.subjects.suspect_repeats import is_redcap_export
 from exactci.counting.summary.catch_alls import listing
 from exactci.reading.table.sheet import Sheet
@@ -11,7 +11,7 @@ from exactci.support.mentions import mention
 from exactci.support.phrases import plural, some
 
 
-def settle_gaps(sheet: Sheet, found: Survey, recipe: Recipe) -> list[str]:
+def settle_gaps(sheet: Sheet, found: Observed, recipe: Recipe) -> list[str]:
     _stop_at_gaps(sheet, found, recipe)
     notes = []
     dropped = found.unplaced
@@ -32,11 +32,11 @@ def settle_gaps(sheet: Sheet, found: Survey, recipe: Recipe) -> list[str]:
     return notes
 
 
-def _stop_at_gaps(sheet: Sheet, found: Survey, recipe: Recipe) -> None:
+def _stop_at_gaps(sheet: Sheet, found: Observed, recipe: Recipe) -> None:
     """Refuse missing values that `--missing` does not provide for, and say what would."""
     without_outcome = found.without_outcome
     unplaced = found.unplaced
-    several_files = recipe.has_two_files or recipe.has_roster
+    several_files = recipe.has_two_files or recipe.has_subject_file
     start = "There are missing values" if several_files else f"{sheet.name} has missing values"
     forms = ""
     if is_redcap_export(sheet) and not recipe.options.any:
@@ -70,7 +70,7 @@ def _stop_at_gaps(sheet: Sheet, found: Survey, recipe: Recipe) -> None:
         warn(f"Rows without an arm are dropped.{forms}")
 
 
-def _flag_phrase(found: Survey, recipe: Recipe) -> str | None:
+def _flag_phrase(found: Observed, recipe: Recipe) -> str | None:
     """Describe an outcome that is one value or blank, so that a blank must stand for no."""
     if recipe.truth is not None:
         return None

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 
 from exactci.counting.ledger.scoring import Scoring
-from exactci.counting.ledger.sums import Table
+from exactci.counting.ledger.sums import CountsByGroup
 from exactci.counting.ledger.verdicts import Ledger, Reason
 from exactci.counting.request.arms import Comparison, Side, compared_arms
 from exactci.counting.request.recipe import Recipe
 from exactci.counting.request.records import Group
-from exactci.counting.rows import observed as survey
+from exactci.counting.rows import observed
 from exactci.counting.rows.row_log import RowLog
 from exactci.counting.subjects.population import Subjects
 from exactci.reading.table.sheet import Sheet
@@ -51,7 +51,7 @@ def direction_note(comparisons: Sequence[Comparison], recipe: Recipe, scoring: S
 
 def kind_of_rate_notes(recipe: Recipe) -> list[str]:
     """Three quantities go by the name of a rate, so say which this is."""
-    if recipe.exposure is None or not recipe.has_roster:
+    if recipe.exposure is None or not recipe.has_subject_file:
         return []
     if recipe.onset is not None:
         return [
@@ -66,7 +66,7 @@ def kind_of_rate_notes(recipe: Recipe) -> list[str]:
     ]
 
 
-def counted_note(table: Table, recipe: Recipe, arm_sizes: Counter[str] | None) -> str:
+def counted_note(table: CountsByGroup, recipe: Recipe, arm_sizes: Counter[str] | None) -> str:
     """Say how many were counted. `arm_sizes` are given where the groups share their subjects."""
     groups = len({group for group, _ in table})
     over = f", summed over {groups:,} groups" if groups > 1 else ""
@@ -99,14 +99,16 @@ def counted_note(table: Table, recipe: Recipe, arm_sizes: Counter[str] | None) -
         sizes = {side: sum(own.values()) for side, own in in_groups.items()}
     else:
         sizes = {side: sum(arm_sizes[arm] for arm in side.arms) for side in in_groups}
-        over = "" if recipe.counts_subjects_without_row or not recipe.has_roster else ", at most"
+        over = (
+            "" if recipe.counts_subjects_without_row or not recipe.has_subject_file else ", at most"
+        )
     parts = [
         f"{size:,} in {side.name}" if side.name else f"{size:,}" for side, size in sizes.items()
     ]
     return f"Subjects counted: {', '.join(parts)}{over}."
 
 
-def _exposure_note(table: Table, column: str, groups_overlap: bool) -> str:
+def _exposure_note(table: CountsByGroup, column: str, groups_overlap: bool) -> str:
     """Say how much exposure each arm has. Groups that share their subjects are not added up."""
     in_groups: dict[Side, dict[Group, float]] = {}
     for (group, comparison), counts in table.items():
@@ -128,7 +130,7 @@ def other_arms_phrases(
     compared = compared_arms(comparisons)
     rows = {
         arm: size
-        for arm, size in survey.arm_sizes(log).most_common()
+        for arm, size in observed.arm_sizes(log).most_common()
         if label_key(arm) not in compared
     }
     if not rows:
@@ -151,7 +153,7 @@ def left_out_note(logs: Sequence[RowLog], others: Sequence[str]) -> str:
     filtered = [
         f"{plural(count, 'row')} of {log.name} by {mention('where')}"
         for log in logs
-        if (count := survey.filtered_rows(log))
+        if (count := observed.filtered_rows(log))
     ]
     parts = [*filtered, *others]
     return f"Left out {'; '.join(parts)}." if parts else ""
@@ -159,7 +161,7 @@ def left_out_note(logs: Sequence[RowLog], others: Sequence[str]) -> str:
 
 def group_notes(logs: Sequence[RowLog]) -> list[str]:
     notes = []
-    for (column, key), spellings in survey.group_spellings(logs, only_counted=True).items():
+    for (column, key), spellings in observed.group_spellings(logs, only_counted=True).items():
         if len(spellings) > 1:
             notes.append(f"In {column}, {', '.join(map(repr, spellings))} are one group.")
         if key == "na":

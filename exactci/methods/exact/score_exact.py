@@ -21,7 +21,7 @@ from exactci.support.mentions import mention
 from exactci.support.progress import progress
 
 if TYPE_CHECKING:
-    from exactci.solver.strata.inversion import CommonTest, Table
+    from exactci.solver.strata.inversion import CommonTest, StratumCounts
 
 MOST_STRATA = 500
 MOST_SUBJECTS = 200_000
@@ -60,21 +60,21 @@ class ScoreExact(WithinLimits):
         return test.p_value(float(design.measure.to_scaled(null)))
 
 
-def _tables(design: Strata, a: Ints, b: Ints) -> "list[Table]":
+def _tables(design: Strata, a: Ints, b: Ints) -> "list[StratumCounts]":
     """They are sorted, so that the order of the rows cannot even change a rounding."""
-    from exactci.solver.strata.inversion import Table
+    from exactci.solver.strata.inversion import StratumCounts
 
     columns = design.unscaled_weights.tolist(), design.n1, design.n2, a.tolist(), b.tolist()
-    return sorted(map(Table, *columns))
+    return sorted(map(StratumCounts, *columns))
 
 
-def _test(design: Strata, tables: "list[Table]", gamma: float) -> "CommonTest":
+def _test(design: Strata, tables: "list[StratumCounts]", gamma: float) -> "CommonTest":
     from exactci.solver.strata.inversion import CommonTest
 
     return CommonTest(design.measure, tables, gamma)
 
 
-def _limit(design: Strata, tables: "list[Table]", alpha: float) -> float:
+def _limit(design: Strata, tables: "list[StratumCounts]", alpha: float) -> float:
     from exactci.solver.strata.inversion import lower_limit
 
     measure = design.measure

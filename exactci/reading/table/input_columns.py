@@ -11,7 +11,7 @@ ARM_COLUMNS = ("arm1", "arm2")
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-class Passed(NamedTuple):
+class InputColumn(NamedTuple):
     """One of the user's own columns."""
 
     name: str
@@ -19,14 +19,14 @@ class Passed(NamedTuple):
     numbers: np.ndarray | None = None  # of a column of counts; negative where a cell holds none
 
     @staticmethod
-    def joined(parts: Sequence["Passed"]) -> "Passed":
+    def joined(parts: Sequence["InputColumn"]) -> "InputColumn":
         numbers = [part.numbers for part in parts if part.numbers is not None]
         cells = [cell for part in parts for cell in part.cells]
-        return Passed(parts[0].name, cells, np.concatenate(numbers) if numbers else None)
+        return InputColumn(parts[0].name, cells, np.concatenate(numbers) if numbers else None)
 
-    def only(self, rows: np.ndarray) -> "Passed":
+    def only(self, rows: np.ndarray) -> "InputColumn":
         numbers = None if self.numbers is None else self.numbers[rows]
-        return Passed(self.name, [self.cells[row] for row in rows.tolist()], numbers)
+        return InputColumn(self.name, [self.cells[row] for row in rows.tolist()], numbers)
 
 
 def unguarded(cell: str) -> str:

@@ -22,7 +22,7 @@ class _Span(NamedTuple):
     last_line: int
 
 
-class _Row(NamedTuple):
+class _WorksheetLine(NamedTuple):
     line: int
     own: Cells
     merged: Cells  # those that it has from a line above
@@ -34,17 +34,19 @@ def row_batches_of(lines: Iterator[tuple[int, Cells]], merges: Merges) -> Iterat
         yield _as_rows(batch)
 
 
-def _with_merged_cells(lines: Iterator[tuple[int, Cells]], merges: Merges) -> Iterator[_Row]:
+def _with_merged_cells(
+    lines: Iterator[tuple[int, Cells]], merges: Merges
+) -> Iterator[_WorksheetLine]:
     """Yield every row that is not empty. The file omits lines that have only merged cells."""
     spans: dict[int, _Span] = {}
 
-    def row_at(line: int, own: Cells) -> Iterator[_Row]:
+    def row_at(line: int, own: Cells) -> Iterator[_WorksheetLine]:
         merged = {p: span.cell for p, span in spans.items() if span.last_line >= line}
         own = {position: cell for position, cell in own.items() if position not in merged}
         if own or any(cell.text for cell in merged.values()):
-            yield _Row(line, own, merged)
+            yield _WorksheetLine(line, own, merged)
 
-    def omitted_rows(after: int, before: float) -> Iterator[_Row]:
+    def omitted_rows(after: int, before: float) -> Iterator[_WorksheetLine]:
         last = max((span.last_line for span in spans.values()), default=0)
         for line in range(after + 1, int(min(before, last + 1))):
             yield from row_at(line, {})
@@ -60,7 +62,7 @@ def _with_merged_cells(lines: Iterator[tuple[int, Cells]], merges: Merges) -> It
     yield from omitted_rows(previous, math.inf)
 
 
-def _as_rows(batch: list[_Row]) -> Rows:
+def _as_rows(batch: list[_WorksheetLine]) -> Rows:
     texts = []
     unread = {}
     derived = []

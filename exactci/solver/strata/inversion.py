@@ -22,7 +22,7 @@ _SURELY_REJECTED = 6.0  # a statistic, beyond the critical value of any level
 _NORMAL = NormalDist()
 
 
-class Table(NamedTuple):
+class StratumCounts(NamedTuple):
     """One stratum. Tables sort with the greatest weight last, and by their counts within one."""
 
     weight: float
@@ -38,7 +38,7 @@ class CommonTest:
     Half of γ is spent on the limits of the nuisance parameters, and half on `start`.
     """
 
-    def __init__(self, measure: Contrast, tables: Sequence[Table], gamma: float) -> None:
+    def __init__(self, measure: Contrast, tables: Sequence[StratumCounts], gamma: float) -> None:
         ordered = sorted(tables, reverse=True)
         total = sum(table.weight for table in ordered)
         error = gamma / (4 * len(tables))

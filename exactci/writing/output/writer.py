@@ -11,7 +11,7 @@ import numpy as np
 
 from exactci.inference.query import LIMIT_FIELDS, Query
 from exactci.model.measures import EFFICACY
-from exactci.reading.table.input_columns import Passed, clear_of, unguarded
+from exactci.reading.table.input_columns import InputColumn, clear_of, unguarded
 from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.mentions import mention
 from exactci.support.phrases import either
@@ -106,19 +106,19 @@ class Writer:
     def write(
         self,
         results: Mapping[str, Column],
-        passed: Sequence[Passed] = (),
+        input_columns: Sequence[InputColumn] = (),
         hidden: Iterable[str] = (),
     ) -> None:
         """Write results beside the user's columns. A heading has given the `hidden` ones."""
-        names = clear_of([column.name for column in passed], results)
+        names = clear_of([column.name for column in input_columns], results)
         exact = results.get("exact", True)
         hidden = set(hidden)
         shown = {name: values for name, values in results.items() if name not in hidden}
         names += shown
         if self.format == "json":
-            lines = _json_lines(names, [*map(_typed, passed), *shown.values()])
+            lines = _json_lines(names, [*map(_typed, input_columns), *shown.values()])
         else:
-            own = [column.cells for column in passed]
+            own = [column.cells for column in input_columns]
             cells = [self.style.texts(name, values, exact) for name, values in shown.items()]
             if self.format == "csv":
                 self._warn_of_zeros(results, exact)
@@ -190,7 +190,7 @@ def _screen_width(cell: str) -> int:
     return cell_len(cell)
 
 
-def _typed(column: Passed) -> Sequence[object]:
+def _typed(column: InputColumn) -> Sequence[object]:
     if column.numbers is None:
         return column.cells
     both = zip(column.numbers.tolist(), column.cells, strict=True)

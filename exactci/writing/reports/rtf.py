@@ -30,11 +30,13 @@ def as_rtf(report: Report) -> str:
         "".join(rf"\marg{side}{pages.MARGIN}" for side in "lrtb"),
         rf"{{\footer\pard\qr\fs{panels[0].note_size} {_PAGE_NUMBER}\par}}",
     ]
-    bodies = ["\n".join(page) for panel in panels for page in _Table(report, panel).each_page()]
+    bodies = [
+        "\n".join(page) for panel in panels for page in _PanelWriter(report, panel).each_page()
+    ]
     return "\n".join([*lines, "\n\\pard\\pagebb\\fs2\\par\n".join(bodies), "}"]) + "\n"
 
 
-class _Table:
+class _PanelWriter:
     def __init__(self, report: Report, panel: pages.Panel) -> None:
         self._report = report
         self._panel = panel

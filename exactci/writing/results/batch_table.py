@@ -44,7 +44,7 @@ class BatchTable:
             results = results | {"test": _kinds_of_test(block)}
         if self._batch.query.has_test:
             results = results | self._tests_in_words(block)
-        self._writer.write(results, block.passed, self._hidden())
+        self._writer.write(results, block.input_columns, self._hidden())
 
     def finish(self) -> None:
         if self._has_bounds:

@@ -57,7 +57,7 @@ def present_summaries(summaries: Summaries) -> Presentation:
 
 def _presented(results: Results) -> Presentation:
     def records(writer: Writer) -> None:
-        _write_blocks(results, lambda block: writer.write(block.results, block.passed))
+        _write_blocks(results, lambda block: writer.write(block.results, block.input_columns))
 
     too_long = f"A report has at most {_MOST_REPORT_ROWS:,} rows. Use csv."
     listing = partial(results.listing, _MOST_REPORT_ROWS, too_long)
