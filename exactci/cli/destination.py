@@ -16,6 +16,7 @@ from exactci.cli.files import (
 from exactci.cli.terminal import FAILED, discard_output, tell
 from exactci.support.errors import InputError, warn
 from exactci.support.files import remove_abandoned
+from exactci.support.notes import Kind, open_notes
 from exactci.support.options import flag, option
 from exactci.writing.output.cells import Style
 from exactci.writing.output.presentation import Presentation
@@ -138,6 +139,10 @@ class Destination:
                 self._check_nothing_is_lost(presentation)
         except BrokenPipeError:  # neither the figure nor the status depends on who is reading
             discard_output()
+        if self.format not in REPORT_FORMATS:  # a report has them as footnotes
+            for note in open_notes():
+                if note.kind is Kind.REMARK:
+                    tell(note.sentence)
         if self._figure and figure:
             from exactci.writing.plots.canvas import save_figure
 

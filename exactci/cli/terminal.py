@@ -14,6 +14,7 @@ from typing import Any
 
 from exactci.support.errors import ExactciWarning, InputError
 from exactci.support.mentions import with_flags
+from exactci.support.notes import collecting
 from exactci.support.progress import Advance, watched_by
 from exactci.writing.output.cells import printable
 
@@ -36,7 +37,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(*args: Any, **options: Any) -> None:
         try:
-            with _interruptible(), _reporting():
+            with _interruptible(), _reporting(), collecting():
                 try:
                     command(*args, **options)
                 finally:

@@ -32,13 +32,13 @@ from exactci.reading.table.input_columns import InputColumn
 from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import Kind, Note, record
 
 
 class Counted(NamedTuple):
     design: str
     labels: list[InputColumn]  # the `--by` columns, and the names of the arms
     counts: dict[str, list[float]]
-    notes: list[str]
     overlap: Overlap | None
     ledger: LedgerLines | None  # if it was asked for
 
@@ -50,7 +50,6 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
     with ExitStack() as stack:
         readers = open_readers(stack, data, reading, recipe, conditions)
         subjects = _subjects_of(readers)
-        file_notes = [note for reader in readers for note in reader.sheet.take_notes()]
     for condition in conditions:
         condition.review()
 
@@ -75,25 +74,21 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
     others = [*population.left_out, *overview.other_arms_phrases(logs[0], subjects, comparisons)]
     others += overview.lone_arms_phrases(summarised)
     rows = list(table.values())
+    remarks = [
+        overview.direction_note(comparisons, recipe, scoring),
+        *overview.kind_of_rate_notes(recipe),
+        f"{counted} {overview.left_out_note(logs, others)}".strip(),
+        *catch_all_notes(summarised, found, scoring),
+        *gap_notes,
+        *population.notes,
+        *overview.group_notes(logs),
+        *(overview.digest_notes([reader.sheet for reader in readers]) if options.ledger else ()),
+    ]
+    record(Note(Kind.REMARK, words) for words in remarks)
     return Counted(
         design=recipe.design,
         labels=labels_of(table, readers),
         counts={name: [row[name] for row in rows] for name in rows[0]},
-        notes=[
-            overview.direction_note(comparisons, recipe, scoring),
-            *overview.kind_of_rate_notes(recipe),
-            f"{counted} {overview.left_out_note(logs, others)}".strip(),
-            *file_notes,
-            *catch_all_notes(summarised, found, scoring),
-            *gap_notes,
-            *population.notes,
-            *overview.group_notes(logs),
-            *(
-                overview.digest_notes([reader.sheet for reader in readers])
-                if options.ledger
-                else ()
-            ),
-        ],
         overlap=_overlap(comparisons, population, recipe),
         ledger=LedgerLines(ledger, subjects, readers) if options.ledger else None,
     )

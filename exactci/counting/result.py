@@ -15,7 +15,7 @@ from exactci.reading.table.options import FileOptions
 from exactci.support.arrays import Numbers
 from exactci.support.errors import InputError
 from exactci.support.frames import data_frame, notebook_table
-from exactci.support.mentions import with_keywords
+from exactci.support.notes import Kind, collecting, sentences
 
 if TYPE_CHECKING:
     import pandas
@@ -294,7 +294,8 @@ def tally(
         ledger=ledger,
     )
     reading = FileOptions(encoding=encoding, sheet=sheet, header=header, skip=skip)
-    counted = count([data] if second is None else [data, second], options, reading)
+    with collecting() as notes:
+        counted = count([data] if second is None else [data, second], options, reading)
     counts: dict[str, Any] = {
         name: marked(column, counted.overlap) if counted.labels else column[0]
         for name, column in counted.counts.items()
@@ -302,7 +303,7 @@ def tally(
     return _KINDS[tuple(counts)](
         design=counted.design,
         groups={column.name: tuple(column.cells) for column in counted.labels},
-        notes=tuple(map(with_keywords, counted.notes)),
+        notes=sentences(sorted(notes, key=lambda note: note.kind is not Kind.REMARK)),
         ledger=None if counted.ledger is None else _ledger_frame(counted.ledger),
         **counts,
     )

@@ -13,13 +13,14 @@ from exactci.inference.question import Question
 from exactci.inference.results import DiagnosticInterval, answers_of
 from exactci.model.diagnostic import DIAGNOSTIC
 from exactci.support.frames import data_frame
+from exactci.support.notes import Noted, with_notes
 
 if TYPE_CHECKING:
     import pandas
 
 
 @dataclass(frozen=True, kw_only=True)
-class Diagnostic:
+class Diagnostic(Noted):
     """An `Interval` for each measure of accuracy. Iterating gives them in this order."""
 
     sensitivity: DiagnosticInterval
@@ -41,6 +42,7 @@ class Diagnostic:
         )
 
 
+@with_notes
 def diagnostic(
     tp: Counts,
     fp: Counts,

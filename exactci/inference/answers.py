@@ -16,6 +16,7 @@ from exactci.model.layouts import CountsOfRow, Layout
 from exactci.model.measures import quotient
 from exactci.store.finder import Source
 from exactci.support.arrays import Floats, Ints, Objects
+from exactci.support.notes import Note
 
 if TYPE_CHECKING:
     from exactci.model.summaries import Parts
@@ -48,6 +49,7 @@ class Answer:
     named_p_values: Mapping[NamedTest, float]
     arm_limits: Sequence[Limits]
     adjusted: Mapping[str, float]  # the fields of its family, if it is in one
+    notes: Sequence[Note] = ()
 
     @property
     def exact(self) -> bool:
@@ -87,6 +89,7 @@ class Answers:
     named_p_values: dict[NamedTest, Floats]
     arm_limits: list[Limits]
     adjusted: Columns = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)  # each names its rows
 
     @classmethod
     def blank(cls, query: Query, given: Columns) -> Self:
@@ -165,6 +168,7 @@ class Answers:
                 named_p_values={test: p.item(row) for test, p in self.named_p_values.items()},
                 arm_limits=[Limits(*_at(limits, row)) for limits in self.arm_limits],
                 adjusted={name: column.item(row) for name, column in self.adjusted.items()},
+                notes=[each for each in self.notes if row in each.rows],
             )
 
 

@@ -22,8 +22,9 @@ from exactci.model.looks import Looks
 from exactci.model.measures import DIFFERENCE, PROPORTION, RATIO, Measure
 from exactci.model.numbers import exposure_in_file
 from exactci.model.quantities import RATES
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import doubt
 from exactci.support.options import listed
 from exactci.support.phrases import spelled
 
@@ -179,7 +180,7 @@ def _query(method: Method, kind: type[Design], options: Options) -> Query:
     side = parse_side(options.side)
     alpha = one_sided_alpha(level, side)
     if level < 0.5:
-        warn(f"The level is {percent(level)}. For {percent(1 - level)}, give {1 - level:.12g}.")
+        doubt(f"The level is {percent(level)}. For {percent(1 - level)}, give {1 - level:.12g}.")
     null = equivalence = None
     if options.null is not None:
         null = measure.parse(f"The null {measure.noun}", options.null)
@@ -283,5 +284,5 @@ def answerable(
         first_error = next(iter(refused.values()))
         if not prepared or not names_all(options.method):
             raise first_error
-        warn(f"Left out: {', '.join(refused)}. {first_error.message}")
+        doubt(f"Left out: {', '.join(refused)}. {first_error.message}")
     return prepared

@@ -18,6 +18,7 @@ from exactci.model.designs import Clusters, Design, RateStrata, Strata
 from exactci.model.measures import DIFFERENCE, ODDS_RATIO
 from exactci.model.rate_measures import RATE_DIFFERENCE
 from exactci.support.mentions import mention
+from exactci.support.notes import Kind, Note
 
 # The test is approximate, and a warning should not cry wolf. So only plain disagreement counts.
 _PLAINLY_DISAGREES = 1e-6
@@ -30,13 +31,14 @@ _GREATEST_SIZE = 0.075
 _ROUNDING = 1e-12
 
 
-def cautions(answer: Answer, design: Design, sample: Sample) -> Iterator[str]:
+def cautions(answer: Answer, design: Design, sample: Sample) -> Iterator[Note]:
     if isinstance(design, Clusters) and not answer.exact and np.ptp(sample.a) == 0:
         advice = f"Use {mention('method', 'gaffke')}."
-        yield f"All clusters have the same value, so t has no spread to go by. {advice}"
+        yield _caution("All clusters have the same value, so t has no spread to go by.", advice)
     if isinstance(answer.layout, ClusterSummary):
         yield from _pooled_outside(answer, answer.layout)
     if isinstance(design, Strata):
+        yield from _parts_used(answer, design, sample)
         yield from _gaps(answer)
         yield from _pairs(design, sample)
         yield from _lost_evidence(answer, design, sample)
@@ -47,44 +49,46 @@ def cautions(answer: Answer, design: Design, sample: Sample) -> Iterator[str]:
         yield from _disagreement(answer, design, sample)
 
 
-def _pooled_outside(answer: Answer, layout: ClusterSummary) -> Iterator[str]:
+def _caution(words: str, advice: str = "") -> Note:
+    return Note(Kind.CAUTION, words, advice)
+
+
+def _pooled_outside(answer: Answer, layout: ClusterSummary) -> Iterator[Note]:
     pooled = layout.pooled(answer.counts)
     if not answer.limits.lower - _ROUNDING <= pooled <= answer.limits.upper + _ROUNDING:
-        yield (
+        yield _caution(
             f"Pooled over all subjects, the {answer.query.measure.noun} is {pooled:#.3g}, which "
             "lies outside the interval. The interval is for the mean over the clusters, in which a "
             "large cluster counts no more than a small one."
         )
 
 
-def _few_events(answer: Answer, design: Strata | RateStrata, sample: Sample) -> Iterator[str]:
+def _few_events(answer: Answer, design: Strata | RateStrata, sample: Sample) -> Iterator[Note]:
     query = answer.query
-    doubtful = [] if answer.exact else [query.method.name]
-    doubtful += [f"the {test.name} p-value" for test in query.tests if test.name == "cmh"]
+    doubtful = [] if answer.exact else ["the approximate interval"]
+    doubtful += [f"the {test.title}" for test in query.tests if test.name == "cmh"]
     (criterion,) = mantel_fleiss(design, sample)
     if criterion >= LEAST_MANTEL_FLEISS or not doubtful:
         return
     fact = (
-        f"Mantel and Fleiss's criterion is {np.floor(100 * criterion) / 100:g}, which is under "
-        f"{LEAST_MANTEL_FLEISS}, so {' and '.join(doubtful)} "
-        f"{'are' if len(doubtful) > 1 else 'is'} "
-        "in doubt."
+        f"Mantel and Fleiss's criterion is under {LEAST_MANTEL_FLEISS}: there are too few events "
+        f"to rely on {' or on '.join(doubtful)}."
     )
+    rounded = np.floor(100 * criterion) / 100
+    value = f"The criterion is {rounded:g}."
     exact = [] if answer.exact else [mention("method", "auto")]
     if query.measure == RATE_DIFFERENCE:
         exact.append(mention("measure", "ratio"))
     if any(test.name == "cmh" for test in query.tests):
         exact.append(mention("test", "cmh-exact"))
-    yield f"{fact} For an exact answer, give {' '.join(exact)}."
+    yield _caution(fact, f"{value} For an exact answer, give {' '.join(exact)}.")
 
 
-def _pairs(design: Strata, sample: Sample) -> Iterator[str]:
+def _pairs(design: Strata, sample: Sample) -> Iterator[Note]:
     if len(design.n1) > 1 and design.subjects == 2 * len(design.n1):
         n22, n21, n12, n11 = np.bincount(2 * sample.a[0] + sample.b[0], minlength=4).tolist()
-        yield (
-            "Each stratum is one pair. The methods for pairs suit them better: exactci paired "
-            f"{n11} {n12} {n21} {n22}"
-        )
+        advice = f"The methods for pairs suit them better: exactci paired {n11} {n12} {n21} {n22}"
+        yield Note(Kind.DOUBT, "Each stratum is one pair.", advice)
 
 
 def _methods_used(answer: Answer, design: Strata, sample: Sample) -> Sequence[Method]:
@@ -94,52 +98,53 @@ def _methods_used(answer: Answer, design: Strata, sample: Sample) -> Sequence[Me
     return [method]
 
 
-def parts_used(answer: Answer, design: Design, sample: Sample) -> Iterator[str]:
+def _parts_used(answer: Answer, design: Strata, sample: Sample) -> Iterator[Note]:
     """Say which of its parts gave the limits of `score-cornfield`."""
     method = answer.query.method
-    if not (isinstance(method, ScoreCornfield) and isinstance(design, Strata)):
+    if not isinstance(method, ScoreCornfield):
         return
     first, *others = _methods_used(answer, design, sample)
     edge = f"{method.rare_below:.0%}"
     if others:
-        yield (
+        words = (
             f"The overall rate may lie on either side of {edge}, so each limit is the wider of "
             f"those of {first.name} and {others[0].name}."
         )
     else:
         side = "under" if first is method.for_rare_events else "over"
-        yield f"The overall rate is shown to be {side} {edge}, so {first.name} gave the limits."
+        words = f"The overall rate is shown to be {side} {edge}, so {first.name} gave the limits."
+    yield Note(Kind.REMARK, words)
 
 
-def _lost_evidence(answer: Answer, design: Strata, sample: Sample) -> Iterator[str]:
+def _lost_evidence(answer: Answer, design: Strata, sample: Sample) -> Iterator[Note]:
     used = _methods_used(answer, design, sample)
     uses_scores = any(isinstance(each, ScoreExact) for each in used)
     (efficiency,) = score_efficiency(design, sample)
     if not (uses_scores and efficiency < LEAST_EFFICIENCY):
         return
     ratio = f"{mention('measure', 'ratio')} " if answer.query.measure == DIFFERENCE else ""
-    yield (
-        "The strata's rates are far apart, or some strata have only one outcome. The limits of "
-        "score-exact are valid then, but wide, and can miss a clear effect. "
+    yield _caution(
+        "The strata's rates are far apart, or some strata have only one outcome. The exact limits "
+        "are valid then, but wide, and can miss a clear effect.",
         f"{mention('test', 'cmh-exact')} is the exact test of no effect, and "
-        f"{ratio}{mention('method', 'cornfield')} gives limits that agree with it."
+        f"{ratio}{mention('method', 'cornfield')} gives limits that agree with it.",
     )
 
 
-def _too_small_for_homogeneity(answer: Answer, design: Strata, sample: Sample) -> Iterator[str]:
+def _too_small_for_homogeneity(answer: Answer, design: Strata, sample: Sample) -> Iterator[Note]:
     for test, p_value in answer.named_p_values.items():
         if test.name in ("homogeneity", "breslow-day") and not np.isnan(p_value):
             own = design if test.uses_measure else replace(design, measure=ODDS_RATIO)
             size = chi_square_of(own, sample).true_size(_NOMINAL_SIZE)
             if size > _GREATEST_SIZE:
-                yield (
+                yield _caution(
                     f"The strata are too small for the {test.name} test, so its p-value is too "
                     f"low. At {_NOMINAL_SIZE:.0%}, it would reject about {size:.0%} of the time "
                     "if they agreed."
                 )
 
 
-def _disagreement(answer: Answer, design: Strata | RateStrata, sample: Sample) -> Iterator[str]:
+def _disagreement(answer: Answer, design: Strata | RateStrata, sample: Sample) -> Iterator[Note]:
     p_value = chi_square_of(design, sample).deflated.p_value
     if not p_value < _PLAINLY_DISAGREES:
         return
@@ -147,45 +152,49 @@ def _disagreement(answer: Answer, design: Strata | RateStrata, sample: Sample) -
     bound = 10.0 ** np.ceil(np.log10(max(p_value, P_VALUE_FLOOR)))
     fact = f"The strata plainly disagree in their {noun} (homogeneity: p < {bound:.0e})."
     if not answer.exact:
-        yield (
+        yield _caution(
             f"{fact} The limits are then about a weighted mean of these very strata, and say "
-            "nothing of another. Random effects are a job for another tool."
+            "nothing of another.",
+            "Random effects are a job for another tool.",
         )
         return
     approximate = "mantel-haenszel" if design.measure == ODDS_RATIO else "miettinen-nurminen"
-    yield (
+    yield _caution(
         f"{fact} Exact limits are for one common {noun}. Here they show only that some stratum "
-        "lies above the lower limit, and some below the upper. For the weighted mean of these "
-        f"strata, give the approximate {mention('method', approximate)}."
+        "lies above the lower limit, and some below the upper.",
+        f"For their weighted mean, give the approximate {mention('method', approximate)}.",
     )
 
 
-def _gaps(answer: Answer) -> Iterator[str]:
+def _gaps(answer: Answer) -> Iterator[Note]:
     """Explain an interval that has no width or no ends, and a test that has no p-value."""
     method, measure = answer.query.method, answer.query.measure
     estimate, lower, upper = answer.limits
     finite_ends = {lower, upper} - {measure.lowest, measure.highest}
     if estimate in finite_ends or lower == upper:
-        yield (
+        yield _caution(
             f"{method.name} estimates a variance of 0 from these counts, so its interval has no "
-            "width. Use miettinen-nurminen."
+            "width.",
+            "Use miettinen-nurminen.",
         )
     elif not finite_ends and not np.isnan(estimate) and method.name == "mantel-haenszel":
-        yield (
-            "mantel-haenszel has no variance at these counts, so its interval is the whole range. "
-            "Use the default method."
+        yield _caution(
+            "mantel-haenszel has no variance at these counts, so its interval is the whole range.",
+            "Use the default method.",
         )
     for test, p_value in answer.named_p_values.items():
         if test.name == "breslow-day" and np.isnan(p_value):
-            yield (
+            yield _caution(
                 "The Breslow-Day test needs two strata with both outcomes, and a finite odds ratio "
                 "above 0. Its p-value is left empty."
             )
         elif test.name == "homogeneity" and np.isnan(p_value):
-            yield "The test of homogeneity needs two strata with both outcomes. It is left empty."
+            yield _caution(
+                "The test of homogeneity needs two strata with both outcomes. It is left empty."
+            )
 
 
-def _estimate_outside(answer: Answer, design: Design, sample: Sample) -> Iterator[str]:
+def _estimate_outside(answer: Answer, design: Design, sample: Sample) -> Iterator[Note]:
     estimate, lower, upper = answer.limits
     if not (answer.exact and (estimate < lower or estimate > upper)):
         return
@@ -196,4 +205,4 @@ def _estimate_outside(answer: Answer, design: Design, sample: Sample) -> Iterato
     if isinstance(design, Strata) and design.measure == ODDS_RATIO:
         conditional = conditional_sum(design, sample.a[0], sample.b[0]).conditional_mle()
         fact += f" The interval belongs to the conditional estimate, {conditional:#.3g}."
-    yield f"{fact} See {mention('test', 'homogeneity')}."
+    yield _caution(fact, f"See {mention('test', 'homogeneity')}.")

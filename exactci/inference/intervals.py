@@ -18,6 +18,7 @@ from exactci.inference.results import (
 from exactci.inference.strata import over_strata
 from exactci.model.layouts import ONE_ARM, ONE_RATE, TWO_ARMS, TWO_RATES, Layout, layout_for
 from exactci.support.errors import InputError
+from exactci.support.notes import with_notes
 
 Result = TypeVar("Result", bound=Interval)
 Arguments = ParamSpec("Arguments")
@@ -46,6 +47,7 @@ def _refusing_crosstabs(function: Callable[Arguments, Result]) -> Callable[Argum
     return call
 
 
+@with_notes
 @_refusing_crosstabs
 def paired(
     *counts: Counts,
@@ -135,6 +137,7 @@ def paired(
     return _answer(PairedInterval, layout_for("paired", len(counts)), counts, options)
 
 
+@with_notes
 @_refusing_crosstabs
 def independent(
     x1: Counts,
@@ -227,6 +230,7 @@ def independent(
     return _answer(IndependentInterval, TWO_ARMS, (x1, n1, x2, n2), options)
 
 
+@with_notes
 def single(
     x: Counts,
     n: Counts,
@@ -283,6 +287,7 @@ def single(
     return _answer(SingleInterval, ONE_ARM, (x, n), options)
 
 
+@with_notes
 def poisson(
     x: Counts,
     y: "Counts | None" = None,

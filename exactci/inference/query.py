@@ -14,7 +14,7 @@ from exactci.model.measures import Measure
 from exactci.model.quantities import Quantity
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
-from exactci.support.progress import notify
+from exactci.support.notes import Kind, note
 
 _OPPOSITE: dict[Side, Side] = {"lower": "upper", "upper": "lower", "two-sided": "two-sided"}
 SIDE_OF_ALTERNATIVE: dict[str, Side] = {"greater": "lower", "less": "upper"}
@@ -106,9 +106,10 @@ class Query:
     def note_stand_in(self, used: Iterable[str]) -> None:
         """Say so if the stand-in is among the methods that were used."""
         if self.stand_in and self.stand_in.name in used:
-            notify(
+            note(
+                Kind.NOTICE,
                 f"Past the size limit of {self.method.name}, the method is {self.stand_in.name}, "
-                "which is exact too."
+                "which is exact too.",
             )
 
     def settings(self) -> dict[str, str | bool | float]:

@@ -1,5 +1,6 @@
 """One query put to rows of counts, which may be of many designs."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,9 @@ from exactci.model.measures import DIFFERENCE
 from exactci.store.finder import Source, Store
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError, SolverFailure
+from exactci.support.notes import Note
 from exactci.support.phrases import either
-from exactci.support.progress import announce, notify
+from exactci.support.progress import announce
 from exactci.support.threads import side_by_side, wall_seconds
 
 
@@ -89,7 +91,7 @@ class Question:
             own = Arm(arm.events[valid], arm.size[valid])
             fill_rows(columns, valid, arm_limits(self.query, own))
         if answers.parts is not None:
-            self._caution(answers)
+            answers.notes = list(self._notes_on_summaries(answers))
         return answers
 
     def _task(self, group: DesignRows) -> Task | None:
@@ -141,17 +143,16 @@ class Question:
                 p_values = test.p_values(design, sample, self.query.base_side, store)
                 answers.named_p_values[test][rows] = p_values
 
-    def _caution(self, answers: Answers) -> None:
-        from exactci.inference.cautions import cautions, parts_used
+    def _notes_on_summaries(self, answers: Answers) -> Iterator[Note]:
+        from exactci.inference.cautions import cautions
 
-        every = list(answers)
-        for task in self.tasks:
-            answer = every[task.rows[0]]
+        task_of = {int(task.rows[0]): task for task in self.tasks}
+        for row, answer in enumerate(answers):
             assert answer.parts
-            for caution in cautions(answer, task.design, task.sample):
-                answer.parts.warn(caution)
-            for remark in parts_used(answer, task.design, task.sample):
-                notify(answer.parts.titled(remark))
+            notes = list(answer.parts.notes)
+            if task := task_of.get(row):
+                notes += cautions(answer, task.design, task.sample)
+            yield from (each._replace(about=answer.parts.title, rows=(row,)) for each in notes)
 
     def _groups_of_tests(self) -> list[DesignRows]:
         """Named tests leave out no pairs, so their designs are those of the difference."""

@@ -1,6 +1,6 @@
 """What a query returns in Python."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
@@ -10,15 +10,16 @@ from exactci.methods.registry import AUTO
 from exactci.support.arrays import Numbers
 from exactci.support.errors import InputError
 from exactci.support.frames import data_frame, notebook_table
+from exactci.support.notes import Note, Noted, record
 
 if TYPE_CHECKING:
     import pandas
 
 
-class _Origin:
+class _Origin(Noted):
     """What a result was made from. It is kept beside the fields, for `report` and `to_frame`."""
 
-    __slots__ = ("_answers", "_labels")
+    __slots__ = ("_answers", "_general_notes", "_labels")
 
     def __getstate__(self) -> tuple[dict[str, object], dict[str, object]]:
         return vars(self), {name: getattr(self, name, None) for name in _Origin.__slots__}
@@ -50,6 +51,8 @@ class Interval(_Origin):
         "table" or "computed". The limits are the same either way.
     p_value, reject
         The test of `null` or `equivalence`.
+    notes
+        What was left out, and every caution, as sentences.
     """
 
     design: str
@@ -86,8 +89,13 @@ class Interval(_Origin):
         columns = answers_of(self).columns()
         return notebook_table(list(columns), list(columns.values()))
 
+    def _notes_of_rows(self) -> Iterable[Note]:
+        answers = getattr(self, "_answers", None)
+        return answers.notes if answers else ()
+
     @classmethod
     def _of(cls, answers: Answers, given: Given) -> Self:
+        record(answers.notes)
         result = cls(**cls._fields_of(answers, given.shape))
         object.__setattr__(result, "_answers", answers)
         object.__setattr__(result, "_labels", given.labels)

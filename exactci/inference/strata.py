@@ -16,8 +16,9 @@ from exactci.model.layouts import Layout
 from exactci.model.numbers import MISSING
 from exactci.model.overlap import check_poolable
 from exactci.model.summaries import Parts, as_rows, strata_of
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import Kind, note
 from exactci.support.phrases import plural, some, spelled
 
 Result = TypeVar("Result", bound=Interval)
@@ -71,5 +72,5 @@ def _without_missing(given: Sequence[object]) -> tuple[Sequence[object], list[in
     dropped = [f"position {row}" for row, whole in enumerate(is_whole) if not whole]
     if dropped:
         count = plural(len(dropped), "stratum", "strata")
-        warn(f"Left out {count} with a missing count: {some(dropped)}.")
+        note(Kind.LEFT_OUT, f"Left out {count} with a missing count: {some(dropped)}.")
     return [column[is_whole] for column in columns], np.flatnonzero(is_whole).tolist()

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
+from exactci.support.notes import Kind, note
 
 
 class Overlap(Enum):
@@ -43,7 +44,8 @@ def check_poolable(columns: Sequence[object]) -> None:
             "tally itself, as exactci.stratified(counts), for a summary of each."
         )
     if Overlap.GROUPS in overlaps:
-        warn(
-            f"These counts are of {Overlap.GROUPS.value}. Pooled, a subject counts more than once. "
-            "Answer each with exactci.batch(counts), or call exactci.stratified(counts, by=...)."
+        note(
+            Kind.CAUTION,
+            f"These counts are of {Overlap.GROUPS.value}. Pooled, a subject counts more than once.",
+            "Answer each with exactci.batch(counts), or call exactci.stratified(counts, by=...).",
         )

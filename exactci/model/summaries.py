@@ -13,7 +13,8 @@ from exactci.model.designs import Design, RateStrata, Strata
 from exactci.model.layouts import TWO_ARMS, TWO_RATES, CountsOfRow, DesignRows, Layout
 from exactci.model.measures import Contrast, Measure
 from exactci.support.arrays import Bools
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
+from exactci.support.notes import Kind, Note
 from exactci.support.phrases import plural, some
 
 
@@ -23,25 +24,18 @@ class Parts(NamedTuple):
     counts: Columns
     names: Sequence[str]  # of each row, for messages
     title: str = ""  # of the whole, if there are several
-    left_out: tuple[str, ...] = ()  # a sentence on each kind of row that is not among them
+    notes: tuple[Note, ...] = ()  # such as on the rows that are not among them
 
     def only(self, kept: Bools, sentence: str) -> "Parts":
-        """Leave the other rows out, with a warning that a report repeats as a footnote."""
-        self.warn(sentence)
+        """Leave the other rows out, with a note that says so."""
         return self._replace(
             counts={name: column[kept] for name, column in self.counts.items()},
             names=self.names_of(kept),
-            left_out=(*self.left_out, sentence),
+            notes=(*self.notes, Note(Kind.LEFT_OUT, sentence)),
         )
 
     def names_of(self, chosen: Bools) -> list[str]:
         return [self.names[row] for row in np.flatnonzero(chosen).tolist()]
-
-    def titled(self, message: str) -> str:
-        return f"{self.title}: {message}" if self.title else message
-
-    def warn(self, message: str) -> None:
-        warn(self.titled(message))
 
 
 def as_rows(every: Sequence[Parts]) -> Columns:

@@ -30,8 +30,9 @@ from exactci.reading.table.input_columns import InputColumn
 from exactci.reading.table.options import FileOptions
 from exactci.reading.table.sheet import Block, Sheet
 from exactci.support.arrays import Ints
-from exactci.support.errors import InputError, SolverFailure, warn
+from exactci.support.errors import InputError, SolverFailure
 from exactci.support.mentions import mention, with_flags
+from exactci.support.notes import Kind, note
 from exactci.support.phrases import plural, some
 
 
@@ -177,7 +178,8 @@ class Batch(Results):
             f"{self.sheet.unit} {line}" for line, row in rows if self._measurements.holds(row)
         ]
         if places:
-            warn(f"These rows hold means, so their 0 events are no counts: {some(places)}.")
+            words = f"These rows hold means, so their 0 events are no counts: {some(places)}."
+            note(Kind.CAUTION, words)
 
     def _input_columns(self, block: Block, counts: Columns, origin: Ints) -> list[InputColumn]:
         numbers = {position: counts[role][origin] for role, position in self.roles.counts.items()}

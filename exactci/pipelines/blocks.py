@@ -1,6 +1,6 @@
 """Rows of results beside the user's own columns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
@@ -11,6 +11,7 @@ from exactci.inference.query import Query
 from exactci.pipelines.listing import Entry, Listing
 from exactci.reading.table.input_columns import InputColumn, unguarded
 from exactci.support.arrays import Ints
+from exactci.support.notes import Note
 
 
 class Part(NamedTuple):
@@ -78,11 +79,18 @@ class AnsweredBlock:
             by_row |= dict(zip(rows.tolist(), answers, strict=True))
         return [None if row in self.errors else by_row[row] for row in range(len(self))]
 
-    def listing(self, query: Query, label_places: Sequence[int]) -> Listing:
+    def notes(self) -> Iterator[Note]:
+        """Yield the notes on the rows that are shown."""
+        for rows, answers in self.parts:
+            for each in answers.notes:
+                if shown := tuple(int(rows[own]) for own in each.rows if rows[own] >= 0):
+                    yield each._replace(rows=shown)
+
+    def listing(self, query: Query, label_places: Sequence[int], notes: Sequence[Note]) -> Listing:
         """Return the answers, labelled by these of the user's columns."""
         labelling = [self.input_columns[place] for place in label_places]
         entries = []
         for row, answer in enumerate(self.answers()):
             labels = tuple(unguarded(column.cells[row]) for column in labelling)
             entries.append(Entry(labels, answer, self.errors.get(row)))
-        return Listing(query, [column.name for column in labelling], entries)
+        return Listing(query, [column.name for column in labelling], entries, notes)

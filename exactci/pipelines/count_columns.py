@@ -16,8 +16,9 @@ from exactci.reading.table.fractions import FractionSheet
 from exactci.reading.table.sheet import Sheet, name_key, position_in
 from exactci.reading.text.ragged import is_comment
 from exactci.reading.text.table_start import has_columns
-from exactci.support.errors import InputError, suggestion, warn
+from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
+from exactci.support.notes import doubt
 
 LAYOUTS = (*LAYOUTS_OF_COUNTS, DIAGNOSTIC)
 OVERRIDES = ("level", "side", "method")
@@ -104,7 +105,7 @@ class HeaderRule:
         counts = self._positions(sheet, names)
         sheet.read_as_numbers(counts.values())
         if sheet.declared_weight:
-            warn(
+            doubt(
                 f"{sheet.name} declares the weight {sheet.declared_weight}. Only tally applies it."
             )
         fractions = sheet.sources if isinstance(sheet, FractionSheet) else ()

@@ -19,6 +19,7 @@ from exactci.store.finder import Store
 from exactci.support.arrays import Bools, Ints
 from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
+from exactci.support.notes import Kind, note
 from exactci.support.options import listed
 from exactci.support.phrases import either, plural, spelled
 
@@ -55,7 +56,6 @@ class Families:
                 f"give {mention('adjust', 'bonferroni')}."
             )
         self.fields = [*self._adjusted.values(), "family_size"]
-        self.notes: list[str] = []
 
     def adjust(self, block: AnsweredBlock) -> None:
         """Add the fields to the block, which must hold every row."""
@@ -79,7 +79,8 @@ class Families:
                 self._decide(block, rows, answers, sizes[rows] > 0)
             answers.adjusted = {name: block.results[name][rows] for name in self.fields}
             answers.adjusted[FROM_A_BOUND] = from_bounds[rows]
-        self.notes = list(self._notes({len(rows) for rows in families}, len(block.errors)))
+        for words in self._remarks({len(rows) for rows in families}, len(block.errors)):
+            note(Kind.REMARK, words)
 
     def _families(self, block: AnsweredBlock) -> list[Ints]:
         """Return the rows of each family. Each method that was asked for has its own."""
@@ -140,7 +141,7 @@ class Families:
             answers.decision = answers.decision._replace(reject=rejects)
             block.results["reject"][rows[has_answer]] = rejects[has_answer].tolist()
 
-    def _notes(self, sizes: set[int], errors: int) -> Iterator[str]:
+    def _remarks(self, sizes: set[int], errors: int) -> Iterator[str]:
         least, most = min(sizes, default=0), max(sizes, default=0)
         size = plural(most, "comparison") if least == most else f"{least:,} to {most:,} comparisons"
         family = f"a family of {size}"

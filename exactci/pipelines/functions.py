@@ -15,8 +15,10 @@ from exactci.pipelines.stratified import summarise_strata
 from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import with_notes
 
 
+@with_notes
 def batch(
     table: object,
     *,
@@ -136,6 +138,7 @@ def batch(
         return Intervals._of_results(rows, table)
 
 
+@with_notes
 def stratified(
     x1: object,
     n1: "Counts | None" = None,
@@ -272,6 +275,7 @@ def stratified(
     return over_strata(StratifiedInterval, TWO_ARMS, (x1, n1, x2, n2), options)
 
 
+@with_notes
 def clustered(
     table: object,
     *,

@@ -1,6 +1,7 @@
 """What `batch` and `stratified` return in Python for a table."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
@@ -14,9 +15,10 @@ from exactci.pipelines.results import Results
 from exactci.reading.datasets.frames import columns_of, values_of
 from exactci.reading.table.input_columns import InputColumn, clear_of, unguarded
 from exactci.support.arrays import Ints
-from exactci.support.errors import InputError, suggestion, warn
+from exactci.support.errors import InputError, suggestion
 from exactci.support.frames import data_frame, notebook_table
 from exactci.support.mentions import with_keywords
+from exactci.support.notes import Note, doubt, general_notes
 
 if TYPE_CHECKING:
     import pandas
@@ -30,7 +32,6 @@ class _Rows(NamedTuple):
     block: AnsweredBlock
     query: Query
     label_places: list[int]
-    notes: list[str]
     own: list[tuple[str, Any]]  # each column with its name
     labels: Any  # the index of a pandas frame, or None
 
@@ -82,7 +83,17 @@ class Intervals(Interval):
         rows = np.atleast_1d(np.arange(len(self))[chosen])
         if len(np.unique(rows)) < len(rows):
             raise InputError("A row can be chosen only once.")
-        return self._of_rows(self._rows.only(rows))
+        part = self._of_rows(self._rows.only(rows))
+        object.__setattr__(part, "_general_notes", general_notes(self))
+        return part
+
+    @property
+    def notes(self) -> Any:
+        """What was left out, and every caution. A column of yours with this name comes first."""
+        return dict(self._rows.own).get("notes", super().notes)
+
+    def _notes_of_rows(self) -> Iterable[Note]:
+        return self._rows.block.notes()
 
     def __getattr__(self, name: str) -> Any:
         columns = {} if name.startswith("_") else dict(self._rows.columns())
@@ -109,14 +120,14 @@ class Intervals(Interval):
 
     def _listing(self) -> Listing:
         rows = self._rows
-        return rows.block.listing(rows.query, rows.label_places)._replace(notes=rows.notes)
+        return rows.block.listing(rows.query, rows.label_places, general_notes(self))
 
     @classmethod
     def _of_results(cls, results: Results, table: Any) -> Self:
         """`table` is what the results were read from."""
         block = results.held()
         if failure := results.failure():
-            warn(failure)
+            doubt(failure)
         labels = None
         if isinstance(table, str | os.PathLike):
             own = [(column.name, _as_read(column)) for column in block.input_columns]
@@ -134,9 +145,7 @@ class Intervals(Interval):
             labels = table.index[block.lines - 1]
             own = own[len(given) - table.shape[1] :]  # a named index was read as columns too
         places = list(results.label_places)
-        return cls._of_rows(
-            _Rows(block, results.query, places, results.selection.notes, own, labels)
-        )
+        return cls._of_rows(_Rows(block, results.query, places, own, labels))
 
     @classmethod
     def _of_rows(cls, rows: _Rows) -> Self:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from exactci.inference.answers import Answer
 from exactci.inference.query import Query
+from exactci.support.notes import Note
 
 
 class Entry(NamedTuple):
@@ -19,7 +20,7 @@ class Listing(NamedTuple):
     query: Query  # what the rows share; their method, level and side may differ from it
     label_names: Sequence[str]
     entries: Sequence[Entry]
-    notes: Sequence[str] = ()  # on which rows are listed
+    notes: Sequence[Note] = ()  # about all rows; an answer holds its own
 
     @property
     def answers(self) -> list[Answer]:

@@ -10,6 +10,7 @@ from exactci.inference.options import Options
 from exactci.inference.question import Question
 from exactci.model.layouts import Layout
 from exactci.pipelines.listing import Entry, Listing
+from exactci.support.notes import open_notes
 
 
 class OneTable:
@@ -28,4 +29,5 @@ class OneTable:
         return [question.answer(self._store) for question in self._questions]
 
     def listing(self) -> Listing:
-        return Listing(self.query, [], [Entry((), *answers) for answers in self.by_method])
+        entries = [Entry((), *answers) for answers in self.by_method]
+        return Listing(self.query, [], entries, open_notes().general)

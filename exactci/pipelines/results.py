@@ -9,6 +9,7 @@ from exactci.pipelines.listing import Listing
 from exactci.pipelines.selection import Selection
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import open_notes, record
 
 _MOST_SELECTED_ROWS = 1_000_000
 
@@ -54,11 +55,12 @@ class Results(ABC):
             self._held = self._gathered(most_rows, refusal)
         if len(self._held) > most_rows:
             raise InputError(refusal)
+        record(self._held.notes())
         return self._held
 
     def listing(self, most_rows: float = float("inf"), refusal: str = "") -> Listing:
-        listing = self.held(most_rows, refusal).listing(self.query, self.label_places)
-        return listing._replace(notes=self.selection.notes)
+        block = self.held(most_rows, refusal)
+        return block.listing(self.query, self.label_places, open_notes().general)
 
     def _gathered(self, most_rows: float, refusal: str) -> AnsweredBlock:
         blocks = []

@@ -18,8 +18,9 @@ from exactci.reading.table.input_columns import ARM_COLUMNS, unguarded
 from exactci.reading.table.sheet import Block, Sheet
 from exactci.reading.table.values import is_missing, label_key, quoted
 from exactci.support.arrays import Bools, Ints, Objects
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import Kind, Note, doubt, note
 from exactci.support.phrases import some
 
 
@@ -60,7 +61,7 @@ class RowGroup(NamedTuple):
     key: tuple[str, ...]
     first_line: int
     rows: PartRows
-    left_out: tuple[str, ...]  # a sentence on each kind of row that is not among them
+    notes: tuple[Note, ...]  # such as on the rows that are not among them
     error: str | None
 
     @property
@@ -72,7 +73,7 @@ def _grouping_columns(sheet: Sheet, roles: Roles, by: Sequence[str]) -> dict[int
     """Return their names by their places. Different arms are never pooled."""
     for role, position in roles.overrides.items():
         if sheet.header[position].lower() not in map(str.lower, by):
-            warn(
+            doubt(
                 f"The column {sheet.header[position]!r} only labels the rows. Use {mention(role)}."
             )
     names = [*by, *filter(sheet.has, ARM_COLUMNS)]
@@ -135,7 +136,7 @@ def whole_table(sheet: Sheet, roles: Roles, grouping: list[int], drops_missing: 
         sheet, used, Use(list(roles.counts.values()), destination), whole=True
     ):
         if derived := [cell for cell in block.derived if cell.position not in grouping]:
-            warn(sheet.describe(derived[0]))
+            note(Kind.CAUTION, sheet.describe(derived[0]))
         errors |= {len(lines) + row: error for row, error in block.errors.items()}
         lines += block.lines
         for column, cells in zip(columns, block.columns, strict=True):
@@ -155,12 +156,12 @@ def _rows_by_key(block: Block, grouping: dict[int, str]) -> dict[tuple[str, ...]
     for key in dict.fromkeys(keys):
         numbers[key], first = firsts.setdefault(tuple(map(label_key, key)), (len(firsts), key))
         if key != first:
-            warn(f"{', '.join(map(quoted, key))} is taken for {', '.join(map(quoted, first))}.")
+            doubt(f"{', '.join(map(quoted, key))} is taken for {', '.join(map(quoted, first))}.")
     runs = equal_runs(np.array(list(map(numbers.__getitem__, keys))))
     return {key: np.sort(rows) for (_, key), rows in zip(firsts.values(), runs, strict=True)}
 
 
-def _left_out(of_means: PartRows, dropped: PartRows, summary: Summary) -> tuple[str, ...]:
+def _left_out(of_means: PartRows, dropped: PartRows, summary: Summary) -> tuple[Note, ...]:
     sentences = []
     if of_means:
         places = some(of_means.places())
@@ -170,13 +171,11 @@ def _left_out(of_means: PartRows, dropped: PartRows, summary: Summary) -> tuple[
     if dropped:
         count = summary.count_phrase(len(dropped))
         sentences.append(f"Left out {count} with a missing count: {some(dropped)}.")
-    for sentence in sentences:
-        warn(sentence)
-    return tuple(sentences)
+    return tuple(Note(Kind.LEFT_OUT, sentence) for sentence in sentences)
 
 
 def warn_of_empty_keys(group: RowGroup, names: Sequence[str]) -> None:
     for name, cell in zip(names, group.key, strict=True):
         if not cell and group.rows:
             places = some(group.rows.places())
-            warn(f"The rows where {name!r} is empty get a summary of their own: {places}.")
+            doubt(f"The rows where {name!r} is empty get a summary of their own: {places}.")

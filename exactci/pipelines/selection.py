@@ -19,6 +19,7 @@ from exactci.store.finder import Store
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
+from exactci.support.notes import Kind, note
 from exactci.support.options import listed
 from exactci.support.phrases import plural
 
@@ -45,7 +46,6 @@ class Selection:
         sort = listed(mention("sort"), options.sort)
         self._sort = [_known_column(str(name), columns) for name in sort]
         self._min_percent = _checked_percent(options.min_percent, query)
-        self.notes: list[str] = []
         if options.descending and not sort:
             raise InputError(f"{mention('descending', True)} needs {mention('sort', 'COL')}.")
 
@@ -59,7 +59,6 @@ class Selection:
     def of(self, block: AnsweredBlock, label_places: Sequence[int]) -> AnsweredBlock:
         if self._families:  # first, since rows that are chosen by their data are no family
             self._families.adjust(block)
-            self.notes += self._families.notes
         labelling = [block.input_columns[place] for place in label_places]
         outline = outline_of([each.name for each in labelling], [each.cells for each in labelling])
         rows = self._frequent_rows(block, label_places, outline).tolist()
@@ -88,9 +87,10 @@ class Selection:
             kept_terms = {path[:depth] for path in kept_terms for depth in range(len(path) + 1)}
             left_out -= {path[:-1] for path in terms}
         rows = np.flatnonzero([term in kept_terms for term in terms])
-        self.notes.append(
+        note(
+            Kind.REMARK,
             f"Terms that reach {float(self._min_percent):g}% in any arm are shown. "
-            f"Left out: {plural(len(left_out), 'term')}."
+            f"Left out: {plural(len(left_out), 'term')}.",
         )
         return rows
 

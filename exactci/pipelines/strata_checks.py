@@ -1,6 +1,6 @@
 """Signs that some rows are no strata, because they hold the subjects of others again."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,8 +8,8 @@ from exactci.model.layouts import Layout
 from exactci.pipelines.row_groups import PartRows
 from exactci.reading.extent.totals import is_total_label
 from exactci.reading.table.column_names import is_named
-from exactci.support.errors import warn
 from exactci.support.mentions import mention
+from exactci.support.notes import Kind, Note, doubt
 
 # Columns whose values are asked of the same subjects, and columns whose values divide subjects.
 _ENDPOINT = (
@@ -31,11 +31,13 @@ def row_of_totals(rows: PartRows) -> str | None:
         if any(is_total_label(column[row]) for column in rows.labels.values()):
             return f"{place}: this row is the total of the others. Remove it."
         if len(rows) > 2 and counts[row].any():
-            warn(f"{place.capitalize()} is the sum of the other rows. If it is a total, remove it.")
+            doubt(
+                f"{place.capitalize()} is the sum of the other rows. If it is a total, remove it."
+            )
     return None
 
 
-def warn_of_shared_subjects(rows: PartRows, layout: Layout, header: Sequence[str]) -> None:
+def shared_subjects(rows: PartRows, layout: Layout, header: Sequence[str]) -> Iterator[Note]:
     """Rows for several endpoints or visits hold the same subjects, and are no strata."""
     sizes = list(zip(*(arm.size.tolist() for arm in layout.arms(rows.counts)), strict=True))
     columns = [(header[place], cells) for place, cells in rows.labels.items()]
@@ -55,8 +57,6 @@ def warn_of_shared_subjects(rows: PartRows, layout: Layout, header: Sequence[str
             sign = f"The values of {name!r} are pooled as strata."
         else:
             continue
-        warn(
-            f"{sign} If those are the same subjects, they are counted more than once: give "
-            f"{mention('by', name)}."
-        )
+        words = f"{sign} If those are the same subjects, they are counted more than once."
+        yield Note(Kind.CAUTION, words, f"Then give {mention('by', name)}.")
         return

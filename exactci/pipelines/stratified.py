@@ -16,7 +16,7 @@ from exactci.pipelines.count_columns import HeaderRule
 from exactci.pipelines.listing import Entry
 from exactci.pipelines.options import TableOptions
 from exactci.pipelines.row_groups import RowGroup, read_groups
-from exactci.pipelines.strata_checks import row_of_totals, warn_of_shared_subjects
+from exactci.pipelines.strata_checks import row_of_totals, shared_subjects
 from exactci.pipelines.summaries import Summaries
 from exactci.reading.source import open_table
 from exactci.reading.table.input_columns import unguarded
@@ -41,8 +41,9 @@ def summarise_strata(
     checked = []
     for group in groups:
         rows = replace(group.rows, counts=roles.layout.standard(group.rows.counts))
-        warn_of_shared_subjects(rows, summary.part, sheet.header)
-        checked.append(group._replace(rows=rows, error=group.error or row_of_totals(rows)))
+        notes = (*group.notes, *shared_subjects(rows, summary.part, sheet.header))
+        error = group.error or row_of_totals(rows)
+        checked.append(group._replace(rows=rows, notes=notes, error=error))
     return StrataSummaries(grouping, checked, queries, table, options.store())
 
 

@@ -18,6 +18,7 @@ from exactci.reading.table.input_columns import InputColumn
 from exactci.store.finder import Store
 from exactci.support.errors import InputError
 from exactci.support.mentions import with_flags
+from exactci.support.notes import record
 from exactci.support.phrases import plural
 
 
@@ -77,6 +78,7 @@ class Summaries(Results):
             try:
                 answers = self._summary(group, query)
             except InputError as error:
+                record(group.notes)  # they may be its cause
                 block.errors[row] = error.message
                 fields["error"] = with_flags(error.message)
             else:
@@ -90,7 +92,7 @@ class Summaries(Results):
         if group.error:
             raise InputError(group.error)
         title = ", ".join(filter(None, group.labels)) if len(self.groups) > 1 else ""
-        parts = Parts(group.rows.counts, group.rows, title, group.left_out)
+        parts = Parts(group.rows.counts, group.rows, title, group.notes)
         if not has_subgroups(self._names) or self.layout.is_defined(parts.counts).any():
             parts = self.whole.usable(parts)
         return Question(query, as_rows([parts])).checked().answer(self._store)

@@ -27,7 +27,6 @@ from exactci.reading.unpacking import unpacked_pieces
 from exactci.reading.workbooks.sheet_choice import chosen_sheet
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
-from exactci.support.progress import notify
 
 _JSON = re.compile(r'(#.*\n)*\s*(\[\s*)?\{\s*"')
 # Dataset-JSON names itself within so many characters.
@@ -74,8 +73,7 @@ def open_sheet(
 ) -> Iterator[Sheet]:
     """Open the table that starts at the row that `is_header`, or else at the first that `is_data`.
 
-    Both tests see a row's cells through `name_key`. Notes on the file that the caller has not taken
-    are given to the user at the end.
+    Both tests see a row's cells through `name_key`.
     """
     is_piped = source.path == "-"
     if is_piped and (sys.stdin is None or sys.stdin.isatty()):
@@ -93,8 +91,6 @@ def open_sheet(
             sheet = _with_named_columns(sheet, source.options)
         sheet.digest = digest
         yield sheet
-        for note in sheet.take_notes():
-            notify(note)
 
 
 def _digested(

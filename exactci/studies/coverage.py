@@ -14,11 +14,13 @@ from exactci.model.designs import (
 )
 from exactci.studies.coverage_sums import Coverage, CoverageStudy, coverage_study
 from exactci.support.mentions import mention
+from exactci.support.notes import with_notes
 from exactci.support.options import listed
 
 COVERAGE_OPTIONS = (*INTERVAL, "order", *LOOKS, *STORAGE)
 
 
+@with_notes
 def coverage(
     design: str,
     *sizes: int,

@@ -11,8 +11,9 @@ from exactci.model.layouts import ONE_ARM, TWO_ARMS
 from exactci.model.numbers import whole_number
 from exactci.model.outline import outline_of
 from exactci.reading.table.options import FileOptions
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import doubt
 
 
 class DoseGroup(NamedTuple):
@@ -95,7 +96,7 @@ def _in_order(groups: list[DoseGroup], arm_order: object, control: str = "") -> 
         return groups
     if told := by_dose(list(by_name)):
         return [by_name[name] for name in told]
-    warn(
+    doubt(
         f"The doses are taken to rise in the order of the rows: {', '.join(by_name)}. If they do "
         f"not, give {mention('arm_order', 'A,B,...')}."
     )

@@ -20,6 +20,7 @@ from exactci.studies.dose_groups import DoseGroup, dose_groups
 from exactci.studies.records import Record, Study
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import with_notes
 from exactci.support.options import listed
 from exactci.support.phrases import either, spelled
 
@@ -71,6 +72,7 @@ class MinimumDose(Study):
         return steps
 
 
+@with_notes
 def min_dose(
     *groups: object,
     delta: float | str = 0.0,

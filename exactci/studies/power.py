@@ -21,6 +21,7 @@ from exactci.model.designs import PLANNED, SizedDesign, planned_design
 from exactci.studies.options import Truth
 from exactci.studies.plans import PowerPlan, Probabilities, Sizes, planned_queries, planned_query
 from exactci.studies.records import Record, Study, named
+from exactci.support.notes import with_notes
 from exactci.support.progress import announce
 from exactci.support.threads import wall_seconds
 
@@ -55,6 +56,7 @@ class Power(Study):
         return [self._fields("design") | study | self._settings() | test]
 
 
+@with_notes
 def power(
     design: str,
     *sizes: int,

@@ -6,6 +6,7 @@ from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from exactci.support.frames import data_frame
+from exactci.support.notes import Noted
 
 if TYPE_CHECKING:
     import pandas
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
 Record = dict[str, object]
 
 
-class Study(ABC):
+class Study(Noted, ABC):
     @abstractmethod
     def _records(self) -> list[Record]: ...
 

@@ -27,8 +27,9 @@ from exactci.studies.records import Record, Study, named
 from exactci.studies.search import Allocation, Crossing, find_crossing
 from exactci.studies.two_stages import TwoStages, two_stages
 from exactci.studies.widths import WidthPlan, size_near
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import Kind, note, with_notes
 from exactci.support.progress import announce, progress
 
 SIZE_OPTIONS = (*INTERVAL, *TESTING, *STORAGE)
@@ -121,6 +122,7 @@ def sample_size(
 ) -> TwoStages: ...
 
 
+@with_notes
 def sample_size(
     design: str,
     *,
@@ -293,9 +295,10 @@ def search_width(plan: WidthPlan, width: object, ratio: object) -> SampleSize:
     crossing = find_crossing(reaches, size_near(plan, allocation, target, guess), _RUN_OF_WIDTHS)
     sizes = allocation.sizes(crossing.first)
     if (unbounded := plan.unbounded_share(sizes)) > _WORTH_A_WARNING:
-        warn(
+        note(
+            Kind.CAUTION,
             f"At n = {crossing.first}, the interval reaches 0 or infinity with a probability of "
-            f"{unbounded:.2g}. The expected width is over the other outcomes."
+            f"{unbounded:.2g}. The expected width is over the other outcomes.",
         )
     return SampleSize(
         **plan.fields(sizes),

@@ -140,7 +140,7 @@ def test_the_edges_of_a_table_are_no_subjects(run, monkeypatch, subjects, head, 
 @pytest.mark.parametrize("command", ["tally --events x1 --total n1", "stratified --format csv"])
 def test_a_sum_under_any_label_stops_until_it_is_settled(run, command):
     rows = "site,x1,n1,x2,n2\nNorth,3,40,8,41\nSouth,2,30,6,29\nGermany,5,70,14,70\n"
-    run(command, stdin=rows).assert_refused("Line 4", "--skip 4", "--skip none")
+    run(command, stdin=rows).assert_refused("line 4", "--skip 4", "--skip none")
     assert counts(run(f"{command} --skip 4", stdin=rows)).startswith("5,70")
     assert counts(run(f"{command} --skip none", stdin=rows)).startswith("10,140")
 

@@ -8,7 +8,6 @@ import typer
 from exactci.cli import options as o
 from exactci.cli.destination import Destination, Display
 from exactci.cli.files import opened_for_text
-from exactci.cli.terminal import tell
 from exactci.counting.counting import count
 from exactci.counting.request.options import TallyOptions
 from exactci.reading.table.options import FileOptions
@@ -53,8 +52,6 @@ def tally(
             raise InputError(f"--drop-missing contradicts --missing {options.missing}.")
         options = replace(options, missing="drop")
     counted = count(files, options, reading)
-    for note in counted.notes:
-        tell(note)
     if ledger and counted.ledger:
         with opened_for_text(ledger) as stream:
             writer = Writer(stream, "csv", verbatim=display.verbatim)

@@ -15,6 +15,7 @@ from exactci.counting.subjects.histories import subject_key
 from exactci.counting.subjects.population import Subjects
 from exactci.reading.table.input_columns import InputColumn, clear_of
 from exactci.reading.table.values import is_missing, label_key
+from exactci.support.notes import open_notes
 
 _LINES_AT_ONCE = 20_000
 
@@ -50,6 +51,7 @@ class LedgerLines:
         self._recipe = ledger.recipe
         self._subjects = subjects
         self._readers = readers
+        self._notes = open_notes()
         self._spellings = group_spellings([reader.log for reader in readers], only_counted=False)
         self._arm_names = {label_key(name): name for name in reversed(arm_sizes(readers[0].log))}
         self._arm_names |= {file_arm(each.log.file): each.log.name for each in readers}
@@ -108,10 +110,10 @@ class LedgerLines:
 
     def _no_data(self) -> Iterator[_Line]:
         no_groups = [""] * len(self._recipe.groups)
-        for reader in self._readers:
-            for line, kind in reader.sheet.rows_left_out.items():
-                name, reason = reader.sheet.name, f"it is {kind}"
-                yield _Line(name, str(line), "", no_groups, "", "", CountedAs.LEFT_OUT, reason, "")
+        for note in self._notes:
+            for line in note.lines:
+                left_out = CountedAs.LEFT_OUT, f"it is no data. {note.words}"
+                yield _Line(note.about, str(line), "", no_groups, "", "", *left_out, weight="")
 
     def _of_member(self, group: Group, history: History, sources: list[_Source]) -> Iterator[_Line]:
         keys = dict(zip(self._recipe.groups, group, strict=True))

@@ -8,8 +8,9 @@ from exactci.counting.request.recipe import Recipe
 from exactci.counting.request.records import EVENT, Record
 from exactci.counting.request.values import ScoredColumn, Seen, ValuesByColumn
 from exactci.reading.table.values import label_key, meaning, quoted
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import doubt
 
 
 class Scoring:
@@ -78,7 +79,7 @@ class Scoring:
             disputed = shared & (self.sortings[one].successes ^ self.sortings[other].successes)
             if disputed:
                 key = min(disputed)
-                warn(
+                doubt(
                     f"{quoted(self._values[one][key].spelling)} is a success in only one of "
                     f"{one.title} and {other.title}, which give it different codes. To compare by "
                     f"label, name the label in {mention('success')}."

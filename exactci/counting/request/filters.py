@@ -13,8 +13,9 @@ from exactci.counting.request.thresholds import (
 from exactci.reading.table.sheet import Sheet
 from exactci.reading.table.typed import cell_text
 from exactci.reading.table.values import is_missing, label_key, quoted
-from exactci.support.errors import InputError, suggestion, warn
+from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
+from exactci.support.notes import doubt
 from exactci.support.options import comma_parts, listed
 from exactci.support.phrases import some
 
@@ -99,7 +100,7 @@ class _OneOf(Condition):
                     f"{value}."
                 )
             cells = some(map(quoted, self._cells_met.values()))
-            warn(f"{mention('where')}: {self.column} is never {quoted(value)}. It has {cells}.")
+            doubt(f"{mention('where')}: {self.column} is never {quoted(value)}. It has {cells}.")
 
 
 def _filter_key(cell: str, named: Mapping[str, str]) -> str:
@@ -138,7 +139,7 @@ class _Beyond(Condition):
 
     def review(self) -> None:
         if self._met_missing:
-            warn(
+            doubt(
                 f"{mention('where')}: the rows in which {self.column} is missing are left out too."
             )
 

@@ -13,8 +13,9 @@ from exactci.counting.request.values import ScoredColumn, Seen
 from exactci.model.numbers import is_number
 from exactci.reading.table.typed import cell_text
 from exactci.reading.table.values import NO, YES, label_key, meaning, quoted
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import doubt
 from exactci.support.options import listed
 from exactci.support.phrases import some
 
@@ -134,7 +135,7 @@ def _success_of_two(seen: Values, named: Mapping[str, str], recipe: Recipe) -> s
     if meaning(key) not in meanings:
         if len(meanings) == 2:
             raise InputError(f"The success value {typed!r} never occurs. Found: {found}.")
-        warn(f"The success value {typed!r} never occurs, so every outcome is a failure.")
+        doubt(f"The success value {typed!r} never occurs, so every outcome is a failure.")
     return meaning(key)
 
 
@@ -223,7 +224,7 @@ class _Several:
                 doubtful = others if failures else words
             elif words:
                 listing = some(str(self._seen[key]) for key in words)
-                warn(f"These are no numbers, and are counted among the rest: {listing}.")
+                doubt(f"These are no numbers, and are counted among the rest: {listing}.")
         elif not has_rest and (failures or len(set(map(meaning, others))) > 1):
             doubtful = others
         if doubtful:
@@ -234,7 +235,7 @@ class _Several:
                 f"{mention('failure')}{advice}."
             )
         if failures.rest and _REST in others and len(others) > 1:
-            warn(
+            doubt(
                 f"{mention('failure', 'rest')} takes every other value, not only the value 'rest'."
             )
 
@@ -249,7 +250,7 @@ class _Several:
             kind = "success" if named is self._successes else "failure"
             subject = "values" if len(absent) > 1 else "value"
             verb = "occur" if len(absent) > 1 else "occurs"
-            warn(
+            doubt(
                 f"The {kind} {subject} {some(map(repr, absent))} never {verb}. "
                 f"Found: {_listing(self._seen)}."
             )

@@ -12,8 +12,9 @@ from exactci.reading.table import column_names
 from exactci.reading.table.options import FileOptions
 from exactci.reading.table.sheet import Sheet, name_key
 from exactci.reading.text.table_start import has_columns
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import Kind, doubt, note
 
 
 def open_readers(
@@ -82,7 +83,7 @@ def _weight_of(sheet: Sheet, recipe: Recipe) -> str | None:
     fact = f"{sheet.name} declares {declared} as its case weight"
     if recipe.weight is not None or recipe.events is not None:
         if name_key(declared) not in map(name_key, recipe.amounts):
-            sheet.notes.append(f"{fact}, but the columns that you named are used.")
+            note(Kind.REMARK, f"{fact}, but the columns that you named are used.")
         return recipe.weight
     if recipe.identifiers:
         raise InputError(
@@ -93,9 +94,10 @@ def _weight_of(sheet: Sheet, recipe: Recipe) -> str | None:
         raise InputError(
             f"{fact}, so it is no outcome. To ignore the weight, give {mention('each_row', True)}."
         )
-    sheet.notes.append(
-        f"{fact}, so each row stands for that many subjects. {mention('each_row', True)} turns "
-        "this off."
+    note(
+        Kind.REMARK,
+        f"{fact}, so each row stands for that many subjects.",
+        f"{mention('each_row', True)} turns this off.",
     )
     return declared
 
@@ -105,7 +107,7 @@ def _check_imputations(sheet: Sheet, recipe: Recipe, conditions: Sequence[Condit
     for name in sheet.header:
         is_marker = "_" in name and column_names.is_named(column_names.IMPUTATION, name)
         if is_marker and name_key(name) not in used and not recipe.options.each_row:
-            warn(
+            doubt(
                 f"{sheet.name} has the column {name}, so it may hold each subject once for each "
                 f"imputation. To count the original data, give {mention('where', name + '=0')}."
             )

@@ -16,8 +16,9 @@ from exactci.counting.rows.saved_rows import SavedRows
 from exactci.reading.extent.data_rows import Use, data_blocks
 from exactci.reading.table.sheet import Block, Sheet, name_key
 from exactci.reading.table.values import is_missing, label_key, meaning
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import doubt
 
 
 class RowReader:
@@ -156,4 +157,4 @@ class RowReader:
         for cell in block.derived:
             if cell.position in self._summed and not self._has_warned_of_derived:
                 self._has_warned_of_derived = True
-                warn(self.sheet.describe(cell))
+                doubt(self.sheet.describe(cell))

@@ -20,8 +20,9 @@ from exactci.counting.subjects.population import (
 )
 from exactci.reading.table.sheet import name_key
 from exactci.reading.table.values import label_key
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import doubt
 from exactci.support.phrases import plural
 
 
@@ -153,7 +154,7 @@ class Identified(Subjects):
         if varying and len(recipe.groupings) > 1:
             self._check_can_merge([recipe.groups[i] for i in sorted(varying)], bool(moved))
         if moved:
-            warn(
+            doubt(
                 f"Between groups, the arm changes for {plural(len(moved), 'subject')}: "
                 f"{by_id.names(moved)}. If numbers start again in each group, add its column "
                 f"to {mention('id')}."

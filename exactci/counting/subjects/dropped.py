@@ -4,8 +4,8 @@ from exactci.counting.request.recipe import Missing, Recipe
 from exactci.counting.request.records import History
 from exactci.counting.subjects.histories import SubjectHistories
 from exactci.counting.subjects.population import subjects_have
-from exactci.support.errors import warn
 from exactci.support.mentions import mention
+from exactci.support.notes import doubt
 
 
 def dropped_subjects_notes(by_id: SubjectHistories, arms: set[str], recipe: Recipe) -> list[str]:
@@ -27,7 +27,7 @@ def dropped_subjects_notes(by_id: SubjectHistories, arms: set[str], recipe: Reci
     if not recipe.has_subject_file:
         return [fact]
     # Here it surprises, since a subject with no row at all does count.
-    warn(f"{fact} To keep them there, give {mention('missing', 'failure')}.")
+    doubt(f"{fact} To keep them there, give {mention('missing', 'failure')}.")
     return []
 
 

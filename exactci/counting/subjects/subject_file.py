@@ -21,8 +21,9 @@ from exactci.counting.subjects.population import (
     subjects_have,
 )
 from exactci.reading.table.values import is_missing, label_key, quoted
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import doubt
 from exactci.support.phrases import plural
 
 
@@ -181,7 +182,7 @@ class SubjectFile(Subjects):
                 f"{plural(skipped, 'row')} of {events.sheet.name} whose subject is not counted"
             )
         if moved:
-            warn(
+            doubt(
                 f"{events.sheet.name} has another {arm_column} for "
                 f"{plural(len(moved), 'subject')}: {by_id.names(moved)}. The arm of "
                 f"{self._subjects.sheet.name} is used."

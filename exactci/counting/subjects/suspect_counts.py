@@ -9,8 +9,9 @@ from exactci.reading.table import column_names as names
 from exactci.reading.table.column_names import is_named
 from exactci.reading.table.sheet import HEAD_ROWS, Sheet, name_key
 from exactci.reading.table.values import is_missing, label_key
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import doubt
 
 _IF_SUBJECTS = f"If each row is one subject, give {mention('each_row', True)}."
 # A table of frequencies has a row for about every combination of its other columns.
@@ -38,7 +39,7 @@ def check_for_counts(
         (outcome,) = recipe.outcomes
         counts = f"{mention('events', outcome)} {mention('total', spellings[total])}"
         replaced = mention("outcome") + (f" and {mention('weight')}" if weight else "")
-        warn(
+        doubt(
             f"{sheet.name} looks as if a row holds a whole arm. If {outcome} counts the events "
             f"among {spellings[total]} subjects, give {counts} in place of {replaced}."
         )
@@ -98,7 +99,7 @@ def _check_frequencies(
             )
             if is_crossed and not has_ids and is_named(names.CERTAIN_FREQUENCY, key):
                 raise InputError(message)
-            warn(message)
+            doubt(message)
             return
 
 

@@ -11,8 +11,9 @@ from exactci.reading.table import column_names as names
 from exactci.reading.table.column_names import is_named
 from exactci.reading.table.sheet import Sheet, name_key
 from exactci.reading.table.values import is_missing, quoted
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import doubt
 
 # Later rows are still held against these, so memory stays flat and few repeats escape.
 _MOST_WATCHED = 100_000
@@ -112,4 +113,4 @@ class RepeatWatch:
         )
         if is_certain:
             raise InputError(message)
-        warn(message)
+        doubt(message)

@@ -6,8 +6,9 @@ from exactci.counting.subjects.suspect_repeats import is_redcap_export
 from exactci.counting.summary.catch_alls import listing
 from exactci.reading.table.sheet import Sheet
 from exactci.reading.table.values import NO, meaning, quoted
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import doubt
 from exactci.support.phrases import plural, some
 
 
@@ -21,7 +22,7 @@ def settle_gaps(sheet: Sheet, found: Observed, recipe: Recipe) -> list[str]:
     elif found.without_outcome.rows:
         dropped = Gaps.together([dropped, found.without_outcome])
         if flag := _flag_phrase(found, recipe):
-            warn(
+            doubt(
                 f"{flag}, so dropping the blanks leaves no failure. See "
                 f"{mention('missing', 'failure')}."
             )
@@ -67,7 +68,7 @@ def _stop_at_gaps(sheet: Sheet, found: Observed, recipe: Recipe) -> None:
             f"{way}.{keeping if lacks_group else ''}{forms}"
         )
     if unplaced.rows and forms:
-        warn(f"Rows without an arm are dropped.{forms}")
+        doubt(f"Rows without an arm are dropped.{forms}")
 
 
 def _flag_phrase(found: Observed, recipe: Recipe) -> str | None:

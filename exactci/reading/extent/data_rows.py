@@ -15,8 +15,9 @@ from exactci.reading.extent.totals import Total, amount_in, closing_totals
 from exactci.reading.table.options import lines_phrase
 from exactci.reading.table.sheet import Block, Sheet, WholeRow
 from exactci.reading.table.values import quoted
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import Kind, Note, doubt, record
 from exactci.support.phrases import plural
 
 _MOST_HEADINGS = 5
@@ -163,8 +164,9 @@ class _Extent:
             ):
                 self._doubtful.append(row)
         if certain:
-            sheet.notes.append(f"Left out {self._named(certain)}, as {kind}.")
-            sheet.rows_left_out |= dict.fromkeys((row.line for row in certain), kind)
+            lines = tuple(row.line for row in certain)
+            words = f"Left out {self._named(certain)}, as {kind}."
+            record([Note(Kind.LEFT_OUT, words, about=sheet.name, lines=lines)])
         return {row.line for row in certain}
 
     def _settle_doubts(self) -> None:
@@ -173,10 +175,10 @@ class _Extent:
         lines = lines_phrase(row.line for row in self._doubtful)
         fact = f"{self._named(self._doubtful)} may be a heading, a note or a total, and no data."
         if self._sheet.skipped is not None:
-            warn(f"Counted, though {fact}")
+            doubt(f"Counted, though {fact}")
             return
         raise InputError(
-            f"{fact[0].upper()}{fact[1:]} To leave that out, give {mention('skip', lines)}. If "
+            f"{self._sheet.name}: {fact} To leave that out, give {mention('skip', lines)}. If "
             "every "
             f"row is data, give {mention('skip', 'none')}.{self._use.advice}"
         )
@@ -184,7 +186,7 @@ class _Extent:
     def _named(self, rows: Sequence[WholeRow]) -> str:
         unit = plural(len(rows), self._sheet.unit).split()[-1]
         start = quoted(", ".join(filter(None, min(rows).cells)))
-        return f"{unit} {lines_phrase(row.line for row in rows)} of {self._sheet.name} ({start})"
+        return f"{unit} {lines_phrase(row.line for row in rows)} ({start})"
 
 
 def _suspects_from_the_edge(rows: Sequence[WholeRow], profile: Profile) -> Suspects:

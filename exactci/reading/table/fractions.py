@@ -27,7 +27,6 @@ class FractionSheet(Sheet):
         )
         self._sheet = sheet
         self.unit = sheet.unit
-        self.notes = sheet.notes
         self.skipped = sheet.skipped
         self.unkept = "its own layout"
         self._width = len(sheet.header)

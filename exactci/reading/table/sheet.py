@@ -84,8 +84,6 @@ class Sheet(ABC):
     def __init__(self, name: str, header: list[str]) -> None:
         self.name = name
         self.header = header
-        self.notes: list[str] = []  # what the user should know of how the file was read
-        self.rows_left_out: dict[int, str] = {}  # by line: why it is no data
         self._labels: dict[int, ValueLabels] = {}
 
     @abstractmethod
@@ -138,11 +136,6 @@ class Sheet(ABC):
         """Have these columns show their codes: a count stays a count even if it has a label."""
         for position in positions:
             self._labels.pop(position, None)
-
-    def take_notes(self) -> list[str]:
-        notes = self.notes.copy()
-        self.notes.clear()
-        return notes
 
     def place(self, line: int) -> str:
         return f"{self.name}, {self.unit} {line}"

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from exactci.reading.table.values import label_key, quoted
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
+from exactci.support.notes import doubt
 
 
 class ValueLabels:
@@ -62,7 +63,7 @@ class ValueLabels:
             )
         if ambiguous and not (only_codes or only_labels):
             (code, *_) = map(self.code_of, self._as_label(ambiguous[0]))
-            warn(
+            doubt(
                 f"In {column}, {quoted(ambiguous[0])} is both a code and a label. It is read as "
                 f"the label, whose code is {code}."
             )

@@ -7,8 +7,9 @@ import select
 from collections.abc import Iterator
 from itertools import chain
 
-from exactci.support.errors import InputError, warn
+from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import doubt
 
 # About 25,000 short rows: enough to vectorise, small enough to keep memory flat.
 _PIECE_BYTES = 1 << 19
@@ -146,5 +147,5 @@ def _guess_code_page(content: bytes, name: str) -> str:
         f"{name} is not UTF-8 and is read as {page}. If labels look wrong, give "
         f"{mention('encoding')}."
     )
-    warn(message)
+    doubt(message)
     return page

@@ -7,7 +7,7 @@ from operator import itemgetter
 
 from exactci.reading.table.sheet import HEAD_ROWS, Block, Sheet, WholeRow, check_width
 from exactci.reading.text.delimited import Rows
-from exactci.support.errors import warn
+from exactci.support.notes import doubt
 
 _LAST_ROWS = 200
 
@@ -139,7 +139,7 @@ class RaggedSheet(Sheet):
     def _warn(self, message: str) -> None:
         if not self._warned:
             self._warned = True
-            warn(f"{self.name}: {message}")
+            doubt(f"{self.name}: {message}")
 
 
 def _without_tall_rows(rows: Rows, used: Sequence[int]) -> Rows:

@@ -10,13 +10,14 @@ from exactci.reading.text.ragged import RaggedSheet
 from exactci.reading.text.table_start import StartFinder, StartKind
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import Note, record
 
 
 class Worksheet(NamedTuple):
     title: str
     hidden: bool
     rows: Iterator[Rows]  # read only when they are asked for
-    notes: list[str]  # filled as the rows are read
+    notes: list[Note]  # filled as the rows are read, and told only if the sheet is chosen
 
 
 def chosen_sheet(sheets: list[Worksheet], name: str, finder: StartFinder) -> Sheet:
@@ -54,10 +55,13 @@ def chosen_sheet(sheets: list[Worksheet], name: str, finder: StartFinder) -> She
     start = starts[best]
     head = heads[best]
     finder.check(start, head.lines[searched], head.cells[searched], name)
-    rows = chain([head.starting_at(start.row)], offered[best].rows)
+    rows = chain([head.starting_at(start.row)], _telling_notes(offered[best]))
     has_header = start.kind != StartKind.DATA
-    sheet = RaggedSheet(
+    return RaggedSheet(
         name, rows, has_header, head.cells[: start.row], finder.options.skipped_lines, aligned=True
     )
-    sheet.notes = offered[best].notes
-    return sheet
+
+
+def _telling_notes(sheet: Worksheet) -> Iterator[Rows]:
+    yield from sheet.rows
+    record(sheet.notes)

@@ -14,6 +14,7 @@ from exactci.reading.workbooks.merged_cells import Cells, Merges, row_batches_of
 from exactci.reading.workbooks.workbook_cells import Book, Cell, formula_cell, is_set, plain_text
 from exactci.reading.workbooks.workbook_parts import Package, local_name
 from exactci.support.errors import InputError
+from exactci.support.notes import Kind, Note
 from exactci.support.phrases import plural
 
 _LAST_LINE = 2**20
@@ -42,7 +43,7 @@ class WorksheetReader:
         self._package = package
         self._part = part
         self._book = book
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self._merged: Merges = {}
         self._totals: list[_Area] = []
         self._array_formulas: list[_Area] = []
@@ -81,17 +82,18 @@ class WorksheetReader:
             for area in self._totals:
                 if area.top <= line <= area.bottom:
                     cells = {p: cell for p, cell in cells.items() if not area.holds(line, p)}
-                    self.notes.append(
-                        f"{name}, line {line} is a table's totals row, and is left out."
-                    )
+                    words = f"line {line} is a table's totals row, and is left out."
+                    self.notes.append(Note(Kind.LEFT_OUT, words, about=name, lines=(line,)))
             if cells and is_set(element.get("hidden")):
                 hidden += 1
             yield line, cells
         if hidden:
-            self.notes.append(
+            words = (
                 f"{name} has {plural(hidden, 'hidden row')}, as a filter leaves them. Hidden rows "
-                "count too. To leave them out, delete them, or give tally the same filter."
+                "count too."
             )
+            advice = "To leave them out, delete them, or give tally the same filter."
+            self.notes.append(Note(Kind.REMARK, words, advice))
 
     def _cells(self, row: Element, line: int) -> Cells:
         """Return the cells of one row, by the position of their column."""

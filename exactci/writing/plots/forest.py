@@ -21,6 +21,7 @@ from exactci.writing.plots.canvas import REFERENCE_LINE, as_log_axis, new_figure
 from exactci.writing.reports import cells
 from exactci.writing.reports.footnotes import UNNAMED_ARMS, Shared
 from exactci.writing.reports.lines import Lines, in_words, lines_of
+from exactci.writing.reports.marks import Marks
 from exactci.writing.reports.table import Column
 
 if TYPE_CHECKING:
@@ -45,6 +46,7 @@ class ForestRow(NamedTuple):
     answer: Answer | None  # a row without one keeps its label
     is_summary: bool = False
     indent: int = 0
+    mark: str = ""  # of its footnotes
 
 
 def check_forest_size(rows: int) -> None:
@@ -60,6 +62,7 @@ def forest_rows(listing: Listing, words: Words) -> list[ForestRow]:
     has_outline = given.outline() is not None
     arms = [arm for arm in table.arms(words) if arm in table.first_arms]
     shown = _telling_labels(table)
+    marks = Marks(listing.answers)
     rows = []
     for position, line in enumerate(table.lines):
         term = [line.labels[i] for i in shown]
@@ -76,7 +79,8 @@ def forest_rows(listing: Listing, words: Words) -> list[ForestRow]:
                 settings = {"level": query.level, "method": query.method.name, "side": query.side}
                 parts += [str(v) for name, v in settings.items() if getattr(shared, name) is None]
             label = ", ".join(filter(None, parts))
-            rows.append(ForestRow(label, answer, is_overall, line.indent + has_heading))
+            mark = marks.of(answer) if answer else ""
+            rows.append(ForestRow(label, answer, is_overall, line.indent + has_heading, mark))
     return rows
 
 
@@ -207,7 +211,9 @@ def _text_columns(
         columns.append(Column(", ".join(known[0].counts), counts))
     level = Shared.of(known).level
     heading = f"{query.title}\n({percent(level)} CI)" if level else f"{query.title}\n(CI)"
-    intervals = [cells.estimate_cell(each, style) if each else "" for each in answers]
+    intervals = [
+        cells.estimate_cell(row.answer, style) + row.mark if row.answer else "" for row in rows
+    ]
     return [*columns, Column(heading, [text.replace("-", "−") for text in intervals])]
 
 

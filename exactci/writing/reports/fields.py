@@ -13,6 +13,7 @@ from exactci.writing.output.cells import Style
 from exactci.writing.output.writer import style_of_index
 from exactci.writing.reports import cells
 from exactci.writing.reports.footnotes import Shared, test_heading
+from exactci.writing.reports.marks import Marks
 from exactci.writing.reports.table import Column
 
 
@@ -36,6 +37,7 @@ class Fields:
     def __init__(self, listing: Listing, shared: Shared, style: Style) -> None:
         self._query = listing.query
         self._first = next(iter(listing.answers), None)
+        self._marks = Marks(listing.answers)
         self._shared = shared
         self._style = style
         self._ci = f"{percent(shared.level)} CI" if shared.level else "CI"
@@ -82,14 +84,16 @@ class Fields:
         word = "from" if query.measure.name == "difference" else "against"
         title = f"{query.title} {word} {control}{wording.unit_phrase(query, style)}"
         yield Field(title, lambda answer: cells.estimate_texts(answer, style)[0])
-        yield Field(self._ci, lambda answer: cells.estimate_texts(answer, style)[1])
+        yield Field(
+            self._ci, lambda answer: cells.estimate_texts(answer, style)[1] + self._marks.of(answer)
+        )
         _, *others = self.of_results()
         yield from others
 
     def of_results(self) -> Iterator[Field]:
         query, style = self._query, self._style
         title = query.title + wording.unit_phrase(query, style)
-        yield Field(f"{title} ({self._ci})", partial(cells.estimate_cell, style=style))
+        yield Field(f"{title} ({self._ci})", self._estimate_cell)
         if query.nnt:
             yield Field(f"NNT ({self._ci})", partial(cells.nnt_cell, style=style))
         if query.has_test:
@@ -127,6 +131,9 @@ class Fields:
             yield Field("Interval", _interval_cell, is_text=True)
         if self._first and not self._shared.method:
             yield Field("Method", lambda answer: answer.query.method.name, is_text=True)
+
+    def _estimate_cell(self, answer: Answer) -> str:
+        return cells.estimate_cell(answer, self._style) + self._marks.of(answer)
 
     def _arm_interval_cell(self, arm: int, answer: Answer) -> str:
         if not answer.is_defined:

@@ -10,11 +10,11 @@ from exactci.inference.query import Query
 from exactci.methods.named_test import NamedTest
 from exactci.model.levels import Side, one_sided_alpha
 from exactci.pipelines.listing import Listing
-from exactci.support.phrases import SHOWN
 from exactci.support.version import __version__
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.reports.cells import DISAGREES, IS_BOUND, NOT_ESTIMABLE, disagrees
+from exactci.writing.reports.marks import Marks
 
 Value = TypeVar("Value", bound=Hashable)
 
@@ -55,8 +55,9 @@ def footnotes(
         side=shared.side or listing.query.side,
     )
     notes = [wording.prevalence_note(query) if query.index else _measure_note(query, arm_names)]
-    notes += listing.notes
-    notes += _layout_notes(query, answers)
+    if query.layout and query.layout.note:
+        notes.append(query.layout.note)
+    notes += Marks(answers, listing.notes).footnotes
     if answers:
         notes.append(_interval_note(query, shared, answers))
     if query.per_arm:
@@ -96,15 +97,6 @@ def _measure_note(query: Query, arm_names: Sequence[str]) -> str:
     if named:
         note += f", where {' and '.join(named)}"
     return f"{note}; {query.kind.remark}." if query.kind.remark else f"{note}."
-
-
-def _layout_notes(query: Query, answers: Sequence[Answer]) -> list[str]:
-    every = [answer.parts for answer in answers if answer.parts]
-    sentences = [parts.titled(sentence) for parts in every for sentence in parts.left_out]
-    left_out = list(dict.fromkeys(sentences))
-    if len(left_out) > SHOWN:
-        left_out[SHOWN:] = [f"Rows are left out in {len(left_out) - SHOWN:,} more cases."]
-    return [query.layout.note, *left_out] if query.layout and query.layout.note else left_out
 
 
 def _interval_note(query: Query, shared: Shared, answers: Sequence[Answer]) -> str:

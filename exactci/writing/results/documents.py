@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from exactci.inference.accuracy import Diagnostic
 from exactci.inference.results import Interval, answers_of
@@ -12,6 +12,7 @@ from exactci.pipelines.stratified import StrataSummaries
 from exactci.reading.table.typed import cell_text
 from exactci.studies.doses import MinimumDose
 from exactci.support.errors import InputError
+from exactci.support.notes import general_notes
 from exactci.support.phrases import either
 from exactci.support.progress import announce
 from exactci.writing.output import wording
@@ -28,6 +29,7 @@ from exactci.writing.plots.forest import (
 from exactci.writing.reports.footnotes import UNNAMED_ARMS, Shared
 from exactci.writing.reports.layout import make_report
 from exactci.writing.reports.lines import naming_groups, one_line_each
+from exactci.writing.reports.marks import Marks
 from exactci.writing.reports.markup import as_html, as_markdown
 from exactci.writing.reports.rtf import as_rtf
 from exactci.writing.results.doses import doses_listing
@@ -169,7 +171,7 @@ def methods_figure(listing: Listing, style: Style) -> "Figure":
     heading = wording.data_sentence(listing.answers[0], arm_names if is_named else ())
     rows = [ForestRow(answer.query.method.name, answer) for answer in listing.answers]
     title = f"{heading}\n{wording.interval_phrase(query.level, query.side)}"
-    return forest_plot(title, query, rows, style, arm_names)
+    return forest_plot(title, query, rows, _with_notes(style, listing), arm_names)
 
 
 def strata_figure(summaries: StrataSummaries, style: Style) -> "Figure":
@@ -182,6 +184,7 @@ def strata_figure(summaries: StrataSummaries, style: Style) -> "Figure":
     by_labels = listing.by_labels()
     strata = sum(len(summaries.groups[labels].rows) for labels in by_labels)
     check_forest_size(strata + len(listing.entries))
+    marks = Marks(listing.answers)
     rows = []
     for labels, entries in by_labels.items():
         for entry in summaries.stratum_entries(summaries.groups[labels]):
@@ -189,7 +192,8 @@ def strata_figure(summaries: StrataSummaries, style: Style) -> "Figure":
         for _, answer, _ in entries:
             method = f" ({answer.query.method.name})" if answer else ""
             label = ", ".join([*map(text, labels), f"all strata{method}"])
-            rows.append(ForestRow(label, answer, is_summary=True))
+            mark = marks.of(answer) if answer else ""
+            rows.append(ForestRow(label, answer, is_summary=True, mark=mark))
     query = summaries.query
     interval = wording.interval_phrase(query.level, query.side)
     title = f"{interval}s; each stratum by {summaries.stratum_query.method.name}"
@@ -199,8 +203,8 @@ def strata_figure(summaries: StrataSummaries, style: Style) -> "Figure":
 
 
 def _with_notes(style: Style, listing: Listing) -> Style:
-    """A plot, like a report, says which rows it shows and how they are adjusted."""
-    footnotes = (*style.words.footnotes, *listing.notes)
+    """A plot, like a report, has the notes of its result."""
+    footnotes = (*style.words.footnotes, *Marks(listing.answers, listing.notes).footnotes)
     return replace(style, words=replace(style.words, footnotes=footnotes))
 
 
@@ -233,14 +237,13 @@ def _listing_of(
     if isinstance(result, Intervals | MinimumDose):
         listing = result._listing() if isinstance(result, Intervals) else doses_listing(result)
         return listing if labels is None else _labelled(listing, columns)
+    results: Sequence[Any] = result if isinstance(result, Sequence) else [result]
     if isinstance(result, Diagnostic):  # each table has a row for each measure
         parts = [answers_of(interval) for interval in result]
         answers = [answer for of_table in zip(*parts, strict=True) for answer in of_table]
         columns = {name: [cell for cell in cells for _ in parts] for name, cells in columns.items()}
     else:
-        parts = [
-            answers_of(each) for each in (result if isinstance(result, Sequence) else [result])
-        ]
+        parts = list(map(answers_of, results))
         shapes = {
             (
                 query.kind,
@@ -255,7 +258,9 @@ def _listing_of(
         if len(shapes) != 1:
             raise InputError("Give results that have the same design, measure and tests.")
         answers = [answer for part in parts for answer in part]
-    return _labelled(Listing(parts[0].query, [], [Entry((), each) for each in answers]), columns)
+    entries = [Entry((), each) for each in answers]
+    notes = [note for each in results for note in general_notes(each)]
+    return _labelled(Listing(parts[0].query, [], entries, notes), columns)
 
 
 def _labelled(listing: Listing, columns: dict[str, list[str]]) -> Listing:

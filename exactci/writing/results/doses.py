@@ -8,6 +8,7 @@ from exactci.model.levels import percent
 from exactci.pipelines.listing import Entry, Listing
 from exactci.reading.table.input_columns import ARM_COLUMNS
 from exactci.studies.doses import MinimumDose
+from exactci.support.notes import Kind, Note, general_notes
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style, printable
 from exactci.writing.output.presentation import Presentation
@@ -35,11 +36,12 @@ def doses_listing(found: MinimumDose) -> Listing:
         Entry((dose, status, "Treated", control), answer)
         for dose, status, answer in zip(doses, found.status, answers, strict=True)
     ]
-    notes = [
+    remarks = [
         f"Step-down from the highest dose. {_rule(found)}",
         f"Minimum effective dose: {doses[found.dose - 1] if found.dose else 'none'}.",
         *_trend_sentences(found, Style(4)),
     ]
+    notes = [*general_notes(found), *(Note(Kind.REMARK, words) for words in remarks)]
     return Listing(answers.query, ["Dose", "Step-down", *ARM_COLUMNS], entries, notes)
 
 

@@ -11,7 +11,6 @@ from exactci.pipelines.results import Results
 from exactci.pipelines.stratified import StrataSummaries
 from exactci.pipelines.summaries import Summaries
 from exactci.support.errors import InputError
-from exactci.support.progress import notify
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.output.presentation import Presentation
@@ -68,5 +67,3 @@ def _write_blocks(results: Results, write: Callable[[AnsweredBlock], None]) -> N
     for block in results:
         write(block)
         del block  # the next block then reuses its memory, which is a quarter quicker
-    for note in results.selection.notes:
-        notify(note)
