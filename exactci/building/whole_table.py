@@ -105,7 +105,7 @@ def table_method(design: GridDesign, options: Options) -> Method:
     method = choose_method(options.method, options.order, type(design), design.measure)
     if method.needs_cells:
         raise InputError(f"{method.name} needs all four cells, so it has no table of three counts.")
-    return method.chosen_for(design)
+    return method.chosen_for_whole_space(design)
 
 
 def whole_table(design: GridDesign, method: Method, alpha: float, store: Store) -> Table:

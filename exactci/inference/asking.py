@@ -12,7 +12,6 @@ from exactci.methods.registry import (
     choose_method,
     find_method,
     methods_for,
-    stand_in_for,
 )
 from exactci.model.designs import Design, Independent, Rates, Single, StoppedRates, StoppedSingle
 from exactci.model.diagnostic import DIAGNOSTIC, indices
@@ -204,7 +203,6 @@ def _query(method: Method, kind: type[Design], options: Options) -> Query:
         nnt=bool(options.nnt),
         by_size=weighs_by_size(options),
         names_measure=options.measure is not None,
-        stand_in=stand_in_for(options.method, kind, measure) if options.order is None else None,
     )
     _check_together(query)
     return query

@@ -1,12 +1,10 @@
 """What is asked of the data: a measure, a method, a level, a side and perhaps tests."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from exactci.methods.base import LARGE_SAMPLE_METHOD, Method
 from exactci.methods.named_test import NamedTest
 from exactci.model.designs import Design
-from exactci.model.diagnostic import Index
 from exactci.model.layouts import Layout
 from exactci.model.levels import Side
 from exactci.model.looks import Looks
@@ -14,7 +12,6 @@ from exactci.model.measures import Measure
 from exactci.model.quantities import Quantity
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
-from exactci.support.notes import Kind, note
 
 _OPPOSITE: dict[Side, Side] = {"lower": "upper", "upper": "lower", "two-sided": "two-sided"}
 SIDE_OF_ALTERNATIVE: dict[str, Side] = {"greater": "lower", "less": "upper"}
@@ -48,12 +45,11 @@ class Query:
     looks: Looks | None = None
     prevalence: float | None = None
     deciding_test: NamedTest | None = None  # in a plan, it stands in the method's place
-    stand_in: Method | None = None  # answers the sizes that an unnamed method cannot
 
     @property
-    def index(self) -> Index | None:
-        """Which measure of a diagnostic test's accuracy is asked for, if any is."""
-        return self.layout if isinstance(self.layout, Index) else None
+    def common_title(self) -> str:
+        """The title over all answers for a row of counts, if each is of another measure."""
+        return self.layout.common_title if self.layout else ""
 
     @property
     def quantity(self) -> Quantity:
@@ -79,7 +75,7 @@ class Query:
 
     @property
     def title(self) -> str:
-        return self.index.title if self.index else self.kind.title_of(self.measure)
+        return (self.layout and self.layout.title) or self.kind.title_of(self.measure)
 
     @property
     def symbol(self) -> str:
@@ -87,36 +83,16 @@ class Query:
 
     def at(self, design: Design) -> "Query":
         """Return the query with the method that answers for this design."""
-        if self.stand_in and not self.method.takes_size(design):
-            return self.by_stand_in()
         chosen = self.method.chosen_for(design)
         return self if chosen is self.method else replace(self, method=chosen)
-
-    def checked_at(self, design: Design) -> "Query":
-        """Do as `at` does, and refuse a design that is too large for that method."""
-        query = self.at(design)
-        if not query.stand_in:  # else the method was just found to take this size
-            query.method.check_size(design)
-        return query
-
-    def by_stand_in(self) -> "Query":
-        assert self.stand_in
-        return replace(self, method=self.stand_in, stand_in=None)
-
-    def note_stand_in(self, used: Iterable[str]) -> None:
-        """Say so if the stand-in is among the methods that were used."""
-        if self.stand_in and self.stand_in.name in used:
-            note(
-                Kind.NOTICE,
-                f"Past the size limit of {self.method.name}, the method is {self.stand_in.name}, "
-                "which is exact too.",
-            )
 
     def settings(self) -> dict[str, str | bool | float]:
         """Return the fields that say what was asked, in the order that results have them."""
         settings: dict[str, str | bool | float] = {}
-        if self.index or self.names_measure:
-            settings["measure"] = (self.index or self.measure).name
+        if self.layout and self.layout.measure_name:
+            settings["measure"] = self.layout.measure_name
+        elif self.names_measure:
+            settings["measure"] = self.measure.name
         settings |= {"method": self.method.name, "exact": self.method.exact}
         settings |= {"level": self.level, "side": self.side}
         optional = {"alternative": self.alternative, "per": self.per, "prevalence": self.prevalence}

@@ -97,7 +97,8 @@ class Question:
     def _task(self, group: DesignRows) -> Task | None:
         """Return the rows of a design that its method takes, and refuse the others."""
         try:
-            query = self.query.checked_at(group.design)
+            query = self.query.at(group.design)
+            query.method.check_size(group.design)
         except InputError as error:
             self._refuse(group.rows, error)
             return None
@@ -116,7 +117,8 @@ class Question:
         tasks = self.tasks
         if not tasks:
             return
-        self.query.note_stand_in(task.query.method.name for task in tasks)
+        for method in dict.fromkeys(task.query.method for task in tasks):
+            self.query.method.note_choice(method)
 
         def solve(task: Task) -> _Solved:
             query, design, _, sample = task

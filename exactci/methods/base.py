@@ -92,6 +92,13 @@ class Method(ABC, Generic[DesignT]):
         """Return the method that does the work."""
         return self
 
+    def chosen_for_whole_space(self, design: DesignT) -> "Method":
+        """Return the method that does the work for every sample point."""
+        return self.chosen_for(design)
+
+    def note_choice(self, chosen: "Method") -> None:
+        """Tell the user if `chosen_for` gave a method that they would not expect."""
+
     def check_size(self, design: DesignT) -> None:
         """Refuse a design that is too large for a query."""
 

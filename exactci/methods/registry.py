@@ -2,22 +2,14 @@
 
 from typing import NamedTuple
 
-from exactci.methods.auto import MOST_WANG_POINTS, Auto
+from exactci.methods.auto import MOST_WANG_POINTS, Auto, Default
 from exactci.methods.base import LARGE_SAMPLE_METHOD, Method, Tabled
 from exactci.methods.entries import differences, looks, other_designs, rates, ratios
 from exactci.methods.entries.named_tests import TESTS
 from exactci.model.designs import (
-    Clusters,
     Design,
     GridDesign,
-    OneRate,
     Paired,
-    Rates,
-    RateStrata,
-    Single,
-    StoppedRates,
-    StoppedSingle,
-    Strata,
 )
 from exactci.model.measures import CONTRASTS, DIFFERENCE, ODDS_RATIO, RATIO, Measure
 from exactci.model.quantities import RATES
@@ -54,30 +46,9 @@ def methods_for(kind: type[Design], measure: Measure) -> list[Method]:
     return [method for method in CATALOGUE if method.serves(kind, measure)]
 
 
-def default_name(kind: type[Design], measure: Measure) -> str:
-    if issubclass(kind, Clusters):
-        return "gaffke"
-    if kind in (StoppedSingle, StoppedRates):
-        return "stagewise"
-    if kind is OneRate:
-        return "garwood"
-    if kind in (Strata, RateStrata):
-        return "cornfield" if measure == ODDS_RATIO else "miettinen-nurminen"
-    if kind is Single or (kind is Rates and measure.base == RATIO):
-        return "clopper-pearson"
-    return DEFAULT_METHOD
-
-
-def stand_in_for(given: str | None, kind: type[Design], measure: Measure) -> Method | None:
-    """Return the method that answers past the size limit of `wang`, if no method was named."""
-    if given is None and kind.has_tables:
-        return find_method(LARGE_SAMPLE_METHOD, kind, measure)
-    return None
-
-
 def find_method(given: str | None, kind: type[Design], measure: Measure) -> Method:
     """Return the method of this name for these data. None stands for their default."""
-    key = default_name(kind, measure) if given is None else spelled(given)
+    key = kind.default_method(measure) if given is None else spelled(given)
     name, meant = ALIASES.get(key, Alias(key))
     if meant and meant != measure.base:
         raise InputError(
@@ -94,6 +65,13 @@ def find_method(given: str | None, kind: type[Design], measure: Measure) -> Meth
 AUTO = Auto(
     name="auto",
     summary=f"wang up to {MOST_WANG_POINTS:,} sample points, then {LARGE_SAMPLE_METHOD}",
+    measures=tuple(CONTRASTS.values()),
+    exact=True,
+    find=find_method,
+)
+DEFAULT = Default(
+    name=DEFAULT_METHOD,
+    summary=f"wang up to its size limit, then {LARGE_SAMPLE_METHOD}",
     measures=tuple(CONTRASTS.values()),
     exact=True,
     find=find_method,
@@ -156,7 +134,8 @@ def tabled_method(name: str | None, design: GridDesign) -> Tabled:
 def choose_method(name: str | None, order: object, kind: type[Design], measure: Measure) -> Method:
     """Return the named method, or Buehler's limits for the user's own order."""
     if order is None:
-        return find_method(name, kind, measure)
+        is_by_size = name is None and kind.has_tables
+        return DEFAULT if is_by_size else find_method(name, kind, measure)
     if name not in (None, DEFAULT_METHOD):
         raise InputError("An order defines its own method: give an order or a method, not both.")
     from exactci.methods.exact.user_order import UserOrder, user_order

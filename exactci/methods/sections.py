@@ -4,20 +4,9 @@ import math
 from typing import NamedTuple
 
 from exactci.methods.base import Method
-from exactci.methods.registry import methods_for
+from exactci.methods.registry import CATALOGUE, methods_for
 from exactci.model.designs import (
-    Clusters,
-    ComparingClusters,
     Design,
-    Independent,
-    OneRate,
-    Paired,
-    Rates,
-    RateStrata,
-    Single,
-    StoppedRates,
-    StoppedSingle,
-    Strata,
     design_class,
 )
 from exactci.model.measure_names import parse_measure
@@ -25,20 +14,6 @@ from exactci.model.measures import CONTRASTS, DIFFERENCE, PROPORTION, Measure
 from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
-
-_KINDS: list[type[Design]] = [
-    Paired,
-    Independent,
-    Strata,
-    Single,
-    Rates,
-    OneRate,
-    RateStrata,
-    Clusters,
-    ComparingClusters,
-    StoppedSingle,
-    StoppedRates,
-]
 
 
 class Section(NamedTuple):
@@ -54,10 +29,10 @@ def _fits(section: Section) -> bool:
 
 def catalogue_sections(design: str | None, measure: str | None) -> list[Section]:
     """Return the sections of this design and measure. None stands for all."""
-    kinds = _KINDS
+    kinds = list(dict.fromkeys(kind for method in CATALOGUE for kind in method.designs))
     if design is not None:
-        name = design_class(design, {kind.name: kind.name for kind in _KINDS})
-        kinds = [kind for kind in _KINDS if kind.name == name]
+        name = design_class(design, {kind.name: kind.name for kind in kinds})
+        kinds = [kind for kind in kinds if kind.name == name]
     measures = (
         [*CONTRASTS.values(), PROPORTION, RATE] if measure is None else [parse_measure(measure)]
     )

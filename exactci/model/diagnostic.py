@@ -58,11 +58,12 @@ class Index(SizedLayout):
     """One measure of accuracy: it sees the four cells as one proportion, or as a ratio of two."""
 
     names = ("tp", "fp", "fn", "tn")
+    common_title = "Diagnostic accuracy"
 
     def __init__(
         self, name: str, title: str, *fractions: Fraction, measure: Measure = PROPORTION
     ) -> None:
-        self.name = name
+        self.measure_name = name
         self.title = title
         self.measure = measure
         self.kind = Single if len(fractions) == 1 else Independent

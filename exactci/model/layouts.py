@@ -32,6 +32,11 @@ class Layout(ABC):
     exposures: tuple[str, ...] = ()  # those of the names that are no counts
     has_margins = True  # whether it tells each group's successes
     note = ""  # what a report must say, if the estimate does not follow from the counts shown
+    # Some counts give an answer for each of several measures. Each then has a layout of its own,
+    # with its name and title, and all stand under a common title.
+    measure_name = ""
+    title = ""
+    common_title = ""
 
     @property
     def design_name(self) -> str:

@@ -78,7 +78,7 @@ class Batch(Results):
         self.defaults = self._make_queries()  # for a row that overrides no option
         for query in self.defaults:
             query.check_cells(roles.layout.has_margins, "method" not in roles.overrides)
-        self._has_used_stand_in = False
+        self._has_switched_method = False
         self._measurements = MeasurementRows(sheet, roles)
         self._joined = JoinedTables(roles.layout, self.defaults[0], self._store)
         self._queries_for = lru_cache(maxsize=1000)(self._parse_overrides)
@@ -92,7 +92,7 @@ class Batch(Results):
     def varying(self) -> set[str]:
         """Which of level, side and method can differ between the output rows so far."""
         varying = set(self.roles.overrides)
-        if len(self.defaults) > 1 or self.defaults[0].method is AUTO or self._has_used_stand_in:
+        if len(self.defaults) > 1 or self.defaults[0].method is AUTO or self._has_switched_method:
             varying.add("method")
         return varying
 
@@ -235,8 +235,7 @@ class Batch(Results):
             causes = self._fill(answered, rows[first], _rows_of(counts, first), query)
             return causes | self._fill(answered, rows[second], _rows_of(counts, second), query)
         answered.add(rows, answers)
-        if query.stand_in and query.stand_in.name in answers.methods:
-            self._has_used_stand_in = True
+        self._has_switched_method |= len(answers.methods) > 1
         if is_plain:
             self._joined.offer(task.design for task in question.tasks)
         return {

@@ -48,7 +48,7 @@ class JoinedTables:
 
     def offer(self, designs: Iterable[Design]) -> None:
         """Note designs that are taken in at the next lookup, if they have tables."""
-        if self.query.answer_names() == [*LIMIT_FIELDS, "source"] and not self.query.index:
+        if self.query.answer_names() == [*LIMIT_FIELDS, "source"] and not self.query.common_title:
             self._offered += [design for design in designs if isinstance(design, GridDesign)]
 
     def look_up(self, counts: Columns) -> LookedUp | None:
@@ -78,18 +78,21 @@ class JoinedTables:
         """Append the limits of each offered design that has its tables, while there is room."""
         offered = self._offered
         self._offered = []
-        method = self.query.method
-        if not (offered and isinstance(method, Tabled)):
+        if not offered:
             return
         blocks = [self._limits]
         cells = len(self._limits)
         for design in offered:
+            query = self.query.at(design)
+            method = query.method
+            if not isinstance(method, Tabled) or method.name != self.query.method.name:
+                continue
             size = design.shape[0] * design.shape[1]
             keys = [method.key(each, self.query.alpha) for each in (design, design.mirrored)]
             if cells + size > _MOST_CELLS or not all(map(self._store.find, keys)):
                 continue
             a, b = design.points()
-            limits, source = solve_limits(self.query, design, Sample(a, b), self._store)
+            limits, source = solve_limits(query, design, Sample(a, b), self._store)
             block = np.empty((*design.shape, len(limits)))
             block[a, b] = np.column_stack(limits)
             blocks.append(block.reshape(size, -1))

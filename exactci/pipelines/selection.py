@@ -107,7 +107,7 @@ def _checked_percent(given: float | str | None, query: Query) -> Decimal | None:
     if given is None:
         return None
     assert query.layout
-    if not query.quantity.allows_percent or not query.layout.has_margins or query.index:
+    if not query.quantity.allows_percent or not query.layout.has_margins or query.common_title:
         raise InputError(f"{mention('min_percent')} needs each arm's successes and subjects.")
     percent = number(mention("min_percent"), str(given).strip().removesuffix("%"))
     if not 0 <= percent <= 100:

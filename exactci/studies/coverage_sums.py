@@ -101,7 +101,7 @@ def coverage_study(
     design: PlannedDesign, query: Query, store: Store, at: Sequence[object] | None = None
 ) -> "CoverageStudy[Any]":
     """Check the request, and return the study. Nothing is computed yet."""
-    query = replace(query, stand_in=None).at(design)
+    query = replace(query, method=query.method.chosen_for_whole_space(design))
     if query.looks:
         return _AfterLooks(StoppedSingle(design.sizes, looks=query.looks), query, store, at)
     if isinstance(design, Single):

@@ -13,7 +13,7 @@ from exactci.inference.options import Options
 from exactci.inference.query import Query
 from exactci.methods.base import LARGE_SAMPLE_METHOD
 from exactci.methods.exact.wang import Wang
-from exactci.methods.registry import AUTO, DEFAULT_METHOD
+from exactci.methods.registry import AUTO, DEFAULT, DEFAULT_METHOD
 from exactci.model.designs import GridDesign, PlannedDesign, Single, StoppedSingle, binomial_masses
 from exactci.model.designs.stopped import MOST_WITH_LOOKS
 from exactci.model.looks import Looks
@@ -143,11 +143,11 @@ class Plan(ABC):
 
         Otherwise a search, or the designs of a paired ratio, could straddle the limit of `wang`.
         """
-        query = self.query
-        if query.stand_in and not query.method.takes_size(self.design(largest)):
-            if not query.deciding_test:
-                query.note_stand_in([query.stand_in.name])
-            self.query = query.by_stand_in()
+        chosen = self.query.at(self.design(largest))
+        if self.query.method is DEFAULT and chosen.method.name != DEFAULT.name:
+            if not chosen.deciding_test:
+                DEFAULT.note_choice(chosen.method)
+            self.query = chosen
 
     def check(self, sizes: Sizes) -> None:
         design = self.design(sizes)

@@ -63,9 +63,7 @@ class WidthPlan(Plan):
         """Return the same plan by a quick method, whose widths are close to those of any other."""
         method = find_method("scas", self.kind, self.measure)
         given = dict(zip(self.kind.parameter_names, self.at.given, strict=False))
-        return WidthPlan(
-            self.kind, replace(self.query, method=method, stand_in=None), given, self.store
-        )
+        return WidthPlan(self.kind, replace(self.query, method=method), given, self.store)
 
     def _cost(self, design: PlannedDesign, keep: bool) -> float:
         outcomes = len(self._outcomes(Component(design), _UNLIKELY).sample)

@@ -40,6 +40,10 @@ class Design(ABC):
         return parse_measure(name)
 
     @classmethod
+    def default_method(cls, measure: Measure) -> str:
+        return "wang"
+
+    @classmethod
     def title_of(cls, measure: Measure) -> str:
         return measure.title
 

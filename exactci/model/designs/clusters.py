@@ -27,6 +27,10 @@ class Clusters(Design):
     def measure_named(cls, name: str | None) -> Measure:
         return PROPORTION
 
+    @classmethod
+    def default_method(cls, measure: Measure) -> str:
+        return "gaffke"
+
     def estimates(self, sample: Sample) -> Floats:
         return sample.a.mean(axis=1)
 

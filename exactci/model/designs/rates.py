@@ -41,6 +41,10 @@ class Rates(Design):
         return RATE_DIFFERENCE if measure == DIFFERENCE else measure
 
     @classmethod
+    def default_method(cls, measure: Measure) -> str:
+        return "clopper-pearson" if measure.base == RATIO else "wang"
+
+    @classmethod
     def title_of(cls, measure: Measure) -> str:
         return "Rate ratio" if measure == RATIO else measure.title
 
@@ -70,6 +74,10 @@ class RateStrata(Rates):
 
     name = "stratified-poisson"
     remark = "common to the strata"
+
+    @classmethod
+    def default_method(cls, measure: Measure) -> str:
+        return "miettinen-nurminen"
 
     @staticmethod
     def weights(sample: Sample) -> Floats:
@@ -103,6 +111,10 @@ class OneRate(Design):
         if name is not None:
             raise InputError(f"One rate has no {mention('measure')}: that needs two groups.")
         return RATE
+
+    @classmethod
+    def default_method(cls, measure: Measure) -> str:
+        return "garwood"
 
     def estimates(self, sample: Sample) -> Floats:
         exposure, _ = sample.exposures

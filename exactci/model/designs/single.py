@@ -31,6 +31,10 @@ class Single(SizedDesign):
             raise InputError(f"One proportion has no {mention('measure')}: that needs two groups.")
         return PROPORTION
 
+    @classmethod
+    def default_method(cls, measure: Measure) -> str:
+        return "clopper-pearson"
+
     @property
     def size_phrase(self) -> str:
         return f"one group of {plural(self.subjects, 'subject')}"

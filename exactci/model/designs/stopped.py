@@ -10,6 +10,7 @@ from exactci.model.counts import BrokenRule, Sample
 from exactci.model.designs.rates import Rates
 from exactci.model.designs.single import Single
 from exactci.model.looks import Endings, Looks
+from exactci.model.measures import Measure
 from exactci.support.arrays import Floats, Ints
 
 MOST_WITH_LOOKS = 10_000
@@ -22,6 +23,10 @@ class StoppedSingle(Single):
     looks: Looks
 
     qualifier = " after interim looks"
+
+    @classmethod
+    def default_method(cls, measure: Measure) -> str:
+        return "stagewise"
 
     @property
     def size_phrase(self) -> str:
@@ -79,6 +84,10 @@ class StoppedRates(Rates):
     share: StoppedSingle
 
     qualifier = StoppedSingle.qualifier
+
+    @classmethod
+    def default_method(cls, measure: Measure) -> str:
+        return "stagewise"
 
     def of_share(self, sample: Sample) -> Sample:
         return Sample(sample.a, np.zeros_like(sample.a))

@@ -8,7 +8,7 @@ import numpy as np
 
 from exactci.model.counts import Sample
 from exactci.model.designs.base import Design
-from exactci.model.measures import Contrast
+from exactci.model.measures import ODDS_RATIO, Contrast, Measure
 from exactci.support.arrays import Floats, Numbers
 from exactci.support.phrases import plural
 
@@ -25,6 +25,10 @@ class Strata(Design):
     name = "stratified"
     heading = "Strata"
     remark = "common to the strata"
+
+    @classmethod
+    def default_method(cls, measure: Measure) -> str:
+        return "cornfield" if measure == ODDS_RATIO else "miettinen-nurminen"
 
     @property
     def subjects(self) -> int:

@@ -54,7 +54,9 @@ def footnotes(
         level=shared.level or listing.query.level,
         side=shared.side or listing.query.side,
     )
-    notes = [wording.prevalence_note(query) if query.index else _measure_note(query, arm_names)]
+    notes = [
+        wording.prevalence_note(query) if query.common_title else _measure_note(query, arm_names)
+    ]
     if query.layout and query.layout.note:
         notes.append(query.layout.note)
     notes += Marks(answers, listing.notes).footnotes

@@ -48,7 +48,7 @@ def make_report(listing: Listing, style: Style) -> Report:
     has_several_arms = len(table.first_arms) > 1
     has_named_arms = has_two_groups and not set(table.label_names) & set(UNNAMED_ARMS)
     answers = _answers(table.lines, table.first_arms)
-    if query.index:
+    if query.common_title:
         columns += [field.column(answers) for field in fields.of_accuracy()]
     elif has_several_arms and len(table.lines) == 1 and has_two_groups and not has_errors:
         columns = _downward(table, fields, words)
@@ -61,9 +61,7 @@ def make_report(listing: Listing, style: Style) -> Report:
         ]
     if has_errors:
         columns.append(Column("Note", list(map(_errors_of, table.lines)), is_text=True))
-    title = (
-        "Diagnostic accuracy" if query.index else query.title + wording.unit_phrase(query, style)
-    )
+    title = query.common_title or query.title + wording.unit_phrase(query, style)
     first_arm = "each arm" if has_several_arms else words.text(table.first_arms[0])
     notes = footnotes(listing, shared, [first_arm, words.text(table.second_arm)], style)
     return Report(title, columns, [*words.footnotes, *notes], titles=words.titles, indents=indents)

@@ -22,7 +22,7 @@ class BatchTable:
     """Writes the blocks of one batch as one table."""
 
     def __init__(self, batch: Batch, writer: Writer) -> None:
-        if batch.defaults[0].index and writer.style.percent and writer.format == "table":
+        if batch.defaults[0].common_title and writer.style.percent and writer.format == "table":
             raise InputError(
                 "For diagnostic tests, --percent needs --format markdown, html or rtf."
             )
@@ -88,8 +88,8 @@ class BatchTable:
         query = self._batch.defaults[0]
         varying = self._batch.varying
         shared = [wording.measure_phrase(query, self._writer.style), f"{query.kind.name} data"]
-        if query.index:
-            shared = ["Diagnostic accuracy"]
+        if query.common_title:
+            shared = [query.common_title]
         if self._has_one_interval:
             shared.append(wording.interval_phrase(query.level, query.side))
         if "method" not in varying:
@@ -110,7 +110,7 @@ class BatchTable:
     def _hidden(self) -> list[str]:
         """Return the columns that the heading makes needless."""
         hidden = ["design", "alternative", "per", "source"]
-        if not self._batch.defaults[0].index:
+        if not self._batch.defaults[0].common_title:
             hidden.append("measure")
         if "method" not in self._batch.varying:
             hidden += ["method", "exact"]

@@ -34,7 +34,7 @@ def present_batch(batch: Batch, options: Options) -> Presentation:
         table.finish()
 
     def figure(style: Style) -> "Figure":
-        if batch.query.index:
+        if batch.query.common_title:
             raise InputError(NO_COMMON_AXIS)
         return listing_figure(batch.listing(MOST_ROWS, TOO_MANY_ROWS), style)
 

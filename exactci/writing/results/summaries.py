@@ -23,7 +23,7 @@ _KINDS_OF_METHOD = {True: "Exact", False: "Approximate (coverage can fall below 
 def print_summary(heading: str, answers: Sequence[Answer], writer: Writer) -> None:
     """Print the answers of one or more methods for the same counts."""
     first = answers[0]
-    if first.query.index:
+    if first.query.common_title:
         print(_accuracy_text(heading, answers, writer.style), file=writer.stream)
         return
     if not first.is_defined:
