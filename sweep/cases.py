@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import exactci
-from exactci.inference.asking import query_for
+from exactci.inference.asking import queries_for
 from exactci.inference.limits import seconds_for_limits
 from exactci.inference.options import Options
 from exactci.methods.base import Method
@@ -64,7 +64,7 @@ def _affordable_counts(
 ) -> tuple[int, ...]:
     """Draw until the method takes the size, and expects to need at most so many seconds."""
     asked = Options(**options)
-    query = query_for(TWO_ARMS if kind is Independent else FOUR_CELLS, asked)
+    (query,) = queries_for(TWO_ARMS if kind is Independent else FOUR_CELLS, asked)
     largest = LARGEST_COUNT - 1.0
     while True:
         subjects = _size(draw, largest)

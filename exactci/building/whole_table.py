@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from exactci.model.measure_names import parse_contrast
 from exactci.store.finder import Store
 from exactci.support.arrays import Floats, Ints
 from exactci.support.errors import InputError
-from exactci.support.frames import data_frame
+from exactci.support.frames import Tabular, data_frame
 from exactci.support.progress import announce
 from exactci.support.threads import side_by_side, wall_seconds
 
@@ -27,7 +27,7 @@ TABLE_OPTIONS = ("measure", "method", "order", *STORAGE)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Table:
+class Table(Tabular):
     """Every sample point in rank order. `points` has n12, t and n21, or x1 and x2."""
 
     design: str
@@ -43,6 +43,9 @@ class Table:
     def to_frame(self) -> "pandas.DataFrame":
         """Return a pandas frame with a row for each sample point."""
         return data_frame(table_columns(self))
+
+    def _named_columns(self) -> list[tuple[str, Any]]:
+        return list(table_columns(self).items())
 
 
 class _Ranked(NamedTuple):
@@ -102,7 +105,7 @@ def table(
 
 
 def table_method(design: GridDesign, options: Options) -> Method:
-    method = choose_method(options.method, options.order, type(design), design.measure)
+    method = choose_method(options.method_names, options.order, type(design), design.measure)
     if method.needs_cells:
         raise InputError(f"{method.name} needs all four cells, so it has no table of three counts.")
     return method.chosen_for_whole_space(design)

@@ -14,7 +14,7 @@ from exactci.reading.table.input_columns import InputColumn, clear_of
 from exactci.reading.table.options import FileOptions
 from exactci.support.arrays import Numbers
 from exactci.support.errors import InputError
-from exactci.support.frames import data_frame, notebook_table
+from exactci.support.frames import Tabular, data_frame
 from exactci.support.notes import Kind, collecting, sentences
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tally:
+class Tally(Tabular):
     """Counts of subjects. It unpacks as the counts that the query of its design takes.
 
     The counts are integers or, with `by`, `control` or several pairs of `arms`, arrays.
@@ -53,9 +53,8 @@ class Tally:
         """Return a pandas frame with the labels and the counts, as the command writes them."""
         return data_frame(self._as_columns())
 
-    def _repr_html_(self) -> str:
-        columns = self._as_columns()
-        return notebook_table(list(columns), list(columns.values()))
+    def _named_columns(self) -> list[tuple[str, Any]]:
+        return list(self._as_columns().items())
 
     def _as_columns(self) -> dict[str, Any]:
         counts = {name: np.array(getattr(self, name), ndmin=1) for name in _count_names(type(self))}

@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from exactci.inference.asking import queries_for
+from exactci.inference.answers import interleaved_columns
 from exactci.inference.given_counts import Counts, checked_counts
 from exactci.inference.options import Folder, Options
-from exactci.inference.question import Question
+from exactci.inference.request import Request
 from exactci.inference.results import DiagnosticInterval, answers_of
 from exactci.model.diagnostic import DIAGNOSTIC
-from exactci.support.frames import data_frame
+from exactci.support.frames import Tabular, data_frame
 from exactci.support.notes import Noted, with_notes
 
 if TYPE_CHECKING:
@@ -20,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Diagnostic(Noted):
+class Diagnostic(Noted, Tabular):
     """An `Interval` for each measure of accuracy. Iterating gives them in this order."""
 
     sensitivity: DiagnosticInterval
@@ -36,10 +34,11 @@ class Diagnostic(Noted):
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a pandas frame with a row for each table and measure, as in the `csv` format."""
-        parts = [answers_of(interval).columns() for interval in self]
-        return data_frame(
-            {name: np.column_stack([part[name] for part in parts]).ravel() for name in parts[0]}
-        )
+        return data_frame(dict(self._named_columns()))
+
+    def _named_columns(self) -> list[tuple[str, Any]]:
+        every = [answers for interval in self for answers in answers_of(interval)]
+        return list(interleaved_columns(every).items())
 
 
 @with_notes
@@ -95,10 +94,6 @@ def diagnostic(
         tables=tables,
         save=save,
     )
-    counts = checked_counts(DIAGNOSTIC, (tp, fp, fn, tn))
-    questions = [
-        Question(query, counts.columns).checked() for query in queries_for(DIAGNOSTIC, options)
-    ]
-    store = options.store()
-    intervals = [DiagnosticInterval._of(question.answer(store), counts) for question in questions]
+    request = Request(DIAGNOSTIC, checked_counts(DIAGNOSTIC, (tp, fp, fn, tn)), options)
+    intervals = [DiagnosticInterval._of([each], request.given) for each in request.answers]
     return Diagnostic(**{str(each.measure).replace("-", "_"): each for each in intervals})

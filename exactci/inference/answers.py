@@ -172,6 +172,12 @@ class Answers:
             )
 
 
+def interleaved_columns(every: Sequence[Answers]) -> dict[str, np.ndarray]:
+    """Return the fields of several answers to the same rows, with each row's answers together."""
+    parts = [answers.columns() for answers in every]
+    return {name: np.column_stack([part[name] for part in parts]).ravel() for name in parts[0]}
+
+
 def fill_rows(columns: Sequence[np.ndarray], rows: Ints, values: Sequence[np.ndarray]) -> None:
     for column, own in zip(columns, values, strict=True):
         column[rows] = own

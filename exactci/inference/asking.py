@@ -30,24 +30,18 @@ from exactci.support.phrases import spelled
 Prepared = TypeVar("Prepared")
 
 
-def make_query(kind: type[Design], options: Options) -> Query:
-    kind = _after_any_looks(kind, options)
-    measure = kind.measure_named(options.measure)
-    return _query(choose_method(options.method, options.order, kind, measure), kind, options)
-
-
 def make_queries(kind: type[Design], has_margins: bool, options: Options) -> list[Query]:
     """Return a query for each method of a comma list, or for all that apply if it says "all"."""
     kind = _after_any_looks(kind, options)
-    if names_all(options.method) and options.order is None:
+    measure = kind.measure_named(options.measure)
+    if names_all(options.method_names) and options.order is None:
         methods = _all_methods(kind, has_margins, options)
     elif options.method is None:
-        return [make_query(kind, options)]
+        methods = [choose_method(None, options.order, kind, measure)]
     else:
-        names = str(options.method).strip(", ").split(",")
+        names = str(options.method_names).strip(", ").split(",")
         if len(names) > 1 and any(map(names_all, names)):
             raise InputError(f"Give {mention('method', 'all')} by itself, or a list of names.")
-        measure = kind.measure_named(options.measure)
         methods = [choose_method(name, options.order, kind, measure) for name in names]
     return [_query(method, kind, options) for method in dict.fromkeys(methods)]
 
@@ -62,11 +56,6 @@ def queries_for(layout: Layout, options: Options) -> list[Query]:
         )
     queries = make_queries(layout.kind, layout.has_margins, options)
     return [_put_to(layout, query) for query in queries]
-
-
-def query_for(layout: Layout, options: Options) -> Query:
-    """Return the query of a function that takes one method."""
-    return _put_to(layout, make_query(layout.kind, options))
 
 
 def _put_to(layout: Layout, query: Query) -> Query:
@@ -118,8 +107,9 @@ def _diagnostic_queries(options: Options) -> list[Query]:
     if options.prevalence is not None:
         prevalence = PROPORTION.parse("The prevalence", options.prevalence)
     of_proportions, of_ratios = _diagnostic_methods(listed(mention("method"), options.method))
-    proportion = make_query(Single, replace(options, method=of_proportions))
-    ratio = make_query(Independent, replace(options, method=of_ratios, measure="ratio"))
+    (proportion,) = make_queries(Single, True, replace(options, method=of_proportions))
+    for_ratios = replace(options, method=of_ratios, measure="ratio")
+    (ratio,) = make_queries(Independent, True, for_ratios)
     return [
         replace(
             proportion if index.kind is Single else ratio,
@@ -153,7 +143,7 @@ def _diagnostic_methods(names: list[str]) -> tuple[str | None, str | None]:
     return of_proportions, of_ratios
 
 
-def names_all(method: str | None) -> bool:
+def names_all(method: object) -> bool:
     return spelled(method) == "all"
 
 
@@ -280,7 +270,7 @@ def answerable(
             refused[query.method.name] = error
     if refused:
         first_error = next(iter(refused.values()))
-        if not prepared or not names_all(options.method):
+        if not prepared or not names_all(options.method_names):
             raise first_error
         doubt(f"Left out: {', '.join(refused)}. {first_error.message}")
     return prepared

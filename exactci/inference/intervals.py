@@ -4,10 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from exactci.inference.asking import query_for
 from exactci.inference.given_counts import Counts, checked_counts, refuse_crosstab
-from exactci.inference.options import Folder, Options, Order, Rules
-from exactci.inference.question import Question
+from exactci.inference.options import Folder, Methods, Options, Order, Rules
+from exactci.inference.request import Request
 from exactci.inference.results import (
     IndependentInterval,
     Interval,
@@ -29,10 +28,7 @@ _UNIT_EXPOSURES = (1, 1)
 def _answer(
     kind: type[Result], layout: Layout, given: Sequence[object], options: Options
 ) -> Result:
-    query = query_for(layout, options)
-    counts = checked_counts(layout, given)
-    answers = Question(query, counts.columns).checked().answer(options.store())
-    return kind._of(answers, counts)
+    return kind._of_request(Request(layout, checked_counts(layout, given), options))
 
 
 def _refusing_crosstabs(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -54,7 +50,7 @@ def paired(
     measure: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
-    method: str | None = None,
+    method: Methods = None,
     order: "Order | None" = None,
     null: float | None = None,
     alternative: str | None = None,
@@ -80,9 +76,9 @@ def paired(
         The confidence level: 0.95, 95 or "95%".
     side : str
         "two-sided", "lower" or "upper".
-    method : str, optional
+    method : str or list of str, optional
         A name that `exactci methods` lists, or "auto". The default is "wang" and, past its size
-        limit, "scas-exact".
+        limit, "scas-exact". A list or "all" gives an answer for each.
     order : array or function, optional
         Your own order in place of a method, with the highest score first: an array indexed
         [n12, n21], or a function of (n12, t, n21).
@@ -148,7 +144,7 @@ def independent(
     measure: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
-    method: str | None = None,
+    method: Methods = None,
     order: "Order | None" = None,
     null: float | None = None,
     alternative: str | None = None,
@@ -173,9 +169,9 @@ def independent(
         The confidence level: 0.95, 95 or "95%".
     side : str
         "two-sided", "lower" or "upper".
-    method : str, optional
+    method : str or list of str, optional
         A name that `exactci methods` lists, or "auto". The default is "wang" and, past its size
-        limit, "scas-exact".
+        limit, "scas-exact". A list or "all" gives an answer for each.
     order : array or function, optional
         Your own order in place of a method, with the highest score first: an array indexed
         [x1, x2], or a function of (x1, x2).
@@ -237,7 +233,7 @@ def single(
     *,
     level: float | str = 0.95,
     side: str = "two-sided",
-    method: str | None = None,
+    method: Methods = None,
     null: float | None = None,
     alternative: str | None = None,
     stop_at_most: Rules = None,
@@ -294,7 +290,7 @@ def poisson(
     exposure: "Counts | Sequence[Counts]" = _UNIT_EXPOSURES,
     *,
     measure: str | None = None,
-    method: str | None = None,
+    method: Methods = None,
     level: float | str = 0.95,
     side: str = "two-sided",
     null: float | None = None,

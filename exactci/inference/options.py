@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from exactci.store.finder import Store
 from exactci.support.options import flag, option
+from exactci.support.phrases import spelled
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 Folder: TypeAlias = str | os.PathLike[str]
 # Scores indexed [a, b], or a function of a point's counts.
 Order: TypeAlias = "ArrayLike | Callable[..., float]"
+# A name, a comma list or a list of names, "all" or "auto".
+Methods: TypeAlias = str | Sequence[str] | None
 # Interim looks: "3/13,8/25", or a list of such texts or of pairs.
 Rules: TypeAlias = str | Sequence[str | Sequence[int]] | None
 
@@ -29,7 +32,7 @@ class Options:
     )
     level: float | str = option(0.95, "LEVEL", "The confidence level: 0.95, 95 or 95%.")
     side: str = option("two-sided", "SIDE", "two-sided, lower or upper.")
-    method: str | None = option(
+    method: Methods = option(
         None, "NAMES", "A name, a comma list, all or auto. See: exactci methods.", "list"
     )
     order: "Order | UserOrder | None" = option(
@@ -65,6 +68,17 @@ class Options:
         None, "DIR", "Your tables. Default: $EXACTCI_TABLES, else your data folder."
     )
     save: bool = flag("Do not keep a table that was computed.", default=True)
+
+    @property
+    def method_names(self) -> str | None:
+        """The methods as a comma list, however they were given."""
+        if isinstance(self.method, list | tuple):
+            return ",".join(map(str, self.method))
+        return None if self.method is None else str(self.method)
+
+    @property
+    def names_several_methods(self) -> bool:
+        return "," in str(self.method_names).strip(", ") or spelled(self.method_names) == "all"
 
     def store(self) -> Store:
         return Store(self.tables, self.save)

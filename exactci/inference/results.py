@@ -4,22 +4,29 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
-from exactci.inference.answers import Answers
+import numpy as np
+
+from exactci.inference.answers import Answers, interleaved_columns
 from exactci.inference.given_counts import Given
+from exactci.inference.request import Request
 from exactci.methods.registry import AUTO
 from exactci.support.arrays import Numbers
 from exactci.support.errors import InputError
-from exactci.support.frames import data_frame, notebook_table
-from exactci.support.notes import Note, Noted, record
+from exactci.support.frames import Tabular, data_frame
+from exactci.support.notes import Note, Noted
 
 if TYPE_CHECKING:
     import pandas
 
 
-class _Origin(Noted):
+_ASKED_OF_ALL = {"design", "measure", "level", "side", "alternative", "per"}
+
+
+class _Origin(Noted, Tabular):
     """What a result was made from. It is kept beside the fields, for `report` and `to_frame`."""
 
     __slots__ = ("_answers", "_general_notes", "_labels")
+    _answers: list[Answers]
 
     def __getstate__(self) -> tuple[dict[str, object], dict[str, object]]:
         return vars(self), {name: getattr(self, name, None) for name in _Origin.__slots__}
@@ -35,7 +42,8 @@ class Interval(_Origin):
     """Confidence limits, with what was asked. It unpacks as `lower, upper`.
 
     Given arrays of counts, the estimate, the limits and the other computed fields are arrays of
-    their common shape. A field that was not asked for is None.
+    their common shape. With several methods, they have a last axis for those. A field that was not
+    asked for is None.
 
     Attributes
     ----------
@@ -81,46 +89,66 @@ class Interval(_Origin):
 
         If the counts were pandas columns, the frame has their index.
         """
-        return data_frame(answers_of(self).columns(), getattr(self, "_labels", None))
+        every = answers_of(self)
+        labels: Any = getattr(self, "_labels", None)
+        index = None if labels is None else labels.repeat(len(every))
+        return data_frame(interleaved_columns(every), index)
 
-    def _repr_html_(self) -> str | None:
-        if not isinstance(getattr(self, "_answers", None), Answers):
-            return None
-        columns = answers_of(self).columns()
-        return notebook_table(list(columns), list(columns.values()))
+    def _named_columns(self) -> list[tuple[str, Any]]:
+        return list(interleaved_columns(self._answers).items()) if _has_answers(self) else []
 
     def _notes_of_rows(self) -> Iterable[Note]:
-        answers = getattr(self, "_answers", None)
-        return answers.notes if answers else ()
+        return [note for each in getattr(self, "_answers", None) or () for note in each.notes]
 
     @classmethod
-    def _of(cls, answers: Answers, given: Given) -> Self:
-        record(answers.notes)
-        result = cls(**cls._fields_of(answers, given.shape))
-        object.__setattr__(result, "_answers", answers)
+    def _of_request(cls, request: Request) -> Self:
+        return cls._of(request.answers, request.given, request.options.names_several_methods)
+
+    @classmethod
+    def _of(cls, every: list[Answers], given: Given, has_method_axis: bool = False) -> Self:
+        by_method = [_fields_of(answers, given.shape) for answers in every]
+        result = cls._from_fields(
+            _stacked(by_method) if has_method_axis else by_method[0], every[0]
+        )
+        object.__setattr__(result, "_answers", every)
         object.__setattr__(result, "_labels", given.labels)
         return result
 
     @classmethod
-    def _fields_of(cls, answers: Answers, shape: tuple[int, ...]) -> dict[str, Any]:
-        columns = dict(answers.shown_counts) | answers.computed_columns()
-        fields = {
-            name: each.reshape(shape) if shape else each.item() for name, each in columns.items()
-        }
-        query = answers.query
-        methods = set(answers.method) or {query.method.name}
-        if query.method is not AUTO and len(methods) == 1:
-            fields["method"] = methods.pop()
-        return {"design": query.design_name} | query.settings() | fields
+    def _from_fields(cls, fields: dict[str, Any], answers: Answers) -> Self:
+        return cls(**fields)
 
 
-def answers_of(result: Interval) -> Answers:
-    answers = getattr(result, "_answers", None)
-    if not isinstance(answers, Answers):
+def _fields_of(answers: Answers, shape: tuple[int, ...]) -> dict[str, Any]:
+    columns = dict(answers.shown_counts) | answers.computed_columns()
+    fields = {name: each.reshape(shape) if shape else each.item() for name, each in columns.items()}
+    query = answers.query
+    methods = set(answers.method) or {query.method.name}
+    if query.method is not AUTO and len(methods) == 1:
+        fields["method"] = methods.pop()
+    return {"design": query.design_name} | query.settings() | fields
+
+
+def _stacked(by_method: list[dict[str, Any]]) -> dict[str, Any]:
+    """Give the fields a last axis for the methods. What was asked of all stays one value."""
+    fields = dict(by_method[0])
+    shape = np.shape(fields["estimate"])
+    for name in fields.keys() - _ASKED_OF_ALL:
+        fields[name] = np.stack([np.broadcast_to(own[name], shape) for own in by_method], axis=-1)
+    return fields
+
+
+def _has_answers(result: Interval) -> bool:
+    return isinstance(getattr(result, "_answers", None), list)
+
+
+def answers_of(result: Interval) -> list[Answers]:
+    """Return the answers of each method."""
+    if not _has_answers(result):
         raise InputError(
             f"Give a result just as exactci returned it, not this {type(result).__name__}."
         )
-    return answers
+    return result._answers
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -222,8 +250,8 @@ class PoissonInterval(_OfTwoGroups):
     source: str | Any = "computed"
 
     @classmethod
-    def _fields_of(cls, answers: Answers, shape: tuple[int, ...]) -> dict[str, Any]:
-        fields = super()._fields_of(answers, shape)
+    def _from_fields(cls, fields: dict[str, Any], answers: Answers) -> Self:
         names = [name for name in fields if name.startswith("exposure")]
         exposure = tuple(map(fields.pop, names))
-        return fields | {"exposure": exposure, "measure": answers.query.measure.name}
+        own: dict[str, Any] = {"exposure": exposure, "measure": answers.query.measure.name}
+        return cls(**fields | own)

@@ -5,10 +5,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from exactci.inference.asking import query_for, weighs_by_size
+from exactci.inference.asking import weighs_by_size
 from exactci.inference.given_counts import Given, read_counts
 from exactci.inference.options import Options
-from exactci.inference.question import Question
+from exactci.inference.request import Request
 from exactci.inference.results import Interval
 from exactci.model.alignment import aligned
 from exactci.model.counts import Columns
@@ -29,10 +29,8 @@ def over_strata(
 ) -> Result:
     check_poolable(given)
     layout = strata_of(part, weighs_by_size(options))
-    query = query_for(layout, options)
     parts = layout.usable(Parts(*_given_strata(part, given, drops_missing(options))))
-    answers = Question(query, as_rows([parts])).checked().answer(options.store())
-    return kind._of(answers, Given(answers.counts, (), None))
+    return kind._of_request(Request(layout, Given(as_rows([parts]), (), None), options))
 
 
 def drops_missing(options: Options) -> bool:

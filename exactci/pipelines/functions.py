@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from exactci.inference.given_counts import Counts
-from exactci.inference.options import Folder, Options, Order, Rules
+from exactci.inference.options import Folder, Methods, Options, Order, Rules
 from exactci.inference.results import StratifiedInterval
 from exactci.inference.strata import over_strata
 from exactci.model.layouts import TWO_ARMS
@@ -26,7 +26,7 @@ def batch(
     measure: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
-    method: str | None = None,
+    method: Methods = None,
     order: "Order | None" = None,
     null: float | None = None,
     alternative: str | None = None,
@@ -148,7 +148,7 @@ def stratified(
     measure: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
-    method: str | None = None,
+    method: Methods = None,
     weights: str | None = None,
     missing: str = "stop",
     null: float | None = None,
@@ -282,7 +282,7 @@ def clustered(
     design: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
-    method: str | None = None,
+    method: Methods = None,
     missing: str = "stop",
     null: float | None = None,
     alternative: str | None = None,

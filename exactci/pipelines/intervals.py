@@ -1,7 +1,7 @@
 """What `batch` and `stratified` return in Python for a table."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
@@ -16,7 +16,7 @@ from exactci.reading.datasets.frames import columns_of, values_of
 from exactci.reading.table.input_columns import InputColumn, clear_of, unguarded
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError, suggestion
-from exactci.support.frames import data_frame, notebook_table
+from exactci.support.frames import data_frame
 from exactci.support.mentions import with_keywords
 from exactci.support.notes import Note, doubt, general_notes
 
@@ -114,9 +114,11 @@ class Intervals(Interval):
         frame = data_frame(dict(enumerate(columns)), self._rows.labels)
         return frame.set_axis(list(names), axis="columns")  # two columns may have one name
 
-    def _repr_html_(self) -> str:
-        names, columns = zip(*self._rows.columns(), strict=True)
-        return notebook_table(names, columns)
+    def _named_columns(self) -> list[tuple[str, Any]]:
+        return self._rows.columns()
+
+    def _sentences(self) -> Sequence[str]:
+        return super().notes
 
     def _listing(self) -> Listing:
         rows = self._rows

@@ -3,8 +3,17 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from exactci.inference.asking import answerable, make_queries, make_query
-from exactci.inference.options import INTERVAL, LOOKS, STORAGE, Folder, Options, Order, Rules
+from exactci.inference.asking import answerable, make_queries
+from exactci.inference.options import (
+    INTERVAL,
+    LOOKS,
+    STORAGE,
+    Folder,
+    Methods,
+    Options,
+    Order,
+    Rules,
+)
 from exactci.inference.query import Query
 from exactci.model.designs import (
     PLANNED,
@@ -13,6 +22,7 @@ from exactci.model.designs import (
     planned_design,
 )
 from exactci.studies.coverage_sums import Coverage, CoverageStudy, coverage_study
+from exactci.studies.records import one_or_several
 from exactci.support.mentions import mention
 from exactci.support.notes import with_notes
 from exactci.support.options import listed
@@ -28,7 +38,7 @@ def coverage(
     measure: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
-    method: str | None = None,
+    method: Methods = None,
     order: "Order | None" = None,
     stop_at_most: Rules = None,
     stop_at_least: Rules = None,
@@ -66,6 +76,7 @@ def coverage(
     Returns
     -------
     Coverage
+        For a list of methods, or "all", a tuple of them that has `to_frame` too.
 
     Examples
     --------
@@ -83,9 +94,8 @@ def coverage(
         tables=tables,
         save=save,
     )
-    query = make_query(design_class(design, PLANNED), options)
-    space = planned_design(design, sizes, query.measure.base)
-    return coverage_study(space, query, options.store(), at).summary()
+    studies = compare_coverage(design, sizes, at, options).studies
+    return one_or_several([study.summary() for study in studies], options)
 
 
 class CoverageComparison(NamedTuple):
@@ -97,7 +107,7 @@ class CoverageComparison(NamedTuple):
 
 
 def compare_coverage(
-    design: str, sizes: Sequence[object], at: str | None, options: Options
+    design: str, sizes: Sequence[object], at: object, options: Options
 ) -> CoverageComparison:
     queries = make_queries(design_class(design, PLANNED), True, options)
     store = options.store()

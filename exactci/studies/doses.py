@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from exactci.inference.intervals import independent
-from exactci.inference.options import Folder
+from exactci.inference.options import Folder, Options
 from exactci.inference.results import Interval
 from exactci.methods.exact.trend import TREND_TESTS
 from exactci.methods.registry import DEFAULT_METHOD
@@ -131,6 +131,8 @@ def min_dose(
     >>> min_dose((2, 20), (4, 20), (10, 20), (14, 20)).dose
     2
     """
+    if Options(method=method).names_several_methods:
+        raise InputError(f"The step-down takes one {mention('method')}.")
     side = parse_side(side)
     if side == "two-sided":
         raise InputError(f"The step-down is one-sided: {mention('side')} is lower or upper.")

@@ -96,13 +96,10 @@ def planned_queries(kind: type[PlannedDesign], has_cells: bool, options: Options
     return queries + named
 
 
-def planned_query(kind: type[PlannedDesign], options: Options) -> Query:
-    if options.test and options.method == DEFAULT_METHOD:
-        options = replace(options, method=None)
-    queries = planned_queries(kind, True, options)
-    if len(queries) > 1:
-        raise InputError("Give one method or one test.")
-    return queries[0]
+def without_default_beside_test(options: Options) -> Options:
+    """In Python, `method` once had the default's name as its value, which a test then replaced."""
+    is_replaced = options.test and options.method == DEFAULT_METHOD
+    return replace(options, method=None) if is_replaced else options
 
 
 class Plan(ABC):

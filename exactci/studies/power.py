@@ -1,7 +1,7 @@
 """The exact power of the test that a method's limits imply, or of a named test."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Unpack
 
@@ -12,15 +12,21 @@ from exactci.inference.options import (
     STORAGE,
     TESTING,
     Folder,
+    Methods,
     Options,
     Order,
     Rules,
 )
 from exactci.inference.query import Query
 from exactci.model.designs import PLANNED, SizedDesign, planned_design
-from exactci.studies.options import Truth
-from exactci.studies.plans import PowerPlan, Probabilities, Sizes, planned_queries, planned_query
-from exactci.studies.records import Record, Study, named
+from exactci.studies.plans import (
+    PowerPlan,
+    Probabilities,
+    Sizes,
+    planned_queries,
+    without_default_beside_test,
+)
+from exactci.studies.records import Record, Study, named, one_or_several
 from exactci.support.notes import with_notes
 from exactci.support.progress import announce
 from exactci.support.threads import wall_seconds
@@ -63,7 +69,7 @@ def power(
     measure: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
-    method: str | None = None,
+    method: Methods = None,
     order: "Order | None" = None,
     null: float | None = None,
     alternative: str | None = None,
@@ -115,6 +121,7 @@ def power(
     Returns
     -------
     Power
+        For several methods or tests, a tuple of them that has `to_frame` too.
 
     Examples
     --------
@@ -136,11 +143,8 @@ def power(
         tables=tables,
         save=save,
     )
-    space = planned_design(design, sizes)
-    plan = PowerPlan(
-        type(space), planned_query(type(space), options), probabilities, options.store()
-    )
-    return power_of(plan, space.sizes)
+    options = without_default_beside_test(options)
+    return one_or_several(compare_power(design, sizes, probabilities, options).results, options)
 
 
 class PowerComparison(NamedTuple):
@@ -157,12 +161,12 @@ class PowerComparison(NamedTuple):
 
 
 def compare_power(
-    design: str, sizes: Sequence[object], truth: Truth, options: Options
+    design: str, sizes: Sequence[object], truth: Mapping[str, object], options: Options
 ) -> PowerComparison:
     space = planned_design(design, sizes)
     store = options.store()
-    asked = planned_queries(type(space), truth.p11 is not None, options)
-    plan_of = {query: PowerPlan(type(space), query, vars(truth), store) for query in asked}
+    asked = planned_queries(type(space), truth.get("p11") is not None, options)
+    plan_of = {query: PowerPlan(type(space), query, truth, store) for query in asked}
 
     def checked(query: Query) -> Query:
         plan_of[query].check(space.sizes)

@@ -3,9 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from itertools import zip_longest
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from exactci.support.frames import data_frame
+from exactci.inference.options import Options
+from exactci.support.frames import Tabular, data_frame
 from exactci.support.notes import Noted
 
 if TYPE_CHECKING:
@@ -14,14 +15,17 @@ if TYPE_CHECKING:
 Record = dict[str, object]
 
 
-class Study(Noted, ABC):
+class Study(Noted, Tabular, ABC):
     @abstractmethod
     def _records(self) -> list[Record]: ...
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a pandas frame with the rows and the fields of the command's `csv` format."""
+        return data_frame(dict(self._named_columns()))
+
+    def _named_columns(self) -> list[tuple[str, Any]]:
         records = self._records()
-        return data_frame({name: [each[name] for each in records] for name in records[0]})
+        return [(name, [each[name] for each in records]) for name in records[0]]
 
     def _fields(self, *names: str) -> Record:
         return {name: getattr(self, name) for name in names}
@@ -30,6 +34,18 @@ class Study(Noted, ABC):
         """Return what was asked. The measure stands only where it was named."""
         settings = self._fields("measure", "method", "exact", "level", "side")
         return {name: value for name, value in settings.items() if value is not None}
+
+
+class Studies(Study, tuple[Study, ...]):
+    """The results of several methods or tests, in the order in which they were asked for."""
+
+    def _records(self) -> list[Record]:
+        return records_of(self)
+
+
+def one_or_several(results: Sequence[Study], options: Options) -> Any:
+    """Return the one result by itself, unless the call could have given several."""
+    return Studies(results) if options.names_several_methods or len(results) > 1 else results[0]
 
 
 def records_of(studies: Sequence[Study]) -> list[Record]:

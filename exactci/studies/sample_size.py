@@ -7,23 +7,23 @@ from typing import Literal, Unpack, overload
 
 import numpy as np
 
-from exactci.inference.asking import make_queries, make_query
-from exactci.inference.options import INTERVAL, STORAGE, TESTING, Folder, Options
+from exactci.inference.asking import make_queries
+from exactci.inference.options import INTERVAL, STORAGE, TESTING, Folder, Methods, Options
 from exactci.inference.query import Query
 from exactci.model.designs import PLANNED, Single, design_class
 from exactci.model.levels import parse_side
 from exactci.model.numbers import number
 from exactci.studies.first_guess import check_reachable, normal_size
 from exactci.studies.one_arm_power import one_arm_powers
-from exactci.studies.options import Aim, Truth
+from exactci.studies.options import Aim
 from exactci.studies.plans import (
     MOST_SUBJECTS,
     PowerPlan,
     Probabilities,
     planned_queries,
-    planned_query,
+    without_default_beside_test,
 )
-from exactci.studies.records import Record, Study, named
+from exactci.studies.records import Record, Study, named, one_or_several
 from exactci.studies.search import Allocation, Crossing, find_crossing
 from exactci.studies.two_stages import TwoStages, two_stages
 from exactci.studies.widths import WidthPlan, size_near
@@ -97,7 +97,7 @@ def sample_size(
     measure: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
-    method: str | None = None,
+    method: Methods = None,
     null: float | None = None,
     alternative: str | None = None,
     equivalence: float | None = None,
@@ -133,7 +133,7 @@ def sample_size(
     measure: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
-    method: str | None = None,
+    method: Methods = None,
     null: float | None = None,
     alternative: str | None = None,
     equivalence: float | None = None,
@@ -185,6 +185,7 @@ def sample_size(
     Returns
     -------
     SampleSize, or TwoStages for two stages
+        For several methods or tests, a tuple of them that has `to_frame` too.
 
     Examples
     --------
@@ -206,13 +207,9 @@ def sample_size(
     aim = Aim(power=power, width=width, stages=stages, ratio=ratio)
     if has_two_stages(aim):
         return plan_two_stages(design, aim, probabilities, options)
-    kind = design_class(design, PLANNED)
-    if width is not None:
-        check_width_options(options, has_power=power is not None)
-        query = make_query(kind, options)
-        return search_width(WidthPlan(kind, query, probabilities, options.store()), width, ratio)
-    plan = PowerPlan(kind, planned_query(kind, options), probabilities, options.store())
-    return search(plan, power, ratio)
+    options = without_default_beside_test(options)
+    found = compare_sample_sizes(design, aim, probabilities, options)
+    return one_or_several([result for _, result in found], options)
 
 
 def has_two_stages(aim: Aim) -> bool:
@@ -230,9 +227,9 @@ def plan_two_stages(
         raise InputError(
             f"A design of two stages is its own test: it takes no {mention('method')}."
         )
-    plan = PowerPlan(Single, planned_query(Single, options), truth, options.store())
+    (query,) = planned_queries(Single, True, options)
+    plan = PowerPlan(Single, query, truth, options.store())
     Allocation(plan, aim.ratio)  # it refuses a ratio
-    query = plan.query
     if query.side != "lower" or query.null is None:
         raise InputError(
             "A design of two stages tests for more than the null: give "
@@ -244,20 +241,21 @@ def plan_two_stages(
 
 
 def compare_sample_sizes(
-    design: str, aim: Aim, truth: Truth, options: Options
+    design: str, aim: Aim, truth: Mapping[str, object], options: Options
 ) -> list[tuple[Query, SampleSize]]:
     """Find the sample size of each method or test that is asked for."""
     kind = design_class(design, PLANNED)
     store = options.store()
+    has_cells = truth.get("p11") is not None
     if aim.width is None:
         return [
-            (query, search(PowerPlan(kind, query, vars(truth), store), aim.power, aim.ratio))
-            for query in planned_queries(kind, truth.p11 is not None, options)
+            (query, search(PowerPlan(kind, query, truth, store), aim.power, aim.ratio))
+            for query in planned_queries(kind, has_cells, options)
         ]
     check_width_options(options, has_power=aim.power is not None)
     return [
-        (query, search_width(WidthPlan(kind, query, vars(truth), store), aim.width, aim.ratio))
-        for query in make_queries(kind, truth.p11 is not None, options)
+        (query, search_width(WidthPlan(kind, query, truth, store), aim.width, aim.ratio))
+        for query in make_queries(kind, has_cells, options)
     ]
 
 

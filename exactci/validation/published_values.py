@@ -110,7 +110,7 @@ class PublishedValues:
         result: object
         if row["function"] == "single":
             result = interval = intervals.single(*counts, **options)
-            query = answers_of(interval).query
+            query = answers_of(interval)[0].query
             self._checked.add((query.method, query.kind, query.measure))
         elif row["function"] == "min_dose":
             result = min_dose(*counts, tables=self._tables, save=False, **options)
@@ -139,7 +139,7 @@ class PublishedValues:
     def _check(self, section: str, row: PublishedValue, expected: dict[str, str]) -> Check:
         def run() -> Result:
             result = ask_as_published(row, self._tables)
-            query = answers_of(result).query
+            query = answers_of(result)[0].query
             if query.tests:
                 self._checked |= {(test, query.kind) for test in query.tests}
             else:

@@ -125,3 +125,43 @@ def test_an_error_speaks_python(call, cause):
         call()
     assert cause in str(refusal.value)
     assert "--" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("method", ["wang,tango", ["wang", "tango"]])
+def test_several_methods_answer_as_the_command_does(cli, method):
+    found = exactci.paired(9, 20, 3, method=method)
+    printed = cli("paired 9 20 3 --method wang,tango --format json").objects
+    assert list(found.lower) == [each["lower"] for each in printed]
+    assert list(found.to_frame()["method"]) == ["wang", "tango"]
+    every = cli("paired 9 20 3 --method all --format json").objects
+    assert list(exactci.paired(9, 20, 3, method="all").upper) == [each["upper"] for each in every]
+
+
+def test_a_study_takes_several_methods_too():
+    both = exactci.coverage("paired", 6, method="wang,wald")
+    alone = [exactci.coverage("paired", 6, method=name) for name in ("wang", "wald")]
+    assert [each.to_frame().values.tolist() for each in both] == [
+        each.to_frame().values.tolist() for each in alone
+    ]
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: exactci.paired(9, 20, 3),
+        lambda: exactci.diagnostic(18, 3, 2, 30),
+        lambda: exactci.coverage("paired", 6),
+        lambda: exactci.sample_size("single", p=0.3, null=0.1, side="lower"),
+        lambda: exactci.tally({"ok": [1, 0, 1]}, outcome="ok"),
+    ],
+)
+def test_a_result_shows_as_a_table_of_few_digits(make):
+    result = make()
+    assert "<table" in result._repr_html_()
+    assert type(result).__name__ + "(" not in str(result)
+    assert not re.search(r"\.\d{9}", str(result) + result._repr_html_())
+
+
+def test_printed_limits_are_rounded_outward():
+    # The limits are -0.03564117 and 0.39520650.
+    assert str(exactci.paired(9, 20, 3)).split()[-3:-1] == ["-0.0356412", "0.395207"]

@@ -75,7 +75,7 @@ def min_dose(
         *groups,
         delta=delta,
         level=options.level,
-        method=options.method,
+        method=options.method_names,
         **vars(asked),
         arm_order=display.arm_order,
         columns=table.columns,

@@ -42,7 +42,7 @@ def power(
       exactci power single 41 --p 0.6 --null 0.4 --side lower --level 0.9
     """
     destination = Destination(display, reads=[options.order])
-    comparison = compare_power(design, sizes or [], truth, o.with_order(options))
+    comparison = compare_power(design, sizes or [], vars(truth), o.with_order(options))
     destination.show(present_power(comparison))
 
 
@@ -74,4 +74,5 @@ def sample_size(
     if has_two_stages(aim):
         destination.show(present_two_stages(plan_two_stages(design, aim, vars(truth), options)))
     else:
-        destination.show(present_sample_sizes(compare_sample_sizes(design, aim, truth, options)))
+        found = compare_sample_sizes(design, aim, vars(truth), options)
+        destination.show(present_sample_sizes(found))

@@ -10,17 +10,18 @@ from exactci.cli.destination import (
     Display,
     IntervalDisplay,
 )
+from exactci.inference.given_counts import checked_counts
 from exactci.inference.options import OF_ONE_ARM, OF_TWO_GROUPS, Options
+from exactci.inference.request import Request
 from exactci.model.layouts import Layout, layout_for
-from exactci.pipelines.one_table import OneTable
 from exactci.support.errors import InputError
 from exactci.writing.results.one_table import present_one_table
 
 
 def run_query(layout: Layout, given: Sequence[str], options: Options, display: Display) -> None:
     destination = Destination(display, reads=[options.order])
-    table = OneTable(layout, given, o.with_order(options))
-    destination.show(present_one_table(table, options))
+    request = Request(layout, checked_counts(layout, given), o.with_order(options))
+    destination.show(present_one_table(request))
 
 
 def _query_command(

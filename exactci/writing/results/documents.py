@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from exactci.inference.accuracy import Diagnostic
+from exactci.inference.query import Query
 from exactci.inference.results import Interval, answers_of
 from exactci.pipelines.intervals import Intervals
 from exactci.pipelines.listing import Entry, Listing
@@ -238,29 +239,29 @@ def _listing_of(
         listing = result._listing() if isinstance(result, Intervals) else doses_listing(result)
         return listing if labels is None else _labelled(listing, columns)
     results: Sequence[Any] = result if isinstance(result, Sequence) else [result]
-    if isinstance(result, Diagnostic):  # each table has a row for each measure
-        parts = [answers_of(interval) for interval in result]
-        answers = [answer for of_table in zip(*parts, strict=True) for answer in of_table]
-        columns = {name: [cell for cell in cells for _ in parts] for name, cells in columns.items()}
+    if isinstance(result, Diagnostic):
+        by_result = [[answers for interval in result for answers in answers_of(interval)]]
     else:
-        parts = list(map(answers_of, results))
-        shapes = {
-            (
-                query.kind,
-                query.measure,
-                query.null,
-                query.equivalence,
-                query.per,
-                *query.answer_names(),
-            )
-            for query in (part.query for part in parts)
-        }
-        if len(shapes) != 1:
-            raise InputError("Give results that have the same design, measure and tests.")
-        answers = [answer for part in parts for answer in part]
+        by_result = list(map(answers_of, results))
+        _check_alike([part.query for parts in by_result for part in parts])
+    # A row of counts has an answer for each method or measure, and its label stands at each.
+    by_row = [row for parts in by_result for row in zip(*parts, strict=True)]
+    answers = [answer for row in by_row for answer in row]
+    for name, cells in columns.items():
+        if len(cells) == len(by_row):
+            columns[name] = [cell for cell, row in zip(cells, by_row, strict=True) for _ in row]
     entries = [Entry((), each) for each in answers]
     notes = [note for each in results for note in general_notes(each)]
-    return _labelled(Listing(parts[0].query, [], entries, notes), columns)
+    return _labelled(Listing(by_result[0][0].query, [], entries, notes), columns)
+
+
+def _check_alike(queries: Sequence[Query]) -> None:
+    shapes = {
+        (each.kind, each.measure, each.null, each.equivalence, each.per, *each.answer_names())
+        for each in queries
+    }
+    if len(shapes) != 1:
+        raise InputError("Give results that have the same design, measure and tests.")
 
 
 def _labelled(listing: Listing, columns: dict[str, list[str]]) -> Listing:

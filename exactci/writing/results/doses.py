@@ -30,7 +30,7 @@ def present_doses(found: MinimumDose, names_method: bool) -> Presentation:
 
 def doses_listing(found: MinimumDose) -> Listing:
     assert found._limits
-    answers = answers_of(found._limits)
+    (answers,) = answers_of(found._limits)
     control, *doses = found.names or ("Control", *(f"Dose {i + 1}" for i in range(len(answers))))
     entries = [
         Entry((dose, status, "Treated", control), answer)

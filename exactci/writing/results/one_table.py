@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from exactci.inference.options import Options
+from exactci.inference.request import Request
 from exactci.model.layouts import TWO_RATES
-from exactci.pipelines.listing import Listing
-from exactci.pipelines.one_table import OneTable
+from exactci.pipelines.listing import Entry, Listing
+from exactci.support.notes import open_notes
 from exactci.support.phrases import spelled
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
@@ -23,33 +24,40 @@ if TYPE_CHECKING:
 _METHODS_WITH_SHORT_FIELDS = ("wang", "buehler-lr", "clopper-pearson")
 
 
-def present_one_table(table: OneTable, options: Options) -> Presentation:
+def present_one_table(request: Request) -> Presentation:
+    options = request.options
+
     def records(writer: Writer) -> None:
-        wording.point_to_tighter(table.listing().answers, options)
-        if table.query.layout is TWO_RATES and _has_short_fields(options):
-            _write_short_fields(table, bool(options.measure or options.method), writer)
+        wording.point_to_tighter(_listing(request).answers, options)
+        if request.query.layout is TWO_RATES and _has_short_fields(options):
+            _write_short_fields(request, bool(options.measure or options.method), writer)
             return
-        for answers in table.by_method:
+        for answers in request.answers:
             writer.write(answers.columns())
 
     def listing() -> Listing:
-        wording.point_to_tighter(table.listing().answers, options)
-        return table.listing()
+        wording.point_to_tighter(_listing(request).answers, options)
+        return _listing(request)
 
     return Presentation(
-        records, partial(_print, table), listing, partial(_draw, table), table.query
+        records, partial(_print, request), listing, partial(_draw, request), request.query
     )
 
 
-def _print(table: OneTable, writer: Writer) -> None:
-    answers = table.listing().answers
+def _listing(request: Request) -> Listing:
+    entries = [Entry((), *answers) for answers in request.answers]
+    return Listing(request.query, [], entries, open_notes().general)
+
+
+def _print(request: Request, writer: Writer) -> None:
+    answers = _listing(request).answers
     print_summary(wording.data_sentence(answers[0]), answers, writer)
 
 
-def _draw(table: OneTable, style: Style) -> "Figure":
+def _draw(request: Request, style: Style) -> "Figure":
     from exactci.writing.results.documents import methods_figure
 
-    return methods_figure(table.listing(), style)
+    return methods_figure(_listing(request), style)
 
 
 def _has_short_fields(options: Options) -> bool:
@@ -63,8 +71,8 @@ def _has_short_fields(options: Options) -> bool:
     )
 
 
-def _write_short_fields(table: OneTable, names_method: bool, writer: Writer) -> None:
-    (answers,) = table.by_method
+def _write_short_fields(request: Request, names_method: bool, writer: Writer) -> None:
+    (answers,) = request.answers
     columns = answers.columns()
     record = dict(answers.shown_counts)
     if names_method:
