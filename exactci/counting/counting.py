@@ -14,19 +14,21 @@ from exactci.counting.request.filters import conditions_of
 from exactci.counting.request.groupings import in_outline_order
 from exactci.counting.request.options import TallyOptions
 from exactci.counting.request.recipe import Recipe
-from exactci.counting.request.records import HistoryCounts
+from exactci.counting.request.records import Group
 from exactci.counting.request.values import ScoredColumn
 from exactci.counting.rows import observed
 from exactci.counting.rows.opening import open_readers
 from exactci.counting.rows.reader import RowReader
 from exactci.counting.subjects.anonymous import Anonymous
 from exactci.counting.subjects.denominators import Identified
-from exactci.counting.subjects.population import Population, Subjects
+from exactci.counting.subjects.members import Members
+from exactci.counting.subjects.population import Population, Reducer
 from exactci.counting.subjects.subject_file import SubjectFile
 from exactci.counting.summary import overview
 from exactci.counting.summary.catch_alls import catch_all_notes
 from exactci.counting.summary.gaps import settle_gaps
 from exactci.counting.summary.spread import warn_of_spread
+from exactci.counting.summary.subjects import settle_subjects
 from exactci.model.overlap import Overlap
 from exactci.reading.table.input_columns import InputColumn
 from exactci.reading.table.options import FileOptions
@@ -49,29 +51,32 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
     conditions = conditions_of(options.where)
     with ExitStack() as stack:
         readers = open_readers(stack, data, reading, recipe, conditions)
-        subjects = _subjects_of(readers)
+        reducer = _reducer_of(readers)
     for condition in conditions:
         condition.review()
 
     logs = [reader.log for reader in readers]
     comparisons = _comparisons(readers)
     found = observed.observe(logs, compared_arms(comparisons), recipe)
-    found = found._replace(unplaced=observed.Gaps.together([found.unplaced, subjects.unplaced]))
+    found = found._replace(unplaced=observed.Gaps.together([found.unplaced, reducer.unplaced]))
     gap_notes = settle_gaps(readers[0].sheet, found, recipe)
-    population = subjects.population(comparisons)
+    population = reducer.population(compared_arms(comparisons))
     scoring = Scoring(_scored_columns(readers), found.values, recipe)
-    ledger = Ledger(_in_order(population.history_counts, recipe), comparisons, recipe, scoring)
+    ledger = Ledger(_in_order(population.groups, recipe), comparisons, recipe, scoring)
     warn_of_spread(ledger)
+    # The summary speaks of one grouping, so that it counts no subject twice.
+    summarised = ledger.of_grouping(recipe.groupings[0]) if len(recipe.groupings) > 1 else ledger
+    subject_notes = settle_subjects(population, summarised, [log.name for log in logs])
 
     table = summed(ledger)
     if not table:
         after = f" after {mention('where')}" if conditions else ""
         raise InputError(f"{readers[0].sheet.name} has no subjects to count{after}.")
-    # The summary speaks of one grouping, so that it counts no subject twice.
-    summarised = ledger.of_grouping(recipe.groupings[0]) if len(recipe.groupings) > 1 else ledger
     own_table = table if summarised is ledger else summed(summarised)
-    counted = overview.counted_note(own_table, recipe, population.arm_sizes)
-    others = [*population.left_out, *overview.other_arms_phrases(logs[0], subjects, comparisons)]
+    arm_sizes = population.arm_sizes if _shares_subjects(population, recipe) else None
+    counted = overview.counted_note(own_table, recipe, arm_sizes)
+    others = overview.excluded_phrases(population, logs)
+    others += overview.other_arms_phrases(logs[0], population, ledger)
     others += overview.lone_arms_phrases(summarised)
     rows = list(table.values())
     remarks = [
@@ -80,7 +85,7 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
         f"{counted} {overview.left_out_note(logs, others)}".strip(),
         *catch_all_notes(summarised, found, scoring),
         *gap_notes,
-        *population.notes,
+        *subject_notes,
         *overview.group_notes(logs),
         *(overview.digest_notes([reader.sheet for reader in readers]) if options.ledger else ()),
     ]
@@ -90,11 +95,11 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
         labels=labels_of(table, readers),
         counts={name: [row[name] for row in rows] for name in rows[0]},
         overlap=_overlap(comparisons, population, recipe),
-        ledger=LedgerLines(ledger, subjects, readers) if options.ledger else None,
+        ledger=LedgerLines(ledger, readers) if options.ledger else None,
     )
 
 
-def _subjects_of(readers: Sequence[RowReader]) -> Subjects:
+def _reducer_of(readers: Sequence[RowReader]) -> Reducer:
     recipe = readers[0].recipe
     if recipe.has_subject_file:
         return SubjectFile(*readers)
@@ -118,12 +123,14 @@ def _scored_columns(readers: Sequence[RowReader]) -> dict[str | None, Sequence[S
     return {None: readers[-1].log.scored}
 
 
-def _in_order(history_counts: HistoryCounts, recipe: Recipe) -> HistoryCounts:
+def _in_order(groups: dict[Group, Members], recipe: Recipe) -> dict[Group, Members]:
     if len(recipe.groupings) == 1:
-        return history_counts
-    return {
-        group: history_counts[group] for group in in_outline_order(history_counts, len(recipe.by))
-    }
+        return groups
+    return {group: groups[group] for group in in_outline_order(groups, len(recipe.by))}
+
+
+def _shares_subjects(population: Population, recipe: Recipe) -> bool:
+    return bool(population.shared_columns and recipe.identifiers)
 
 
 def _overlap(
@@ -131,5 +138,5 @@ def _overlap(
 ) -> Overlap | None:
     if len(comparisons) > 1:
         return Overlap.COMPARISONS
-    shares_subjects = population.arm_sizes is not None or len(recipe.groupings) > 1
+    shares_subjects = _shares_subjects(population, recipe) or len(recipe.groupings) > 1
     return Overlap.GROUPS if shares_subjects else None

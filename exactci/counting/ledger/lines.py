@@ -12,7 +12,6 @@ from exactci.counting.rows.judge import Judgement, Status
 from exactci.counting.rows.observed import arm_sizes, group_spellings
 from exactci.counting.rows.reader import RowReader
 from exactci.counting.subjects.histories import subject_key
-from exactci.counting.subjects.population import Subjects
 from exactci.reading.table.input_columns import InputColumn, clear_of
 from exactci.reading.table.values import is_missing, label_key
 from exactci.support.notes import open_notes
@@ -46,10 +45,9 @@ class _Line(NamedTuple):
 class LedgerLines:
     """A subject has a line in each of its groups, and a pair has one for each half."""
 
-    def __init__(self, ledger: Ledger, subjects: Subjects, readers: Sequence[RowReader]) -> None:
+    def __init__(self, ledger: Ledger, readers: Sequence[RowReader]) -> None:
         self._ledger = ledger
         self._recipe = ledger.recipe
-        self._subjects = subjects
         self._readers = readers
         self._notes = open_notes()
         self._spellings = group_spellings([reader.log for reader in readers], only_counted=False)
@@ -100,12 +98,13 @@ class LedgerLines:
                 yield self._left_out([source])
             else:
                 sources_of.setdefault(subject_key(source.id), []).append(source)
-        members = set()
-        for subject, group, history in self._subjects.memberships():
-            members.add(subject)
-            yield from self._of_member(group, history, sources_of[subject])
+        placed = set()
+        for group, members in self._ledger.groups.items():
+            for subject, history in chain(members.identified.items(), members.absent()):
+                placed.add(subject)
+                yield from self._of_member(group, history, sources_of[subject])
         for subject, sources in sources_of.items():
-            if subject not in members:
+            if subject not in placed:
                 yield self._left_out(sources)
 
     def _no_data(self) -> Iterator[_Line]:

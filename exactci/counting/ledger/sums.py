@@ -55,10 +55,10 @@ def _totals(entries: Sequence[Entry], side: Side) -> _Totals:
     weights = Counter[CountedAs]()
     exposure = Decimal(0)
     for entry in entries:
-        for verdict in entry.verdicts:
-            if verdict.arm in side.arms:
+        if entry.verdicts[0].arm in side.arms:
+            exposure += entry.exposure
+            for verdict in entry.verdicts:
                 weights[verdict.counted_as] += entry.repeats * verdict.weight
-                exposure += entry.repeats * (verdict.exposure or 0)
     events = weights[CountedAs.SUCCESS]
     return _Totals(events, events + weights[CountedAs.FAILURE], float(exposure))
 

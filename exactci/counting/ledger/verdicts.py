@@ -1,16 +1,18 @@
 """The ledger: what each subject counted as, and why. Subjects who are alike share an entry."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from decimal import Decimal
 from enum import StrEnum
+from itertools import chain
 from typing import NamedTuple
 
 from exactci.counting.ledger.scoring import Scoring
 from exactci.counting.request.arms import Comparison, Side, compared_arms
 from exactci.counting.request.groupings import Grouping
 from exactci.counting.request.recipe import Missing, Recipe
-from exactci.counting.request.records import EVENT, Group, History, HistoryCounts, Record
+from exactci.counting.request.records import EVENT, Group, History, Record
+from exactci.counting.subjects.members import Alike, Members
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 
@@ -45,9 +47,22 @@ class Verdict(NamedTuple):
 
 class Entry(NamedTuple):
     group: Group
+    history: History
     pairing: Comparison | None  # the comparison whose halves the two verdicts of a pair are
     verdicts: tuple[Verdict, ...]
     repeats: int
+    pool: Alike | None = None  # subjects without a row, each with an exposure of its own
+
+    @property
+    def exposure(self) -> Decimal:
+        own = self.verdicts[0].exposure
+        if own is None:
+            return Decimal(0)
+        return self.pool.exposure if self.pool else self.repeats * own
+
+    @property
+    def squared_exposure(self) -> Decimal:
+        return self.pool.squared_exposure if self.pool else self.exposure**2 / self.repeats
 
 
 class Ledger:
@@ -55,34 +70,48 @@ class Ledger:
 
     def __init__(
         self,
-        history_counts: HistoryCounts,
+        groups: Mapping[Group, Members],
         comparisons: Sequence[Comparison],
         recipe: Recipe,
         scoring: Scoring,
     ) -> None:
+        self.groups = groups
         self.comparisons = comparisons
         self.recipe = recipe
         self._scoring = scoring
         self._arms = compared_arms(comparisons)
-        self.groups = list(history_counts)
         self.comparisons_in = {
-            group: self._possible(history_counts[group]) for group in history_counts
+            group: self._possible(members.anonymous) for group, members in groups.items()
         }
-        self.entries = [
-            entry
-            for group, histories in history_counts.items()
-            for history, repeats in histories.items()
-            for entry in self.entries_of(group, history, repeats)
-        ]
+        self.entries = [entry for group in groups for entry in self._entries_in(group)]
+
+    def _entries_in(self, group: Group) -> Iterator[Entry]:
+        members = self.groups[group]
+        for history, repeats in members.with_rows().items():
+            yield from self.entries_of(group, history, repeats)
+        for pool in members.without_rows():
+            for entry in self.entries_of(group, pool.history, pool.subjects):
+                yield entry._replace(pool=pool)
 
     def of_grouping(self, grouping: Grouping) -> "Ledger":
         """Return the part of the ledger that has the groups of one grouping."""
         part = copy(self)
         names = self.recipe.groups
-        part.groups = [group for group in self.groups if Grouping.of(names, group) == grouping]
-        own = set(part.groups)
-        part.entries = [entry for entry in self.entries if entry.group in own]
+        part.groups = {k: v for k, v in self.groups.items() if Grouping.of(names, k) == grouping}
+        part.entries = [entry for entry in self.entries if entry.group in part.groups]
         return part
+
+    def subjects_of(self, entries: Iterable[Entry]) -> list[str]:
+        """Return the identified subjects that these entries stand for, each once."""
+        histories: dict[Group, set[History]] = {}
+        for entry in entries:
+            histories.setdefault(entry.group, set()).add(entry.history)
+        subjects: dict[str, None] = {}
+        for group, wanted in histories.items():
+            members = self.groups[group]
+            every = chain(members.identified.items(), members.absent())
+            subjects.update((subject, None) for subject, history in every if history in wanted)
+        return list(subjects)
 
     def _possible(self, histories: Iterable[History]) -> Sequence[Comparison]:
         """In a file with a row an arm, a study that has no row for an arm never had that arm."""
@@ -97,23 +126,22 @@ class Ledger:
         arms = {each.arm for each in history}
         if not arms & self._arms:
             verdict = Verdict(record.arm, CountedAs.LEFT_OUT, Reason.OTHER_ARM, record.subjects)
-            yield Entry(group, None, (verdict,), repeats)
+            yield Entry(group, history, None, (verdict,), repeats)
         elif record.events is not None and record.arm not in compared_arms(
             self.comparisons_in[group]
         ):
             reason = Reason.NOTHING_TO_COMPARE
             verdict = Verdict(record.arm, CountedAs.LEFT_OUT, reason, record.subjects)
-            yield Entry(group, None, (verdict,), repeats)
+            yield Entry(group, history, None, (verdict,), repeats)
         elif record.events is not None:
-            yield Entry(group, None, _of_counts(record, record.events), repeats)
+            yield Entry(group, history, None, _of_counts(record, record.events), repeats)
         elif not self.recipe.is_paired:
-            yield Entry(group, None, (self._of_subject(history, record),), repeats)
+            yield Entry(group, history, None, (self._of_subject(history, record),), repeats)
         else:
             for first, second in self.comparisons:
                 if arms & (first.arms | second.arms):
-                    yield Entry(
-                        group, (first, second), self._of_pair(history, first, second), repeats
-                    )
+                    halves = self._of_pair(history, first, second)
+                    yield Entry(group, history, (first, second), halves, repeats)
 
     def _of_subject(self, history: History, record: Record) -> Verdict:
         counted_as, reason = self._outcome(list(history), 0)

@@ -1,21 +1,20 @@
 """Files without `--id`, in which each row is a subject or stands for several."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import chain
 
-from exactci.counting.request.arms import Comparison
 from exactci.counting.request.records import History, HistoryCounts
 from exactci.counting.rows.judge import Status
 from exactci.counting.rows.reader import RowReader
-from exactci.counting.subjects.population import Population, Subjects, shared_subjects_note
+from exactci.counting.subjects.members import Members
+from exactci.counting.subjects.population import EXCLUSIONS, Excluded, Population, Reducer
 from exactci.counting.subjects.suspect_counts import check_for_counts
 from exactci.counting.subjects.suspect_repeats import RepeatWatch
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 
 
-class Anonymous(Subjects):
+class Anonymous(Reducer):
     """The log of the rows is all there is to know, unless they hold counts or repeat subjects."""
 
     def __init__(self, readers: Sequence[RowReader]) -> None:
@@ -34,27 +33,34 @@ class Anonymous(Subjects):
             watch.report()
             self._groups_share_subjects |= watch.groups_share_subjects
 
-    def population(self, comparisons: Sequence[Comparison]) -> Population:
-        history_counts = HistoryCounts()
-        for reader in self._readers:
-            for row, own in reader.log.rows.items():
-                if row.status is Status.COUNTED:
-                    if row.group not in history_counts:
-                        history_counts[row.group] = Counter()
-                    history_counts[row.group][History([row.record])] += own.count
+    def population(self, arms: set[str]) -> Population:
         recipe = self._readers[0].recipe
-        if not self._groups_share_subjects:
-            every = (
-                grouping.history_counts(recipe.groups, history_counts)
-                for grouping in recipe.groupings
-            )
-            return Population(dict(chain.from_iterable(each.items() for each in every)))
-        if len(recipe.groupings) > 1:
+        if self._groups_share_subjects and len(recipe.groupings) > 1:
             raise InputError(
                 f"The groups of {','.join(recipe.groups)} share their subjects. To count each once "
                 f"in a total, give {mention('id', 'COL')} {mention('any', True)}."
             )
-        return Population(history_counts, notes=[shared_subjects_note(recipe.groups)])
+        finest: HistoryCounts = defaultdict(Counter)
+        arm_sizes = Counter[str]()
+        exclusions = Counter[Excluded]()
+        for reader in self._readers:
+            for row, own in reader.log.rows.items():
+                subjects = own.count * row.record.subjects
+                if row.status is Status.COUNTED:
+                    finest[row.group][History([row.record])] += own.count
+                    arm_sizes[row.record.arm] += subjects
+                else:
+                    exclusions[Excluded(row.record.arm, EXCLUSIONS[row.status])] += subjects
+        return Population(
+            groups={
+                group: Members(anonymous=histories)
+                for grouping in recipe.groupings
+                for group, histories in grouping.history_counts(recipe.groups, finest).items()
+            },
+            arm_sizes=arm_sizes,
+            exclusions=exclusions,
+            shared_columns=recipe.groups if self._groups_share_subjects else (),
+        )
 
 
 def _watch_for(reader: RowReader) -> RepeatWatch | None:

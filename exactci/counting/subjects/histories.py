@@ -52,11 +52,3 @@ class SubjectHistories:
 
     def subjects(self) -> set[str]:
         return set().union(*self.histories.values())
-
-    def arms(self) -> dict[str, str]:
-        """Return an arm of each subject."""
-        return {
-            key: next(iter(history)).arm
-            for in_group in self.histories.values()
-            for key, history in in_group.items()
-        }

@@ -8,9 +8,9 @@ from exactci.counting.request.records import NO_ARM, Group, History, Record
 from exactci.counting.rows.judge import Judgement, Status
 from exactci.counting.rows.observed import Gaps
 from exactci.counting.rows.reader import RowReader
+from exactci.counting.subjects.advice import clusters_advice
 from exactci.counting.subjects.filter_scope import FilterScope
 from exactci.counting.subjects.histories import SubjectHistories
-from exactci.counting.subjects.population import clusters_advice
 from exactci.reading.table.values import is_missing, quoted
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
@@ -38,7 +38,7 @@ class IdentifiedRows:
         self.scopes: list[FilterScope] = []
         # The subjects of the rows that do not count, by the reason.
         self.filtered: dict[str, frozenset[Placement]] = {}
-        self.unplaced: dict[str, None] = {}
+        self.unplaced: dict[str, str] = {}  # with any arm that the row tells
         self.in_other_arms: dict[str, str] = {}
         self.armless_gaps: list[Gaps] = []
         self._armless: list[_ArmlessRow] = []
@@ -78,7 +78,7 @@ class IdentifiedRows:
         elif row.status is Status.ARM_ELSEWHERE:
             self._armless.append(_ArmlessRow(subject, row, line))
         else:
-            self.unplaced[subject] = None
+            self.unplaced[subject] = row.record.arm
 
     def _check_repeat(self, before: History, record: Record, place: str, spelling: str) -> None:
         arms = {each.arm for each in before}
@@ -117,7 +117,7 @@ class IdentifiedRows:
             if len(arms) == 1 and all(group):
                 self.by_id.enter(group, subject, row.record._replace(arm=arms.pop()))
                 continue
-            self.unplaced[subject] = None
+            self.unplaced[subject] = _only(arms)
             self.armless_gaps.append(Gaps.at(reader.log, [line], [str(reader.columns.arm)], 1, 1))
 
     def _placements(self, subjects: set[str]) -> dict[str, set[Placement]]:

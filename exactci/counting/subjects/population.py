@@ -2,64 +2,61 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
-from exactci.counting.request.arms import Comparison
-from exactci.counting.request.records import Group, History, HistoryCounts
+from exactci.counting.request.records import Group
+from exactci.counting.rows.judge import Status
 from exactci.counting.rows.observed import Gaps
-from exactci.support.mentions import mention
-from exactci.support.phrases import plural
+from exactci.counting.subjects.histories import SubjectHistories
+from exactci.counting.subjects.members import Members
 
 
-class Population(NamedTuple):
-    """Who stands in which group, and the account of those who stand in none."""
+class Exclusion(Enum):
+    """Why a subject stands in no group."""
 
-    history_counts: HistoryCounts
-    left_out: Sequence[str] = ()  # each completes "Left out ..."
-    notes: Sequence[str] = ()
-    arm_sizes: Counter[str] | None = None  # given where the groups share their subjects
-
-
-class Membership(NamedTuple):
-    """One identified subject in one group."""
-
-    subject: str  # the key of its id
-    group: Group
-    history: History
+    FILTER = auto()  # a filter refuses the whole subject
+    NO_ROW_LEFT = auto()  # a filter refuses each of its rows
+    MISSING_VALUE = auto()  # each of its rows lacks what would place it
+    OTHER_ARM = auto()
 
 
-class Subjects(ABC):
+# Of a subject whose only row does not count.
+EXCLUSIONS = {
+    Status.FILTERED: Exclusion.FILTER,
+    Status.OTHER_ARM: Exclusion.OTHER_ARM,
+    Status.UNPLACED: Exclusion.MISSING_VALUE,
+}
+
+
+class Excluded(NamedTuple):
+    arm: str
+    why: Exclusion
+
+
+@dataclass(frozen=True, kw_only=True)
+class Population:
+    """Who stands in which group, and who in none. Subjects are given by the keys of their ids."""
+
+    groups: dict[Group, Members]
+    arm_sizes: Counter[str]  # the subjects who stand in any group
+    exclusions: Counter[Excluded]
+    excluded: dict[str, Excluded] = field(default_factory=dict)  # those of them who have an id
+    ids: SubjectHistories = field(default_factory=SubjectHistories)  # which spells the keys
+    shared_columns: Sequence[str] = ()  # whose groups share their subjects
+    kept_as_failures: Sequence[str] = ()  # they have no row left after a filter
+    changing_arm: Sequence[str] = ()  # between groups, or between the two files
+    strangers: Sequence[str] = ()  # they have events, and the file of subjects lacks them
+    events_of_excluded: int = 0
+
+
+class Reducer(ABC):
     """Making one reads the files."""
 
     unplaced = Gaps()  # rows that prove to lack a place only beside the other rows of their subject
 
     @abstractmethod
-    def population(self, comparisons: Sequence[Comparison]) -> Population: ...
-
-    def memberships(self) -> Iterator[Membership]:
-        """Spell out the population, with the groups in which an identified subject has no row."""
-        return iter(())
-
-    def in_other_arms(self, rows: dict[str, int]) -> tuple[dict[str, int], str]:
-        """From the rows of the arms that are not compared, return their sizes and the unit."""
-        return rows, "subject"
-
-
-def shared_subjects_note(columns: Sequence[str]) -> str:
-    names = ",".join(columns)
-    return (
-        f"The groups of {names} share their subjects, so they are no strata. Answer each by itself "
-        f"with batch, or with stratified {mention('by', names)}."
-    )
-
-
-def subjects_have(count: int) -> str:
-    return plural(count, "subject has", "subjects have")
-
-
-def clusters_advice(column: str) -> str:
-    return (
-        f"If each {column} is measured several times, count by {mention('by', column)}, without "
-        f"{mention('id')}, and pass that to exactci clustered."
-    )
+    def population(self, arms: set[str]) -> Population:
+        """Return the subjects, once it is known which arms are compared."""

@@ -6,7 +6,7 @@ from exactci.counting.request.recipe import Recipe
 from exactci.counting.request.records import Group
 from exactci.counting.rows.judge import Status
 from exactci.counting.rows.row_log import RowBlock
-from exactci.counting.subjects.population import clusters_advice
+from exactci.counting.subjects.advice import clusters_advice
 from exactci.reading.table import column_names as names
 from exactci.reading.table.column_names import is_named
 from exactci.reading.table.sheet import Sheet, name_key

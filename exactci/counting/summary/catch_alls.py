@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from exactci.counting.ledger.scoring import Scoring
 from exactci.counting.ledger.verdicts import CountedAs, Ledger, Reason
 from exactci.counting.rows.observed import Observed
-from exactci.counting.subjects.population import subjects_have
+from exactci.counting.summary.subjects import subjects_have
 from exactci.model.numbers import is_number
 from exactci.support.mentions import mention
 from exactci.support.phrases import SHOWN, plural

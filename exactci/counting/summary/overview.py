@@ -11,7 +11,7 @@ from exactci.counting.request.recipe import Recipe
 from exactci.counting.request.records import Group
 from exactci.counting.rows import observed
 from exactci.counting.rows.row_log import RowLog
-from exactci.counting.subjects.population import Subjects
+from exactci.counting.subjects.population import Excluded, Exclusion, Population
 from exactci.reading.table.sheet import Sheet
 from exactci.reading.table.values import YES, label_key, meaning, quoted
 from exactci.support.mentions import mention
@@ -124,18 +124,32 @@ def _exposure_note(table: CountsByGroup, column: str, groups_overlap: bool) -> s
     )
 
 
-def other_arms_phrases(
-    log: RowLog, subjects: Subjects, comparisons: Sequence[Comparison]
-) -> list[str]:
-    compared = compared_arms(comparisons)
-    rows = {
+def excluded_phrases(population: Population, logs: Sequence[RowLog]) -> list[str]:
+    phrases = []
+    if refused := sum(each.why is Exclusion.FILTER for each in population.excluded.values()):
+        phrases.append(f"{plural(refused, 'whole subject')} by {mention('where')}")
+    if rows := population.events_of_excluded:
+        phrases.append(f"{plural(rows, 'row')} of {logs[-1].name} whose subject is not counted")
+    return phrases
+
+
+def other_arms_phrases(log: RowLog, population: Population, ledger: Ledger) -> list[str]:
+    compared = compared_arms(ledger.comparisons)
+    sizes = {
         arm: size
         for arm, size in observed.arm_sizes(log).most_common()
         if label_key(arm) not in compared
     }
-    if not rows:
+    if not sizes:
         return []
-    sizes, unit = subjects.in_other_arms(rows)
+    unit = "row" if ledger.recipe.is_paired else "subject"  # a pair stands in every arm
+    if unit == "subject":
+        spellings = {label_key(arm): arm for arm in reversed(sizes)}
+        sizes = {
+            spelling: population.arm_sizes[arm]
+            + population.exclusions[Excluded(arm, Exclusion.OTHER_ARM)]
+            for arm, spelling in reversed(spellings.items())
+        }
     listing = some(f"{quoted(arm)} ({size:,})" for arm, size in sizes.items())
     return [f"{plural(sum(sizes.values()), unit)} in other arms: {listing}"]
 

@@ -37,12 +37,14 @@ def _plain_excess(entries: Sequence[Entry]) -> float | None:
     verdicts = [entry.verdicts[0] for entry in entries]
     subjects = np.array([entry.repeats for entry in entries])
     events = np.array([each.weight * (each.counted_as is CountedAs.SUCCESS) for each in verdicts])
-    exposure = np.array([each.exposure for each in verdicts], float)
+    exposure = np.array([entry.exposure for entry in entries], float)
+    squared_exposure = float(sum(entry.squared_exposure for entry in entries))
     total = subjects @ events
     if total < _LEAST_EVENTS:
         return None
-    expected = exposure * total / (subjects @ exposure)
-    squares = subjects @ (events - expected) ** 2
-    deviation = np.sqrt(subjects @ (expected + 2 * expected**2))
+    rate = total / exposure.sum()
+    squared_expected = rate**2 * squared_exposure
+    squares = subjects @ events**2 - 2 * rate * (events @ exposure) + squared_expected
+    deviation = np.sqrt(total + 2 * squared_expected)
     is_plain = squares > max(_LEAST_FACTOR * total, total + _LEAST_DEVIATIONS * deviation)
     return float(squares / total) if is_plain else None
