@@ -12,7 +12,7 @@ from contextlib import contextmanager, nullcontext, suppress
 from functools import wraps
 from typing import Any
 
-from exactci.support.errors import ExactciWarning, InputError
+from exactci.support.errors import ExactciWarning, InputError, SolverFailure
 from exactci.support.mentions import with_flags
 from exactci.support.notes import collecting
 from exactci.support.progress import Advance, watched_by
@@ -44,6 +44,10 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
                     sys.stdout.flush()
         except BrokenPipeError:  # the reader has what it wanted
             discard_output()
+        except SolverFailure as error:
+            _stop(f"Internal error: {error.message}", BAD_INPUT)
+        except ArithmeticError as error:
+            _stop(f"Internal error: {SolverFailure.of('a computation', error).message}", FAILED)
         except InputError as error:
             _stop(f"Error: {error.message}", BAD_INPUT)
         except OSError as error:

@@ -77,10 +77,7 @@ class Question:
             raise
         except (ArithmeticError, AssertionError, IndexError, RuntimeError, ValueError) as error:
             methods = either(dict.fromkeys(task.query.method.name for task in self.tasks))
-            raise SolverFailure(
-                f"{methods or 'A test'} failed on these counts ({error}). That is a fault of "
-                "exactci. Please report it, and use another method meanwhile."
-            ) from error
+            raise SolverFailure.of(methods or "a test", error) from error
 
     def _answers(self, store: Store) -> Answers:
         answers = Answers.blank(self.query, self.counts)

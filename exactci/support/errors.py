@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from typing import Self
 
 from exactci.support.mentions import with_keywords
 
@@ -19,7 +20,17 @@ class InputError(_Worded, ValueError):
 
 
 class SolverFailure(InputError):
-    """A computation failed on counts that it should have answered."""
+    """A computation failed on input that it should have answered. The fault is exactci's.
+
+    It is an `InputError` only because released programs catch it as one.
+    """
+
+    @classmethod
+    def of(cls, work: str, cause: Exception) -> Self:
+        return cls(
+            f"The fault is in exactci, and not in your input: {work} failed ({cause}). Please "
+            "report it, and use another method meanwhile."
+        )
 
 
 class ExactciWarning(_Worded, UserWarning):
