@@ -1,8 +1,12 @@
 """Our changes to typer's parser. All our values stay the words that were typed."""
 
+from collections import Counter
+from itertools import takewhile
 from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
+
+from exactci.cli.terminal import tell
 
 # This method of a parameter is private. Without it, typer checks the words itself, which is slower.
 _HOOK = "get_runtime_param"
@@ -68,7 +72,18 @@ class TextCommand(TyperCommand):
         for each in self.params:
             if each.opts[0].startswith("--") and (each.metavar or "").endswith("]"):
                 args = _with_second_word(each.opts[0], args)
+        self._warn_of_repeats(args)
         return super().parse_args(ctx, args)
+
+    def _warn_of_repeats(self, args: list[str]) -> None:
+        """An option of one value keeps the last that it is given."""
+        words = takewhile(lambda word: word != "--", args)
+        given = Counter(word.partition("=")[0] for word in words)
+        for each in self.params:
+            name = each.opts[0]
+            takes_one = name.startswith("--") and each.metavar and not each.multiple
+            if takes_one and given[name] > 1:
+                tell(f"Warning: {name} takes one value, so only the last of {given[name]} is used.")
 
     def get_params(self, ctx: Any) -> list[Any]:
         return _unchecked(super().get_params(ctx))

@@ -32,7 +32,7 @@ def test_a_failure_inside_a_solver_costs_no_other_row_its_answer(cli, monkeypatc
     outcome = cli("batch --method scas-exact", stdin="n12,t,n21\n9,20,3\n7,22,3\n1,28,3\n")
     assert [bool(row["lower"]) for row in outcome.rows] == [True, False, True]
     assert (outcome.status, "scas-exact failed" in outcome.rows[1]["error"]) == (1, True)
-    cli("paired 7 22 3 --method scas-exact").assert_refused("a fault of exactci")
+    cli("paired 7 22 3 --method scas-exact").assert_refused("Internal error", "not in your input")
 
 
 @kernel

@@ -7,6 +7,7 @@ from typing import Any
 
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import doubt
 from exactci.support.options import option
 
 NO_HEADER = 0
@@ -57,12 +58,12 @@ class FileOptions:
 
     @property
     def sheet_name(self) -> str | None:
-        return _last(self.sheet) or None
+        return _last("sheet", self.sheet) or None
 
     @property
     def header_line(self) -> int | None:
         """None if the header is to be found, and `NO_HEADER` if there is none."""
-        text = _last(self.header).lower()
+        text = _last("header", self.header).lower()
         if text == _NONE:
             return NO_HEADER
         if text and not (text.isascii() and text.isdigit() and len(text) < 10):
@@ -85,8 +86,13 @@ def _entries(given: Any) -> list[str]:
     return [str(each).strip() for each in (given if is_several else [given])]
 
 
-def _last(given: object) -> str:
-    return "".join(_entries(given)[-1:])
+def _last(name: str, given: object) -> str:
+    entries = _entries(given)
+    if len(entries) > 1:
+        doubt(
+            f"{mention(name)} takes one value a file, so only the last of {len(entries)} is used."
+        )
+    return "".join(entries[-1:])
 
 
 def _line_range(entry: str) -> range:
