@@ -1,15 +1,17 @@
 """Where results go, and in which form. Every command shows its result through `Destination`."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, TextIO
 
 from exactci.cli.files import (
     STANDARD_STREAM,
     check_apart,
     check_name,
+    check_writable,
     is_replaced_by,
     opened_for_text,
 )
@@ -88,7 +90,7 @@ class Destination:
         *,
         reads: Sequence[object] = (),
         replaceable: str | None = None,
-        also_writes: Mapping[str, str | None] | None = None,
+        ledger: str | None = None,
     ) -> None:
         """`reads` names the input files, and None stands for one that was not given.
 
@@ -115,11 +117,14 @@ class Destination:
         inputs = [str(path) for path in reads if path is not None]
         if replaceable is not None and not self._replaces_input:
             inputs.append(replaceable)
-        writes = {"--output": self._output, "--plot": display.plot, **(also_writes or {})}
-        check_apart(inputs, {name: path for name, path in writes.items() if path is not None})
+        self._ledger = ledger
+        outputs = {"--output": self._output, "--plot": display.plot, "--ledger": ledger}
+        writes = {name: path for name, path in outputs.items() if path is not None}
+        check_apart(inputs, writes)
+        for name, path in writes.items():
+            check_writable(name, path)
         check_name("--output", self._output, self.format, display.format is not None)
-        for option_name, path in (also_writes or {}).items():
-            check_name(option_name, path or "", "csv", is_format_named=True)
+        check_name("--ledger", ledger or "", "csv", is_format_named=True)
 
     def show(self, presentation: Presentation) -> None:
         """Write the result and draw its figure. A result with a failure sets the exit status."""
@@ -130,15 +135,14 @@ class Destination:
             if presentation.figure is None:
                 raise InputError("This result has no figure, so it takes no --plot.")
             figure = presentation.figure(self._plot_style(presentation))
-        try:
-            with opened_for_text(self._output) as stream:
-                self._write(
-                    presentation, Writer(stream, self.format, style, self._display.verbatim)
-                )
-                stream.flush()
-                self._check_nothing_is_lost(presentation)
-        except BrokenPipeError:  # neither the figure nor the status depends on who is reading
-            discard_output()
+        verbatim = self._display.verbatim
+        with _opened(self._output) as stream:
+            self._write(presentation, Writer(stream, self.format, style, verbatim))
+            stream.flush()
+            self._check_nothing_is_lost(presentation)
+        if self._ledger and presentation.ledger:
+            with _opened(self._ledger) as stream:
+                presentation.ledger(Writer(stream, "csv", verbatim=verbatim))
         if self.format not in REPORT_FORMATS:  # a report has them as footnotes
             for note in open_notes():
                 if note.kind is Kind.REMARK:
@@ -184,6 +188,18 @@ class Destination:
             return Style(self._digits)
         style = plot_style(self._display.digits, self._display.percent, presentation.query)
         return replace(style, words=self._words)
+
+
+@contextmanager
+def _opened(path: str) -> Iterator[TextIO]:
+    """A reader that leaves early costs no other output, and does not change the status."""
+    try:
+        with opened_for_text(path) as stream:
+            yield stream
+            stream.flush()
+    except BrokenPipeError:
+        if path == STANDARD_STREAM:
+            discard_output()
 
 
 def _figure_path(given: str | None) -> Path | None:

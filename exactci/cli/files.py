@@ -9,7 +9,14 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, TextIO
 
 from exactci.support.errors import InputError, warn
-from exactci.support.files import expanded, is_replaced, remove_abandoned, written_atomically
+from exactci.support.files import (
+    expanded,
+    is_read_only,
+    is_replaced,
+    remove_abandoned,
+    try_writing_beside,
+    written_atomically,
+)
 
 STANDARD_STREAM = "-"
 _FORMATS_BY_SUFFIX = {
@@ -60,6 +67,23 @@ def check_apart(reads: Sequence[str], writes: Mapping[str, str]) -> None:
             subject = "The output" if path == STANDARD_STREAM else f"{option} {path}"
             raise InputError(f"{subject} is {uses[identity]}. Name another.")
         uses[identity] = f"the file of {option} too, and one would replace the other"
+
+
+def check_writable(option: str, path: str) -> None:
+    """Refuse a file that cannot be written, before any other is."""
+    target = expanded(path)
+    if path == STANDARD_STREAM:
+        return
+    if target.is_dir():
+        raise InputError(f"{option} {path} is a folder. Name a file.")
+    if not is_replaced(target):
+        return
+    if target.exists() and is_read_only(target):
+        raise InputError(f"{option} {path} is read-only, and is left as it was. Name another.")
+    try:
+        try_writing_beside(target)
+    except OSError as error:
+        raise InputError(f"{option} {path} cannot be written: {error.strerror}.") from None
 
 
 def check_name(option: str, path: str, format: str, is_format_named: bool) -> None:

@@ -65,12 +65,22 @@ def remove_abandoned(path: Path) -> None:
 
 
 def make_writable(folder: Path) -> None:
-    """Create the folder, and raise OSError unless a file can be made in it.
+    """Create the folder, and raise OSError unless a file can be made in it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    try_writing_beside(folder / "probe")
+
+
+def is_read_only(path: Path) -> bool:
+    """Go by the file's mode too, since an administrator may write anything."""
+    return not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222)
+
+
+def try_writing_beside(path: Path) -> None:
+    """Raise OSError unless a file can be made in the folder of this one.
 
     One try only: on Windows, `tempfile` goes on trying names in a folder that access rules deny.
     """
-    folder.mkdir(parents=True, exist_ok=True)
-    probe = _partial_beside(folder / "probe")
+    probe = _partial_beside(Path(os.path.realpath(path)))
     probe.open("xb").close()
     probe.unlink()
 

@@ -1,8 +1,10 @@
 """No output destroys a file."""
 
 import gzip
+from pathlib import Path
 
 import pytest
+from running import start
 
 from exactci.support.files import written_atomically
 
@@ -78,3 +80,45 @@ def test_what_a_kill_left_is_removed_and_a_running_write_is_not(cli, tmp_path):
         running.write(b"later")
     assert not abandoned.exists()
     assert (tmp_path / "x.csv").read_text() == "later"
+
+
+TALLY = "tally rows.csv --outcome ok"
+
+
+@pytest.fixture
+def rows():
+    Path("rows.csv").write_text("ok,other\n" + "1,0\n0,0\n" * 5000)
+
+
+@pytest.mark.parametrize(("piped", "kept"), [("--ledger", "--output"), ("--output", "--ledger")])
+def test_a_reader_that_leaves_costs_no_other_output(rows, piped, kept):
+    Path("kept.csv").write_text("old")
+    process = start(TALLY, piped, "-", kept, "kept.csv")
+    process.stdout.close()
+    assert process.wait(200) == 0
+    process.stderr.close()
+    assert Path("kept.csv").read_text().startswith(("x,n\n5000,10000", "file,lines"))
+
+
+@pytest.mark.parametrize("output", ["absent/k.csv", "."])
+def test_nothing_is_written_unless_all_can_be(cli, rows, output):
+    cli(TALLY, "--ledger", "ledger.csv", "--output", output).assert_refused("--output")
+    assert not Path("ledger.csv").exists()
+
+
+@pytest.mark.parametrize(
+    "command", [f"{TALLY} --output", f"{TALLY} --ledger", "paired 9 20 3 --plot"]
+)
+def test_a_read_only_file_stays(cli, rows, command):
+    locked = Path("locked.svg")
+    locked.write_text("old")
+    locked.chmod(0o444)
+    cli(command, locked).assert_refused("read-only")
+    assert locked.read_text() == "old"
+
+
+def test_an_option_of_one_value_keeps_its_last_and_says_so(cli, rows):
+    outcome = cli("tally rows.csv --outcome=other --outcome ok --header 2 --header 1")
+    assert outcome.rows == [{"x": "5000", "n": "10000"}]
+    assert outcome.err.count("only the last of 2") == 2
+    assert "last" not in cli(f"{TALLY} --where ok=0,1 --where other=0").err

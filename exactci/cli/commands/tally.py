@@ -7,13 +7,11 @@ import typer
 
 from exactci.cli import options as o
 from exactci.cli.destination import Destination, Display
-from exactci.cli.files import opened_for_text
 from exactci.counting.counting import count
 from exactci.counting.request.options import TallyOptions
 from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
-from exactci.writing.output.presentation import Presentation
-from exactci.writing.output.writer import Writer
+from exactci.writing.results.counts import present_counts
 
 
 @o.options_of(TallyOptions)
@@ -46,15 +44,10 @@ def tally(
     if paths.count("-") > 1:
         raise InputError("Only one of the files can be standard input.")
     ledger = None if options.ledger is None else str(options.ledger)
-    destination = Destination(display, "csv", reads=paths, also_writes={"--ledger": ledger})
+    destination = Destination(display, "csv", reads=paths, ledger=ledger)
     if drop_missing:
         if options.missing.strip().lower() not in ("stop", "drop"):
             raise InputError(f"--drop-missing contradicts --missing {options.missing}.")
         options = replace(options, missing="drop")
     counted = count(files, options, reading)
-    if ledger and counted.ledger:
-        with opened_for_text(ledger) as stream:
-            writer = Writer(stream, "csv", verbatim=display.verbatim)
-            for columns in counted.ledger:
-                writer.write({}, columns)
-    destination.show(Presentation(lambda writer: writer.write(counted.counts, counted.labels)))
+    destination.show(present_counts(counted))

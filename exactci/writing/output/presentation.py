@@ -23,3 +23,4 @@ class Presentation(NamedTuple):
     failure: Callable[[], str | None] = lambda: None  # asked once all is written
     # What of the input the records do not hold, as far as it has been read.
     lost: Callable[[], str | None] = lambda: "its data"
+    ledger: Callable[[Writer], None] | None = None

@@ -1,0 +1,16 @@
+"""The counts of `tally`, and its ledger."""
+
+from exactci.counting.counting import Counted
+from exactci.writing.output.presentation import Presentation
+from exactci.writing.output.writer import Writer
+
+
+def present_counts(counted: Counted) -> Presentation:
+    def records(writer: Writer) -> None:
+        writer.write(counted.counts, counted.labels)
+
+    def ledger(writer: Writer) -> None:
+        for columns in counted.ledger or ():
+            writer.write({}, columns)
+
+    return Presentation(records, ledger=ledger)
