@@ -1,10 +1,12 @@
 import io
+import shlex
+import shutil
 import sys
 
 import pytest
-from running import Outcome
+from running import SAMPLES, Outcome
 
-from exactci.cli.main import run
+from exactci.cli import main
 
 
 @pytest.fixture(autouse=True)
@@ -24,7 +26,7 @@ def cli(monkeypatch, capsys):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
         monkeypatch.setattr(sys, "argv", ["exactci", *words.split(), *map(str, more)])
         try:
-            run()
+            main.run()
             status = 0
         except SystemExit as stop:
             status = stop.code or 0
@@ -36,3 +38,17 @@ def cli(monkeypatch, capsys):
 @pytest.fixture
 def nothing_shipped(monkeypatch, tmp_path):
     monkeypatch.setattr("exactci.store.folders.shipped_folder", lambda: tmp_path / "none")
+
+
+@pytest.fixture
+def run(cli, tmp_path):
+    """Run a command line beside the sample files. AB and PBO stand for the usual arms."""
+    for name in ("accounting", "counting", "typed", "workbooks"):
+        shutil.copytree(SAMPLES / name, tmp_path, dirs_exist_ok=True)
+
+    def call(line, **given):
+        line = line.replace(" AB", " --arm arm --arms A B")
+        line = line.replace(" PBO", " --arm arm --control Placebo")
+        return cli("", *shlex.split(line), **given)
+
+    return call

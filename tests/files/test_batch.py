@@ -5,9 +5,10 @@ import subprocess
 import numpy as np
 import openpyxl
 import pytest
-from running import SAMPLES, finish, start
+from running import SAMPLES, counts, finish, start
 
 import exactci
+from exactci.methods.exact.scas_exact import ScasExact
 from exactci.model.rounding import to_digits
 from exactci.solver.tables.inductive import Ranking
 
@@ -223,3 +224,40 @@ def test_a_closed_pipe_ends_it_quietly(tmp_path):
     process.stdout.readline()
     process.stdout.close()
     assert (process.stderr.read(), process.wait()) == ("", 0)
+
+
+def test_rows_of_means_are_no_strata(run):
+    columns = "x1=Experimental cases,n1=Experimental N,x2=Control cases,n2=Control N"
+    outcome = run(f"stratified review-rows.csv --columns '{columns}' --format csv")
+    assert (counts(outcome), "line 4, line 5" in outcome.err) == ("7,90,21,90", True)
+    assert "hold means" in run(f"batch review-rows.csv --columns '{columns}'").err
+
+
+def test_cells_of_fractions(run):
+    words = "fraction-cells.csv --columns x1/n1=Drug,x2/n2=Placebo"
+    assert counts(run(f"batch {words}")) == "12,40,5,38 7,22,3,25"
+    assert counts(run(f"stratified {words} --format csv")) == "19,62,8,63"
+    rows = run("batch --columns x/n=cell", stdin="cell\n3 / 8 (37.5%)\nDec-40\n").rows
+    assert (rows[0]["estimate"], "not like 12/40" in rows[1]["error"]) == ("0.375000", True)
+
+
+ANSWERS = SAMPLES / "answers"
+
+
+def test_a_failure_inside_a_solver_costs_no_other_row_its_answer(cli, monkeypatch):
+    solve = ScasExact.limit
+
+    def failing(self, design, alpha, a, b):
+        return 1 / 0 if 7 in (a, b) else solve(self, design, alpha, a, b)
+
+    monkeypatch.setattr(ScasExact, "limit", failing)
+    outcome = cli("batch --method scas-exact", stdin="n12,t,n21\n9,20,3\n7,22,3\n1,28,3\n")
+    assert [bool(row["lower"]) for row in outcome.rows] == [True, False, True]
+    assert (outcome.status, "scas-exact failed" in outcome.rows[1]["error"]) == (1, True)
+    cli("paired 7 22 3 --method scas-exact").assert_refused("Internal error", "not in your input")
+
+
+def test_csv_keeps_its_digits_with_a_warning(cli):
+    outcome = cli("single 3/100000000 --format csv")
+    assert (outcome.rows[0]["estimate"], "written as 0" in outcome.err) == ("0.000000", True)
+    assert "0.00000003" in cli("single 3/100000000").out

@@ -4,13 +4,17 @@ import bz2
 import datetime
 import gzip
 import io
+import json
+import re
+import struct
 import zipfile
 
 import openpyxl
 import pandas as pd
 import pyreadstat
 import pytest
-from running import SAMPLES
+import xlwt
+from running import SAMPLES, counts
 from saving import SAVERS, saved
 
 BOOKS = SAMPLES / "workbooks"
@@ -145,3 +149,110 @@ def test_error_cells_are_missing(cli):
 @pytest.mark.parametrize("name", ["strict-namespace", "formatted-far-column"])
 def test_unusual_workbooks_give_their_rows(cli, name):
     assert [row["lower"] for row in cli("batch", BOOKS / f"{name}.xlsx").rows] == ["-0.035642"]
+
+
+def test_the_limits_of_dataset_json_and_of_blank_lines(run, tmp_path):
+    assert "'sNaN', which is not a number" in run("batch dataset-snan.json").rows[0]["error"]
+    for names, cell, cause in ((["y"], "1" * 40_000, "32,767"), (range(1001), "1", "1,000")):
+        document = {"datasetJSONVersion": "1.1", "columns": [{"name": str(each)} for each in names]}
+        text = json.dumps(document | {"rows": [[cell] * len(names)]})
+        run("tally --outcome y", stdin=text).assert_refused(cause)
+    (tmp_path / "blank.gz").write_bytes(gzip.compress(b"y\n1\n" + b"\n" * 20_000_000))
+    run("tally blank.gz --outcome y").assert_refused("blank lines")
+
+
+@pytest.mark.parametrize(
+    ("write", "form", "unit"),
+    [(pyreadstat.write_xport, "DATE9.", 1), (pyreadstat.write_sav, "DATE11", 86_400)],
+)
+def test_a_date_keeps_its_time_of_day(run, write, form, unit):
+    frame = pd.DataFrame({"DAY": [200_000.0 * unit, 200_000.5 * unit], "Y": [1, 0]})
+    write(frame, "dates", variable_format={"DAY": form})
+    first, second = (row["DAY"] for row in run("tally dates --outcome Y --by DAY").rows)
+    assert second == f"{first} 12:00:00"
+
+
+def test_a_duration_in_a_workbook_keeps_its_days(run):
+    book = openpyxl.Workbook()
+    for row in (["after", "y"], *([datetime.timedelta(hours=hours), 1] for hours in (1, 25))):
+        book.active.append(row)
+    book.save("hours.xlsx")
+    rows = run("tally hours.xlsx --outcome y --by after").rows
+    assert [row["after"] for row in rows] == ["01:00:00", "25:00:00"]
+
+
+def _save_xls(last):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Trial")
+    for line, cells in enumerate([["arm", "y"], [None, 1], [None, 0], ["B", last]], 2):
+        for column, cell in enumerate(cells, 1):
+            if cell is not None:
+                sheet.write(line, column, xlwt.Formula("1-0") if cell == "=" else cell)
+    sheet.write_merge(3, 4, 1, 1, "A")
+    book.save("trial")
+
+
+def _save_ods(last):
+    def cell(value, more=""):
+        if value == "=":
+            return '<table:table-cell table:formula="of:=1-0"/>'
+        kind = 'office:value-type="string"'
+        if not isinstance(value, str):
+            kind = f'office:value-type="float" office:value="{value}"'
+        return f"<table:table-cell {kind} {more}><text:p>{value}</text:p></table:table-cell>"
+
+    rows = [
+        cell("arm") + cell("y"),
+        cell("A", 'table:number-rows-spanned="2"') + cell(1),
+        "<table:covered-table-cell/>" + cell(0),
+        cell("B") + cell(last),
+    ]
+    base = "urn:oasis:names:tc:opendocument:xmlns"
+    spaces = " ".join(f'xmlns:{name}="{base}:{name}:1.0"' for name in ("office", "table", "text"))
+    body = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
+    with zipfile.ZipFile("trial", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            f'<table:table table:name="Trial">{body}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+
+
+@pytest.mark.parametrize("save", [_save_xls, _save_ods])
+def test_other_workbooks_keep_merged_cells_and_refuse_unsaved_formulas(run, save):
+    save(1)
+    assert counts(run("tally trial --outcome y AB --sheet trial")) == "1,2,1,1"
+    save("=")
+    run("tally trial --outcome y AB --missing failure").assert_refused("has no saved value")
+
+
+@pytest.mark.parametrize("compression", [{}, {"row_compress": True}, {"compress": True}])
+def test_the_declared_weight_is_found_behind_long_strings(run, tmp_path, compression):
+    frame = pd.DataFrame({"note": ["x" * 300, "y"], "y": [1, 0], "other": [9, 9], "w": [3, 1000.0]})
+    pyreadstat.write_sav(frame, "f.sav", **compression)
+    content = bytearray((tmp_path / "f.sav").read_bytes())
+    (elements,) = struct.unpack_from("<i", content, 68)
+    struct.pack_into("<i", content, 76, elements)
+    assert counts(run("tally --outcome y", stdin=bytes(content))) == "3,1003"
+
+
+def test_counts_with_labels_or_a_decimal_type_stay_counts(run):
+    assert run("batch decimal3.parquet").rows[0]["x1"] == "9"
+    assert run("batch count-labelled.sav").rows[0]["estimate"] == "-0.200000"
+
+
+def test_merged_and_summed_counts_are_named(run):
+    assert "line 3: x2 is merged" in run("stratified merged-control.xlsx").err
+    book = openpyxl.Workbook()
+    for row in (["x", "n"], [1, 10], [2, 10], ["=SUM(A2:A3)", 20]):
+        book.active.append(row)
+    book.save("study.xlsx")
+    with zipfile.ZipFile("study.xlsx") as old, zipfile.ZipFile("saved.xlsx", "w") as new:
+        for part in old.namelist():
+            content = old.read(part).replace(b'fullCalcOnLoad="1"', b"")
+            new.writestr(part, re.sub(rb"<v ?/>|<v></v>", b"<v>3</v>", content))
+    run("tally saved.xlsx --events x --total n").assert_refused("--skip 4")
+    assert "line 4: x is the sum" in run("tally saved.xlsx --events x --total n --skip none").err

@@ -1,11 +1,13 @@
 """One proportion, each arm's interval, the number needed to treat, and tables to paste."""
 
 import math
+import re
 from html.parser import HTMLParser
 
 import numpy as np
 import pytest
 from markdown_it import MarkdownIt
+from running import SAMPLES
 from scipy.stats import binom, binomtest
 
 import exactci
@@ -101,3 +103,37 @@ def test_a_share_and_its_estimate_round_alike(cli):
     assert "13/16 (81.3%)" in shown
     assert "81.3 (54.3 to 96.0)" in shown
     cli("single 13 16 --percent --format csv").assert_refused("--percent")
+
+
+def test_a_report_shows_labels_without_the_guard_of_the_pipe(run):
+    counted = run("tally signs.csv --outcome y --arm arm --control ctl --by change").out
+    assert "'-10 to 0" in counted
+    for form in ("markdown", "html", "table"):
+        shown = run(f"batch --format {form}", stdin=counted).out
+        assert ("-10 to 0" in shown, "+RT" in shown) == (True, True)
+        assert not re.search("'[-+]", shown)
+    assert "'+RT" in run("batch", stdin=counted).out
+
+
+ANSWERS = SAMPLES / "answers"
+
+
+@pytest.mark.parametrize(
+    ("words", "shown"),
+    [
+        ("single 3/100000", "0.000030 (0.000006 to 0.000088)"),
+        ("single 3/100000 --digits 3", "0.000 (0.000 to 0.001)"),
+        ("independent 500/5000 561/5000 --method wald --percent", "to -0.01)"),
+        ("independent 561/5000 500/5000 --method wald --measure ratio", "(1.001 to"),
+        ("independent 9/35 4/40", "0.157 (-0.020 to 0.342)"),
+    ],
+)
+def test_rounding_hides_neither_size_nor_side(cli, words, shown):
+    assert shown in cli(f"{words} --format markdown").out
+
+
+def test_a_stratified_report_accounts_for_its_counts(cli):
+    rows = "site,x1,n1,x2,n2\nA,8,20,5,20\nB,8,22,4,20\nC,0,2,0,0\nD,NA,3,1,3\n"
+    text = cli("stratified --missing drop --format markdown", stdin=rows).out
+    for footnote in ("empty arm (2 subjects): 'C'", "missing count: 'D'", "weighs the strata"):
+        assert footnote in text

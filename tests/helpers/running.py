@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import subprocess
 import sys
 import time
@@ -54,3 +55,10 @@ def wait_until(condition, seconds=200):
 def read_rows(path):
     with open(path, newline="", encoding="utf-8") as stream:
         return list(csv.DictReader(stream))
+
+
+def counts(outcome):
+    """Return the counts of each row as one word."""
+    assert outcome.status == 0, outcome.err
+    names = [name for name in outcome.rows[0] if re.fullmatch(r"[xn][12]?|n12|t|n21", name)]
+    return " ".join(",".join(row[name] for name in names) for row in outcome.rows)

@@ -1,6 +1,7 @@
 """`scas-exact`, and the choice of a method for a large trial."""
 
 import itertools
+import math
 
 import mpmath
 import numpy as np
@@ -17,7 +18,9 @@ from exactci.methods.statistics import BOUNDED_SKEWNESS, LIKELIHOOD_ROOT
 from exactci.model.counts import Sample
 from exactci.model.designs import Independent, design_of
 from exactci.model.measures import CONTRASTS
+from exactci.solver.probability.terms import log_binomial_term
 from exactci.store.finder import Store
+from exactci.support.jit import kernel
 
 MEASURES = list(CONTRASTS)
 NULLS = {"difference": (0.0, -0.15), "ratio": (1.0, 0.6), "odds-ratio": (1.0, 0.5)}
@@ -314,3 +317,51 @@ def test_at_a_large_alpha_a_point_below_the_null_can_reject_it():
     null = (lower[point] + design.estimates(sample)[point]) / 2
     assert design.estimates(sample)[point] < null < lower[point]
     assert method.exceeds(design, 0.499, sample, null, store).tolist() == (lower > null).tolist()
+
+
+def test_nearly_tied_pairs_are_answered(cli):
+    outcome = cli("batch", str(ANSWERS / "one-hard-row.csv"))
+    assert outcome.status == 0
+    assert float(outcome.rows[1]["upper"]) == pytest.approx(1.959964 * 0.999**0.5 / 1000, rel=2e-3)
+
+
+@kernel
+def _term(n, k, p, q):
+    return log_binomial_term(n, k, p, q)
+
+
+@pytest.mark.parametrize("n", [20, 10**6 + 1, 2 * 10**8])
+@pytest.mark.parametrize("p", [2.0**-25, 2.0**-8, 0.5, 1 - 2.0**-20])
+def test_binomial_terms_keep_their_digits_at_any_size(n, p):
+    with mpmath.workdps(40):
+        for deviations in (-8, -1, 0, 3, 8):
+            k = min(max(round(n * p + deviations * math.sqrt(n * p * (1 - p) + 1)), 0), n)
+            true = mpmath.log(mpmath.binomial(n, k)) + k * mpmath.log(p)
+            true += (n - k) * mpmath.log(1 - p)
+            assert _term(n, k, p, 1 - p) == pytest.approx(float(true), abs=1e-11)
+
+
+@pytest.mark.parametrize("measure", ["difference", "ratio", "odds-ratio"])
+@pytest.mark.parametrize("scale", [1, 100])
+def test_scas_exact_past_a_million_subjects(measure, scale):
+    counts = np.array([34376, 528934, 36142, 543608]) * scale
+    exact, rough = (
+        exactci.independent(*counts, measure=measure, method=m) for m in ("auto", "scas")
+    )
+    assert exact.method == "scas-exact"
+    assert exact.upper - exact.lower == pytest.approx(rough.upper - rough.lower, rel=2e-3)
+    assert exact.lower <= rough.lower < rough.upper <= exact.upper
+
+
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [
+        ("independent 5/900000 9/900000 --method wang", "--method scas-exact"),
+        ("independent 5/900000000 9/900000 --measure ratio", "--method scas"),
+        ("independent 5/900000000 9/900000 --measure odds-ratio", "--method cornfield"),
+        ("poisson 5 9 --exposure 1 5000", "--method scas"),
+    ],
+)
+def test_a_refusal_for_size_names_a_method_that_answers(cli, words, advice):
+    cli(words).assert_refused(f"{advice}.")
+    assert cli(f"{words.removesuffix(' --method wang')} {advice}").status == 0

@@ -223,3 +223,41 @@ def test_tests_add_fields_in_their_order(cli):
 )
 def test_bad_input_names_its_cause(cli, words, cause):
     cli(words).assert_refused(cause)
+
+
+def test_a_p_value_that_is_held_is_marked(cli):
+    for words in ("poisson 100 65 --null 0", "poisson 100 65 --null 0 --method wang,scas"):
+        assert "<= 0.1" in cli(words).out and "no measured value" in cli(words).out
+    assert "≤0.1000‡" in cli("poisson 100 65 --null 0 --format markdown").out
+    rows = "x,y,exposure_x,exposure_y\n100,65,1,1\n"
+    assert "<= 0.1" in cli("batch --null 0 --format table", stdin=rows).out
+    assert "<=" not in cli("poisson 100 65 --null 0 --method auto").out
+    wide, tight = (exactci.poisson(100, 65, method=method) for method in ("wang", "auto"))
+    ratio = (wide.upper - wide.lower) / (tight.upper - tight.lower)
+    assert f"{ratio:.2f} times as wide" in cli("poisson 100 65 --format csv").err
+
+
+@pytest.mark.parametrize(("alternative", "side"), [("greater", "lower"), ("less", "upper")])
+def test_an_alternative_is_the_one_sided_test_beside_the_two_sided_interval(alternative, side):
+    asked = {"null": -0.15, "test": "fisher"}
+    both, named, one = (
+        exactci.independent(4, 40, 16, 40, **asked, **more)
+        for more in ({}, {"alternative": alternative}, {"side": side, "level": 0.975})
+    )
+    assert (*named, named.p_fisher) == (*both, both.p_fisher)
+    assert (named.p_value, named.reject) == (one.p_value, one.reject)
+    plan = {"p1": 0.5, "p2": 0.5, "null": -0.15}
+    power = exactci.power("independent", 30, 30, alternative=alternative, **plan).power
+    assert power == exactci.power("independent", 30, 30, side=side, level=0.975, **plan).power
+
+
+def test_a_rejected_margin_has_its_side(cli):
+    words = "independent 2/40 24/40 --null -0.15"
+    assert "to be below" in cli(words).out
+    assert "rejected: below" in cli(f"{words} --method wang,scas").out
+    assert "(below)" in cli(f"{words} --format markdown").out
+    rows = "x1,n1,x2,n2\n2,40,24,40\n"
+    assert "true: below" in cli("batch --null -0.15 --format table", stdin=rows).out
+    cli("independent 2/40 24/40 --alternative less").assert_refused("needs the value")
+    cli(f"{words} --alternative less --side lower").assert_refused("upper limit")
+    cli(f"{words} --alternative less --method wang-refined").assert_refused("two-sided only")

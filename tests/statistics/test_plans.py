@@ -92,3 +92,23 @@ def test_the_coverage_of_one_proportion_by_brute_force(method, side):
 )
 def test_bad_input_names_its_cause(cli, words, cause):
     cli(words).assert_refused(cause)
+
+
+@pytest.mark.parametrize(
+    ("p", "null", "side"), [(0.01, 0.001, "lower"), (0.02, 0.005, "lower"), (0.98, 0.995, "upper")]
+)
+def test_one_proportion_is_scanned_whole(p, null, side):
+    found = exactci.sample_size("single", p=p, null=null, side=side, level=0.975, power=0.9)
+    p, null = (p, null) if side == "lower" else (1 - p, 1 - null)
+    n = np.arange(1, 6000)
+    reaches = stats.binom.sf(stats.binom.isf(0.025, n, null), n, p) >= 0.9
+    assert (found.n, found.n_stable) == (n[reaches][0], n[~reaches][-1] + 1)
+
+
+def test_two_groups_are_checked_over_a_whole_tooth():
+    found = exactci.sample_size("paired", p12=0.02, p21=0.001, method="tango")
+    assert found.checked[0] <= found.n - 50 and found.n_stable + 49 <= found.checked[1]
+
+
+def test_a_width_at_a_rare_rate_is_within_reach():
+    assert exactci.sample_size("single", p=0.0001, width=0.0005).n == 11_020

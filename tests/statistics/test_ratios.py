@@ -241,3 +241,8 @@ def test_auto_looks_at_the_sizes_only(cli):
 )
 def test_bad_input_names_its_cause(cli, words, cause):
     cli(words).assert_refused(cause)
+
+
+def test_an_infinite_odds_ratio_has_no_upper_limit():
+    assert exactci.independent(5, 5, 0, 3, measure="or", method="scas").upper == math.inf
+    assert exactci.independent(0, 5, 3, 3, measure="or", method="scas").lower == 0

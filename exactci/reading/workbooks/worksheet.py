@@ -83,7 +83,7 @@ class WorksheetReader:
                 if area.top <= line <= area.bottom:
                     cells = {p: cell for p, cell in cells.items() if not area.holds(line, p)}
                     words = f"line {line} is a table's totals row, and is left out."
-                    self.notes.append(Note(Kind.LEFT_OUT, words, about=name, lines=(line,)))
+                    self.notes.append(Note(Kind.REMARK, words, about=name, lines=(line,)))
             if cells and is_set(element.get("hidden")):
                 hidden += 1
             yield line, cells

@@ -1,41 +1,9 @@
-"""Ordinary layouts, and what a file declares about itself. The samples' README lists the files."""
+"""How rows become subjects: visits, filters, repeats and labelled outcomes."""
 
-import re
-import shlex
-import shutil
-import struct
-import zipfile
-
-import openpyxl
 import pandas as pd
 import pyreadstat
 import pytest
-from running import SAMPLES
-
-import exactci
-
-_SHORTHAND = {" AB": " --arm arm --arms A B", " PBO": " --arm arm --control Placebo"}
-
-
-@pytest.fixture
-def run(cli, tmp_path):
-    """Run a command line beside the sample files."""
-    for name in ("counting", "typed", "workbooks"):
-        shutil.copytree(SAMPLES / name, tmp_path, dirs_exist_ok=True)
-
-    def call(line, **given):
-        for short, long in _SHORTHAND.items():
-            line = line.replace(short, long)
-        return cli("", *shlex.split(line), **given)
-
-    return call
-
-
-def counts(outcome):
-    assert outcome.status == 0, outcome.err
-    names = [name for name in outcome.rows[0] if re.fullmatch(r"[xn][12]?|n12|t|n21", name)]
-    return " ".join(",".join(row[name] for name in names) for row in outcome.rows)
-
+from running import counts
 
 DROPOUTS = "dropouts.csv --id id --outcome clear PBO"
 PAIN = "pain.csv --outcome pain AB"
@@ -226,68 +194,3 @@ def test_opposite_codes_are_compared_by_label_and_never_in_silence_by_code(run):
     assert counts(run("tally f.sav --pair a b")) == "0,3,0"
     assert counts(run("tally f.sav --outcome a --truth b")) == "3,3"
     assert "different codes" in run("tally f.sav --pair a b --success 1").err
-
-
-@pytest.mark.parametrize("compression", [{}, {"row_compress": True}, {"compress": True}])
-def test_the_declared_weight_is_found_behind_long_strings(run, tmp_path, compression):
-    frame = pd.DataFrame({"note": ["x" * 300, "y"], "y": [1, 0], "other": [9, 9], "w": [3, 1000.0]})
-    pyreadstat.write_sav(frame, "f.sav", **compression)
-    content = bytearray((tmp_path / "f.sav").read_bytes())
-    (elements,) = struct.unpack_from("<i", content, 68)
-    struct.pack_into("<i", content, 76, elements)
-    assert counts(run("tally --outcome y", stdin=bytes(content))) == "3,1003"
-
-
-def test_counts_with_labels_or_a_decimal_type_stay_counts(run):
-    assert run("batch decimal3.parquet").rows[0]["x1"] == "9"
-    assert run("batch count-labelled.sav").rows[0]["estimate"] == "-0.200000"
-
-
-def test_merged_and_summed_counts_are_named(run):
-    assert "line 3: x2 is merged" in run("stratified merged-control.xlsx").err
-    book = openpyxl.Workbook()
-    for row in (["x", "n"], [1, 10], [2, 10], ["=SUM(A2:A3)", 20]):
-        book.active.append(row)
-    book.save("study.xlsx")
-    with zipfile.ZipFile("study.xlsx") as old, zipfile.ZipFile("saved.xlsx", "w") as new:
-        for part in old.namelist():
-            content = old.read(part).replace(b'fullCalcOnLoad="1"', b"")
-            new.writestr(part, re.sub(rb"<v ?/>|<v></v>", b"<v>3</v>", content))
-    run("tally saved.xlsx --events x --total n").assert_refused("--skip 4")
-    assert "line 4: x is the sum" in run("tally saved.xlsx --events x --total n --skip none").err
-
-
-@pytest.mark.parametrize("line", ["unreported.csv --missing drop", "tabs-and-spaces.txt"])
-def test_strata_with_gaps_and_in_mixed_white_space(run, line):
-    outcome = run(f"stratified {line}")
-    assert "-0.268750 to -0.011623" in outcome.out
-    assert ("'B'" in outcome.err) == ("drop" in line)
-
-
-def test_python_drops_strata_too(run):
-    assert "--missing drop" in run("stratified unreported.csv").err
-    with pytest.warns(exactci.ExactciWarning, match="position 1"):
-        found = exactci.stratified(
-            [4, None, 2], [40, 9, 25], [9, 1, 6], [41, 9, 24], missing="drop"
-        )
-    assert found == exactci.stratified([4, 2], [40, 25], [9, 6], [41, 24])
-
-
-def test_what_tally_hands_to_stratified(run):
-    terms = run("tally terms.csv --subjects terms-subjects.csv --id id PBO --by term").out
-    assert "give --by term" in run("stratified", stdin=terms).err
-    assert run("stratified --by term --method auto", stdin=terms).err == ""
-    sites = run("tally sites.csv --outcome cured AB --by site").out
-    assert "'Lima'" in run("stratified", stdin=sites).err
-    assert run("stratified", stdin="site,x1,n1,x2,n2\nA,4,20,9,20\nB,5,20,7,20\n").err == ""
-    run("stratified paired-strata.csv").assert_refused("exactci clustered")
-
-
-def test_a_report_shows_labels_without_the_guard_of_the_pipe(run):
-    counted = run("tally signs.csv --outcome y --arm arm --control ctl --by change").out
-    assert "'-10 to 0" in counted
-    for form in ("markdown", "html", "table"):
-        shown = run(f"batch --format {form}", stdin=counted).out
-        assert ("-10 to 0" in shown, "+RT" in shown) == (True, True)
-        assert not re.search("'[-+]", shown)
-    assert "'+RT" in run("batch", stdin=counted).out

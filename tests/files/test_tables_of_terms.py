@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+from running import SAMPLES
 
 import exactci
 
@@ -125,3 +126,15 @@ def test_percent_goes_to_the_plot_whatever_the_format(cli):
 )
 def test_bad_input_names_its_cause(cli, words, content, cause):
     cli(words, stdin=content).assert_refused(cause)
+
+
+ANSWERS = SAMPLES / "answers"
+
+
+def test_a_term_stays_whole_and_numbers_sort_as_numbers(cli):
+    more = "Rash,High,Placebo,20,1,100,1,100\nRash,Low,Placebo,10,1,100,1,100\n"
+    rows = (ANSWERS / "min-percent-splits-term.csv").read_text() + more
+    assert [row["term"] for row in cli("batch --min-percent 5", stdin=rows).rows] == ["Nausea"] * 2
+    for more, first in (("", ["0", "7", "10"]), (" --descending", ["10", "7", "0"])):
+        rows = cli(f"batch --sort x1{more}", str(ANSWERS / "sort-with-bad-row.csv")).rows
+        assert [row["x1"] for row in rows[:3]] == first

@@ -1,0 +1,31 @@
+"""`stratified` on files, and on what `tally` writes."""
+
+import pytest
+
+import exactci
+
+
+@pytest.mark.parametrize("line", ["unreported.csv --missing drop", "tabs-and-spaces.txt"])
+def test_strata_with_gaps_and_in_mixed_white_space(run, line):
+    outcome = run(f"stratified {line}")
+    assert "-0.268750 to -0.011623" in outcome.out
+    assert ("'B'" in outcome.err) == ("drop" in line)
+
+
+def test_python_drops_strata_too(run):
+    assert "--missing drop" in run("stratified unreported.csv").err
+    with pytest.warns(exactci.ExactciWarning, match="position 1"):
+        found = exactci.stratified(
+            [4, None, 2], [40, 9, 25], [9, 1, 6], [41, 9, 24], missing="drop"
+        )
+    assert found == exactci.stratified([4, 2], [40, 25], [9, 6], [41, 24])
+
+
+def test_what_tally_hands_to_stratified(run):
+    terms = run("tally terms.csv --subjects terms-subjects.csv --id id PBO --by term").out
+    assert "give --by term" in run("stratified", stdin=terms).err
+    assert run("stratified --by term --method auto", stdin=terms).err == ""
+    sites = run("tally sites.csv --outcome cured AB --by site").out
+    assert "'Lima'" in run("stratified", stdin=sites).err
+    assert run("stratified", stdin="site,x1,n1,x2,n2\nA,4,20,9,20\nB,5,20,7,20\n").err == ""
+    run("stratified paired-strata.csv").assert_refused("exactci clustered")
