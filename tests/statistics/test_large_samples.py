@@ -7,6 +7,7 @@ import mpmath
 import numpy as np
 import pytest
 import twin
+from running import SAMPLES
 from scipy import stats
 from scipy.optimize import brentq
 from spaces import ask, ask_everywhere, design_name
@@ -320,7 +321,7 @@ def test_at_a_large_alpha_a_point_below_the_null_can_reject_it():
 
 
 def test_nearly_tied_pairs_are_answered(cli):
-    outcome = cli("batch", str(ANSWERS / "one-hard-row.csv"))
+    outcome = cli("batch", str(SAMPLES / "answers" / "one-hard-row.csv"))
     assert outcome.status == 0
     assert float(outcome.rows[1]["upper"]) == pytest.approx(1.959964 * 0.999**0.5 / 1000, rel=2e-3)
 

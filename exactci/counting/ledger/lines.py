@@ -100,7 +100,7 @@ class LedgerLines:
                 sources_of.setdefault(subject_key(source.id), []).append(source)
         placed = set()
         for group, members in self._ledger.groups.items():
-            for subject, history in chain(members.identified.items(), members.absent()):
+            for subject, history in members.each().items():
                 placed.add(subject)
                 yield from self._of_member(group, history, sources_of[subject])
         for subject, sources in sources_of.items():

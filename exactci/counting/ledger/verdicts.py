@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from decimal import Decimal
 from enum import StrEnum
-from itertools import chain
 from typing import NamedTuple
 
 from exactci.counting.ledger.scoring import Scoring
@@ -108,8 +107,7 @@ class Ledger:
             histories.setdefault(entry.group, set()).add(entry.history)
         subjects: dict[str, None] = {}
         for group, wanted in histories.items():
-            members = self.groups[group]
-            every = chain(members.identified.items(), members.absent())
+            every = self.groups[group].each().items()
             subjects.update((subject, None) for subject, history in every if history in wanted)
         return list(subjects)
 

@@ -79,6 +79,10 @@ class Members(NamedTuple):
     def without_rows(self) -> list[Alike]:
         return self.cohort.without(self.identified)
 
-    def absent(self) -> Iterator[tuple[str, History]]:
-        """Spell out the subjects that `without_rows` sums."""
-        return (each for each in self.cohort.histories.items() if each[0] not in self.identified)
+    def each(self) -> Mapping[str, History]:
+        """Return every subject who has an id, with a row or without."""
+        return {**self.cohort.histories, **self.identified}
+
+    def absent(self) -> Iterator[str]:
+        """Yield the subjects that `without_rows` sums."""
+        return (subject for subject in self.cohort.histories if subject not in self.identified)

@@ -115,7 +115,7 @@ def _without_some_rows(population: Population, ledger: Ledger) -> Iterator[str]:
     """Where `--by` varies within subjects, as a visit does, a subject may lack some groups."""
     if ledger.recipe.has_subject_file:
         return
-    absent = {subject: None for each in ledger.groups.values() for subject, _ in each.absent()}
+    absent = {subject: None for each in ledger.groups.values() for subject in each.absent()}
     fact = f"{subjects_have(len(absent))} no row in some group"
     names = population.ids.names(absent)
     if absent and ledger.recipe.missing is Missing.FAILURE:
