@@ -10,7 +10,6 @@ from exactci.model.layouts import FOUR_CELLS, NON_EVENTS, ONE_ARM, THREE_COUNTS,
 from exactci.pipelines.count_columns import HeaderRule
 from exactci.pipelines.options import TableOptions
 from exactci.pipelines.row_groups import RowGroup, read_groups
-from exactci.pipelines.strata_checks import row_of_totals
 from exactci.pipelines.summaries import Summaries
 from exactci.reading.source import open_table
 from exactci.reading.table.column_names import is_named
@@ -39,7 +38,7 @@ def summarise_clusters(
         if roles.layout is ONE_ARM:
             _refuse_arms(group, sheet.header)
         rows = replace(group.rows, counts=roles.layout.standard(group.rows.counts))
-        checked.append(group._replace(rows=rows, error=group.error or row_of_totals(rows)))
+        checked.append(group._replace(rows=rows))
     return Summaries(grouping, checked, queries, table, options.store())
 
 

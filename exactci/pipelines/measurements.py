@@ -6,6 +6,7 @@ RevMan exports every analysis in one table, and writes 0 cases for a continuous 
 from collections.abc import Sequence
 
 from exactci.pipelines.count_columns import Roles
+from exactci.reading.extent.profile import Cells
 from exactci.reading.extent.totals import amount_in
 from exactci.reading.table.column_names import is_named
 from exactci.reading.table.sheet import Sheet
@@ -22,8 +23,8 @@ class MeasurementRows:
         with_events = [cells for cells in first_rows if _has_any(cells, self._events)]
         self._spreads = [
             place
-            for place, name in enumerate(sheet.header if self._events else ())
-            if is_named(_SPREAD, name)
+            for place in (sheet.examined if self._events else ())
+            if is_named(_SPREAD, sheet.header[place])
             and not any(_has_any(cells, [place]) for cells in with_events)
         ]
 
@@ -34,5 +35,5 @@ class MeasurementRows:
         return _has_any(cells, self._spreads) and not _has_any(cells, self._events)
 
 
-def _has_any(cells: Sequence[str], places: Sequence[int]) -> bool:
+def _has_any(cells: Sequence[str] | Cells, places: Sequence[int]) -> bool:
     return any(amount_in(cells[place]) for place in places)

@@ -13,7 +13,9 @@ from exactci.model.summaries import Summary
 from exactci.pipelines.count_columns import Roles
 from exactci.pipelines.measurements import MeasurementRows
 from exactci.pipelines.parsed_counts import parse_counts
-from exactci.reading.extent.data_rows import Use, data_blocks
+from exactci.reading.extent.data_rows import data_blocks
+from exactci.reading.extent.profile import Cells
+from exactci.reading.extent.use import Use
 from exactci.reading.table.input_columns import ARM_COLUMNS, unguarded
 from exactci.reading.table.sheet import Block, Sheet
 from exactci.reading.table.values import is_missing, label_key, quoted
@@ -123,7 +125,7 @@ def read_groups(
 
 
 def whole_table(sheet: Sheet, roles: Roles, grouping: list[int], drops_missing: bool) -> Block:
-    def destination(cells: Sequence[str]) -> tuple[str, ...] | None:
+    def destination(cells: Cells) -> tuple[str, ...] | None:
         if drops_missing and any(is_missing(cells[place]) for place in roles.counts.values()):
             return None
         return tuple(label_key(cells[place]) for place in grouping)

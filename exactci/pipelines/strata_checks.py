@@ -2,14 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from exactci.model.layouts import Layout
 from exactci.pipelines.row_groups import PartRows
-from exactci.reading.extent.totals import is_total_label
 from exactci.reading.table.column_names import is_named
 from exactci.support.mentions import mention
-from exactci.support.notes import Kind, Note, doubt
+from exactci.support.notes import Kind, Note
 
 # Columns whose values are asked of the same subjects, and columns whose values divide subjects.
 _ENDPOINT = (
@@ -20,21 +17,6 @@ _STRATUM = (
     r".*(site|cent(er|re)|clinic|hospital|strat(um|a)|study|trial|author|region|country|block|pair"
     r"|set|cohort|group|sex|gender|age).*|id"
 )
-
-
-def row_of_totals(rows: PartRows) -> str | None:
-    """Return an error for a total that stands among the rows, where no rule of edges sees it."""
-    counts = np.column_stack(list(rows.counts.values()))
-    is_sum_of_others = np.isclose(2 * counts, counts.sum(axis=0), rtol=1e-12, atol=0).all(axis=1)
-    for row in np.flatnonzero(is_sum_of_others).tolist():
-        place = rows.place(row)
-        if any(is_total_label(column[row]) for column in rows.labels.values()):
-            return f"{place}: this row is the total of the others. Remove it."
-        if len(rows) > 2 and counts[row].any():
-            doubt(
-                f"{place.capitalize()} is the sum of the other rows. If it is a total, remove it."
-            )
-    return None
 
 
 def shared_subjects(rows: PartRows, layout: Layout, header: Sequence[str]) -> Iterator[Note]:

@@ -16,7 +16,7 @@ from exactci.pipelines.count_columns import HeaderRule
 from exactci.pipelines.listing import Entry
 from exactci.pipelines.options import TableOptions
 from exactci.pipelines.row_groups import RowGroup, read_groups
-from exactci.pipelines.strata_checks import row_of_totals, shared_subjects
+from exactci.pipelines.strata_checks import shared_subjects
 from exactci.pipelines.summaries import Summaries
 from exactci.reading.source import open_table
 from exactci.reading.table.input_columns import unguarded
@@ -42,8 +42,7 @@ def summarise_strata(
     for group in groups:
         rows = replace(group.rows, counts=roles.layout.standard(group.rows.counts))
         notes = (*group.notes, *shared_subjects(rows, summary.part, sheet.header))
-        error = group.error or row_of_totals(rows)
-        checked.append(group._replace(rows=rows, notes=notes, error=error))
+        checked.append(group._replace(rows=rows, notes=notes))
     return StrataSummaries(grouping, checked, queries, table, options.store())
 
 

@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple, cast
 
 from exactci.reading.datasets.dataset_json import DatasetJsonSheet, is_dataset_json
-from exactci.reading.datasets.frames import frame_sheet
+from exactci.reading.datasets.frames import FrameSheet
 from exactci.reading.datasets.json_lines import JsonSheet
 from exactci.reading.formats import Format, format_of
 from exactci.reading.table.options import FileOptions
@@ -64,7 +64,7 @@ def open_table(
     """Open a path, or a table in memory, which messages call by its `title`."""
     if isinstance(data, str | os.PathLike):
         return open_sheet(Source(os.fspath(data), options), is_header, is_data)
-    return nullcontext(_with_named_columns(frame_sheet(data, title), options))
+    return nullcontext(_with_named_columns(FrameSheet(data, title), options))
 
 
 @contextmanager

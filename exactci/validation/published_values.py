@@ -5,6 +5,7 @@ Each row of the files in `published/` names its source. An empty end was not pri
 
 import csv
 import math
+import warnings
 from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
@@ -19,6 +20,7 @@ from exactci.methods.registry import CATALOGUE
 from exactci.pipelines.functions import stratified
 from exactci.studies.doses import min_dose
 from exactci.studies.sample_size import sample_size
+from exactci.support.errors import ExactciWarning
 from exactci.validation.checks import Check, Result
 
 PublishedValue = Mapping[str, str]
@@ -57,7 +59,9 @@ def ask_as_published(row: PublishedValue, tables: Folder | None = None) -> Inter
         x, t1, y, t2 = counts
         return intervals.poisson(x, y, (t1, t2), strata=has_strata, **options)
     if has_strata:
-        return stratified(*counts, **options)
+        with warnings.catch_warnings():  # some published examples have few events
+            warnings.simplefilter("ignore", ExactciWarning)
+            return stratified(*counts, **options)
     if design == "single":
         return intervals.single(*counts, **options)
     options |= {"tables": tables, "save": False}

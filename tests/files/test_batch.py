@@ -152,7 +152,7 @@ def test_a_row_whose_cells_slipped_gets_no_limits(cli):
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
         (b"PK\x03\x04 and no more", "damaged"),
         ("note,n12,t,n21\n" + "x" * 40_000 + ",1,2,3\n", "32,767"),
-        ("n12,t,n21" + ",c" * 1001 + "\n1,2,3\n", "1,000"),
+        ("n12,t,n21" + ",c" * 20_001 + "\n1,2,3\n", "20,000"),
         ('note,n12,t,n21\n"open,1,2,3\nnext,1,2,3\n', "not closed"),
     ],
     ids=lambda value: str(value)[:12],

@@ -153,7 +153,7 @@ def test_unusual_workbooks_give_their_rows(cli, name):
 
 def test_the_limits_of_dataset_json_and_of_blank_lines(run, tmp_path):
     assert "'sNaN', which is not a number" in run("batch dataset-snan.json").rows[0]["error"]
-    for names, cell, cause in ((["y"], "1" * 40_000, "32,767"), (range(1001), "1", "1,000")):
+    for names, cell, cause in ((["y"], "1" * 40_000, "32,767"), (range(20_001), "1", "20,000")):
         document = {"datasetJSONVersion": "1.1", "columns": [{"name": str(each)} for each in names]}
         text = json.dumps(document | {"rows": [[cell] * len(names)]})
         run("tally --outcome y", stdin=text).assert_refused(cause)

@@ -127,7 +127,7 @@ def test_subjects_are_not_counted_twice_in_silence(cli):
     total = cli("stratified", stdin=SITES + "Total,28,52,29,59\n")
     assert (total.out, "as the total" in total.err) == (cli("stratified", stdin=SITES).out, True)
     within = cli("stratified", stdin=SITES.replace("South", "Total,28,52,29,59\nSouth"))
-    assert (within.status, "total of the others" in within.err) == (1, True)
+    assert (within.out, "Left out line 3" in within.err) == (total.out, True)
     content = "end,x1,n1,x2,n2\ncure,20,40,25,49\ncure,8,12,4,10\nrash,3,40,1,49\nrash,1,12,0,10\n"
     assert "--by end" in cli("stratified", stdin=content).err
 
@@ -167,5 +167,5 @@ def test_mantel_and_fleiss_criterion():
     counts = [3, 5, 2, 3], [5, 8, 4, 6], [2, 2, 4, 4], [3, 3, 5, 6]
     found = exactci.stratified(*counts, test="mantel-fleiss,cmh")
     assert found.mantel_fleiss == pytest.approx(6.382576, abs=1e-6)
-    with pytest.warns(exactci.ExactciWarning, match="criterion is 2, which is under 5"):
+    with pytest.warns(exactci.ExactciWarning, match="under 5.*The criterion is 2"):
         exactci.stratified([1, 2], 10, [0, 1], 10, test="cmh")

@@ -13,7 +13,9 @@ from exactci.counting.request.values import ScoredColumn
 from exactci.counting.rows.judge import Columns, Filter, Judgement, Rules, Status, judge
 from exactci.counting.rows.row_log import RowBlock, RowLog
 from exactci.counting.rows.saved_rows import SavedRows
-from exactci.reading.extent.data_rows import Use, data_blocks
+from exactci.reading.extent.data_rows import data_blocks
+from exactci.reading.extent.profile import Cells
+from exactci.reading.extent.use import Use
 from exactci.reading.table.sheet import Block, Sheet, name_key
 from exactci.reading.table.values import is_missing, label_key, meaning
 from exactci.support.errors import InputError
@@ -50,6 +52,7 @@ class RowReader:
         self._judged = [*columns.groups, *columns.scored, *amounts]
         self._judged += [each.column for each in self.conditions]
         self._judged += [name for name in (columns.arm, columns.onset) if name is not None]
+        self._places = {name: sheet.position(name) for name in [*self._judged, *recipe.identifiers]}
         self._summed = list(map(sheet.position, [*amounts, *columns.scored]))
         self._has_warned_of_derived = False
         self._judgement = lru_cache(maxsize=4096)(self._judge)  # blocks repeat their patterns
@@ -84,7 +87,15 @@ class RowReader:
         """Yield the rows, with the cells of `beside` too. `is_wanted` chooses among the ids."""
         identifiers = self.recipe.identifiers
         read = [*self._judged, *identifiers, *([] if beside is None else [beside])]
-        use = Use(self._summed, self._destination, self._advice_on_skipping())
+        holds_counts = self.recipe.events is not None or self.columns.weight is not None
+        use = Use(
+            summed=self._summed[: len(self.rules.amounts) if holds_counts else None],
+            destination=self._destination,
+            holds_counts=holds_counts,
+            identifier=self.sheet.position(identifiers[-1]) if identifiers else None,
+            named_outcomes=self.rules.named_outcomes,
+            advice=self._advice_on_skipping(),
+        )
         blocks = data_blocks(self.sheet, list(map(self.sheet.position, read)), use)
         for block in self.sheet.valid(blocks):
             self._warn_of_derived(block)
@@ -127,13 +138,13 @@ class RowReader:
         lacks_id, *cells = pattern
         return judge(dict(zip(self._judged, cells, strict=True)), lacks_id, self.rules)
 
-    def _destination(self, whole_row: Sequence[str]) -> Hashable:
+    def _destination(self, whole_row: Cells) -> Hashable:
         """Return the group that a row would count in, with any arm that the user named."""
-        sheet, recipe = self.sheet, self.recipe
-        cells = {name: whole_row[sheet.position(name)] for name in self._judged}
-        lacks_id = any(is_missing(whole_row[sheet.position(name)]) for name in recipe.identifiers)
+        recipe = self.recipe
+        lacks_id = any(is_missing(whole_row[self._places[name]]) for name in recipe.identifiers)
+        cells = (whole_row[self._places[name]] for name in self._judged)
         try:
-            row = judge(cells, lacks_id, self.rules)
+            row = self._judgement((lacks_id, *cells))
         except InputError:
             return "an error"
         is_dropped = bool(row.missing_columns) and recipe.missing is Missing.DROP

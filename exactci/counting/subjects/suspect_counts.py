@@ -29,9 +29,10 @@ def check_for_counts(
     named = [*recipe.groups, *recipe.scored, recipe.arm, recipe.exposure]
     used = {name_key(name) for name in named if name}
     spellings = {name_key(name): name for name in sheet.header}
+    columns = ((sheet.header[position], cells) for position, cells in sheet.head().items())
     head = {
         name_key(name): cells
-        for name, cells in zip(sheet.header, sheet.head(), strict=True)
+        for name, cells in columns
         if name_key(name) in used or not (name == subject_column or _numbers_rows(name, cells))
     }
     total = _total_of_an_arm(head, used, recipe, weight)

@@ -1,5 +1,6 @@
 """Signs that a subject has several rows, in a file that is read as if each row were a subject."""
 
+from collections import Counter
 from typing import NamedTuple
 
 from exactci.counting.request.recipe import Recipe
@@ -28,11 +29,9 @@ def subject_column(sheet: Sheet, recipe: Recipe) -> str | None:
     """Return the unused column that most looks like an id."""
     used = {name_key(name) for name in [*recipe.groups, *recipe.scored, recipe.arm or ""]}
     keys = list(map(name_key, sheet.header))
-    free = [
-        name
-        for name, key in zip(sheet.header, keys, strict=True)
-        if key not in used and keys.count(key) == 1
-    ]
+    uses = Counter(keys)
+    named = zip(sheet.header, keys, strict=True)
+    free = [name for name, key in named if key not in used and uses[key] == 1]
     if is_redcap_export(sheet) and sheet.header[0] in free:
         return sheet.header[0]
     patterns = (names.UNIQUE_SUBJECT, names.SUBJECT, names.POSSIBLE_SUBJECT)

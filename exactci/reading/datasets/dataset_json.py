@@ -10,10 +10,10 @@ from exactci.reading.datasets.json_stream import JsonStream, json_text
 from exactci.reading.table.sheet import (
     HEAD_ROWS,
     Block,
+    SampleRow,
     Sheet,
-    WholeRow,
     check_width,
-    numbered_rows,
+    rows_of,
 )
 from exactci.reading.text.delimited import LONGEST_CELL
 from exactci.support.errors import InputError
@@ -47,15 +47,15 @@ class DatasetJsonSheet(Sheet):
         self.header = [json_text(column["name"]) for column in columns]
         self._is_decimal = [column.get("dataType") == "decimal" for column in columns]
 
-    def _first_rows(self) -> list[WholeRow]:
-        positions = range(len(self.header))
-        return numbered_rows([self._cells(self._first, position) for position in positions])
+    def _first_rows(self, places: Sequence[int]) -> list[SampleRow]:
+        return rows_of(
+            range(1, HEAD_ROWS + 1), places, [self._cells(self._first, place) for place in places]
+        )
 
-    def _blocks(self, used: Sequence[int], whole: bool) -> Iterator[Block]:
-        positions = range(len(self.header)) if whole else used
+    def _blocks(self, used: Sequence[int], places: Sequence[int]) -> Iterator[Block]:
         first = 1
         while rows := list(islice(self._rows, _BLOCK_CELLS // len(self.header) + 1)):
-            columns = [self._cells(rows, position) for position in positions]
+            columns = [self._cells(rows, position) for position in places]
             yield Block(range(first, first + len(rows)), columns, {})
             first += len(rows)
 

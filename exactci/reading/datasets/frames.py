@@ -4,22 +4,28 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from exactci.model.alignment import aligned
-from exactci.reading.table.sheet import Sheet
+from exactci.reading.table.sheet import FOOT_ROWS, SampleRow, rows_of
 from exactci.reading.table.typed import TypedSheet
 from exactci.support.errors import InputError
 
 
-def frame_sheet(data: object, name: str) -> Sheet:
-    header, columns = columns_of(data, name)
-    lengths = set(map(len, columns))
-    if len(lengths) > 1:
-        raise InputError(f"{name} has columns of different lengths: {sorted(lengths)}.")
+class FrameSheet(TypedSheet):
+    def __init__(self, data: object, name: str) -> None:
+        header, self._columns = columns_of(data, name)
+        lengths = set(map(len, self._columns))
+        if len(lengths) > 1:
+            raise InputError(f"{name} has columns of different lengths: {sorted(lengths)}.")
+        self._length = max(lengths, default=0)
+        super().__init__(name, header, self._values)
 
-    def read(positions: Sequence[int], rows: int) -> Iterator[list[Sequence[object]]]:
-        for start in range(0, max(lengths, default=0), rows):
-            yield [values_of(columns[position], start, start + rows) for position in positions]
+    def _values(self, places: Sequence[int], rows: int) -> Iterator[list[Sequence[object]]]:
+        for start in range(0, self._length, rows):
+            yield [values_of(self._columns[place], start, start + rows) for place in places]
 
-    return TypedSheet(name, header, read)
+    def _last_rows(self, places: Sequence[int]) -> list[SampleRow]:
+        start = max(self._length - FOOT_ROWS, 0)
+        columns = [self._texts(p, values_of(self._columns[p], start, self._length)) for p in places]
+        return rows_of(range(start + 1, self._length + 1), places, columns)
 
 
 def values_of(column: Any, start: int, stop: int) -> Sequence[object]:

@@ -5,7 +5,7 @@ from itertools import chain, islice
 from typing import Any
 
 from exactci.reading.datasets.json_stream import DECODER, JsonStream, json_text
-from exactci.reading.table.sheet import HEAD_ROWS, Block, Sheet, WholeRow, check_width, name_key
+from exactci.reading.table.sheet import HEAD_ROWS, Block, SampleRow, Sheet, check_width, name_key
 from exactci.reading.text.delimited import line_batches
 from exactci.support.errors import InputError
 
@@ -48,7 +48,6 @@ class JsonSheet(Sheet):
             name = wanted if wanted in names else names[0]
             self.header.append(name)
             self._paths.append(self.nested[name])
-            vars(self).pop("_head", None)  # the first rows have one cell more now
         return super().find(wanted)
 
     def column_list(self) -> str:
@@ -62,14 +61,15 @@ class JsonSheet(Sheet):
         if len(self._first) == 1 and any(isinstance(value, dict | list) for value in values):
             raise self._nested()
 
-    def _first_rows(self) -> list[WholeRow]:
+    def _first_rows(self, places: Sequence[int]) -> list[SampleRow]:
         return [
-            WholeRow(line, [json_text(_value_at(record, path)) for path in self._paths])
+            SampleRow(line, {p: json_text(_value_at(record, self._paths[p])) for p in places})
             for line, record in islice(self._first.items(), HEAD_ROWS)
         ]
 
-    def _blocks(self, used: Sequence[int], whole: bool) -> Iterator[Block]:
-        paths = self._paths if whole else [self._paths[position] for position in used]
+    def _blocks(self, used: Sequence[int], places: Sequence[int]) -> Iterator[Block]:
+        paths = [self._paths[position] for position in places]
+        whole = isinstance(places, range)
         for batch in filter(None, chain([self._first], self._batches)):
             columns = [_cells(batch, path) for path in paths]
             yield Block(list(batch), columns, self._late_keys(batch) if whole else {})

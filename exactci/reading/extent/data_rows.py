@@ -1,236 +1,199 @@
-"""The one rule for where the data start and end.
+"""The two rules for which rows are data.
 
-A row at the head or the foot that is not of the table's kind is no subject. Where that is certain,
-it is left out, with a note. Where it is doubtful and the row would count, reading stops.
+A row that could be a subject is never left out unasked. A row with no sign of being one is never
+counted unasked: it is left out if nothing in it could be a subject's, and else reading stops.
 """
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from itertools import pairwise
-from statistics import median
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
-from exactci.reading.extent.row_kinds import Profile, Suspicion
-from exactci.reading.extent.totals import Total, amount_in, closing_totals
+from exactci.reading.extent.edges import Edges
+from exactci.reading.extent.labels import is_total_label, may_hold_labels
+from exactci.reading.extent.profile import Profile
+from exactci.reading.extent.statistics import statistics_at_foot
+from exactci.reading.extent.totals import Totals, amount_in
+from exactci.reading.extent.use import Fate, Fates, Use
 from exactci.reading.table.options import lines_phrase
-from exactci.reading.table.sheet import Block, Sheet, WholeRow
+from exactci.reading.table.sheet import FOOT_ROWS, HEAD_ROWS, Block, SampleRow, Sheet, rows_of
 from exactci.reading.table.values import quoted
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.notes import Kind, Note, doubt, record
 from exactci.support.phrases import plural
 
-_MOST_HEADINGS = 5
 _MOST_CLOSING_ROWS = 150
 _PROFILED_CELLS = 40_000
-_LEAST_BODY = 2
-
-Suspects = dict[int, Suspicion]  # by line
-
-
-class Use(NamedTuple):
-    """What the caller does with the rows."""
-
-    summed: Sequence[int]  # the positions of the columns that it adds up
-    # From all cells of a row to the sum that it would join, or to None if it would join none.
-    destination: Callable[[Sequence[str]], Hashable]
-    advice: str = ""  # on how to give the option to this file
+_MOST_LABELLED_ROWS = 1000
+_WHY_LEFT_OUT = {Fate.NO_DATA: "a heading or a note", Fate.TOTAL: "the total of other rows"}
 
 
 def data_blocks(
     sheet: Sheet, used: Sequence[int], use: Use, whole: bool = False
 ) -> Iterator[Block]:
     """Yield the blocks of a sheet without the rows that are no data."""
-    if sheet.skipped == []:  # the user vouches for every row
+    if sheet.skipped.vouches:
         return sheet.blocks(used, whole)
     return _Extent(sheet, use).blocks(used, whole)
 
 
 class _Extent:
+    """A short table is judged whole. Of a long one, only the last rows are held back for that."""
+
     def __init__(self, sheet: Sheet, use: Use) -> None:
         self._sheet = sheet
         self._use = use
         self._first = sheet.first_rows()
-        self._doubtful: list[WholeRow] = []
-        self._row_count = 0
-        # A table may be too long to keep, but its total can still be known by these sums.
-        self._sums = {
-            place: 0.0
-            for place in use.summed
-            if any(amount_in(row.cells[place]) for row in self._first)
-        }
+        self._profiled_rows = max(_PROFILED_CELLS // max(len(sheet.examined), 1), FOOT_ROWS)
+        profile = self._profile(self._first[: self._profiled_rows])
+        self._naming = use.identifier
+        if self._naming is None:
+            self._naming = profile.naming_column(use.summed)
+        self._labelling = self._labelling_columns(profile)
+        self._fates = Edges(profile, use, self._naming).headings(self._first)
+        self._headings = [row for row in self._first if row.line in self._fates]
+        # What is remembered of the rows that were passed on.
+        self._passed_rows = 0
+        self._passed_sums = dict.fromkeys(use.summed, 0.0)
+        self._labelled: dict[int, SampleRow] = {}  # and their neighbours
+
+    def _profile(self, rows: Sequence[SampleRow]) -> Profile:
+        names = {place: self._sheet.header[place] for place in self._sheet.examined}
+        return Profile(names, (row.cells for row in rows))
+
+    def _labelling_columns(self, profile: Profile) -> list[int]:
+        """Return the columns in which the middle of a long table is searched for totals."""
+        if self._use.holds_counts:
+            return [place for place, own in profile.columns.items() if not own.holds_numbers]
+        return [0 if self._naming is None else self._naming]
 
     def blocks(self, used: Sequence[int], whole: bool) -> Iterator[Block]:
-        """The last rows are held back until it is known that they are the last."""
-        headings = self._settled(self._first, self._headings())
-        headings |= self._opening_totals([row for row in self._first if row.line not in headings])
-        self._first = [row for row in self._first if row.line not in headings]
+        read = [*used, *(place for place in self._labelling if place not in used)]
+        places = range(len(self._sheet.header)) if whole else read
         held: list[Block] = []
-        for block in self._sheet.blocks(used, whole):
-            if headings and block.lines[0] <= max(headings):
-                block = block.without(headings.__contains__)
-            self._add_up(block, range(len(block.columns)) if whole else used)
-            size = len(block.lines)
-            if size > _MOST_CLOSING_ROWS:
-                yield from self._unless_in_doubt(held)
-                held = [block.part(size - _MOST_CLOSING_ROWS, size)]
-                block = block.part(0, size - _MOST_CLOSING_ROWS)
-                yield from self._unless_in_doubt([block])
-            else:
-                held.append(block)
-                while sum(len(each.lines) for each in held[1:]) >= _MOST_CLOSING_ROWS:
-                    yield from self._unless_in_doubt([held.pop(0)])
+        for block in self._sheet.blocks(used, whole, beside=read[len(used) :]):
+            if self._fates and block.lines[0] <= max(self._fates):
+                block = block.without(self._fates.__contains__)
+            held.append(block)
             del block  # so that the next block reuses its memory
-        closing = self._closing(headings)
-        self._settle_doubts()
-        yield from self._unless_in_doubt([each.without(closing.__contains__) for each in held])
+            for passed in self._released(held):
+                self._remember(passed, places)
+                if not self._in_doubt(self._headings):  # else go on only to name all lines at once
+                    yield passed if whole else passed._replace(columns=passed.columns[: len(used)])
+                del passed
+        left_out = self._settled(held, places)
+        for block in (each.without(left_out.__contains__) for each in held):
+            if block.lines:
+                yield block if whole else block._replace(columns=block.columns[: len(used)])
 
-    def _unless_in_doubt(self, blocks: Sequence[Block]) -> Iterator[Block]:
-        """Once reading must stop, it goes on only to name all the lines at once."""
-        is_stopping = self._doubtful and self._sheet.skipped is None
-        return iter(()) if is_stopping else (block for block in blocks if block.lines)
+    def _released(self, held: list[Block]) -> Iterator[Block]:
+        """Take all but the last rows out of these blocks, once the table has proved long."""
+        spare = sum(len(block.lines) for block in held) - FOOT_ROWS
+        if not self._passed_rows and spare <= HEAD_ROWS:
+            return
+        while spare > 0:
+            block = held.pop(0)
+            if len(block.lines) > spare:
+                held.insert(0, block.part(spare, len(block.lines)))
+                block = block.part(0, spare)
+            spare -= len(block.lines)
+            if block.lines:
+                yield block
 
-    def _add_up(self, block: Block, places: Sequence[int]) -> None:
-        self._row_count += len(block.lines)
-        for place in self._sums:
+    def _remember(self, block: Block, places: Sequence[int]) -> None:
+        self._passed_rows += len(block.lines)
+        for place in self._passed_sums:
             cells = Counter(block.columns[places.index(place)])
-            self._sums[place] += sum(amount_in(cell) * count for cell, count in cells.items())
-
-    def _profile(self, rows: Sequence[WholeRow]) -> Profile:
-        return Profile(self._sheet.header, (row.cells for row in rows))
-
-    @property
-    def _profiled_rows(self) -> int:
-        return max(_PROFILED_CELLS // len(self._sheet.header), _MOST_CLOSING_ROWS + 50)
-
-    def _headings(self) -> Suspects:
-        rows = self._first[: self._profiled_rows]
-        return _suspects_from_the_edge(rows[:_MOST_HEADINGS], self._profile(rows))
-
-    def _opening_totals(self, rows: list[WholeRow]) -> set[int]:
-        """Official tables often begin with their total. There it is known only by its label."""
-        totals = closing_totals(rows[::-1], list(self._sums))
-        certain = [each for each in totals if each.suspicion is Suspicion.CERTAIN]
-        suspects = {total.row.line: total.suspicion for total in certain if self._is_added(total)}
-        return self._settled(rows, suspects, "the total of the rows below")
-
-    def _closing(self, headings: set[int]) -> set[int]:
-        """Return the lines at the foot that are left out: notes, and any totals above them."""
-        last = [row for row in self._sheet.last_rows() if row.line not in headings]
-        last = last[-self._profiled_rows :]
-        if not last:
-            return set()
-        earlier = [row for row in self._first if row.line < last[0].line]
-        profile = self._profile([*earlier[: self._profiled_rows], *last])
-        candidates = last[-_MOST_CLOSING_ROWS:]
-        suspects = _apart(candidates, profile)
-        above = [row for row in reversed(candidates) if row.line not in suspects]
-        suspects = _with_certain_beyond(
-            suspects | _suspects_from_the_edge(above, profile), last[::-1]
-        )
-        left_out = self._settled(last, suspects)
-        rows = [row for row in (*earlier, *last) if row.line not in suspects]
-        return left_out | self._settled_totals(rows, [*earlier, *last])
-
-    def _settled_totals(self, rows: list[WholeRow], seen: list[WholeRow]) -> set[int]:
-        summed = list(self._sums)
-        unseen = self._row_count - len(seen)
-        if unseen > 0:
-            rest = [""] * len(self._sheet.header)
-            for place, total in self._sums.items():
-                rest[place] = f"{total - sum(amount_in(row.cells[place]) for row in seen):f}"
-            rows = [WholeRow(0, rest), *rows]
-        totals = [
-            each for each in closing_totals(rows, summed, max(unseen, 0)) if self._is_added(each)
-        ]
-        suspects = {total.row.line: total.suspicion for total in totals}
-        return self._settled(rows, suspects, "the total of the rows above")
-
-    def _is_added(self, total: Total) -> bool:
-        """A total that the user keeps apart from its parts, as a group of its own, does no harm."""
-        own = self._use.destination(total.row.cells)
-        return own is None or any(self._use.destination(part.cells) == own for part in total.parts)
-
-    def _settled(
-        self, rows: Sequence[WholeRow], suspects: Suspects, kind: str = "not of the table's kind"
-    ) -> set[int]:
-        """Note the rows that are certainly no data, and return their lines. Keep the doubts."""
-        sheet = self._sheet
-        certain = [row for row in rows if suspects.get(row.line) is Suspicion.CERTAIN]
-        for row in rows:
-            if (
-                suspects.get(row.line) is Suspicion.DOUBTFUL
-                and self._use.destination(row.cells) is not None
+            self._passed_sums[place] += sum(amount_in(cell) * n for cell, n in cells.items())
+        for place in self._labelling:
+            column = block.columns[places.index(place)]
+            labels = set(filter(is_total_label, set(column))) if may_hold_labels(column) else ()
+            for position in (
+                i for i, cell in enumerate(column if labels else ()) if cell in labels
             ):
-                self._doubtful.append(row)
-        if certain:
-            lines = tuple(row.line for row in certain)
-            words = f"Left out {self._named(certain)}, as {kind}."
-            record([Note(Kind.LEFT_OUT, words, about=sheet.name, lines=lines)])
-        return {row.line for row in certain}
+                if len(self._labelled) < _MOST_LABELLED_ROWS:
+                    near = block.part(max(position - 2, 0), position + 3)
+                    self._labelled |= {row.line: row for row in self._rows_in(near, places)}
 
-    def _settle_doubts(self) -> None:
-        if not self._doubtful:
-            return
-        lines = lines_phrase(row.line for row in self._doubtful)
-        fact = f"{self._named(self._doubtful)} may be a heading, a note or a total, and no data."
-        if self._sheet.skipped is not None:
-            doubt(f"Counted, though {fact}")
-            return
-        raise InputError(
-            f"{self._sheet.name}: {fact} To leave that out, give {mention('skip', lines)}. If "
-            "every "
-            f"row is data, give {mention('skip', 'none')}.{self._use.advice}"
+    def _rows_in(self, block: Block, places: Sequence[int]) -> list[SampleRow]:
+        examined = [place for place in self._sheet.examined if place in places]
+        columns = [block.columns[places.index(place)] for place in examined]
+        return rows_of(block.lines, examined, columns)
+
+    def _settled(self, held: Sequence[Block], places: Sequence[int]) -> set[int]:
+        """Judge the rows, and return the lines to leave out. Stop if any is in doubt."""
+        last = {row.line: row for block in held for row in self._rows_in(block, places)}
+        whole = {row.line: row for row in (*self._first, *self._sheet.last_rows())}
+        known = (self._labelled | last | whole).values()
+        rows = [row for row in known if row.line not in self._fates and any(row.cells.values())]
+        rows.sort(key=lambda row: row.line)
+        foot = self._fates_at_foot(rows, set(whole)) if rows else {}
+        rest = self._rest([row for row in rows if row.line not in last])
+        totals = Totals(
+            [row for row in rows if foot.get(row.line) is not Fate.NO_DATA],
+            self._use,
+            self._naming,
+            rest,
         )
+        labelled = totals.labelled()
+        for line in labelled.keys() - last.keys():  # it has been passed on
+            labelled[line] = Fate.IN_DOUBT
+        self._fates |= foot | labelled
+        body = [row for row in rows if row.line not in self._fates]
+        if body:
+            totals = Totals(body, self._use, self._naming, rest)
+            self._fates |= statistics_at_foot(body, self._use, self._naming)
+            self._fates |= totals.unlabelled_at_foot()
+        self._report([*self._headings, *rows])
+        for row in totals.sums_of_the_others() if body and rest is None else ():
+            doubt(
+                f"{self._sheet.place(row.line)} is the sum of the other rows. If it is their "
+                f"total, give {mention('skip', self._to_skip([row]))}."
+            )
+        return {line for line, fate in self._fates.items() if fate in _WHY_LEFT_OUT}
 
-    def _named(self, rows: Sequence[WholeRow]) -> str:
+    def _fates_at_foot(self, rows: list[SampleRow], seen_whole: set[int]) -> Fates:
+        profiled = {row.line: row for row in (*rows[: self._profiled_rows], *rows[-FOOT_ROWS:])}
+        edges = Edges(self._profile(list(profiled.values())), self._use, self._naming)
+        fates = edges.closing(rows[-_MOST_CLOSING_ROWS:])
+        # A row of which only some cells were read may be a subject by the others.
+        return {line: fate if line in seen_whole else Fate.IN_DOUBT for line, fate in fates.items()}
+
+    def _rest(self, passed_and_known: Sequence[SampleRow]) -> dict[int, float] | None:
+        if not self._passed_rows:
+            return None
+        return {
+            place: total - sum(amount_in(row.cells[place]) for row in passed_and_known)
+            for place, total in self._passed_sums.items()
+        }
+
+    def _in_doubt(self, rows: Sequence[SampleRow]) -> list[SampleRow]:
+        """A row that would not count anyway needs no answer."""
+        doubtful = (row for row in rows if self._fates.get(row.line) is Fate.IN_DOUBT)
+        return [row for row in doubtful if self._use.destination(row.cells) is not None]
+
+    def _report(self, rows: Sequence[SampleRow]) -> None:
+        sheet = self._sheet
+        for fate, why in _WHY_LEFT_OUT.items():
+            if own := [row for row in rows if self._fates.get(row.line) is fate]:
+                words = f"Left out {self._named(own)}, as {why}."
+                lines = tuple(row.line for row in own)
+                record([Note(Kind.LEFT_OUT, words, about=sheet.name, lines=lines)])
+        if doubtful := self._in_doubt(rows):
+            raise InputError(
+                f"{sheet.name}: {self._named(doubtful)} may be a heading, a note or a total, and "
+                f"no data. To leave that out, give {mention('skip', self._to_skip(doubtful))}. If "
+                f"it is data, give {mention('skip', self._to_keep())}.{self._use.advice}"
+            )
+
+    def _to_skip(self, rows: Sequence[SampleRow]) -> str:
+        return ",".join([*self._sheet.skipped.phrases(), lines_phrase(row.line for row in rows)])
+
+    def _to_keep(self) -> str:
+        """With "none" no row is judged, so those that are left out now must then be named."""
+        left_out = lines_phrase(line for line, fate in self._fates.items() if fate in _WHY_LEFT_OUT)
+        return ",".join(filter(None, [*self._sheet.skipped.phrases(), left_out, "none"]))
+
+    def _named(self, rows: Sequence[SampleRow]) -> str:
         unit = plural(len(rows), self._sheet.unit).split()[-1]
-        start = quoted(", ".join(filter(None, min(rows).cells)))
+        start = quoted(", ".join(filter(None, rows[0].cells.values())))
         return f"{unit} {lines_phrase(row.line for row in rows)} ({start})"
-
-
-def _suspects_from_the_edge(rows: Sequence[WholeRow], profile: Profile) -> Suspects:
-    """Go inward until a row is of the table's kind. Each suspect leaves the profile."""
-    suspects: Suspects = {}
-    for row in rows:
-        if profile.rows <= 1:
-            break
-        profile.remove(row.cells)
-        suspicion = profile.suspicion(row.cells, is_beside_suspect=bool(suspects))
-        if suspicion is Suspicion.NONE:
-            break
-        suspects[row.line] = suspicion
-    return _with_certain_beyond(suspects, rows)
-
-
-def _with_certain_beyond(suspects: Suspects, inward: Sequence[WholeRow]) -> Suspects:
-    """What lies outside a row that is certainly no data, and is suspect itself, is no data too."""
-    lines = [row.line for row in inward if row.line in suspects]
-    certain = [i for i, line in enumerate(lines) if suspects[line] is Suspicion.CERTAIN]
-    return suspects | dict.fromkeys(lines[: max(certain, default=0)], Suspicion.CERTAIN)
-
-
-def _apart(rows: Sequence[WholeRow], profile: Profile) -> Suspects:
-    """Judge the nearly empty rows below a blank one together, as a legend must be."""
-    usual = median(sum(map(bool, row.cells)) for row in rows[: len(rows) // 2 + 1])
-    start = len(rows)
-    for position, (row, above) in zip(
-        range(len(rows) - 1, _LEAST_BODY - 1, -1), pairwise(reversed(rows)), strict=False
-    ):
-        if 2 * sum(map(bool, row.cells)) > usual:
-            break
-        if row.line > above.line + 1 + "".join(above.cells).count("\n"):
-            start = position
-    closing = rows[start:]
-    for row in closing:
-        profile.remove(row.cells)
-    suspicions = [profile.suspicion(row.cells, stands_apart=True) for row in closing]
-    are_all_odd = Suspicion.NONE not in suspicions
-    if any(suspicions):
-        is_certain = suspicions[0] is Suspicion.CERTAIN and are_all_odd
-        return dict.fromkeys(
-            (row.line for row in closing), Suspicion.CERTAIN if is_certain else Suspicion.DOUBTFUL
-        )
-    for row in closing:
-        profile.add(row.cells)
-    return {}

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from exactci.reading.table.sheet import Block, Sheet, WholeRow
+from exactci.reading.table.sheet import Block, SampleRow, Sheet
 from exactci.reading.table.values import is_missing, quoted
 
 _COUNT = r"([0-9](?:[0-9,.' ]*[0-9])?)"
@@ -31,17 +31,25 @@ class FractionSheet(Sheet):
         self.unkept = "its own layout"
         self._width = len(sheet.header)
 
-    def _first_rows(self) -> list[WholeRow]:
+    @property
+    def examined(self) -> tuple[int, ...]:
+        return (*self._sheet.examined, *range(self._width, len(self.header)))
+
+    def find(self, wanted: str) -> int | None:
+        self._sheet.find(wanted)  # so that it examines this column
+        return super().find(wanted)
+
+    def _first_rows(self, places: Sequence[int]) -> list[SampleRow]:
         return list(map(self._widened, self._sheet.first_rows()))
 
-    def last_rows(self) -> list[WholeRow]:
+    def _last_rows(self, places: Sequence[int]) -> list[SampleRow]:
         return list(map(self._widened, self._sheet.last_rows()))
 
-    def _widened(self, row: WholeRow) -> WholeRow:
+    def _widened(self, row: SampleRow) -> SampleRow:
         halves = (half for source in self.sources for half in _halves(row.cells[source]))
-        return WholeRow(row.line, [*row.cells, *halves])
+        return SampleRow(row.line, {**row.cells, **dict(enumerate(halves, self._width))})
 
-    def _blocks(self, used: Sequence[int], whole: bool) -> Iterator[Block]:
+    def _blocks(self, used: Sequence[int], places: Sequence[int]) -> Iterator[Block]:
         own = [*(position for position in used if position < self._width), *self.sources]
         for block in self._sheet.blocks(own, whole=True):
             columns = list(block.columns)
@@ -54,5 +62,4 @@ class FractionSheet(Sheet):
                     if not (halves[row][0] or is_missing(cell)):
                         cause = f"{self.header[source]} is {quoted(cell)}, which is not like 12/40."
                         errors.setdefault(row, cause)
-            chosen = columns if whole else [columns[position] for position in used]
-            yield block._replace(columns=chosen, errors=errors)
+            yield block._replace(columns=[columns[position] for position in places], errors=errors)

@@ -16,6 +16,23 @@ _LAST_LINE = 2**62
 _LINES = re.compile(r"([0-9]{1,15})(\.\.([0-9]{0,15}))?")
 
 
+@dataclass(frozen=True)
+class Skipped:
+    """The lines that the user says are no data."""
+
+    ranges: Sequence[range] = ()
+    vouches: bool = False  # that every other row is data
+
+    def __bool__(self) -> bool:
+        return bool(self.ranges)
+
+    def __contains__(self, line: int) -> bool:
+        return any(line in each for each in self.ranges)
+
+    def phrases(self) -> list[str]:
+        return [_range_phrase(each[0], each[-1]) for each in self.ranges]
+
+
 @dataclass(frozen=True, kw_only=True)
 class FileOptions:
     """Each field is a flag of every command that reads a file, and a keyword of its function.
@@ -31,7 +48,10 @@ class FileOptions:
         None, "LINE", "The line that holds the names, or none. Default: detected.", "repeated"
     )
     skip: int | str | Iterable[int | str] | None = option(
-        None, "LINES", "Lines that are not data, such as 2..3,41.. Or none.", "repeated"
+        None,
+        "LINES",
+        "Lines that are no data, such as 2..3,41.. With none, all others are.",
+        "repeated",
     )
 
     def for_each(self, files: int, has_subjects: bool) -> list["FileOptions"]:
@@ -71,12 +91,10 @@ class FileOptions:
         return int(text) if text else None
 
     @property
-    def skipped_lines(self) -> list[range] | None:
-        """None if the option was not given, and an empty list if every row is said to be data."""
+    def skipped_lines(self) -> Skipped:
         entries = [part.strip().lower() for each in _entries(self.skip) for part in each.split(",")]
-        if not any(entries):
-            return None
-        return [_line_range(entry) for entry in entries if entry not in ("", _NONE)]
+        ranges = [_line_range(entry) for entry in entries if entry not in ("", _NONE)]
+        return Skipped(ranges, vouches=_NONE in entries)
 
 
 def _entries(given: Any) -> list[str]:
@@ -112,4 +130,10 @@ def lines_phrase(lines: Iterable[int]) -> str:
             runs[-1].append(line)
         else:
             runs.append([line])
-    return ",".join(f"{run[0]}..{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return ",".join(_range_phrase(run[0], run[-1]) for run in runs)
+
+
+def _range_phrase(first: int, last: int) -> str:
+    if first == last:
+        return str(first)
+    return f"{first}.." if last == _LAST_LINE else f"{first}..{last}"

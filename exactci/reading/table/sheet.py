@@ -2,17 +2,21 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from exactci.reading.table.options import Skipped
 from exactci.reading.table.value_labels import NO_LABELS, ValueLabels
 from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
 from exactci.support.phrases import either
 
 HEAD_ROWS = 1000
-MOST_COLUMNS = 1000
+FOOT_ROWS = 200
+MOST_COLUMNS = 20_000
+# Of the columns that are not used, only the first are looked at to tell what a row is.
+_EXAMINED_COLUMNS = 100
 _NAMES_SHOWN = 20
 
 
@@ -52,9 +56,11 @@ class Block(NamedTuple):
         )
 
 
-class WholeRow(NamedTuple):
+class SampleRow(NamedTuple):
+    """A row that is looked at by itself."""
+
     line: int
-    cells: Sequence[str]  # one for each column
+    cells: Mapping[int, str]  # by position
 
 
 def position_in(name: str) -> int | None:
@@ -77,7 +83,7 @@ class Sheet(ABC):
     unkept: str | None = "its own format"
     may_have_decimal_commas = False
     above: Sequence[list[str]] = ()  # the rows before the table
-    skipped: Sequence[range] | None = None  # the lines that the user says are no data
+    skipped = Skipped()
     digest: Callable[[], str] | None = None  # gives a file's SHA-256, once it is read
     declared_weight: str | None = None  # the column that the file names as its case weight
 
@@ -85,36 +91,54 @@ class Sheet(ABC):
         self.name = name
         self.header = header
         self._labels: dict[int, ValueLabels] = {}
+        self._asked: set[int] = set()
+        self._heads: dict[tuple[int, ...], list[SampleRow]] = {}
 
     @abstractmethod
-    def _first_rows(self) -> list[WholeRow]:
-        """Return `HEAD_ROWS` rows, or all if there are fewer, without using them up."""
+    def _first_rows(self, places: Sequence[int]) -> list[SampleRow]:
+        """Return up to `HEAD_ROWS` rows, without using them up."""
+
+    def _last_rows(self, places: Sequence[int]) -> list[SampleRow]:
+        """Return up to `FOOT_ROWS` rows once all are read, if the format keeps them."""
+        return []
 
     @abstractmethod
-    def _blocks(self, used: Sequence[int], whole: bool) -> Iterator[Block]: ...
+    def _blocks(self, used: Sequence[int], places: Sequence[int]) -> Iterator[Block]:
+        """Yield the columns at these places. A `range` of them is the whole table."""
 
-    @cached_property
-    def _head(self) -> list[WholeRow]:
-        return self._first_rows()
+    @property
+    def examined(self) -> tuple[int, ...]:
+        """The positions of the first columns, and of any that were asked for."""
+        return tuple(sorted({*range(min(len(self.header), _EXAMINED_COLUMNS)), *self._asked}))
 
-    def first_rows(self) -> list[WholeRow]:
-        return [row for row in self._head if any(row.cells) and not self.is_skipped(row.line)]
+    def first_rows(self) -> list[SampleRow]:
+        places = self.examined
+        if places not in self._heads:
+            self._heads = {places: self._first_rows(places)}
+        return self._filled(self._heads[places])
 
-    def last_rows(self) -> list[WholeRow]:
-        """Return the last rows, once all are read, or none if only their used cells were read."""
-        return self.first_rows() if len(self._head) < HEAD_ROWS else []
+    def last_rows(self) -> list[SampleRow]:
+        return self._filled(self._last_rows(self.examined))
 
-    def head(self) -> list[list[str]]:
-        """Return every column of the first rows."""
+    def _filled(self, rows: Iterable[SampleRow]) -> list[SampleRow]:
+        return [row for row in rows if any(row.cells.values()) and not self.is_skipped(row.line)]
+
+    def head(self) -> dict[int, list[str]]:
+        """Return the examined columns of the first rows, by position."""
         rows = self.first_rows()
-        return [[row.cells[position] for row in rows] for position in range(len(self.header))]
+        return {position: [row.cells[position] for row in rows] for position in self.examined}
 
     def is_skipped(self, line: int) -> bool:
-        return any(line in lines for lines in self.skipped or ())
+        return line in self.skipped
 
-    def blocks(self, used: Sequence[int], whole: bool = False) -> Iterator[Block]:
-        """Yield the `used` columns or, if `whole`, all. Only a used cell can spoil its row."""
-        blocks = self._blocks(used, whole)
+    def blocks(
+        self, used: Sequence[int], whole: bool = False, beside: Sequence[int] = ()
+    ) -> Iterator[Block]:
+        """Yield the `used` columns and those `beside` or, if `whole`, all.
+
+        Only a used cell can spoil its row.
+        """
+        blocks = self._blocks(used, range(len(self.header)) if whole else [*used, *beside])
         if not self.skipped:
             return blocks
         kept = (block.without(self.is_skipped) for block in blocks)
@@ -141,17 +165,18 @@ class Sheet(ABC):
         return f"{self.name}, {self.unit} {line}"
 
     def find(self, wanted: str) -> int | None:
-        found = [i for i, name in enumerate(self.header) if name_key(name) == name_key(wanted)]
+        found = _positions_by_key(tuple(self.header)).get(name_key(wanted), [])
         if len(found) > 1:
             positions = either(f"#{position + 1}" for position in found)
             raise InputError(
                 f"{self.name} has {len(found)} columns named {wanted!r}. Rename one, or name it by "
                 f"its position: {positions}."
             )
-        if found:
-            return found[0]
-        position = position_in(wanted)
-        return position if position is not None and position < len(self.header) else None
+        position = found[0] if found else position_in(wanted)
+        if position is None or position >= len(self.header):
+            return None
+        self._asked.add(position)
+        return position
 
     def has(self, column: str) -> bool:
         return self.find(column) is not None
@@ -159,9 +184,21 @@ class Sheet(ABC):
     def position(self, wanted: str) -> int:
         position = self.find(wanted)
         if position is None:
+            self.refuse_if_on_its_side([wanted])
             hint = suggestion(wanted, self.header)
             raise InputError(f"{self.name} has no column {wanted!r}.{hint} {self.column_list()}")
         return position
+
+    def refuse_if_on_its_side(self, names: Iterable[str]) -> None:
+        """Name the cause if these names label rows, each one, in place of columns."""
+        wanted = list(names)
+        labels = [name_key(row.cells[0]) for row in self.first_rows()] if self.header else []
+        if wanted and all(labels.count(name_key(name)) == 1 for name in wanted):
+            raise InputError(
+                f"{self.name} has {', '.join(map(repr, wanted))} in its first column, and not in "
+                "its header, so the table is on its side. Transpose it, so that these names head "
+                "columns."
+            )
 
     def column_list(self) -> str:
         shown = enumerate(self.header[:_NAMES_SHOWN], 1)
@@ -183,9 +220,19 @@ class Sheet(ABC):
         )
 
 
-def numbered_rows(columns: Sequence[Sequence[str]]) -> list[WholeRow]:
-    """Return the rows of a table that numbers them from 1."""
-    return [WholeRow(*each) for each in enumerate(zip(*columns, strict=True), 1)]
+@lru_cache(maxsize=4)
+def _positions_by_key(header: tuple[str, ...]) -> dict[str, list[int]]:
+    positions: dict[str, list[int]] = {}
+    for position, name in enumerate(header):
+        positions.setdefault(name_key(name), []).append(position)
+    return positions
+
+
+def rows_of(
+    lines: Iterable[int], places: Sequence[int], columns: Sequence[Sequence[str]]
+) -> list[SampleRow]:
+    rows = zip(lines, zip(*columns, strict=True), strict=False)
+    return [SampleRow(line, dict(zip(places, cells, strict=True))) for line, cells in rows]
 
 
 def check_width(place: str, width: int) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from exactci.reading.table.sheet import HEAD_ROWS, Block, Sheet, WholeRow, numbered_rows
+from exactci.reading.table.sheet import HEAD_ROWS, Block, SampleRow, Sheet, rows_of
 from exactci.reading.table.value_labels import ValueLabels
 from exactci.support.errors import InputError
 
@@ -87,12 +87,12 @@ class TypedSheet(Sheet):
         self._read = read
         self._labels |= labels or {}
 
-    def _first_rows(self) -> list[WholeRow]:
-        first = next(self._chunks(range(len(self.header)), HEAD_ROWS), None)
-        return numbered_rows(first.columns) if first else []
+    def _first_rows(self, places: Sequence[int]) -> list[SampleRow]:
+        first = next(self._chunks(places, HEAD_ROWS), None)
+        return rows_of(first.lines, places, first.columns) if first else []
 
-    def _blocks(self, used: Sequence[int], whole: bool) -> Iterator[Block]:
-        return self._chunks(range(len(self.header)) if whole else used, CHUNK_ROWS)
+    def _blocks(self, used: Sequence[int], places: Sequence[int]) -> Iterator[Block]:
+        return self._chunks(places, CHUNK_ROWS)
 
     def _chunks(self, places: Sequence[int], rows: int) -> Iterator[Block]:
         first = 1

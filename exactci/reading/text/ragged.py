@@ -5,11 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from operator import itemgetter
 
-from exactci.reading.table.sheet import HEAD_ROWS, Block, Sheet, WholeRow, check_width
+from exactci.reading.table.options import Skipped
+from exactci.reading.table.sheet import FOOT_ROWS, HEAD_ROWS, Block, SampleRow, Sheet, check_width
 from exactci.reading.text.delimited import Rows
 from exactci.support.notes import doubt
-
-_LAST_ROWS = 200
 
 
 def is_comment(row: list[str]) -> bool:
@@ -17,7 +16,10 @@ def is_comment(row: list[str]) -> bool:
 
 
 def filled_length(row: list[str]) -> int:
-    return max((i for i, cell in enumerate(row, 1) if cell.strip()), default=0)
+    length = len(row)
+    while length and not row[length - 1].strip():
+        length -= 1
+    return length
 
 
 class RaggedSheet(Sheet):
@@ -29,7 +31,7 @@ class RaggedSheet(Sheet):
         batches: Iterator[Rows],
         has_header: bool,
         above: list[list[str]],
-        skipped: Sequence[range] | None,
+        skipped: Skipped,
         quoted: bool = False,  # the first rows start with a quote
         aligned: bool = False,  # no cell can have slipped, as in a workbook
     ) -> None:
@@ -47,7 +49,7 @@ class RaggedSheet(Sheet):
         self._aligned = aligned
         self._warned = aligned
         self._first = Rows(first.lines[:HEAD_ROWS], first.cells[:HEAD_ROWS])
-        self._last = deque[tuple[int, list[str]]](maxlen=_LAST_ROWS)
+        self._last = deque[tuple[int, list[str]]](maxlen=FOOT_ROWS)
         sample = [row for row in self._first.cells if filled_length(row) > 1]
         if has_header and not aligned and _has_row_names(header, sample, quoted):
             self._warn("the rows have one cell more than the header. It is read as R's row names.")
@@ -61,33 +63,23 @@ class RaggedSheet(Sheet):
         check_width(self.place(first.lines[0] if first.lines else 1), width)
         self.header = (header + [""] * width)[:width] if has_header else [""] * width
 
-    def _first_rows(self) -> list[WholeRow]:
-        return self._whole(zip(self._first.lines, self._first.cells, strict=True))
+    def _first_rows(self, places: Sequence[int]) -> list[SampleRow]:
+        return _sampled(zip(self._first.lines, self._first.cells, strict=True), places)
 
-    def last_rows(self) -> list[WholeRow]:
-        return self._whole(self._last)
+    def _last_rows(self, places: Sequence[int]) -> list[SampleRow]:
+        return _sampled(self._last, places)
 
     def _remember_last(self, rows: Rows) -> None:
         backwards = zip(reversed(rows.lines), reversed(rows.cells), strict=True)
         filled = (each for each in backwards if "".join(each[1]).strip())
-        self._last.extend(reversed(list(islice(filled, _LAST_ROWS))))
+        self._last.extend(reversed(list(islice(filled, FOOT_ROWS))))
 
-    def _whole(self, rows: Iterable[tuple[int, list[str]]]) -> list[WholeRow]:
-        width = len(self.header)
-        return [
-            WholeRow(line, [cell.strip() for cell in (row + [""] * width)[:width]])
-            for line, row in rows
-            if not (len(row) == 1 and is_comment(row))
-        ]
-
-    def _blocks(self, used: Sequence[int], whole: bool) -> Iterator[Block]:
-        """Yield the data rows in blocks, as the columns that are used or as all of them."""
-        places = self._places() if whole else used
+    def _blocks(self, used: Sequence[int], places: Sequence[int]) -> Iterator[Block]:
         for rows in self._batches:
             self._remember_last(rows)
             derived = [cell for cell in rows.derived if cell.position in used]
             if rows.merged_only:
-                rows = _without_tall_rows(rows, () if whole else used)
+                rows = _without_tall_rows(rows, () if isinstance(places, range) else used)
             errors = {line: why for (line, place), why in rows.unread.items() if place in used}
             if set(map(len, rows.cells)) != {len(self.header)}:
                 rows = self._evened(rows, errors)
@@ -106,9 +98,6 @@ class RaggedSheet(Sheet):
                 kept_lines = set(lines) if derived else set()
                 yield Block(lines, columns, by_row, [c for c in derived if c.line in kept_lines])
             del rows, columns  # so that the next batch reuses their memory
-
-    def _places(self) -> range:
-        return range(len(self.header))
 
     def _evened(self, rows: Rows, errors: dict[int, str]) -> Rows:
         width = len(self.header)
@@ -140,6 +129,14 @@ class RaggedSheet(Sheet):
         if not self._warned:
             self._warned = True
             doubt(f"{self.name}: {message}")
+
+
+def _sampled(rows: Iterable[tuple[int, list[str]]], places: Sequence[int]) -> list[SampleRow]:
+    return [
+        SampleRow(line, {place: row[place].strip() if place < len(row) else "" for place in places})
+        for line, row in rows
+        if not (len(row) == 1 and is_comment(row))
+    ]
 
 
 def _without_tall_rows(rows: Rows, used: Sequence[int]) -> Rows:

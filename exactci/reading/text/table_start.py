@@ -1,10 +1,11 @@
 """Find the row at which a table starts, below any titles and comments."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from exactci.reading.extent.row_kinds import Fit, Profile
+from exactci.reading.extent.profile import Fit, Profile
 from exactci.reading.table.options import NO_HEADER, FileOptions
 from exactci.reading.table.sheet import name_key, position_in
 from exactci.reading.text.ragged import is_comment
@@ -13,6 +14,7 @@ from exactci.support.mentions import mention
 
 SEARCHED_ROWS = 200
 _COMPARED_ROWS = 50
+_COMPARED_COLUMNS = 100
 
 RowTest = Callable[[list[str]], bool]
 
@@ -53,11 +55,8 @@ class StartFinder(NamedTuple):
         return SEARCHED_ROWS + (self.options.header_line or 0)
 
     def start(self, lines: Sequence[int], rows: list[list[str]]) -> Start:
-        skipped = self.options.skipped_lines or ()
-        rows = [
-            [] if any(line in each for each in skipped) else row
-            for line, row in zip(lines, rows, strict=True)
-        ]
+        skipped = self.options.skipped_lines
+        rows = [[] if line in skipped else row for line, row in zip(lines, rows, strict=True)]
         keys = [list(map(name_key, row)) for row in rows]
         named = self.options.header_line
         if named is not None:
@@ -131,10 +130,12 @@ def _filled(row: Sequence[str]) -> int:
 
 def _fits_below(rows: list[list[str]], row: int) -> dict[Fit, int]:
     """A header may be repeated further down, which does not make its names values."""
-    below = (each for each in rows[row + 1 : row + _COMPARED_ROWS] if each != rows[row])
-    return Profile(rows[row], below).fits(rows[row])
+    own, *below = (
+        dict(enumerate(each[:_COMPARED_COLUMNS])) for each in rows[row : row + _COMPARED_ROWS]
+    )
+    return Counter(Profile(own, (each for each in below if each != own)).fits(own).values())
 
 
 def _looks_like_data(rows: list[list[str]], row: int) -> bool:
     fits = _fits_below(rows, row)
-    return 2 * (fits[Fit.NATIVE] + fits[Fit.FAMILIAR]) > _filled(rows[row])
+    return 2 * (fits[Fit.NATIVE] + fits[Fit.FAMILIAR]) > _filled(rows[row][:_COMPARED_COLUMNS])

@@ -1,0 +1,38 @@
+"""Cells that are wholly the label of a total. Words within other text say nothing."""
+
+import re
+from collections.abc import Sequence
+
+_SUM = r"((grand|sub)[ -]?)?(totals?|totale|totaal|sums?|summe|gesamt)"
+_STATISTIC = r"means?|averages?|medians?"
+_WHOLE = r"all|both|overall|pooled|combined|together"
+_UNITS = (
+    r"sites|cent(er|re)s|hospitals|clinics|studies|trials|strata|regions|countries|arms|groups"
+    r"|treatments|doses|patients|subjects|participants|cases|ages|sexes|years|combined"
+)
+_END = r"( ?\(.*\))?\W*"  # as in Total (95% CI)
+_OF_A_SUM = re.compile(rf"({_SUM}|{_STATISTIC})( (of |for |over )?(all)?( ?({_UNITS}))?)?{_END}")
+_OF_THE_WHOLE = re.compile(rf"({_WHOLE})( ({_UNITS}|total))*{_END}")
+_OF_A_PART = re.compile(rf"(?P<before>.+?)\W+{_SUM}\W*|{_SUM}\W+(?P<after>.+)")
+_STEMS = ("tota", "sum", "gesamt", "mean", "average", "median", *_WHOLE.split("|"))
+
+
+def names_a_sum(cell: str) -> bool:
+    """These labels are hardly ever a value, as "both" and "all" can be."""
+    return bool(_OF_A_SUM.fullmatch(cell.casefold()))
+
+
+def is_total_label(cell: str) -> bool:
+    return names_a_sum(cell) or bool(_OF_THE_WHOLE.fullmatch(cell.casefold()))
+
+
+def part_totalled(cell: str) -> str | None:
+    """Return North for "North total", which is a label if North is a value of its column."""
+    parts = _OF_A_PART.fullmatch(cell.casefold())
+    return parts and (parts["before"] or parts["after"])
+
+
+def may_hold_labels(cells: Sequence[str]) -> bool:
+    """A quick test of many cells, which never misses one."""
+    text = "\n".join(cells).lower()
+    return any(stem in text for stem in _STEMS)

@@ -1,0 +1,30 @@
+"""What a reader does with the rows of a table, and what may become of a row."""
+
+from collections.abc import Callable, Hashable, Sequence
+from enum import Enum, auto
+from typing import NamedTuple
+
+from exactci.reading.extent.profile import Cells
+
+
+class Use(NamedTuple):
+    """Columns are given by their positions."""
+
+    summed: Sequence[int]  # the counts or, where rows are subjects, their outcomes too
+    # The sum that a row would join, or None if it would join none.
+    destination: Callable[[Cells], Hashable]
+    holds_counts: bool = True  # else a row is one subject, or one of a subject's rows
+    identifier: int | None = None
+    named_outcomes: frozenset[str] = frozenset()  # by `label_key`
+    advice: str = ""  # on how to give --skip for this file
+
+
+class Fate(Enum):
+    """Of a row that is not simply counted. Where it is in doubt, the user must say."""
+
+    NO_DATA = auto()
+    TOTAL = auto()
+    IN_DOUBT = auto()
+
+
+Fates = dict[int, Fate]  # by line
