@@ -40,6 +40,7 @@ def _worksheets(package: Package, name: str) -> list[Worksheet]:
         date_styles=_date_styles(package, workbook),
         epoch=CALENDAR_MAC_1904 if is_set(settings.get("date1904")) else CALENDAR_WINDOWS_1900,
         stale=is_set(settings.get("fullCalcOnLoad")) or not is_calculated,
+        is_from_spreadsheet=root.find("{*}calcPr") is not None,
     )
     links = package.links(workbook)
     sheets = []

@@ -25,6 +25,7 @@ class Book(NamedTuple):
     date_styles: dict[str, bool]  # whether each shows a time, without a date
     epoch: datetime.datetime
     stale: bool  # it asks to be recalculated, so the saved values of its formulas are placeholders
+    is_from_spreadsheet: bool  # it has settings for calculation
 
 
 class Cell(NamedTuple):

@@ -21,6 +21,8 @@ _LAST_LINE = 2**20
 _SCANNED_BYTES = 1 << 20
 _LONGEST_TAG = 200
 _MERGED = re.compile(rb"""mergeCell\s[^>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)["']""")
+# A program that does not calculate saves no value for its formulas, or 0 for all.
+_CALCULATED = re.compile(rb"</(?:\w+:)?f>\s*<(?:\w+:)?(?:is|v)\b[^>]*>(?!0(?:\.0)?<|</)")
 _SHEET_IS_STALE = re.compile(rb"""sheetCalcPr\s[^>]*?fullCalcOnLoad=["'](?:1|true)""")
 
 
@@ -56,15 +58,19 @@ class WorksheetReader:
     def _scan_declarations(self) -> None:
         """Merged cells and a request to recalculate stand after the rows, but are needed first."""
         text = b""
+        is_calculated = self._book.is_from_spreadsheet
         with self._package.open(self._part) as stream:
             while more := stream.read(_SCANNED_BYTES):
                 text = text[-_LONGEST_TAG:] + more
                 if _SHEET_IS_STALE.search(text):
                     self._book = self._book._replace(stale=True)
+                is_calculated = is_calculated or bool(_CALCULATED.search(text))
                 for reference in _MERGED.findall(text):
                     area = _Area(*range_boundaries(reference.decode()))
                     last_line = min(area.bottom, _LAST_LINE)
                     self._merged.setdefault(area.top, {})[area.left - 1] = last_line
+        if not is_calculated:
+            self._book = self._book._replace(stale=True)
         for part in self._package.parts_of(self._part, "table"):
             table = self._package.tree(part)
             if count := int(table.get("totalsRowCount", 0)):
