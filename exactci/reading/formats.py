@@ -6,6 +6,7 @@ import re
 import zlib
 from contextlib import suppress
 from enum import Enum
+from pathlib import Path
 from typing import Any
 
 from exactci.support.errors import InputError
@@ -27,8 +28,7 @@ class Format(Enum):
 _SAS_MAGIC = rb"\0{12}\xc2\xea\x81"
 _READ = {
     Format.XLS: rb"\xd0\xcf\x11\xe0",
-    Format.ODS: rb"(?s)PK\x03\x04.{26}mimetype.{0,100}opendocument\.spreadsheet",
-    Format.WORKBOOK: rb"PK\x03\x04",
+    Format.WORKBOOK: rb"PK\x03\x04",  # or .ods: see `is_ods`
     Format.SAS_TRANSPORT: rb"HEADER RECORD\*{7}LIB",
     Format.SAS: _SAS_MAGIC + rb"\x60",
     Format.STATA: rb"<stata_dta>|[\x68\x69\x6c\x6e-\x73][\x01\x02]\x01",
@@ -72,6 +72,18 @@ def format_of(start: bytes, name: str) -> Format:
             raise InputError(f"{name} is compressed with {packing}. Unpack it first.")
     _refuse_known(start, name)
     return Format.TEXT
+
+
+def is_ods(archive: Path) -> bool:
+    """The entry that names the format should be the first of the archive, but often is not."""
+    import zipfile
+
+    with (
+        suppress(KeyError, OSError, zipfile.BadZipFile, zlib.error),
+        zipfile.ZipFile(archive) as entries,
+    ):
+        return b"opendocument.spreadsheet" in entries.open("mimetype").read(200)
+    return False
 
 
 def _is_zlib_json(start: bytes) -> bool:

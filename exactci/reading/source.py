@@ -15,7 +15,7 @@ from typing import NamedTuple, cast
 from exactci.reading.datasets.dataset_json import DatasetJsonSheet, is_dataset_json
 from exactci.reading.datasets.frames import FrameSheet
 from exactci.reading.datasets.json_lines import JsonSheet
-from exactci.reading.formats import Format, format_of
+from exactci.reading.formats import Format, format_of, is_ods
 from exactci.reading.table.options import FileOptions
 from exactci.reading.table.sheet import Sheet, name_key
 from exactci.reading.text.decoding import byte_pieces, text_pieces
@@ -125,6 +125,8 @@ def _sheet_of(content: _Content, name: str, finder: StartFinder, stack: ExitStac
     form = format_of(content.start, name)
     if form is Format.GZIP:
         raise InputError(f"{name} is compressed twice. Unpack it first.")
+    if form is Format.WORKBOOK and is_ods(content.on_disk()):
+        form = Format.ODS
     if form is Format.WORKBOOK:
         from exactci.reading.workbooks.workbook import xlsx_worksheets
 

@@ -1,15 +1,16 @@
-"""The case weight of an SPSS system file, which pyreadstat does not tell."""
+"""What pyreadstat does not tell of an SPSS system file."""
 
 import os
 import struct
 from enum import IntEnum
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 _FILE_HEADER_BYTES = 176
 _LAYOUT_AT = 64
 _WEIGHT_AT = 76
 _ELEMENT = 8
+_LONG_NAMES = 13  # a kind of extension
 
 
 class _Record(IntEnum):
@@ -21,21 +22,31 @@ class _Record(IntEnum):
     END = 999
 
 
+class _Dictionary(NamedTuple):
+    weight: int  # which element of a case, from 1
+    widths: list[int]  # of the variable of each 8-byte element of a case: 0 for a number
+    long_names: bytes
+
+
 def weight_among_numbers(path: Path) -> int | None:
     """Return which of the numeric variables is the weight, counted from 0, if any is."""
     with path.open("rb") as stream:
-        header = stream.read(_FILE_HEADER_BYTES)
-        (layout,) = struct.unpack_from("<i", header, _LAYOUT_AT)
-        order = "<" if layout in (2, 3) else ">"
-        (element,) = struct.unpack_from(f"{order}i", header, _WEIGHT_AT)
-        widths = _element_widths(stream, order)
+        element, widths, _ = _dictionary(stream)
     if 0 < element <= len(widths) and widths[element - 1] == 0:
         return widths[: element - 1].count(0)
     return None
 
 
-def _element_widths(stream: BinaryIO, order: str) -> list[int]:
-    """Return the width of the variable of each 8-byte element of a case: 0 for a number."""
+def long_names(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return _dictionary(stream).long_names
+
+
+def _dictionary(stream: BinaryIO) -> _Dictionary:
+    header = stream.read(_FILE_HEADER_BYTES)
+    (layout,) = struct.unpack_from("<i", header, _LAYOUT_AT)
+    order = "<" if layout in (2, 3) else ">"
+    (weight,) = struct.unpack_from(f"{order}i", header, _WEIGHT_AT)
 
     def integer() -> int:
         return int(struct.unpack(f"{order}i", stream.read(4))[0])
@@ -46,6 +57,7 @@ def _element_widths(stream: BinaryIO, order: str) -> list[int]:
         stream.seek(length, os.SEEK_CUR)
 
     widths = []
+    names = b""
     while (record := _Record(integer())) is not _Record.END:
         if record is _Record.VARIABLE:
             width = integer()
@@ -65,7 +77,8 @@ def _element_widths(stream: BinaryIO, order: str) -> list[int]:
             skip(4 * integer())
         elif record is _Record.DOCUMENT:
             skip(80 * integer())
+        elif integer() == _LONG_NAMES:
+            names = stream.read(integer() * integer())
         else:
-            skip(4)  # the kind of extension
             skip(integer() * integer())
-    return widths
+    return _Dictionary(weight, widths, names)

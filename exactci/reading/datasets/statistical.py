@@ -12,10 +12,16 @@ from typing import Any, NamedTuple
 import pyreadstat
 
 from exactci.reading.datasets.sas_transport import TransportFile
-from exactci.reading.datasets.spss import weight_among_numbers
+from exactci.reading.datasets.spss import long_names, weight_among_numbers
 from exactci.reading.formats import Format
 from exactci.reading.table.sheet import Sheet
-from exactci.reading.table.typed import TypedSheet, cell_text, duration_text, read_as
+from exactci.reading.table.typed import (
+    LONGEST_DURATION,
+    TypedSheet,
+    cell_text,
+    duration_text,
+    read_as,
+)
 from exactci.reading.table.value_labels import ValueLabels
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
@@ -157,6 +163,14 @@ class _StatisticalFile:
         read = _READERS[self._form]
         try:
             return read(source, encoding=self._encoding, output_format="dict", **options)
+        except pyreadstat.ReadstatError:
+            if self._form is Format.SPSS and b"\xff" in long_names(self._path):
+                raise InputError(
+                    f"{self._name} has a variable whose name holds the byte 255, such as the "
+                    "Cyrillic letter ya, which cannot be read. Rename it, or save the file in "
+                    "Unicode mode."
+                ) from None
+            raise
         except UnicodeDecodeError:
             raise InputError(
                 f"{self._name} has text that is not UTF-8. Name its encoding, such as with "
@@ -176,7 +190,9 @@ def _restored(values: list[Any], numbers: list[Any], form: Format) -> list[Any]:
     restored = []
     for value, number in zip(values, numbers, strict=True):
         if isinstance(value, datetime.time):
-            value = duration_text(number * seconds_of_time)
+            seconds = number * seconds_of_time
+            is_duration = abs(seconds) < LONGEST_DURATION * _DAY
+            value = duration_text(seconds if is_duration else seconds % _DAY)
         elif isinstance(value, datetime.date) and (rest := number * seconds_of_date % _DAY):
             value = f"{value} {duration_text(rest)}"
         restored.append(value)

@@ -13,6 +13,7 @@ from exactci.reading.table.sheet import HEAD_ROWS, Block, SampleRow, Sheet, rows
 from exactci.reading.table.value_labels import ValueLabels
 from exactci.support.errors import InputError
 
+LONGEST_DURATION = 10_000  # days; a greater number in the style of a time is a date with one
 CHUNK_ROWS = 100_000
 _MOST_DECIMAL_PLACES = 80
 
@@ -32,8 +33,10 @@ def cell_text(value: Any) -> str:
         return _decimal_text(value)
     if isinstance(value, bytes):
         return value.decode("utf-8", "backslashreplace").strip()
-    if type(value) is datetime.timedelta:
+    if isinstance(value, datetime.timedelta):
         return duration_text(value.total_seconds())
+    if isinstance(value, np.timedelta64) and not np.isnat(value):
+        return duration_text(value / np.timedelta64(1, "s"))
     text = "" if value is None or value is np.ma.masked else str(value)
     if isinstance(value, datetime.datetime):
         text = text.removesuffix(" 00:00:00")
@@ -69,6 +72,13 @@ def read_as(name: str, kind: str) -> Iterator[None]:
         raise
     except Exception as error:
         raise InputError(f"{name} is damaged, or is not {kind} ({error}).") from None
+    except BaseException as error:
+        if type(error).__name__ != "PanicException":  # which libraries in Rust raise
+            raise
+        raise InputError(
+            f"{name} has a cell that cannot be read, such as a date out of range ({error}). Mend "
+            "it, or save the workbook as .xlsx."
+        ) from None
 
 
 class TypedSheet(Sheet):

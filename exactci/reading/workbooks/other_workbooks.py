@@ -1,6 +1,8 @@
 """The sheets of .xls and .ods workbooks, through python-calamine."""
 
+import re
 from collections.abc import Iterator
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +10,15 @@ from openpyxl.utils.cell import get_column_letter
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from exactci.reading.formats import Format
-from exactci.reading.table.typed import cell_text, read_as
+from exactci.reading.table.typed import cell_text, duration_text, read_as
 from exactci.reading.text.delimited import Rows
 from exactci.reading.workbooks.merged_cells import Cells, row_batches_of
 from exactci.reading.workbooks.sheet_choice import Worksheet
 from exactci.reading.workbooks.unsaved_formulas import Declared, ods_declarations, xls_declarations
 from exactci.reading.workbooks.workbook_cells import Cell, unread_formula
+
+_DURATION = re.compile(r"(?P<sign>-?)PT(?P<hours>\d+)H(?P<minutes>\d+)M(?P<seconds>\d+(\.\d+)?)S")
+_DAY_ZERO = datetime(1899, 12, 31)
 
 
 def other_worksheets(path: Path, name: str, form: Format) -> list[Worksheet]:
@@ -46,10 +51,20 @@ def _batches(
     yield from row_batches_of(_filled_cells(rows, declared), merges)
 
 
+def _text(value: object) -> str:
+    """Past 24 hours the library gives a time as the file's own text, or as a date in 1900."""
+    if isinstance(value, str) and (parts := _DURATION.fullmatch(value)):
+        seconds = 3600 * int(parts["hours"]) + 60 * int(parts["minutes"]) + float(parts["seconds"])
+        return duration_text(-seconds if parts["sign"] else seconds)
+    if isinstance(value, datetime) and timedelta(0) < value - _DAY_ZERO < timedelta(days=60):
+        return cell_text(value - _DAY_ZERO)
+    return cell_text(value)
+
+
 def _filled_cells(rows: list[list[Any]], declared: Declared) -> Iterator[tuple[int, Cells]]:
     last_line = max(len(rows), *declared.unsaved, 0)
     for line in range(1, last_line + 1):
-        texts = map(cell_text, rows[line - 1] if line <= len(rows) else ())
+        texts = map(_text, rows[line - 1] if line <= len(rows) else ())
         cells = {position: Cell(text) for position, text in enumerate(texts) if text}
         for position in declared.unsaved.get(line, ()):
             address = f"{get_column_letter(position + 1)}{line}"

@@ -11,6 +11,7 @@ from exactci.reading.text.table_start import StartFinder, StartKind
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.notes import Note, record
+from exactci.support.phrases import either
 
 
 class Worksheet(NamedTuple):
@@ -38,11 +39,10 @@ def chosen_sheet(sheets: list[Worksheet], name: str, finder: StartFinder) -> She
     starts = {
         i: finder.start(head.lines[searched], head.cells[searched]) for i, head in heads.items()
     }
-    fitting = [start for start in starts.values() if start.kind != StartKind.GUESS]
+    fitting = [offered[i].title for i, start in starts.items() if start.kind != StartKind.GUESS]
     if len(fitting) > 1:
-        raise InputError(
-            f"{name} has several sheets that fit. Choose with {mention('sheet')} from {titles}."
-        )
+        choices = either(mention("sheet", title) for title in fitting)
+        raise InputError(f"{name} has several sheets that fit. Give {choices} to choose one.")
     if not fitting and wanted is None and len(offered) < len(sheets):
         raise InputError(
             f"No visible sheet of {name} has the columns that are needed. Its sheets are {titles}; "

@@ -10,9 +10,8 @@ from xml.etree.ElementTree import Element
 from openpyxl.utils.datetime import from_excel
 
 from exactci.model.numbers import MISSING
-from exactci.reading.table.typed import cell_text, duration_text
+from exactci.reading.table.typed import LONGEST_DURATION, cell_text, duration_text
 
-_LONGEST_DURATION = 10_000  # days; a greater number in the style of a time is a date with one
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 _COLUMN_SUM = re.compile(r"(?:SUM\(|SUBTOTAL\((?:9|109), *)\$?([A-Z]+)\$?\d+:\$?\1\$?\d+\)")
 
@@ -82,7 +81,7 @@ def plain_text(source: Element, parts: Mapping[str, Element], book: Book) -> str
         return value if value.lower() in MISSING else "#N/A"
     if kind == "n" and source.get("s") in book.date_styles:
         with suppress(OverflowError, ValueError):
-            if book.date_styles[source.attrib["s"]] and float(value) < _LONGEST_DURATION:
+            if book.date_styles[source.attrib["s"]] and float(value) < LONGEST_DURATION:
                 return duration_text(round(float(value) * 86_400, 3))
             return cell_text(from_excel(float(value), book.epoch))
     return f"{float(value):.15g}" if kind == "n" and not value.isdigit() else value
