@@ -185,7 +185,7 @@ def tally(
     second : frame, dict of columns or path, optional
         The other half of pairs that stand in two tables. They are matched by `id`.
     pair : two names, optional
-        The columns of paired outcomes: the first minus the second.
+        The columns of paired outcomes: the first minus the second. With two tables, one of each.
     outcome : name, optional
         The outcome of each subject.
     events, total, non_events : name, optional

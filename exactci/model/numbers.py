@@ -24,13 +24,13 @@ _GROUPED = re.compile(
 )
 
 
-def whole_number(name: str, value: Any) -> int:
+def whole_number(name: str, value: Any, has_decimal_commas: bool = False) -> int:
     """Read a count from a number or its text."""
     shown = value.strip() if isinstance(value, str) else str(value)
     if value is None or shown.lower() in MISSING:
         raise InputError(f"{name} is missing" + (f" ({shown})." if shown else "."))
     if isinstance(value, str):
-        value = decimal_number(name, shown, point_is_in_doubt=True)
+        value = _count_in(name, shown, has_decimal_commas)
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{name} must be a count, not {value!r}.")
     if value < 0:
@@ -40,6 +40,19 @@ def whole_number(name: str, value: Any) -> int:
     if value % 1:
         raise InputError(f"{name} is {shown}, but a count must be a whole number.")
     return int(float(value))
+
+
+def _count_in(name: str, text: str, has_decimal_commas: bool) -> Decimal:
+    """1,240 is a count, since 1.24 can be none, unless commas are decimal in this file."""
+    readings = readings_of(text)
+    if not readings or readings[1] % 1 == 0:
+        return decimal_number(name, text, point_is_in_doubt=True)
+    if "," in text and not has_decimal_commas:
+        return readings[0]
+    raise InputError(
+        f"{name} is {text}, but a count must be a whole number. If it means {readings[0]}, write "
+        "it without a separator of thousands."
+    )
 
 
 def is_number(text: str) -> bool:

@@ -40,8 +40,9 @@ def parse_counts(
     for role, place in roles.counts.items():
         cells = block.columns[place]
         is_exposure = role in roles.layout.exposures
-        read = partial(exposure_in_file, has_decimal_commas=sheet.may_have_decimal_commas)
-        parsed = _Numbers(partial(read if is_exposure else whole_number, sheet.header[place]))
+        read: Callable[..., SupportsFloat] = exposure_in_file if is_exposure else whole_number
+        commas = sheet.may_have_decimal_commas
+        parsed = _Numbers(partial(read, sheet.header[place], has_decimal_commas=commas))
         numbers = np.fromiter(map(parsed.__getitem__, cells), float, len(cells))
         counts[role] = numbers if is_exposure else numbers.astype(np.int64)
         for row in np.flatnonzero(counts[role] == _NOT_A_COUNT).tolist():

@@ -17,7 +17,9 @@ Where: TypeAlias = str | Iterable[str] | Mapping[str, Values] | Mapping[int, Val
 class TallyOptions:
     """Each field is a flag of the command, and a keyword of the function."""
 
-    pair: Names | None = option(None, "COL1 COL2", "Paired outcomes: COL1 minus COL2.", "pairs")
+    pair: Names | None = option(
+        None, "COL1 COL2", "Paired outcomes, in one file or two: COL1 minus COL2.", "pairs"
+    )
     outcome: Name | None = option(None, "COL", "The outcome of arms, or of two files.")
     events: Name | None = option(None, "COL", "A row holds counts, and these are its events.")
     total: Name | None = option(None, "COL", "With --events: the row's subjects.")

@@ -16,7 +16,8 @@ from exactci.support.phrases import spelled
 _SHAPES = (
     f"Give either {mention('pair', 'COL1', 'COL2')}, or {mention('outcome', 'COL')} "
     f"{mention('arm', 'COL')} {mention('arms', 'A', 'B')}, or two files with "
-    f"{mention('id', 'COL')} {mention('outcome', 'COL')}. If an item has several runs in each "
+    f"{mention('id', 'COL')} {mention('outcome', 'COL')} or, if its name differs, "
+    f"{mention('pair', 'COL1', 'COL2')}. If an item has several runs in each "
     f"file, give {mention('by', 'ITEM')} for {mention('id')}. If a row holds counts, give "
     f"{mention('events', 'COL')} {mention('total', 'COL')} for {mention('outcome')}."
 )
@@ -37,6 +38,11 @@ class Recipe:
         """Parse the options, and refuse those that do not go together."""
         if options.diagnostic:
             options = _test_and_truth_as_pair(options, files)
+        # With two files, --pair names the outcome of each.
+        self.file_outcomes: list[str] = []
+        if files == 2 and options.pair is not None and options.outcome is None:
+            self.file_outcomes = _outcome_columns(options)
+            options = replace(options, pair=None, outcome=self.file_outcomes[0])
         self.options = options
         self.has_two_files = files == 2
         self.has_subject_file = options.subjects is not None
@@ -71,6 +77,9 @@ class Recipe:
     def scored(self) -> list[str]:
         """The columns whose values are classified: the outcomes, and then any truth."""
         return self.outcomes if self.truth is None else [*self.outcomes, self.truth]
+
+    def scored_in(self, file: int) -> list[str]:
+        return [self.file_outcomes[file], *self.scored[1:]] if self.file_outcomes else self.scored
 
     @property
     def amounts(self) -> list[str]:

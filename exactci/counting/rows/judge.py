@@ -71,6 +71,23 @@ class Rules(NamedTuple):
 
 def judge(cells: Cells, lacks_id: bool, rules: Rules) -> Judgement:
     """Judge one row. This function changes nothing, and no other row bears on its result."""
+    try:
+        return _judgement(cells, lacks_id, rules)
+    except InputError:
+        if not is_of_other_arm(cells, rules):
+            raise
+    arm_cell = _arm_cell(cells, rules)
+    no_group = ("",) * len(rules.columns.groups)
+    record = Record(label_key(arm_cell))
+    return Judgement(Status.OTHER_ARM, no_group, record, (), (), no_group, arm_cell, ())
+
+
+def is_of_other_arm(cells: Cells, rules: Rules) -> bool:
+    arm = label_key(_arm_cell(cells, rules))
+    return arm != NO_ARM and rules.arm_choice is not None and not rules.arm_choice.may_compare(arm)
+
+
+def _judgement(cells: Cells, lacks_id: bool, rules: Rules) -> Judgement:
     columns = rules.columns
     refused_by = tuple(
         position
@@ -173,16 +190,16 @@ def _with_counts(record: Record, cells: Cells, rules: Rules) -> Record:
     if any(is_missing(cells[name]) for name in rules.amounts):
         return record
     if rules.columns.weight is not None:
-        return record._replace(subjects=_weight(rules.columns.weight, cells, recipe))
+        return record._replace(subjects=_weight(rules.columns.weight, cells, rules))
     if recipe.events is None:
         return record
-    events = whole_number(recipe.events, cells[recipe.events])
+    events = _count(recipe.events, cells, rules)
     if recipe.exposure is not None:
         return record._replace(events=events)
     if recipe.non_events is not None:
-        total = events + whole_number(recipe.non_events, cells[recipe.non_events])
+        total = events + _count(recipe.non_events, cells, rules)
     else:
-        total = whole_number(str(recipe.total), cells[str(recipe.total)])
+        total = _count(str(recipe.total), cells, rules)
     if events > total:
         raise InputError(f"{recipe.events} is {events}, which exceeds {recipe.total} = {total}.")
     return record._replace(subjects=total, events=events)
@@ -213,11 +230,15 @@ def _onset(cells: Cells, rules: Rules) -> Decimal | None:
     return exposure_in_file(name, cells[name], rules.has_decimal_commas)
 
 
-def _weight(name: str, cells: Cells, recipe: Recipe) -> int:
+def _count(name: str, cells: Cells, rules: Rules) -> int:
+    return whole_number(name, cells[name], rules.has_decimal_commas)
+
+
+def _weight(name: str, cells: Cells, rules: Rules) -> int:
     try:
-        return whole_number(name, cells[name])
+        return _count(name, cells, rules)
     except InputError as error:
-        if recipe.weight is not None:
+        if rules.recipe.weight is not None:
             raise
         raise InputError(
             f"{error.message} The file declares it as its case weight. To count each row once, "

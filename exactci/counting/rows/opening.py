@@ -47,15 +47,16 @@ def open_readers(
             Columns(terms, None, recipe.scored, onset=recipe.onset),
         ]
     else:
-        needed = [*recipe.groups, *recipe.scored, *recipe.identifiers, *recipe.amounts, *arm]
+        needed = [*recipe.groups, *recipe.identifiers, *recipe.amounts, *arm]
         titles = ["The first table", "The second table"] if recipe.has_two_files else ["The data"]
-        sheets = [
-            _open(stack, own, each, title, needed)
-            for own, each, title in zip(each_reading, data, titles, strict=True)
-        ]
         columns = [
-            Columns(recipe.groups, recipe.arm, recipe.scored, exposure=recipe.exposure)
-        ] * len(sheets)
+            Columns(recipe.groups, recipe.arm, recipe.scored_in(file), exposure=recipe.exposure)
+            for file in range(len(data))
+        ]
+        sheets = [
+            _open(stack, own, each, title, [*needed, *read.scored])
+            for own, each, title, read in zip(each_reading, data, titles, columns, strict=True)
+        ]
 
     for condition in conditions:
         condition.check_column(sheets)

@@ -10,7 +10,15 @@ from exactci.counting.request.filters import Condition
 from exactci.counting.request.outcomes import named_values
 from exactci.counting.request.recipe import Missing, Recipe
 from exactci.counting.request.values import ScoredColumn
-from exactci.counting.rows.judge import Columns, Filter, Judgement, Rules, Status, judge
+from exactci.counting.rows.judge import (
+    Columns,
+    Filter,
+    Judgement,
+    Rules,
+    Status,
+    is_of_other_arm,
+    judge,
+)
 from exactci.counting.rows.row_log import RowBlock, RowLog
 from exactci.counting.rows.saved_rows import SavedRows
 from exactci.reading.extent.data_rows import data_blocks
@@ -97,7 +105,7 @@ class RowReader:
             advice=self._advice_on_skipping(),
         )
         blocks = data_blocks(self.sheet, list(map(self.sheet.position, read)), use)
-        for block in self.sheet.valid(blocks):
+        for block in self.sheet.valid(self._excusing(block, read) for block in blocks):
             self._warn_of_derived(block)
             lines = block.lines
             cells = dict(zip(read, block.columns, strict=True))
@@ -115,6 +123,16 @@ class RowReader:
                 self.saved_rows.add(judged)
             yield judged
             del block, cells, judged  # so that the next block reuses their memory
+
+    def _excusing(self, block: Block, names: Sequence[str]) -> Block:
+        """A formula without a value does no harm in an arm that is not compared."""
+        errors = dict(block.errors)
+        for row in block.errors:
+            cells = {name: column[row] for name, column in zip(names, block.columns, strict=True)}
+            formulas = {name for name, cell in cells.items() if cell.startswith("=")}
+            if formulas and self.columns.arm not in formulas and is_of_other_arm(cells, self.rules):
+                del errors[row]
+        return block._replace(errors=errors)
 
     def _judgements(
         self, lines: Sequence[int], cells: dict[str, list[str]]
