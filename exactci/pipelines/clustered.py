@@ -10,6 +10,7 @@ from exactci.model.layouts import FOUR_CELLS, NON_EVENTS, ONE_ARM, THREE_COUNTS,
 from exactci.pipelines.count_columns import HeaderRule
 from exactci.pipelines.options import TableOptions
 from exactci.pipelines.row_groups import RowGroup, read_groups
+from exactci.pipelines.strata_checks import shared_subjects
 from exactci.pipelines.summaries import Summaries
 from exactci.reading.source import open_table
 from exactci.reading.table.column_names import is_named
@@ -38,7 +39,8 @@ def summarise_clusters(
         if roles.layout is ONE_ARM:
             _refuse_arms(group, sheet.header)
         rows = replace(group.rows, counts=roles.layout.standard(group.rows.counts))
-        checked.append(group._replace(rows=rows))
+        shared = shared_subjects(rows, summary.part, sheet.header, are_clusters=True)
+        checked.append(group._replace(rows=rows, notes=(*group.notes, *shared)))
     return Summaries(grouping, checked, queries, table, options.store())
 
 

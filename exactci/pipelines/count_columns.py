@@ -86,6 +86,9 @@ class HeaderRule:
         is_by_position = all(position_in(name) is not None for name in self.mapped.values())
         if not (sheet.has_header or (self.mapped and is_by_position)):
             return self._by_position(sheet)
+        sheet.refuse_if_on_its_side(
+            name for name in self.mapped.values() if name and not sheet.has(name)
+        )
         for name in filter(None, self.mapped.values()):
             sheet.position(name)
         fitting = self._fitting(map(name_key, sheet.header))

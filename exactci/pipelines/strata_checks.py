@@ -1,31 +1,24 @@
-"""Signs that some rows are no strata, because they hold the subjects of others again."""
+"""Signs that rows hold the subjects of others again, and so are no strata or clusters."""
 
 from collections.abc import Iterator, Sequence
 
 from exactci.model.layouts import Layout
 from exactci.pipelines.row_groups import PartRows
-from exactci.reading.table.column_names import is_named
+from exactci.reading.table.column_names import ENDPOINT, STRATUM, is_named
 from exactci.support.mentions import mention
 from exactci.support.notes import Kind, Note
 
-# Columns whose values are asked of the same subjects, and columns whose values divide subjects.
-_ENDPOINT = (
-    r"term|aeterm|aedecod|aebodsys|aesoc|pt|preferredterm|soc|(adverse)?event|ae|symptom|endpoint"
-    r"|outcome|param(cd)?|a?visit(n|num)?|week|timepoint"
-)
-_STRATUM = (
-    r".*(site|cent(er|re)|clinic|hospital|strat(um|a)|study|trial|author|region|country|block|pair"
-    r"|set|cohort|group|sex|gender|age).*|id"
-)
 
-
-def shared_subjects(rows: PartRows, layout: Layout, header: Sequence[str]) -> Iterator[Note]:
+def shared_subjects(
+    rows: PartRows, layout: Layout, header: Sequence[str], are_clusters: bool = False
+) -> Iterator[Note]:
     """Rows for several endpoints or visits hold the same subjects, and are no strata."""
     sizes = list(zip(*(arm.size.tolist() for arm in layout.arms(rows.counts)), strict=True))
     columns = [(header[place], cells) for place, cells in rows.labels.items()]
     are_all_alike = len(set(sizes)) == 1
     # Equal sizes are no sign if a column says what divides the subjects, or in matched pairs.
-    is_designed = any(is_named(_STRATUM, name) for name, _ in columns) or set(sizes) == {(1, 1)}
+    is_designed = any(is_named(STRATUM, name) for name, _ in columns) or set(sizes) == {(1, 1)}
+    is_designed = is_designed or are_clusters
     for name, cells in columns:
         sizes_by_label: dict[str, list[tuple[float, ...]]] = {}
         for cell, own in zip(cells, sizes, strict=True):
@@ -35,8 +28,10 @@ def shared_subjects(rows: PartRows, layout: Layout, header: Sequence[str]) -> It
         repeats_sizes = len(set(map(tuple, sizes_by_label.values()))) == 1
         if repeats_sizes and not (are_all_alike and is_designed):
             sign = f"The same sizes stand under every value of {name!r}."
-        elif is_named(_ENDPOINT, name):
-            sign = f"The values of {name!r} are pooled as strata."
+        elif is_named(ENDPOINT, name):
+            sign = (
+                f"The values of {name!r} are pooled as {'clusters' if are_clusters else 'strata'}."
+            )
         else:
             continue
         words = f"{sign} If those are the same subjects, they are counted more than once."

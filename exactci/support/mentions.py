@@ -5,7 +5,7 @@ A message holds the option and its value as data, between two marks. The command
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 # Unicode keeps these three for a program's own use, so that no text has them.
@@ -13,6 +13,7 @@ _OPENING = "\ufdd0"
 _SEPARATOR = "\ufdd1"
 _CLOSING = "\ufdd2"
 _SWITCHED_ON = "True"
+_REPEATED = "*"  # after the name of an option that is given once for each value
 _SAFE_IN_A_SHELL = re.compile(r"[\w.,/=!%:+-]+")
 
 
@@ -24,6 +25,10 @@ class _Mention(NamedTuple):
 def mention(option: str, *values: object) -> str:
     """Return the text that names an option, by its Python name. A switch has the value True."""
     return _OPENING + _SEPARATOR.join([option, *map(str, values)]) + _CLOSING
+
+
+def mention_repeated(option: str, values: Iterable[object]) -> str:
+    return mention(option + _REPEATED, *values)
 
 
 def with_flags(message: str) -> str:
@@ -46,12 +51,23 @@ def _spelt(message: str, spell: Callable[[_Mention], str]) -> str:
 
 
 def _as_flag(named: _Mention) -> str:
+    if named.option.endswith(_REPEATED):
+        return " ".join(_as_flag(_Mention(named.option[:-1], [each])) for each in named.values)
     values = [value for value in named.values if value != _SWITCHED_ON]
-    words = [value if _SAFE_IN_A_SHELL.fullmatch(value) else f'"{value}"' for value in values]
+    words = list(map(_as_word, values))
     return " ".join(["--" + named.option.replace("_", "-"), *words])
 
 
+def _as_word(value: str) -> str:
+    """Quotes also part a value such as ARM!= from the full stop of its sentence."""
+    if _SAFE_IN_A_SHELL.fullmatch(value) and not value.endswith("="):
+        return value
+    return f'"{value}"'
+
+
 def _as_keyword(named: _Mention) -> str:
+    if named.option.endswith(_REPEATED):
+        return f"{named.option[:-1]}={named.values}"
     literals = [
         value if value == _SWITCHED_ON or value.isdigit() else f'"{value}"'
         for value in named.values

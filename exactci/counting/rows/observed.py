@@ -18,23 +18,24 @@ class Gaps(NamedTuple):
     rows: int = 0
     subjects: int = 0  # for how many those rows stand
     first_places: Sequence[Where] = ()
+    columns: Sequence[str] = ()
 
     @staticmethod
     def together(parts: Iterable["Gaps"]) -> "Gaps":
         every = list(parts)
         places = sorted(where for gaps in every for where in gaps.first_places)
         rows = sum(gaps.rows for gaps in every)
-        return Gaps(rows, sum(gaps.subjects for gaps in every), places[: SHOWN + 1])
+        columns = list(dict.fromkeys(name for gaps in every for name in gaps.columns))
+        return Gaps(rows, sum(gaps.subjects for gaps in every), places[: SHOWN + 1], columns)
 
     @staticmethod
     def at(
         log: RowLog, lines: Sequence[int], columns: Iterable[str], rows: int, subjects: int
     ) -> "Gaps":
-        names = ", ".join(dict.fromkeys(columns))
-        places = map(log.where, lines)
-        return Gaps(
-            rows, subjects, [each._replace(text=f"{each.text} ({names})") for each in places]
-        )
+        names = list(dict.fromkeys(columns))
+        places = [log.where(line) for line in lines]
+        named = [each._replace(text=f"{each.text} ({', '.join(names)})") for each in places]
+        return Gaps(rows, subjects, named, names)
 
     @property
     def places(self) -> list[str]:

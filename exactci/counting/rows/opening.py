@@ -64,16 +64,17 @@ def open_readers(
     for file, (sheet, own) in enumerate(zip(sheets, columns, strict=True)):
         _check_imputations(sheet, recipe, conditions)
         own = own._replace(weight=_weight_of(sheet, recipe))
-        readers.append(RowReader(sheet, own, recipe, conditions, file))
+        readers.append(RowReader(sheets, own, recipe, conditions, file))
     return readers
 
 
 def _open(
     stack: ExitStack, reading: FileOptions, given: object, title: str, needed: list[str]
 ) -> Sheet:
-    return stack.enter_context(
-        open_table(given, reading, title, lambda row: has_columns(row, needed))
-    )
+    opened = open_table(given, reading, title, lambda row: has_columns(row, needed))
+    sheet = stack.enter_context(opened)
+    sheet.refuse_if_on_its_side(name for name in needed if not sheet.has(name))
+    return sheet
 
 
 def _weight_of(sheet: Sheet, recipe: Recipe) -> str | None:

@@ -24,10 +24,11 @@ from exactci.counting.rows.saved_rows import SavedRows
 from exactci.reading.extent.data_rows import data_blocks
 from exactci.reading.extent.profile import Cells
 from exactci.reading.extent.use import Use
+from exactci.reading.table.options import UNCHANGED
 from exactci.reading.table.sheet import Block, Sheet, name_key
 from exactci.reading.table.values import is_missing, label_key, meaning
 from exactci.support.errors import InputError
-from exactci.support.mentions import mention
+from exactci.support.mentions import mention, mention_repeated
 from exactci.support.notes import doubt
 
 
@@ -36,13 +37,15 @@ class RowReader:
 
     def __init__(
         self,
-        sheet: Sheet,
+        sheets: Sequence[Sheet],
         columns: Columns,
         recipe: Recipe,
         conditions: Sequence[Condition],
         file: int,
     ) -> None:
-        self.sheet = sheet
+        """`file` is the position of this reader's sheet among all."""
+        self._sheets = sheets
+        self.sheet = sheet = sheets[file]
         self.columns = columns
         self.recipe = recipe
         self.conditions = [each for each in conditions if sheet.has(each.column)]
@@ -102,7 +105,7 @@ class RowReader:
             holds_counts=holds_counts,
             identifier=self.sheet.position(identifiers[-1]) if identifiers else None,
             named_outcomes=self.rules.named_outcomes,
-            advice=self._advice_on_skipping(),
+            skip_option=self._skip_option,
         )
         blocks = data_blocks(self.sheet, list(map(self.sheet.position, read)), use)
         for block in self.sheet.valid(self._excusing(block, read) for block in blocks):
@@ -172,14 +175,13 @@ class RowReader:
         is_named = choice is not None and row.record.arm in choice.named
         return row.group, row.record.arm if is_named else None
 
-    def _advice_on_skipping(self) -> str:
-        is_of_subjects = self.recipe.has_subject_file and self.log.file == 0
-        if not (is_of_subjects or self.recipe.has_two_files):
-            return ""
-        return (
-            f" Give {mention('skip')} once for each file, with that of the subjects last. An empty "
-            "one leaves its file as it is."
-        )
+    def _skip_option(self, lines: str) -> str:
+        """With several files the option is given once for each, with that of the subjects last."""
+        if len(self._sheets) == 1:
+            return mention("skip", lines)
+        values = [",".join(sheet.skipped.phrases()) or UNCHANGED for sheet in self._sheets]
+        values[self.log.file] = lines
+        return mention_repeated("skip", values[::-1] if self.recipe.has_subject_file else values)
 
     def _warn_of_derived(self, block: Block) -> None:
         """A merged arm or group applies to all its rows, but a merged count would be repeated."""

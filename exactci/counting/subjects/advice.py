@@ -1,10 +1,41 @@
 """What to tell a user whose subjects have several rows."""
 
+from collections.abc import Sequence
+
+from exactci.reading.table import column_names as names
+from exactci.reading.table.column_names import is_named
+from exactci.reading.table.sheet import Sheet
 from exactci.support.mentions import mention
+from exactci.support.notes import doubt
+
+_ITEM = f"{names.SUBJECT}|{names.POSSIBLE_SUBJECT}"
 
 
 def clusters_advice(column: str) -> str:
     return (
-        f"If each {column} is measured several times, count by {mention('by', column)}, without "
-        f"{mention('id')}, and pass that to exactci clustered."
+        f"If each {column} is measured several times, as in repeated runs, count by "
+        f"{mention('by', column)}, without {mention('id')}, and pass that to exactci clustered."
     )
+
+
+def warn_of_crossed_id(sheet: Sheet, identifiers: Sequence[str]) -> None:
+    """An id such as item and run makes each run a subject, and the limits far too narrow."""
+    if len(identifiers) < 2:
+        return
+    head = sheet.head()
+    columns = {name: head[sheet.position(name)] for name in identifiers}
+    for repeat in identifiers:
+        others = [name for name in identifiers if name != repeat]
+        items = [name for name in others if is_named(_ITEM, name)]
+        could_be_run = not is_named(f"{names.STRATUM}|{names.TOPIC}|{_ITEM}", repeat)
+        if not (is_named(names.REPEAT, repeat) or (items and could_be_run)):
+            continue
+        keys = list(zip(*map(columns.get, others), strict=True))
+        if len(set(zip(keys, columns[repeat], strict=True))) > len(set(keys)):
+            item = ",".join(others)
+            doubt(
+                f"Each {item} has several values of {repeat}, and {mention('id')} makes each of "
+                "them a subject of its own, so the limits will be too narrow. "
+                f"{clusters_advice(item)}"
+            )
+            return

@@ -8,7 +8,7 @@ from exactci.counting.request.records import NO_ARM, Group, History, Record
 from exactci.counting.rows.judge import Judgement, Status
 from exactci.counting.rows.observed import Gaps
 from exactci.counting.rows.reader import RowReader
-from exactci.counting.subjects.advice import clusters_advice
+from exactci.counting.subjects.advice import clusters_advice, warn_of_crossed_id
 from exactci.counting.subjects.filter_scope import FilterScope
 from exactci.counting.subjects.histories import SubjectHistories
 from exactci.reading.table.values import is_missing, quoted
@@ -50,6 +50,7 @@ class IdentifiedRows:
             self._excuse_partners(readers)
 
     def _read(self, reader: RowReader) -> None:
+        warn_of_crossed_id(reader.sheet, self.recipe.identifiers)
         scopes = [FilterScope(condition, i) for i, condition in enumerate(reader.conditions)]
         self.scopes += scopes
         by_id = self.by_id
@@ -85,11 +86,11 @@ class IdentifiedRows:
         start = f"{place}: {', '.join(self.recipe.identifiers)} {quoted(spelling)}"
         if record.arm in arms and not self.recipe.options.any:
             raise InputError(
-                f"{start} has a row already. Choose one row a subject with {mention('where')} or "
-                f"{mention('by')}, add a column to {mention('id')}, or give {mention('any', True)} "
-                "to count a subject as a success if any row is. If subjects without an event have "
-                f"no row, give {mention('subjects', 'FILE')} instead. "
-                f"{clusters_advice(self.recipe.identifiers[0])}"
+                f"{start} has a row already. {clusters_advice(','.join(self.recipe.identifiers))} "
+                f"Otherwise choose one row a subject with {mention('where')} or {mention('by')}, "
+                f"or give {mention('any', True)} to count a subject as a success if any row is. "
+                f"If subjects without an event have no row, give {mention('subjects', 'FILE')}. "
+                f"Only if numbers start again at each site, add that column to {mention('id')}."
             )
         if arms != {record.arm} and not self.recipe.is_paired:
             raise InputError(

@@ -35,7 +35,19 @@ def subject_column(sheet: Sheet, recipe: Recipe) -> str | None:
     if is_redcap_export(sheet) and sheet.header[0] in free:
         return sheet.header[0]
     patterns = (names.UNIQUE_SUBJECT, names.SUBJECT, names.POSSIBLE_SUBJECT)
-    return next((name for each in patterns for name in free if is_named(each, name)), None)
+    found = (name for each in patterns for name in free if is_named(each, name))
+    return next((name for name in found if not _holds_topics(sheet, name)), None)
+
+
+def _holds_topics(sheet: Sheet, column: str) -> bool:
+    """In benchmarks, `subject` is a field such as anatomy. People have numbers, or capitals."""
+    if name_key(column) != "subject":
+        return False
+    cells = [row.cells.get(sheet.header.index(column), "") for row in sheet.first_rows()]
+    values = set(cells)
+    are_words = all(len(value) > 2 and not any(map(str.isdigit, value)) for value in values)
+    has_items = any(is_named(names.POSSIBLE_SUBJECT, name) for name in sheet.header)
+    return are_words and (has_items or not any(map(str.istitle, values)))
 
 
 def is_redcap_export(sheet: Sheet) -> bool:
@@ -85,20 +97,18 @@ class RepeatWatch:
         if repeat is None:
             return
         is_certain = is_named(names.UNIQUE_SUBJECT, column)
+        fault = "stands in more than one arm" if self._across_arms else "has several rows"
+        advice = [clusters_advice(column)] if self._within_arm else []
         if self._across_arms:
-            fault = "stands in more than one arm"
-            advice = [
-                f"If these are the same subjects, give {mention('id', column)} "
-                f"{mention('paired', True)}.",
-                clusters_advice(column),
-            ]
+            advice.append(
+                f"If the same subjects stand once in each arm, give {mention('id', column)} "
+                f"{mention('paired', True)}."
+            )
         else:
-            fault = "has several rows"
-            advice = [
-                f"If every subject has a row, choose one each with {mention('where')} or "
-                f"{mention('by')}, or give {mention('id', column)} {mention('any', True)}."
-            ]
-            advice.append(clusters_advice(column))
+            advice.append(
+                f"Otherwise choose one row a subject with {mention('where')} or {mention('by')}, "
+                f"or give {mention('id', column)} {mention('any', True)}."
+            )
             if not self._recipe.is_paired and not is_redcap_export(self._sheet):
                 advice.append(
                     "If rows are events, the denominators must come from a file of all subjects: "

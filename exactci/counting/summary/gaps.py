@@ -58,11 +58,14 @@ def _stop_at_gaps(sheet: Sheet, found: Observed, recipe: Recipe) -> None:
         raise InputError(f"{start} on {some(places)}. {advice}{forms}")
     if unplaced.rows and recipe.missing is not Missing.DROP:
         # Dropping would also take the blank outcomes, which are to be failures.
-        way = mention("where", "COL!=") if without_outcome.rows else mention("missing", "drop")
+        way = mention("missing", "drop")
+        if recipe.missing is Missing.FAILURE:
+            placing = [name for name in unplaced.columns if name not in recipe.outcomes]
+            way = " and ".join(mention("where", f"{name}!=") for name in placing)
         keeping = (
             f" To keep those without a value of {mention('by')}, give {mention('uncoded', 'NAME')}."
         )
-        lacks_group = recipe.by and recipe.options.uncoded is None
+        lacks_group = set(recipe.by) & set(unplaced.columns) and recipe.options.uncoded is None
         raise InputError(
             f"{start} on {some(unplaced.places)}. Fill them in, or leave these rows out with "
             f"{way}.{keeping if lacks_group else ''}{forms}"

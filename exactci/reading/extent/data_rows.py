@@ -17,7 +17,6 @@ from exactci.reading.table.options import lines_phrase
 from exactci.reading.table.sheet import FOOT_ROWS, HEAD_ROWS, Block, SampleRow, Sheet, rows_of
 from exactci.reading.table.values import quoted
 from exactci.support.errors import InputError
-from exactci.support.mentions import mention
 from exactci.support.notes import Kind, Note, doubt, record
 from exactci.support.phrases import plural
 
@@ -147,7 +146,7 @@ class _Extent:
         for row in totals.sums_of_the_others() if body and rest is None else ():
             doubt(
                 f"{self._sheet.place(row.line)} is the sum of the other rows. If it is their "
-                f"total, give {mention('skip', self._to_skip([row]))}."
+                f"total, give {self._use.skip_option(self._to_skip([row]))}."
             )
         return {line for line, fate in self._fates.items() if fate in _WHY_LEFT_OUT}
 
@@ -181,8 +180,9 @@ class _Extent:
         if doubtful := self._in_doubt(rows):
             raise InputError(
                 f"{sheet.name}: {self._named(doubtful)} may be a heading, a note or a total, and "
-                f"no data. To leave that out, give {mention('skip', self._to_skip(doubtful))}. If "
-                f"it is data, give {mention('skip', self._to_keep())}.{self._use.advice}"
+                "no data. To leave that out, give "
+                f"{self._use.skip_option(self._to_skip(doubtful))}. If it is data, give "
+                f"{self._use.skip_option(self._to_keep())}."
             )
 
     def _to_skip(self, rows: Sequence[SampleRow]) -> str:

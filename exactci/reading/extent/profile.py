@@ -94,6 +94,14 @@ class _Column:
         patterned = sum(n for shape, n in self._shapes.items() if "9" in shape and n > 1)
         return patterned >= max(0.9 * self._filled, 2)
 
+    def names_rows(self, is_first: bool) -> bool:
+        """After the first column, numbers that happen to differ are more likely a measurement."""
+        if not self.is_usually_filled:
+            return False
+        if is_first:
+            return not self.has_few_values
+        return len(+self._values) > 0.9 * self._filled and not self.holds_numbers
+
     def has_seen(self, cell: str) -> bool:
         return self._values[label_key(cell)] > 0
 
@@ -117,7 +125,9 @@ class _Column:
         is_own_name = label_key(cell) == label_key(self._name)
         if self.holds_numbers or is_unused or is_own_name or self._is_odd_prose(cell):
             return Fit.FOREIGN
-        return Fit.NOVEL if self.has_few_values else Fit.NEUTRAL
+        if not self.has_few_values:
+            return Fit.NEUTRAL
+        return Fit.FOREIGN if shape == _NUMBER and self.is_usually_filled else Fit.NOVEL
 
     def _is_odd_prose(self, cell: str) -> bool:
         """A column that is often blank may hold comments, and so any text."""
@@ -166,7 +176,6 @@ class Profile:
         """Return the column that tells the rows apart, as an id or the name of a study does."""
         for place in range(_NAMING_COLUMNS):
             column = self.columns.get(place)
-            is_free = place not in excluded
-            if column and is_free and column.is_usually_filled and not column.has_few_values:
+            if column and place not in excluded and column.names_rows(is_first=place == 0):
                 return place
         return None

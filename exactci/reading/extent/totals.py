@@ -110,10 +110,10 @@ class Totals:
         """Tell whether each of its outcomes is one that a subject could have."""
         for place in self._use.summed:
             cell = row.cells[place]
-            others = (each.cells[place] for each in self._plain)
-            if is_missing(cell):
-                return False
-            if is_number(cell) and amount_in(cell) > max(1, *map(amount_in, others)):
+            others = {amount_in(each.cells[place]) for each in self._plain}
+            is_large = amount_in(cell) > max(1, *others)
+            is_fraction = amount_in(cell) % 1 and not any(each % 1 for each in others)
+            if is_missing(cell) or is_large or is_fraction:
                 return False
         return bool(self._use.summed)
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from enum import Enum, auto
+from functools import partial
 from typing import NamedTuple
 
 from exactci.reading.extent.profile import Cells
+from exactci.support.mentions import mention
 
 
 class Use(NamedTuple):
@@ -16,7 +18,7 @@ class Use(NamedTuple):
     holds_counts: bool = True  # else a row is one subject, or one of a subject's rows
     identifier: int | None = None
     named_outcomes: frozenset[str] = frozenset()  # by `label_key`
-    advice: str = ""  # on how to give --skip for this file
+    skip_option: Callable[[str], str] = partial(mention, "skip")  # for these lines of this file
 
 
 class Fate(Enum):

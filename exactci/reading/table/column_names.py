@@ -11,6 +11,20 @@ SUBJECT = (
 POSSIBLE_SUBJECT = (
     r"(doc|record|sample|item|question|task|example)?id|task|problem|prompt|item|question"
 )
+REPEAT = (
+    rf"(run|rep|repeat|repetition|replicate|seed|attempt|epoch|rollout|round|iter(ation)?){_NUMBER}?"
+    r"|sample(idx|index)|a?visit(n|num)?|week|timepoint|eye|side"
+)
+# Columns whose values are asked of the same subjects, and columns whose values divide subjects.
+ENDPOINT = (
+    r"term|aeterm|aedecod|aebodsys|aesoc|pt|preferredterm|soc|(adverse)?event|ae|symptom|endpoint"
+    r"|outcome|param(cd)?|a?visit(n|num)?|week|timepoint"
+)
+STRATUM = (
+    r".*(site|cent(er|re)|clinic|hospital|strat(um|a)|study|trial|author|region|country|block|pair"
+    r"|set|cohort|group|sex|gender|age).*|id"
+)
+TOPIC = r"topic|category|domain|benchmark|split|arm|treatment|ward|family|household"
 # In a long export of REDCap, the first column identifies the subject, whatever its name.
 REDCAP_FORM = r"redcap(eventname|repeatinstrument|repeatinstance)"
 # Stata and SPSS stack the copies of multiply imputed data, and number them so.

@@ -12,6 +12,7 @@ from exactci.support.options import option
 
 NO_HEADER = 0
 _NONE = "none"
+UNCHANGED = "auto"  # for the file, among several, that has no lines to skip
 _LAST_LINE = 2**62
 _LINES = re.compile(r"([0-9]{1,15})(\.\.([0-9]{0,15}))?")
 
@@ -30,7 +31,8 @@ class Skipped:
         return any(line in each for each in self.ranges)
 
     def phrases(self) -> list[str]:
-        return [_range_phrase(each[0], each[-1]) for each in self.ranges]
+        lines = [_range_phrase(each[0], each[-1]) for each in self.ranges]
+        return [*lines, _NONE] if self.vouches else lines
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +95,7 @@ class FileOptions:
     @property
     def skipped_lines(self) -> Skipped:
         entries = [part.strip().lower() for each in _entries(self.skip) for part in each.split(",")]
-        ranges = [_line_range(entry) for entry in entries if entry not in ("", _NONE)]
+        ranges = [_line_range(entry) for entry in entries if entry not in ("", UNCHANGED, _NONE)]
         return Skipped(ranges, vouches=_NONE in entries)
 
 

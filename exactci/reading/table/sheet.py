@@ -184,7 +184,6 @@ class Sheet(ABC):
     def position(self, wanted: str) -> int:
         position = self.find(wanted)
         if position is None:
-            self.refuse_if_on_its_side([wanted])
             hint = suggestion(wanted, self.header)
             raise InputError(f"{self.name} has no column {wanted!r}.{hint} {self.column_list()}")
         return position
@@ -192,7 +191,8 @@ class Sheet(ABC):
     def refuse_if_on_its_side(self, names: Iterable[str]) -> None:
         """Name the cause if these names label rows, each one, in place of columns."""
         wanted = list(names)
-        labels = [name_key(row.cells[0]) for row in self.first_rows()] if self.header else []
+        rows = self.first_rows() if wanted and self.header else []
+        labels = [name_key(row.cells[0]) for row in rows]
         if wanted and all(labels.count(name_key(name)) == 1 for name in wanted):
             raise InputError(
                 f"{self.name} has {', '.join(map(repr, wanted))} in its first column, and not in "
