@@ -26,21 +26,26 @@ from exactci.counting.subjects.population import Population, Reducer
 from exactci.counting.subjects.subject_file import SubjectFile
 from exactci.counting.summary import overview
 from exactci.counting.summary.catch_alls import catch_all_notes
+from exactci.counting.summary.describing import Describer
+from exactci.counting.summary.flow import flows_of
 from exactci.counting.summary.gaps import settle_gaps
 from exactci.counting.summary.spread import warn_of_spread
 from exactci.counting.summary.subjects import settle_subjects
+from exactci.model.description import Description
 from exactci.model.overlap import Overlap
 from exactci.reading.table.input_columns import InputColumn
 from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.notes import Kind, Note, record
+from exactci.support.phrases import either
 
 
 class Counted(NamedTuple):
     design: str
     labels: list[InputColumn]  # the `--by` columns, and the names of the arms
     counts: dict[str, list[float]]
+    description: Description
     overlap: Overlap | None
     ledger: LedgerLines | None  # if it was asked for
 
@@ -73,27 +78,31 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
         after = f" after {mention('where')}" if conditions else ""
         raise InputError(f"{readers[0].sheet.name} has no subjects to count{after}.")
     own_table = table if summarised is ledger else summed(summarised)
-    arm_sizes = population.arm_sizes if _shares_subjects(population, recipe) else None
-    counted = overview.counted_note(own_table, recipe, arm_sizes)
+    rows = list(table.values())
+    describer = Describer(readers, summarised, scoring)
+    lacking = either(map(describer.title, found.unplaced.columns)) if found.unplaced.rows else ""
+    flows = list(flows_of(population, summarised, lacking, readers[0].columns.weight is not None))
     others = overview.excluded_phrases(population, logs)
     others += overview.other_arms_phrases(logs[0], population, ledger)
     others += overview.lone_arms_phrases(summarised)
-    rows = list(table.values())
     remarks = [
-        overview.direction_note(comparisons, recipe, scoring),
+        f"Outcome: {describer.outcome}. {overview.direction_note(comparisons, recipe)}".strip(),
         *overview.kind_of_rate_notes(recipe),
-        f"{counted} {overview.left_out_note(logs, others)}".strip(),
+        *map(str, flows),
+        overview.exposure_note(own_table, recipe, _shares_subjects(population, recipe)),
+        overview.left_out_note(logs, others),
         *catch_all_notes(summarised, found, scoring),
         *gap_notes,
         *subject_notes,
         *overview.group_notes(logs),
         *(overview.digest_notes([reader.sheet for reader in readers]) if options.ledger else ()),
     ]
-    record(Note(Kind.REMARK, words) for words in remarks)
+    record(Note(Kind.REMARK, words) for words in remarks if words)
     return Counted(
         design=recipe.design,
         labels=labels_of(table, readers),
         counts={name: [row[name] for row in rows] for name in rows[0]},
+        description=describer.description(rows, population, flows, found),
         overlap=_overlap(comparisons, population, recipe),
         ledger=LedgerLines(ledger, readers) if options.ledger else None,
     )

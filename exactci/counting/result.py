@@ -9,6 +9,7 @@ import numpy as np
 from exactci.counting.counting import count
 from exactci.counting.ledger.lines import LedgerLines
 from exactci.counting.request.options import Name, Names, TallyOptions, Values, Where
+from exactci.model.description import DESCRIPTION_KEY, NO_DESCRIPTION, Description
 from exactci.model.overlap import marked
 from exactci.reading.table.input_columns import InputColumn, clear_of
 from exactci.reading.table.options import FileOptions
@@ -25,7 +26,8 @@ if TYPE_CHECKING:
 class Tally(Tabular):
     """Counts of subjects. It unpacks as the counts that the query of its design takes.
 
-    The counts are integers or, with `by`, `control` or several pairs of `arms`, arrays.
+    The counts are integers or, with `by`, `control` or several pairs of `arms`, arrays. It also
+    knows what they mean, so a report of `batch` or `stratified` names the arms and the outcome.
 
     Attributes
     ----------
@@ -43,6 +45,7 @@ class Tally(Tabular):
     groups: Mapping[str, tuple[str, ...]]
     notes: tuple[str, ...]
     ledger: Any = field(default=None, repr=False, compare=False)
+    _description: Description = field(default=NO_DESCRIPTION, repr=False, compare=False)
 
     _UNPACKS_AS: ClassVar[tuple[str, ...]] = ()
 
@@ -51,7 +54,9 @@ class Tally(Tabular):
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a pandas frame with the labels and the counts, as the command writes them."""
-        return data_frame(self._as_columns())
+        frame = data_frame(self._as_columns())
+        frame.attrs[DESCRIPTION_KEY] = list(self._description.lines())
+        return frame
 
     def _named_columns(self) -> list[tuple[str, Any]]:
         return list(self._as_columns().items())
@@ -147,6 +152,7 @@ def tally(
     total: Name | None = None,
     non_events: Name | None = None,
     exposure: Name | None = None,
+    exposure_unit: str | None = None,
     onset: Name | None = None,
     all_events: bool = False,
     arm: Name | None = None,
@@ -192,6 +198,8 @@ def tally(
         For rows that hold counts: their events, and either their subjects or their non-events.
     exposure : name, optional
         Sum this column as the denominator, for `poisson`. With `subjects`, that table holds it.
+    exposure_unit : str, optional
+        "days", "weeks", "months" or "years". A report then gives the time in the unit of its rate.
     onset : name, optional
         With `subjects` and `exposure`, end a subject's exposure at its first event: the incidence.
     all_events : bool
@@ -267,6 +275,7 @@ def tally(
         total=total,
         non_events=non_events,
         exposure=exposure,
+        exposure_unit=exposure_unit,
         onset=onset,
         all_events=all_events,
         arm=arm,
@@ -304,6 +313,7 @@ def tally(
         groups={column.name: tuple(column.cells) for column in counted.labels},
         notes=sentences(sorted(notes, key=lambda note: note.kind is not Kind.REMARK)),
         ledger=None if counted.ledger is None else _ledger_frame(counted.ledger),
+        _description=counted.description,
         **counts,
     )
 

@@ -7,6 +7,7 @@ DEPTH = "depth"
 FACTOR = "factor"
 SUBGROUP = "subgroup"
 EVERYONE = "All"
+NO_SUBGROUP = "Missing"  # that of the subjects without a value, who still count among all
 
 Path = tuple[str, ...]
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from exactci.model.description import NO_DESCRIPTION, Description
 from exactci.model.designs import design_class
 from exactci.model.diagnostic import DIAGNOSTIC
 from exactci.model.layouts import (
@@ -12,6 +13,7 @@ from exactci.model.layouts import (
     layout_for,
 )
 from exactci.model.layouts import LAYOUTS as LAYOUTS_OF_COUNTS
+from exactci.reading.table.described import description_of
 from exactci.reading.table.fractions import FractionSheet
 from exactci.reading.table.sheet import Sheet, name_key, position_in
 from exactci.reading.text.ragged import is_comment
@@ -31,6 +33,7 @@ class Roles(NamedTuple):
     counts: dict[str, int]  # positions in the sheet
     overrides: dict[str, int]
     fractions: Sequence[int] = ()  # the columns that counts were taken from, such as 12/40
+    description: Description = NO_DESCRIPTION
 
     @property
     def positions(self) -> list[int]:
@@ -112,7 +115,8 @@ class HeaderRule:
                 f"{sheet.name} declares the weight {sheet.declared_weight}. Only tally applies it."
             )
         fractions = sheet.sources if isinstance(sheet, FractionSheet) else ()
-        return Roles(layout, counts, self._positions(sheet, OVERRIDES), fractions)
+        overrides = self._positions(sheet, OVERRIDES)
+        return Roles(layout, counts, overrides, fractions, description_of(sheet, counts))
 
     def _refuse_pairs(self, sheet: Sheet) -> None:
         rows = [list(map(name_key, row)) for row in (sheet.header, *sheet.above)]

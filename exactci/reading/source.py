@@ -141,9 +141,9 @@ def _sheet_of(content: _Content, name: str, finder: StartFinder, stack: ExitStac
     if form is Format.TEXT:
         return _from_text(text_pieces(content.pieces, name, options.encoding), name, finder)
     if form is Format.PARQUET:
-        from exactci.reading.datasets.parquet import parquet_sheet
+        from exactci.reading.datasets.parquet import ParquetSheet
 
-        return parquet_sheet(content.on_disk(), name)
+        return ParquetSheet(stack.enter_context(content.on_disk().open("rb")), name)
     from exactci.reading.datasets.statistical import statistical_sheet
 
     return statistical_sheet(content.on_disk(), name, form, options.encoding)

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactci.model.arm_order import as_given, by_dose
 from exactci.model.layouts import ONE_ARM, TWO_ARMS
 from exactci.model.numbers import whole_number
+from exactci.model.order import as_given, told_order
 from exactci.model.outline import outline_of
 from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
@@ -70,19 +70,28 @@ def _of_table(data: object, arm_order: object, columns: Any, file: FileOptions) 
     if outline_of(sheet.header, block.columns) or (has_names and labels[0] not in distinct):
         raise InputError("A dose has several rows. Count one outcome, with one row for each dose.")
     names = distinct[0] if distinct else [""] * len(block.lines)
+    description = roles.description
+    if len(names) == 1 and not names[0]:
+        names = [description.group_1]
+    naming = (arms or others)[labels.index(distinct[0])] if distinct else None
+    declared = description.arm_order
+    if naming is not None and not declared:
+        declared = description.order.get(sheet.header[naming]) or sheet.order_of(naming)
     first, *second = roles.layout.arms(counts)
     groups = list(map(DoseGroup, first.events.tolist(), first.size.tolist(), names))
     if not second:
-        return _in_order(groups, arm_order)
+        return _in_order(groups, arm_order, declared)
     controls = set(zip(*(column.tolist() for column in second[0]), strict=True))
     if len(controls) > 1:
         raise InputError("The rows differ in x2 or n2, but every dose needs the same control.")
     x0, n0 = controls.pop()
-    control = DoseGroup(x0, n0, labels[1][0] if len(arms) > 1 else "")
-    return [control, *_in_order(groups, arm_order, control.name)]
+    control = DoseGroup(x0, n0, labels[1][0] if len(arms) > 1 else description.group_2)
+    return [control, *_in_order(groups, arm_order, declared, control.name)]
 
 
-def _in_order(groups: list[DoseGroup], arm_order: object, control: str = "") -> list[DoseGroup]:
+def _in_order(
+    groups: list[DoseGroup], arm_order: object, declared: Sequence[str], control: str = ""
+) -> list[DoseGroup]:
     """The order of a file is often that of the subjects, so the names decide where they can."""
     by_name = {group.name: group for group in groups}
     if arm_order is not None:
@@ -94,7 +103,7 @@ def _in_order(groups: list[DoseGroup], arm_order: object, control: str = "") -> 
         return [by_name[name] for name in names]
     if "" in by_name or len(groups) == 1:
         return groups
-    if told := by_dose(list(by_name)):
+    if told := told_order(list(by_name), declared):
         return [by_name[name] for name in told]
     doubt(
         f"The doses are taken to rise in the order of the rows: {', '.join(by_name)}. If they do "

@@ -60,7 +60,7 @@ def _as_flag(named: _Mention) -> str:
 
 def _as_word(value: str) -> str:
     """Quotes also part a value such as ARM!= from the full stop of its sentence."""
-    if _SAFE_IN_A_SHELL.fullmatch(value) and not value.endswith("="):
+    if _SAFE_IN_A_SHELL.fullmatch(value) and not value.endswith("!="):
         return value
     return f'"{value}"'
 

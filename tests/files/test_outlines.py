@@ -55,7 +55,7 @@ def test_subgroups_follow_one_another(identified):
     for row in frame.itertuples():
         own = subjects.cured[(subjects[row.factor] == row.subgroup) & (subjects.arm == row.arm1)]
         assert (row.x1, row.n1) == (own.sum(), len(own))
-    assert "30 in High, 30 in Placebo, 30 in Low." in counts.notes[1]
+    assert sum("30 subjects in the file, 30 counted." in each for each in counts.notes) == 3
 
 
 def test_a_total_of_repeated_subjects_needs_any():

@@ -19,7 +19,7 @@ PAIN = "pain.csv --outcome pain AB"
         (
             "row-an-arm.csv --events deaths --total sampleSize PBO --by study",
             "1,200,0,100 0,150,1,150",
-            "of deaths",
+            "Outcome: deaths",
         ),
         ("row-an-arm.csv --events deaths --non-events sampleSize PBO", "1,351,1,251", ""),
         ("row-an-arm.csv --events deaths --total sampleSize --where arm=Drug", "1,350", ""),
@@ -39,7 +39,7 @@ PAIN = "pain.csv --outcome pain AB"
         (f"{PAIN} --success 2,>=5 --failure <2", "1,3,1,3", ""),
         (f"{PAIN} --failure 0 --success rest", "1,3,2,3", ""),
         (f"{PAIN} --success 1,2,3,4,5,6,7,8,9,10 --failure 0", "1,3,2,3", ""),
-        ("pain.csv --outcome pain --success <=1", "4,6", "The proportion is"),
+        ("pain.csv --outcome pain --success <=1", "4,6", "pain is at most 1"),
         ("dataset.json --outcome RESP PBO", "1,2,0,2", ""),
         ("dataset.ndjson --outcome RESP PBO", "1,2,0,2", ""),
         ("redcap-forms.csv --id record_id --any --outcome cured AB --missing drop", "1,1,0,1", ""),
@@ -160,10 +160,10 @@ VISITS = """id,sex,arm,visit,flag,y
 @pytest.mark.parametrize(
     ("filters", "expected", "note"),
     [
-        ("--where visit=7 --where sex=F", "1,2,0,1", "2 whole subjects by --where"),
+        ("--where visit=7 --where sex=F", "1,2,0,1", "1 left out (1 by --where)"),
         ("--where visit=7 --by sex", "1,2,0,1 1,1,0,1", "2 subjects have no row left"),
         ("--where flag=Y --any", "1,3,1,2", "1 subject has no row left"),
-        ("--where sex=M --any", "1,1,1,1", "3 whole subjects by --where"),
+        ("--where sex=M --any", "1,1,1,1", "2 left out (2 by --where)"),
     ],
 )
 def test_a_filter_chooses_subjects_unless_its_column_varies_within_them(

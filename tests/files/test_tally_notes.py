@@ -7,21 +7,18 @@ import pytest
 import exactci
 
 
-@pytest.mark.parametrize(
-    ("success", "failure", "phrase"),
-    [("yes", "no", "proportion of success."), ("cured", "ill", "proportion of success (cured).")],
-)
-def test_a_success_is_named_unless_it_is_obvious(success, failure, phrase):
+@pytest.mark.parametrize(("success", "failure"), [("yes", "no"), ("cured", "ill")])
+def test_the_outcome_and_its_success_are_named(success, failure):
     counts = exactci.tally({"y": [success, failure]}, outcome="y", success=success)
-    assert counts.notes[0].endswith(phrase.replace("proportion of", "that of"))
+    assert counts.notes[0] == f"Outcome: y is {success}."
 
 
 def test_pairs_are_counted_by_arm_only_if_there_are_several_comparisons():
     rows = {"id": [1, 2] * 3, "visit": list("AABBCC"), "y": [1, 0, 1, 1, 0, 0]}
     options = {"id": "id", "outcome": "y", "arm": "visit", "paired": True}
-    assert "Counted 2 pairs." in exactci.tally(rows, arms=("A", "B"), **options).notes[1]
+    assert "In all: 2 pairs in the file" in exactci.tally(rows, arms=("A", "B"), **options).notes[1]
     several = exactci.tally(rows, control="C", **options)
-    assert "Counted 2 pairs for A, 2 pairs for B." in several.notes[1]
+    assert [each[:16] for each in several.notes[1:3]] == ["A and C: 2 pairs", "B and C: 2 pairs"]
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,9 @@ def tally(
     ] = None,
     *,
     options: TallyOptions,
+    describe: Annotated[
+        bool, o.flag("--describe", "Say above the header what the counts mean, for a report.")
+    ] = False,
     drop_missing: Annotated[bool, o.flag("--drop-missing", "As --missing drop.")] = False,
     display: Display,
     reading: FileOptions,
@@ -45,9 +48,13 @@ def tally(
         raise InputError("Only one of the files can be standard input.")
     ledger = None if options.ledger is None else str(options.ledger)
     destination = Destination(display, "csv", reads=paths, ledger=ledger)
+    if describe and destination.format != "csv":
+        raise InputError(
+            "--describe writes lines above the header of CSV, so it needs that format."
+        )
     if drop_missing:
         if options.missing.strip().lower() not in ("stop", "drop"):
             raise InputError(f"--drop-missing contradicts --missing {options.missing}.")
         options = replace(options, missing="drop")
     counted = count(files, options, reading)
-    destination.show(present_counts(counted))
+    destination.show(present_counts(counted, describe))

@@ -12,6 +12,8 @@ from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.notes import doubt
 
+_POSITIVE = ("pos", "positive", "+", "present")
+
 
 class Scoring:
     """Making one checks the values of the outcomes."""
@@ -29,7 +31,7 @@ class Scoring:
         self.sortings: dict[ScoredColumn, Sorting] = {}
         self._agreement: dict[ScoredColumn, Callable[[str, str], bool]] = {}
         every = [column for own in columns.values() for column in own]
-        self.has_labels = any(column.labels for column in every)
+        self.positives: list[str] = []  # the values of a truth of two classes that mean yes
         if not every:
             return
         are_alike = all(column.labels == every[0].labels for column in every)
@@ -117,9 +119,15 @@ class Scoring:
         for *outcomes, truth in self._columns.values():
             for column in outcomes:
                 self._agreement[column] = self._agreement_of(column, truth)
-        if not self._recipe.options.multiclass:  # these calls only check for a third class
+        if not self._recipe.options.multiclass:  # this also checks for a third class
             for columns in [every] if are_alike else [[column] for column in every]:
-                successes_among(self._seen_in(columns), columns[0], self._recipe)
+                seen = self._seen_in(columns)
+                sorting = successes_among(seen, columns[0], self._recipe)
+                self.positives = [seen[key].spelling for key in sorted(sorting.successes)]
+                if self._recipe.options.success is None:
+                    self.positives += [
+                        own.spelling for key, own in seen.items() if key in _POSITIVE
+                    ]
 
     def _agreement_of(
         self, column: ScoredColumn, truth: ScoredColumn

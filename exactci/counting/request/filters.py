@@ -17,7 +17,7 @@ from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
 from exactci.support.notes import doubt
 from exactci.support.options import comma_parts, listed
-from exactci.support.phrases import some
+from exactci.support.phrases import either, some
 
 _EQUALITY = re.compile(r"(.*?[^!<>=\s])\s*(!=|==?)(.*)", re.DOTALL)
 _COMPARISON = re.compile(r"(.*[^!<>=\s])\s*([<>].*)", re.DOTALL)
@@ -36,6 +36,11 @@ class Condition(ABC):
     @abstractmethod
     def test_for(self, sheet: Sheet) -> CellTest:
         """Return the test of a cell, for one file that has the column."""
+
+    @property
+    @abstractmethod
+    def phrase(self) -> str:
+        """What follows the name of the column in a sentence, such as "is F"."""
 
     @abstractmethod
     def meet(self, cells: Sequence[str]) -> None:
@@ -63,8 +68,17 @@ class _OneOf(Condition):
         self._values, self._negated = values, negated
         self._whole = typed.strip() if len(values) > 1 else ""
         self._value_of: dict[str, str] = {}  # by the key of each cell that a value stands for
+        self._shown: dict[str, str] = {}  # a code shows its label
         self._found: set[str] = set()
         self._cells_met: dict[str, str] = {}
+
+    @property
+    def phrase(self) -> str:
+        if self._whole and self._whole in self._found:
+            values = [self._whole]
+        else:
+            values = [self._shown.get(value, value) or "missing" for value in self._values]
+        return f"is {'not ' if self._negated else ''}{either(values)}"
 
     def test_for(self, sheet: Sheet) -> CellTest:
         meant = sheet.labels_of(self.column).resolve(self._values, self.column)
@@ -72,6 +86,7 @@ class _OneOf(Condition):
             meant[self._whole] = [self._whole]
         value_of = {label_key(cell): value for value, cells in meant.items() for cell in cells}
         self._value_of |= value_of
+        self._shown |= {value: cells[0] for value, cells in meant.items()}
         return lambda cell: (_filter_key(cell, value_of) in value_of) != self._negated
 
     def meet(self, cells: Sequence[str]) -> None:
@@ -116,6 +131,10 @@ class _Beyond(Condition):
         super().__init__(column)
         self._threshold = threshold
         self._met_missing = False
+
+    @property
+    def phrase(self) -> str:
+        return f"is {self._threshold.phrase}"
 
     def meet(self, cells: Sequence[str]) -> None:
         self._met_missing = self._met_missing or any(map(is_missing, set(cells)))

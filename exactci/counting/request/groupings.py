@@ -3,16 +3,13 @@
 Rows are read into the finest groups. A grouping keeps some of their columns, and merges the rest.
 """
 
-import math
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, Self
 
 from exactci.counting.request.records import Group, History, HistoryCounts
-from exactci.reading.table.values import label_key
+from exactci.model.order import bound_key
 
-NO_SUBGROUP = "Missing"  # that of the subjects without a value, who still count among all
 MERGED = "\0all"  # the key of a column that a grouping does not keep
 
 Histories = Mapping[Group, dict[str, History]]  # by group, and then by subject
@@ -70,9 +67,5 @@ def in_outline_order(groups: Iterable[Group], by_count: int) -> list[Group]:
     return sorted(groups, key=place)
 
 
-def _sort_key(key: str) -> tuple[float, int, str]:
-    """Put <65 before 65-80, and that before >80. Words follow, by the alphabet."""
-    found = re.match(r"([<≤>≥]?)=? ?(-?[0-9]+(?:\.[0-9]+)?)", key)
-    if not found:
-        return math.inf, int(key == label_key(NO_SUBGROUP)), key
-    return float(found[2]), (found[1] in (">", "≥")) - (found[1] in ("<", "≤")), key
+def _sort_key(key: str) -> tuple[object, ...]:
+    return *bound_key(key), key

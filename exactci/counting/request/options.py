@@ -25,6 +25,9 @@ class TallyOptions:
     total: Name | None = option(None, "COL", "With --events: the row's subjects.")
     non_events: Name | None = option(None, "COL", "With --events: its subjects without an event.")
     exposure: Name | None = option(None, "COL", "Sum this as the denominator, and write rates.")
+    exposure_unit: str | None = option(
+        None, "UNIT", "With --exposure: days, weeks, months or years."
+    )
     onset: Name | None = option(None, "COL", "With --exposure: end it at a subject's first event.")
     all_events: bool = flag("With --exposure: count every row as an event.")
     arm: Name | None = option(None, "COL", "The column that names the arm.")

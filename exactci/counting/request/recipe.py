@@ -5,13 +5,14 @@ from enum import StrEnum
 
 from exactci.counting.request.groupings import groupings_of
 from exactci.counting.request.options import Name, TallyOptions
+from exactci.model.description import YEARS_IN
 from exactci.reading.table.sheet import name_key
 from exactci.reading.table.typed import cell_text
 from exactci.reading.table.values import is_missing
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.options import listed
-from exactci.support.phrases import spelled
+from exactci.support.phrases import either, spelled
 
 _SHAPES = (
     f"Give either {mention('pair', 'COL1', 'COL2')}, or {mention('outcome', 'COL')} "
@@ -54,6 +55,7 @@ class Recipe:
         self.total = _column(options.total)
         self.non_events = _column(options.non_events)
         self.exposure = _column(options.exposure)
+        self.exposure_unit = _exposure_unit(options)
         self.weight = _column(options.weight)
         self.arm = _column(options.arm)
         self.identifiers = [str(name) for name in listed(mention("id"), options.id)]
@@ -275,6 +277,19 @@ def _distinct_columns(option: str, given: object) -> list[str]:
 
 def _column(name: Name | None) -> str | None:
     return None if name is None else str(name)
+
+
+def _exposure_unit(options: TallyOptions) -> str:
+    if options.exposure_unit is None:
+        return ""
+    if options.exposure is None:
+        raise InputError(f"{mention('exposure_unit')} needs {mention('exposure', 'COL')}.")
+    unit = spelled(options.exposure_unit).removesuffix("s") + "s"
+    if unit not in YEARS_IN:
+        raise InputError(
+            f"{mention('exposure_unit')} is {either(YEARS_IN)}, not {options.exposure_unit!r}."
+        )
+    return unit
 
 
 def _missing_policy(given: str) -> Missing:

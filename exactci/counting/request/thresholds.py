@@ -12,6 +12,7 @@ from exactci.reading.table.values import label_key
 from exactci.support.errors import InputError
 
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_IN_WORDS = {"<": "under", "<=": "at most", ">": "over", ">=": "at least"}
 _THRESHOLD = re.compile(r"\s*([<>]=?)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*")
 _WITH_DECIMAL_COMMA = re.compile(r"\s*[<>]=?\s*[-+]?\d+,\d+\s*")
 
@@ -19,6 +20,10 @@ _WITH_DECIMAL_COMMA = re.compile(r"\s*[<>]=?\s*[-+]?\d+,\d+\s*")
 class Threshold(NamedTuple):
     relation: str
     bound: Decimal
+
+    @property
+    def phrase(self) -> str:
+        return f"{_IN_WORDS[self.relation]} {self.bound}"
 
     def test_for(
         self, column: str, labels: ValueLabels, has_decimal_commas: bool

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from exactci.counting.request.arms import ArmChoice, file_arm
 from exactci.counting.request.filters import CellTest
-from exactci.counting.request.groupings import NO_SUBGROUP
 from exactci.counting.request.recipe import Recipe
 from exactci.counting.request.records import NO_ARM, Group, Record
 from exactci.model.numbers import exposure_in_file, whole_number
+from exactci.model.outline import NO_SUBGROUP
 from exactci.reading.table.values import is_missing, label_key
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention

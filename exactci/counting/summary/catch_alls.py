@@ -9,7 +9,7 @@ from exactci.counting.rows.observed import Observed
 from exactci.counting.summary.subjects import subjects_have
 from exactci.model.numbers import is_number
 from exactci.support.mentions import mention
-from exactci.support.phrases import SHOWN, plural
+from exactci.support.phrases import SHOWN
 
 
 def catch_all_notes(ledger: Ledger, found: Observed, scoring: Scoring) -> Iterator[str]:
@@ -69,9 +69,5 @@ def _without_row(ledger: Ledger, count: int) -> str:
 
 def _sentence(ledger: Ledger, count: int, fact: str, fate_of_one: str, fate_of_many: str) -> str:
     if len(ledger.groups) > 1:  # a subject may stand in several
-        return (
-            f"In the {len(ledger.groups):,} groups together, a subject has {fact} and "
-            f"{fate_of_one} "
-            f"{plural(count, 'time')}."
-        )
+        return f"In each group, a subject who has {fact} there {fate_of_one}."
     return f"{subjects_have(count)} {fact} and {fate_of_one if count == 1 else fate_of_many}."

@@ -1,4 +1,8 @@
-"""CDISC Dataset-JSON: one document, or a line of metadata and then a line for each row."""
+"""CDISC Dataset-JSON: one document, or a line of metadata and then a line for each row.
+
+The R package sends its frames so, and adds what the standard lacks: a column's `levels` and
+`valueLabels`, and the description of a table of counts.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,6 +10,7 @@ from decimal import Decimal
 from itertools import chain, islice
 from typing import Any
 
+from exactci.model.description import DESCRIPTION_KEY
 from exactci.reading.datasets.json_stream import JsonStream, json_text
 from exactci.reading.table.sheet import (
     HEAD_ROWS,
@@ -15,6 +20,7 @@ from exactci.reading.table.sheet import (
     check_width,
     rows_of,
 )
+from exactci.reading.table.value_labels import ValueLabels
 from exactci.reading.text.delimited import LONGEST_CELL
 from exactci.support.errors import InputError
 
@@ -46,6 +52,18 @@ class DatasetJsonSheet(Sheet):
         columns = self._columns()
         self.header = [json_text(column["name"]) for column in columns]
         self._is_decimal = [column.get("dataType") == "decimal" for column in columns]
+        self._levels = [_texts(column.get("levels")) for column in columns]
+        for position, column in enumerate(columns):
+            if label := json_text(column.get("label")):
+                self.column_labels[position] = label
+            if isinstance(by_code := column.get("valueLabels"), dict):
+                self._labels[position] = ValueLabels(
+                    dict(zip(by_code, _texts([*by_code.values()]), strict=True))
+                )
+        self.above = [[line] for line in _texts(self._metadata.get(DESCRIPTION_KEY))]
+
+    def order_of(self, position: int) -> list[str]:
+        return self._levels[position] or super().order_of(position)
 
     def _first_rows(self, places: Sequence[int]) -> list[SampleRow]:
         return rows_of(
@@ -69,7 +87,7 @@ class DatasetJsonSheet(Sheet):
                 f"{self.name}: a cell of {self.header[position]} is past the limit of "
                 f"{LONGEST_CELL:,} characters."
             )
-        return cells
+        return self._labels[position].shown(cells) if position in self._labels else cells
 
     def _columns(self) -> list[dict[str, Any]]:
         if {"clinicalData", "referenceData"} & self._metadata.keys():
@@ -115,6 +133,10 @@ class DatasetJsonSheet(Sheet):
         yield from early_rows
         while stream.peek():  # the form with a line for each row
             yield stream.value()
+
+
+def _texts(values: object) -> list[str]:
+    return list(map(json_text, values)) if isinstance(values, list) else []
 
 
 def _as_decimal(value: object) -> object:

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from exactci.model.alignment import aligned
+from exactci.model.description import DESCRIPTION_KEY
 from exactci.reading.table.sheet import FOOT_ROWS, SampleRow, rows_of
-from exactci.reading.table.typed import TypedSheet
+from exactci.reading.table.typed import TypedSheet, cell_text
 from exactci.support.errors import InputError
 
 
@@ -17,6 +18,10 @@ class FrameSheet(TypedSheet):
             raise InputError(f"{name} has columns of different lengths: {sorted(lengths)}.")
         self._length = max(lengths, default=0)
         super().__init__(name, header, self._values)
+        self.above = [[line] for line in _description_lines(data)]
+
+    def order_of(self, position: int) -> list[str]:
+        return list(map(cell_text, categories_of(self._columns[position])))
 
     def _values(self, places: Sequence[int], rows: int) -> Iterator[list[Sequence[object]]]:
         for start in range(0, self._length, rows):
@@ -26,6 +31,22 @@ class FrameSheet(TypedSheet):
         start = max(self._length - FOOT_ROWS, 0)
         columns = [self._texts(p, values_of(self._columns[p], start, self._length)) for p in places]
         return rows_of(range(start + 1, self._length + 1), places, columns)
+
+
+def _description_lines(data: Any) -> Sequence[str]:
+    if hasattr(data, "_description"):  # a Tally
+        return list(data._description.lines())
+    return data.attrs.get(DESCRIPTION_KEY, ()) if hasattr(data, "iloc") else ()
+
+
+def categories_of(column: Any) -> Sequence[object]:
+    """Return the levels of a categorical column of pandas or Arrow, or of an Enum of polars."""
+    if hasattr(column, "chunks") and column.chunks:
+        column = column.chunks[0]
+    if hasattr(column, "dictionary"):
+        return arrow_values(column.dictionary)
+    categories = getattr(getattr(column, "dtype", None), "categories", None)
+    return categories.to_list() if categories is not None and hasattr(categories, "to_list") else ()
 
 
 def values_of(column: Any, start: int, stop: int) -> Sequence[object]:

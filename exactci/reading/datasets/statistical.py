@@ -91,6 +91,8 @@ class _StatisticalFile:
             for key, by_code in self._about.variable_value_labels.items()
         }
         sheet = TypedSheet(self._name, self._header, self._read, labels)
+        described = enumerate(self._about.column_labels)
+        sheet.column_labels = {position: label.strip() for position, label in described if label}
         weight = weight_among_numbers(self._path) if self._form is Format.SPSS else None
         if weight is not None:
             types = self._about.readstat_variable_types

@@ -91,6 +91,7 @@ class Sheet(ABC):
         self.name = name
         self.header = header
         self._labels: dict[int, ValueLabels] = {}
+        self.column_labels: dict[int, str] = {}
         self._asked: set[int] = set()
         self._heads: dict[tuple[int, ...], list[SampleRow]] = {}
 
@@ -155,6 +156,10 @@ class Sheet(ABC):
 
     def labels_of(self, column: str) -> ValueLabels:
         return self._labels.get(self.position(column), NO_LABELS)
+
+    def order_of(self, position: int) -> list[str]:
+        """Return the values of a column in the order that the file declares, if it does."""
+        return self._labels.get(position, NO_LABELS).in_order()
 
     def read_as_numbers(self, positions: Iterable[int]) -> None:
         """Have these columns show their codes: a count stays a count even if it has a label."""

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from exactci.model.order import bound_key
 from exactci.reading.table.values import label_key, quoted
 from exactci.support.errors import InputError
 from exactci.support.notes import doubt
@@ -33,6 +34,10 @@ class ValueLabels:
 
     def shown(self, codes: list[str]) -> list[str]:
         return list(map(self._shown.get, codes, codes))
+
+    def in_order(self) -> list[str]:
+        """Return the labels in the order of their codes."""
+        return self.shown(sorted(self.by_code, key=bound_key))
 
     def code_of(self, cell: str) -> str:
         return self._code_of.get(label_key(cell), cell)

@@ -49,10 +49,11 @@ class StartFinder(NamedTuple):
     is_header: RowTest
     is_data: RowTest | None
     options: FileOptions
+    described_rows: int = 0  # of a description, which may be long
 
     @property
     def searched_rows(self) -> int:
-        return SEARCHED_ROWS + (self.options.header_line or 0)
+        return SEARCHED_ROWS + self.described_rows + (self.options.header_line or 0)
 
     def start(self, lines: Sequence[int], rows: list[list[str]]) -> Start:
         skipped = self.options.skipped_lines

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, takewhile
 from typing import NamedTuple
 
+from exactci.model.description import version_in
 from exactci.reading.table.options import NO_HEADER
 from exactci.reading.table.sheet import Sheet
 from exactci.reading.text.delimited import WHITE_SPACE, row_batches, split_line
@@ -28,6 +29,9 @@ def text_sheet(batches: Iterator[list[str]], name: str, finder: StartFinder) -> 
     lines: list[str] = []
     for batch in batches:
         lines += batch
+        if lines and version_in(lines[0]):
+            comments = takewhile(lambda line: line.startswith("#"), lines)
+            finder = finder._replace(described_rows=len(list(comments)))
         start, delimiter = _best_dialect(lines[: finder.searched_rows], finder)
         has_rows = start.kind != StartKind.GUESS and len(lines) > start.row + 1
         if has_rows or len(lines) >= finder.searched_rows:

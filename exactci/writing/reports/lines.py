@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from exactci.model.arm_order import as_given, by_dose
+from exactci.model.order import as_given, by_dose
 from exactci.model.outline import EVERYONE, SUBGROUP, Outline, Path, outline_of
 from exactci.pipelines.listing import Entry, Listing
 from exactci.reading.table.input_columns import ARM_COLUMNS

@@ -1,0 +1,167 @@
+"""What the counts of a tally mean, in the words of the files' own labels."""
+
+from collections.abc import Iterator, Sequence
+
+from exactci.counting.ledger.scoring import Scoring
+from exactci.counting.ledger.sums import Counts
+from exactci.counting.ledger.verdicts import CountedAs, Ledger, Reason
+from exactci.counting.request.thresholds import parse_threshold
+from exactci.counting.rows.observed import Observed
+from exactci.counting.rows.reader import RowReader
+from exactci.counting.subjects.population import Population
+from exactci.counting.summary.flow import BY_A_FILTER, Flow
+from exactci.model import description as rates
+from exactci.model.description import Description
+from exactci.reading.table.sheet import Sheet, name_key
+from exactci.reading.table.values import label_key
+from exactci.support.mentions import mention
+from exactci.support.options import listed
+from exactci.support.phrases import SHOWN, either, plural
+
+
+class Describer:
+    def __init__(self, readers: Sequence[RowReader], ledger: Ledger, scoring: Scoring) -> None:
+        self._readers = readers
+        self._ledger = ledger
+        self._recipe = ledger.recipe
+        self._scoring = scoring
+
+    def _place(self, column: str) -> tuple[Sheet, int]:
+        sheet = next(reader.sheet for reader in self._readers if reader.sheet.has(column))
+        return sheet, sheet.position(column)
+
+    def _name(self, column: str) -> str:
+        sheet, position = self._place(column)
+        return sheet.header[position] or column
+
+    def _label(self, column: str) -> str:
+        sheet, position = self._place(column)
+        return sheet.column_labels.get(position, "")
+
+    def _order(self, column: str) -> list[str]:
+        sheet, position = self._place(column)
+        return sheet.order_of(position)
+
+    def title(self, column: str) -> str:
+        """Return the label of a column, with its name."""
+        label = self._label(column)
+        name = self._name(column)
+        if name_key(label) in ("", name_key(name)):
+            return label or name
+        return f"{label} ({name})"
+
+    @property
+    def outcome(self) -> str:
+        recipe = self._recipe
+        if recipe.events is not None:
+            return self.title(recipe.events)
+        if not recipe.outcomes:
+            return "any event" if not recipe.options.all_events else "every event"
+        if recipe.truth is not None:
+            return f"agreement with {self.title(recipe.truth)}"
+        successes = self._successes()
+        if recipe.options.diagnostic:
+            test, truth = map(self.title, recipe.outcomes)
+            return f"the test {test} against the truth {truth} (positive: {successes})"
+        if recipe.options.pair is not None or recipe.file_outcomes:
+            return f"the value is {successes}"
+        return f"{self.title(recipe.outcomes[0])} is {successes}"
+
+    def _successes(self) -> str:
+        spellings = self._scoring.success_spellings
+        names = list(map(str, listed(mention("success"), self._recipe.options.success)))
+        keys = set(map(label_key, spellings))
+        thresholds = [None if label_key(name) in keys else parse_threshold(name) for name in names]
+        if any(thresholds) or len(spellings) > SHOWN or not spellings:
+            both = zip(thresholds, names, strict=True)
+            spellings = [each.phrase if each else name for each, name in both] or ["yes"]
+        return either(spellings)
+
+    def description(
+        self, rows: Sequence[Counts], population: Population, flows: Sequence[Flow], found: Observed
+    ) -> Description:
+        recipe = self._recipe
+        columns = {self._name(column): column for column in recipe.groups}
+        conditions = dict.fromkeys(each for reader in self._readers for each in reader.conditions)
+        first, second = self._group_names()
+        return Description(
+            counts=list(rows[0]),
+            rows=str(len(rows)),
+            outcome=self.outcome,
+            truth="" if recipe.truth is None else self._name(recipe.truth),
+            positive=self._scoring.positives,
+            group_1=first,
+            group_2=second,
+            arm="" if recipe.arm is None else self._label(recipe.arm) or self._name(recipe.arm),
+            arm_order=() if recipe.arm is None else self._order(recipe.arm),
+            where=[f"{self.title(each.column)} {each.phrase}" for each in conditions],
+            by=list(map(self._name, recipe.by)),
+            shared=list(map(self._name, population.shared_columns)),
+            label={name: [self._label(own)] for name, own in columns.items() if self._label(own)},
+            order={name: self._order(own) for name, own in columns.items()},
+            rate=self._rate(),
+            exposure="" if recipe.exposure is None else self.title(recipe.exposure),
+            unit=recipe.exposure_unit,
+            subjects={flow.name: [str(flow.counted)] for flow in flows if recipe.exposure},
+            left_out=list(dict.fromkeys(_left_out(flows, population, found))),
+            remarks=list(self._remarks()),
+        )
+
+    def _group_names(self) -> tuple[str, str]:
+        """Where there are several comparisons, their columns name the arms."""
+        recipe = self._recipe
+        (first, *second), *others = self._ledger.comparisons
+        if others or not second or recipe.options.diagnostic:
+            return "", ""
+        names = recipe.file_outcomes or (recipe.outcomes if recipe.options.pair else [])
+        if len(set(names)) == 2:
+            one_name, other_name = names
+            one, other = (self._label(name) or self._name(name) for name in names)
+            return (one, other) if one != other else (one_name, other_name)
+        return first.name, second[0].name
+
+    def _rate(self) -> str:
+        recipe = self._recipe
+        if recipe.exposure is None:
+            return ""
+        if recipe.events is not None:
+            return rates.EVENTS
+        if recipe.onset is not None:
+            return rates.FIRST_EVENTS
+        return rates.ALL_EVENTS if recipe.options.all_events else rates.SUBJECTS_WITH_AN_EVENT
+
+    def _remarks(self) -> Iterator[str]:
+        """Say what a catch-all rule decided."""
+        recipe = self._recipe
+        failures = {
+            verdict.reason
+            for entry in self._ledger.entries
+            for verdict in entry.verdicts
+            if verdict.counted_as is CountedAs.FAILURE
+        }
+        if Reason.MISSING in failures or (Reason.NO_ROW in failures and recipe.outcomes):
+            yield "A subject without a recorded outcome counts as not having it."
+        if recipe.onset is not None:
+            yield f"The time of a first event is {self.title(recipe.onset)}."
+        has_several_rows = recipe.has_subject_file or recipe.options.any
+        if has_several_rows and not recipe.options.all_events:
+            yield "A subject counts at most once in each row."
+
+
+def _left_out(flows: Sequence[Flow], population: Population, found: Observed) -> Iterator[str]:
+    """Those whom a filter refuses were never part of the analysis."""
+    for flow in flows:
+        for why, count in flow.left_out.items():
+            if why != BY_A_FILTER:
+                who = plural(count, flow.unit.removesuffix("s"))
+                yield f"{who} of {flow.name} {why}" if flow.name else f"{who} {why}"
+        if not flow.is_in_every_group:
+            yield "in each row those subjects who have no outcome for it"
+    told = sum(
+        count for flow in flows for why, count in flow.left_out.items() if why != BY_A_FILTER
+    )
+    if found.unplaced.rows > told:
+        rows = plural(found.unplaced.rows, "row")
+        yield f"in all {rows} of the data without {either(found.unplaced.columns)}"
+    if population.strangers:
+        yield f"{plural(len(population.strangers), 'subject')} with events and no arm"
