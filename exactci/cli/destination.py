@@ -31,6 +31,7 @@ from exactci.writing.output.writer import (
     parse_format,
     plot_style,
     results_style,
+    rounds_to_nearest,
 )
 
 
@@ -50,6 +51,9 @@ class Display:
     def words(self) -> Words:
         return Words()
 
+    def is_nearest(self) -> bool:
+        return False
+
 
 @dataclass(frozen=True, kw_only=True)
 class IntervalDisplay(Display):
@@ -61,6 +65,10 @@ class IntervalDisplay(Display):
         None, "FORMAT", "table, json or csv; or markdown, html or rtf, for a report."
     )
     digits: str | None = option(None, "N", "Decimals, or all. Default: 6, or fewer in a report.")
+    round: str = option(
+        "outward", "HOW", "Exact limits: outward, or to the nearest as in SAS and R."
+    )
+    list_strata: bool = flag("In a report, list the strata above their summary.")
     arm_order: str | None = option(None, "A,B,...", "The order of the arms.", "list")
     title: Sequence[str] | None = option(
         None, "TEXT", "A line above a report or a plot.", "repeated"
@@ -71,11 +79,25 @@ class IntervalDisplay(Display):
     )
 
     def words(self) -> Words:
-        return Words.parse(self.title, self.footnote, self.label, self.arm_order)
+        return Words.parse(self.title, self.footnote, self.label, self.arm_order, self.list_strata)
+
+    def is_nearest(self) -> bool:
+        return rounds_to_nearest(self.round)
 
 
-WORDS = ("title", "footnote", "label", "arm_order")
-OF_ONE_TABLE = ("format", "digits", "percent", "output", "plot", "title", "footnote", "label")
+WORDS = ("round", "title", "footnote", "label", "arm_order")
+OF_MANY_TABLES = ("format", "digits", "percent", "output", "verbatim", "plot", *WORDS)
+OF_ONE_TABLE = (
+    "format",
+    "digits",
+    "round",
+    "percent",
+    "output",
+    "plot",
+    "title",
+    "footnote",
+    "label",
+)
 OF_STUDIES = ("format", "digits", "output", "plot")
 STUDY_DIGITS = str(DEFAULT_DIGITS)
 
@@ -101,12 +123,13 @@ class Destination:
         self._digits = None if display.digits is None else parse_digits(display.digits)
         self._figure = _figure_path(display.plot)
         self._words = display.words()
+        self._nearest = display.is_nearest()
         if replace(self._words, arm_order=()) != Words() and not (
             self._figure or self.format in REPORT_FORMATS
         ):
             warn(
-                "--title, --footnote and --label are for reports and plots, and change nothing "
-                "here."
+                "--title, --footnote, --label and --list-strata are for reports and plots, and "
+                "change nothing here."
             )
         self._output = STANDARD_STREAM if display.output is None else display.output
         self._replaces_input = (
@@ -181,13 +204,14 @@ class Destination:
             return Style(self._digits)
         is_only_for_figure = self._figure is not None and self.format in ("csv", "json")
         percent = self._display.percent and not is_only_for_figure
-        return results_style(self.format, self._display.digits, percent, presentation.query)
+        style = results_style(self.format, self._display.digits, percent, presentation.query)
+        return replace(style, nearest=self._nearest)
 
     def _plot_style(self, presentation: Presentation) -> Style:
         if presentation.query is None:
             return Style(self._digits)
         style = plot_style(self._display.digits, self._display.percent, presentation.query)
-        return replace(style, words=self._words)
+        return replace(style, words=self._words, nearest=self._nearest)
 
 
 @contextmanager

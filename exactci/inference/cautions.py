@@ -12,6 +12,7 @@ from exactci.methods.exact.score_cornfield import ScoreCornfield
 from exactci.methods.exact.score_exact import ScoreExact
 from exactci.methods.formulas.homogeneity import chi_square_of
 from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS, mantel_fleiss, score_efficiency
+from exactci.methods.titles import title_of
 from exactci.model.clusters import ClusterSummary
 from exactci.model.counts import Sample
 from exactci.model.designs import Clusters, Design, RateStrata, Strata
@@ -105,14 +106,15 @@ def _parts_used(answer: Answer, design: Strata, sample: Sample) -> Iterator[Note
         return
     first, *others = _methods_used(answer, design, sample)
     edge = f"{method.rare_below:.0%}"
+    titles = [title_of(each.name, is_paired=False) for each in (first, *others)]
     if others:
         words = (
             f"The overall rate may lie on either side of {edge}, so each limit is the wider of "
-            f"those of {first.name} and {others[0].name}."
+            f"those of {' and of '.join(titles)}."
         )
     else:
         side = "under" if first is method.for_rare_events else "over"
-        words = f"The overall rate is shown to be {side} {edge}, so {first.name} gave the limits."
+        words = f"The overall rate is shown to be {side} {edge}, so {titles[0]} gave the limits."
     yield Note(Kind.REMARK, words)
 
 
@@ -138,7 +140,7 @@ def _too_small_for_homogeneity(answer: Answer, design: Strata, sample: Sample) -
             size = chi_square_of(own, sample).true_size(_NOMINAL_SIZE)
             if size > _GREATEST_SIZE:
                 yield _caution(
-                    f"The strata are too small for the {test.name} test, so its p-value is too "
+                    f"The strata are too small for the test of homogeneity, so its p-value is too "
                     f"low. At {_NOMINAL_SIZE:.0%}, it would reject about {size:.0%} of the time "
                     "if they agreed."
                 )
@@ -173,13 +175,14 @@ def _gaps(answer: Answer) -> Iterator[Note]:
     finite_ends = {lower, upper} - {measure.lowest, measure.highest}
     if estimate in finite_ends or lower == upper:
         yield _caution(
-            f"{method.name} estimates a variance of 0 from these counts, so its interval has no "
-            "width.",
+            f"From these counts {answer.query.method_title} estimates a variance of 0, so its "
+            "interval has no width.",
             "Use miettinen-nurminen.",
         )
     elif not finite_ends and not np.isnan(estimate) and method.name == "mantel-haenszel":
         yield _caution(
-            "mantel-haenszel has no variance at these counts, so its interval is the whole range.",
+            "The Mantel–Haenszel method has no variance at these counts, so its interval is the "
+            "whole range.",
             "Use the default method.",
         )
     for test, p_value in answer.named_p_values.items():

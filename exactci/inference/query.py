@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from exactci.methods.base import LARGE_SAMPLE_METHOD, Method
 from exactci.methods.named_test import NamedTest
+from exactci.methods.titles import title_of
 from exactci.model.designs import Design
 from exactci.model.layouts import Layout
 from exactci.model.levels import Side
@@ -76,6 +77,10 @@ class Query:
     @property
     def title(self) -> str:
         return (self.layout and self.layout.title) or self.kind.title_of(self.measure)
+
+    @property
+    def method_title(self) -> str:
+        return title_of(self.method.name, self.kind.is_paired)
 
     @property
     def symbol(self) -> str:

@@ -1,6 +1,5 @@
 """What one group's counts estimate: a proportion or a rate. Each knows how it is written."""
 
-import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
@@ -21,14 +20,6 @@ class Quantity(ABC):
         """Say a group's counts back, within a sentence."""
 
     @abstractmethod
-    def heading(self, unit: str) -> str:
-        """Return the heading of a column of `cell`s. A rate's `unit` is such as " per 100"."""
-
-    @abstractmethod
-    def cell(self, arm: Arm, per: float | None) -> str:
-        """Write a group's counts, and what they come to."""
-
-    @abstractmethod
     def extent(self, arm: Arm) -> str:
         """Say how much of the data is lost if this group is left out."""
 
@@ -44,12 +35,6 @@ class _Proportion(Quantity):
             return "no subjects"
         return f"{arm.events} of {arm.size} ({100 * arm.events / arm.size:.4g}%)"
 
-    def heading(self, unit: str) -> str:
-        return "n/N (%)"
-
-    def cell(self, arm: Arm, per: float | None) -> str:
-        return f"{arm.events}/{arm.size} ({percentage(arm)}%)" if arm.size else "0/0"
-
     def extent(self, arm: Arm) -> str:
         return plural(int(arm.size), "subject")
 
@@ -62,18 +47,6 @@ class _Rate(Quantity):
 
     def phrase(self, arm: Arm) -> str:
         return f"{arm.events} in an exposure of {arm.size:.12g}"
-
-    def heading(self, unit: str) -> str:
-        return f"events/exposure (rate{unit})"
-
-    def cell(self, arm: Arm, per: float | None) -> str:
-        """The rate has three significant digits, or two below 1."""
-        if not arm.events:
-            return f"0/{arm.size:.10g} (0)"
-        rate = arm.events / arm.size * (per or 1)
-        power = math.floor(math.log10(rate))
-        decimals = 1 - power if power < 0 else max(2 - power, 0)
-        return f"{arm.events}/{arm.size:.10g} ({rate:.{decimals}f})"
 
     def extent(self, arm: Arm) -> str:
         return plural(int(arm.events), "event")

@@ -12,7 +12,7 @@ from exactci.model.counts import Arm, Columns, Sample
 from exactci.model.designs import Design, RateStrata, Strata
 from exactci.model.layouts import TWO_ARMS, TWO_RATES, CountsOfRow, DesignRows, Layout
 from exactci.model.measures import Contrast, Measure
-from exactci.support.arrays import Bools
+from exactci.support.arrays import Bools, Objects
 from exactci.support.errors import InputError
 from exactci.support.notes import Kind, Note
 from exactci.support.phrases import plural, some
@@ -25,12 +25,16 @@ class Parts(NamedTuple):
     names: Sequence[str]  # of each row, for messages
     title: str = ""  # of the whole, if there are several
     notes: tuple[Note, ...] = ()  # such as on the rows that are not among them
+    labels: Sequence[tuple[str, Objects]] = ()  # the user's own columns, with their names
+    whole: "Parts | None" = None  # before any row was left out
 
     def only(self, kept: Bools, sentence: str) -> "Parts":
         """Leave the other rows out, with a note that says so."""
         return self._replace(
             counts={name: column[kept] for name, column in self.counts.items()},
             names=self.names_of(kept),
+            labels=(),
+            whole=self,
             notes=(*self.notes, Note(Kind.LEFT_OUT, sentence)),
         )
 
@@ -108,10 +112,6 @@ class TwoArmStrata(Summary):
     kind: type[Design] = Strata
     noun = "stratum"
     count_name = "strata"
-    note = (
-        "The counts are totals over the strata that were used. The estimate weighs the strata, so "
-        "it can differ from a comparison of those totals, even in direction."
-    )
 
     @property
     def part(self) -> Layout:
@@ -131,7 +131,7 @@ class TwoArmStrata(Summary):
         )
         return parts.only(
             has_both,
-            f"Left out {self.count_phrase(int(empty.sum()))} with an empty arm "
+            f"No weight goes to {self.count_phrase(int(empty.sum()))} with an empty arm "
             f"({self.kind.quantity.extent(lost)}): {some(parts.names_of(empty))}.",
         )
 

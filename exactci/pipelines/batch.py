@@ -86,7 +86,7 @@ class Batch(Results):
         labelling = [place for place in range(len(sheet.header)) if place not in roles.positions]
         fields = list(_blank_results(query, 0))
         selection = Selection(table, query, fields, sheet.header, self._store)
-        super().__init__(query, labelling, selection)
+        super().__init__(query, labelling, selection, roles.description)
 
     @property
     def varying(self) -> set[str]:

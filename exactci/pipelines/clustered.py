@@ -39,9 +39,11 @@ def summarise_clusters(
         if roles.layout is ONE_ARM:
             _refuse_arms(group, sheet.header)
         rows = replace(group.rows, counts=roles.layout.standard(group.rows.counts))
-        shared = shared_subjects(rows, summary.part, sheet.header, are_clusters=True)
+        shared = shared_subjects(rows, summary, sheet.header, roles.description)
         checked.append(group._replace(rows=rows, notes=(*group.notes, *shared)))
-    return Summaries(grouping, checked, queries, table, options.store())
+    return Summaries(
+        grouping, checked, queries, table, options.store(), sheet.header, roles.description
+    )
 
 
 def _refuse_arms(group: RowGroup, header: list[str]) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from exactci.inference.query import Query
 from exactci.inference.results import Interval
+from exactci.model.description import Description
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.listing import Listing
 from exactci.pipelines.results import Results
@@ -34,9 +35,12 @@ class _Rows(NamedTuple):
     label_places: list[int]
     own: list[tuple[str, Any]]  # each column with its name
     labels: Any  # the index of a pandas frame, or None
+    description: Description
+    is_sorted: bool
 
     def only(self, rows: Ints) -> "_Rows":
         return self._replace(
+            is_sorted=self.is_sorted or bool(np.any(np.diff(rows) < 0)),
             block=self.block.only(rows),
             own=[(name, column[rows]) for name, column in self.own],
             labels=None if self.labels is None else self.labels[rows],
@@ -122,7 +126,8 @@ class Intervals(Interval):
 
     def _listing(self) -> Listing:
         rows = self._rows
-        return rows.block.listing(rows.query, rows.label_places, general_notes(self))
+        listing = rows.block.listing(rows.query, rows.label_places, general_notes(self))
+        return listing._replace(description=rows.description, is_sorted=rows.is_sorted)
 
     @classmethod
     def _of_results(cls, results: Results, table: Any) -> Self:
@@ -147,7 +152,17 @@ class Intervals(Interval):
             labels = table.index[block.lines - 1]
             own = own[len(given) - table.shape[1] :]  # a named index was read as columns too
         places = list(results.label_places)
-        return cls._of_rows(_Rows(block, results.query, places, own, labels))
+        return cls._of_rows(
+            _Rows(
+                block,
+                results.query,
+                places,
+                own,
+                labels,
+                results.description,
+                results.selection.sorts,
+            )
+        )
 
     @classmethod
     def _of_rows(cls, rows: _Rows) -> Self:

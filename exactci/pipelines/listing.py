@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from exactci.inference.answers import Answer
 from exactci.inference.query import Query
+from exactci.model.description import NO_DESCRIPTION, Description
 from exactci.support.notes import Note
 
 
@@ -21,6 +22,8 @@ class Listing(NamedTuple):
     label_names: Sequence[str]
     entries: Sequence[Entry]
     notes: Sequence[Note] = ()  # about all rows; an answer holds its own
+    description: Description = NO_DESCRIPTION
+    is_sorted: bool = False  # by the user, so that its order stays
 
     @property
     def answers(self) -> list[Answer]:

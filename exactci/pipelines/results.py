@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 
 from exactci.inference.query import Query
+from exactci.model.description import Description
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.listing import Listing
 from exactci.pipelines.selection import Selection
@@ -20,11 +21,18 @@ class Results(ABC):
     keeps_rows: bool  # whether each result is of one row of the input
     input_places: Sequence[int]  # where the user's columns stand in the input
 
-    def __init__(self, query: Query, label_places: Sequence[int], selection: Selection) -> None:
+    def __init__(
+        self,
+        query: Query,
+        label_places: Sequence[int],
+        selection: Selection,
+        description: Description,
+    ) -> None:
         """`label_places` says which of the user's columns label the rows of a report."""
         self.query = query
         self.label_places = label_places
         self.selection = selection
+        self.description = description
         self.error_count = 0  # among the rows so far
         self.first_error = ""
         self._held: AnsweredBlock | None = None
@@ -60,7 +68,8 @@ class Results(ABC):
 
     def listing(self, most_rows: float = float("inf"), refusal: str = "") -> Listing:
         block = self.held(most_rows, refusal)
-        return block.listing(self.query, self.label_places, open_notes().general)
+        listing = block.listing(self.query, self.label_places, open_notes().general)
+        return listing._replace(description=self.description, is_sorted=self.selection.sorts)
 
     def _gathered(self, most_rows: float, refusal: str) -> AnsweredBlock:
         blocks = []

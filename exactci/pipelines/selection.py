@@ -53,6 +53,10 @@ class Selection:
     def drops_rows(self) -> bool:
         return self._min_percent is not None
 
+    @property
+    def sorts(self) -> bool:
+        return bool(self._sort)
+
     def __bool__(self) -> bool:
         return bool(self._sort) or self.drops_rows or self._families is not None
 

@@ -7,6 +7,7 @@ import numpy as np
 from exactci.inference.answers import Answers
 from exactci.inference.query import Query
 from exactci.inference.question import Question
+from exactci.model.description import Description
 from exactci.model.outline import DEPTH, has_subgroups
 from exactci.model.summaries import Parts, Summary, as_rows
 from exactci.pipelines.blocks import AnsweredBlock, Part
@@ -34,6 +35,8 @@ class Summaries(Results):
         queries: Sequence[Query],
         table: TableOptions,
         store: Store,
+        header: Sequence[str],
+        description: Description,
     ) -> None:
         """`grouping` has the names of the grouping columns, by their places."""
         names = list(grouping.values())
@@ -42,8 +45,9 @@ class Summaries(Results):
         assert isinstance(query.layout, Summary)
         self.whole = query.layout
         self.layout = self.whole.part
-        self.groups = {group.labels: group for group in groups}
+        self._has_several_groups = len(groups) > 1
         self._names = names
+        self._header = header
         if DEPTH not in map(str.lower, names):  # a subtotal has empty keys
             for group in groups:
                 warn_of_empty_keys(group, names)
@@ -51,7 +55,7 @@ class Summaries(Results):
         self._store = store
         self._fields = [*Answers.blank(query, as_rows([])).columns(), "error"]
         selection = Selection(table, query, self._fields, names, store)
-        super().__init__(query, range(len(names)), selection)
+        super().__init__(query, range(len(names)), selection, description)
 
     def failure(self) -> str | None:
         if not self.error_count:
@@ -91,8 +95,9 @@ class Summaries(Results):
     def _summary(self, group: RowGroup, query: Query) -> Answers:
         if group.error:
             raise InputError(group.error)
-        title = ", ".join(filter(None, group.labels)) if len(self.groups) > 1 else ""
-        parts = Parts(group.rows.counts, group.rows, title, group.notes)
+        title = ", ".join(filter(None, group.labels)) if self._has_several_groups else ""
+        labels = [(self._header[place], cells) for place, cells in group.rows.labels.items()]
+        parts = Parts(group.rows.counts, group.rows, title, group.notes, labels)
         if not has_subgroups(self._names) or self.layout.is_defined(parts.counts).any():
             parts = self.whole.usable(parts)
         return Question(query, as_rows([parts])).checked().answer(self._store)

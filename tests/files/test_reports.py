@@ -88,13 +88,13 @@ def test_a_report_holds_its_cells_and_its_labels_stay_text(cli, form):
     assert cells | {"0.1245"} <= set(page.texts)
     frame = {"html", "head", "meta", "title", "body", "p", "br"}
     assert page.tags - frame == {"table", "thead", "tbody", "tr", "th", "td"}
-    for part in ("95% two-sided", "wang (exact)", "Fisher's", f"exactci {exactci.__version__}"):
+    for part in ("95% two-sided", "exact, by Wang's", "Fisher's", f"exactci {exactci.__version__}"):
         assert part in "".join(page.texts)
 
 
 def test_a_report_marks_approximate_methods_and_keeps_bad_rows(cli):
     outcome = cli("batch --method wald --format markdown", stdin=EVENTS + "z,a,b,9,5,4,40\n")
-    assert (outcome.status, "wald (approximate" in outcome.out) == (1, True)
+    assert (outcome.status, "approximate, by Wald's" in outcome.out) == (1, True)
     assert "line 3: x1 is 9" in outcome.out
 
 
@@ -135,5 +135,5 @@ def test_rounding_hides_neither_size_nor_side(cli, words, shown):
 def test_a_stratified_report_accounts_for_its_counts(cli):
     rows = "site,x1,n1,x2,n2\nA,8,20,5,20\nB,8,22,4,20\nC,0,2,0,0\nD,NA,3,1,3\n"
     text = cli("stratified --missing drop --format markdown", stdin=rows).out
-    for footnote in ("empty arm (2 subjects): 'C'", "missing count: 'D'", "weighs the strata"):
+    for footnote in ("empty arm (2 subjects): 'C'", "missing count: 'D'", "stratified by site"):
         assert footnote in text

@@ -103,11 +103,11 @@ def test_cornfield_agrees_with_a_sum_of_scipys_distributions(null):
 @pytest.mark.parametrize(
     ("source", "limits", "p_value", "part"),
     [
-        ("vaccine.csv", (0.05931, 0.37545), 1.06e-7, "under 5%, so cornfield gave"),
-        ("nine-empty.csv", (0.01494, 0.63110), 0.00351, "under 5%, so cornfield gave"),
-        ("rare-sites.csv", (1.11107, 5.55369), 0.0133, "under 5%, so cornfield gave"),
-        ("9/150 3/150; 12/200 6/190", (1.00791, 5.79194), 0.0473, "wider of those of cornfield"),
-        ("20/40 25/49; 8/12 4/10", (0.62347, 2.07325), 0.782, "over 5%, so score-exact gave"),
+        ("vaccine.csv", (0.05931, 0.37545), 1.06e-7, "under 5%, so Cornfield's"),
+        ("nine-empty.csv", (0.01494, 0.63110), 0.00351, "under 5%, so Cornfield's"),
+        ("rare-sites.csv", (1.11107, 5.55369), 0.0133, "under 5%, so Cornfield's"),
+        ("9/150 3/150; 12/200 6/190", (1.00791, 5.79194), 0.0473, "wider of those of Cornfield's"),
+        ("20/40 25/49; 8/12 4/10", (0.62347, 2.07325), 0.782, "over 5%, so the worst case"),
     ],
 )
 def test_the_examples_of_the_prototype(cli, source, limits, p_value, part):
@@ -172,4 +172,4 @@ def test_strata_that_are_too_small_for_a_test_of_homogeneity(cli, test, size, is
     counts = np.random.default_rng(1).binomial(size, 0.4, (30, 2))
     rows = "".join(f"{a},{size},{b},{size}\n" for a, b in counts)
     said = cli(f"stratified --test {test}", stdin=HEADER + rows).err
-    assert (f"too small for the {test} test" in said) == is_warned
+    assert ("too small for the test of homogeneity" in said) == is_warned

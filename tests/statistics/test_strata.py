@@ -146,7 +146,7 @@ def test_from_subjects_to_a_summary_for_each_arm(cli):
 def test_the_forest_plot_shows_strata_and_summary(cli):
     cli("stratified --measure ratio --plot forest.svg", stdin=SITES)
     texts = set(ElementTree.parse("forest.svg").getroot().itertext())
-    assert {"North", "South", "all strata (miettinen-nurminen)"} <= texts
+    assert {"North", "South", "All strata"} <= texts
 
 
 @pytest.mark.parametrize(

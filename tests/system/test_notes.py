@@ -16,7 +16,7 @@ TRIALS = {
     "n2": [100, 98, 100, 98, 100, 98, 0],
 }
 CSV = pd.DataFrame(TRIALS).to_csv(index=False)
-FACTS = ("plainly disagree", "too few events", "Left out 1 stratum with an empty arm")
+FACTS = ("plainly disagree", "too few events", "No weight goes to 1 stratum with an empty arm")
 
 
 @pytest.fixture
@@ -47,7 +47,7 @@ def test_a_report_marks_the_rows_of_each_caution_and_gives_no_advice(cli, result
 
 def test_a_plot_has_the_same_footnotes(result):
     figure = exactci.forest(result)
-    shown = " ".join(figure.get_supxlabel().split())
+    shown = " ".join(figure.texts[-1].get_text().split())
     assert all(fact in shown for fact in FACTS)
     assert any(text.get_text().endswith("[a]") for text in figure.axes[-1].texts)
 

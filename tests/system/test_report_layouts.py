@@ -71,7 +71,7 @@ def test_pairs_can_name_their_conditions_and_the_margin_is_in_points(cli):
     words = "--label group1=After --label group2=Before --null -0.1 --side lower --percent"
     text = cli(f"paired 10 9 3 10 {words} --format markdown").out
     assert grid(text)[0][:2] == ["After, n/N (%)", "Before, n/N (%)"]
-    assert "<= -10 points" in text
+    assert "at most -10 points" in text
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """`batch`: limits for every row of a file."""
 
 from exactci.cli import options as o
-from exactci.cli.destination import Destination, IntervalDisplay
+from exactci.cli.destination import OF_MANY_TABLES, Destination, IntervalDisplay
 from exactci.inference.options import LOOKS, OF_TWO_GROUPS, Options
 from exactci.pipelines.batch import open_batch
 from exactci.pipelines.options import SELECTING, TableOptions
@@ -11,7 +11,7 @@ from exactci.writing.results.many_tables import present_batch
 
 @o.options_of(Options, *OF_TWO_GROUPS, *LOOKS, "per", "prevalence")
 @o.options_of(TableOptions, "design", "columns", *SELECTING)
-@o.options_of(IntervalDisplay)
+@o.options_of(IntervalDisplay, *OF_MANY_TABLES)
 @o.options_of(FileOptions)
 def batch(
     file: o.InputFile = "-",

@@ -1,7 +1,7 @@
 """`clustered`: one summary over rows that are clusters."""
 
 from exactci.cli import options as o
-from exactci.cli.destination import Destination, IntervalDisplay
+from exactci.cli.destination import OF_MANY_TABLES, Destination, IntervalDisplay
 from exactci.inference.options import OF_CLUSTERS, Options
 from exactci.pipelines.clustered import summarise_clusters
 from exactci.pipelines.options import TableOptions
@@ -11,7 +11,7 @@ from exactci.writing.results.many_tables import present_summaries
 
 @o.options_of(Options, *OF_CLUSTERS)
 @o.options_of(TableOptions)
-@o.options_of(IntervalDisplay)
+@o.options_of(IntervalDisplay, *OF_MANY_TABLES)
 @o.options_of(FileOptions)
 def clustered(
     file: o.InputFile = "-",

@@ -13,7 +13,9 @@ from exactci.support.errors import InputError
 
 
 @o.options_of(Options, *OF_DIAGNOSTIC)
-@o.options_of(IntervalDisplay, "format", "digits", "percent", "output", "title", "footnote")
+@o.options_of(
+    IntervalDisplay, "format", "digits", "round", "percent", "output", "title", "footnote"
+)
 def diagnostic(
     counts: Annotated[
         o.Words, o.argument("TP FP FN TN", "True and false positives, false and true negatives.")

@@ -32,7 +32,6 @@ class Design(ABC):
     is_paired: ClassVar[bool] = False
     qualifier: ClassVar[str] = ""  # tells it from another design of its name
     has_tables: ClassVar[bool] = False
-    remark: ClassVar[str] = ""  # what a report adds to the name of the measure
 
     @classmethod
     def measure_named(cls, name: str | None) -> Measure:

@@ -134,7 +134,6 @@ class Paired(GridDesign):
 
     name = "paired"
     heading = "Paired data"
-    remark = "paired data"
     is_paired = True
     size_names = ("n",)
     size_label = "Pairs"

@@ -73,7 +73,6 @@ class RateStrata(Rates):
     """Two rates in each of several strata. A sample's arrays have a column for each stratum."""
 
     name = "stratified-poisson"
-    remark = "common to the strata"
 
     @classmethod
     def default_method(cls, measure: Measure) -> str:

@@ -24,7 +24,6 @@ class Strata(Design):
 
     name = "stratified"
     heading = "Strata"
-    remark = "common to the strata"
 
     @classmethod
     def default_method(cls, measure: Measure) -> str:

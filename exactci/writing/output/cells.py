@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from decimal import ROUND_CEILING, Context
+from decimal import ROUND_CEILING, ROUND_HALF_UP, Context
 
 import numpy as np
 
@@ -60,6 +60,7 @@ NOISE = 1e-12
 # Up to this, a rounded number times its power of ten is safely nearest to the right integer.
 _MOST_SPELT_DIGITS = 12
 
+_BREAKS = re.compile(r" *[\r\n\t\u2028\u2029]+ *")
 _NEED_QUOTES = frozenset('",\r\n')
 _NUMBER = re.compile(r"[+-]((\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?%?)?", re.ASCII)
 # Control codes, and the marks that reorder text on the screen.
@@ -77,6 +78,7 @@ class Style:
     quantity: Quantity = PROPORTIONS  # what p1 and p2 are
     adapts: bool = False  # the user chose no digits, so an interval may get more
     words: Words = field(default_factory=Words)
+    nearest: bool = False  # exact limits and p-values are then rounded as any other number
 
     @property
     def last_place(self) -> float:
@@ -87,8 +89,8 @@ class Style:
         """Return an estimate or a limit as it is printed, on the measure's own scale."""
         digits = self.digits or 0
         if self.of_ratio:
-            return _rounded(name, values, _significant_places(values, digits), exact)
-        return _rounded(name, values, digits + (2 if self.percent else 0), exact)
+            return self._rounded(name, values, _significant_places(values, digits), exact)
+        return self._rounded(name, values, digits + (2 if self.percent else 0), exact)
 
     @property
     def arms_in_percent(self) -> bool:
@@ -116,12 +118,12 @@ class Style:
     def _numbers(self, name: str, values: Floats, exact: Numbers) -> list[str]:
         """Write a column of numbers, rounded as its kind of field needs."""
         if name.startswith("p_"):
-            shown = [_p_value(p, self.digits) for p in values.tolist()]
+            shown = [_p_value(p, self.digits, self.nearest) for p in values.tolist()]
         elif self.digits is None or self._is_setting(name):
             shown = list(map(repr, values.tolist()))
         elif self.of_ratio and name in LIMIT_FIELDS:
             places = _significant_places(values, self.digits)
-            rounded = _rounded(name, values, places, exact).tolist()
+            rounded = self._rounded(name, values, places, exact).tolist()
             shown = [f"{value:.{n}f}" for value, n in zip(rounded, places.tolist(), strict=True)]
         else:
             if name in ARM_FIELDS:
@@ -129,20 +131,21 @@ class Style:
             else:
                 is_proportion = name in (*LIMIT_FIELDS, "width") and not self.of_ratio
             shift = 2 if self.percent and is_proportion else 0
-            rounded = _rounded(name, values, self.digits + shift, exact) * 10**shift
+            rounded = self._rounded(name, values, self.digits + shift, exact) * 10**shift
             shown = _with_decimals(rounded, self.digits)
         for row in np.flatnonzero(np.isnan(values)):
             shown[row] = ""
         return shown
 
-
-def _rounded(name: str, values: Floats, places: Numbers, exact: Numbers) -> Floats:
-    rounded = to_digits(values, places, _DIRECTED.get(name, "nearest"))
-    if name not in _OUTWARD_IF_EXACT:
-        return rounded
-    outward = to_digits(values, places, _OUTWARD_IF_EXACT[name])
-    chosen: Numbers = np.where(np.asarray(exact, bool), outward, rounded)
-    return chosen
+    def _rounded(self, name: str, values: Floats, places: Numbers, exact: Numbers) -> Floats:
+        if self.nearest:
+            return to_digits(values, places, "nearest")
+        rounded = to_digits(values, places, _DIRECTED.get(name, "nearest"))
+        if name not in _OUTWARD_IF_EXACT:
+            return rounded
+        outward = to_digits(values, places, _OUTWARD_IF_EXACT[name])
+        chosen: Numbers = np.where(np.asarray(exact, bool), outward, rounded)
+        return chosen
 
 
 def _with_decimals(rounded: Floats, digits: int) -> list[str]:
@@ -178,17 +181,23 @@ def _plain(value: object) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def _p_value(p: float, digits: int | None) -> str:
+def _p_value(p: float, digits: int | None, nearest: bool) -> str:
     """Write significant digits, rounded up, so that it is never 0 and stays on its side of α."""
     if digits is None or math.isnan(p):
         return repr(p)
     digits = max(digits, _LEAST_P_DIGITS)
-    return f"{float(Context(digits, ROUND_CEILING).create_decimal(repr(p))):.{digits}g}"
+    rounding = ROUND_HALF_UP if nearest else ROUND_CEILING
+    return f"{float(Context(digits, rounding).create_decimal(repr(p))):.{digits}g}"
 
 
 def printable(label: str) -> str:
     """Show the escape codes of a label, so that a terminal does not obey them."""
     return _UNPRINTABLE.sub(lambda code: ascii(code[0])[1:-1], label)
+
+
+def as_one_line(text: str) -> str:
+    """A line break in a user's cell is only where it was wrapped, so a report has a space there."""
+    return printable(_BREAKS.sub(" ", text))
 
 
 def csv_cells(labels: Sequence[str], guarded: bool) -> Sequence[str]:

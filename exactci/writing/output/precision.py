@@ -45,8 +45,11 @@ def _shows(
 ) -> bool:
     named = zip(LIMIT_FIELDS, values, strict=True)
     shown = np.array([style.rounded(name, own, exact) for name, own in named])
+    is_column = values.shape[1] > 1
     for mark in (*marks, 0.0):
         is_apart = np.abs(values - mark) > NOISE
+        if is_column:  # an estimate near a mark decides nothing, and must not lengthen every row
+            is_apart[0] = False
         if np.any(is_apart & (np.sign(shown - mark) != np.sign(values - mark))):
             return False
     if np.any((shown[0] == measure.highest) & (values[0] < measure.highest)):

@@ -87,10 +87,10 @@ def construction_note(query: Query) -> str:
     if is_paired_ratio and query.method.name.startswith("wang"):
         return "The paired risk ratio in Wang's order is exactci's own construction, not Wang's"
     if isinstance(query.method, WithinLimits):
-        return f"For this measure, {query.method.name} is exactci's own construction"
+        return "For this measure, the method is exactci's own construction"
     if query.method.name == "gaffke":
         return (
-            "The coverage of gaffke is a theorem in a preprint (Vlassis and Thomas 2026). The "
+            "The coverage of this bound is a theorem in a preprint (Vlassis and Thomas 2026). The "
             "clusters must be drawn independently from one population"
         )
     return ""
@@ -168,11 +168,14 @@ def rejected_side(answer: Answer) -> str:
 def test_phrase(test: NamedTest, query: Query) -> str:
     """Say how a named test was made."""
     if test.is_criterion:
-        return f"the CMH test is in doubt under {LEAST_MANTEL_FLEISS}"
+        return f"the Cochran-Mantel-Haenszel test is in doubt under {LEAST_MANTEL_FLEISS}"
     kind = "exact" if test.exact else "approximate"
     if not test.greater:
         return kind
-    sides = {"lower": "one-sided, for p1 > p2", "upper": "one-sided, for p1 < p2"}
+    sides = {
+        "lower": "one-sided, for more in the first group",
+        "upper": "one-sided, for fewer in the first group",
+    }
     return f"{sides.get(query.base_side, 'two-sided')}, {kind}"
 
 

@@ -20,15 +20,23 @@ class Words:
     footnotes: tuple[str, ...] = ()
     labels: tuple[tuple[str, str], ...] = ()  # each name with its text
     arm_order: tuple[str, ...] = ()
+    lists_strata: bool = False
 
     @classmethod
-    def parse(cls, title: object, footnote: object, label: object, arm_order: object) -> Self:
+    def parse(
+        cls,
+        title: object,
+        footnote: object,
+        label: object,
+        arm_order: object,
+        lists_strata: bool = False,
+    ) -> Self:
         if isinstance(label, Mapping):
             labels = tuple((str(name), str(text)) for name, text in label.items())
         else:
             labels = tuple(map(_name_and_text, _lines(label)))
         arms = tuple(map(str, listed(mention("arm_order"), arm_order)))
-        return cls(_lines(title), _lines(footnote), labels, arms)
+        return cls(_lines(title), _lines(footnote), labels, arms, bool(lists_strata))
 
     def text(self, name: str, default: str | None = None) -> str:
         """Return what is printed for a column's name or for a value."""

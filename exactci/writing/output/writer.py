@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any, TextIO
 
@@ -14,7 +14,7 @@ from exactci.model.measures import EFFICACY
 from exactci.reading.table.input_columns import InputColumn, clear_of, unguarded
 from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.mentions import mention
-from exactci.support.phrases import either
+from exactci.support.phrases import either, spelled
 from exactci.writing.output.cells import NOISE, Column, Style, csv_cells, is_constant, printable
 
 FORMATS = ("table", "json", "csv")
@@ -22,6 +22,8 @@ REPORT_FORMATS = ("markdown", "html", "rtf")
 DEFAULT_DIGITS = 6
 # Beyond, a double has no more to show.
 MOST_DIGITS = 15
+_SAMPLED = 1000
+_ROUNDINGS = ("outward", "nearest")
 _NUMERIC = re.compile(r"(<= )?[-+\d.,e]*|-?inf")
 
 
@@ -45,6 +47,12 @@ def parse_digits(value: str | int) -> int | None:
             f"{value!r}."
         )
     return int(value)
+
+
+def rounds_to_nearest(value: str) -> bool:
+    if spelled(value) not in _ROUNDINGS:
+        raise InputError(f"{mention('round')} is {either(_ROUNDINGS)}, not {value!r}.")
+    return spelled(value) == "nearest"
 
 
 def results_style(format: str, digits: str | int | None, percent: bool, query: Query) -> Style:
@@ -83,7 +91,7 @@ def style_of_index(style: Style, query: Query) -> Style:
     if not query.measure.is_ratio or style.digits is None:
         return style
     decimals = style.digits + (2 if style.percent else 0)
-    return Style(max(decimals - 1, 2), of_ratio=True, adapts=style.adapts)
+    return replace(style, digits=max(decimals - 1, 2), percent=False, of_ratio=True)
 
 
 @dataclass
@@ -122,10 +130,7 @@ class Writer:
             cells = [self.style.texts(name, values, exact) for name, values in shown.items()]
             if self.format == "csv":
                 self._warn_of_zeros(results, exact)
-                numeric = [
-                    getattr(values, "dtype", object) != np.dtype(object)
-                    for values in shown.values()
-                ]
+                numeric = list(map(_holds_numbers, shown.values()))
                 lines = self._csv_lines(names, own + cells, [False] * len(own) + numeric)
             else:
                 lines = self._table_lines(
@@ -163,7 +168,8 @@ class Writer:
             zip(columns, numeric, strict=True), lambda c: is_constant(c[0])
         ):
             if constant:
-                merged += [[",".join(safe([cells[0] for cells, _ in run]))] * len(columns[0])]
+                firsts = (cells[0] if plain else safe(cells[:1])[0] for cells, plain in run)
+                merged += [[",".join(firsts)] * len(columns[0])]
             else:
                 merged += [cells if plain else safe(cells) for cells, plain in run]
         header = [] if self._started else [",".join(safe(names))]
@@ -180,6 +186,13 @@ class Writer:
             gaps = (" " * (width - own) for own in widths)
             padded.append([g + c if right else c + g for g, c in zip(gaps, cells, strict=True)])
         return ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
+
+
+def _holds_numbers(values: Column) -> bool:
+    """Our own numbers need no guard, though -inf begins as a formula does."""
+    if isinstance(values, np.ndarray) and values.dtype != object:
+        return values.dtype.kind in "iufb"
+    return isinstance(next((each for each in values[:_SAMPLED] if each is not None), ""), float)
 
 
 def _screen_width(cell: str) -> int:

@@ -11,17 +11,14 @@ from exactci.inference.answers import Answer
 from exactci.inference.query import Query
 from exactci.model.levels import percent
 from exactci.model.measures import Measure
-from exactci.pipelines.listing import Listing
 from exactci.support.arrays import Floats
 from exactci.support.errors import InputError
 from exactci.writing.output import wording
-from exactci.writing.output.cells import Style, printable
-from exactci.writing.output.words import Words
+from exactci.writing.output.cells import as_one_line
 from exactci.writing.plots.canvas import REFERENCE_LINE, as_log_axis, new_figure, with_minus_signs
 from exactci.writing.reports import cells
-from exactci.writing.reports.footnotes import UNNAMED_ARMS, Shared
-from exactci.writing.reports.lines import Lines, in_words, lines_of
-from exactci.writing.reports.marks import Marks
+from exactci.writing.reports.footnotes import Shared
+from exactci.writing.reports.numbers import Numbers
 from exactci.writing.reports.table import Column
 
 if TYPE_CHECKING:
@@ -36,8 +33,12 @@ _WIDEST_HEADING = 16
 _INDENT = "\N{NO-BREAK SPACE}" * 4
 _LETTER_INCHES = 0.078
 _LINE_INCHES = 0.15
+_NOTE_INCHES = 0.135
 _ROW_INCHES = 0.22
 _PLOT_INCHES = 3.0
+_SMALL_TYPE = 1.3  # so many times as many letters fit
+# In points. The area of a weighted marker is in proportion to its weight.
+_MARKER, _SUMMARY_MARKER, _LEAST_MARKER, _GREATEST_MARKER = 4.0, 7.0, 1.5, 10.0
 NO_COMMON_AXIS = "The measures of a diagnostic test have no common axis, so they have no plot."
 
 
@@ -47,6 +48,7 @@ class ForestRow(NamedTuple):
     is_summary: bool = False
     indent: int = 0
     mark: str = ""  # of its footnotes
+    weight: float | None = None  # as a share of the greatest in its summary
 
 
 def check_forest_size(rows: int) -> None:
@@ -54,84 +56,39 @@ def check_forest_size(rows: int) -> None:
         raise InputError(TOO_MANY_ROWS)
 
 
-def forest_rows(listing: Listing, words: Words) -> list[ForestRow]:
-    """Label each row by its term, its arms, and the settings that vary."""
-    shared = Shared.of(listing.answers)
-    given = lines_of(listing)
-    table = in_words(given, words)
-    has_outline = given.outline() is not None
-    arms = [arm for arm in table.arms(words) if arm in table.first_arms]
-    shown = _telling_labels(table)
-    marks = Marks(listing.answers)
-    rows = []
-    for position, line in enumerate(table.lines):
-        term = [line.labels[i] for i in shown]
-        is_overall = has_outline and position == 0 and bool(line.entries)
-        has_heading = has_outline and (len(arms) > 1 or not line.entries)
-        if has_heading:
-            rows.append(ForestRow(", ".join(filter(None, term)), None, indent=line.indent))
-        for arm in filter(line.entries.__contains__, arms):
-            parts = [] if has_heading else list(term)
-            if len(arms) > 1:
-                parts.append(words.text(arm))
-            if answer := line.entries[arm].answer:
-                query = answer.query
-                settings = {"level": query.level, "method": query.method.name, "side": query.side}
-                parts += [str(v) for name, v in settings.items() if getattr(shared, name) is None]
-            label = ", ".join(filter(None, parts))
-            mark = marks.of(answer) if answer else ""
-            rows.append(ForestRow(label, answer, is_overall, line.indent + has_heading, mark))
-    return rows
-
-
-def _telling_labels(table: Lines) -> list[int]:
-    """Choose the first two labels, the arms, and any other that tells more rows apart."""
-    shown: list[int] = []
-
-    def distinct(places: list[int]) -> int:
-        return len({tuple(line.labels[i] for i in places) for line in table.lines})
-
-    for place, name in enumerate(table.label_names):
-        if place < 2 or name in UNNAMED_ARMS or distinct([*shown, place]) > distinct(shown):
-            shown.append(place)
-    return shown
-
-
 def forest_plot(
     title: str,
     query: Query,
     rows: Sequence[ForestRow],
-    style: Style,
-    arm_names: Sequence[str] = UNNAMED_ARMS,
+    numbers: Numbers,
+    arm_names: Sequence[str],
+    notes_below: Sequence[str],
 ) -> "Figure":
     """Draw the intervals, with their counts and numbers.
 
     One that has no end runs off as an arrow.
     """
     check_forest_size(len(rows))
+    style = numbers.style
     measure = query.measure
     scale = 100 if style.percent and not measure.is_ratio else 1
-    limits = [row.answer.limits if row.answer else [np.nan] * 3 for row in rows]
+    limits = [row.answer.limits if row.answer and row.weight != 0 else [np.nan] * 3 for row in rows]
     drawn = scale * np.array(limits, float).reshape(-1, 3)
     labels = [
         textwrap.indent(_wrapped(row.label, _WIDEST_LABEL), _INDENT * row.indent) for row in rows
     ]
     places, extent = _row_places(labels)
-    columns = _text_columns(query, rows, style, arm_names)
+    columns = _text_columns(query, rows, numbers, arm_names)
 
     widths = [_PLOT_INCHES, *(_inches([column.name, *column.cells]) + 0.15 for column in columns)]
     heading_lines = max(column.name.count("\n") + 1 for column in columns)
     label_width = max(map(_label_inches, labels), default=0) + 0.1
     width = label_width + sum(widths) + 0.4
     titles = _filled(style.words.titles or title.splitlines(), width)
-    notes = _filled(
-        [*style.words.footnotes, *title.splitlines()]
-        if style.words.titles
-        else style.words.footnotes,
-        width,
-    )
-    heading_lines += titles.count("\n") + len(notes.splitlines())
-    height = 1.35 + _LINE_INCHES * heading_lines + _ROW_INCHES * extent
+    notes = _filled([*style.words.footnotes, *notes_below], width * _SMALL_TYPE)
+    heading_lines += titles.count("\n")
+    notes_height = _NOTE_INCHES * len(notes.splitlines())
+    height = 1.35 + _LINE_INCHES * heading_lines + _ROW_INCHES * extent + notes_height
     with new_figure(width, height) as figure:
         axes, *beside = figure.subplots(1, len(widths), width_ratios=widths)
         axes.axvline(measure.null, **REFERENCE_LINE)
@@ -142,10 +99,12 @@ def forest_plot(
         kinds = [(row.answer.exact, row.is_summary) if row.answer else None for row in rows]
         for kind in dict.fromkeys(filter(None, kinds)):
             own = np.flatnonzero([each == kind for each in kinds])
-            _draw_intervals(axes, places[own], drawn[own], *kind)
+            _draw_intervals(
+                axes, places[own], drawn[own], [rows[i].weight for i in own.tolist()], *kind
+            )
         axes.set_yticks(places, labels)
         _style_labels(axes, rows, label_width)
-        axis_label = wording.measure_phrase(query, style)
+        axis_label = query.title + wording.unit_phrase(query, style)
         if len(margins):
             values = " and ".join(wording.margin_phrase(m, query, style) for m in _margins(query))
             what = "the margin" if query.kind.group_names else "the null"
@@ -159,11 +118,12 @@ def forest_plot(
         figure.suptitle(
             titles, fontsize="medium", fontweight="bold" if style.words.titles else None
         )
-        if notes:
-            figure.supxlabel(notes, x=0.01, ha="left", fontsize="small")
+        figure.text(0.01, 0.05 / height, notes, va="bottom", fontsize="small", in_layout=False)
+        below = (notes_height + 0.1) / height
+        figure.set_layout_engine("constrained", rect=(0, below, 1, 1 - below))
         if len({kind[0] for kind in kinds if kind}) > 1:
             figure.legend(
-                loc="outside upper right" if notes else "outside lower center",
+                loc="outside upper right",
                 ncols=4,
                 frameon=False,
             )
@@ -195,24 +155,27 @@ def _row_places(labels: Sequence[str]) -> tuple[Floats, float]:
 
 
 def _text_columns(
-    query: Query, rows: Sequence[ForestRow], style: Style, arm_names: Sequence[str]
+    query: Query, rows: Sequence[ForestRow], numbers: Numbers, arm_names: Sequence[str]
 ) -> list[Column]:
     answers = [row.answer for row in rows]
     known = [answer for answer in answers if answer]
     columns = []
     for arm in range(len(known[0].arms) if known else 0):
         name = f"{_wrapped(arm_names[arm], _WIDEST_HEADING)}\n" if len(known[0].arms) > 1 else ""
-        heading = name + _wrapped(cells.arm_heading(query, style), _WIDEST_HEADING)
-        columns.append(
-            Column(heading, [cells.arm_cell(each, arm) if each else "" for each in answers])
-        )
+        heading = name + _wrapped(cells.arm_heading(numbers.rates), _WIDEST_HEADING)
+        texts = [cells.arm_cell(each.arms[arm], numbers.rates) if each else "" for each in answers]
+        columns.append(Column(heading, texts))
     if known and not columns:
-        counts = [", ".join(map(str, each.counts.values())) if each else "" for each in answers]
-        columns.append(Column(", ".join(known[0].counts), counts))
+        by_heading = [each.layout.report_counts(each.counts, arm_names) for each in known]
+        texts = [", ".join(map(str, own.values())) for own in reversed(by_heading)]
+        counts = [texts.pop() if each else "" for each in answers]
+        columns.append(Column(",\n".join(by_heading[0]), counts))
     level = Shared.of(known).level
-    heading = f"{query.title}\n({percent(level)} CI)" if level else f"{query.title}\n(CI)"
+    title = _wrapped(query.title + wording.unit_phrase(query, numbers.style), 2 * _WIDEST_HEADING)
+    heading = f"{title}\n({percent(level)} CI)" if level else f"{title}\n(CI)"
     intervals = [
-        cells.estimate_cell(row.answer, style) + row.mark if row.answer else "" for row in rows
+        cells.estimate_cell(row.answer, numbers.style) + row.mark if row.answer else ""
+        for row in rows
     ]
     return [*columns, Column(heading, [text.replace("-", "−") for text in intervals])]
 
@@ -225,7 +188,12 @@ def _print_column(axes: "Axes", column: Column, places: Floats) -> None:
 
 
 def _draw_intervals(
-    axes: "Axes", heights: np.ndarray, limits: Floats, exact: bool, is_summary: bool
+    axes: "Axes",
+    heights: np.ndarray,
+    limits: Floats,
+    weights: Sequence[float | None],
+    exact: bool,
+    is_summary: bool,
 ) -> None:
     """Draw rows of one kind: exact ones with a filled square, and summaries with a diamond."""
     low, high = axes.get_xlim()
@@ -234,16 +202,34 @@ def _draw_intervals(
     axes.hlines(heights, *ends, color="black", linewidth=1.3 if exact else 0.7, gid="intervals")
     for edge, arrow, is_past in ((low, "<", lower < low), (high, ">", upper > high)):
         edges = np.full(is_past.sum(), edge)
-        axes.plot(edges, heights[is_past], arrow, color="black", ms=4, clip_on=False)
+        axes.plot(
+            edges, heights[is_past], arrow, color="black", ms=4, clip_on=False, in_layout=False
+        )
     label = "exact" if exact else "approximate"
     marker = "s" if exact else "o"
+    within = np.where((low <= estimate) & (estimate <= high), estimate, np.nan)
+    if None not in weights:
+        areas = np.maximum(np.array(weights) * _GREATEST_MARKER**2, _LEAST_MARKER**2)
+        face = "black" if exact else "white"
+        axes.scatter(
+            within,
+            heights,
+            areas,
+            face,
+            marker=marker,
+            edgecolors="black",
+            linewidths=0.7,
+            zorder=3,
+            gid="weighted",
+        )
+        within = np.full(len(within), np.nan)  # the plain markers then serve only the legend
     axes.plot(
-        np.where((low <= estimate) & (estimate <= high), estimate, np.nan),
+        within,
         heights,
         "D" if is_summary else marker,
         color="black",
         markerfacecolor="black" if exact else "white",
-        markersize=7 if is_summary else 4,
+        markersize=_SUMMARY_MARKER if is_summary else _MARKER,
         label=f"summary, {label}" if is_summary else label,
         gid="estimates",
     )
@@ -263,7 +249,7 @@ def _axis_range(measure: Measure, limits: Floats) -> Floats:
 
 
 def _wrapped(label: str, width: int) -> str:
-    return textwrap.fill(printable(label), width, break_long_words=False)
+    return textwrap.fill(as_one_line(label), width, break_long_words=False)
 
 
 def _filled(texts: Sequence[str], inches: float) -> str:

@@ -5,38 +5,32 @@ from dataclasses import replace
 
 from exactci.inference.answers import Answer, number_needed_to_treat
 from exactci.inference.limits import Limits
-from exactci.inference.query import Query
 from exactci.methods.named_test import NamedTest
-from exactci.model.measures import PROPORTION
+from exactci.model.counts import Arm
+from exactci.model.quantities import percentage
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
-from exactci.writing.output.precision import fitted, fitted_to
+from exactci.writing.output.precision import fitted
+from exactci.writing.reports.rates import RateScale
 
 NOT_ESTIMABLE = "NE"
 # Beside a p-value that decides otherwise than the interval does.
 DISAGREES = "†"
 IS_BOUND = "‡"
 _P_DECIMALS = 4
-_SIGNIFICANT = Style(digits=2, of_ratio=True)
 
 
-def arm_cell(answer: Answer, arm: int) -> str:
-    return answer.query.quantity.cell(answer.arms[arm], answer.query.per)
+def arm_cell(arm: Arm, rates: RateScale | None) -> str:
+    if rates:
+        return f"{arm.events}/{rates.time(arm)} ({rates.rate(arm)})"
+    return f"{arm.events}/{arm.size} ({percentage(arm)}%)" if arm.size else "0/0"
 
 
-def arm_heading(query: Query, style: Style) -> str:
-    return query.quantity.heading(wording.per_phrase(query, style))
+def arm_heading(rates: RateScale | None) -> str:
+    return f"{rates.events_heading} / {rates.time_heading.lower()} (rate)" if rates else "n/N (%)"
 
 
 def arm_interval_cell(limits: Limits, style: Style) -> str:
-    """Write one group's own interval: in percent or, for a rate, to significant digits."""
-    if not style.quantity.allows_percent:
-        lower = _SIGNIFICANT.text("lower", float(limits.lower))
-        return f"{lower} to {_SIGNIFICANT.text('upper', float(limits.upper))}"
-    digits = style.digits if style.percent and not style.of_ratio else 1
-    style = fitted_to(
-        replace(style, percent=True, digits=digits, of_ratio=False), PROPORTION, [], limits
-    )
     return f"{style.text('p1_lower', limits.lower)} to {style.text('p1_upper', limits.upper)}"
 
 
@@ -70,11 +64,11 @@ def nnt_cell(answer: Answer, style: Style) -> str:
     return f"{estimate} ({wording.nnt_phrase(answer, style, '∞')})"
 
 
-def named_test_cell(test: NamedTest, answer: Answer) -> str:
+def named_test_cell(test: NamedTest, style: Style, answer: Answer) -> str:
     value = answer.named_p_values[test]
     if test.is_criterion and answer.is_defined:
         return f"{math.floor(round(10 * value, 9)) / 10:.1f}"
-    return p_cell(value, answer.query.level) + (DISAGREES if disagrees(test, answer) else "")
+    return p_cell(value, answer.query.level, style) + (DISAGREES if disagrees(test, answer) else "")
 
 
 def disagrees(test: NamedTest, answer: Answer) -> bool:
@@ -86,7 +80,7 @@ def disagrees(test: NamedTest, answer: Answer) -> bool:
     return excludes_null != (answer.named_p_values[test] <= round(1 - query.level, 15))
 
 
-def p_cell(p_value: float, level: float) -> str:
+def p_cell(p_value: float, level: float, style: Style) -> str:
     """Write four decimals. A p-value just above α is rounded up, so as not to look significant."""
     step = 10.0**-_P_DECIMALS
     if math.isnan(p_value):
@@ -95,6 +89,6 @@ def p_cell(p_value: float, level: float) -> str:
         return f"<{step:.{_P_DECIMALS}f}"
     shown = round(p_value, _P_DECIMALS)
     alpha = round(1 - level, 15)
-    if any(shown <= edge < p_value for edge in (alpha, alpha / 2)):
+    if not style.nearest and any(shown <= edge < p_value for edge in (alpha, alpha / 2)):
         shown += step
     return f"{shown:.{_P_DECIMALS}f}"

@@ -12,8 +12,9 @@ from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.output.writer import style_of_index
 from exactci.writing.reports import cells
-from exactci.writing.reports.footnotes import Shared, test_heading
+from exactci.writing.reports.footnotes import Shared, method_label, test_heading
 from exactci.writing.reports.marks import Marks
+from exactci.writing.reports.numbers import Numbers
 from exactci.writing.reports.table import Column
 
 
@@ -23,9 +24,13 @@ class Field(NamedTuple):
     name: str
     cell: Callable[[Answer], str]
     is_text: bool = False
+    is_of_summary: bool = False  # then a stratum that is listed above its summary has none
 
     def column(self, answers: Sequence[Answer | None], above: Sequence[str] = ()) -> Column:
         """`above` has the lines of the heading that stand over the field's name."""
+        has_summary = any(answer and answer.parts for answer in answers)
+        if self.is_of_summary and has_summary:
+            answers = [answer if answer and answer.parts else None for answer in answers]
         texts = [self.cell(answer) if answer else "" for answer in answers]
         name, *under = [*above, self.name]
         return Column(name, texts, self.is_text, tuple(under))
@@ -34,12 +39,13 @@ class Field(NamedTuple):
 class Fields:
     """The columns that a listing's answers fill."""
 
-    def __init__(self, listing: Listing, shared: Shared, style: Style) -> None:
+    def __init__(self, listing: Listing, shared: Shared, numbers: Numbers) -> None:
         self._query = listing.query
         self._first = next(iter(listing.answers), None)
         self._marks = Marks(listing.answers)
         self._shared = shared
-        self._style = style
+        self._style = numbers.style
+        self._numbers = numbers
         self._ci = f"{percent(shared.level)} CI" if shared.level else "CI"
 
     def of_other_counts(self, arm_names: Sequence[str]) -> Iterator[Field]:
@@ -50,32 +56,30 @@ class Fields:
 
         if self._first:
             for heading in self._first.layout.report_counts(self._first.counts, arm_names):
-                yield Field(heading, partial(cell, heading))
+                yield Field(heading, partial(cell, heading), is_of_summary=True)
 
     def of_counts(self, arm_names: Sequence[str]) -> Iterator[Field]:
         yield from self.of_other_counts(arm_names)
         arms = self._first.arms if self._first else []
         for arm in range(len(arms)):
-            yield from self.of_arm(arm, arm_names[arm] if len(arms) > 1 else "")
-
-    def of_arm(self, arm: int, name: str) -> Iterator[Field]:
-        lead = f"{name}, " if name else ""
-        yield Field(
-            lead + cells.arm_heading(self._query, self._style), partial(cells.arm_cell, arm=arm)
-        )
-        if self._query.per_arm:
-            unit = " (%)" if self._query.quantity.allows_percent else ""
-            yield Field(f"{name}, {self._ci}{unit}", partial(self._arm_interval_cell, arm))
+            lead = f"{arm_names[arm]}, " if len(arms) > 1 else ""
+            for field in self.under_arm(arm, has_one_size=False):
+                yield field._replace(name=lead + field.name)
 
     def under_arm(self, arm: int, has_one_size: bool) -> Iterator[Field]:
         """Yield an arm's columns for a heading that names it, and perhaps its size."""
-        if has_one_size:
+        if rates := self._numbers.rates:
+            yield Field(rates.events_heading, lambda answer: str(answer.arms[arm].events))
+            yield Field(rates.time_heading, lambda answer: rates.time(answer.arms[arm]))
+            if self._query.kind.group_names:  # else the rate is the estimate
+                heading = "Rate" + wording.per_phrase(self._query, self._style)
+                yield Field(heading, lambda answer: rates.rate(answer.arms[arm]))
+        elif has_one_size:
             yield Field("n (%)", partial(_share_cell, arm))
         else:
-            heading = cells.arm_heading(self._query, self._style)
-            yield Field(heading, partial(cells.arm_cell, arm=arm))
+            yield Field("n/N (%)", lambda answer: cells.arm_cell(answer.arms[arm], None))
         if self._query.per_arm:
-            unit = " (%)" if self._query.quantity.allows_percent else ""
+            unit = "" if rates else " (%)"
             yield Field(self._ci + unit, partial(self._arm_interval_cell, arm))
 
     def downward(self, control: str) -> Iterator[Field]:
@@ -94,15 +98,20 @@ class Fields:
         query, style = self._query, self._style
         title = query.title + wording.unit_phrase(query, style)
         yield Field(f"{title} ({self._ci})", self._estimate_cell)
+        yield from (field._replace(is_of_summary=True) for field in self._of_tests())
+
+    def _of_tests(self) -> Iterator[Field]:
+        query, style = self._query, self._style
         if query.nnt:
             yield Field(f"NNT ({self._ci})", partial(cells.nnt_cell, style=style))
         if query.has_test:
-            yield Field("p-value", _p_value_cell)
+            yield Field("p-value", partial(_p_value_cell, style))
         if self._first and "p_adjusted" in self._first.adjusted:
-            yield Field("Adjusted p-value", _adjusted_cell)
+            yield Field("Adjusted p-value", partial(_adjusted_cell, style))
         for test in query.tests:
-            yield Field(test_heading(test), partial(cells.named_test_cell, test))
-            yield from self._of_adjusted(test.adjusted_field, f"Adjusted {test_heading(test)}")
+            heading = test_heading(test, style.words)
+            yield Field(heading, partial(cells.named_test_cell, test, style))
+            yield from self._of_adjusted(test.adjusted_field, f"Adjusted {heading}")
         yield from self._of_settings()
 
     def of_accuracy(self) -> Iterator[Field]:
@@ -123,14 +132,19 @@ class Fields:
 
     def _of_adjusted(self, field: str, heading: str) -> Iterator[Field]:
         if self._first and field in self._first.adjusted:
-            yield Field(heading, lambda each: cells.p_cell(each.adjusted[field], each.query.level))
+            yield Field(
+                heading,
+                lambda each: cells.p_cell(each.adjusted[field], each.query.level, self._style),
+            )
 
     def _of_settings(self) -> Iterator[Field]:
         """Yield the settings that differ between the rows."""
         if self._first and not (self._shared.level and self._shared.side):
             yield Field("Interval", _interval_cell, is_text=True)
         if self._first and not self._shared.method:
-            yield Field("Method", lambda answer: answer.query.method.name, is_text=True)
+            yield Field(
+                "Method", lambda each: method_label(each.query, self._style.words), is_text=True
+            )
 
     def _estimate_cell(self, answer: Answer) -> str:
         return cells.estimate_cell(answer, self._style) + self._marks.of(answer)
@@ -138,7 +152,7 @@ class Fields:
     def _arm_interval_cell(self, arm: int, answer: Answer) -> str:
         if not answer.is_defined:
             return cells.NOT_ESTIMABLE
-        return cells.arm_interval_cell(answer.arm_limits[arm], self._style)
+        return cells.arm_interval_cell(answer.arm_limits[arm], self._numbers.arm_style)
 
 
 def _share_cell(arm: int, answer: Answer) -> str:
@@ -146,17 +160,17 @@ def _share_cell(arm: int, answer: Answer) -> str:
     return f"{own.events} ({percentage(own)})" if own.events else "0"
 
 
-def _p_value_cell(answer: Answer) -> str:
+def _p_value_cell(style: Style, answer: Answer) -> str:
     assert answer.decision
-    text = cells.p_cell(answer.decision.p_value, answer.query.level)
+    text = cells.p_cell(answer.decision.p_value, answer.query.level, style)
     if answer.decision.is_bound:
         text = f"≤{text}{cells.IS_BOUND}"
     side = wording.rejected_side(answer)
     return f"{text} ({side})" if side else text
 
 
-def _adjusted_cell(answer: Answer) -> str:
-    text = cells.p_cell(answer.adjusted["p_adjusted"], answer.query.level)
+def _adjusted_cell(style: Style, answer: Answer) -> str:
+    text = cells.p_cell(answer.adjusted["p_adjusted"], answer.query.level, style)
     return f"≤{text}{cells.IS_BOUND}" if answer.adjusted[FROM_A_BOUND] else text
 
 

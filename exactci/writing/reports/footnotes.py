@@ -1,6 +1,7 @@
 """The footnotes of a report."""
 
 import math
+import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple, Self, TypeVar
@@ -8,13 +9,19 @@ from typing import NamedTuple, Self, TypeVar
 from exactci.inference.answers import Answer
 from exactci.inference.query import Query
 from exactci.methods.named_test import NamedTest
+from exactci.methods.titles import title_of
+from exactci.model.clusters import ClusterSummary
 from exactci.model.levels import Side, one_sided_alpha
+from exactci.model.summaries import TwoArmStrata
 from exactci.pipelines.listing import Listing
 from exactci.support.version import __version__
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
+from exactci.writing.output.words import Words
 from exactci.writing.reports.cells import DISAGREES, IS_BOUND, NOT_ESTIMABLE, disagrees
 from exactci.writing.reports.marks import Marks
+from exactci.writing.reports.numbers import Numbers
+from exactci.writing.reports.strata import part_names, stratum_query
 
 Value = TypeVar("Value", bound=Hashable)
 
@@ -25,6 +32,11 @@ def the_only(values: Iterable[Value]) -> Value | None:
     """Return the value if all are the same."""
     distinct = set(values)
     return distinct.pop() if len(distinct) == 1 else None
+
+
+def _with_limits(answers: Sequence[Answer]) -> Sequence[Answer]:
+    """No method was chosen for a row that is not estimable."""
+    return [answer for answer in answers if answer.is_defined] or answers
 
 
 class Shared(NamedTuple):
@@ -38,35 +50,41 @@ class Shared(NamedTuple):
     def of(cls, answers: Sequence[Answer]) -> Self:
         queries = [answer.query for answer in answers]
         return cls(
-            method=the_only(query.method.name for query in queries),
+            method=the_only(answer.query.method.name for answer in _with_limits(answers)),
             level=the_only(query.level for query in queries),
             side=the_only(query.side for query in queries),
         )
 
 
 def footnotes(
-    listing: Listing, shared: Shared, arm_names: Sequence[str], style: Style
+    listing: Listing,
+    shared: Shared,
+    arm_names: Sequence[str],
+    numbers: Numbers,
+    strata: Sequence[Answer],
 ) -> list[str]:
-    """Return what a reader needs to know of the measure, the intervals and the tests."""
+    """Return what a reader needs to know of the counts, the intervals and the tests."""
     answers = listing.answers
+    style = numbers.style
     query = replace(
         listing.query,
         level=shared.level or listing.query.level,
         side=shared.side or listing.query.side,
     )
-    notes = [
-        wording.prevalence_note(query) if query.common_title else _measure_note(query, arm_names)
-    ]
-    if query.layout and query.layout.note:
-        notes.append(query.layout.note)
+    notes = list(notes_on_counts(listing, arm_names, numbers))
     notes += Marks(answers, listing.notes).footnotes
     if answers:
-        notes.append(_interval_note(query, shared, answers))
+        notes.append(interval_note(query, shared, answers, style.words))
+    if strata:
+        notes.append(stratum_note(query, style.words))
     if query.per_arm:
-        notes.append(f"Each group's CI: two-sided, by {query.quantity.method} (exact).")
+        method = query.quantity.method
+        title = style.words.text(method, title_of(method, is_paired=False))
+        notes.append(f"Each group's CI: two-sided; exact, by {title}.")
     if query.nnt:
         notes.append(
-            "NNT: number needed to treat, 1/(p1 - p2). It is negative where p2 is the greater."
+            "NNT: number needed to treat, which is 1 over the difference. It is negative where the "
+            "difference is."
         )
     if answers:
         notes += _test_notes(query, shared, style)
@@ -80,50 +98,140 @@ def footnotes(
         notes.append(f"Above, below: the side of {null} on which the CI lies.")
     if any(answer.has_bound for answer in answers):
         notes.append(f"{IS_BOUND} This p-value is {wording.WHY_A_BOUND}.")
-    if any(map(_has_undefined_number, answers)):
-        notes.append(f"{NOT_ESTIMABLE}: not estimable.")
-    if any(answer.exact for answer in answers):
-        notes.append("Exact limits are rounded outward.")
+    notes += undefined_notes([*answers, *strata])
+    if query.per_arm or any(answer.exact for answer in answers):
+        notes.append(rounding_note(style))
     return [*notes, f"Computed with exactci {__version__}."]
 
 
-def test_heading(test: NamedTest) -> str:
-    return test.name.title() if test.is_criterion else f"p ({test.name})"
+def notes_on_counts(listing: Listing, arm_names: Sequence[str], numbers: Numbers) -> Iterator[str]:
+    """Say who was counted for what, and what is compared. Plots have these too."""
+    query, description = listing.query, listing.description
+    if description.outcome:
+        has_shares = not (numbers.rates or query.common_title)
+        counts = " n: subjects with that outcome. N: subjects counted." if has_shares else ""
+        yield f"Outcome: {description.outcome}.{counts}"
+    if description.where:
+        yield f"Counted only where {', and '.join(description.where)}."
+    if description.left_out:
+        yield f"Not counted: {'; '.join(description.left_out)}."
+    if description.remarks:
+        yield " ".join(description.remarks)
+    if numbers.rates:
+        yield numbers.rates.note
+    if query.common_title:
+        yield wording.prevalence_note(query)
+    elif measure := _measure_note(listing, arm_names, numbers.style.words):
+        yield measure
+    if query.layout and query.layout.note:
+        yield query.layout.note
 
 
-def _measure_note(query: Query, arm_names: Sequence[str]) -> str:
-    note = f"{query.title} {query.symbol}"
-    named = [
-        f"{arm} is {name}" for arm, name in enumerate(arm_names, 1) if name not in UNNAMED_ARMS
-    ]
-    if named:
-        note += f", where {' and '.join(named)}"
-    return f"{note}; {query.kind.remark}." if query.kind.remark else f"{note}."
+def stratum_note(summary_query: Query, words: Words) -> str:
+    query = stratum_query(summary_query)
+    return f"Each stratum by itself: {_method_phrase(query, words)}."
 
 
-def _interval_note(query: Query, shared: Shared, answers: Sequence[Answer]) -> str:
+def _method_phrase(query: Query, words: Words) -> str:
+    return f"{'exact' if query.method.exact else 'approximate'}, by {method_title(query, words)}"
+
+
+def undefined_notes(answers: Iterable[Answer]) -> list[str]:
+    return [f"{NOT_ESTIMABLE}: not estimable."] if any(map(_has_undefined_number, answers)) else []
+
+
+def rounding_note(style: Style) -> str:
+    if style.nearest:
+        return "Limits are rounded to the nearest digit."
+    return "Exact limits are rounded outward."
+
+
+def test_title(test: NamedTest, words: Words) -> str:
+    return words.text(test.name, re.sub(r"(?<=[a-z])-(?=[A-Z])", "–", test.title))
+
+
+def test_heading(test: NamedTest, words: Words) -> str:
+    title = test_title(test, words)
+    return title if test.is_criterion else f"p, {re.sub('^(Exact|Test)', _lowered, title)}"
+
+
+def _lowered(word: re.Match[str]) -> str:
+    return word[0].lower()
+
+
+def method_title(query: Query, words: Words) -> str:
+    return words.text(query.method.name, query.method_title)
+
+
+def method_label(query: Query, words: Words) -> str:
+    """Return the title of a method as it stands by itself."""
+    title = method_title(query, words).removeprefix("the ")
+    return title[:1].upper() + title[1:]
+
+
+def _measure_note(listing: Listing, arm_names: Sequence[str], words: Words) -> str:
+    query = listing.query
+    if not query.kind.group_names:
+        return ""
+    first, second = arm_names
+    comparison = (
+        f"{first} over {second}" if query.measure.base.is_ratio else f"{first} minus {second}"
+    )
+    if query.measure.falls_with_base:
+        comparison = f"1 minus the ratio of {comparison}"
+    parts = [comparison]
+    if query.kind.is_paired:
+        parts.append("in paired data")
+    if isinstance(query.layout, TwoArmStrata):
+        weights = "weights by size" if query.by_size else "Mantel–Haenszel weights"
+        parts += [f"stratified{_by_phrase(listing, words)}", f"with {weights}"]
+    elif isinstance(query.layout, ClusterSummary) and (by := _by_phrase(listing, words)):
+        parts.append(f"clustered{by}")
+    return f"{query.title}: {', '.join(parts)}."
+
+
+def _by_phrase(listing: Listing, words: Words) -> str:
+    names = part_names(listing)
+    titles = [words.text(name, listing.description.label_of(name)) for name in names]
+    return f" by {' and '.join(titles)}" if titles else ""
+
+
+def interval_note(query: Query, shared: Shared, answers: Sequence[Answer], words: Words) -> str:
     interval = "confidence interval"
     if shared.level and shared.side:
         interval = wording.interval_phrase(query.level, query.side).replace("interval", interval)
-    methods = dict.fromkeys(wording.method_phrase(a.query.method.name, a.exact) for a in answers)
-    weights = ", with weights by size" if query.by_size else ""
-    note = f"CI: {interval}, by {', '.join(methods)}{weights}."
-    constructions = dict.fromkeys(wording.construction_note(answer.query) for answer in answers)
-    return " ".join([note, *(f"{each}." for each in constructions if each)])
+    methods = dict.fromkeys(_method_phrase(each.query, words) for each in _with_limits(answers))
+    notes = [f"CI: {interval}; {'; or '.join(methods)}"]
+    if not all(answer.exact for answer in _with_limits(answers)):
+        notes.append("The coverage of an approximate interval can fall below its level")
+    notes += dict.fromkeys(wording.construction_note(answer.query) for answer in answers)
+    return " ".join(f"{each}." for each in notes if each)
 
 
 def _test_notes(query: Query, shared: Shared, style: Style) -> Iterator[str]:
     if query.has_test:
-        null = wording.null_phrase(query, style)
+        null = _null_in_words(query, style)
         if not (shared.side or query.alternative):
-            null = f"{query.symbol} against {query.null}, on each row's side"
-        yield f"p-value: of the null hypothesis {null}, by the method of the CI."
+            null = f"is {wording.margin_phrase(query.null, query, style)}, on each row's side"
+        yield (
+            f"p-value: of the null hypothesis that the {query.title.lower()} {null}, by the method "
+            "of the CI."
+        )
         if query.alternative:
             alpha = one_sided_alpha(query.level, query.side)  # of the whole family, in any
             yield f"The p-value is one-sided, and is held against {alpha:.12g}."
     for test in query.tests:
         how = wording.test_phrase(test, query) if shared.side else "on each row's side"
-        yield f"{test_heading(test)}: {test.title} ({how})."
+        yield f"{test_title(test, style.words)}: {how}."
+
+
+def _null_in_words(query: Query, style: Style) -> str:
+    if query.equivalence is None:
+        relation = {"lower": "at most ", "upper": "at least ", "two-sided": ""}[query.tested_side]
+        return f"is {relation}{wording.margin_phrase(query.null, query, style)}"
+    margins = query.measure.margins(query.equivalence)
+    low, high = (wording.margin_phrase(float(f"{each:.6g}"), query, style) for each in margins)
+    return f"is at most {low} or at least {high}"
 
 
 def _has_undefined_number(answer: Answer) -> bool:

@@ -1,17 +1,30 @@
 """The layout of a table for a paper or a study report."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from exactci.inference.answers import Answer
-from exactci.pipelines.listing import Listing
-from exactci.support.mentions import with_flags
+from exactci.model.description import Description
+from exactci.model.outline import EVERYONE
+from exactci.model.summaries import TwoArmStrata
+from exactci.pipelines.listing import Entry, Listing
+from exactci.support.errors import InputError
+from exactci.support.mentions import mention, with_flags
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.output.words import Words
 from exactci.writing.reports.fields import Field, Fields
-from exactci.writing.reports.footnotes import UNNAMED_ARMS, Shared, footnotes, the_only
-from exactci.writing.reports.lines import Line, Lines, in_words, lines_of, naming_groups
+from exactci.writing.reports.footnotes import (
+    UNNAMED_ARMS,
+    Shared,
+    footnotes,
+    the_only,
+)
+from exactci.writing.reports.lines import Line, Lines, in_words, lines_of
+from exactci.writing.reports.meaning import ALL_STRATA, arm_text, for_readers
+from exactci.writing.reports.numbers import Numbers
+from exactci.writing.reports.strata import Stratum, part_names, strata_of
 from exactci.writing.reports.table import Column, Report
 
 Answers = list[Answer | None]  # one for each line
@@ -30,14 +43,37 @@ class _Arm(NamedTuple):
         return [self.name] if self.size is None else [self.name, f"(N={self.size})"]
 
 
+class _Naming(NamedTuple):
+    """What the arms are called, and how many subjects they have where the counts do not tell."""
+
+    description: Description
+    words: Words
+
+    def text(self, arm: str) -> str:
+        return arm_text(arm, self.description, self.words)
+
+    def subjects(self, arm: str) -> int | None:
+        number = "".join(self.description.subjects.get(arm, ()))
+        return int(number) if number.isdecimal() else None
+
+
 def make_report(listing: Listing, style: Style) -> Report:
     """Lay out the labels, each arm's counts, and then the comparisons."""
-    query, words = listing.query, style.words
-    listing = naming_groups(listing, words)
-    shared = Shared.of(listing.answers)
-    fields = Fields(listing, shared, style)
+    query = listing.query
+    listing, words = for_readers(listing, style.words)
     given = lines_of(listing)
     table = in_words(given, words)
+    strata = _listed_strata(listing) if words.lists_strata else []
+    shown = listing._replace(
+        entries=[*listing.entries, *(Entry((), each.answer) for each in strata)]
+    )
+    numbers = Numbers.of(shown, replace(style, words=words))
+    style = numbers.style
+    shared = Shared.of(listing.answers)
+    fields = Fields(listing, shared, numbers)
+    naming = _Naming(listing.description, words)
+    if strata:
+        table = _with_strata(table, strata, listing, words)
     columns = [
         Column(name, [line.labels[i] for line in table.lines], is_text=True)
         for i, name in enumerate(table.label_names)
@@ -51,36 +87,63 @@ def make_report(listing: Listing, style: Style) -> Report:
     if query.common_title:
         columns += [field.column(answers) for field in fields.of_accuracy()]
     elif has_several_arms and len(table.lines) == 1 and has_two_groups and not has_errors:
-        columns = _downward(table, fields, words)
-    elif has_several_arms or (has_named_arms and (given.outline() or words.arm_order)):
-        columns += _arms_across(table, fields, words)
+        columns = _downward(table, fields, naming)
+    elif has_several_arms or (
+        has_named_arms and (given.outline() or words.arm_order or numbers.rates)
+    ):
+        columns += _arms_across(table, fields, naming)
     else:
-        names = list(map(words.text, [*table.first_arms, table.second_arm]))
-        columns += [
-            each.column(answers) for each in (*fields.of_counts(names), *fields.of_results())
-        ]
+        names = list(map(naming.text, [*table.first_arms, table.second_arm]))
+        of_counts = (
+            each for each in fields.of_counts(names) if not (strata and each.is_of_summary)
+        )
+        own = (*of_counts, *fields.of_results())
+        columns += [each.column(answers) for each in own]
     if has_errors:
         columns.append(Column("Note", list(map(_errors_of, table.lines)), is_text=True))
     title = query.common_title or query.title + wording.unit_phrase(query, style)
-    first_arm = "each arm" if has_several_arms else words.text(table.first_arms[0])
-    notes = footnotes(listing, shared, [first_arm, words.text(table.second_arm)], style)
+    first_arm = "each arm" if has_several_arms else naming.text(table.first_arms[0])
+    notes = footnotes(
+        listing,
+        shared,
+        [first_arm, naming.text(table.second_arm)],
+        numbers,
+        [each.answer for each in strata],
+    )
     return Report(title, columns, [*words.footnotes, *notes], titles=words.titles, indents=indents)
 
 
-def _arms_across(table: Lines, fields: Fields, words: Words) -> Iterator[Column]:
+def _listed_strata(listing: Listing) -> list[Stratum]:
+    if not isinstance(listing.query.layout, TwoArmStrata) or len(listing.entries) > 1:
+        raise InputError(
+            f"{mention('list_strata', True)} is for one stratified comparison by one method."
+        )
+    return [stratum for summary in listing.answers for stratum in strata_of(summary, listing)]
+
+
+def _with_strata(table: Lines, strata: Sequence[Stratum], listing: Listing, words: Words) -> Lines:
+    (arm,) = table.first_arms
+    (summary,) = table.lines
+    lines = [Line((words.text(each.label),), {arm: Entry((), each.answer)}) for each in strata]
+    label = ", ".join([*filter(None, summary.labels), words.text(EVERYONE, ALL_STRATA)])
+    heading = ", ".join(map(words.text, part_names(listing))) or "Stratum"
+    return table._replace(label_names=[heading], lines=[*lines, summary._replace(labels=(label,))])
+
+
+def _arms_across(table: Lines, fields: Fields, naming: _Naming) -> Iterator[Column]:
     """Give each arm its columns, and then each comparison its own."""
-    control = words.text(table.second_arm)
-    arms = _arms(table, table.first_arms, words)
+    control = naming.text(table.second_arm)
+    arms = _arms(table, table.first_arms, naming)
     if table.has_one_control:
         for arm in arms:
             yield from _of_arm(arm, fields)
-    compared = [name for name in table.arms(words) if name in table.first_arms]
+    compared = [name for name in table.arms(naming.words) if name in table.first_arms]
     for name in compared:
         if not table.has_one_control:  # as when a stratum lacks one of the arms
-            for arm in _arms(table, [name], words):
+            for arm in _arms(table, [name], naming):
                 yield from _of_arm(arm, fields)
-        above = [f"{words.text(name)} vs {control}"] if len(compared) > 1 else []
-        for field in (*fields.of_other_counts([words.text(name), control]), *fields.of_results()):
+        above = [f"{naming.text(name)} vs {control}"] if len(compared) > 1 else []
+        for field in (*fields.of_other_counts([naming.text(name), control]), *fields.of_results()):
             yield field.column(_answers(table.lines, [name]), above)
 
 
@@ -89,10 +152,10 @@ def _of_arm(arm: _Arm, fields: Fields) -> Iterator[Column]:
         yield field.column(arm.answers, arm.heading)
 
 
-def _downward(table: Lines, fields: Fields, words: Words) -> list[Column]:
+def _downward(table: Lines, fields: Fields, naming: _Naming) -> list[Column]:
     """Lay one endpoint out with a column for each arm, and a row for each statistic."""
-    control = words.text(table.second_arm)
-    arms = _arms(table, table.first_arms, words)
+    control = naming.text(table.second_arm)
+    arms = _arms(table, table.first_arms, naming)
     compared = [*fields.downward(control), *fields.of_other_counts(["", control])]
     columns = []
     own: list[Field] = []
@@ -107,20 +170,21 @@ def _downward(table: Lines, fields: Fields, words: Words) -> list[Column]:
     return [Column(endpoint, [field.name for field in (*own, *compared)], is_text=True), *columns]
 
 
-def _arms(table: Lines, first_arms: Sequence[str], words: Words) -> list[_Arm]:
+def _arms(table: Lines, first_arms: Sequence[str], naming: _Naming) -> list[_Arm]:
     """Return these arms and their control, in the order in which they are shown."""
     arms = []
-    for name in table.arms(words):
+    for name in table.arms(naming.words):
         if name in first_arms:
-            arms.append(_arm(words.text(name), _answers(table.lines, [name]), 0))
+            arms.append(_arm(name, naming, _answers(table.lines, [name]), 0))
         if name == table.second_arm:
-            arms.append(_arm(words.text(name), _answers(table.lines, first_arms), 1))
+            arms.append(_arm(name, naming, _answers(table.lines, first_arms), 1))
     return arms
 
 
-def _arm(name: str, answers: Answers, position: int) -> _Arm:
+def _arm(name: str, naming: _Naming, answers: Answers, position: int) -> _Arm:
     counted = (each for each in answers if each and each.query.quantity.allows_percent)
-    return _Arm(name, answers, position, the_only(each.arms[position].size for each in counted))
+    size = the_only(each.arms[position].size for each in counted)
+    return _Arm(naming.text(name), answers, position, size or naming.subjects(name))
 
 
 def _answers(lines: Sequence[Line], arms: Sequence[str]) -> Answers:

@@ -1,21 +1,16 @@
 """Which answers share a line of a report: those of several arms against one control."""
 
-import re
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from exactci.model.order import as_given, by_dose
+from exactci.model.order import as_given, in_order
 from exactci.model.outline import EVERYONE, SUBGROUP, Outline, Path, outline_of
 from exactci.pipelines.listing import Entry, Listing
 from exactci.reading.table.input_columns import ARM_COLUMNS
-from exactci.support.errors import InputError, warn
-from exactci.support.mentions import mention
-from exactci.writing.output.words import PER, Words
+from exactci.writing.output.words import Words
 from exactci.writing.reports.footnotes import UNNAMED_ARMS, the_only
-
-_ANY_EVENT = "Any event"
-_ALL_SUBJECTS = "All subjects"
-_GROUPS = ("group1", "group2")
+from exactci.writing.reports.meaning import ALL_SUBJECTS, ANY_EVENT
 
 
 class Line(NamedTuple):
@@ -54,7 +49,7 @@ class Lines(NamedTuple):
 
 def lines_of(listing: Listing) -> Lines:
     plain = one_line_each(listing)
-    by_term = _by_term(plain)
+    by_term = _by_term(plain, listing.description.arm_order)
     return by_term if by_term and (by_term.has_one_control or plain.outline()) else plain
 
 
@@ -65,7 +60,7 @@ def in_words(table: Lines, words: Words) -> Lines:
         lines = [line._replace(labels=tuple(map(words.text, line.labels))) for line in table.lines]
         return table._replace(label_names=list(map(words.text, table.label_names)), lines=lines)
     others = [i for i in range(len(table.label_names)) if i not in outline.places]
-    top = _ALL_SUBJECTS if outline.is_of_subgroups or not _are_terms(table) else _ANY_EVENT
+    top = ALL_SUBJECTS if outline.is_of_subgroups or not _are_terms(table) else ANY_EVENT
     lines = []
     above: Path = ()
     for line, path in zip(table.lines, outline.paths, strict=True):
@@ -93,36 +88,6 @@ def _are_terms(table: Lines) -> bool:
     return len({answer.arms[-1].size for answer in answers}) == 1
 
 
-def naming_groups(listing: Listing, words: Words) -> Listing:
-    """Give the listing the names of its two groups, and warn of a label without a use."""
-    known = {*listing.label_names, *(cell for each in listing.entries for cell in each.labels)}
-    known |= {*_GROUPS, PER, EVERYONE, _ANY_EVENT, _ALL_SUBJECTS}
-    keys = set(map(str.casefold, known))
-    for name, _ in words.labels:
-        if name.casefold() not in keys:
-            warn(f"{mention('label')}: no column or value is named {name!r}.")
-    for group, column in zip(_GROUPS, ARM_COLUMNS, strict=True):
-        if text := words.text(group, ""):
-            listing = _with_arm(listing, column, text)
-    return listing
-
-
-def _with_arm(listing: Listing, column: str, text: str) -> Listing:
-    names = list(listing.label_names)
-    place = names.index(column) if column in names else len(names)
-    if len({entry.labels[place : place + 1] for entry in listing.entries}) > 1:
-        raise InputError(
-            f"These rows have several arms as {column}. Label each by its own name, as "
-            f"{mention('label', 'NAME=TEXT')}."
-        )
-    names[place : place + 1] = [column]
-    entries = [
-        entry._replace(labels=(*entry.labels[:place], text, *entry.labels[place + 1 :]))
-        for entry in listing.entries
-    ]
-    return listing._replace(label_names=names, entries=entries)
-
-
 def one_line_each(listing: Listing) -> Lines:
     """An arm that never changes leaves the labels, and heads its counts."""
     arms = list(UNNAMED_ARMS)
@@ -144,7 +109,7 @@ def one_line_each(listing: Listing) -> Lines:
     return Lines(list(kept.values()), [first], second, lines)
 
 
-def _by_term(plain: Lines) -> Lines | None:
+def _by_term(plain: Lines, declared: Sequence[str]) -> Lines | None:
     """Put each term on one line, if all its comparisons are with one control arm."""
     unnamed_first, unnamed_second = UNNAMED_ARMS
     if unnamed_first not in plain.label_names or plain.second_arm == unnamed_second:
@@ -158,18 +123,12 @@ def _by_term(plain: Lines) -> Lines | None:
         seen[term, arm] += 1
         line = lines.setdefault((term, seen[term, arm]), Line(term, {}))
         (line.entries[arm],) = entries.values()
-    arms = sorted({line.labels[place] for line in plain.lines}, key=_natural_order)
+    arms = in_order(list({line.labels[place] for line in plain.lines}), declared)
     names = plain.label_names[:place] + plain.label_names[place + 1 :]
-    return Lines(names, by_dose(arms) or arms, plain.second_arm, list(lines.values()))
+    return Lines(names, arms, plain.second_arm, list(lines.values()))
 
 
 def _has_one_control(line: Line) -> bool:
     answers = [entry.answer for entry in line.entries.values() if entry.answer]
     controls = {tuple(answer.arms[1:]) for answer in answers}
     return len(controls) <= 1 and () not in controls
-
-
-def _natural_order(name: str) -> list[object]:
-    """Put 5 mg before 10 mg, whatever the order of the rows."""
-    parts = re.split(r"([0-9]+(?:\.[0-9]+)?)", name.casefold())
-    return [float(part) if i % 2 else part for i, part in enumerate(parts)]

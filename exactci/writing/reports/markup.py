@@ -3,7 +3,7 @@
 import html
 import re
 
-from exactci.writing.output.cells import printable
+from exactci.writing.output.cells import as_one_line
 from exactci.writing.reports.table import Column, Report
 
 _MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]|~$^@{}]|:(?=//)|(?<=www)\.")
@@ -15,7 +15,7 @@ _RULE = "1px solid #000"
 
 
 def _escaped(cell: str) -> str:
-    return html.escape(printable(cell), quote=False)
+    return html.escape(as_one_line(cell), quote=False)
 
 
 def _markdown_text(cell: str) -> str:
@@ -42,7 +42,8 @@ def as_markdown(report: Report) -> str:
         paragraphs = [f"# {_markdown_text(report.title)}", *map(_markdown_text, report.preface)]
         lines = [*(f"{paragraph}\n" for paragraph in paragraphs), *lines]
     titles = [f"**{_markdown_text(title.strip())}**\n" for title in report.titles if title.strip()]
-    return "\n".join([*titles, *lines, "", *map(_markdown_line, report.notes)]) + "\n"
+    notes = [f"\n{_markdown_line(note)}" for note in report.notes]
+    return "\n".join([*titles, *lines, *notes]) + "\n"
 
 
 def _in_one_line(heading: list[str]) -> str:

@@ -8,9 +8,10 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
-from exactci.writing.output.cells import printable
+from exactci.writing.output.cells import as_one_line
 from exactci.writing.reports.table import Column, Report
 
 PAGE_WIDTH = 15840
@@ -33,6 +34,8 @@ _LETTERS |= {"mw%": 0.8, "MW": 0.95, "bdghknopquvxy0123456789†‡": 0.5}
 _WIDTH_OF = {letter: width for letters, width in _LETTERS.items() for letter in letters}
 _CAPITAL = 0.72
 _BOLD = 1.12
+# Where Times is missing, a font such as DejaVu Serif takes its place, and is so much wider.
+_WIDER_FONT = 1.33
 _SPARE = 1.04
 _UP_TO_UNITS = re.compile(r"[^0-9 ]*[0-9]+|[^ ]*")
 
@@ -52,7 +55,9 @@ class Panel(NamedTuple):
 @lru_cache(maxsize=10_000)
 def text_width(text: str, size: int) -> float:
     return (
-        10 * size * sum(_WIDTH_OF.get(letter) or _other_width(letter) for letter in printable(text))
+        10
+        * size
+        * sum(_WIDTH_OF.get(letter) or _other_width(letter) for letter in as_one_line(text))
     )
 
 
@@ -71,15 +76,22 @@ def aligned_width(column: Column, size: int) -> float:
     return max(before, default=0) + max((after_units(c, size) for c in column.cells), default=0)
 
 
+def spare_at_right(column: Column, width: float, size: int) -> float:
+    """Numbers are centred, as far as that leaves them room to grow leftward in a wider font."""
+    room = width - 2 * CELL_GAP
+    aligned = aligned_width(column, size)
+    return max(min((room - aligned) / 2, room - _WIDER_FONT * aligned), 0)
+
+
 def panels_of(report: Report) -> list[Panel]:
     """Choose the largest type in which no number wraps and no word breaks."""
     indent = INDENT * max(report.indents, default=0)
-    for size in _TYPE_SIZES:
-        least = [_least_width(column, size) for column in report.columns]
+    for spare, size in product((_WIDER_FONT, _SPARE), _TYPE_SIZES):
+        least = [_least_width(column, size, spare) for column in report.columns]
         least[0] += indent
         if sum(least) <= _TEXT_WIDTH:
             break
-    whole = [_whole_width(column, size) for column in report.columns]
+    whole = [_whole_width(column, size, spare) for column in report.columns]
     whole[0] += indent
     labels = next((i for i, column in enumerate(report.columns) if not column.is_text), 1)
     if sum(least[:labels]) > _TEXT_WIDTH / 2:
@@ -99,20 +111,22 @@ def panels_of(report: Report) -> list[Panel]:
     ]
 
 
-def _least_width(column: Column, size: int) -> float:
+def _least_width(column: Column, size: int, spare: float) -> float:
+    """A word never breaks, even in a wider font. Numbers have so much `spare` room."""
     texts = [*column.heading, *(column.cells if column.is_text else ())]
-    words = (_BOLD * text_width(word, size) for text in texts for word in text.split())
+    words = (word for text in texts for word in re.split(r"(?<=[-–/ ])", text))
+    widest_word = _WIDER_FONT * _longest([word.strip() for word in words], size)
     if column.is_text:
         body = min(_longest(column.cells, size), _NARROWEST_LABEL)
     else:
-        body = aligned_width(column, size)
-    return _SPARE * max([body, *words]) + 2 * CELL_GAP
+        body = spare * aligned_width(column, size)
+    return max(body, widest_word) + 2 * CELL_GAP
 
 
-def _whole_width(column: Column, size: int) -> float:
+def _whole_width(column: Column, size: int, spare: float) -> float:
     """Return the width at which nothing wraps."""
     longest = _longest([*column.heading, *(column.cells if column.is_text else ())], size)
-    return max(_SPARE * longest + 2 * CELL_GAP, _least_width(column, size))
+    return max(spare * longest + 2 * CELL_GAP, _least_width(column, size, spare))
 
 
 def _longest(texts: Sequence[str], size: int) -> float:
@@ -176,7 +190,7 @@ def _height(texts: Sequence[str], width: float, size: int, weight: float = _BOLD
     for text in texts:
         lines, used = lines + 1, 0.0
         for word in text.split():
-            needed = weight * text_width(f"{word} ", size)
+            needed = _WIDER_FONT * weight * text_width(f"{word} ", size)
             if used and used + needed > width - 2 * CELL_GAP:
                 lines, used = lines + 1, 0.0
             used += needed

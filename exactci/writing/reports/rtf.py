@@ -7,7 +7,7 @@ import struct
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
-from exactci.writing.output.cells import printable
+from exactci.writing.output.cells import as_one_line
 from exactci.writing.reports import pages
 from exactci.writing.reports.table import Report
 
@@ -43,7 +43,7 @@ class _PanelWriter:
         # How far from its cell's right edge the units of each column's numbers end.
         self._units_at = [
             max((pages.after_units(cell, panel.size) for cell in column.cells), default=0)
-            + max(width - 2 * pages.CELL_GAP - pages.aligned_width(column, panel.size), 0) / 2
+            + pages.spare_at_right(column, width, panel.size)
             for column, width in zip(panel.columns, panel.widths, strict=True)
         ]
 
@@ -106,7 +106,7 @@ class _PanelWriter:
 
 
 def _escaped(text: str) -> str:
-    return "".join(map(_escaped_character, printable(text)))
+    return "".join(map(_escaped_character, as_one_line(text)))
 
 
 def _escaped_character(character: str) -> str:

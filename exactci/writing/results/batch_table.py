@@ -14,6 +14,7 @@ from exactci.pipelines.blocks import AnsweredBlock
 from exactci.support.arrays import Bools
 from exactci.support.errors import InputError
 from exactci.writing.output import wording
+from exactci.writing.output.cells import printable
 from exactci.writing.output.precision import fitted
 from exactci.writing.output.writer import Writer
 
@@ -95,6 +96,11 @@ class BatchTable:
         if "method" not in varying:
             shared.append(wording.method_phrase(query.method.name, query.method.exact))
         lines = [", ".join(shared)]
+        description = self._batch.description
+        if description.outcome:
+            lines.append(printable(f"Outcome: {description.outcome}"))
+        if description.group_1:
+            lines.append(printable(f"1 is {description.group_1}, and 2 is {description.group_2}"))
         if query.has_test and self._has_one_interval:
             phrase = wording.null_phrase if self._mixes_tests else wording.hypothesis_phrase
             lines.append(f"Null hypothesis: {phrase(query, self._writer.style)}")

@@ -9,28 +9,25 @@ from exactci.inference.query import Query
 from exactci.inference.results import Interval, answers_of
 from exactci.pipelines.intervals import Intervals
 from exactci.pipelines.listing import Entry, Listing
-from exactci.pipelines.stratified import StrataSummaries
 from exactci.reading.table.typed import cell_text
 from exactci.studies.doses import MinimumDose
 from exactci.support.errors import InputError
 from exactci.support.notes import general_notes
 from exactci.support.phrases import either
 from exactci.support.progress import announce
-from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.output.words import Words
-from exactci.writing.output.writer import REPORT_FORMATS, plot_style, results_style
+from exactci.writing.output.writer import (
+    REPORT_FORMATS,
+    plot_style,
+    results_style,
+    rounds_to_nearest,
+)
 from exactci.writing.plots.forest import (
     NO_COMMON_AXIS,
-    ForestRow,
-    check_forest_size,
-    forest_plot,
-    forest_rows,
 )
-from exactci.writing.reports.footnotes import UNNAMED_ARMS, Shared
+from exactci.writing.plots.forest_rows import listing_figure
 from exactci.writing.reports.layout import make_report
-from exactci.writing.reports.lines import naming_groups, one_line_each
-from exactci.writing.reports.marks import Marks
 from exactci.writing.reports.markup import as_html, as_markdown
 from exactci.writing.reports.rtf import as_rtf
 from exactci.writing.results.doses import doses_listing
@@ -55,6 +52,8 @@ def report(
     footnote: str | Sequence[str] | None = None,
     label: Mapping[str, str] | None = None,
     arm_order: str | Sequence[str] | None = None,
+    round: str = "outward",
+    list_strata: bool = False,
 ) -> str:
     """Write results as a table for a paper or a study report, with its footnotes.
 
@@ -74,10 +73,14 @@ def report(
     title, footnote : str or list of str, optional
         Lines above and below.
     label : dict, optional
-        The text for a column's name or a value. "group1", "group2" and "per" name the two groups
-        and the unit of a rate.
+        The text for a column, a value, a method or a test. "group1", "group2" and "per" name the
+        two groups and the unit of a rate.
     arm_order : list of str, optional
         The order of the arms.
+    round : str
+        How exact limits are rounded: "outward", or to the "nearest" as in SAS and R.
+    list_strata : bool
+        For a result of `stratified`, show each stratum above the summary.
 
     Returns
     -------
@@ -95,8 +98,10 @@ def report(
         raise InputError(f"The format of a report is {either(REPORT_FORMATS)}, not {format!r}.")
     listing = _listing_of(result, labels)
     style = results_style(format, digits, percent, listing.query)
-    words = Words.parse(title, footnote, label, arm_order)
-    return report_text(listing, format, replace(style, words=words))
+    words = Words.parse(title, footnote, label, arm_order, list_strata)
+    return report_text(
+        listing, format, replace(style, words=words, nearest=rounds_to_nearest(round))
+    )
 
 
 def forest(
@@ -109,6 +114,8 @@ def forest(
     footnote: str | Sequence[str] | None = None,
     label: Mapping[str, str] | None = None,
     arm_order: str | Sequence[str] | None = None,
+    round: str = "outward",
+    list_strata: bool = False,
 ) -> "Figure":
     """Draw results as a forest plot.
 
@@ -125,10 +132,14 @@ def forest(
     title, footnote : str or list of str, optional
         Lines above and below.
     label : dict, optional
-        The text for a column's name or a value. "group1", "group2" and "per" name the two groups
-        and the unit of a rate.
+        The text for a column, a value, a method or a test. "group1", "group2" and "per" name the
+        two groups and the unit of a rate.
     arm_order : list of str, optional
         The order of the arms.
+    round : str
+        How exact limits are rounded: "outward", or to the "nearest" as in SAS and R.
+    list_strata : bool
+        For a result of `stratified`, show each stratum above the summary.
 
     Returns
     -------
@@ -146,88 +157,14 @@ def forest(
     if len({each.query.title for each in listing.answers}) > 1:
         raise InputError(f"{NO_COMMON_AXIS} Plot one of them, such as result.sensitivity.")
     style = plot_style(digits, percent, listing.query)
-    words = Words.parse(title, footnote, label, arm_order)
-    return listing_figure(listing, replace(style, words=words))
+    words = Words.parse(title, footnote, label, arm_order, list_strata)
+    style = replace(style, words=words, nearest=rounds_to_nearest(round))
+    return listing_figure(listing, style, list_strata)
 
 
 def report_text(listing: Listing, format: str, style: Style) -> str:
     announce(len(listing.entries) * _SECONDS_PER_ROW, "The format csv is far quicker.")
     return _MARKUPS[format](make_report(listing, style))
-
-
-def listing_figure(listing: Listing, style: Style) -> "Figure":
-    query = listing.query
-    title = shared_phrase(query.design_name, Shared.of(listing.answers), query.method.exact)
-    listing = naming_groups(listing, style.words)
-    rows = forest_rows(listing, style.words)
-    style = _with_notes(style, listing)
-    return forest_plot(f"{query.title}, {title}", query, rows, style, _arm_names(listing, style))
-
-
-def methods_figure(listing: Listing, style: Style) -> "Figure":
-    """Draw the answers of one or more methods for the same counts."""
-    query = listing.query
-    arm_names = _arm_names(naming_groups(listing, style.words), style)
-    is_named = arm_names != list(UNNAMED_ARMS)
-    heading = wording.data_sentence(listing.answers[0], arm_names if is_named else ())
-    rows = [ForestRow(answer.query.method.name, answer) for answer in listing.answers]
-    title = f"{heading}\n{wording.interval_phrase(query.level, query.side)}"
-    return forest_plot(title, query, rows, _with_notes(style, listing), arm_names)
-
-
-def strata_figure(summaries: StrataSummaries, style: Style) -> "Figure":
-    """Draw each stratum by itself, and then the summaries of its group."""
-    listing = summaries.listing()
-    if one_line_each(listing).outline():  # its rows are many already
-        return listing_figure(listing, style)
-    style = _with_notes(style, listing)
-    text = style.words.text
-    by_labels = listing.by_labels()
-    strata = sum(len(summaries.groups[labels].rows) for labels in by_labels)
-    check_forest_size(strata + len(listing.entries))
-    marks = Marks(listing.answers)
-    rows = []
-    for labels, entries in by_labels.items():
-        for entry in summaries.stratum_entries(summaries.groups[labels]):
-            rows.append(ForestRow(", ".join(map(text, filter(None, entry.labels))), entry.answer))
-        for _, answer, _ in entries:
-            method = f" ({answer.query.method.name})" if answer else ""
-            label = ", ".join([*map(text, labels), f"all strata{method}"])
-            mark = marks.of(answer) if answer else ""
-            rows.append(ForestRow(label, answer, is_summary=True, mark=mark))
-    query = summaries.query
-    interval = wording.interval_phrase(query.level, query.side)
-    title = f"{interval}s; each stratum by {summaries.stratum_query.method.name}"
-    return forest_plot(
-        title, query, rows, style, _arm_names(naming_groups(listing, style.words), style)
-    )
-
-
-def _with_notes(style: Style, listing: Listing) -> Style:
-    """A plot, like a report, has the notes of its result."""
-    footnotes = (*style.words.footnotes, *Marks(listing.answers, listing.notes).footnotes)
-    return replace(style, words=replace(style.words, footnotes=footnotes))
-
-
-def _arm_names(listing: Listing, style: Style) -> list[str]:
-    lines = one_line_each(listing)
-    (first,) = lines.first_arms
-    is_against_one_control = (
-        first in lines.label_names and lines.second_arm not in lines.label_names
-    )
-    return list(
-        map(style.words.text, ["Arm" if is_against_one_control else first, lines.second_arm])
-    )
-
-
-def shared_phrase(design: str, shared: Shared, exact: bool) -> str:
-    """Say what all rows have in common, besides their measure."""
-    parts = [f"{design} data"]
-    if shared.level and shared.side:
-        parts.append(wording.interval_phrase(shared.level, shared.side))
-    if shared.method:
-        parts.append(wording.method_phrase(shared.method, exact))
-    return ", ".join(parts)
 
 
 def _listing_of(
@@ -237,7 +174,7 @@ def _listing_of(
     columns = _label_columns(labels)
     if isinstance(result, Intervals | MinimumDose):
         listing = result._listing() if isinstance(result, Intervals) else doses_listing(result)
-        return listing if labels is None else _labelled(listing, columns)
+        return listing if labels is None else _labelled(listing._replace(is_sorted=True), columns)
     results: Sequence[Any] = result if isinstance(result, Sequence) else [result]
     if isinstance(result, Diagnostic):
         by_result = [[answers for interval in result for answers in answers_of(interval)]]

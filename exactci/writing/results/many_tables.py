@@ -8,7 +8,6 @@ from exactci.inference.options import Options
 from exactci.pipelines.batch import Batch
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.results import Results
-from exactci.pipelines.stratified import StrataSummaries
 from exactci.pipelines.summaries import Summaries
 from exactci.support.errors import InputError
 from exactci.writing.output import wording
@@ -16,8 +15,8 @@ from exactci.writing.output.cells import Style
 from exactci.writing.output.presentation import Presentation
 from exactci.writing.output.writer import Writer
 from exactci.writing.plots.forest import MOST_ROWS, NO_COMMON_AXIS, TOO_MANY_ROWS
+from exactci.writing.plots.forest_rows import listing_figure
 from exactci.writing.results.batch_table import BatchTable
-from exactci.writing.results.documents import listing_figure, strata_figure
 from exactci.writing.results.strata_table import print_strata
 
 if TYPE_CHECKING:
@@ -47,9 +46,7 @@ def present_summaries(summaries: Summaries) -> Presentation:
         _write_blocks(summaries, lambda _: print_strata(summaries.listing(), writer))
 
     def figure(style: Style) -> "Figure":
-        if isinstance(summaries, StrataSummaries):
-            return strata_figure(summaries, style)
-        return listing_figure(summaries.listing(MOST_ROWS, TOO_MANY_ROWS), style)
+        return listing_figure(summaries.listing(MOST_ROWS, TOO_MANY_ROWS), style, with_strata=True)
 
     return _presented(summaries)._replace(text=text, figure=figure)
 

@@ -55,9 +55,9 @@ def _print(request: Request, writer: Writer) -> None:
 
 
 def _draw(request: Request, style: Style) -> "Figure":
-    from exactci.writing.results.documents import methods_figure
+    from exactci.writing.plots.forest_rows import listing_figure
 
-    return methods_figure(_listing(request), style)
+    return listing_figure(_listing(request), style)
 
 
 def _has_short_fields(options: Options) -> bool:

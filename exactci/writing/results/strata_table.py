@@ -6,11 +6,13 @@ from exactci.support.mentions import with_flags
 from exactci.writing.output import wording
 from exactci.writing.output.cells import printable
 from exactci.writing.output.writer import Writer
+from exactci.writing.reports.meaning import with_described_arms
 from exactci.writing.results.summaries import print_summary
 
 
 def print_strata(listing: Listing, writer: Writer) -> None:
     """Print the summary of each group of strata, under its labels."""
+    listing = with_described_arms(listing)
     for position, entries in enumerate(listing.by_labels().values()):
         labels = dict(zip(listing.label_names, map(printable, entries[0].labels), strict=True))
         arm_names = [labels.pop(name, f"group {arm}") for arm, name in enumerate(ARM_COLUMNS, 1)]

@@ -1,0 +1,139 @@
+"""The rows of a forest plot. They stand in the order of the table, under the same names."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from exactci.model.outline import EVERYONE
+from exactci.model.summaries import TwoArmStrata
+from exactci.pipelines.listing import Entry, Listing
+from exactci.writing.output import wording
+from exactci.writing.output.cells import Style
+from exactci.writing.output.words import Words
+from exactci.writing.plots.forest import ForestRow, check_forest_size, forest_plot
+from exactci.writing.reports import footnotes
+from exactci.writing.reports.footnotes import UNNAMED_ARMS, Shared
+from exactci.writing.reports.lines import Lines, in_words, lines_of, one_line_each
+from exactci.writing.reports.marks import Marks
+from exactci.writing.reports.meaning import ALL_STRATA, arm_text, for_readers
+from exactci.writing.reports.numbers import Numbers
+from exactci.writing.reports.strata import strata_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def listing_figure(listing: Listing, style: Style, with_strata: bool = False) -> "Figure":
+    """Draw each answer and, `with_strata`, above it the strata that it sums up."""
+    query = listing.query
+    listing, words = for_readers(listing, style.words)
+    rows = _rows_of(listing, words)
+    is_stratified = isinstance(query.layout, TwoArmStrata)
+    # The rows of an outline are many already.
+    with_strata = with_strata and is_stratified and not one_line_each(listing).outline()
+    if with_strata:
+        rows = _with_strata(rows, listing, words)
+    shown = listing._replace(entries=[Entry((), row.answer) for row in rows])
+    numbers = Numbers.of(shown, replace(style, words=words))
+    table = lines_of(listing)
+    second = arm_text(table.second_arm, listing.description, words)
+    first = arm_text(table.first_arms[0], listing.description, words)
+    has_several_arms = len(table.first_arms) > 1
+    notes = list(
+        footnotes.notes_on_counts(
+            listing, ["each arm" if has_several_arms else first, second], numbers
+        )
+    )
+    notes += Marks(listing.answers, listing.notes).footnotes
+    shared = Shared.of(listing.answers)
+    if listing.answers:
+        asked = replace(query, level=shared.level or query.level, side=shared.side or query.side)
+        notes.append(footnotes.interval_note(asked, shared, listing.answers, words))
+    if with_strata:
+        notes.append(f"{footnotes.stratum_note(query, words)} Its marker grows with its weight.")
+    notes += footnotes.undefined_notes(shown.answers)
+    if any(answer.exact for answer in listing.answers):
+        notes.append(footnotes.rounding_note(style))
+    title = query.title
+    if shared.level and shared.side:
+        title += f", with its {wording.interval_phrase(shared.level, shared.side)}"
+    arm_names = ["Arm" if has_several_arms else first, second]
+    return forest_plot(title, query, rows, numbers, arm_names, notes)
+
+
+def _rows_of(listing: Listing, words: Words) -> list[ForestRow]:
+    """Label each row by its term, its arms, and the settings that vary."""
+    shared = Shared.of(listing.answers)
+    given = lines_of(listing)
+    table = in_words(given, words)
+    has_outline = given.outline() is not None
+    arms = [arm for arm in table.arms(words) if arm in table.first_arms]
+    shown = _telling_labels(table)
+    marks = Marks(listing.answers)
+    rows = []
+    for position, line in enumerate(table.lines):
+        term = [line.labels[i] for i in shown]
+        is_overall = has_outline and position == 0 and bool(line.entries)
+        has_heading = has_outline and (len(arms) > 1 or not line.entries)
+        if has_heading:
+            rows.append(ForestRow(", ".join(filter(None, term)), None, indent=line.indent))
+        for arm in filter(line.entries.__contains__, arms):
+            parts = [] if has_heading else list(term)
+            if len(arms) > 1:
+                parts.append(arm_text(arm, listing.description, words))
+            if answer := line.entries[arm].answer:
+                query = answer.query
+                method = footnotes.method_label(query, words)
+                settings = {"level": query.level, "method": method, "side": query.side}
+                parts += [str(v) for name, v in settings.items() if getattr(shared, name) is None]
+            label = ", ".join(filter(None, parts))
+            mark = marks.of(answer) if answer else ""
+            rows.append(ForestRow(label, answer, is_overall, line.indent + has_heading, mark))
+    return rows
+
+
+def _telling_labels(table: Lines) -> list[int]:
+    """Choose the first two labels, the arms, and any other that tells more rows apart.
+
+    A label that all of several rows share tells nothing.
+    """
+    shown: list[int] = []
+
+    def distinct(places: list[int]) -> int:
+        return len({tuple(line.labels[i] for i in places) for line in table.lines})
+
+    for place, name in enumerate(table.label_names):
+        is_shared = distinct([place]) == 1 and len(table.lines) > 1
+        is_wanted = place < 2 or name in UNNAMED_ARMS or distinct([*shown, place]) > distinct(shown)
+        if is_wanted and not is_shared:
+            shown.append(place)
+    return shown
+
+
+def _with_strata(summaries: Sequence[ForestRow], listing: Listing, words: Words) -> list[ForestRow]:
+    """The summaries of several methods stand together under their strata."""
+    first_of: dict[int, ForestRow] = {}
+    for row in summaries:
+        if row.answer and row.answer.parts:
+            first_of.setdefault(id((row.answer.parts.whole or row.answer.parts).counts), row)
+    sizes = (
+        len(row.answer.parts.names) for row in first_of.values() if row.answer and row.answer.parts
+    )
+    check_forest_size(sum(sizes) + len(summaries))
+    has_headings = len(first_of) > 1
+    rows = []
+    for row in summaries:
+        if row.answer and any(row is each for each in first_of.values()):
+            rows += [ForestRow(row.label, None)] if has_headings else []
+            strata = strata_of(row.answer, listing)
+            greatest = max(each.weight for each in strata) or 1.0
+            rows += [
+                ForestRow(words.text(label), answer, indent=has_headings, weight=weight / greatest)
+                for label, answer, weight in strata
+            ]
+        is_alone = has_headings and len(first_of) == len(summaries)
+        label = ", ".join(
+            filter(None, [words.text(EVERYONE, ALL_STRATA), "" if is_alone else row.label])
+        )
+        rows.append(row._replace(label=label, is_summary=True, indent=has_headings))
+    return rows

@@ -1,0 +1,125 @@
+"""What a report or a plot shows of the strata behind a summary."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from exactci.inference.answers import Answer
+from exactci.inference.limits import Limits, arm_limits
+from exactci.inference.query import Query
+from exactci.inference.question import Question
+from exactci.methods.registry import find_method
+from exactci.model.counts import Arm, Columns
+from exactci.model.measures import ODDS_RATIO
+from exactci.model.order import told_order
+from exactci.model.summaries import Parts, TwoArmStrata, as_rows
+from exactci.pipelines.listing import Listing
+from exactci.reading.table.input_columns import unguarded
+from exactci.store.finder import Store
+from exactci.support.notes import Kind, Note
+from exactci.support.phrases import plural, some
+
+_NAMING_COLUMNS = 2
+_LEAST_VISIBLE = 5e-4  # a smaller effect is printed as none
+
+
+class Stratum(NamedTuple):
+    label: str
+    answer: Answer
+    weight: float
+
+
+def with_whole_arms(answer: Answer) -> Answer:
+    """A stratum without weight still has subjects, and they belong to their arm's counts."""
+    layout = answer.layout
+    if not (isinstance(layout, TwoArmStrata) and answer.parts and answer.is_defined):
+        return answer
+    totals = layout.totals(as_rows([answer.parts.whole or answer.parts]))
+    arms = layout.arms(totals)
+    own_limits = [arm_limits(answer.query, arm) for arm in arms] if answer.arm_limits else []
+    whole = replace(
+        answer,
+        arms=[Arm(arm.events.item(), arm.size.item()) for arm in arms],
+        arm_limits=[Limits(*(each.item() for each in limits)) for limits in own_limits],
+    )
+    remarks = (Note(Kind.REMARK, words) for words in _remarks(whole, answer.parts))
+    return replace(whole, notes=[*answer.notes, *remarks])
+
+
+def _remarks(answer: Answer, parts: Parts) -> Iterator[str]:
+    measure = answer.query.measure
+    if measure == ODDS_RATIO:
+        is_weightless = _weights(answer, parts.counts) == 0
+        if is_weightless.any():
+            yield (
+                f"No weight goes to {plural(int(is_weightless.sum()), 'stratum', 'strata')} in "
+                f"which all subjects have one outcome: {some(parts.names_of(is_weightless))}."
+            )
+    first, second = (arm.events / arm.size for arm in answer.arms)
+    direction = -1 if measure.falls_with_base else 1
+    effect = direction * (answer.limits.estimate - measure.null)
+    if (first - second) * effect < 0 and abs(effect) >= _LEAST_VISIBLE:
+        yield (
+            "The estimate weighs the strata, and here it points the other way than the arms' "
+            "totals do."
+        )
+
+
+def _weights(answer: Answer, counts: Columns) -> np.ndarray:
+    """Return the weights of a difference or, for a ratio, the information in each stratum."""
+    first, second = answer.layout.arms(counts)
+    size = (first.size + second.size).astype(float)
+    share = np.divide(first.size, size, out=np.zeros(len(size)), where=size > 0)
+    balance = share * (1 - share)
+    events = first.events + second.events
+    if answer.query.by_size:
+        return np.asarray(size * (balance > 0))
+    if answer.query.measure == ODDS_RATIO:
+        return np.asarray(balance * events * (size - events) / np.maximum(size - 1, 1))
+    return np.asarray(balance * (events if answer.query.measure.base.is_ratio else size))
+
+
+def part_names(listing: Listing) -> list[str]:
+    """Return the columns that tell the strata or clusters apart."""
+    every = (answer.parts.whole or answer.parts for answer in listing.answers if answer.parts)
+    names = next(([name for name, _ in parts.labels] for parts in every), [])
+    if listing.description.by:
+        return [name for name in listing.description.by if name in names]
+    return names if len(names) == 1 and names[0] else []
+
+
+def stratum_query(query: Query) -> Query:
+    """Return the query for one stratum by itself, by the unstratified form of the method."""
+    assert isinstance(query.layout, TwoArmStrata)
+    layout = query.layout.part
+    name = query.method.for_one_stratum or query.method.name
+    return Query(
+        kind=layout.kind,
+        layout=layout,
+        method=find_method(name, layout.kind, query.measure),
+        measure=query.measure,
+        level=query.level,
+        side=query.side,
+        alpha=query.alpha,
+        per=query.per,
+        per_arm=query.per_arm,
+    )
+
+
+def strata_of(summary: Answer, listing: Listing) -> list[Stratum]:
+    """Return each stratum by itself, in the order of any factor."""
+    assert summary.parts
+    parts = summary.parts.whole or summary.parts
+    answers = Question(stratum_query(listing.query), parts.counts).answer(Store(None, True))
+    columns = [list(map(unguarded, cells)) for _, cells in parts.labels[:_NAMING_COLUMNS]]
+    labels = [
+        ", ".join(filter(None, (cells[row] for cells in columns))) or parts.names[row]
+        for row in range(len(answers))
+    ]
+    strata = list(map(Stratum, labels, answers, _weights(summary, parts.counts).tolist()))
+    declared = listing.description.order.get(parts.labels[0][0], ()) if parts.labels else ()
+    if order := declared and told_order(labels, declared):
+        strata.sort(key=lambda stratum: order.index(stratum.label))
+    return strata
