@@ -1,6 +1,6 @@
 # Running the exactci command: one process for all rows.
 
-oldest_version <- "0.4.0"
+oldest_version <- "0.5.0"
 
 how_to_install <- paste(
   "Install it with 'pip install .' in a clone of exactci.",
@@ -8,9 +8,11 @@ how_to_install <- paste(
 )
 
 # The package sets these options itself, or they would change what it reads.
-reserved_options <- "verbatim"
+reserved_options <- c("verbatim", "describe")
 # These say how a report or a figure is written. They leave the data frame as it is.
-file_options <- c("output", "format", "plot", "digits", "percent", "title", "footnote", "label")
+file_options <- c(
+  "output", "format", "plot", "digits", "round", "percent", "title", "footnote", "label", "list_strata"
+)
 
 find_command <- function() {
   named <- getOption("exactci.path", "exactci")
@@ -26,6 +28,10 @@ run_command <- function(command, words) {
   out <- tempfile()
   err <- tempfile()
   on.exit(unlink(c(out, err)))
+  if (is_c_locale()) {  # the bytes then pass as they are, and the command reads them as UTF-8
+    words <- as_utf8(words)
+    Encoding(words) <- "unknown"
+  }
   status <- suppressWarnings(system2(command, shQuote(words), stdin = nullfile(), stdout = out, stderr = err))
   list(
     status = status,
@@ -56,10 +62,11 @@ ask <- function(subcommand, inputs, options, on_error = "stop", words = NULL) {
   dir.create(folder)
   on.exit(unlink(folder, recursive = TRUE))
   inputs <- lapply(inputs, as_table_or_path)
-  paths <- vapply(seq_along(inputs), function(i) path_of(inputs[[i]], folder, c("data", "second")[i]), "")
+  titles <- titles_of(subcommand, length(inputs), !is.null(options[["subjects"]]))
+  paths <- vapply(seq_along(inputs), function(i) path_of(inputs[[i]], folder, titles[i]), "")
   if (!is.null(options[["subjects"]])) {
     inputs$subjects <- as_table_or_path(options[["subjects"]])
-    options$subjects <- path_of(inputs$subjects, folder, "subjects")
+    options$subjects <- path_of(inputs$subjects, folder, "The table of subjects")
   }
   options <- Filter(Negate(is.null), named(options))
   is_for_files <- names(options) %in% file_options
@@ -75,8 +82,19 @@ ask <- function(subcommand, inputs, options, on_error = "stop", words = NULL) {
   if (any(is_for_files)) {
     said <- union(said, run_checked(c(words, option_words(options[is_for_files])), folder)$err)
   }
-  pass_on(said[!grepl("could not be (answered|made)", said)])
-  if (on_error == "stop") answer[names(answer) != "error"] else answer
+  said <- said[!grepl("could not be (answered|made)", said)]
+  pass_on(said)
+  if (on_error == "stop") answer[["error"]] <- NULL
+  if (length(said) > 0) attr(answer, "notes") <- sub("^Warning: ", "", said)
+  answer
+}
+
+# Messages and notes call a frame by these names, as they do in Python.
+titles_of <- function(subcommand, count, has_subjects) {
+  if (subcommand[1] != "tally") {
+    return("The table")
+  }
+  if (count > 1) c("The first table", "The second table") else if (has_subjects) "The table of events" else "The data"
 }
 
 # Every digit and every cell as it is, from the commands that would otherwise change them.
@@ -84,7 +102,8 @@ record_words <- function(subcommand) {
   name <- subcommand[1]
   c(
     if (!name %in% c("tally", "methods", "tables")) "--digits=all",
-    if (name %in% c("tally", "batch", "stratified", "clustered")) "--verbatim"
+    if (name %in% c("tally", "batch", "stratified", "clustered")) "--verbatim",
+    if (name == "tally") "--describe"
   )
 }
 
@@ -98,14 +117,27 @@ check_file_options <- function(options) {
 run_checked <- function(words, folder) {
   command <- find_command()
   outcome <- run_command(command, words)
-  outcome$err <- gsub(paste0(folder, "/"), "", outcome$err, fixed = TRUE)
+  unplaced <- function(lines) gsub(paste0(folder, "/"), "", lines, fixed = TRUE)
+  outcome$err <- unplaced(outcome$err)
+  outcome$out <- gsub(paste0(gsub("/", "%2F", folder), "%2F"), "", unplaced(outcome$out), fixed = TRUE)
   has_crashed <- any(startsWith(outcome$err, "Traceback"))
   has_answered <- length(outcome$out) > 0 || any(startsWith(words, "--output="))
   if (!outcome$status %in% c(0, 1) || has_crashed || !has_answered) {
     check_version(command)
-    stop(paste(sub("^Error: ", "", outcome$err), collapse = "\n"), call. = FALSE)
+    stop(as_r_error(outcome$err), call. = FALSE)
   }
   outcome
+}
+
+# The command's usage would not help, since it names a command and flags that were never typed.
+as_r_error <- function(lines) {
+  if (!any(startsWith(lines, "Usage: "))) {
+    return(paste(sub("^Error: ", "", lines), collapse = "\n"))
+  }
+  text <- sub("^Error: ", "", paste(lines[cumsum(startsWith(lines, "Error: ")) > 0], collapse = " "))
+  flags <- gregexpr("--[a-z][a-z-]*", text)
+  regmatches(text, flags) <- lapply(regmatches(text, flags), function(each) gsub("-", "_", substring(each, 3)))
+  gsub("\\b[Oo]ption(s?)\\b", "argument\\1", text)
 }
 
 settle_errors <- function(answer, on_error) {

@@ -1,4 +1,4 @@
-# Data frames on their way to the command, and back.
+# The frames that are given, and those that come back.
 
 text_fields <- c(
   "design", "measure", "method", "side", "source", "weights", "error", "status", "arm1", "arm2"
@@ -32,56 +32,28 @@ as_table_or_path <- function(data) {
   frames[[1]]
 }
 
-# A frame is sent as Dataset-JSON, in which no row can be taken for a title or a comment.
-path_of <- function(data, folder, name) {
-  if (!is.data.frame(data)) {
-    return(data)
-  }
-  data <- data[vapply(data, is_plain_column, TRUE)]
-  columns <- paste0('{"name":', json_strings(names(data)), "}", collapse = ",")
-  cells <- lapply(unname(data), function(column) json_strings(as_text(column)))
-  rows <- paste0("[", do.call(paste, c(cells, sep = ",")), "]", recycle0 = TRUE)
-  path <- paste0(folder, "/", name)
-  writeLines(c(paste0('{"datasetJSONVersion":"1.1.0","columns":[', columns, "]}"), rows), path, useBytes = TRUE)
-  path
-}
-
-is_plain_column <- function(column) (is.atomic(column) || inherits(column, "POSIXlt")) && NCOL(column) == 1
-
-# Fifteen digits make 0.07 * 100 the count 7. A column of haven shows its labels.
-as_text <- function(values) {
-  labels <- attr(values, "labels", exact = TRUE)
-  is_number <- is.numeric(values) && !inherits(values, "integer64")
-  text <- if (is_number) sprintf("%.15g", as.double(unclass(values))) else as.character(values)
-  if (!is.null(names(labels)) && !anyDuplicated(names(labels))) {
-    labelled <- match(unclass(values), labels)
-    text[!is.na(labelled)] <- names(labels)[stats::na.omit(labelled)]
-  }
-  text[is.na(values)] <- ""
-  enc2utf8(trimws(text))
-}
-
-json_strings <- function(text) {
-  text <- gsub('(["\\\\])', "\\\\\\1", enc2utf8(text))
-  has_control <- grepl("[\001-\037]", text)
-  for (code in 1:31) {
-    text[has_control] <- gsub(intToUtf8(code), sprintf("\\u%04x", code), text[has_control], fixed = TRUE)
-  }
-  paste0('"', text, '"', recycle0 = TRUE)
-}
-
 # The user's own columns get back the types that they have in `sources`.
 typed_frame <- function(lines, sources, subcommand) {
-  frame <- utils::read.csv(
-    text = lines, colClasses = "character", na.strings = "", check.names = FALSE, encoding = "UTF-8"
-  )
+  is_described <- startsWith(lines[1], "# exactci counts")
+  above <- if (is_described) match(FALSE, startsWith(lines, "# ")) - 1 else 0
+  frame <- read_records(lines[seq_along(lines) > above])
+  sources <- lapply(sources, plain_columns)
   own_count <- if (subcommand[1] == "tally") ncol(frame) else match("design", names(frame), 1) - 1
   for (i in seq_along(frame)) {
     name <- names(frame)[i]
     is_own <- i <= own_count && !name %in% count_fields
     frame[[i]] <- if (is_own) as_given(frame[[i]], name, sources) else as_field(frame[[i]], name)
   }
+  if (is_described) attr(frame, description_key) <- lines[seq_len(above)]
   frame
+}
+
+# Read from a file, since a text connection would recode the text to the locale.
+read_records <- function(lines) {
+  path <- tempfile()
+  on.exit(unlink(path))
+  writeLines(lines, path, useBytes = TRUE)
+  utils::read.csv(path, colClasses = "character", na.strings = "", check.names = FALSE, encoding = "UTF-8")
 }
 
 as_given <- function(cells, name, sources) {
@@ -89,10 +61,16 @@ as_given <- function(cells, name, sources) {
     column <- source[[if (name %in% names(source)) name else sub("_input$", "", name)]]
     if (!is.null(column)) {
       rows <- match(ifelse(is.na(cells), "", cells), as_text(column))
-      if (!anyNA(rows)) return(column[rows])
+      if (!anyNA(rows)) return(with_labels_of(column, column[rows]))
     }
   }
   cells
+}
+
+# Without haven, choosing rows would drop the labels and leave bare codes.
+with_labels_of <- function(column, part) {
+  if (!is.null(attr(column, "labels", exact = TRUE))) mostattributes(part) <- attributes(column)
+  part
 }
 
 as_field <- function(cells, name) {

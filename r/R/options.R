@@ -39,7 +39,7 @@ option_word <- function(name, value) {
     return(c(flag, as_text(value)))
   }
   text <- if (name %in% c("where", "columns")) as_equations(value) else as_text(value)
-  if (name == "label" && !is.null(names(value))) text <- paste0(names(value), "=", unlist(value))
+  if (name == "label" && !is.null(names(value))) text <- paste0(as_utf8(names(value)), "=", as_utf8(unlist(value)))
   if (name %in% c("output", "plot", "ledger", "order", "tables")) text <- path.expand(text)
   paste0(flag, "=", if (name %in% repeated_options) text else comma_list(text))
 }
@@ -47,7 +47,7 @@ option_word <- function(name, value) {
 # c(x1 = "events") becomes "x1=events". Entries without a name stay as they are.
 as_equations <- function(value) {
   text <- vapply(value, function(each) comma_list(as_text(each)), "", USE.NAMES = FALSE)
-  if (is.null(names(value))) text else ifelse(nzchar(names(value)), paste0(names(value), "=", text), text)
+  if (is.null(names(value))) text else ifelse(nzchar(names(value)), paste0(as_utf8(names(value)), "=", text), text)
 }
 
 comma_list <- function(text) {

@@ -23,7 +23,8 @@ ci_stratified(x1, n1, x2, n2, level = 0.95, side = "two-sided", method = NULL,
   \item{n11, n22}{In place of \code{t}: the pairs that succeed under both, and under neither. A risk
     ratio needs them.}
   \item{x1, n1, x2, n2}{The successes and the subjects of the two groups. For
-    \code{ci_stratified}, each entry is a stratum.}
+    \code{ci_stratified}, each entry is a stratum. It also takes a whole frame of counts in their
+    place, such as that of \code{\link{ci_tally}}, and then gives a row for each arm.}
   \item{x, n}{The successes and the subjects of one group.}
   \item{level}{The confidence level.}
   \item{side}{\code{"two-sided"}, \code{"lower"} or \code{"upper"}.}
@@ -45,7 +46,8 @@ ci_stratified(x1, n1, x2, n2, level = 0.95, side = "two-sided", method = NULL,
 \value{
   A data frame with the counts and the command's fields, among them \code{method}, \code{exact},
   \code{estimate}, \code{lower} and \code{upper}. Numbers are not rounded. An open end is
-  \code{Inf} or \code{-Inf}, and an undefined estimate is \code{NA}.
+  \code{Inf} or \code{-Inf}, and an undefined estimate is \code{NA}. Any warnings and notes are
+  also in the attribute \code{"notes"}.
 }
 \examples{
 ci_independent(c(9, 0), 35, c(4, 1), 40)

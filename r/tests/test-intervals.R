@@ -141,3 +141,34 @@ stopifnot(
   with(ci_batch(counts, null = 0, adjust = "holm"), p_adjusted >= p_value & family_size == 3),
   ci_command("sample-size single", p = 0.4, null = 0.2, side = "lower", stages = 2)$n == c(33, 38, 43)
 )
+
+# A frame of several arms is summed up arm by arm, and its bare vectors are warned of.
+arms <- data.frame(
+  site = rep(c("a", "b"), c(18, 12)), arm = rep(c("Placebo", "Low", "High"), 10), y = seq_len(30) %% 4 == 0
+)
+counts <- ci_tally(arms, outcome = "y", arm = "arm", control = "Placebo", by = "site")
+first_warning <- function(call) tryCatch({ call; "" }, warning = conditionMessage)
+pooling <- function(rows) first_warning(with(rows, ci_stratified(x1, n1, x2, n2, method = "auto")))
+stopifnot(
+  identical(ci_stratified(counts, method = "auto")$n2, c(10, 10)),
+  identical(ci_clustered(counts)$arm1, c("Low", "High")),
+  grepl("ci_stratified(counts)", pooling(counts), fixed = TRUE),
+  grepl("ci_stratified(counts)", pooling(counts[order(counts$arm1), ]), fixed = TRUE),
+  pooling(counts[counts$arm1 == "Low", ]) == ""
+)
+
+# Codes, labels and missing codes need no package.
+answer <- structure(c(1, 1, 2, 9), labels = c(No = 1, Yes = 2), na_values = 9, class = "haven_labelled")
+coded <- data.frame(id = 1234567890123450 + 1:4)
+coded$answer <- answer
+stopifnot(
+  unlist(ci_tally(coded, id = "id", outcome = "answer", success = 1, missing = "drop")) == c(2, 3),
+  unlist(ci_tally(coded, id = "id", outcome = "answer", success = "Yes", missing = "drop")) == c(1, 3)
+)
+
+# Doses follow their factor, whatever the order of the rows.
+doses <- data.frame(dose = factor(c("top", "none", "weak"), c("none", "weak", "top")), x = c(14, 2, 3), n = 20)
+stopifnot(identical(ci_command("min-dose", data = doses)$x, c(3, 14)))
+
+wrong <- tryCatch(ci_single(1, 5, per_amr = TRUE), error = conditionMessage)
+stopifnot(grepl("No such argument: per_amr", wrong), grepl("per_arm", wrong), !grepl("Usage|batch", wrong))
