@@ -17,7 +17,7 @@ from exactci.cli.files import (
 )
 from exactci.cli.terminal import FAILED, discard_output, tell
 from exactci.support.errors import InputError, warn
-from exactci.support.files import remove_abandoned
+from exactci.support.files import is_closed_pipe, remove_abandoned
 from exactci.support.notes import Kind, open_notes
 from exactci.support.options import flag, option
 from exactci.writing.output.cells import Style
@@ -221,7 +221,9 @@ def _opened(path: str) -> Iterator[TextIO]:
         with opened_for_text(path) as stream:
             yield stream
             stream.flush()
-    except BrokenPipeError:
+    except OSError as error:
+        if not is_closed_pipe(error):
+            raise
         if path == STANDARD_STREAM:
             discard_output()
 

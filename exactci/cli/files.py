@@ -11,6 +11,7 @@ from typing import Any, TextIO
 from exactci.support.errors import InputError, warn
 from exactci.support.files import (
     expanded,
+    is_held_open,
     is_read_only,
     is_replaced,
     remove_abandoned,
@@ -80,6 +81,8 @@ def check_writable(option: str, path: str) -> None:
         return
     if target.exists() and is_read_only(target):
         raise InputError(f"{option} {path} is read-only, and is left as it was. Name another.")
+    if is_held_open(target):
+        raise InputError(f"{option} {path} is open in another program. Close it, or name another.")
     try:
         try_writing_beside(target)
     except OSError as error:
@@ -113,6 +116,6 @@ def opened_for_text(path: str) -> Iterator[TextIO]:
             import gzip
 
             binary = stack.enter_context(gzip.GzipFile("", "wb", 6, binary, mtime=0))
-        stream = io.TextIOWrapper(binary, encoding="utf-8", newline=os.linesep)
+        stream = io.TextIOWrapper(binary, encoding="utf-8", newline="\n")
         stack.callback(stream.detach)
         yield stream

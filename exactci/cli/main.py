@@ -16,11 +16,11 @@ def run() -> None:
         sys.exit(2)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     try:
         from exactci.cli.app import application
 
-        application(*sys.argv[1:2])(prog_name="exactci")
+        application(*sys.argv[1:2])(prog_name="exactci", windows_expand_args=False)
     except KeyboardInterrupt:  # during the imports
         sys.exit(130)
     finally:

@@ -13,6 +13,7 @@ from functools import wraps
 from typing import Any
 
 from exactci.support.errors import ExactciWarning, InputError, SolverFailure
+from exactci.support.files import is_closed_pipe
 from exactci.support.mentions import with_flags
 from exactci.support.notes import collecting
 from exactci.support.progress import Advance, watched_by
@@ -42,8 +43,6 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
                     command(*args, **options)
                 finally:
                     sys.stdout.flush()
-        except BrokenPipeError:  # the reader has what it wanted
-            discard_output()
         except SolverFailure as error:
             _stop(f"Internal error: {error.message}", BAD_INPUT)
         except ArithmeticError as error:
@@ -52,6 +51,8 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             _stop(f"Error: {error.message}", BAD_INPUT)
         except OSError as error:
             discard_output()
+            if is_closed_pipe(error):  # the reader has what it wanted
+                return
             place = f"{error.filename}: " if error.filename else ""
             _stop(f"Error: {place}{error.strerror or error}", BAD_INPUT)
         except MemoryError:

@@ -1,5 +1,6 @@
 """Paths as users write them, and files that appear whole or not at all."""
 
+import errno
 import glob
 import os
 import sys
@@ -73,6 +74,23 @@ def make_writable(folder: Path) -> None:
 def is_read_only(path: Path) -> bool:
     """Go by the file's mode too, since an administrator may write anything."""
     return not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222)
+
+
+def is_held_open(path: Path) -> bool:
+    """Windows replaces no file that another program has open, and renames none either."""
+    if sys.platform != "win32" or not path.is_file():
+        return False
+    try:
+        os.rename(path, path)
+    except PermissionError:
+        return True
+    return False
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows calls a write to a closed pipe an invalid argument."""
+    is_invalid = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return is_invalid or isinstance(error, BrokenPipeError)
 
 
 def try_writing_beside(path: Path) -> None:

@@ -10,7 +10,10 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from exactci.support.errors import warn
+from exactci.support.errors import InputError, warn
+
+if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+    raise InputError("NUMBA_DISABLE_JIT is not supported: the solvers run only compiled. Unset it.")
 
 try:
     from exactci.support import numba_private as backend
