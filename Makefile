@@ -6,7 +6,7 @@ READY_TO_TEST := .venv/ready-to-test
 EQUAL_ARMS := $(shell seq 31 60) 65 70 75 80 90 100
 SHAN_WANG := $(BIN)/exactci coverage independent 10 10 --side lower --method wang,newcombe
 
-.PHONY: run test test-r lint check-package tables bench sweep reproduce docs
+.PHONY: run test test-r test-windows test-arm lint check-package tables bench sweep reproduce docs
 
 run: $(READY)
 	$(BIN)/exactci paired 9 20 3
@@ -24,6 +24,13 @@ test-r: $(READY)
 	cd build/r && PATH="$(CURDIR)/$(BIN):$$PATH" EXACTCI_TABLES="$$PWD/tables" \
 		_R_CHECK_FORCE_SUGGESTS_=false R CMD check --no-manual *.tar.gz
 	! grep WARNING build/r/*.Rcheck/00check.log
+
+# These two are slow, and install Debian packages. Choose tests with TESTS=tests/files.
+test-windows: $(READY)
+	sh tests/platforms/windows.sh $(or $(TESTS),-n auto)
+
+test-arm: $(READY)
+	sh tests/platforms/arm.sh
 
 lint: $(READY_TO_TEST)
 	$(BIN)/ruff check .

@@ -102,7 +102,7 @@ def test_no_row_of_a_small_file_is_a_total(run):
 )
 @pytest.mark.parametrize("as_frame", [False, True])
 def test_a_marker_is_no_failure(run, odd, as_frame):
-    header, *rows, _ = Path("foot-total.csv").read_text().splitlines()
+    header, *rows, _ = Path("foot-total.csv").read_text("utf-8").splitlines()
     places = [len(rows)] if "45" in odd else [0, len(rows)]
     for place in places:
         Path("odd.csv").write_text("\n".join([header, *rows[:place], odd, *rows[place:]]))

@@ -42,7 +42,7 @@ def test_the_counts_are_the_sums_of_the_ledger(run, line):
 
 def test_the_ledger_says_where_each_subject_stands_and_why(run, tmp_path):
     outcome = run(f"tally {RESPONDERS} --where id!=6 --ledger ledger.csv")
-    lines = (tmp_path / "ledger.csv").read_text().splitlines()
+    lines = (tmp_path / "ledger.csv").read_text("utf-8").splitlines()
     assert lines[0] == "file,lines,id,arm,value,counted_as,reason"
     assert lines[1].startswith('responders.csv,2 3,1,A,Y; N,success,"it has both outcomes')
     assert lines[6:] == ["responders-subjects.csv,7,6,B,,left out,the filter on id refuses it"]

@@ -31,7 +31,7 @@ def in_a_folder_of_its_own(tmp_path, monkeypatch):
 def test_an_input_stays_if_anything_in_it_would_be_lost(cli, tmp_path, content, options, lost):
     (tmp_path / "f.csv").write_text(content)
     cli(f"batch f.csv --output f.csv {options}").assert_refused(f"{lost} would be lost")
-    assert (tmp_path / "f.csv").read_text() == content
+    assert (tmp_path / "f.csv").read_text("utf-8") == content
     assert not list(tmp_path.glob(".*partial"))
 
 
@@ -53,7 +53,7 @@ def test_no_file_of_a_command_is_written_over_another(cli, tmp_path, words):
     (tmp_path / "f.csv").write_text(COUNTS)
     (tmp_path / "order.svg").write_text(ORDER)
     cli(words).assert_refused("Name another.")
-    assert (tmp_path / "order.svg").read_text() == ORDER
+    assert (tmp_path / "order.svg").read_text("utf-8") == ORDER
     assert not (tmp_path / "new.svg").exists()
 
 
@@ -67,7 +67,7 @@ def test_a_name_that_ends_in_gz_is_compressed(cli, tmp_path):
 
 def test_a_name_that_promises_another_format_is_warned_of(cli, tmp_path):
     assert "give --format rtf" in cli("batch --output x.rtf", stdin=COUNTS).err
-    assert (tmp_path / "x.rtf").read_text().startswith("x1,n1")
+    assert (tmp_path / "x.rtf").read_text("utf-8").startswith("x1,n1")
     assert cli("batch --output x.rtf --format rtf", stdin=COUNTS).err == ""
     assert cli("batch --output x.csv", stdin=COUNTS).err == ""
 
@@ -79,7 +79,7 @@ def test_what_a_kill_left_is_removed_and_a_running_write_is_not(cli, tmp_path):
         assert cli("batch --output x.csv", stdin=COUNTS).status == 0
         running.write(b"later")
     assert not abandoned.exists()
-    assert (tmp_path / "x.csv").read_text() == "later"
+    assert (tmp_path / "x.csv").read_text("utf-8") == "later"
 
 
 TALLY = "tally rows.csv --outcome ok"
@@ -97,7 +97,7 @@ def test_a_reader_that_leaves_costs_no_other_output(rows, piped, kept):
     process.stdout.close()
     assert process.wait(200) == 0
     process.stderr.close()
-    assert Path("kept.csv").read_text().startswith(("x,n\n5000,10000", "file,lines"))
+    assert Path("kept.csv").read_text("utf-8").startswith(("x,n\n5000,10000", "file,lines"))
 
 
 @pytest.mark.parametrize("output", ["absent/k.csv", "."])
@@ -114,7 +114,7 @@ def test_a_read_only_file_stays(cli, rows, command):
     locked.write_text("old")
     locked.chmod(0o444)
     cli(command, locked).assert_refused("read-only")
-    assert locked.read_text() == "old"
+    assert locked.read_text("utf-8") == "old"
 
 
 def test_an_option_of_one_value_keeps_its_last_and_says_so(cli, rows):

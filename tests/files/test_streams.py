@@ -21,7 +21,7 @@ from saving import SAVERS, saved
 import exactci
 
 COUNTS = "site,x1,n1,x2,n2\nBern,9,35,4,40\nRome,0,35,1,40\n"
-DATASET = json.loads((SAMPLES / "counting" / "dataset.json").read_text())
+DATASET = json.loads((SAMPLES / "counting" / "dataset.json").read_text("utf-8"))
 TALLY = "tally --outcome RESP --arm ARM --control Placebo"
 
 
@@ -56,7 +56,7 @@ def test_dataset_json_in_every_form(cli, monkeypatch, write, piece):
 
 
 def test_dataset_json_that_lacks_rows_or_cells_is_refused(cli):
-    lines = (SAMPLES / "counting" / "dataset.ndjson").read_text().splitlines()
+    lines = (SAMPLES / "counting" / "dataset.ndjson").read_text("utf-8").splitlines()
     cli(TALLY, stdin="\n".join(lines[:-1])).assert_refused("declares 4 rows, but has 3")
     cli(TALLY, stdin="\n".join([*lines[:-1], '["S4", "N"]'])).assert_refused("row 4")
     cli(TALLY, stdin=json.dumps(DATASET)[:-20]).assert_refused("cut short")

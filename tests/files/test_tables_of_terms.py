@@ -133,7 +133,7 @@ ANSWERS = SAMPLES / "answers"
 
 def test_a_term_stays_whole_and_numbers_sort_as_numbers(cli):
     more = "Rash,High,Placebo,20,1,100,1,100\nRash,Low,Placebo,10,1,100,1,100\n"
-    rows = (ANSWERS / "min-percent-splits-term.csv").read_text() + more
+    rows = (ANSWERS / "min-percent-splits-term.csv").read_text("utf-8") + more
     assert [row["term"] for row in cli("batch --min-percent 5", stdin=rows).rows] == ["Nausea"] * 2
     for more, first in (("", ["0", "7", "10"]), (" --descending", ["10", "7", "0"])):
         rows = cli(f"batch --sort x1{more}", str(ANSWERS / "sort-with-bad-row.csv")).rows

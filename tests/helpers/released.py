@@ -176,7 +176,7 @@ def parameters(name):
 if __name__ == "__main__":
     from pathlib import Path
 
-    record = json.loads(RECORD.read_text()) if RECORD.exists() else {}
+    record = json.loads(RECORD.read_text("utf-8")) if RECORD.exists() else {}
     functions = [name for name in exactci.__all__ if name.islower()]
     for part, questions, ask in (
         ("commands", COMMANDS, lambda words: printed(finish(start(words)))),

@@ -10,6 +10,8 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+import pytest
+
 TESTS = Path(__file__).parents[1]
 REFERENCE, SAMPLES, ROOT = TESTS / "reference", TESTS / "samples", TESTS.parent
 COMMAND = [sys.executable, "-m", "exactci"]
@@ -36,7 +38,7 @@ class Outcome(NamedTuple):
 
 
 def start(words, *more, **options):
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
     return subprocess.Popen([*COMMAND, *words.split(), *map(str, more)], **pipes | options)
 
 
@@ -62,3 +64,7 @@ def counts(outcome):
     assert outcome.status == 0, outcome.err
     names = [name for name in outcome.rows[0] if re.fullmatch(r"[xn][12]?|n12|t|n21", name)]
     return " ".join(",".join(row[name] for name in names) for row in outcome.rows)
+
+
+def needs_unix(what):
+    return pytest.mark.skipif(sys.platform == "win32", reason=f"Windows has no {what}")

@@ -1,14 +1,13 @@
 """Building many tables, with real processes that are killed, starved and raced."""
 
 import os
-import resource
 import signal
 import socket
 import subprocess
 import sys
 
 import pytest
-from running import finish, start, wait_until
+from running import finish, needs_unix, start, wait_until
 
 import exactci
 from exactci.building.build import plan_build
@@ -31,15 +30,18 @@ def local(cli, tmp_path):
     return build
 
 
-@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize(
+    "stop", ["kill", pytest.param("interrupt", marks=needs_unix("signal for one child process"))]
+)
 def test_a_stopped_build_resumes(cli, folder, local, stop):
     request = "build-tables --n 60..100 --alpha 0.03"
     expected = local(request)
-    process = start(request, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    heeding = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    process = start(request, **(heeding if stop == "interrupt" else {}))
     wait_until(lambda: len(list(folder.glob("*.h5"))) >= 3)
-    process.send_signal(stop)
+    process.kill() if stop == "kill" else process.send_signal(signal.SIGINT)
     stopped = finish(process)
-    assert stopped.status == {signal.SIGKILL: -9, signal.SIGINT: 130}[stop]
+    assert stopped.status in {"kill": (-9, 1), "interrupt": (130,)}[stop]
     assert "Traceback" not in stopped.err
     finished = {path: path.stat().st_ino for path in folder.glob("*.h5")}
     assert len(finished) < len(expected)
@@ -53,8 +55,11 @@ def test_largest_tables_come_first(folder):
     assert [key.design.subjects for key in plan.missing] == [90, 40, 3]
 
 
+@needs_unix("limit on the size of files")
 def test_a_full_disk_loses_nothing(cli, folder, local):
     """The system refuses to let any file grow past 4 kB, as a full disk would."""
+    import resource
+
     before = local("build-tables --n 5 --alpha 0.03")
     cli("build-tables --n 5 --alpha 0.03")
     full = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))}

@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import shutil
 import sys
 
 import library_page
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 import typer.main
 from doc_examples import PAGES, with_real_output
-from running import ROOT, read_rows
+from running import ROOT, SAMPLES, needs_unix, read_rows
 
 import exactci
 from exactci.cli.app import application
@@ -36,9 +37,15 @@ def anchors_of(page):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_page(page, tmp_path):
+@needs_unix("sh, in which the examples are written")
+def test_the_commands_of_a_page(page, tmp_path):
+    assert page.read_text("utf-8") == with_real_output(page, tmp_path), "run: make docs"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_python_and_the_links_of_a_page(page, tmp_path):
+    shutil.copytree(SAMPLES, tmp_path, dirs_exist_ok=True)
     text = page.read_text("utf-8")
-    assert text == with_real_output(page, tmp_path), "run: make docs"
     session = "\n".join(re.findall(r"```pycon\n(.*?)```", text, re.DOTALL))
     examples = doctest.DocTestParser().get_doctest(session, {}, page.name, str(page), 0)
     assert doctest.DocTestRunner().run(examples).failed == 0

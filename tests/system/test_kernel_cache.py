@@ -16,11 +16,13 @@ def test_a_change_to_any_file_with_compiled_code_retires_the_cache(tmp_path):
     nested = package / "solver" / "deep" / "deeper" / "moved.py"
     nested.parent.mkdir(parents=True)
     nested.write_text("from exactci.support.jit import kernel")
-    compiled = [path for path in package.rglob("*.py") if "support.jit import" in path.read_text()]
+    compiled = [
+        path for path in package.rglob("*.py") if "support.jit import" in path.read_text("utf-8")
+    ]
     assert len(compiled) > 20
     digests = {source_digest(package)}
     for path in compiled:
-        path.write_text(path.read_text() + "# changed\n")
+        path.write_text(path.read_text("utf-8") + "# changed\n")
         digests.add(source_digest(package))
     assert len(digests) == len(compiled) + 1
 

@@ -9,7 +9,7 @@ import tempfile
 from xml.etree import ElementTree
 
 import pytest
-from running import SAMPLES, finish, start, wait_until
+from running import SAMPLES, finish, needs_unix, start, wait_until
 
 from exactci.support.files import make_writable
 
@@ -77,6 +77,7 @@ one_table.print_summary = slowly
     assert outcome == (130, "", "Interrupted. Finished tables are kept.\n")
 
 
+@needs_unix("signal for one child process")
 def test_ctrl_c_during_the_first_compilation(tmp_path):
     process = start(
         "paired 2 3 1 --level 93",
@@ -89,16 +90,18 @@ def test_ctrl_c_during_the_first_compilation(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1"])
+@needs_unix("/dev/stdout")
 def test_output_to_an_open_log_keeps_its_other_lines(tmp_path, name):
     (tmp_path / "rows.csv").write_text(ROWS)
     with open("log", "a", buffering=1) as log:
         log.write("before\n")
         assert finish(start("batch rows.csv --output", name, stdout=log)).status == 0
         log.write("after\n")
-    before, _, row, after = (tmp_path / "log").read_text().splitlines()
+    before, _, row, after = (tmp_path / "log").read_text("utf-8").splitlines()
     assert (before, "-0.035642" in row, after) == ("before", True, "after")
 
 
+@needs_unix("mkfifo")
 def test_output_to_a_named_pipe(cli, tmp_path):
     os.mkfifo("pipe")
     reader = subprocess.Popen(["cat", "pipe"], stdout=subprocess.PIPE, text=True)
@@ -114,11 +117,12 @@ def test_output_over_the_input_loses_nothing(cli, tmp_path):
     cli("tally rows.csv --pair n12 t --output ./rows.csv").assert_refused("is the input")
     with rows.open("a") as same:
         assert finish(start("batch rows.csv", stdout=same)).status == 2
-    assert rows.read_text() == ROWS
+    assert rows.read_text("utf-8") == ROWS
     assert cli("batch rows.csv --output rows.csv").status == 0
-    assert "\n9,20,3,paired,wang" in rows.read_text()
+    assert "\n9,20,3,paired,wang" in rows.read_text("utf-8")
 
 
+@needs_unix("pwd module")
 def test_a_user_with_no_home(cli, monkeypatch):
     def unlisted(user):
         raise KeyError(user)
@@ -135,7 +139,7 @@ def test_a_user_with_no_home(cli, monkeypatch):
 
 def test_tildes_that_name_no_home(cli, tmp_path):
     assert cli("batch --output ~x.csv", stdin=ROWS).status == 0
-    assert "-0.035642" in (tmp_path / "~x.csv").read_text()
+    assert "-0.035642" in (tmp_path / "~x.csv").read_text("utf-8")
     cli("paired 9 20 3 --tables ~nobody2/t").assert_refused("names no home folder")
 
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 import os
-import pty
 import signal
 import sys
 from decimal import Decimal
@@ -10,7 +9,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 import pytest
-from running import finish, start
+from running import finish, needs_unix, start
 
 import exactci
 from exactci.cli.app import _COMMANDS
@@ -206,8 +205,9 @@ def test_version_and_completion(cli):
     assert finish(start("", env=os.environ | asked)).out.split() == ["paired"]
 
 
+@needs_unix("pseudo-terminals")
 def test_a_terminal_shows_progress_and_ctrl_c_stops_it(folder):
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     process = start(
         "paired 1000 1000 1000",
         stderr=theirs,

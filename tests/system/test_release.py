@@ -11,7 +11,7 @@ from running import ROOT
 
 import exactci
 
-RECORD = json.loads(released.RECORD.read_text())
+RECORD = json.loads(released.RECORD.read_text("utf-8"))
 
 
 def same(value):
