@@ -21,6 +21,7 @@ from exactci.support.errors import InputError
 from exactci.support.mentions import with_flags
 from exactci.support.notes import record
 from exactci.support.phrases import plural
+from exactci.support.progress import paced
 
 
 class Summaries(Results):
@@ -77,7 +78,7 @@ class Summaries(Results):
                 for place, name in enumerate(self._names)
             ],
         )
-        for row, (group, query) in enumerate(self._asked):
+        for row, (group, query) in enumerate(paced(self._asked, "Summing up", len(groups))):
             fields: dict[str, object] = {"design": query.design_name, **query.settings()}
             try:
                 answers = self._summary(group, query)

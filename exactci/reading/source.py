@@ -27,6 +27,7 @@ from exactci.reading.unpacking import unpacked_pieces
 from exactci.reading.workbooks.sheet_choice import chosen_sheet
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.progress import paced
 
 _JSON = re.compile(r'(#.*\n)*\s*(\[\s*)?\{\s*"')
 # Dataset-JSON names itself within so many characters.
@@ -83,6 +84,8 @@ def open_sheet(
         stream = sys.stdin.buffer if is_piped else stack.enter_context(open(source.path, "rb"))
         path = Path(source.path) if not is_piped and Path(source.path).is_file() else None
         pieces, digest = _digested(byte_pieces(cast(io.BufferedIOBase, stream)), path)
+        if path:
+            pieces = paced(pieces, f"Reading {name}", path.stat().st_size, len)
         content = _Content(pieces, path, stack)
         if format_of(content.start, name) is Format.GZIP:
             content = _Content(unpacked_pieces(content.on_disk(), name), None, stack)

@@ -1,14 +1,20 @@
 """How long work reports its progress without knowing who, if anyone, is watching."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from time import monotonic
+from typing import TypeVar
 
 from exactci.support.mentions import with_keywords
 
-# Longer work is announced before it starts.
+# Longer work is announced: before it starts if its cost is known, and else from its own pace.
 _PATIENCE_SECONDS = 5
+_TRIAL_SECONDS = 2
+_LEAST_TIMED_SECONDS = 0.5
+
+Item = TypeVar("Item")
 
 Advance = Callable[[float], None]
 Watcher = Callable[[str, float | None], AbstractContextManager[Advance]]
@@ -23,12 +29,71 @@ def _unwatched(description: str, total: float | None) -> Iterator[Advance]:
 _watcher: ContextVar[Watcher] = ContextVar("watcher", default=_unwatched)
 
 
-def progress(description: str, total: float | None) -> AbstractContextManager[Advance]:
+class _Pace:
+    """Says once how long a loop will take, if it has run for two seconds and will pass five."""
+
+    quiet_until = 0.0  # one announcement serves all the loops that it is about
+
+    def __init__(self, description: str, total: float | None) -> None:
+        self._description = description
+        self._total = total
+        self._start = monotonic()
+        self._first_step: tuple[float, float] | None = None  # its time, and what was then done
+        self._has_spoken = False
+
+    def __call__(self, done: float) -> None:
+        now = monotonic()
+        if self._first_step is None and done:  # it may include compiling, so it sets no pace
+            self._first_step = now, done
+        elapsed = now - self._start
+        if elapsed < _TRIAL_SECONDS or self._has_spoken or now < _Pace.quiet_until:
+            return
+        if self._total is None:
+            if elapsed > _PATIENCE_SECONDS:
+                self._say(f"this has taken {_duration(elapsed)}, and goes on.", elapsed)
+            return
+        since, first = self._first_step or (now, done)
+        if now - since >= _LEAST_TIMED_SECONDS and first < done < self._total:
+            left = (self._total - done) * (now - since) / (done - first)
+            if elapsed + left > _PATIENCE_SECONDS:
+                self._say(f"this will take about {_duration(elapsed + left)}.", left)
+
+    def _say(self, words: str, seconds_left: float) -> None:
+        self._has_spoken = True
+        _keep_quiet(seconds_left)
+        notify(f"{self._description}: {words}")
+
+
+@contextmanager
+def progress(description: str, total: float | None) -> Iterator[Advance]:
     """Open a task, of unknown length if `total` is None.
 
     Call what it yields with the amount done so far; that call may raise.
     """
-    return _watcher.get()(description, total)
+    pace = _Pace(description, total)
+    with _watcher.get()(description, total) as show:
+
+        def advance(done: float) -> None:
+            show(done)
+            pace(done)
+
+        yield advance
+
+
+def paced(
+    items: Iterable[Item],
+    description: str,
+    total: float | None,
+    amount: Callable[[Item], float] = lambda item: 1,
+) -> Iterator[Item]:
+    """Yield the items, and announce a long wait. It draws no bar, so that work within them can."""
+    pace = _Pace(description, total)
+    done = 0.0
+    for item in items:
+        pace(done)
+        done += amount(item)
+        yield item
+        del item  # so that the next one reuses its memory
 
 
 @contextmanager
@@ -48,8 +113,17 @@ def notify(message: str) -> None:
 def announce(seconds: float, quicker: str) -> bool:
     """Say how long work will take, and what would be quicker, and tell whether that was said."""
     if seconds > _PATIENCE_SECONDS:
-        units = (("hours", 3600), ("minutes", 60), ("seconds", 1))
-        unit, length = next(each for each in units if seconds >= 2 * each[1])
-        message = f"This will take about {float(f'{seconds / length:.2g}'):,.0f} {unit}. {quicker}"
-        notify(message.strip())
+        _keep_quiet(seconds)
+        notify(f"This will take about {_duration(seconds)}. {quicker}".strip())
     return seconds > _PATIENCE_SECONDS
+
+
+def _keep_quiet(seconds: float) -> None:
+    """Speak again only if the work takes twice as long as was said."""
+    _Pace.quiet_until = monotonic() + 2 * seconds
+
+
+def _duration(seconds: float) -> str:
+    units = (("hours", 3600), ("minutes", 60), ("seconds", 1))
+    unit, length = next(each for each in units if seconds >= 2 * each[1])
+    return f"{float(f'{seconds / length:.2g}'):,.0f} {unit}"

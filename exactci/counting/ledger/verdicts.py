@@ -14,6 +14,7 @@ from exactci.counting.request.records import EVENT, Group, History, Record
 from exactci.counting.subjects.members import Alike, Members
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.progress import paced
 
 
 class CountedAs(StrEnum):
@@ -82,7 +83,8 @@ class Ledger:
         self.comparisons_in = {
             group: self._possible(members.anonymous) for group, members in groups.items()
         }
-        self.entries = [entry for group in groups for entry in self._entries_in(group)]
+        counted = paced(groups, "Counting the groups", len(groups))
+        self.entries = [entry for group in counted for entry in self._entries_in(group)]
 
     def _entries_in(self, group: Group) -> Iterator[Entry]:
         members = self.groups[group]

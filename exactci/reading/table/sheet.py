@@ -11,6 +11,7 @@ from exactci.reading.table.value_labels import NO_LABELS, ValueLabels
 from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
 from exactci.support.phrases import either
+from exactci.support.progress import paced
 
 HEAD_ROWS = 1000
 FOOT_ROWS = 200
@@ -140,6 +141,7 @@ class Sheet(ABC):
         Only a used cell can spoil its row.
         """
         blocks = self._blocks(used, range(len(self.header)) if whole else [*used, *beside])
+        blocks = paced(blocks, f"Reading {self.name}", None)
         if not self.skipped:
             return blocks
         kept = (block.without(self.is_skipped) for block in blocks)

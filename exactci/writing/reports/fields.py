@@ -8,6 +8,7 @@ from exactci.inference.answers import FROM_A_BOUND, Answer
 from exactci.model.levels import percent
 from exactci.model.quantities import percentage
 from exactci.pipelines.listing import Listing
+from exactci.support.progress import paced
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.output.writer import style_of_index
@@ -31,7 +32,8 @@ class Field(NamedTuple):
         has_summary = any(answer and answer.parts for answer in answers)
         if self.is_of_summary and has_summary:
             answers = [answer if answer and answer.parts else None for answer in answers]
-        texts = [self.cell(answer) if answer else "" for answer in answers]
+        rows = paced(answers, "Writing the report", len(answers))
+        texts = [self.cell(answer) if answer else "" for answer in rows]
         name, *under = [*above, self.name]
         return Column(name, texts, self.is_text, tuple(under))
 

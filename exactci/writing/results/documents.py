@@ -14,7 +14,6 @@ from exactci.studies.doses import MinimumDose
 from exactci.support.errors import InputError
 from exactci.support.notes import general_notes
 from exactci.support.phrases import either
-from exactci.support.progress import announce
 from exactci.writing.output.cells import Style
 from exactci.writing.output.words import Words
 from exactci.writing.output.writer import (
@@ -37,7 +36,6 @@ if TYPE_CHECKING:
 
 Labels: TypeAlias = str | Iterable[object] | Mapping[str, Iterable[object]]
 
-_SECONDS_PER_ROW = 7e-4
 _MARKUPS = {"markdown": as_markdown, "html": as_html, "rtf": as_rtf}
 
 
@@ -163,7 +161,6 @@ def forest(
 
 
 def report_text(listing: Listing, format: str, style: Style) -> str:
-    announce(len(listing.entries) * _SECONDS_PER_ROW, "The format csv is far quicker.")
     return _MARKUPS[format](make_report(listing, style))
 
 
