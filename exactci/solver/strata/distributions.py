@@ -1,7 +1,6 @@
 """The distributions of one stratum's score, along the values of its nuisance that data allow."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,17 +20,20 @@ _PATH = np.sin(np.linspace(0, np.pi / 2, 129)) ** 2
 # raise a score, so they can only raise a p-value.
 _LEAST_SCORE = -3000
 MOST_COLUMNS = 20_000
+# More than the rounding of one stratum's masses and of their transforms.
+_ROUNDING = 4e-15
 
 
-class Distributions(NamedTuple):
+class Distributions:
     """What the masses of a node lack of 1 is taken to lie above every score."""
 
-    least: int  # the score of the first column
-    masses: Floats  # [node, score]
-
-    @property
-    def most(self) -> int:
-        return self.least + self.masses.shape[1] - 1
+    def __init__(self, least: int, masses: Floats) -> None:
+        self.least = least  # the score of the first column
+        self.most = least + masses.shape[1] - 1
+        self.masses = masses  # [node, score]
+        self.left_out = np.maximum(1 - masses.sum(axis=1), 0.0) + _ROUNDING
+        self.columns = np.flatnonzero(masses.any(axis=0))  # those that hold any mass
+        self.terms_per_node = np.count_nonzero(masses[:, self.columns]) / len(masses)
 
 
 class Stratum:

@@ -11,15 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from exactci.solver.strata.distributions import MOST_COLUMNS, Distributions
-from exactci.solver.strata.kernels import fill_worst_tails
+from exactci.solver.strata.kernels import TILE, fill_worst_expectations, fill_worst_tails
 from exactci.support.arrays import Floats
 
-# More than the rounding of one stratum's masses and of their transforms.
-_ROUNDING = 4e-15
 # V is raised to 1 from this close to it, which raises a p-value by at most this share of itself.
 _NEXT_TO_ONE = 1e-5
 # Up to this many values of V, sums are quicker than a transform.
 _FEW_VALUES = 4
+# The same, for the scores that one node of a stratum can have.
+_FEW_SCORES = 120
 _LENGTHS = sorted(factor << power for factor in (4, 5, 6, 7) for power in range(16))
 
 
@@ -44,27 +44,44 @@ def worst_tail(strata: Sequence[Distributions], observed: int, negligible: float
         least_to_come -= stratum.least
         most_to_come -= stratum.most
         needed = range(observed - most_to_come, observed - least_to_come + 1)
-        bound = _trimmed(_with_stratum(bound, stratum), needed, negligible)
+        bound = _trimmed(_with_stratum(bound, stratum, needed), needed, negligible)
     of_nodes = last.masses @ bound.at(observed - np.arange(last.least, last.most + 1))
-    return min(float(_worst_tails(of_nodes[:, np.newaxis], _left_out(last))[0]), 1.0)
-
-
-def _left_out(stratum: Distributions) -> Floats:
-    return np.maximum(1 - stratum.masses.sum(axis=1), 0.0) + _ROUNDING
+    return min(float(_worst_tails(of_nodes[:, np.newaxis], last.left_out.copy())[0]), 1.0)
 
 
 def _worst_tails(masses: Floats, beyond: Floats) -> Floats:
     tails = np.empty(masses.shape[1])
-    fill_worst_tails(np.ascontiguousarray(masses), beyond, tails)
+    fill_worst_tails(np.ascontiguousarray(masses), beyond, np.empty((len(beyond), TILE)), tails)
     return tails
 
 
-def _with_stratum(bound: _Bound, stratum: Distributions) -> _Bound:
+def _with_stratum(bound: _Bound, stratum: Distributions, needed: range) -> _Bound:
     """V is the tail of a distribution, so the expectation is the tail of a convolution."""
+    if stratum.terms_per_node <= _FEW_SCORES:
+        return _by_sums(bound, stratum, needed)
     of_sum = -np.diff(bound.values, prepend=1.0)  # its first mass is at `bound.first - 1`
     masses = _convolved(stratum.masses, of_sum)
-    beyond = _left_out(stratum) + bound.values[-1]
+    beyond = stratum.left_out + bound.values[-1]
     return _Bound(bound.first - 1 + stratum.least, _worst_tails(masses, beyond))
+
+
+def _by_sums(bound: _Bound, stratum: Distributions, needed: range) -> _Bound:
+    """Return the `needed` values of the next V, and then the one at which it ends."""
+    width = stratum.masses.shape[1]
+    first = bound.first - 1 + stratum.least
+    length = width + len(bound.values) + 1
+    start = min(max(needed.start - first, 0), length - 1)
+    stop = max(min(needed.stop - first, length), start + 1)
+    level = bound.values[-1]
+    # V less its last value, with room for every shift. The value at `bound.first` is at `width`.
+    padded = np.zeros(width + length)
+    padded[:width] = 1 - level
+    padded[width : width + len(bound.values)] = bound.values - level
+    values = np.empty(stop - start + 1)
+    beyond = stratum.left_out + level
+    room = np.empty((len(beyond), TILE))
+    fill_worst_expectations(stratum.masses, stratum.columns, padded[start:], beyond, room, values)
+    return _Bound(first + start, values)
 
 
 def _convolved(rows: Floats, other: Floats) -> Floats:

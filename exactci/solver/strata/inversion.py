@@ -1,5 +1,6 @@
 """The p-value of a θ that is common to strata, and the least θ that it does not reject."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from statistics import NormalDist
 from typing import NamedTuple
@@ -44,11 +45,16 @@ class CommonTest:
         error = gamma / (4 * len(tables))
         self.gamma = gamma
         self._negligible = _LEFT_OUT_SHARE * gamma / len(tables)
-        self._strata = [
-            Stratum(measure, n1, n2, a, b, weight / total, error)
-            for weight, n1, n2, a, b in ordered
-        ]
-        refused = max(stratum.least_plausible() for stratum in self._strata)
+        # Tables that are alike, as matched pairs or sites without an event are, share their work.
+        self._tables = ordered
+        self._repeats = Counter(ordered)
+        self._strata = {
+            table: Stratum(
+                measure, table.n1, table.n2, table.a, table.b, table.weight / total, error
+            )
+            for table in self._repeats
+        }
+        refused = max(stratum.least_plausible() for stratum in self._strata.values())
         self.start = self._start_below(float(measure.to_scaled(refused)))
 
     def _start_below(self, theta: float) -> float:
@@ -63,14 +69,18 @@ class CommonTest:
         return theta
 
     def observed(self, theta: float) -> int:
-        return sum(stratum.observed(theta) for stratum in self._strata)
+        return sum(n * self._strata[table].observed(theta) for table, n in self._repeats.items())
 
     def p_value(self, theta: float) -> float:
         return self.gamma if theta < self.start else self.bound_over(theta, theta)
 
     def bound_over(self, low: float, high: float) -> float:
         """Bound the p-value of every θ of a stretch. Scores fall with θ, and their tails rise."""
-        strata = [each.distributions(low, high, self._negligible) for each in self._strata]
+        distinct = {
+            table: stratum.distributions(low, high, self._negligible)
+            for table, stratum in self._strata.items()
+        }
+        strata = [distinct[table] for table in self._tables]
         return self.gamma + worst_tail(strata, self.observed(high), self._negligible)
 
 

@@ -18,6 +18,7 @@ _MOST_STEPS = 1e12
 NOT_SCORED = -(2**62)
 # With 2.5 nodes to a standard deviation, second differences understate curvature by about 15%.
 _CURVATURE_SAFETY = 2.0
+TILE = 256  # so many sums are worked on at once, which keeps them in the nearest cache
 
 
 class Arm(NamedTuple):
@@ -119,33 +120,70 @@ def fill_distributions(stratum: Stratum, least: int, masses: Floats) -> None:
                         masses[node, column] += of_row * first.masses[node, i]
 
 
-@inlined
-def _bend(heights: Floats, node: int) -> float:
-    """Return minus the second difference at a node or, at an end, beside it."""
-    middle = min(max(node, 1), len(heights) - 2)
-    return 2 * heights[middle] - heights[middle - 1] - heights[middle + 1]
+@helper
+def _fill_ceilings(heights: Floats, ceilings: Floats) -> None:
+    """Bound smooth functions, given their heights at evenly spaced nodes: heights[node, function].
+
+    The inner loops run along the functions, so that they are compiled to vectors.
+    """
+    nodes = heights.shape[0]
+    for i in range(len(ceilings)):
+        ceilings[i] = heights[0, i]
+    for node in range(1, nodes):
+        # Second differences are taken at both nodes or, at an end, beside it.
+        left, right = min(max(node - 1, 1), nodes - 2), min(node, nodes - 2)
+        for i in range(len(ceilings)):
+            before, here = heights[node - 1, i], heights[node, i]
+            bend = _CURVATURE_SAFETY * max(_bend(heights, left, i), _bend(heights, right, i))
+            # A parabola through both nodes has its peak between them only if this is positive.
+            excess = bend / 2 - abs(here - before)
+            rise = excess * excess / (2 * bend)
+            ceilings[i] = max(ceilings[i], max(before, here) + (rise if excess > 0 else 0.0))
 
 
 @inlined
-def _ceiling(heights: Floats) -> float:
-    """Return a bound on a smooth function, given its heights at evenly spaced nodes."""
-    highest = heights[0]
-    for node in range(1, len(heights)):
-        bend = _CURVATURE_SAFETY * max(_bend(heights, node - 1), _bend(heights, node))
-        top = max(heights[node - 1], heights[node])
-        # A parabola through both nodes has its peak between them only if this is positive.
-        excess = bend / 2 - abs(heights[node] - heights[node - 1])
-        highest = max(highest, top + excess * excess / (2 * bend) if excess > 0 else top)
-    return highest
+def _bend(heights: Floats, node: int, i: int) -> float:
+    """Return minus the second difference at a node."""
+    return 2 * heights[node, i] - heights[node - 1, i] - heights[node + 1, i]
 
 
 @kernel
-def fill_worst_tails(masses: Floats, beyond: Floats, tails: Floats) -> None:
+def fill_worst_tails(masses: Floats, beyond: Floats, heights: Floats, tails: Floats) -> None:
     """Fill tails[s] with the greatest, over the nuisance, of the mass from column s on.
 
-    `beyond` has each node's mass past the last column, and is used up.
+    `beyond` has each node's mass past the last column, and is used up. `heights` is room to work.
     """
-    for column in range(len(tails) - 1, -1, -1):
+    for stop in range(len(tails), 0, -TILE):
+        start = max(stop - TILE, 0)
+        for column in range(stop - 1, start - 1, -1):
+            for node in range(len(beyond)):
+                beyond[node] += masses[node, column]
+                heights[node, column - start] = beyond[node]
+        _fill_ceilings(heights, tails[start:stop])
+
+
+@kernel
+def fill_worst_expectations(
+    masses: Floats, columns: Ints, function: Floats, beyond: Floats, heights: Floats, worst: Floats
+) -> None:
+    """Fill worst[s] with the greatest, over the nuisance, of `beyond` plus E function(s - column).
+
+    The function's argument starts at the number of columns less 1. The last s has `beyond` alone.
+    """
+    count = len(worst) - 1
+    for start in range(0, count, TILE):
+        size = min(TILE, count - start)
         for node in range(len(beyond)):
-            beyond[node] += masses[node, column]
-        tails[column] = _ceiling(beyond)
+            sums = heights[node]
+            for i in range(size):
+                sums[i] = beyond[node]
+            for column in columns:
+                mass = masses[node, column]
+                if mass > 0:
+                    shifted = function[start + masses.shape[1] - 1 - column :]
+                    for i in range(size):
+                        sums[i] += mass * shifted[i]
+        _fill_ceilings(heights, worst[start : start + size])
+    for node in range(len(beyond)):
+        heights[node, 0] = beyond[node]
+    _fill_ceilings(heights, worst[count:])
