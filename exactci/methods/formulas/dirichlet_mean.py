@@ -21,6 +21,8 @@ _MOST_STEPS = 200
 _SERIES_REACH = 30.0
 _SERIES_RATIO = 0.4
 _WORTH_A_SERIES = 500
+# Up to so many values, a recurrence over all pairs is quicker than the inversion.
+_FEW_VALUES = 120
 
 
 class _PastReach(Exception):
@@ -59,6 +61,8 @@ def chance_at_most_zero(values: Floats, repeats: Floats) -> float:
         return 1.0
     if values.min() >= 0:
         return 0.0
+    if repeats.sum() <= _FEW_VALUES:
+        return _by_recurrence(np.repeat(values, repeats.astype(int)).tolist())
     saddle = _saddle(values, repeats)
     log_peak = -float(repeats @ np.log1p(-saddle * values)) - math.log(-saddle)
     # The pole of the inversion at 0 acts as one more value.
@@ -70,6 +74,23 @@ def chance_at_most_zero(values: Floats, repeats: Floats) -> float:
     except _PastReach:
         area = _descent(_Exponent(rates / spread, repeats, uses_series=False))
     return min(math.exp(log_peak) * area / spread / math.pi, 1.0)
+
+
+def _by_recurrence(values: list[float]) -> float:
+    """The positive and the negative terms are two chains of exponential waits, which race.
+
+    Waits have no memory, so of the two that are running, the positive one ends first with a chance
+    that depends only on their means. No term is negative, so the precision is relative.
+    """
+    negatives = [-value for value in values if value < 0]
+    # By how many negative waits are left: the chance that the positive chain ends first.
+    chances = [1.0] * len(negatives)
+    for positive in (value for value in values if value > 0):
+        chance = 0.0
+        for left, negative in enumerate(negatives):
+            chance = (negative * chances[left] + positive * chance) / (negative + positive)
+            chances[left] = chance
+    return chances[-1]
 
 
 def _saddle(values: Floats, repeats: Floats) -> float:
