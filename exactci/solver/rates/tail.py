@@ -23,7 +23,7 @@ _LEFT_OUT = 2 * math.exp(-_LOG_CUTOFF)
 NARROWEST_CELL = 0.125
 # The limit is lowered by this times (1 + √events), several hundred times the error of the sums.
 SAFETY_MARGIN = 1e-9
-_NODES_AT_ONCE = 64
+_NODES_AT_ONCE = 256
 _NEXT_TO_ZERO = 1e-300
 
 
@@ -80,7 +80,10 @@ class PoissonTail(ABC):
             rows = self._rows(max(int(least - _reach(least)), 0), int(most + _reach(most)) + 2)
             logs = self._counts[rows] * np.log(np.maximum(summed, _NEXT_TO_ZERO)) - summed
             masses = np.exp(logs - self._log_factorials[rows])
-            parts.append((masses * self._inner(rows, other)).sum(axis=1) / masses.sum(axis=1))
+            parts.append(
+                (masses * self._inner_of_nodes(rows, np.asarray(other))).sum(axis=1)
+                / masses.sum(axis=1)
+            )
         return np.concatenate(parts) + _LEFT_OUT
 
     def _means(self, theta: float, low_m: Numbers, high_m: Numbers) -> tuple[Numbers, Numbers]:
@@ -104,6 +107,18 @@ class PoissonTail(ABC):
         if self.sums_y:
             return np.where(self._has_edge[rows], gammainc(self._shapes[rows], other), 1.0)
         return np.where(self._has_edge[rows], gammaincc(self._shapes[rows], other), 0.0)
+
+    def _inner_of_nodes(self, rows: slice, other: Floats) -> Floats:
+        """As `_inner`. With unequal exposures, few edges lie near enough to need the function."""
+        shapes = self._shapes[rows]
+        gaps = other - shapes
+        reach = _LOG_CUTOFF / 3 + np.sqrt(_LOG_CUTOFF**2 / 9 + 2 * _LOG_CUTOFF * other) + 1
+        chances = (gaps > 0 if self.sums_y else gaps < 0).astype(float)
+        nodes, near = np.nonzero(np.abs(gaps) < reach)
+        tail = gammainc if self.sums_y else gammaincc
+        chances[nodes, near] = tail(shapes[near], other[nodes, 0])
+        chances[:, ~self._has_edge[rows]] = self.sums_y
+        return chances
 
     def peak(self, theta: float, low: float, high: float) -> Peak:
         """Return the highest probability for √m between two close values."""
