@@ -1,8 +1,8 @@
 """The ledger spelt out: a line for each subject, so that a second programmer can check it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain, islice
-from typing import NamedTuple
+from itertools import chain, islice, repeat
+from typing import Any, NamedTuple
 
 from exactci.counting.ledger.verdicts import CountedAs, Ledger, Reason, Verdict
 from exactci.counting.request.arms import Comparison, file_arm
@@ -15,6 +15,7 @@ from exactci.counting.subjects.histories import subject_key
 from exactci.reading.table.input_columns import InputColumn, clear_of
 from exactci.reading.table.values import is_missing, label_key
 from exactci.support.notes import open_notes
+from exactci.support.progress import paced
 
 _LINES_AT_ONCE = 20_000
 
@@ -56,14 +57,14 @@ class LedgerLines:
 
     def __iter__(self) -> Iterator[list[InputColumn]]:
         """Yield the columns, for some lines at a time."""
-        of_subjects = self._identified() if self._recipe.identifiers else self._anonymous()
-        lines = chain(of_subjects, self._no_data())
+        if not self._recipe.identifiers:
+            yield from self._anonymous()
+        lines = chain(self._identified() if self._recipe.identifiers else (), self._no_data())
         while some := list(islice(lines, _LINES_AT_ONCE)):
-            yield self._columns(some)
+            yield self._columns(_by_field(some))
 
-    def _columns(self, lines: list[_Line]) -> list[InputColumn]:
+    def _columns(self, cells: dict[str, Sequence[Any]]) -> list[InputColumn]:
         recipe = self._recipe
-        cells = dict(zip(_Line._fields, zip(*lines, strict=True), strict=True))
         of_groups = zip(*cells.pop("groups"), strict=True)
         has_counts = recipe.events is not None or recipe.options.all_events
         if not has_counts and self._readers[0].columns.weight is None:
@@ -82,14 +83,32 @@ class LedgerLines:
             _Source(reader, *each) for reader in self._readers for each in reader.saved_rows or ()
         )
 
-    def _anonymous(self) -> Iterator[_Line]:
-        for source in self._sources():
-            if source.row.status is Status.COUNTED:
-                for grouping in self._recipe.groupings:
-                    group = grouping.group(self._recipe.groups, source.row.group)
-                    yield from self._of_member(group, History([source.row.record]), [source])
-            else:
-                yield self._left_out([source])
+    def _anonymous(self) -> Iterator[list[InputColumn]]:
+        """Rows with the same judgement differ only in their numbers, so each is worded once."""
+        for reader in self._readers:
+            blocks = reader.saved_rows.blocks() if reader.saved_rows else ()
+            for block in paced(
+                blocks, "Writing the ledger", reader.log.size, lambda b: len(b.lines)
+            ):
+                worded: list[_Line] = []
+                places_of_kind = []
+                for row in block.judgements:
+                    start = len(worded)
+                    worded += self._of_row(_Source(reader, 0, "", row))
+                    places_of_kind.append(range(start, len(worded)))
+                of_rows = list(map(places_of_kind.__getitem__, block.kinds))
+                if places := list(chain.from_iterable(of_rows)):
+                    cells = {name: _taken(own, places) for name, own in _by_field(worded).items()}
+                    numbers = map(repeat, map(str, block.lines), map(len, of_rows))
+                    yield self._columns(cells | {"lines": list(chain.from_iterable(numbers))})
+
+    def _of_row(self, source: _Source) -> Iterator[_Line]:
+        if source.row.status is not Status.COUNTED:
+            yield self._left_out([source])
+            return
+        for grouping in self._recipe.groupings:
+            group = grouping.group(self._recipe.groups, source.row.group)
+            yield from self._of_member(group, History([source.row.record]), [source])
 
     def _identified(self) -> Iterator[_Line]:
         sources_of: dict[str, list[_Source]] = {}
@@ -99,7 +118,8 @@ class LedgerLines:
             else:
                 sources_of.setdefault(subject_key(source.id), []).append(source)
         placed = set()
-        for group, members in self._ledger.groups.items():
+        groups = self._ledger.groups
+        for group, members in paced(groups.items(), "Writing the ledger", len(groups)):
             for subject, history in members.each().items():
                 placed.add(subject)
                 yield from self._of_member(group, history, sources_of[subject])
@@ -183,6 +203,14 @@ class LedgerLines:
         if reader is self._readers[0]:
             return "no subject has a row, so there is no group"
         return "the file of subjects does not have it"
+
+
+def _by_field(lines: Sequence[_Line]) -> dict[str, Sequence[Any]]:
+    return dict(zip(_Line._fields, zip(*lines, strict=True), strict=True))
+
+
+def _taken(cells: Sequence[Any], places: Sequence[int]) -> Sequence[Any]:
+    return list(map(cells.__getitem__, places))
 
 
 def _stands_in(source: _Source, keys: Mapping[str, str]) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from decimal import Decimal
 from enum import StrEnum
+from operator import attrgetter
 from typing import NamedTuple
 
 from exactci.counting.ledger.scoring import Scoring
@@ -15,6 +16,9 @@ from exactci.counting.subjects.members import Alike, Members
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.progress import paced
+
+_ARM = attrgetter("arm")
+_OUTCOMES = attrgetter("outcomes")
 
 
 class CountedAs(StrEnum):
@@ -79,6 +83,7 @@ class Ledger:
         self.comparisons = comparisons
         self.recipe = recipe
         self._scoring = scoring
+        self._judged: dict[object, tuple[CountedAs, Reason]] = {}
         self._arms = compared_arms(comparisons)
         self.comparisons_in = {
             group: self._possible(members.anonymous) for group, members in groups.items()
@@ -123,8 +128,8 @@ class Ledger:
     def entries_of(self, group: Group, history: History, repeats: int = 1) -> Iterator[Entry]:
         """Yield the entry of the subjects with this history or, of pairs, one a comparison."""
         record = next(iter(history))  # all its records have one weight and exposure
-        arms = {each.arm for each in history}
-        if not arms & self._arms:
+        arms = set(map(_ARM, history))
+        if arms.isdisjoint(self._arms):
             verdict = Verdict(record.arm, CountedAs.LEFT_OUT, Reason.OTHER_ARM, record.subjects)
             yield Entry(group, history, None, (verdict,), repeats)
         elif record.events is not None and record.arm not in compared_arms(
@@ -144,7 +149,10 @@ class Ledger:
                     yield Entry(group, history, (first, second), halves, repeats)
 
     def _of_subject(self, history: History, record: Record) -> Verdict:
-        counted_as, reason = self._outcome(list(history), 0)
+        kinds = frozenset(map(_OUTCOMES, history))
+        if (record.arm, kinds) not in self._judged:  # histories differ in their times alone
+            self._judged[record.arm, kinds] = self._outcome(list(history), 0)
+        counted_as, reason = self._judged[record.arm, kinds]
         if self.recipe.exposure is None or counted_as is CountedAs.LEFT_OUT:
             return Verdict(record.arm, counted_as, reason, record.subjects)
         if record.exposure is None:
@@ -156,7 +164,11 @@ class Ledger:
         if self.recipe.onset is None and not self.recipe.options.all_events:
             exposure = record.subjects * record.exposure
             return Verdict(record.arm, counted_as, reason, record.subjects, exposure)
-        events = [each for each in history if each.outcomes and self._scoring.is_success(each, 0)]
+        events = list(history) if counted_as is CountedAs.SUCCESS else []
+        if len(kinds) > 1:
+            events = [
+                each for each in events if each.outcomes and self._scoring.is_success(each, 0)
+            ]
         if self.recipe.options.all_events or not events:
             return Verdict(record.arm, counted_as, reason, len(events) or 1, record.exposure)
         return Verdict(record.arm, counted_as, reason, 1, min(map(self._onset_of, events)))

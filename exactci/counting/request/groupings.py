@@ -5,7 +5,9 @@ Rows are read into the finest groups. A grouping keeps some of their columns, an
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple, Self
+from itertools import chain
+from operator import itemgetter
+from typing import NamedTuple, Self, TypeVar
 
 from exactci.counting.request.records import Group, History, HistoryCounts
 from exactci.model.order import bound_key
@@ -13,6 +15,8 @@ from exactci.model.order import bound_key
 MERGED = "\0all"  # the key of a column that a grouping does not keep
 
 Histories = Mapping[Group, dict[str, History]]  # by group, and then by subject
+
+Part = TypeVar("Part")
 
 
 class Grouping(NamedTuple):
@@ -25,6 +29,18 @@ class Grouping(NamedTuple):
         keys = zip(names, finest, strict=True)
         return tuple(key if name in self.kept else MERGED for name, key in keys)
 
+    def parts(self, names: Sequence[str], finest: Mapping[Group, Part]) -> dict[Group, list[Part]]:
+        """Gather what the finest groups hold by the group that they are part of."""
+        places = [place for place, name in enumerate(names) if name in self.kept]
+        kept_keys = itemgetter(*places) if places else lambda finest: ()
+        gathered: dict[object, tuple[Group, list[Part]]] = {}
+        for group, part in finest.items():
+            keys = kept_keys(group)
+            if keys not in gathered:
+                gathered[keys] = self.group(names, group), []
+            gathered[keys][1].append(part)
+        return dict(gathered.values())
+
     @classmethod
     def of(cls, names: Sequence[str], group: Group) -> Self:
         return cls(frozenset(name for name, key in zip(names, group, strict=True) if key != MERGED))
@@ -34,9 +50,9 @@ class Grouping(NamedTuple):
         if self.kept.issuperset(names):
             return finest
         merged: dict[Group, dict[str, History]] = {}
-        for group, histories in finest.items():
-            joined = merged.setdefault(self.group(names, group), {})
-            for subject, history in histories.items():
+        for group, parts in self.parts(names, finest).items():
+            joined = merged[group] = {}
+            for subject, history in chain.from_iterable(map(dict.items, parts)):
                 joined[subject] = joined[subject] | history if subject in joined else history
         return merged
 
@@ -45,8 +61,10 @@ class Grouping(NamedTuple):
         if self.kept.issuperset(names):
             return finest
         merged = HistoryCounts()
-        for group, histories in finest.items():
-            merged.setdefault(self.group(names, group), Counter()).update(histories)
+        for group, parts in self.parts(names, finest).items():
+            added = merged[group] = Counter()
+            for history, count in chain.from_iterable(map(dict.items, parts)):
+                added[history] += count
         return merged
 
 

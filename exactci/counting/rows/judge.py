@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from enum import Enum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 from exactci.counting.request.arms import ArmChoice, file_arm
@@ -16,6 +17,8 @@ from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 
 Cells = Mapping[str, str]  # by the name of their column
+
+_time_in = lru_cache(maxsize=4096)(exposure_in_file)  # days repeat, though whole rows do not
 
 
 class Status(Enum):
@@ -64,7 +67,7 @@ class Rules(NamedTuple):
     amounts: Sequence[str]  # the columns whose numbers are summed
     filters: Sequence[Filter]
     arm_choice: ArmChoice | None
-    group_keys: Sequence[Callable[[str], str]]
+    group_places: Sequence[Callable[[str], tuple[str, str]]]  # `group_place` of each column
     named_outcomes: frozenset[str]
     has_decimal_commas: bool
 
@@ -89,16 +92,12 @@ def is_of_other_arm(cells: Cells, rules: Rules) -> bool:
 
 def _judgement(cells: Cells, lacks_id: bool, rules: Rules) -> Judgement:
     columns = rules.columns
-    refused_by = tuple(
-        position
-        for position, each in enumerate(rules.filters)
-        if not each.keeps(cells[each.column])
-    )
-    group_cells = tuple(_group_cell(name, cells[name], rules.recipe) for name in columns.groups)
-    group = tuple(
-        "" if is_blank_group(cell) else key(cell)
-        for cell, key in zip(group_cells, rules.group_keys, strict=True)
-    )
+    filters = enumerate(rules.filters)
+    refused_by = tuple(position for position, each in filters if not each.keeps(cells[each.column]))
+    placed = [
+        place(cells[name]) for name, place in zip(columns.groups, rules.group_places, strict=True)
+    ]
+    group_cells, group = zip(*placed, strict=True) if placed else ((), ())
     arm_cell = _arm_cell(cells, rules)
     arm = file_arm(rules.file) if rules.recipe.has_two_files else label_key(arm_cell)
     outcome_cells = tuple(cells[name] for name in columns.scored)
@@ -112,9 +111,8 @@ def _judgement(cells: Cells, lacks_id: bool, rules: Rules) -> Judgement:
     if status is not Status.FILTERED:
         record = _with_counts(record, cells, rules)
     if status not in (Status.FILTERED, Status.OTHER_ARM):
-        record = record._replace(
-            outcomes=outcomes, exposure=_exposure(cells, rules), onset=_onset(cells, rules)
-        )
+        exposure, onset = _exposure(cells, rules), _onset(cells, rules)
+        record = Record(arm, outcomes, record.subjects, record.events, exposure, onset)
         blank = [name for name, key in zip(columns.scored, outcomes, strict=True) if key is None]
         missing_columns = unplacing + blank
     return Judgement(
@@ -164,6 +162,12 @@ def is_blank_group(cell: str) -> bool:
     return is_missing(cell) and cell.lower() != "na"
 
 
+def group_place(name: str, key: Callable[[str], str], recipe: Recipe, cell: str) -> tuple[str, str]:
+    """Return the spelling of a cell's group, and its key, which is empty if it has none."""
+    spelling = _group_cell(name, cell, recipe)
+    return spelling, "" if is_blank_group(spelling) else key(spelling)
+
+
 def _group_cell(name: str, cell: str, recipe: Recipe) -> str:
     if not is_blank_group(cell):
         return cell
@@ -209,7 +213,7 @@ def _exposure(cells: Cells, rules: Rules) -> Decimal | None:
     name = rules.columns.exposure
     if name is None or is_missing(cells[name]):
         return None
-    exposure = exposure_in_file(name, cells[name], rules.has_decimal_commas)
+    exposure = _time_in(name, cells[name], rules.has_decimal_commas)
     if exposure == 0:
         raise InputError(
             f"{name} is 0, but an exposure must be above 0. To leave such rows out, give "
@@ -227,7 +231,7 @@ def _onset(cells: Cells, rules: Rules) -> Decimal | None:
             f"{name} is {cells[name]}, so the event began before the exposure. To leave such rows "
             f"out, give {mention('where', name + '>0')}."
         )
-    return exposure_in_file(name, cells[name], rules.has_decimal_commas)
+    return _time_in(name, cells[name], rules.has_decimal_commas)
 
 
 def _count(name: str, cells: Cells, rules: Rules) -> int:

@@ -117,8 +117,11 @@ def group_spellings(
     spellings: dict[tuple[str, str], dict[str, None]] = {}
     for counts in (True,) if only_counted else (True, False):
         for log in logs:
-            for row in log.rows:
-                if (row.status is Status.COUNTED) == counts:
-                    for name, key, cell in zip(log.groups, row.group, row.group_cells, strict=True):
-                        spellings.setdefault((name, key), {})[cell] = None
+            rows = (row for row in log.rows if (row.status is Status.COUNTED) == counts)
+            distinct = dict.fromkeys((row.group, row.group_cells) for row in rows)
+            keys = zip(*(group for group, _ in distinct), strict=True)
+            cells = zip(*(cells for _, cells in distinct), strict=True)
+            for name, own_keys, own_cells in zip(log.groups, keys, cells, strict=False):
+                for key, cell in dict.fromkeys(zip(own_keys, own_cells, strict=True)):
+                    spellings.setdefault((name, key), {})[cell] = None
     return spellings

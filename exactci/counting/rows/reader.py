@@ -1,7 +1,7 @@
 """Read the rows of one file, have each judged, and log the judgements."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import compress
 from typing import Any
 
@@ -16,6 +16,7 @@ from exactci.counting.rows.judge import (
     Judgement,
     Rules,
     Status,
+    group_place,
     is_of_other_arm,
     judge,
 )
@@ -77,6 +78,11 @@ class RowReader:
         sheet, recipe, arm = self.sheet, self.recipe, self.columns.arm
         # Grouping by the truth must agree with scoring by it, where Y and yes are one value.
         scored_keys = set(map(name_key, recipe.scored))
+
+        def placer(name: str) -> Callable[[str], tuple[str, str]]:
+            key = meaning if name_key(name) in scored_keys else label_key
+            return lru_cache(maxsize=4096)(partial(group_place, name, key, recipe))
+
         return Rules(
             recipe=recipe,
             file=file,
@@ -84,10 +90,7 @@ class RowReader:
             amounts=amounts,
             filters=[Filter(each.column, each.test_for(sheet)) for each in self.conditions],
             arm_choice=None if arm is None else ArmChoice(recipe, sheet.labels_of(arm)),
-            group_keys=[
-                meaning if name_key(name) in scored_keys else label_key
-                for name in self.columns.groups
-            ],
+            group_places=list(map(placer, self.columns.groups)),
             named_outcomes=frozenset(named_values(recipe, scored)),
             has_decimal_commas=sheet.may_have_decimal_commas,
         )

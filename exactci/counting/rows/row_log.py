@@ -69,5 +69,9 @@ class RowLog:
             if len(lines) <= SHOWN:
                 lines.append(block.lines[position])
 
+    @property
+    def size(self) -> int:
+        return sum(own.count for own in self.rows.values())
+
     def where(self, line: int) -> Where:
         return Where(self.file, line, f"{self._place} {line}")

@@ -20,9 +20,12 @@ class SavedRows:
         pickle.dump(block._replace(cells={}), self._file)
         self._blocks += 1
 
-    def __iter__(self) -> Iterator[tuple[int, str, Judgement]]:
-        """Yield each row's line, its id as it is spelt, and its judgement."""
+    def blocks(self) -> Iterator[RowBlock]:
         self._file.seek(0)
         for _ in range(self._blocks):
-            block: RowBlock = pickle.load(self._file)
+            yield pickle.load(self._file)
+
+    def __iter__(self) -> Iterator[tuple[int, str, Judgement]]:
+        """Yield each row's line, its id as it is spelt, and its judgement."""
+        for block in self.blocks():
             yield from zip(block.lines, block.subjects or repeat(""), block.rows(), strict=False)

@@ -1,9 +1,10 @@
 """Who stands in one group. The counts, the notes and the ledger's file all come from this."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from functools import cached_property
+from operator import mul
 from typing import NamedTuple
 
 from exactci.counting.request.records import History
@@ -17,17 +18,12 @@ class Alike(NamedTuple):
     exposure: Decimal  # the sum of theirs
     squared_exposure: Decimal
 
-    @staticmethod
-    def of(history: History, subjects: int) -> "Alike":
-        own = next(iter(history)).exposure or Decimal(0)
-        return Alike(history, subjects, subjects * own, subjects * own * own)
-
-    def plus(self, other: "Alike") -> "Alike":
+    def less(self, other: "Alike") -> "Alike":
         return Alike(
             self.history,
-            self.subjects + other.subjects,
-            self.exposure + other.exposure,
-            self.squared_exposure + other.squared_exposure,
+            self.subjects - other.subjects,
+            self.exposure - other.exposure,
+            self.squared_exposure - other.squared_exposure,
         )
 
 
@@ -40,28 +36,32 @@ class Cohort:
     def __init__(self, histories: Mapping[str, History]) -> None:
         """`histories` has each subject's history where it has no row."""
         self.histories = histories
+        distinct = set(histories.values())
+        self._arms = {each: frozenset(record.arm for record in each) for each in distinct}
+        self._exposures = {each: next(iter(each)).exposure or Decimal(0) for each in distinct}
 
     @cached_property
     def _by_arms(self) -> dict[frozenset[str], Alike]:
-        totals: dict[frozenset[str], Alike] = {}
-        for history, subjects in Counter(self.histories.values()).items():
-            alike = Alike.of(history, subjects)
-            arms = _arms_of(history)
-            totals[arms] = totals[arms].plus(alike) if arms in totals else alike
+        return self._totals(self.histories)
+
+    def _totals(self, subjects: Iterable[str]) -> dict[frozenset[str], Alike]:
+        by_arms: dict[frozenset[str], list[History]] = defaultdict(list)
+        for history in filter(None, map(self.histories.get, subjects)):
+            by_arms[self._arms[history]].append(history)
+        totals = {}
+        for arms, own in by_arms.items():
+            exposures = list(map(self._exposures.__getitem__, own))
+            squares = sum(map(mul, exposures, exposures), Decimal(0))
+            totals[arms] = Alike(own[0], len(own), sum(exposures, Decimal(0)), squares)
         return totals
 
-    def without(self, subjects: Mapping[str, History]) -> list[Alike]:
+    def without(self, subjects: Iterable[str]) -> list[Alike]:
         """Return the totals of each arm, less these subjects."""
-        totals = dict(self._by_arms)
-        for history, count in Counter(map(self.histories.get, subjects)).items():
-            if history is not None:
-                arms = _arms_of(history)
-                totals[arms] = totals[arms].plus(Alike.of(history, -count))
-        return [each for each in totals.values() if each.subjects]
-
-
-def _arms_of(history: History) -> frozenset[str]:
-    return frozenset(record.arm for record in history)
+        taken = self._totals(subjects) if self.histories else {}
+        totals = (
+            own.less(taken[arms]) if arms in taken else own for arms, own in self._by_arms.items()
+        )
+        return [each for each in totals if each.subjects]
 
 
 NOBODY = Cohort({})

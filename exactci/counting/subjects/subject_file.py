@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from exactci.counting.request.groupings import MERGED, Grouping, Histories
@@ -56,15 +56,23 @@ class SubjectFile(Reducer):
             events_of_excluded=self._events_of_excluded,
         )
 
+    @cached_property
+    def _without_rows(self) -> Histories:
+        """Each subject's history where it has no row, by its stratum."""
+        no_row = cache(lambda record: History([record]))
+        histories: dict[Group, dict[str, History]] = defaultdict(dict)
+        for subject, member in self._members.items():
+            histories[member.stratum][subject] = no_row(member.record)
+        return histories
+
     def _groups(self, grouping: Grouping) -> Iterator[tuple[Group, Members]]:
         """Yield every term in every stratum."""
         names = self._subjects.columns.groups
-        merged = cache(lambda finest: grouping.group(names, finest))
-        no_row = cache(lambda record: History([record]))
-        strata = {subject: merged(member.stratum) for subject, member in self._members.items()}
-        at_risk: dict[Group, dict[str, History]] = defaultdict(dict)
-        for subject, member in self._members.items():
-            at_risk[strata[subject]][subject] = no_row(member.record)
+        at_risk = {
+            stratum: {subject: history for part in parts for subject, history in part.items()}
+            for stratum, parts in grouping.parts(names, self._without_rows).items()
+        }
+        strata = {subject: stratum for stratum, own in at_risk.items() for subject in own}
         cohorts = {stratum: Cohort(histories) for stratum, histories in at_risk.items()}
         for term, histories in self._terms(grouping).items():
             identified: dict[Group, dict[str, History]] = {stratum: {} for stratum in cohorts}
@@ -123,7 +131,13 @@ class SubjectFile(Reducer):
                 record = self._members[subject].record
                 outcomes = row.record.outcomes or _OF_AN_EVENT
                 line = block.lines[i] if self._recipe.options.all_events else 0
-                event = record._replace(outcomes=outcomes, onset=row.record.onset, line=line)
+                event = Record(
+                    record.arm,
+                    outcomes,
+                    exposure=record.exposure,
+                    onset=row.record.onset,
+                    line=line,
+                )
                 self._by_id.enter(row.group, subject, event)
                 arm = block.cells[str(arm_column)][i] if has_arm else ""
                 if not is_missing(arm) and not self._is_same_arm(arm, record.arm):
