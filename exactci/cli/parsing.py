@@ -6,6 +6,7 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
+from exactci.cli.headings import COMMANDS_BY_TASK, options_by_heading
 from exactci.cli.terminal import tell
 
 # This method of a parameter is private. Without it, typer checks the words itself, which is slower.
@@ -13,12 +14,7 @@ _HOOK = "get_runtime_param"
 # Between the two words of an option whose second is optional. No argument can hold it.
 WORD_SEPARATOR = "\0"
 _UNCUT = 1000  # characters
-_TASKS = {
-    "Limits from counts": ("paired", "independent", "single", "poisson", "diagnostic", "min-dose"),
-    "Limits from files": ("tally", "batch", "stratified", "clustered"),
-    "Choosing a method and planning a study": ("methods", "coverage", "power", "sample-size"),
-    "Stored tables and the installation": ("tables", "build-tables", "validate", "warm-up"),
-}
+_MOST_UNGROUPED = 12  # options
 
 
 class _AsTyped:
@@ -48,8 +44,8 @@ def _with_second_word(flag: str, words: list[str]) -> list[str]:
 class TextGroup(TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         """List the commands by task, each with the whole first sentence of its help."""
-        width = max(len(name) for names in _TASKS.values() for name in names)
-        for task, names in _TASKS.items():
+        width = max(len(name) for names in COMMANDS_BY_TASK.values() for name in names)
+        for task, names in COMMANDS_BY_TASK.items():
             commands = [(name, self.commands[name]) for name in names if name in self.commands]
             rows = [(name.ljust(width), each.get_short_help_str(_UNCUT)) for name, each in commands]
             with formatter.section(task):
@@ -74,6 +70,24 @@ class TextCommand(TyperCommand):
                 args = _with_second_word(each.opts[0], args)
         self._warn_of_repeats(args)
         return super().parse_args(ctx, args)
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        """List many options under headings, by what they decide."""
+        records = {each.opts[-1]: each.get_help_record(ctx) for each in self.get_params(ctx)}
+        shown = {name: record for name, record in records.items() if record}
+        if len(shown) <= _MOST_UNGROUPED:
+            super().format_options(ctx, formatter)
+            return
+        arguments = [name for name in shown if not name.startswith("-")]
+        sections = {
+            "Arguments": arguments,
+            **options_by_heading(str(self.name)),
+            "Other": list(shown),
+        }
+        for heading, names in sections.items():
+            if rows := [shown.pop(name) for name in names if name in shown]:
+                with formatter.section(heading):
+                    formatter.write_dl(rows)
 
     def _warn_of_repeats(self, args: list[str]) -> None:
         """An option of one value keeps the last that it is given."""

@@ -41,7 +41,7 @@ class Options:
     weights: str | None = option(None, "WEIGHTS", "Of the strata: mh (the default) or size.")
     missing: str = option("stop", "WHAT", "At a row without its counts: stop or drop.")
     null: float | str | None = option(
-        None, "VALUE", "Test this value of the measure, on the given side."
+        None, "VALUE", "Test this value of the measure, such as -0.1 or -10%."
     )
     alternative: str | None = option(
         None, "WHICH", "greater or less: test --null on that side, beside a two-sided interval."

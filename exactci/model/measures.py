@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import ClassVar
 
 import numpy as np
@@ -23,6 +24,7 @@ class Measure(ABC):
     name: ClassVar[str]
     title: ClassVar[str]
     symbol: ClassVar[str]
+    takes_percent: ClassVar[bool] = True
     lowest: ClassVar[float]
     highest: ClassVar[float]
     null: ClassVar[float]
@@ -57,11 +59,20 @@ class Measure(ABC):
 
     def parse(self, name: str, given: object) -> float:
         """Check a value of θ that is to be tested."""
-        theta = number(name, given)
+        theta = self.number(name, given)
         if not self.lowest < theta < self.highest:
             ends = f"{self.lowest:g} and {self.highest:g}"
-            raise InputError(f"{name} must lie strictly between {ends}, not {given}.")
+            is_in_points = self.takes_percent and self.lowest < theta / 100 < self.highest
+            hint = f" For percent or points, write {given}%." if is_in_points else ""
+            raise InputError(f"{name} must lie strictly between {ends}, not {given}.{hint}")
         return theta
+
+    def number(self, name: str, given: object) -> float:
+        """Read a value of θ, which may be in percent, as -10% is."""
+        text = str(given).strip()
+        if not (self.takes_percent and text.endswith("%")):
+            return number(name, given)
+        return float(Decimal(repr(number(name, text[:-1]))) / 100)
 
     def margins(self, given: object) -> tuple[float, float]:
         """Return the two ends of equivalence. The second is the margin itself."""
@@ -211,7 +222,7 @@ class _Quotient(Contrast):
     log_reach = 64.0  # no limit comes near e^-64
 
     def parse(self, name: str, given: object) -> float:
-        theta = number(name, given)
+        theta = self.number(name, given)
         if not 1 / _LARGEST_NULL_RATIO <= theta <= _LARGEST_NULL_RATIO:
             raise InputError(
                 f"{name} must lie between 1e-12 and 1e12, not {given}. No effect is a ratio of 1."
@@ -327,7 +338,7 @@ class Efficacy(Measure):
         return 1 - estimate, 1 - upper, np.where(1 - high > lower, np.nextafter(high, 1), high)
 
     def parse(self, name: str, given: object) -> float:
-        theta = number(name, given)
+        theta = self.number(name, given)
         if not 1 / _LARGEST_NULL_RATIO <= 1 - theta <= _LARGEST_NULL_RATIO:
             raise InputError(
                 f"{name} must be a proportion below 1, such as 0.3 for 30%, not {given}."

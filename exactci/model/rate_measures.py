@@ -12,6 +12,7 @@ class RateDifference(Measure):
     name = "difference"
     title = "Difference"
     symbol = "rate 1 - rate 2"
+    takes_percent = False
     lowest = -math.inf
     null = 0.0
     highest = math.inf
@@ -29,6 +30,7 @@ class Rate(Measure):
     name = "rate"
     title = "Rate"
     symbol = "events/exposure"
+    takes_percent = False
     lowest = 0.0
     null = math.nan
     highest = math.inf

@@ -97,3 +97,10 @@ def test_the_zone_study_sums_as_the_library_does():
     for method, found in zip(zones.METHODS, ours, strict=True):
         expected = exactci.coverage("paired", 12, method=method, at=(0.2, 0.1, 0.3)).coverage
         assert found == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["tally", "batch", "stratified", "independent", "sample-size"])
+def test_every_option_stands_under_a_heading(cli, name):
+    text = cli(name, "--help").out
+    assert re.findall(r"--[\w-]+", text.partition("\nOther:\n")[2]) == ["--help"]
+    assert "--drop-missing" not in text

@@ -300,3 +300,22 @@ def test_designs_are_told_apart_by_all_their_parameters():
     first, second, again, largest = design_codes(list(parameters)).tolist()
     assert first == again
     assert len({first, second, largest}) == 3
+
+
+@pytest.mark.parametrize(
+    ("in_percent", "plain"),
+    [
+        ("--null -10%", "--null -0.1"),
+        ("--equivalence 7%", "--equivalence 0.07"),
+        ("--measure efficacy --null 30%", "--measure efficacy --null 0.3"),
+    ],
+)
+def test_a_margin_may_be_in_percent(cli, in_percent, plain):
+    query = "independent 16/20 15/20 --format json"
+    assert cli(f"{query} {in_percent}").objects == cli(f"{query} {plain}").objects
+
+
+def test_points_and_cells_get_a_hint(cli):
+    cli("independent 16/20 15/20 --percent --null -10").assert_refused("write -10%")
+    cli("independent 10 5 8 12").assert_refused("exceeds n1", "give 10/15 8/20")
+    assert "cells" not in cli("independent 10/5 8/12").err

@@ -36,10 +36,27 @@ def _query_command(
     ) -> None:
         given = (counts or []) if design == "paired" else _without_slashes(counts or [])
         layout = layout_for(design, len(given))
+        if design == "independent" and len(counts or ()) == len(given):
+            _refuse_cells(given)
         run_query(layout, given, options, display)
 
     command.__doc__ = documentation
     return o.options_of(Options, *names)(command)
+
+
+def _refuse_cells(words: list[str]) -> None:
+    """A 2x2 table is often typed where the groups' sizes are meant."""
+    if len(words) != 4 or not all(word.isdecimal() and len(word) < 10 for word in words):
+        return
+    x1, second, x2, fourth = map(int, words)
+    if x1 > second or x2 > fourth:
+        fault = f"x1 is {x1}, which exceeds n1 = {second}"
+        if x1 <= second:
+            fault = f"x2 is {x2}, which exceeds n2 = {fourth}"
+        raise InputError(
+            f"{fault}. If these are the four cells of a table with a row for each group, give "
+            f"{x1}/{x1 + second} {x2}/{x2 + fourth}."
+        )
 
 
 def _without_slashes(words: list[str]) -> list[str]:

@@ -26,7 +26,7 @@ def tally(
     describe: Annotated[
         bool, o.flag("--describe", "Say above the header what the counts mean, for a report.")
     ] = False,
-    drop_missing: Annotated[bool, o.flag("--drop-missing", "As --missing drop.")] = False,
+    drop_missing: Annotated[bool, typer.Option("--drop-missing", hidden=True)] = False,
     display: Display,
     reading: FileOptions,
 ) -> None:
