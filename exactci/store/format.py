@@ -1,4 +1,4 @@
-"""The HDF5 layout of a table, as docs/tables.md describes it. No file is trusted unchecked."""
+"""The HDF5 layout that docs/stored-tables.md describes. No file is trusted unchecked."""
 
 import hashlib
 import io

@@ -1,4 +1,4 @@
-"""Orders that were ranked only as far as a question needed, as docs/tables.md describes them.
+"""Orders that were ranked only as far as a question needed. See docs/stored-tables.md.
 
 They are no HDF5 files, and have a folder of their own, so no release takes one for a whole table.
 A file is never changed. One that goes further gets another name, and then replaces it.

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from running import REFERENCE, ROOT, SAMPLES
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 _BLOCK = re.compile(r"(?<=```console\n).*?(?=```)", re.DOTALL)
 
 
@@ -36,7 +36,7 @@ def draw_first_page(report, picture):
     """It needs LibreOffice and poppler."""
     folder = report.parent
     subprocess.run(["soffice", "--headless", "--convert-to", "pdf", report], cwd=folder, check=True)
-    upper_half = ["-r", "110", "-H", "560", "-gray", "-png", "-singlefile"]
+    upper_half = ["-r", "110", "-H", "640", "-gray", "-png", "-singlefile"]
     subprocess.run(["pdftoppm", *upper_half, report.with_suffix(".pdf"), picture], check=True)
 
 

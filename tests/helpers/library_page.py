@@ -4,9 +4,11 @@ import dataclasses
 import inspect
 import re
 
+import typer.main
 from running import ROOT
 
 import exactci
+from exactci.cli.app import application
 
 PAGE = ROOT / "docs" / "library.md"
 
@@ -16,13 +18,20 @@ _HEAD = """# The Python library
 
 These names are the whole public library. Submodules may change in any release.
 
-Counts may be numbers, lists, arrays or pandas columns, which are matched by their index. A result
-is frozen, and its `to_frame()` gives a pandas frame. Bad input raises `InputError`.
+A keyword means what the command's option of that name does, and `help()` has each with examples.
+Counts may be numbers, lists, arrays or pandas columns, which are matched by their index. A table
+may be a `Tally`, a pandas or polars frame, a dict of columns or a path.
+
+A result is frozen. Its `to_frame()` gives a pandas frame, and its `notes` say what was left out and
+what to beware of. Bad input raises `InputError`.
 
 ```pycon
 >>> from exactci import *
 ```
 """
+_COMMANDS = typer.main.get_command(application()).commands.values()
+_OPTIONS = {each.name for command in _COMMANDS for each in command.params if "--" in each.opts[0]}
+_WITH_EXAMPLES = ("independent", "tally", "batch", "report")
 _SECTION = re.compile(r"^(\w[\w ]*)\n-{3,}\n", re.MULTILINE)
 _ENTRY = re.compile(r"^(\S.*)\n?((?:^ +.*\n?)*)", re.MULTILINE)
 
@@ -34,18 +43,14 @@ def _entries(body):
 
 
 def _parameter_rows(body, described):
-    """A parameter that an earlier function describes in the same words is only named."""
-    rows, repeated = [], []
+    """Leave out the options of the commands, and what an earlier function has described."""
+    rows = []
     for names, text in _entries(body):
-        if (names, text) in described:
-            repeated.append(f"`{names}`")
-            continue
-        described.add((names, text))
-        rows.append(f"| `{names}` | {text} |")
-    lines = ["| Parameter | Meaning |", "|---|---|", *rows] if rows else []
-    if repeated:
-        lines += ["", f"As above: {', '.join(repeated)}."]
-    return "\n".join(lines).strip()
+        is_option = set(names.split(", ")) <= _OPTIONS
+        if not is_option and (names, text) not in described:
+            described.add((names, text))
+            rows.append(f"- `{names}`: {text}")
+    return "\n".join(rows)
 
 
 def _call(name, function):
@@ -64,22 +69,23 @@ def _described(name, described):
         if title == "Parameters":
             paragraphs.append(_parameter_rows(body, described))
         elif title == "Attributes":
-            rows = [f"| `{names}` | {text} |" for names, text in _entries(body)]
-            paragraphs.append("\n".join(["| Field | Meaning |", "|---|---|", *rows]))
+            rows = [f"- `{names}`: {text}" for names, text in _entries(body)]
+            paragraphs.append("\n".join(rows))
         elif title == "Returns":
             paragraphs += [f"It returns `{kind}`. {text}".strip() for kind, text in _entries(body)]
-        elif title == "Examples":
+        elif title == "Examples" and name in _WITH_EXAMPLES:
             paragraphs.append(f"```pycon\n{body.strip()}\n```")
-        elif title != "Raises":
+        elif title not in ("Raises", "Examples"):
             paragraphs.append(body.strip())
     if dataclasses.is_dataclass(thing):
-        names = [field.name for field in dataclasses.fields(thing)]
+        names = [each.name for each in dataclasses.fields(thing) if not each.name.startswith("_")]
         if issubclass(thing, exactci.Interval) and thing is not exactci.Interval:
-            names = names[len(dataclasses.fields(exactci.Interval)) :]
+            inherited = {each.name for each in dataclasses.fields(exactci.Interval)}
+            names = [each for each in names if each not in inherited]
             paragraphs.append("It adds the fields " + ", ".join(f"`{n}`" for n in names) + ".")
         elif "Attributes" not in parts:
             paragraphs.append("Its fields are " + ", ".join(f"`{n}`" for n in names) + ".")
-    return "\n\n".join(paragraphs)
+    return "\n\n".join(filter(None, paragraphs))
 
 
 def library_page():

@@ -104,11 +104,18 @@ _COMMANDS = [
     f"tally {_EVENTS} --by class,term --subtotals --uncoded Other",
     f"tally {_EVENTS} --exposure days --onset day",
     f"tally {_EVENTS} --exposure days --all-events",
+    "stratified strata/vaccine.csv --measure efficacy --method score-cornfield --null 30%",
+    "stratified strata/nine-empty.csv --measure ratio --method cornfield --test cmh-exact",
+    "single 60/86 --round nearest --digits 3",
+    "batch guesses/thousands.csv",
+    "tally guesses/after.csv guesses/before.csv --id id --pair knows_post knows_pre",
+    f"tally {_EVENTS} --exposure days --exposure-unit days --onset day",
 ]
 COMMANDS = [f"{words} --format {form}" for words in _COMMANDS for form in ("csv", "json")]
 
 CALLS = [
     "paired(9, 20, 3)",
+    "paired(9, 20, 3, method=['wang', 'tango'])",
     "paired(16, 9, 3, 4, level='90%', side='lower', method='mover-wilson', null=0)",
     "paired([9, 1], [20, 14], 3, equivalence=0.4, method='santner-snell', save=False)",
     "paired(4, 3, 1, order=lambda n12, t, n21: n12 - 2 * n21, tables='kept')",

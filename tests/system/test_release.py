@@ -7,7 +7,7 @@ import json
 
 import pytest
 import released
-from running import ROOT
+from running import REFERENCE, ROOT
 
 import exactci
 
@@ -96,3 +96,17 @@ def test_the_shipped_tables_of_the_difference_are_unchanged():
     content = b"".join(path.read_bytes() for path in sorted(paths, key=lambda path: path.name))
     digest = "ea05ee167828c677145cc5976facd42b52894fa0717841a69091c082d9bcaa50"
     assert hashlib.sha256(content).hexdigest() == digest
+
+
+def test_a_described_file_of_version_1_keeps_its_meaning(cli):
+    outcome = cli(
+        "batch --per 36525 --measure ratio --format markdown", REFERENCE / "described-1.csv"
+    )
+    assert (outcome.status, outcome.err) == (0, "")
+    for words in (
+        "20 mg (N=60), Years at risk",
+        "first event per 100 person-years",
+        "20 mg over Placebo",
+    ):
+        assert words in outcome.out
+    assert "Counted only where sex is F or M." in outcome.out

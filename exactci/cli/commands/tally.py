@@ -34,7 +34,7 @@ def tally(
 
     \b
     Examples:
-      exactci tally subjects.csv --pair after before | exactci batch
+      exactci tally subjects.csv --pair after before --describe | exactci batch
       exactci tally trial.csv --outcome cured --arm group --arms drug placebo
       exactci tally adae.xpt --subjects adsl.xpt --id USUBJID --arm TRT01A \\
           --control Placebo --where TRTEMFL=Y --by AEDECOD

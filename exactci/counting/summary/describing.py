@@ -142,7 +142,7 @@ class Describer:
         if Reason.MISSING in failures or (Reason.NO_ROW in failures and recipe.outcomes):
             yield "A subject without a recorded outcome counts as not having it."
         if recipe.onset is not None:
-            yield f"The time of a first event is {self.title(recipe.onset)}."
+            yield f"The time of each event is in the column {self.title(recipe.onset)}."
         has_several_rows = recipe.has_subject_file or recipe.options.any
         if has_several_rows and not recipe.options.all_events:
             yield "A subject counts at most once in each row."

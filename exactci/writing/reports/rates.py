@@ -82,7 +82,7 @@ class RateScale(NamedTuple):
         counted = _COUNTED.get(description.rate, "events")
         note = f"Rate: {counted} per {self.per_phrase if self.unit else units}"
         note += f" {_TIME.get(description.rate, 'of exposure')}."
-        if description.exposure:
+        if description.exposure.lower() not in ("", description.unit):
             unit = f", in {description.unit}" if description.unit else ""
             note += f" The exposure is {description.exposure}{unit}."
         return note
