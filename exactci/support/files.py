@@ -19,6 +19,10 @@ _RANDOM_BYTES = 6
 def expanded(given: str | os.PathLike[str]) -> Path:
     """Return the path with ~ as the home folder. A file's name may begin with a tilde too."""
     path = Path(os.path.expanduser(given))
+    # Windows takes whatever follows a tilde for a user, whether or not there is one.
+    own_first, *_ = Path(given).parts or ("",)
+    if own_first != "~" and not os.path.isdir(os.path.expanduser(own_first)):
+        path = Path(given)
     first = path.parts[0] if path.parts else ""
     if first.startswith("~") and (len(path.parts) > 1 or first == "~") and not os.path.isdir(first):
         raise InputError(f"{given}: {first} names no home folder here. Give the full path.")

@@ -7,6 +7,7 @@ import dataclasses
 import inspect
 import json
 import os
+import re
 import shutil
 from collections.abc import Mapping
 from tempfile import TemporaryDirectory
@@ -156,7 +157,8 @@ def lay_out(folder):
 
 def printed(outcome):
     """The shipped tables are left out of a listing: their place and number may change."""
-    lines = [line for line in outcome.out.splitlines() if "shipped" not in line[:20]]
+    with_slashes = re.sub(r"kept\\+", "kept/", outcome.out)  # Windows parts a path otherwise
+    lines = [line for line in with_slashes.splitlines() if "shipped" not in line[:20]]
     return {"status": outcome.status, "lines": lines}
 
 

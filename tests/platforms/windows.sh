@@ -16,13 +16,13 @@ if ! cmp -s pyproject.toml "$home/ready"; then
     wine winecfg -v win10
     foreign_python "$python" win-64
     foreign_packages "$site" "cluster parquet dev" --platform win_amd64 colorama tzdata
-    # Wine 8 lacks what these three use.
+    # Wine 8 lacks what these two use.
     rm -f "$python/DLLs/_wmi.pyd"
-    echo "import _winapi; vars(_winapi).pop('CopyFile2', None)" > "$site/sitecustomize.py"
     x86_64-w64-mingw32-gcc -shared -o "$python/bcryptprimitives.dll" \
         tests/platforms/random_bytes.c -ladvapi32
     cp pyproject.toml "$home/ready"
 fi
+cp tests/platforms/sitecustomize.py "$site"
 echo "Z:$PWD" > "$site/exactci.pth"
 # Wine gives Python no usable handles for a closed input, or for an output that is a file.
 { : | OPENBLAS_NUM_THREADS=1 wine "$python/python.exe" -m pytest -q -rs "$@" 2>&1 ||

@@ -1,6 +1,6 @@
 """`exactci validate` passes a sound installation, and fails a faulty one."""
 
-import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -26,7 +26,7 @@ def shipped_copy(monkeypatch, tmp_path):
     copy = tmp_path / "shipped"
     copy.mkdir()
     for path in folders.table_files(folders.shipped_folder()):
-        os.symlink(path, copy / path.name)
+        shutil.copyfile(path, copy / path.name)
     monkeypatch.setattr(folders, "shipped_folder", lambda: copy)
     return copy
 
