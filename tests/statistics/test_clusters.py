@@ -27,7 +27,9 @@ def varsi(values):
 
 
 @pytest.mark.parametrize("count", [2, 3, 7, 40, 900])
-def test_the_integral_agrees_with_varsis_recurrence(count):
+@pytest.mark.parametrize("few", [0, 1000], ids=["integral", "race"])
+def test_both_ways_agree_with_varsis_recurrence(monkeypatch, count, few):
+    monkeypatch.setattr("exactci.methods.formulas.dirichlet_mean._FEW_VALUES", few)
     draw = np.random.default_rng(count)
     for power, _ in itertools.product((0.2, 1, 12), range(1 if count > 100 else 8)):
         values = draw.random(count) ** power

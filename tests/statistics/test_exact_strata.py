@@ -55,7 +55,9 @@ def test_the_p_values_are_valid_at_every_level(sizes, measure):
     "text", ["5/6 1/4; 3/5 2/7", "3/3 1/4; 1/2 0/3; 2/4 1/2", "1/9 0/2; 0/3 0/5"]
 )
 @pytest.mark.filterwarnings("ignore:The strata.s rates are far apart")
-def test_the_kernels_agree_with_their_twin(monkeypatch, text, measure, null):
+@pytest.mark.parametrize("few", [0, 10**6], ids=["transform", "sums"])
+def test_the_kernels_agree_with_their_twin(monkeypatch, text, measure, null, few):
+    monkeypatch.setattr("exactci.solver.strata.induction._FEW_SCORES", few)
     tables = tables_of(text)
     expected = strata_twin.p_value(tables, null, measure, 0.05 / 1000)
     asked = {"measure": measure, "side": "lower", "null": null}
