@@ -47,3 +47,12 @@ def test_two_columns_without_labels_are_scored_as_one():
     rows["old"][0] = "Cured?"
     with pytest.raises(exactci.InputError, match="Cured\\?"):
         exactci.tally(rows, pair=("new", "old"), success="cured")
+
+
+def test_a_repeat_is_found_after_the_watch_on_ids_is_full(cli, monkeypatch):
+    monkeypatch.setattr("exactci.counting.subjects.suspect_repeats._MOST_WATCHED", 50)
+    rows = [f"S{i},{i % 2}" for i in range(3000)]
+    words = "tally --outcome cured"
+    assert cli(words, stdin="\n".join(["USUBJID,cured", *rows])).status == 0
+    repeated = "\n".join(["USUBJID,cured", *rows, "S7,1"])
+    cli(words, stdin=repeated).assert_refused("line 3002: USUBJID 'S7' has several rows")

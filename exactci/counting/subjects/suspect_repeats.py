@@ -61,6 +61,7 @@ class RepeatWatch:
         self._sheet, self._recipe = sheet, recipe
         self.column = subject_column(sheet, recipe)
         self._arms: dict[tuple[Group, str], tuple[str, ...]] = {}
+        self._watched_ids: frozenset[str] = frozenset()  # once no more are taken on
         self._within_arm: _Repeat | None = None
         self._across_arms: _Repeat | None = None
 
@@ -77,6 +78,10 @@ class RepeatWatch:
             return
         watched = self._arms
         subjects = block.cells[str(self.column)]
+        if len(watched) >= _MOST_WATCHED:
+            self._watched_ids = self._watched_ids or frozenset(key for _, key in watched)
+            if self._watched_ids.isdisjoint(subjects):
+                return
         for line, row, subject in zip(block.lines, block.rows(), subjects, strict=True):
             before = watched.get((row.group, subject), ())
             if not before and len(watched) >= _MOST_WATCHED:
