@@ -62,3 +62,18 @@ def test_bad_input_names_its_cause(cli, options, more, cause):
     cli(f"tally --outcome event --exposure days {options}", stdin=SUBJECTS + more).assert_refused(
         cause
     )
+
+
+@pytest.mark.parametrize(
+    ("day", "cause"),
+    [
+        ("-2", "line 3: day is -2, so the event began before"),
+        ("soon", "line 3: day"),
+        ("", "no day"),
+    ],
+)
+def test_an_onset_that_is_no_time_at_risk_is_refused(cli, tmp_path, day, cause):
+    (tmp_path / "subjects.csv").write_text(SUBJECTS)
+    events = f"id,term,day\n3,Rash,4\n4,Rash,{day}\n3,Cough,9\n"
+    words = f"tally --subjects subjects.csv --id id --by term --exposure days --onset day {ARMS}"
+    cli(words, stdin=events).assert_refused(cause)

@@ -111,8 +111,7 @@ def _judgement(cells: Cells, lacks_id: bool, rules: Rules) -> Judgement:
     if status is not Status.FILTERED:
         record = _with_counts(record, cells, rules)
     if status not in (Status.FILTERED, Status.OTHER_ARM):
-        exposure, onset = _exposure(cells, rules), _onset(cells, rules)
-        record = Record(arm, outcomes, record.subjects, record.events, exposure, onset)
+        record = Record(arm, outcomes, record.subjects, record.events, _exposure(cells, rules))
         blank = [name for name, key in zip(columns.scored, outcomes, strict=True) if key is None]
         missing_columns = unplacing + blank
     return Judgement(
@@ -222,16 +221,16 @@ def _exposure(cells: Cells, rules: Rules) -> Decimal | None:
     return exposure
 
 
-def _onset(cells: Cells, rules: Rules) -> Decimal | None:
-    name = rules.columns.onset
-    if name is None or is_missing(cells[name]):
+def onset_in(name: str, cell: str, has_decimal_commas: bool) -> Decimal | None:
+    """An onset is no part of a judgement, since then hardly two rows would share one."""
+    if is_missing(cell):
         return None
-    if cells[name].startswith(("-", "−")):
+    if cell.startswith(("-", "−")):
         raise InputError(
-            f"{name} is {cells[name]}, so the event began before the exposure. To leave such rows "
+            f"{name} is {cell}, so the event began before the exposure. To leave such rows "
             f"out, give {mention('where', name + '>0')}."
         )
-    return _time_in(name, cells[name], rules.has_decimal_commas)
+    return _time_in(name, cell, has_decimal_commas)
 
 
 def _count(name: str, cells: Cells, rules: Rules) -> int:

@@ -1,8 +1,10 @@
 """Read the rows of one file, have each judged, and log the judgements."""
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from decimal import Decimal
 from functools import lru_cache, partial
-from itertools import compress
+from itertools import compress, count
 from typing import Any
 
 from exactci.counting.request.arms import ArmChoice
@@ -19,6 +21,7 @@ from exactci.counting.rows.judge import (
     group_place,
     is_of_other_arm,
     judge,
+    onset_in,
 )
 from exactci.counting.rows.row_log import RowBlock, RowLog
 from exactci.counting.rows.saved_rows import SavedRows
@@ -63,7 +66,7 @@ class RowReader:
         self.saved_rows = SavedRows() if recipe.options.ledger else None
         self._judged = [*columns.groups, *columns.scored, *amounts]
         self._judged += [each.column for each in self.conditions]
-        self._judged += [name for name in (columns.arm, columns.onset) if name is not None]
+        self._judged += [] if columns.arm is None else [columns.arm]
         self._places = {name: sheet.position(name) for name in [*self._judged, *recipe.identifiers]}
         self._summed = list(map(sheet.position, [*amounts, *columns.scored]))
         self._has_warned_of_derived = False
@@ -100,7 +103,8 @@ class RowReader:
     ) -> Iterator[RowBlock]:
         """Yield the rows, with the cells of `beside` too. `is_wanted` chooses among the ids."""
         identifiers = self.recipe.identifiers
-        read = [*self._judged, *identifiers, *([] if beside is None else [beside])]
+        unjudged = [name for name in (self.columns.onset, beside) if name is not None]
+        read = [*self._judged, *identifiers, *unjudged]
         holds_counts = self.recipe.events is not None or self.columns.weight is not None
         use = Use(
             summed=self._summed[: len(self.rules.amounts) if holds_counts else None],
@@ -111,7 +115,7 @@ class RowReader:
             skip_option=self._skip_option,
         )
         blocks = data_blocks(self.sheet, list(map(self.sheet.position, read)), use)
-        for block in self.sheet.valid(self._excusing(block, read) for block in blocks):
+        for block in self.sheet.valid(map(partial(self._excusing, names=read), blocks)):
             self._warn_of_derived(block)
             lines = block.lines
             cells = dict(zip(read, block.columns, strict=True))
@@ -130,6 +134,16 @@ class RowReader:
             yield judged
             del block, cells, judged  # so that the next block reuses their memory
 
+    def onset(self, block: RowBlock, row: int) -> Decimal | None:
+        """Return the onset of the event at this position in a block, if it has one."""
+        name = self.columns.onset
+        if name is None:
+            return None
+        try:
+            return onset_in(name, block.cells[name][row], self.rules.has_decimal_commas)
+        except InputError as error:
+            raise InputError(f"{self.sheet.place(block.lines[row])}: {error.message}") from None
+
     def _excusing(self, block: Block, names: Sequence[str]) -> Block:
         """A formula without a value does no harm in an arm that is not compared."""
         errors = dict(block.errors)
@@ -147,16 +161,17 @@ class RowReader:
         lacks_id = [False] * len(lines)
         for name in self.recipe.identifiers:
             lacks_id = list(map(bool.__or__, lacks_id, map(is_missing, cells[name])))
-        patterns = list(zip(lacks_id, *map(cells.get, self._judged), strict=True))
-        kind_of = {pattern: kind for kind, pattern in enumerate(dict.fromkeys(patterns))}
+        patterns = zip(lacks_id, *map(cells.get, self._judged), strict=True)
+        kind_of: dict[tuple[Any, ...], int] = defaultdict(count().__next__)  # numbered as they come
+        kinds = list(map(kind_of.__getitem__, patterns))
         judgements = []
-        for pattern in kind_of:
+        for pattern, kind in kind_of.items():
             try:
                 judgements.append(self._judgement(pattern))
             except InputError as error:
-                place = self.sheet.place(lines[patterns.index(pattern)])
+                place = self.sheet.place(lines[kinds.index(kind)])
                 raise InputError(f"{place}: {error.message}") from None
-        return list(map(kind_of.__getitem__, patterns)), judgements
+        return kinds, judgements
 
     def _judge(self, pattern: tuple[Any, ...]) -> Judgement:
         lacks_id, *cells = pattern

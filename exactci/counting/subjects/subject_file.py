@@ -34,6 +34,7 @@ class SubjectFile(Reducer):
         self._recipe = subjects.recipe
         self._term_columns = events.columns.groups
         self._by_id = SubjectHistories()
+        self._key_of = cache(self._by_id.key)  # a subject has many events
         self._members: dict[str, _Member] = {}
         self._excluded: dict[str, Excluded] = {}
         self._strangers: dict[str, None] = {}
@@ -124,19 +125,16 @@ class SubjectFile(Reducer):
             for i, (row, spelling) in enumerate(zip(block.rows(), block.subjects, strict=True)):
                 if row.status is not Status.COUNTED:
                     continue
-                subject = self._by_id.key(spelling)
+                subject = self._key_of(spelling)
                 if subject not in self._members:
                     self._strangers[subject] = None
                     continue
                 record = self._members[subject].record
                 outcomes = row.record.outcomes or _OF_AN_EVENT
                 line = block.lines[i] if self._recipe.options.all_events else 0
+                onset = events.onset(block, i)
                 event = Record(
-                    record.arm,
-                    outcomes,
-                    exposure=record.exposure,
-                    onset=row.record.onset,
-                    line=line,
+                    record.arm, outcomes, exposure=record.exposure, onset=onset, line=line
                 )
                 self._by_id.enter(row.group, subject, event)
                 arm = block.cells[str(arm_column)][i] if has_arm else ""
@@ -144,7 +142,7 @@ class SubjectFile(Reducer):
                     self._changing_arm[subject] = None
 
     def _is_wanted(self, spelling: str) -> bool:
-        is_excluded = self._by_id.key(spelling) in self._excluded
+        is_excluded = self._key_of(spelling) in self._excluded
         self._events_of_excluded += is_excluded
         return not is_excluded
 
