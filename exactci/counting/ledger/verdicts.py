@@ -149,11 +149,13 @@ class Ledger:
                     yield Entry(group, history, (first, second), halves, repeats)
 
     def _of_subject(self, history: History, record: Record) -> Verdict:
+        if self.recipe.exposure is None:
+            return Verdict(record.arm, *self._outcome(list(history), 0), record.subjects)
         kinds = frozenset(map(_OUTCOMES, history))
         if (record.arm, kinds) not in self._judged:  # histories differ in their times alone
             self._judged[record.arm, kinds] = self._outcome(list(history), 0)
         counted_as, reason = self._judged[record.arm, kinds]
-        if self.recipe.exposure is None or counted_as is CountedAs.LEFT_OUT:
+        if counted_as is CountedAs.LEFT_OUT:
             return Verdict(record.arm, counted_as, reason, record.subjects)
         if record.exposure is None:
             raise InputError(

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 from exactci.counting.request.groupings import Histories
@@ -19,11 +19,15 @@ from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 
 
+class _Place(NamedTuple):
+    first_group: Group
+    arms: frozenset[str]
+
+
 class _Standing(NamedTuple):
     """How the subjects are spread over the groups."""
 
-    first_groups: dict[str, Group]
-    arms: dict[str, frozenset[str]]
+    places: dict[str, _Place]  # subjects who stand alike share one, which saves memory
     varying: list[int]  # the positions of the columns that vary within subjects, as a visit does
 
 
@@ -42,15 +46,19 @@ class Identified(Reducer):
         kept = emptied if recipe.missing is Missing.FAILURE else []
         histories = self._with_failures(kept, arms)
         standing = _standing_of(histories)
-        excluded = {key: each for key, each in excluded.items() if key not in standing.arms}
-        changing = [] if recipe.is_paired else [k for k, v in standing.arms.items() if len(v) > 1]
+        places = standing.places
+        excluded = {key: each for key, each in excluded.items() if key not in places}
+        by_arms = Counter(place.arms for place in places.values())
+        changing = []
+        if not recipe.is_paired and any(len(own) > 1 for own in by_arms):
+            changing = [subject for subject, place in places.items() if len(place.arms) > 1]
         shared_columns = [recipe.groups[i] for i in standing.varying]
         _check_can_merge(shared_columns, bool(changing), recipe)
         # Ids that change their arm may well be different subjects, of whom none is absent.
         expected = {} if changing or not shared_columns else _without_rows(standing, arms)
         return Population(
             groups=dict(self._groups(histories, expected, standing.varying)),
-            arm_sizes=Counter(arm for own in standing.arms.values() for arm in own),
+            arm_sizes=Counter(chain.from_iterable(by_arms.elements())),
             exclusions=Counter(excluded.values()),
             excluded=excluded,
             ids=self._rows.by_id,
@@ -130,27 +138,27 @@ class Identified(Reducer):
 
 def _standing_of(histories: Histories) -> _Standing:
     arms_of = cache(lambda history: frozenset(record.arm for record in history))
-    first_groups: dict[str, Group] = {}
-    arms: dict[str, frozenset[str]] = {}
+    shared_place = cache(_Place)
+    places: dict[str, _Place] = {}
     varying: set[int] = set()
     for group, own in histories.items():
         for subject, history in own.items():
-            first = first_groups.setdefault(subject, group)
-            if first is group:
-                arms[subject] = arms_of(history)
+            before = places.get(subject)
+            if before is None:
+                places[subject] = shared_place(group, arms_of(history))
                 continue
-            varying.update(i for i, key in enumerate(group) if key != first[i])
-            if not arms_of(history) <= arms[subject]:
-                arms[subject] |= arms_of(history)
-    return _Standing(first_groups, arms, sorted(varying))
+            varying.update(i for i, key in enumerate(group) if key != before.first_group[i])
+            if not arms_of(history) <= before.arms:
+                places[subject] = shared_place(before.first_group, before.arms | arms_of(history))
+    return _Standing(places, sorted(varying))
 
 
 def _without_rows(standing: _Standing, compared: set[str]) -> Histories:
     """Return each subject's history where it has no row, by the columns that do not vary."""
     no_row = cache(lambda arms: History(map(Record, arms & compared)))
     expected: dict[Group, dict[str, History]] = {}
-    for subject, group in standing.first_groups.items():
-        if history := no_row(standing.arms[subject]):
+    for subject, (group, arms) in standing.places.items():
+        if history := no_row(arms):
             expected.setdefault(_fixed_part(group, standing.varying), {})[subject] = history
     return expected
 
