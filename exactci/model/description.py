@@ -5,8 +5,8 @@ become a formula. Whatever could divide a line is written as %2C and the like.
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from itertools import chain
 from typing import Any, Self
 from urllib.parse import quote, unquote
@@ -52,6 +52,16 @@ class Description:
 
     def label_of(self, column: str) -> str:
         return next(iter(self.label.get(column, ())), column)
+
+    def respelt(self, spelling: Callable[[str], str]) -> Self:
+        """Return this with each name of a column that groups the rows in another spelling."""
+        return replace(
+            self,
+            by=tuple(map(spelling, self.by)),
+            shared=tuple(map(spelling, self.shared)),
+            label={spelling(name): own for name, own in self.label.items()},
+            order={spelling(name): own for name, own in self.order.items()},
+        )
 
     def lines(self) -> Iterator[str]:
         yield f"# exactci counts version {VERSION}"

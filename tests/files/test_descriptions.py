@@ -237,3 +237,16 @@ def test_the_summary_gives_the_flow_of_each_arm(cli):
 def test_an_arm_that_is_nearly_a_compared_one_is_warned_of(cli):
     rows = "arm,y\nA,1\nB,0\nB.,1\n"
     assert "looks like one" in cli("tally --outcome y --arm arm --arms A B", stdin=rows).err
+
+
+def test_a_description_holds_for_a_header_in_capitals(cli):
+    events = [STUDY / "events.csv", "--subjects", STUDY / "subjects.csv", "--id=id", "--by=term"]
+    counts = described(cli, *events, "--arm=arm", "--control=Placebo")
+    shouted = counts.replace("term,arm1,arm2,x1,n1,x2,n2", "TERM,ARM1,ARM2,X1,N1,X2,N2")
+    plain, loud = (cli("stratified --format markdown", stdin=each) for each in (counts, shouted))
+    assert "TERM" in loud.out + loud.err
+    assert (loud.status, loud.out.lower(), loud.err.lower()) == (
+        plain.status,
+        plain.out.lower(),
+        plain.err.lower(),
+    )

@@ -20,7 +20,8 @@ def description_of(sheet: Sheet, counts: Mapping[str, int]) -> Description:
     else:
         cause = _misfit(description, sheet, counts)
     if not cause:
-        return description
+        in_header = {name_key(name): name for name in sheet.header}
+        return description.respelt(lambda name: in_header.get(name_key(name), name))
     doubt(f"{sheet.name}: the description of its counts is set aside, since {cause}.")
     return NO_DESCRIPTION
 
