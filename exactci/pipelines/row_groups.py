@@ -1,6 +1,6 @@
 """Read a table whose rows are the parts of summaries, and gather the rows of each summary."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -18,7 +18,7 @@ from exactci.reading.extent.profile import Cells
 from exactci.reading.extent.use import Use
 from exactci.reading.table.input_columns import ARM_COLUMNS, unguarded
 from exactci.reading.table.sheet import Block, Sheet
-from exactci.reading.table.values import is_missing, label_key, quoted
+from exactci.reading.table.values import is_missing, label_key, look_of, quoted
 from exactci.support.arrays import Bools, Ints, Objects
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
@@ -158,9 +158,22 @@ def _rows_by_key(block: Block, grouping: dict[int, str]) -> dict[tuple[str, ...]
     for key in dict.fromkeys(keys):
         numbers[key], first = firsts.setdefault(tuple(map(label_key, key)), (len(firsts), key))
         if key != first:
-            doubt(f"{', '.join(map(quoted, key))} is taken for {', '.join(map(quoted, first))}.")
+            doubt(f"{_named(key)} is taken for {_named(first)}.")
+    _warn_of_near_keys(key for _, key in firsts.values())
     runs = equal_runs(np.array(list(map(numbers.__getitem__, keys))))
     return {key: np.sort(rows) for (_, key), rows in zip(firsts.values(), runs, strict=True)}
+
+
+def _warn_of_near_keys(keys: Iterable[tuple[str, ...]]) -> None:
+    by_look: dict[tuple[str, ...], tuple[str, ...]] = {}
+    for key in keys:
+        first = by_look.setdefault(tuple(map(look_of, key)), key)
+        if key != first:
+            doubt(f"{_named(key)} gets a summary of its own, but looks like {_named(first)}.")
+
+
+def _named(key: tuple[str, ...]) -> str:
+    return ", ".join(map(quoted, key))
 
 
 def _left_out(of_means: PartRows, dropped: PartRows, summary: Summary) -> tuple[Note, ...]:

@@ -29,3 +29,11 @@ def test_what_tally_hands_to_stratified(run):
     assert "'Lima'" in run("stratified", stdin=sites).err
     assert run("stratified", stdin="site,x1,n1,x2,n2\nA,4,20,9,20\nB,5,20,7,20\n").err == ""
     run("stratified paired-strata.csv").assert_refused("exactci clustered")
+
+
+@pytest.mark.parametrize(("other", "warns"), [("5\xa0mg", True), ("5 mg.", True), (".5 mg", False)])
+def test_an_arm_that_only_looks_like_another_is_warned_of(cli, other, warns):
+    rows = ["arm1,arm2,x1,n1,x2,n2", *(f"{arm},None,8,20,4,20" for arm in ("5 mg", "5 mg", other))]
+    outcome = cli("stratified --format json", stdin="\n".join(rows))
+    assert [each["strata"] for each in outcome.objects] == [2, 1]
+    assert ("gets a summary of its own, but looks like" in outcome.err) is warns

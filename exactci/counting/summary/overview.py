@@ -1,6 +1,5 @@
 """What `tally` says about the subjects that it counted."""
 
-import unicodedata
 from collections.abc import Iterable, Sequence
 
 from exactci.counting.ledger.sums import CountsByGroup
@@ -12,7 +11,7 @@ from exactci.counting.rows import observed
 from exactci.counting.rows.row_log import RowLog
 from exactci.counting.subjects.population import Excluded, Exclusion, Population
 from exactci.reading.table.sheet import Sheet
-from exactci.reading.table.values import label_key, quoted
+from exactci.reading.table.values import label_key, look_of, quoted
 from exactci.support.mentions import mention
 from exactci.support.notes import doubt
 from exactci.support.phrases import plural, some
@@ -97,11 +96,8 @@ def other_arms_phrases(log: RowLog, population: Population, ledger: Ledger) -> l
 
 
 def _warn_of_near_arms(others: Iterable[str], compared: set[str]) -> None:
-    def plain(arm: str) -> str:
-        return unicodedata.normalize("NFKC", label_key(arm)).strip(".,;:'* ").replace(" ", "")
-
     for arm in others:
-        if plain(arm) in map(plain, compared):
+        if look_of(arm) in map(look_of, compared):
             doubt(f"{quoted(arm)} is left out as another arm, but looks like one that is compared.")
 
 

@@ -25,6 +25,12 @@ def label_key(label: str) -> str:
     return key
 
 
+def look_of(label: str) -> str:
+    """Return what is left of a label without the signs that a reader overlooks."""
+    unspaced = unicodedata.normalize("NFKC", label_key(label)).replace(" ", "")
+    return unspaced.rstrip(".,;:'*").lstrip("'*")  # .5 is not 5
+
+
 def meaning(cell: str) -> str:
     """Return the key of a cell, with 1, y, yes and true as one value, and so their opposites."""
     key = label_key(cell)
