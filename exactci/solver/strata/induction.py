@@ -6,6 +6,7 @@ so it is at least the value of any one choice of all the nuisance parameters.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ _NEXT_TO_ONE = 1e-5
 # Up to this many values of V, sums are quicker than a transform.
 _FEW_VALUES = 4
 # The same, for the scores that one node of a stratum can have.
-_FEW_SCORES = 120
+_FEW_SCORES = 40
 _LENGTHS = sorted(factor << power for factor in (4, 5, 6, 7) for power in range(16))
 
 
@@ -60,7 +61,7 @@ def _with_stratum(bound: _Bound, stratum: Distributions, needed: range) -> _Boun
     if stratum.terms_per_node <= _FEW_SCORES:
         return _by_sums(bound, stratum, needed)
     of_sum = -np.diff(bound.values, prepend=1.0)  # its first mass is at `bound.first - 1`
-    masses = _convolved(stratum.masses, of_sum)
+    masses = _convolved(stratum, of_sum)
     beyond = stratum.left_out + bound.values[-1]
     return _Bound(bound.first - 1 + stratum.least, _worst_tails(masses, beyond))
 
@@ -84,8 +85,9 @@ def _by_sums(bound: _Bound, stratum: Distributions, needed: range) -> _Bound:
     return _Bound(first + start, values)
 
 
-def _convolved(rows: Floats, other: Floats) -> Floats:
-    """Convolve each row with the other, and end it with a 0."""
+def _convolved(stratum: Distributions, other: Floats) -> Floats:
+    """Convolve each node's masses with the other, and end them with a 0."""
+    rows = stratum.masses
     width = rows.shape[1]
     length = width + len(other)
     if len(other) <= _FEW_VALUES:
@@ -94,7 +96,14 @@ def _convolved(rows: Floats, other: Floats) -> Floats:
             total[:, shift : shift + width] += factor * rows
         return total
     padded = next(each for each in _LENGTHS if each >= length)
-    return np.fft.irfft(np.fft.rfft(rows, padded) * np.fft.rfft(other, padded), padded)[:, :length]
+    return np.fft.irfft(_transform(stratum, padded) * np.fft.rfft(other, padded), padded)[
+        :, :length
+    ]
+
+
+@lru_cache(maxsize=2)  # strata that are alike follow each other, in the search of either limit
+def _transform(stratum: Distributions, length: int) -> np.ndarray:
+    return np.fft.rfft(stratum.masses, length)
 
 
 def _trimmed(bound: _Bound, needed: range, negligible: float) -> _Bound:
