@@ -4,7 +4,7 @@ import shutil
 import sys
 
 import pytest
-from running import SAMPLES, Outcome
+from running import SAMPLES, Outcome, without_pace
 
 from exactci.cli import main
 
@@ -30,7 +30,8 @@ def cli(monkeypatch, capsys):
             status = 0
         except SystemExit as stop:
             status = stop.code or 0
-        return Outcome(status, *capsys.readouterr())
+        out, err = capsys.readouterr()
+        return Outcome(status, out, without_pace(err))
 
     return call
 

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from running import REFERENCE, ROOT, SAMPLES
+from running import REFERENCE, ROOT, SAMPLES, without_pace
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 _BLOCK = re.compile(r"(?<=```console\n).*?(?=```)", re.DOTALL)
@@ -24,7 +24,7 @@ def with_real_output(page, folder):
     def transcript(line):
         streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
         ran = subprocess.run(line[2:], shell=True, cwd=folder, env=environment, **streams)
-        return f"{line}\n{ran.stdout}"
+        return f"{line}\n{without_pace(ran.stdout)}"
 
     def rerun(block):
         return "".join(map(transcript, re.findall(r"^\$ .*", block[0], re.MULTILINE)))

@@ -37,6 +37,11 @@ class Outcome(NamedTuple):
             assert cause in self.err
 
 
+def without_pace(text):
+    """Whether a loop announces its wait depends on how busy the machine is."""
+    return re.sub(r"(?m)^.*: this (will take about|has taken) .*\n", "", text)
+
+
 def start(words, *more, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
     return subprocess.Popen([*COMMAND, *words.split(), *map(str, more)], **pipes | options)
@@ -44,7 +49,7 @@ def start(words, *more, **options):
 
 def finish(process):
     out, err = process.communicate(timeout=200)
-    return Outcome(process.returncode, out, err)
+    return Outcome(process.returncode, out, err and without_pace(err))
 
 
 def wait_until(condition, seconds=200):
