@@ -4,7 +4,7 @@ import sys
 import tomllib
 from pathlib import Path
 
-LINTERS = ("import-linter", "mypy", "ruff")
+LINTERS = ("import-linter", "ruff")  # a test runs mypy
 
 project = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"]
 extras = (each for name in sys.argv[1:] for each in project["optional-dependencies"][name])

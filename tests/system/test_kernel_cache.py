@@ -22,7 +22,7 @@ def test_a_change_to_any_file_with_compiled_code_retires_the_cache(tmp_path):
     assert len(compiled) > 20
     digests = {source_digest(package)}
     for path in compiled:
-        path.write_text(path.read_text("utf-8") + "# changed\n")
+        path.write_bytes(path.read_bytes() + b"# changed\n")
         digests.add(source_digest(package))
     assert len(digests) == len(compiled) + 1
 
