@@ -9,8 +9,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 
 from exactci.support.errors import InputError, warn
+from exactci.support.progress import restart_paces
 
 if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
     raise InputError("NUMBA_DISABLE_JIT is not supported: the solvers run only compiled. Unset it.")
@@ -26,6 +28,17 @@ except Exception:  # a changed part of numba may fail in any way
         f"This exactci cannot keep code that numba {numba.__version__} compiled, so every run "
         "compiles anew. The results are the same. Upgrade exactci, or install another numba."
     )
+
+
+class _CompileListener(event.Listener):
+    def on_start(self, event: event.Event) -> None:
+        pass
+
+    def on_end(self, event: event.Event) -> None:
+        restart_paces()
+
+
+event.register("numba:compile", _CompileListener())
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Class = TypeVar("Class", bound=type)

@@ -33,6 +33,7 @@ class _Pace:
     """Says once how long a loop will take, if it has run for two seconds and will pass five."""
 
     quiet_until = 0.0  # one announcement serves all the loops that it is about
+    compiled_at = 0.0  # steps before then may have waited for it, and so set no pace
 
     def __init__(self, description: str, total: float | None) -> None:
         self._description = description
@@ -43,7 +44,7 @@ class _Pace:
 
     def __call__(self, done: float) -> None:
         now = monotonic()
-        if self._first_step is None and done:  # it may include compiling, so it sets no pace
+        if done and (self._first_step is None or self._first_step[0] < _Pace.compiled_at):
             self._first_step = now, done
         elapsed = now - self._start
         if elapsed < _TRIAL_SECONDS or self._has_spoken or now < _Pace.quiet_until:
@@ -62,6 +63,11 @@ class _Pace:
         self._has_spoken = True
         _keep_quiet(seconds_left)
         notify(f"{self._description}: {words}")
+
+
+def restart_paces() -> None:
+    """Time every loop anew, since something was compiled."""
+    _Pace.compiled_at = monotonic()
 
 
 @contextmanager

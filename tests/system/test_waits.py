@@ -1,20 +1,24 @@
 """A long loop announces itself from its own pace. The clock here is the test's own."""
 
+import numba
 import pytest
 
-from exactci.support import progress
+from exactci.support import jit, progress  # noqa: F401  (jit listens for compiling)
 
 
 @pytest.fixture
 def said(monkeypatch):
-    def run(steps, total):
+    def run(steps, total, compiling=None):
         now = 1000.0
         monkeypatch.setattr(progress, "monotonic", lambda: now)
         monkeypatch.setattr(progress._Pace, "quiet_until", 0.0)
+        monkeypatch.setattr(progress._Pace, "compiled_at", 0.0)
         told = []
         monkeypatch.setattr(progress, "notify", lambda words: told.append((now - 1000, words)))
         for seconds in progress.paced(steps, "Work", total):
             now += seconds
+            if seconds == compiling:
+                numba.njit(lambda: 0)()
         return told
 
     return run
@@ -34,3 +38,9 @@ def test_a_slow_first_step_sets_no_pace(said):
 
 def test_a_loop_of_unknown_length_speaks_after_five_seconds(said):
     assert said([1.0] * 20, None) == [(6.0, "Work: this has taken 6 seconds, and goes on.")]
+
+
+def test_a_later_step_that_compiles_sets_no_pace(said):
+    steps = [0.001, 3.0] + [0.001] * 200
+    assert said(steps, 202) != []
+    assert said(steps, 202, compiling=3.0) == []
