@@ -26,8 +26,9 @@ if TYPE_CHECKING:
 MOST_STRATA = 500
 MOST_SUBJECTS = 200_000
 _USUAL_STRETCHES = 22
-_SECONDS_PER_STRATUM = 0.05
+_SECONDS_PER_STRATUM = 0.02
 _SECONDS_PER_SUBJECT = 2e-4
+_SUBJECTS_OF_A_FULL_STRATUM = 20  # a smaller one has few scores, and costs less
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,8 +44,8 @@ class ScoreExact(WithinLimits):
             )
 
     def seconds(self, design: Strata, alpha: float, points: int, store: Store) -> float:
-        each = _SECONDS_PER_STRATUM * len(design.n1) + _SECONDS_PER_SUBJECT * design.subjects
-        return points * each
+        strata = min(len(design.n1), design.subjects / _SUBJECTS_OF_A_FULL_STRATUM)
+        return points * (_SECONDS_PER_STRATUM * strata + _SECONDS_PER_SUBJECT * design.subjects)
 
     def share_of_work(self, design: Strata, alpha: float, sample: Sample, store: Store) -> float:
         """The likely outcomes are fewer where events are rare."""
