@@ -89,7 +89,7 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
         f"Outcome: {describer.outcome}. {overview.direction_note(comparisons, recipe)}".strip(),
         *overview.kind_of_rate_notes(recipe),
         *map(str, flows),
-        overview.exposure_note(own_table, recipe, _shares_subjects(population, recipe)),
+        overview.exposure_note(own_table, recipe, population.repeats_ids(recipe)),
         overview.left_out_note(logs, others),
         *catch_all_notes(summarised, found, scoring),
         *gap_notes,
@@ -138,14 +138,10 @@ def _in_order(groups: dict[Group, Members], recipe: Recipe) -> dict[Group, Membe
     return {group: groups[group] for group in in_outline_order(groups, len(recipe.by))}
 
 
-def _shares_subjects(population: Population, recipe: Recipe) -> bool:
-    return bool(population.shared_columns and recipe.identifiers)
-
-
 def _overlap(
     comparisons: Sequence[Comparison], population: Population, recipe: Recipe
 ) -> Overlap | None:
     if len(comparisons) > 1:
         return Overlap.COMPARISONS
-    shares_subjects = _shares_subjects(population, recipe) or len(recipe.groupings) > 1
+    shares_subjects = population.repeats_ids(recipe) or len(recipe.groupings) > 1
     return Overlap.GROUPS if shares_subjects else None

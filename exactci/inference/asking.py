@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from exactci.inference.options import LOOKS, Options
+from exactci.inference.options import LOOKS, Options, names_all
 from exactci.inference.query import SIDE_OF_ALTERNATIVE, Query
 from exactci.methods.base import Method
 from exactci.methods.entries.named_tests import find_test
@@ -141,10 +141,6 @@ def _diagnostic_methods(names: list[str]) -> tuple[str | None, str | None]:
             "methods"
         )
     return of_proportions, of_ratios
-
-
-def names_all(method: object) -> bool:
-    return spelled(method) == "all"
 
 
 def _all_methods(kind: type[Design], has_margins: bool, options: Options) -> list[Method]:

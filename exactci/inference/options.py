@@ -78,7 +78,7 @@ class Options:
 
     @property
     def names_several_methods(self) -> bool:
-        return "," in str(self.method_names).strip(", ") or spelled(self.method_names) == "all"
+        return "," in str(self.method_names).strip(", ") or names_all(self.method_names)
 
     def store(self) -> Store:
         return Store(self.tables, self.save)
@@ -95,3 +95,7 @@ OF_STRATA = (*INTERVAL, "weights", "missing", *TESTING, "per", "per_arm", "nnt")
 OF_CLUSTERS = ("level", "side", "method", "missing", "null", "alternative", "equivalence")
 OF_DIAGNOSTIC = ("level", "side", "method", "prevalence", *STORAGE)
 OF_RATES = (*INTERVAL, "null", "alternative", "equivalence", "per", "per_arm", *LOOKS)
+
+
+def names_all(method: object) -> bool:
+    return spelled(method) == "all"

@@ -28,6 +28,11 @@ class Parts(NamedTuple):
     labels: Sequence[tuple[str, Objects]] = ()  # the user's own columns, with their names
     whole: "Parts | None" = None  # before any row was left out
 
+    @property
+    def as_given(self) -> "Parts":
+        """All the rows, with those that were left out."""
+        return self.whole or self
+
     def only(self, kept: Bools, sentence: str) -> "Parts":
         """Leave the other rows out, with a note that says so."""
         return self._replace(

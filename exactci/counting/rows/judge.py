@@ -86,7 +86,10 @@ def judge(cells: Cells, lacks_id: bool, rules: Rules) -> Judgement:
 
 
 def is_of_other_arm(cells: Cells, rules: Rules) -> bool:
-    arm = label_key(_arm_cell(cells, rules))
+    return _is_not_compared(label_key(_arm_cell(cells, rules)), rules)
+
+
+def _is_not_compared(arm: str, rules: Rules) -> bool:
     return arm != NO_ARM and rules.arm_choice is not None and not rules.arm_choice.may_compare(arm)
 
 
@@ -130,7 +133,7 @@ def _status(is_refused: bool, arm: str, is_unplaced: bool, rules: Rules) -> Stat
     """The first reason that applies decides."""
     if is_refused:
         return Status.FILTERED
-    if arm != NO_ARM and rules.arm_choice and not rules.arm_choice.may_compare(arm):
+    if _is_not_compared(arm, rules):
         return Status.OTHER_ARM
     if is_unplaced:
         return Status.UNPLACED

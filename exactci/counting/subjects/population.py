@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
+from exactci.counting.request.recipe import Recipe
 from exactci.counting.request.records import Group
 from exactci.counting.rows.judge import Status
 from exactci.counting.rows.observed import Gaps
@@ -50,6 +51,10 @@ class Population:
     changing_arm: Sequence[str] = ()  # between groups, or between the two files
     strangers: Sequence[str] = ()  # they have events, and the file of subjects lacks them
     events_of_excluded: int = 0
+
+    def repeats_ids(self, recipe: Recipe) -> bool:
+        """Tell whether subjects with an `--id` stand in several groups."""
+        return bool(self.shared_columns and recipe.identifiers)
 
 
 class Reducer(ABC):

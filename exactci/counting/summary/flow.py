@@ -51,7 +51,7 @@ def flows_of(
     }
     if recipe.events is not None or has_weights:  # a row that does not count has no sure size
         why = {}
-    shares_subjects = bool(population.shared_columns and recipe.identifiers)
+    shares_subjects = population.repeats_ids(recipe)
     for name, sides, entries in _parts(ledger):
         arms = set().union(*(side.arms for side in sides))
         left_out = Counter[str]()

@@ -47,7 +47,7 @@ def listing_figure(listing: Listing, style: Style, with_strata: bool = False) ->
     notes += Marks(listing.answers, listing.notes).footnotes
     shared = Shared.of(listing.answers)
     if listing.answers:
-        asked = replace(query, level=shared.level or query.level, side=shared.side or query.side)
+        asked = shared.put_into(query)
         notes.append(footnotes.interval_note(asked, shared, listing.answers, words))
     if with_strata:
         notes.append(f"{footnotes.stratum_note(query, words)} Its marker grows with its weight.")
@@ -112,10 +112,11 @@ def _telling_labels(table: Lines) -> list[int]:
 
 def _with_strata(summaries: Sequence[ForestRow], listing: Listing, words: Words) -> list[ForestRow]:
     """The summaries of several methods stand together under their strata."""
+    # The summaries of the same strata share one object of counts, by which they are found.
     first_of: dict[int, ForestRow] = {}
     for row in summaries:
         if row.answer and row.answer.parts:
-            first_of.setdefault(id((row.answer.parts.whole or row.answer.parts).counts), row)
+            first_of.setdefault(id(row.answer.parts.as_given.counts), row)
     sizes = (
         len(row.answer.parts.names) for row in first_of.values() if row.answer and row.answer.parts
     )

@@ -55,6 +55,10 @@ class Shared(NamedTuple):
             side=the_only(query.side for query in queries),
         )
 
+    def put_into(self, query: Query) -> Query:
+        """Return the query with the level and the side that all rows have, where they have one."""
+        return replace(query, level=self.level or query.level, side=self.side or query.side)
+
 
 def footnotes(
     listing: Listing,
@@ -66,11 +70,7 @@ def footnotes(
     """Return what a reader needs to know of the counts, the intervals and the tests."""
     answers = listing.answers
     style = numbers.style
-    query = replace(
-        listing.query,
-        level=shared.level or listing.query.level,
-        side=shared.side or listing.query.side,
-    )
+    query = shared.put_into(listing.query)
     notes = list(notes_on_counts(listing, arm_names, numbers))
     notes += Marks(answers, listing.notes).footnotes
     if answers:

@@ -59,7 +59,7 @@ def _warn_of_unused_labels(listing: Listing, words: Words) -> None:
     known |= {test.name for test in listing.query.tests}
     for answer in listing.answers:
         known |= {answer.query.method.name, answer.query.method.for_one_stratum}
-        for name, cells in (answer.parts.whole or answer.parts).labels if answer.parts else ():
+        for name, cells in answer.parts.as_given.labels if answer.parts else ():
             known |= {name, *cells}
     keys = set(map(str.casefold, known))
     for name, _ in words.labels:

@@ -36,7 +36,7 @@ def with_whole_arms(answer: Answer) -> Answer:
     layout = answer.layout
     if not (isinstance(layout, TwoArmStrata) and answer.parts and answer.is_defined):
         return answer
-    totals = layout.totals(as_rows([answer.parts.whole or answer.parts]))
+    totals = layout.totals(as_rows([answer.parts.as_given]))
     arms = layout.arms(totals)
     own_limits = [arm_limits(answer.query, arm) for arm in arms] if answer.arm_limits else []
     whole = replace(
@@ -83,7 +83,7 @@ def _weights(answer: Answer, counts: Columns) -> np.ndarray:
 
 def part_names(listing: Listing) -> list[str]:
     """Return the columns that tell the strata or clusters apart."""
-    every = (answer.parts.whole or answer.parts for answer in listing.answers if answer.parts)
+    every = (answer.parts.as_given for answer in listing.answers if answer.parts)
     names = next(([name for name, _ in parts.labels] for parts in every), [])
     if listing.description.by:
         return [name for name in listing.description.by if name in names]
@@ -111,7 +111,7 @@ def stratum_query(query: Query) -> Query:
 def strata_of(summary: Answer, listing: Listing) -> list[Stratum]:
     """Return each stratum by itself, in the order of any factor."""
     assert summary.parts
-    parts = summary.parts.whole or summary.parts
+    parts = summary.parts.as_given
     answers = Question(stratum_query(listing.query), parts.counts).answer(Store(None, True))
     columns = [list(map(unguarded, cells)) for _, cells in parts.labels[:_NAMING_COLUMNS]]
     labels = [

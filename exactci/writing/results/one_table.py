@@ -36,8 +36,9 @@ def present_one_table(request: Request) -> Presentation:
             writer.write(answers.columns())
 
     def listing() -> Listing:
-        wording.point_to_tighter(_listing(request).answers, options)
-        return _listing(request)
+        listed = _listing(request)
+        wording.point_to_tighter(listed.answers, options)
+        return listed
 
     return Presentation(
         records, partial(_print, request), listing, partial(_draw, request), request.query
