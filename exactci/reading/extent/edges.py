@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
+from typing import NamedTuple
 
 from exactci.reading.extent.profile import Cells, Fit, Profile, is_prose
 from exactci.reading.extent.use import Fate, Fates, Use
@@ -18,6 +19,26 @@ _ENOUGH_ROWS = 8
 # What Qualtrics and SurveyMonkey write in the last line of their headers.
 _OF_AN_EXPORT = re.compile(r'\{"ImportId":.*|Response ?ID|Open-Ended Response')
 _RULED_LINE = re.compile(r"[-=_*]{3,}")
+
+
+class _Signs(NamedTuple):
+    """How many cells of one row have each `Fit`, and what stands in the place of its name."""
+
+    native: int
+    familiar: int
+    foreign: int
+    new: int  # foreign or novel
+    lacking: int
+    empty: int  # lacking or blank
+    has_name: bool
+    lacks_name: bool  # though the other rows have names
+    has_odd_name: bool  # there is text in that column, but it can be no name
+
+    @property
+    def looks_like_heading(self) -> bool:
+        has_no_number = not self.native and self.foreign + self.lacking > 0
+        has_new_words = self.new > 0 and self.new + self.lacking >= 3
+        return has_no_number and has_new_words and not self.has_name
 
 
 class Edges:
@@ -107,50 +128,76 @@ class Edges:
         follows_odd: bool = False,
     ) -> Fate | None:
         """Return None for a row that is counted as any other."""
+        signs = self._signs(cells)
+        if self._is_valid(cells):
+            is_odd = at_head and signs.looks_like_heading and (signs.lacks_name or signs.new > 1)
+            return Fate.IN_DOUBT if is_odd else None
+        if signs.native or signs.familiar:
+            return _of_partly_fitting_row(signs, stands_apart)
+        if signs.has_name:
+            return self._of_named_row(cells, signs, at_head, stands_apart)
+        return self._of_strange_row(cells, signs, stands_apart, follows_odd)
+
+    def _signs(self, cells: Cells) -> _Signs:
         fits = Counter(self._profile.fits(cells).values())
-        foreign, native = fits[Fit.FOREIGN], fits[Fit.NATIVE]
-        alien = foreign + fits[Fit.NOVEL]
-        empty = fits[Fit.BLANK] + fits[Fit.LACKING]
         has_name = self._has_name(cells)
         lacks_name = self._naming is not None and not has_name
-        has_no_number = not native and foreign + fits[Fit.LACKING] > 0
-        is_heading = has_no_number and not has_name and alien > 0 and alien + fits[Fit.LACKING] >= 3
-        if self._is_valid(cells):
-            is_odd = at_head and is_heading and (lacks_name or alien > 1)
-            return Fate.IN_DOUBT if is_odd else None
+        return _Signs(
+            native=fits[Fit.NATIVE],
+            familiar=fits[Fit.FAMILIAR],
+            foreign=fits[Fit.FOREIGN],
+            new=fits[Fit.FOREIGN] + fits[Fit.NOVEL],
+            lacking=fits[Fit.LACKING],
+            empty=fits[Fit.LACKING] + fits[Fit.BLANK],
+            has_name=has_name,
+            lacks_name=lacks_name,
+            has_odd_name=lacks_name and self._naming is not None and bool(cells[self._naming]),
+        )
 
-        has_odd_name = lacks_name and self._naming is not None and bool(cells[self._naming])
-        if native or fits[Fit.FAMILIAR]:
-            has_text_for_numbers = foreign >= 2 and foreign > 2 * native
-            is_odd = has_text_for_numbers and alien >= fits[Fit.FAMILIAR]
-            is_odd = is_odd or is_heading or (has_odd_name and not native)
-            is_odd = is_odd or (stands_apart and alien > 0 and not (has_name and native))
-            return Fate.IN_DOUBT if is_odd else None
-
-        has_prose = any(is_prose(cell) for cell in cells.values())
-        is_note = stands_apart or (empty > alien and has_prose)
-        if has_name:
-            return self._of_named_row(cells, fits, at_head, stands_apart)
-        if (foreign or lacks_name) and (
-            foreign >= 2 or alien >= 3 or (is_note and (foreign or has_prose))
-        ):
+    def _of_strange_row(
+        self, cells: Cells, signs: _Signs, stands_apart: bool, follows_odd: bool
+    ) -> Fate | None:
+        """Judge a row that has no name, and no cell like those of the other rows."""
+        has_prose = any(map(is_prose, cells.values()))
+        looks_like_note = stands_apart or (signs.empty > signs.new and has_prose)
+        is_plainly_text = signs.foreign >= 2 or signs.new >= 3
+        is_note = looks_like_note and (signs.foreign > 0 or has_prose)
+        if (signs.foreign or signs.lacks_name) and (is_plainly_text or is_note):
             return Fate.NO_DATA
-        is_odd = is_note or has_odd_name or any(map(_RULED_LINE.fullmatch, cells.values()))
-        is_odd = is_odd or (alien >= 3 and self._profile.rows >= _ENOUGH_ROWS)
-        is_odd = is_odd or (foreign > 0 and alien + empty >= 2) or (follows_odd and empty > 0)
-        return Fate.IN_DOUBT if is_odd else None
+        reasons_for_doubt = (
+            looks_like_note,
+            signs.has_odd_name,
+            any(map(_RULED_LINE.fullmatch, cells.values())),
+            signs.new >= 3 and self._profile.rows >= _ENOUGH_ROWS,
+            signs.foreign > 0 and signs.new + signs.empty >= 2,
+            follows_odd and signs.empty > 0,
+        )
+        return Fate.IN_DOUBT if any(reasons_for_doubt) else None
 
     def _of_named_row(
-        self, cells: Cells, fits: Counter[Fit], at_head: bool, stands_apart: bool
+        self, cells: Cells, signs: _Signs, at_head: bool, stands_apart: bool
     ) -> Fate | None:
         """Judge a row whose only sign of being a subject is a cell that could be its name."""
-        has_text_for_numbers = fits[Fit.FOREIGN] >= 2
-        if has_text_for_numbers and (stands_apart or (at_head and not fits[Fit.LACKING])):
+        has_text_for_numbers = signs.foreign >= 2
+        if has_text_for_numbers and (stands_apart or (at_head and not signs.lacking)):
             return Fate.NO_DATA
         has_long_name = self._naming is not None and is_prose(cells[self._naming])
-        is_all_new = fits[Fit.FOREIGN] + fits[Fit.NOVEL] >= 3
+        is_all_new = signs.new >= 3
         is_odd = has_text_for_numbers or has_long_name or is_all_new or stands_apart
         return Fate.IN_DOUBT if is_odd else None
+
+
+def _of_partly_fitting_row(signs: _Signs, stands_apart: bool) -> Fate | None:
+    """Judge a row that has no valid outcome, but some cell like those of the other rows."""
+    has_text_for_numbers = signs.foreign >= 2 and signs.foreign > 2 * signs.native
+    has_name_and_number = signs.has_name and signs.native > 0
+    reasons_for_doubt = (
+        has_text_for_numbers and signs.new >= signs.familiar,
+        signs.looks_like_heading,
+        signs.has_odd_name and not signs.native,
+        stands_apart and signs.new > 0 and not has_name_and_number,
+    )
+    return Fate.IN_DOUBT if any(reasons_for_doubt) else None
 
 
 def _is_of_an_export(row: SampleRow) -> bool:
