@@ -135,10 +135,10 @@ def _strata(
     return exactci.stratified, (x1, n1, x2, n2)
 
 
-Strata = tuple[list[int], list[int], list[int], list[int]]  # n1, n2, x1 and x2
+StrataCounts = tuple[list[int], list[int], list[int], list[int]]  # n1, n2, x1 and x2
 
 
-def _any_strata(draw: random.Random) -> Strata:
+def _any_strata(draw: random.Random) -> StrataCounts:
     count = _size(draw, 200)
     largest = _size(draw, 50_000 // count)
     n1, n2 = ([_size(draw, largest) for _ in range(count)] for _ in range(2))
@@ -146,22 +146,22 @@ def _any_strata(draw: random.Random) -> Strata:
     return n1, n2, x1, x2
 
 
-def _tiny_strata(draw: random.Random) -> Strata:
+def _tiny_strata(draw: random.Random) -> StrataCounts:
     sizes = [draw.randint(1, draw.choice([1, 3]))] * draw.randint(10, 120)
     return _trial(draw, sizes, [draw.choice([0.02, 0.1, 0.5])] * len(sizes))
 
 
-def _unequal_risks(draw: random.Random) -> Strata:
+def _unequal_risks(draw: random.Random) -> StrataCounts:
     sizes = [_size(draw, 3000) for _ in range(draw.randint(2, 8))]
     return _trial(draw, sizes, [10 ** draw.uniform(-3.5, -0.3) for _ in sizes])
 
 
-def _empty_strata(draw: random.Random) -> Strata:
+def _empty_strata(draw: random.Random) -> StrataCounts:
     sizes = [draw.randint(20, 400)] * draw.randint(2, 30)
     return _trial(draw, sizes, [draw.uniform(0.02, 0.3), *[0.0] * (len(sizes) - 1)])
 
 
-def _trial(draw: random.Random, sizes: list[int], risks: list[float]) -> Strata:
+def _trial(draw: random.Random, sizes: list[int], risks: list[float]) -> StrataCounts:
     """Draw the counts of equal arms, whose risks have a common ratio."""
     ratio = draw.choice([0.2, 1, 2, 10])
 

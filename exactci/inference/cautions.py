@@ -23,8 +23,8 @@ from exactci.support.notes import Kind, Note
 
 # The test is approximate, and a warning should not cry wolf. So only plain disagreement counts.
 _PLAINLY_DISAGREES = 1e-6
-# In simulations, score-exact missed 16 to 71% of the effects that cornfield found where it kept
-# under 3/4 of the evidence, and at most 8% above that.
+# Under this `score_efficiency`, the user is warned. In simulations with an efficiency under 0.75,
+# score-exact missed 16 to 71% of the effects that cornfield found, and above 0.75 at most 8%.
 LEAST_EFFICIENCY = 0.8
 # A test of homogeneity at 5% is in doubt if it would reject more often than this.
 _NOMINAL_SIZE = 0.05

@@ -23,6 +23,7 @@ from exactci.support.notes import Kind, note
 from exactci.support.options import listed
 from exactci.support.phrases import either, plural, spelled
 
+# A bound is lowered by this factor, to see which adjusted p-values depend on it.
 _LOWERING = 1 - 1e-6
 
 

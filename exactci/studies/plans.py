@@ -97,7 +97,7 @@ def planned_queries(kind: type[PlannedDesign], has_cells: bool, options: Options
 
 
 def without_default_beside_test(options: Options) -> Options:
-    """In Python, `method` once had the default's name as its value, which a test then replaced."""
+    """Ignore `method="wang"` beside a named test, since released programs may pass both."""
     is_replaced = options.test and options.method == DEFAULT_METHOD
     return replace(options, method=None) if is_replaced else options
 

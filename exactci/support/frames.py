@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 _SHOWN_ROWS = 60
 _DIGITS = 6
-_LONGEST_WHOLE_NUMBER = 9  # characters
+_LONGEST_UNROUNDED = 9  # characters
 
 
 def data_frame(columns: Mapping[Any, object], index: object = None) -> "pandas.DataFrame":
@@ -69,7 +69,7 @@ def _first_cells(columns: list[tuple[str, Any]]) -> list[tuple[str, list[str]]]:
 
 def _text(name: str, value: object) -> str:
     """Shorten a long number. Limits are rounded outward, and p-values up."""
-    if not isinstance(value, float) or len(str(value)) <= _LONGEST_WHOLE_NUMBER:
+    if not isinstance(value, float) or len(str(value)) <= _LONGEST_UNROUNDED:
         return "" if value is None else str(value)
     rounding = ROUND_HALF_EVEN
     if name.endswith(("lower", "min_coverage")):

@@ -53,9 +53,10 @@ class _Pace:
             if elapsed > _PATIENCE_SECONDS:
                 self._say(f"this has taken {_duration(elapsed)}, and goes on.", elapsed)
             return
-        since, first = self._first_step or (now, done)
-        if now - since >= _LEAST_TIMED_SECONDS and first < done < self._total:
-            left = (self._total - done) * (now - since) / (done - first)
+        timed_since, done_before = self._first_step or (now, done)
+        timed_seconds = now - timed_since
+        if timed_seconds >= _LEAST_TIMED_SECONDS and done_before < done < self._total:
+            left = (self._total - done) * timed_seconds / (done - done_before)
             if elapsed + left > _PATIENCE_SECONDS:
                 self._say(f"this will take about {_duration(elapsed + left)}.", left)
 

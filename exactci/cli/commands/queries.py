@@ -48,15 +48,13 @@ def _refuse_cells(words: list[str]) -> None:
     """A 2x2 table is often typed where the groups' sizes are meant."""
     if len(words) != 4 or not all(word.isdecimal() and len(word) < 10 for word in words):
         return
-    x1, second, x2, fourth = map(int, words)
-    if x1 > second or x2 > fourth:
-        fault = f"x1 is {x1}, which exceeds n1 = {second}"
-        if x1 <= second:
-            fault = f"x2 is {x2}, which exceeds n2 = {fourth}"
-        raise InputError(
-            f"{fault}. If these are the four cells of a table with a row for each group, give "
-            f"{x1}/{x1 + second} {x2}/{x2 + fourth}."
-        )
+    x1, n1, x2, n2 = map(int, words)
+    for group, (x, n) in enumerate([(x1, n1), (x2, n2)], 1):
+        if x > n:
+            raise InputError(
+                f"x{group} is {x}, which exceeds n{group} = {n}. If these are the four cells of a "
+                f"table with a row for each group, give {x1}/{x1 + n1} {x2}/{x2 + n2}."
+            )
 
 
 def _without_slashes(words: list[str]) -> list[str]:

@@ -151,10 +151,11 @@ class Ledger:
     def _of_subject(self, history: History, record: Record) -> Verdict:
         if self.recipe.exposure is None:
             return Verdict(record.arm, *self._outcome(list(history), 0), record.subjects)
-        kinds = frozenset(map(_OUTCOMES, history))
-        if (record.arm, kinds) not in self._judged:  # histories differ in their times alone
-            self._judged[record.arm, kinds] = self._outcome(list(history), 0)
-        counted_as, reason = self._judged[record.arm, kinds]
+        # Most histories differ only in their times, so each set of outcomes is judged once.
+        outcomes = frozenset(map(_OUTCOMES, history))
+        if (record.arm, outcomes) not in self._judged:
+            self._judged[record.arm, outcomes] = self._outcome(list(history), 0)
+        counted_as, reason = self._judged[record.arm, outcomes]
         if counted_as is CountedAs.LEFT_OUT:
             return Verdict(record.arm, counted_as, reason, record.subjects)
         if record.exposure is None:
@@ -167,7 +168,7 @@ class Ledger:
             exposure = record.subjects * record.exposure
             return Verdict(record.arm, counted_as, reason, record.subjects, exposure)
         events = list(history) if counted_as is CountedAs.SUCCESS else []
-        if len(kinds) > 1:
+        if len(outcomes) > 1:  # only then can some rows of a success be no events
             events = [
                 each for each in events if each.outcomes and self._scoring.is_success(each, 0)
             ]

@@ -54,6 +54,7 @@ class Observed(NamedTuple):
 
 
 def observe(logs: Sequence[RowLog], arms: set[str], recipe: Recipe) -> Observed:
+    """Gather the outcomes and the missing values of the rows in these arms."""
     values: ValuesByColumn = {column: {} for log in logs for column in log.scored}
     frequencies = Counter[tuple[ScoredColumn, str]]()
     blanks = Counter[str]()

@@ -106,8 +106,9 @@ class RowReader:
         unjudged = [name for name in (self.columns.onset, beside) if name is not None]
         read = [*self._judged, *identifiers, *unjudged]
         holds_counts = self.recipe.events is not None or self.columns.weight is not None
+        amounts = self._summed[: len(self.rules.amounts)]
         use = Use(
-            summed=self._summed[: len(self.rules.amounts) if holds_counts else None],
+            summed=amounts if holds_counts else self._summed,
             destination=self._destination,
             holds_counts=holds_counts,
             identifier=self.sheet.position(identifiers[-1]) if identifiers else None,
@@ -194,7 +195,10 @@ class RowReader:
         return row.group, row.record.arm if is_named else None
 
     def _skip_option(self, lines: str) -> str:
-        """With several files the option is given once for each, with that of the subjects last."""
+        """Return the option that skips these lines of this file.
+
+        With several files it is given once for each, and that of the subjects comes last.
+        """
         if len(self._sheets) == 1:
             return mention("skip", lines)
         values = [",".join(sheet.skipped.phrases()) or UNCHANGED for sheet in self._sheets]

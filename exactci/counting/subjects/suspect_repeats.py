@@ -40,7 +40,10 @@ def subject_column(sheet: Sheet, recipe: Recipe) -> str | None:
 
 
 def _holds_topics(sheet: Sheet, column: str) -> bool:
-    """In benchmarks, `subject` is a field such as anatomy. People have numbers, or capitals."""
+    """Tell whether a column named `subject` holds topics such as anatomy, as in benchmarks.
+
+    The ids of people have digits, and their names begin with capitals.
+    """
     if name_key(column) != "subject":
         return False
     cells = [row.cells.get(sheet.header.index(column), "") for row in sheet.first_rows()]

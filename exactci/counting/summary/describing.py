@@ -20,6 +20,8 @@ from exactci.support.phrases import SHOWN, either, plural
 
 
 class Describer:
+    """Words the outcome, and makes the description that `--describe` writes."""
+
     def __init__(self, readers: Sequence[RowReader], ledger: Ledger, scoring: Scoring) -> None:
         self._readers = readers
         self._ledger = ledger
@@ -110,15 +112,16 @@ class Describer:
     def _group_names(self) -> tuple[str, str]:
         """Where there are several comparisons, their columns name the arms."""
         recipe = self._recipe
-        (first, *second), *others = self._ledger.comparisons
-        if others or not second or recipe.options.diagnostic:
+        comparisons = self._ledger.comparisons
+        sides = comparisons[0]
+        if len(comparisons) > 1 or len(sides) == 1 or recipe.options.diagnostic:
             return "", ""
         names = recipe.file_outcomes or (recipe.outcomes if recipe.options.pair else [])
         if len(set(names)) == 2:
             one_name, other_name = names
             one, other = (self._label(name) or self._name(name) for name in names)
             return (one, other) if one != other else (one_name, other_name)
-        return first.name, second[0].name
+        return sides[0].name, sides[1].name
 
     def _rate(self) -> str:
         recipe = self._recipe

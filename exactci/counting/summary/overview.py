@@ -67,10 +67,10 @@ def exposure_note(table: CountsByGroup, recipe: Recipe, groups_overlap: bool) ->
 
 
 def excluded_phrases(population: Population, logs: Sequence[RowLog]) -> list[str]:
-    phrases = []
-    if rows := population.events_of_excluded:
-        phrases.append(f"{plural(rows, 'row')} of {logs[-1].name} whose subject is not counted")
-    return phrases
+    rows = population.events_of_excluded
+    if not rows:
+        return []
+    return [f"{plural(rows, 'row')} of {logs[-1].name} whose subject is not counted"]
 
 
 def other_arms_phrases(log: RowLog, population: Population, ledger: Ledger) -> list[str]:

@@ -25,8 +25,7 @@ def warn_of_spread(ledger: Ledger) -> None:
     if factors := list(filter(None, map(_plain_excess, by_arm.values()))):
         doubt(
             f"In {plural(len(factors), 'count')} of {len(by_arm):,}, the subjects' events are up "
-            "to "
-            f"{max(factors):.1f} times as spread as Poisson counts, so limits from them are too "
+            f"to {max(factors):.1f} times as spread as Poisson counts, so limits from them are too "
             f"narrow. Count first events with {mention('onset', 'COL')}, or use a negative "
             "binomial model in another tool."
         )

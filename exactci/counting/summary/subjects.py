@@ -86,6 +86,8 @@ def _without_outcome(population: Population, ledger: Ledger) -> Iterator[str]:
 
 
 def _without_any_row(population: Population, recipe: Recipe) -> Iterator[str]:
+    """Say what became of the subjects who have no row that counts, in any group."""
+
     def excluded_for(why: Exclusion) -> list[str]:
         return [subject for subject, each in population.excluded.items() if each.why is why]
 

@@ -55,7 +55,9 @@ class ScoreCornfield(WithinLimits):
         of_rate = self.gamma_per_alpha * alpha
         of_part = GAMMA_PER_ALPHA * (alpha - of_rate)
         parts = self.parts(design, alpha, a, b)
-        if not all(part.takes_size(design) for part in parts):  # only at the far smaller γ
+        # A tiny p-value is computed again with a far smaller γ. The limits of the rate are then
+        # wider, and may call for a method that refuses this size. The first p-value then stands.
+        if not all(part.takes_size(design) for part in parts):
             return 1.0
         return of_rate + max(part.final_p_value(design, null, a, b, of_part) for part in parts)
 

@@ -62,7 +62,7 @@ class ScoreExact(WithinLimits):
 
 
 def _tables(design: Strata, a: Ints, b: Ints) -> "list[StratumCounts]":
-    """They are sorted, so that the order of the rows cannot even change a rounding."""
+    """Return the strata sorted, so that the order of the rows cannot even change a rounding."""
     from exactci.solver.strata.inversion import StratumCounts
 
     columns = design.unscaled_weights.tolist(), design.n1, design.n2, a.tolist(), b.tolist()

@@ -189,7 +189,10 @@ class _Extent:
         return ",".join([*self._sheet.skipped.phrases(), lines_phrase(row.line for row in rows)])
 
     def _to_keep(self) -> str:
-        """With "none" no row is judged, so those that are left out now must then be named."""
+        """Return the value of `--skip` that keeps the rows in doubt.
+
+        With "none" no row is judged, so it must name the rows that are left out now.
+        """
         left_out = lines_phrase(line for line, fate in self._fates.items() if fate in _WHY_LEFT_OUT)
         return ",".join(filter(None, [*self._sheet.skipped.phrases(), left_out, "none"]))
 

@@ -45,7 +45,10 @@ class _Numbers:
             self.decimals = max(self.decimals, _decimals(cell))
 
     def is_sum_or_mean(self, cell: str) -> bool:
-        """Only a value that could be no subject's tells, since a subject may lie at the mean."""
+        """Tell whether a cell is the sum or the mean of these numbers, and could be no subject's.
+
+        A subject may lie at the mean, so a mean must have more decimals than the data.
+        """
         if self.count < _LEAST_NUMBERS or not is_number(cell):
             return False
         value = amount_in(cell)
@@ -79,6 +82,8 @@ def _is_block(
     use: Use,
     naming: int | None,
 ) -> bool:
+    """Tell whether the rows of `block` are statistics of the rows of `body`."""
+
     def is_statistic(row: SampleRow) -> bool:
         return any(own.is_sum_or_mean(row.cells.get(p, "")) for p, own in columns.items())
 
@@ -86,7 +91,7 @@ def _is_block(
         return any(own.is_unlike(row.cells.get(place, "")) for place, own in columns.items())
 
     def is_nameless(row: SampleRow) -> bool:
-        """It has no text but the name of a statistic, and lacks what every row above has."""
+        """Such a row has no text but the name of a statistic, and lacks what all above have."""
         texts = [cell for cell in row.cells.values() if not (is_missing(cell) or is_number(cell))]
         if not all(map(_NAME_OF_A_STATISTIC.fullmatch, texts)):
             return False

@@ -22,7 +22,7 @@ class Use(NamedTuple):
 
 
 class Fate(Enum):
-    """Of a row that is not simply counted. Where it is in doubt, the user must say."""
+    """What becomes of a row that is not simply counted. If it is in doubt, the user must say."""
 
     NO_DATA = auto()
     TOTAL = auto()

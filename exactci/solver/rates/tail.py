@@ -109,7 +109,11 @@ class PoissonTail(ABC):
         return np.where(self._has_edge[rows], gammaincc(self._shapes[rows], other), 0.0)
 
     def _inner_of_nodes(self, rows: slice, other: Floats) -> Floats:
-        """As `_inner`. With unequal exposures, few edges lie near enough to need the function."""
+        """Return what `_inner` does, for many nodes.
+
+        An edge far from its mean has a chance of 0 or 1, and needs no gamma function. With unequal
+        exposures, most edges are so far.
+        """
         shapes = self._shapes[rows]
         gaps = other - shapes
         reach = _LOG_CUTOFF / 3 + np.sqrt(_LOG_CUTOFF**2 / 9 + 2 * _LOG_CUTOFF * other) + 1

@@ -19,7 +19,7 @@ from exactci.support.arrays import Floats
 _NEXT_TO_ONE = 1e-5
 # Up to this many values of V, sums are quicker than a transform.
 _FEW_VALUES = 4
-# The same, for the scores that one node of a stratum can have.
+# So they are for a stratum that has up to this many scores at a node, on average.
 _FEW_SCORES = 40
 _LENGTHS = sorted(factor << power for factor in (4, 5, 6, 7) for power in range(16))
 
@@ -96,9 +96,8 @@ def _convolved(stratum: Distributions, other: Floats) -> Floats:
             total[:, shift : shift + width] += factor * rows
         return total
     padded = next(each for each in _LENGTHS if each >= length)
-    return np.fft.irfft(_transform(stratum, padded) * np.fft.rfft(other, padded), padded)[
-        :, :length
-    ]
+    product = _transform(stratum, padded) * np.fft.rfft(other, padded)
+    return np.fft.irfft(product, padded)[:, :length]
 
 
 @lru_cache(maxsize=2)  # strata that are alike follow each other, in the search of either limit

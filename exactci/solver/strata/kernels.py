@@ -131,9 +131,11 @@ def _fill_ceilings(heights: Floats, ceilings: Floats) -> None:
         ceilings[i] = heights[0, i]
     for node in range(1, nodes):
         # Second differences are taken at both nodes or, at an end, beside it.
-        left, right = min(max(node - 1, 1), nodes - 2), min(node, nodes - 2)
+        left = min(max(node - 1, 1), nodes - 2)
+        right = min(node, nodes - 2)
         for i in range(len(ceilings)):
-            before, here = heights[node - 1, i], heights[node, i]
+            before = heights[node - 1, i]
+            here = heights[node, i]
             bend = _CURVATURE_SAFETY * max(_bend(heights, left, i), _bend(heights, right, i))
             # A parabola through both nodes has its peak between them only if this is positive.
             excess = bend / 2 - abs(here - before)

@@ -38,7 +38,10 @@ _ROW_INCHES = 0.22
 _PLOT_INCHES = 3.0
 _SMALL_TYPE = 1.3  # so many times as many letters fit
 # In points. The area of a weighted marker is in proportion to its weight.
-_MARKER, _SUMMARY_MARKER, _LEAST_MARKER, _GREATEST_MARKER = 4.0, 7.0, 1.5, 10.0
+_MARKER = 4.0
+_SUMMARY_MARKER = 7.0
+_LEAST_MARKER = 1.5
+_GREATEST_MARKER = 10.0
 NO_COMMON_AXIS = "The measures of a diagnostic test have no common axis, so they have no plot."
 
 

@@ -68,6 +68,7 @@ def _warn_of_unused_labels(listing: Listing, words: Words) -> None:
 
 
 def _with_arm(listing: Listing, column: str, text: str) -> Listing:
+    """Name the one arm of this column, which is added if the rows lack it."""
     names = list(listing.label_names)
     place = names.index(column) if column in names else len(names)
     old = {entry.labels[place : place + 1] for entry in listing.entries}
@@ -78,7 +79,8 @@ def _with_arm(listing: Listing, column: str, text: str) -> Listing:
         )
     names[place : place + 1] = [column]
     subjects = listing.description.subjects
-    size = subjects.get("".join(next(iter(old), ())) or text, ())
+    old_name = "".join(next(iter(old), ()))  # empty if the column is new
+    size = subjects.get(old_name or text, ())
     description = replace(listing.description, subjects={**subjects, text: size})
     listing = listing._replace(label_names=names, description=description)
     return _relabelled(listing, place, lambda _: text)

@@ -24,6 +24,7 @@ class Numbers(NamedTuple):
 
     @classmethod
     def of(cls, listing: Listing, style: Style) -> Self:
+        """Choose the digits that suit all the answers of a listing."""
         query = listing.query
         if query.common_title:  # each row is of another measure, and has its own digits
             return cls(style, style, None)
@@ -39,15 +40,14 @@ class Numbers(NamedTuple):
         rates = RateScale.of(listing.description, query.per, arms)
         labels = ((PER, rates.per_phrase), *style.words.labels)
         style = replace(style, words=replace(style.words, labels=labels))
-        if query.measure in (RATE, RATE_DIFFERENCE):
-            style = replace(style, digits=rates.decimals) if style.adapts else style
-            style = _fitted(style, listing, answers)
+        has_unit_of_rates = query.measure in (RATE, RATE_DIFFERENCE)
+        if has_unit_of_rates and style.adapts:
+            style = replace(style, digits=rates.decimals)
+        style = _fitted(style, listing, answers)
+        if has_unit_of_rates:  # if the limits needed more digits, the rates get them too
             rates = rates._replace(decimals=style.digits or 0)
-        else:
-            style = _fitted(style, listing, answers)
-        return cls(
-            style, replace(style, percent=False, digits=rates.decimals, of_ratio=False), rates
-        )
+        arm_style = replace(style, percent=False, digits=rates.decimals, of_ratio=False)
+        return cls(style, arm_style, rates)
 
 
 def _fitted(style: Style, listing: Listing, answers: Sequence[Answer]) -> Style:
