@@ -13,7 +13,6 @@ The tail rises with each ψ, so it is at least the true one unless a limit misse
 
 import math
 from collections import Counter
-from statistics import NormalDist
 
 import numpy as np
 
@@ -93,4 +92,6 @@ class ConditionalRatio(WithinLimits):
 
 
 def _normal_score(probability: float) -> float:
+    from statistics import NormalDist  # here, since a lookup loads this module too
+
     return NormalDist().inv_cdf(min(max(probability, 1e-15), 1 - 1e-15))
