@@ -95,15 +95,16 @@ def _rows_of(listing: Listing, words: Words) -> list[ForestRow]:
 def _telling_labels(table: Lines) -> list[int]:
     """Choose the first two labels, the arms, and any other that tells more rows apart.
 
-    A label that all of several rows share tells nothing.
+    A label that all rows share is left out, unless the rows have no other.
     """
     shown: list[int] = []
 
     def distinct(places: list[int]) -> int:
         return len({tuple(line.labels[i] for i in places) for line in table.lines})
 
+    labels_differ = distinct(list(range(len(table.label_names)))) > 1
     for place, name in enumerate(table.label_names):
-        is_shared = distinct([place]) == 1 and len(table.lines) > 1
+        is_shared = distinct([place]) == 1 and labels_differ
         is_wanted = place < 2 or name in UNNAMED_ARMS or distinct([*shown, place]) > distinct(shown)
         if is_wanted and not is_shared:
             shown.append(place)
