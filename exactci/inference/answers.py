@@ -132,6 +132,27 @@ class Answers:
         if self.decision and decision:
             fill_rows(self.decision, rows, decision)
 
+    def only(self, rows: Ints) -> Self:
+        """Return the answers of these rows, in this order, with their notes."""
+        if np.array_equal(rows, np.arange(len(self))):
+            return self
+        return replace(
+            self,
+            given=_named_rows(self.given, rows),
+            counts=_named_rows(self.counts, rows),
+            parts=None if self.parts is None else self.parts[rows],
+            shown_counts=_named_rows(self.shown_counts, rows),
+            arms=[Arm(*_rows(arm, rows)) for arm in self.arms],
+            method=self.method[rows],
+            limits=Limits(*_rows(self.limits, rows)),
+            source=self.source[rows],
+            decision=Decision(*_rows(self.decision, rows)) if self.decision else None,
+            named_p_values={test: p[rows] for test, p in self.named_p_values.items()},
+            arm_limits=[Limits(*_rows(limits, rows)) for limits in self.arm_limits],
+            adjusted=_named_rows(self.adjusted, rows),
+            notes=list(_notes_on(self.notes, rows)),
+        )
+
     def computed_columns(self) -> dict[str, np.ndarray]:
         """Return `method`, and the fields of the query's `answer_names`."""
         columns = {"method": self.method, **dict(zip(LIMIT_FIELDS, self.limits, strict=True))}
@@ -185,3 +206,18 @@ def fill_rows(columns: Sequence[np.ndarray], rows: Ints, values: Sequence[np.nda
 
 def _at(columns: Sequence[np.ndarray], row: int) -> list[float]:
     return [column.item(row) for column in columns]
+
+
+def _rows(columns: Sequence[np.ndarray], rows: Ints) -> list[np.ndarray]:
+    return [column[rows] for column in columns]
+
+
+def _named_rows(columns: Columns, rows: Ints) -> Columns:
+    return {name: column[rows] for name, column in columns.items()}
+
+
+def _notes_on(notes: Sequence[Note], rows: Ints) -> Iterator[Note]:
+    """Yield the notes that are about any of these rows, and let them name the rows' new places."""
+    for each in notes:
+        if places := np.flatnonzero(np.isin(rows, each.rows)).tolist():
+            yield each._replace(rows=tuple(places))

@@ -31,7 +31,7 @@ from exactci.reading.table.options import FileOptions
 from exactci.reading.table.sheet import Block, Sheet
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError, SolverFailure
-from exactci.support.mentions import mention, with_flags
+from exactci.support.mentions import mention
 from exactci.support.notes import Kind, note
 from exactci.support.phrases import plural, some
 
@@ -96,10 +96,9 @@ class Batch(Results):
             varying.add("method")
         return varying
 
-    def failure(self) -> str | None:
-        if not self.error_count:
-            return None
-        return f"{plural(self.error_count, 'row')} could not be answered. See the error column."
+    @staticmethod
+    def failure_of(count: int, first_error: str) -> str:
+        return f"{plural(count, 'row')} could not be answered. See the error column."
 
     def lost(self) -> str | None:
         """Name something of the input so far that the rows of the results do not hold."""
@@ -108,7 +107,7 @@ class Batch(Results):
     def _answered(self) -> Iterator[AnsweredBlock]:
         blocks = self.sheet.blocks(self.roles.positions, whole=True)
         first = self._answer(next(blocks, Block([], [[] for _ in self.sheet.header], {})))
-        self.on_first_answers(answer for part in first.parts for answer in part.answers)
+        self.on_first_answers(answer for part in first.parts() for answer in part.answers)
         yield first
         del first  # so that the next block reuses its memory
         yield from map(self._answer, blocks)
@@ -150,7 +149,11 @@ class Batch(Results):
             self._warn_of_means(block)
         origin, asked = self._questions(block)
         lines = _as_array(block.lines)[origin]
-        answered = AnsweredBlock(_blank_results(self.query, len(origin)), lines)
+        answered = AnsweredBlock.unanswered(
+            _blank_results(self.query, len(origin)),
+            lines,
+            self._input_columns(block, counts, origin),
+        )
         is_valid = np.ones(len(block.lines), bool)
         is_valid[list(bad_rows)] = False
 
@@ -165,11 +168,7 @@ class Batch(Results):
             causes |= self._fill(answered, rows, _rows_of(counts, origin[rows]), query)
 
         for row, cause in causes.items():
-            answered.errors[row] = f"{self.sheet.unit} {lines[row]}: {cause}"
-            answered.results["error"][row] = with_flags(answered.errors[row])
-            for name in {"source", "reject"} & answered.results.keys():
-                answered.results[name][row] = None
-        answered.input_columns = self._input_columns(block, counts, origin)
+            answered.refuse(row, f"{self.sheet.unit} {lines[row]}: {cause}")
         return answered
 
     def _warn_of_means(self, block: Block) -> None:

@@ -75,21 +75,23 @@ class Families:
         block.results["family_size"] = np.array([size or None for size in sizes.tolist()], object)
         block.results["error"] = errors
         from_bounds = self._made_from_bounds(block, families)
-        for rows, answers in block.parts:
+        for rows, answers in list(block.parts()):
             if answers.decision:
-                self._decide(block, rows, answers, sizes[rows] > 0)
-            answers.adjusted = {name: block.results[name][rows] for name in self.fields}
-            answers.adjusted[FROM_A_BOUND] = from_bounds[rows]
-        for words in self._remarks({len(rows) for rows in families}, len(block.errors)):
+                answers = self._decided(block, rows, answers)
+            adjusted = {name: block.results[name][rows] for name in self.fields}
+            adjusted[FROM_A_BOUND] = from_bounds[rows]
+            block.add(rows, replace(answers, adjusted=adjusted))
+        for words in self._remarks({len(rows) for rows in families}, len(block.errors())):
             note(Kind.REMARK, words)
 
     def _families(self, block: AnsweredBlock) -> list[Ints]:
         """Return the rows of each family. Each method that was asked for has its own."""
         families: dict[Hashable, list[int]] = {}
         methods_seen = Counter[int]()
+        errors = block.errors()
         for row, line in enumerate(block.lines.tolist()):
             methods_seen[line] += 1
-            if row not in block.errors:
+            if row not in errors:
                 labels = (
                     label_key(block.input_columns[place].cells[row]) for place in self._places
                 )
@@ -99,7 +101,7 @@ class Families:
     def _made_from_bounds(self, block: AnsweredBlock, families: list[Ints]) -> Bools:
         """Tell which adjusted p-values would be lower if the bounds among the plain ones were."""
         is_bound, is_lowered = np.zeros((2, len(block)), bool)
-        for rows, answers in block.parts:
+        for rows, answers in block.parts():
             if answers.decision:
                 is_bound[rows] = answers.decision.is_bound
         for rows in families if is_bound.any() else ():
@@ -110,9 +112,8 @@ class Families:
 
     def _widen(self, block: AnsweredBlock, sizes: Ints) -> None:
         """Answer each row again at α/m. Only now is it known how many rows have an answer."""
-        parts, block.parts = block.parts, []
-        for rows, answers in parts:
-            for size in set(sizes[rows].tolist()) - {0}:
+        for rows, answers in list(block.parts()):
+            for size in set(sizes[rows].tolist()):
                 own = sizes[rows] == size
                 if answers.query.alpha / size < LEAST_ALPHA:
                     raise InputError(
@@ -125,10 +126,8 @@ class Families:
                 wider = Question(query, counts).checked().answer(self._store)
                 block.add(rows[own], wider)
 
-    def _decide(
-        self, block: AnsweredBlock, rows: Ints, answers: Answers, has_answer: Bools
-    ) -> None:
-        """Let `reject` follow the adjusted p-value."""
+    def _decided(self, block: AnsweredBlock, rows: Ints, answers: Answers) -> Answers:
+        """Return the answers with `reject` following the adjusted p-value."""
         assert answers.decision
         query = answers.query
         is_doubled = query.equivalence is None and query.tested_side == "two-sided"
@@ -137,10 +136,9 @@ class Families:
         if self._procedure.widens_intervals:  # m times a rounded α/m may be a hair above α
             rejected = rows[answers.decision.reject]
             adjusted[rejected] = np.minimum(adjusted[rejected], threshold)
-        else:
-            rejects = answers.decision.reject & (adjusted[rows] <= threshold)
-            answers.decision = answers.decision._replace(reject=rejects)
-            block.results["reject"][rows[has_answer]] = rejects[has_answer].tolist()
+            return answers
+        rejects = answers.decision.reject & (adjusted[rows] <= threshold)
+        return replace(answers, decision=answers.decision._replace(reject=rejects))
 
     def _remarks(self, sizes: set[int], errors: int) -> Iterator[str]:
         least, most = min(sizes, default=0), max(sizes, default=0)

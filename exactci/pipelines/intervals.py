@@ -1,7 +1,7 @@
 """What `batch` and `stratified` return in Python for a table."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
@@ -16,10 +16,10 @@ from exactci.pipelines.results import Results
 from exactci.reading.datasets.frames import columns_of, values_of
 from exactci.reading.table.input_columns import InputColumn, clear_of, unguarded
 from exactci.support.arrays import Ints
-from exactci.support.errors import InputError, suggestion
+from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.frames import data_frame
 from exactci.support.mentions import with_keywords
-from exactci.support.notes import Note, doubt, general_notes
+from exactci.support.notes import Kind, Note, general_notes, record
 
 if TYPE_CHECKING:
     import pandas
@@ -37,6 +37,7 @@ class _Rows(NamedTuple):
     labels: Any  # the index of a pandas frame, or None
     description: Description
     is_sorted: bool
+    failure_of: Callable[[int, str], str]  # words the note on the rows without an answer
 
     def only(self, rows: Ints) -> "_Rows":
         return self._replace(
@@ -46,10 +47,17 @@ class _Rows(NamedTuple):
             labels=None if self.labels is None else self.labels[rows],
         )
 
+    def notes(self) -> list[Note]:
+        notes = self.block.notes()
+        if errors := self.block.errors():
+            words = self.failure_of(len(errors), errors[min(errors)])
+            notes.append(Note(Kind.DOUBT, words, rows=tuple(errors)))
+        return notes
+
     def columns(self) -> list[tuple[str, Any]]:
         results = {name: _typed(column) for name, column in self.block.results.items()}
         results["error"] = np.full(len(self.block), None)
-        for row, error in self.block.errors.items():
+        for row, error in self.block.errors().items():
             results["error"][row] = with_keywords(error)
         names = clear_of([name for name, _ in self.own], results)
         own = zip(names, (column for _, column in self.own), strict=True)
@@ -97,7 +105,7 @@ class Intervals(Interval):
         return dict(self._rows.own).get("notes", super().notes)
 
     def _notes_of_rows(self) -> Iterable[Note]:
-        return self._rows.block.notes()
+        return self._rows.notes()
 
     def __getattr__(self, name: str) -> Any:
         columns = {} if name.startswith("_") else dict(self._rows.columns())
@@ -124,6 +132,26 @@ class Intervals(Interval):
     def _sentences(self) -> Sequence[str]:
         return super().notes
 
+    def _check_order_of(self, labels: Any, texts: Iterable[list[str]]) -> None:
+        """Labels go by position, so those in the table's order would misname sorted rows."""
+        if not self._rows.is_sorted:
+            return
+        block = self._rows.block
+        in_table_order = np.argsort(block.lines, kind="stable")
+        own = [list(map(unguarded, column.cells)) for column in block.input_columns]
+        before = [[cells[row] for row in in_table_order] for cells in own]
+        if any(each in before and each not in own for each in texts):
+            raise InputError(
+                "The labels are in another order than the results, which are sorted. Leave them "
+                "out, or take them from the results."
+            )
+        index = self._rows.labels
+        if hasattr(labels, "iloc") and index is not None and not labels.index.equals(index):
+            warn(
+                "The results are sorted, and the labels have another index. They are matched by "
+                "position. To be sure of their order, take them from to_frame()."
+            )
+
     def _listing(self) -> Listing:
         rows = self._rows
         listing = rows.block.listing(rows.query, rows.label_places, general_notes(self))
@@ -133,8 +161,6 @@ class Intervals(Interval):
     def _of_results(cls, results: Results, table: Any) -> Self:
         """`table` is what the results were read from."""
         block = results.held()
-        if failure := results.failure():
-            doubt(failure)
         labels = None
         if isinstance(table, str | os.PathLike):
             own = [(column.name, _as_read(column)) for column in block.input_columns]
@@ -151,18 +177,18 @@ class Intervals(Interval):
         if hasattr(table, "iloc") and results.keeps_rows:
             labels = table.index[block.lines - 1]
             own = own[len(given) - table.shape[1] :]  # a named index was read as columns too
-        places = list(results.label_places)
-        return cls._of_rows(
-            _Rows(
-                block,
-                results.query,
-                places,
-                own,
-                labels,
-                results.description,
-                results.selection.sorts,
-            )
+        rows = _Rows(
+            block=block,
+            query=results.query,
+            label_places=list(results.label_places),
+            own=own,
+            labels=labels,
+            description=results.description,
+            is_sorted=results.selection.sorts,
+            failure_of=results.failure_of,
         )
+        record(rows.notes())
+        return cls._of_rows(rows)
 
     @classmethod
     def _of_rows(cls, rows: _Rows) -> Self:

@@ -41,9 +41,14 @@ class Results(ABC):
     def _answered(self) -> Iterator[AnsweredBlock]:
         """Yield at least one block, so that a table without rows still gives a header."""
 
+    @staticmethod
     @abstractmethod
+    def failure_of(count: int, first_error: str) -> str:
+        """Return the sentence which says that so many rows have no answer."""
+
     def failure(self) -> str | None:
         """Return a sentence on the rows so far that have no answer, if there are any."""
+        return self.failure_of(self.error_count, self.first_error) if self.error_count else None
 
     def __iter__(self) -> Iterator[AnsweredBlock]:
         if self._held is None and not self.selection:
@@ -80,7 +85,8 @@ class Results(ABC):
         return AnsweredBlock.joined(blocks)
 
     def _noting_errors(self, block: AnsweredBlock) -> AnsweredBlock:
-        if block.errors and not self.error_count:
-            self.first_error = block.errors[min(block.errors)]
-        self.error_count += len(block.errors)
+        errors = block.errors()
+        if errors and not self.error_count:
+            self.first_error = errors[min(errors)]
+        self.error_count += len(errors)
         return block

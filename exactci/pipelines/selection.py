@@ -79,8 +79,8 @@ class Selection:
         if self._min_percent is None:
             return np.arange(len(block))
         is_kept = np.zeros(len(block), bool)
-        is_kept[list(block.errors)] = True
-        for own_rows, answers in block.parts:
+        is_kept[list(block.errors())] = True
+        for own_rows, answers in block.parts():
             for events, size in answers.arms:
                 reaches = 100 * events.astype(object) >= self._min_percent * size.astype(object)
                 is_kept[own_rows] |= reaches & (size > 0)
@@ -93,7 +93,7 @@ class Selection:
         rows = np.flatnonzero([term in kept_terms for term in terms])
         note(
             Kind.REMARK,
-            f"Terms that reach {float(self._min_percent):g}% in any arm are shown. "
+            f"A term is shown only if it reaches {float(self._min_percent):g}% in some arm. "
             f"Left out: {plural(len(left_out), 'term')}.",
         )
         return rows

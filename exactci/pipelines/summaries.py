@@ -10,7 +10,7 @@ from exactci.inference.question import Question
 from exactci.model.description import Description
 from exactci.model.outline import DEPTH, has_subgroups
 from exactci.model.summaries import Parts, Summary, as_rows
-from exactci.pipelines.blocks import AnsweredBlock, Part
+from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.options import TableOptions
 from exactci.pipelines.results import Results
 from exactci.pipelines.row_groups import RowGroup, warn_of_empty_keys
@@ -18,8 +18,6 @@ from exactci.pipelines.selection import Selection
 from exactci.reading.table.input_columns import InputColumn
 from exactci.store.finder import Store
 from exactci.support.errors import InputError
-from exactci.support.mentions import with_flags
-from exactci.support.notes import record
 from exactci.support.phrases import plural
 from exactci.support.progress import paced
 
@@ -58,11 +56,9 @@ class Summaries(Results):
         selection = Selection(table, query, self._fields, names, store)
         super().__init__(query, range(len(names)), selection, description)
 
-    def failure(self) -> str | None:
-        if not self.error_count:
-            return None
-        count = plural(self.error_count, "summary", "summaries")
-        return f"{count} could not be made: {self.first_error}"
+    @staticmethod
+    def failure_of(count: int, first_error: str) -> str:
+        return f"{plural(count, 'summary', 'summaries')} could not be made: {first_error}"
 
     def __iter__(self) -> Iterator[AnsweredBlock]:
         return iter([self.held()])
@@ -70,7 +66,7 @@ class Summaries(Results):
     def _answered(self) -> Iterator[AnsweredBlock]:
         """The fields of a failed summary are None."""
         groups = [group for group, _ in self._asked]
-        block = AnsweredBlock(
+        block = AnsweredBlock.unanswered(
             results={name: np.full(len(groups), None) for name in self._fields},
             lines=np.array([group.first_line for group in groups]),
             input_columns=[
@@ -83,22 +79,23 @@ class Summaries(Results):
             try:
                 answers = self._summary(group, query)
             except InputError as error:
-                record(group.notes)  # they may be its cause
-                block.errors[row] = error.message
-                fields["error"] = with_flags(error.message)
+                notes = [each._replace(about=self._title(group)) for each in group.notes]
+                block.refuse(row, error.message, notes)
             else:
-                block.parts.append(Part(np.array([row]), answers))
+                block.add(np.array([row]), answers)
                 fields |= {name: column.item() for name, column in answers.columns().items()}
             for name, value in fields.items():
                 block.results[name][row] = value
         yield block
 
+    def _title(self, group: RowGroup) -> str:
+        return ", ".join(filter(None, group.labels)) if self._has_several_groups else ""
+
     def _summary(self, group: RowGroup, query: Query) -> Answers:
         if group.error:
             raise InputError(group.error)
-        title = ", ".join(filter(None, group.labels)) if self._has_several_groups else ""
         labels = [(self._header[place], cells) for place, cells in group.rows.labels.items()]
-        parts = Parts(group.rows.counts, group.rows, title, group.notes, labels)
+        parts = Parts(group.rows.counts, group.rows, self._title(group), group.notes, labels)
         if not has_subgroups(self._names) or self.layout.is_defined(parts.counts).any():
             parts = self.whole.usable(parts)
         return Question(query, as_rows([parts])).checked().answer(self._store)

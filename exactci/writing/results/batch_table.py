@@ -67,8 +67,8 @@ class BatchTable:
         self, block: AnsweredBlock, field: str, are_bounds: Callable[[Answers], Bools]
     ) -> np.ndarray:
         texts = np.array(self._writer.style.texts(field, block.results[field]), object)
-        for rows, answers in block.parts:
-            bounds = rows[are_bounds(answers) & (rows >= 0)]
+        for rows, answers in block.parts():
+            bounds = rows[are_bounds(answers)]
             texts[bounds] = "<= " + texts[bounds]
             self._has_bounds = self._has_bounds or len(bounds) > 0
         return texts

@@ -169,6 +169,8 @@ def _listing_of(
 ) -> Listing:
     """Gather results and their labels into the rows that a report or a plot shows."""
     columns = _label_columns(labels)
+    if isinstance(result, Intervals) and labels is not None:
+        result._check_order_of(labels, columns.values())
     if isinstance(result, Intervals | MinimumDose):
         listing = result._listing() if isinstance(result, Intervals) else doses_listing(result)
         return listing if labels is None else _labelled(listing._replace(is_sorted=True), columns)
