@@ -11,6 +11,7 @@ from exactci.counting.ledger.lines import LedgerLines
 from exactci.counting.request.options import Name, Names, TallyOptions, Values, Where
 from exactci.model.description import DESCRIPTION_KEY, NO_DESCRIPTION, Description
 from exactci.model.overlap import marked
+from exactci.reading.table.described import bound_to_rows
 from exactci.reading.table.input_columns import InputColumn, clear_of
 from exactci.reading.table.options import FileOptions
 from exactci.support.arrays import Numbers
@@ -313,7 +314,7 @@ def tally(
         groups={column.name: tuple(column.cells) for column in counted.labels},
         notes=sentences(sorted(notes, key=lambda note: note.kind is not Kind.REMARK)),
         ledger=None if counted.ledger is None else _ledger_frame(counted.ledger),
-        _description=counted.description,
+        _description=bound_to_rows(counted.description, counted.labels, counted.counts),
         **counts,
     )
 

@@ -30,7 +30,9 @@ class Description:
     """A list is written with slashes, and a mapping with a line for each key."""
 
     counts: Sequence[str] = ()  # the names of the columns of counts
+    named_by: Sequence[str] = ()  # the other columns that `tally` wrote
     rows: str = ""  # their number
+    checksum: str = ""  # of the rows, in all those columns; release 0.5.0 wrote none
     outcome: str = ""  # a phrase, with what counts as a success
     truth: str = ""  # the column that a success agrees with
     positive: Sequence[str] = ()  # the values of the truth that have the condition
@@ -49,6 +51,7 @@ class Description:
     subjects: Mapping[str, Sequence[str]] = field(default_factory=dict)  # their number, by arm
     left_out: Sequence[str] = ()
     remarks: Sequence[str] = ()
+    caution: Sequence[str] = ()  # whatever the counting met that bears on a conclusion
 
     def label_of(self, column: str) -> str:
         return next(iter(self.label.get(column, ())), column)
@@ -62,6 +65,11 @@ class Description:
             label={spelling(name): own for name, own in self.label.items()},
             order={spelling(name): own for name, own in self.order.items()},
         )
+
+    def without_figures(self) -> Self:
+        """Return what stays true of a part of the rows."""
+        cautions = [f"Of the rows as they were counted: {each}" for each in self.caution]
+        return replace(self, subjects={}, left_out=(), caution=cautions)
 
     def lines(self) -> Iterator[str]:
         yield f"# exactci counts version {VERSION}"

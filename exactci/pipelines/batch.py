@@ -15,6 +15,7 @@ from exactci.inference.query import Query
 from exactci.inference.question import Question
 from exactci.methods.registry import AUTO
 from exactci.model.counts import Columns
+from exactci.model.description import NO_DESCRIPTION
 from exactci.model.layouts import equal_runs
 from exactci.model.outline import has_subgroups
 from exactci.pipelines.blocks import AnsweredBlock
@@ -26,6 +27,7 @@ from exactci.pipelines.parsed_counts import parse_counts
 from exactci.pipelines.results import Results
 from exactci.pipelines.selection import Selection
 from exactci.reading.source import open_table
+from exactci.reading.table.described import RowCheck
 from exactci.reading.table.input_columns import InputColumn
 from exactci.reading.table.options import FileOptions
 from exactci.reading.table.sheet import Block, Sheet
@@ -79,6 +81,7 @@ class Batch(Results):
         for query in self.defaults:
             query.check_cells(roles.layout.has_margins, "method" not in roles.overrides)
         self._has_switched_method = False
+        self._row_check = RowCheck(sheet, roles.description)
         self._measurements = MeasurementRows(sheet, roles)
         self._joined = JoinedTables(roles.layout, self.defaults[0], self._store)
         self._queries_for = lru_cache(maxsize=1000)(self._parse_overrides)
@@ -86,7 +89,7 @@ class Batch(Results):
         labelling = [place for place in range(len(sheet.header)) if place not in roles.positions]
         fields = list(_blank_results(query, 0))
         selection = Selection(table, query, fields, sheet.header, self._store)
-        super().__init__(query, labelling, selection, roles.description)
+        super().__init__(query, labelling, selection, NO_DESCRIPTION)
 
     @property
     def varying(self) -> set[str]:
@@ -112,6 +115,7 @@ class Batch(Results):
         del first  # so that the next block reuses its memory
         yield from map(self._answer, blocks)
         self._close()
+        self.description = self._row_check.description()
 
     def _make_queries(self, **overridden: Any) -> list[Query]:
         return queries_for(self.roles.layout, replace(self._options, **overridden))
@@ -145,6 +149,7 @@ class Batch(Results):
         counts, bad_rows = parse_counts(
             self.sheet, self.roles, block, has_subgroups(self.sheet.header)
         )
+        self._row_check.see(block, counts)
         if self._measurements:
             self._warn_of_means(block)
         origin, asked = self._questions(block)

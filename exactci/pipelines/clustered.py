@@ -31,19 +31,15 @@ def summarise_clusters(
         roles = rule.roles(sheet)
         summary = ClusterSummary(roles.layout)
         queries = queries_for(summary, options)
-        grouping, groups = read_groups(
-            sheet, roles, table.by_names, summary, drops_missing(options)
-        )
+        read = read_groups(sheet, roles, table.by_names, summary, drops_missing(options))
     checked = []
-    for group in groups:
+    for group in read.groups:
         if roles.layout is ONE_ARM:
             _refuse_arms(group, sheet.header)
         rows = replace(group.rows, counts=roles.layout.standard(group.rows.counts))
-        shared = shared_subjects(rows, summary, sheet.header, roles.description)
+        shared = shared_subjects(rows, summary, sheet.header, read.description)
         checked.append(group._replace(rows=rows, notes=(*group.notes, *shared)))
-    return Summaries(
-        grouping, checked, queries, table, options.store(), sheet.header, roles.description
-    )
+    return Summaries(read._replace(groups=checked), queries, table, options.store())
 
 
 def _refuse_arms(group: RowGroup, header: list[str]) -> None:

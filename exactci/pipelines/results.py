@@ -32,7 +32,7 @@ class Results(ABC):
         self.query = query
         self.label_places = label_places
         self.selection = selection
-        self.description = description
+        self.description = description  # that of streamed rows is known once all are read
         self.error_count = 0  # among the rows so far
         self.first_error = ""
         self._held: AnsweredBlock | None = None

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from exactci.model.counts import Columns
+from exactci.model.description import Description
 from exactci.model.layouts import equal_runs
 from exactci.model.outline import DEPTH, FACTOR, SUBGROUP, outline_of
 from exactci.model.summaries import Summary
@@ -16,6 +17,7 @@ from exactci.pipelines.parsed_counts import parse_counts
 from exactci.reading.extent.data_rows import data_blocks
 from exactci.reading.extent.profile import Cells
 from exactci.reading.extent.use import Use
+from exactci.reading.table.described import RowCheck
 from exactci.reading.table.input_columns import ARM_COLUMNS, unguarded
 from exactci.reading.table.sheet import Block, Sheet
 from exactci.reading.table.values import is_missing, label_key, look_of, quoted
@@ -71,6 +73,22 @@ class RowGroup(NamedTuple):
         return tuple(map(unguarded, self.key))
 
 
+class GroupedRows(NamedTuple):
+    """A whole table, divided into the rows of each summary."""
+
+    header: Sequence[str]
+    grouping: dict[int, str]  # the names of the columns that divide it, by their places
+    groups: list[RowGroup]
+    description: Description
+
+
+class WholeTable(NamedTuple):
+    block: Block
+    counts: Columns
+    errors: dict[int, str]  # by row
+    description: Description
+
+
 def _grouping_columns(sheet: Sheet, roles: Roles, by: Sequence[str]) -> dict[int, str]:
     """Return their names by their places. Different arms are never pooled."""
     for role, position in roles.overrides.items():
@@ -84,17 +102,17 @@ def _grouping_columns(sheet: Sheet, roles: Roles, by: Sequence[str]) -> dict[int
 
 def read_groups(
     sheet: Sheet, roles: Roles, by: Sequence[str], summary: Summary, drops_missing: bool
-) -> tuple[dict[int, str], list[RowGroup]]:
-    """Return the names of the grouping columns by their places, and the groups."""
+) -> GroupedRows:
     grouping = _grouping_columns(sheet, roles, by)
     marks = {
         i: name for i, name in enumerate(sheet.header) if name.lower() in (DEPTH, FACTOR, SUBGROUP)
     }
-    block = whole_table(sheet, roles, list(grouping | marks), drops_missing)
+    block, counts, errors, description = whole_table(
+        sheet, roles, list(grouping | marks), drops_missing, empty_arms=True
+    )
     if outline := outline_of(sheet.header, block.columns):  # its rows share their subjects
         grouping |= {place: name for place, name in marks.items() if place in outline.places}
         grouping = dict(sorted(grouping.items()))
-    counts, errors = parse_counts(sheet, roles, block, empty_arms=True)
     used = {*grouping, *roles.counts.values(), *roles.fractions}
     labels = {i: np.array(cells, object) for i, cells in enumerate(block.columns) if i not in used}
     every = PartRows(sheet.unit, np.array(block.lines), counts, labels)
@@ -121,10 +139,21 @@ def read_groups(
             every.only(own[holds_means[own]]), every.only(own[is_dropped[own]]), summary
         )
         groups.append(RowGroup(key, int(every.lines[own[0]]), every.only(kept), left_out, error))
-    return grouping, groups
+    return GroupedRows(sheet.header, grouping, groups, description)
 
 
-def whole_table(sheet: Sheet, roles: Roles, grouping: list[int], drops_missing: bool) -> Block:
+def whole_table(
+    sheet: Sheet, roles: Roles, grouping: list[int], drops_missing: bool, empty_arms: bool
+) -> WholeTable:
+    """Read every row that is data, and parse its counts."""
+    block = _joined_rows(sheet, roles, grouping, drops_missing)
+    counts, errors = parse_counts(sheet, roles, block, empty_arms)
+    check = RowCheck(sheet, roles.description)
+    check.see(block, counts)
+    return WholeTable(block, counts, errors, check.description())
+
+
+def _joined_rows(sheet: Sheet, roles: Roles, grouping: list[int], drops_missing: bool) -> Block:
     def destination(cells: Cells) -> tuple[str, ...] | None:
         if drops_missing and any(is_missing(cells[place]) for place in roles.counts.values()):
             return None

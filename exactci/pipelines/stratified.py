@@ -28,14 +28,10 @@ def summarise_strata(
         roles = rule.roles(sheet)
         summary = strata_of(roles.layout, weighs_by_size(options))
         queries = queries_for(summary, options)
-        grouping, groups = read_groups(
-            sheet, roles, table.by_names, summary, drops_missing(options)
-        )
+        read = read_groups(sheet, roles, table.by_names, summary, drops_missing(options))
     checked = []
-    for group in groups:
+    for group in read.groups:
         rows = replace(group.rows, counts=roles.layout.standard(group.rows.counts))
-        notes = (*group.notes, *shared_subjects(rows, summary, sheet.header, roles.description))
+        notes = (*group.notes, *shared_subjects(rows, summary, sheet.header, read.description))
         checked.append(group._replace(rows=rows, notes=notes))
-    return Summaries(
-        grouping, checked, queries, table, options.store(), sheet.header, roles.description
-    )
+    return Summaries(read._replace(groups=checked), queries, table, options.store())

@@ -7,13 +7,12 @@ import numpy as np
 from exactci.inference.answers import Answers
 from exactci.inference.query import Query
 from exactci.inference.question import Question
-from exactci.model.description import Description
 from exactci.model.outline import DEPTH, has_subgroups
 from exactci.model.summaries import Parts, Summary, as_rows
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.options import TableOptions
 from exactci.pipelines.results import Results
-from exactci.pipelines.row_groups import RowGroup, warn_of_empty_keys
+from exactci.pipelines.row_groups import GroupedRows, RowGroup, warn_of_empty_keys
 from exactci.pipelines.selection import Selection
 from exactci.reading.table.input_columns import InputColumn
 from exactci.store.finder import Store
@@ -28,16 +27,9 @@ class Summaries(Results):
     keeps_rows = False
 
     def __init__(
-        self,
-        grouping: dict[int, str],
-        groups: list[RowGroup],
-        queries: Sequence[Query],
-        table: TableOptions,
-        store: Store,
-        header: Sequence[str],
-        description: Description,
+        self, read: GroupedRows, queries: Sequence[Query], table: TableOptions, store: Store
     ) -> None:
-        """`grouping` has the names of the grouping columns, by their places."""
+        header, grouping, groups, description = read
         names = list(grouping.values())
         self.input_places = list(grouping)
         query = queries[0]

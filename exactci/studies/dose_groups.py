@@ -49,7 +49,6 @@ def dose_groups(
 def _of_table(data: object, arm_order: object, columns: Any, file: FileOptions) -> list[DoseGroup]:
     """A row is a group with x and n, or a dose against the control, as `tally` writes it."""
     from exactci.pipelines.count_columns import HeaderRule
-    from exactci.pipelines.parsed_counts import parse_counts
     from exactci.pipelines.row_groups import whole_table
     from exactci.reading.source import open_table
     from exactci.reading.table.input_columns import ARM_COLUMNS, unguarded
@@ -60,8 +59,9 @@ def _of_table(data: object, arm_order: object, columns: Any, file: FileOptions) 
         roles = rule.roles(sheet)
         arms = [sheet.position(name) for name in ARM_COLUMNS if sheet.has(name)]
         others = [place for place in range(len(sheet.header)) if place not in roles.positions]
-        block = whole_table(sheet, roles, arms, drops_missing=False)
-    counts, errors = parse_counts(sheet, roles, block)
+        block, counts, errors, description = whole_table(
+            sheet, roles, arms, drops_missing=False, empty_arms=False
+        )
     if errors:
         raise InputError(f"{sheet.place(block.lines[min(errors)])}: {errors[min(errors)]}")
     labels = [list(map(unguarded, block.columns[place])) for place in arms or others]
@@ -70,7 +70,6 @@ def _of_table(data: object, arm_order: object, columns: Any, file: FileOptions) 
     if outline_of(sheet.header, block.columns) or (has_names and labels[0] not in distinct):
         raise InputError("A dose has several rows. Count one outcome, with one row for each dose.")
     names = distinct[0] if distinct else [""] * len(block.lines)
-    description = roles.description
     if len(names) == 1 and not names[0]:
         names = [description.group_1]
     naming = (arms or others)[labels.index(distinct[0])] if distinct else None

@@ -48,8 +48,17 @@ class BatchTable:
         self._writer.write(results, block.input_columns, self._hidden())
 
     def finish(self) -> None:
+        """Write the lines under the table. Only now is it known whether its description holds."""
+        description = self._batch.description
+        lines = []
+        if description.outcome:
+            lines.append(f"Outcome: {description.outcome}.")
+        if description.group_1:
+            lines.append(f"1 is {description.group_1}, and 2 is {description.group_2}.")
         if self._has_bounds:
-            print(f"\nA p-value after <= is {wording.WHY_A_BOUND}.", file=self._writer.stream)
+            lines.append(f"A p-value after <= is {wording.WHY_A_BOUND}.")
+        if lines:
+            print("", *map(printable, lines), sep="\n", file=self._writer.stream)
 
     def _tests_in_words(self, block: AnsweredBlock) -> dict[str, np.ndarray]:
         """Mark the p-values that are bounds, and say on which side a margin is rejected."""
@@ -96,11 +105,6 @@ class BatchTable:
         if "method" not in varying:
             shared.append(wording.method_phrase(query.method.name, query.method.exact))
         lines = [", ".join(shared)]
-        description = self._batch.description
-        if description.outcome:
-            lines.append(printable(f"Outcome: {description.outcome}"))
-        if description.group_1:
-            lines.append(printable(f"1 is {description.group_1}, and 2 is {description.group_2}"))
         if query.has_test and self._has_one_interval:
             phrase = wording.null_phrase if self._mixes_tests else wording.hypothesis_phrase
             lines.append(f"Null hypothesis: {phrase(query, self._writer.style)}")
