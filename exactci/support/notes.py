@@ -93,6 +93,10 @@ def note(kind: Kind, words: str, advice: str = "") -> None:
     open_notes().add(Note(kind, words, advice))
 
 
+def caution(words: str, advice: str = "") -> None:
+    note(Kind.CAUTION, words, advice)
+
+
 def doubt(words: str) -> None:
     note(Kind.DOUBT, words)
 

@@ -236,7 +236,9 @@ def test_the_summary_gives_the_flow_of_each_arm(cli):
 
 def test_an_arm_that_is_nearly_a_compared_one_is_warned_of(cli):
     rows = "arm,y\nA,1\nB,0\nB.,1\n"
-    assert "looks like one" in cli("tally --outcome y --arm arm --arms A B", stdin=rows).err
+    assert (
+        "looks like a compared one" in cli("tally --outcome y --arm arm --arms A B", stdin=rows).err
+    )
 
 
 def test_a_description_holds_for_a_header_in_capitals(cli):

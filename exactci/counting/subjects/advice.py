@@ -6,7 +6,7 @@ from exactci.reading.table import column_names as names
 from exactci.reading.table.column_names import is_named
 from exactci.reading.table.sheet import Sheet
 from exactci.support.mentions import mention
-from exactci.support.notes import doubt
+from exactci.support.notes import caution
 
 _ITEM = f"{names.SUBJECT}|{names.POSSIBLE_SUBJECT}"
 
@@ -33,9 +33,9 @@ def warn_of_crossed_id(sheet: Sheet, identifiers: Sequence[str]) -> None:
         keys = list(zip(*map(columns.get, others), strict=True))
         if len(set(zip(keys, columns[repeat], strict=True))) > len(set(keys)):
             item = ",".join(others)
-            doubt(
-                f"Each {item} has several values of {repeat}, and {mention('id')} makes each of "
-                "them a subject of its own, so the limits will be too narrow. "
-                f"{clusters_advice(item)}"
+            caution(
+                f"Each {item} has several values of {repeat}, and each of them is counted as a "
+                "subject of its own, so the limits will be too narrow.",
+                clusters_advice(item),
             )
             return

@@ -11,7 +11,7 @@ from exactci.reading.table.sheet import HEAD_ROWS, Sheet, name_key
 from exactci.reading.table.values import is_missing, label_key
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
-from exactci.support.notes import doubt
+from exactci.support.notes import caution
 
 _IF_SUBJECTS = f"If each row is one subject, give {mention('each_row', True)}."
 # A table of frequencies has a row for about every combination of its other columns.
@@ -40,9 +40,10 @@ def check_for_counts(
         (outcome,) = recipe.outcomes
         counts = f"{mention('events', outcome)} {mention('total', spellings[total])}"
         replaced = mention("outcome") + (f" and {mention('weight')}" if weight else "")
-        doubt(
-            f"{sheet.name} looks as if a row holds a whole arm. If {outcome} counts the events "
-            f"among {spellings[total]} subjects, give {counts} in place of {replaced}."
+        caution(
+            f"{sheet.name} looks as if a row holds a whole arm, but is not counted so.",
+            f"If {outcome} counts the events among {spellings[total]} subjects, give {counts} in "
+            f"place of {replaced}.",
         )
     elif weight is None:
         _check_frequencies(sheet.name, head, used, spellings, has_ids=subject_column is not None)
@@ -94,13 +95,14 @@ def _check_frequencies(
             is_suspect = is_crossed and could_be and not has_ids
         if is_suspect:
             name = spellings[key]
-            message = (
-                f"{file} looks like a table of counts. If each row stands for {name} subjects, "
-                f"give {mention('weight', name)}. {_IF_SUBJECTS}"
+            fact = f"{file} looks like a table of counts"
+            advice = (
+                f"If each row stands for {name} subjects, give {mention('weight', name)}. "
+                f"{_IF_SUBJECTS}"
             )
             if is_crossed and not has_ids and is_named(names.CERTAIN_FREQUENCY, key):
-                raise InputError(message)
-            doubt(message)
+                raise InputError(f"{fact}. {advice}")
+            caution(f"{fact}, but each row is counted as one subject.", advice)
             return
 
 

@@ -14,7 +14,7 @@ from exactci.reading.table.sheet import Sheet, name_key
 from exactci.reading.table.values import is_missing, quoted
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
-from exactci.support.notes import doubt
+from exactci.support.notes import caution
 
 # Later rows are still held against these, so memory stays flat and few repeats escape.
 _MOST_WATCHED = 100_000
@@ -123,11 +123,9 @@ class RepeatWatch:
                     f"give {mention('id', column)} {mention('subjects', 'FILE')}."
                 )
         restarting = "" if is_certain else ", as when numbers start again at each centre"
-        message = (
-            f"{self._sheet.place(repeat.line)}: {column} {quoted(repeat.subject)} {fault}. "
-            f"{' '.join(advice)} If each row is one subject{restarting}, give "
-            f"{mention('each_row', True)}."
-        )
+        advice.append(f"If each row is one subject{restarting}, give {mention('each_row', True)}.")
+        fact = f"{self._sheet.place(repeat.line)}: {column} {quoted(repeat.subject)} {fault}."
         if is_certain:
-            raise InputError(message)
-        doubt(message)
+            raise InputError(" ".join([fact, *advice]))
+        risk = "Each row is counted as a subject, so the limits may be wrong."
+        caution(f"{fact} {risk}", " ".join(advice))

@@ -1,5 +1,6 @@
 """What the counts of a tally mean, in the words of the files' own labels."""
 
+import os
 from collections.abc import Iterator, Sequence
 
 from exactci.counting.ledger.scoring import Scoring
@@ -14,7 +15,8 @@ from exactci.model import description as rates
 from exactci.model.description import Description
 from exactci.reading.table.sheet import Sheet, name_key
 from exactci.reading.table.values import label_key
-from exactci.support.mentions import mention
+from exactci.support.mentions import mention, with_flags
+from exactci.support.notes import Kind, open_notes
 from exactci.support.options import listed
 from exactci.support.phrases import SHOWN, either, plural
 
@@ -107,6 +109,7 @@ class Describer:
             subjects={flow.name: [str(flow.counted)] for flow in flows if recipe.exposure},
             left_out=list(dict.fromkeys(_left_out(flows, population, found))),
             remarks=list(self._remarks()),
+            caution=list(self._cautions()),
         )
 
     def _group_names(self) -> tuple[str, str]:
@@ -132,6 +135,15 @@ class Describer:
         if recipe.onset is not None:
             return rates.FIRST_EVENTS
         return rates.ALL_EVENTS if recipe.options.all_events else rates.SUBJECTS_WITH_AN_EVENT
+
+    def _cautions(self) -> Iterator[str]:
+        """Yield the warnings of the counting for a reader, who has neither options nor folders."""
+        for each in open_notes():
+            if each.kind in (Kind.CAUTION, Kind.LEFT_OUT):
+                words = each._replace(advice="").sentence
+                for reader in self._readers:
+                    words = words.replace(reader.sheet.name, os.path.basename(reader.sheet.name))
+                yield with_flags(words)
 
     def _remarks(self) -> Iterator[str]:
         """Say what a catch-all rule decided."""

@@ -8,7 +8,7 @@ from exactci.reading.table.sheet import Sheet
 from exactci.reading.table.values import NO, meaning, quoted
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
-from exactci.support.notes import doubt
+from exactci.support.notes import caution
 from exactci.support.phrases import plural, some
 
 
@@ -22,9 +22,9 @@ def settle_gaps(sheet: Sheet, found: Observed, recipe: Recipe) -> list[str]:
     elif found.without_outcome.rows:
         dropped = Gaps.together([dropped, found.without_outcome])
         if flag := _flag_phrase(found, recipe):
-            doubt(
-                f"{flag}, so dropping the blanks leaves no failure. See "
-                f"{mention('missing', 'failure')}."
+            caution(
+                f"{flag}, so dropping the blanks leaves no failure.",
+                f"See {mention('missing', 'failure')}.",
             )
     if dropped.rows:
         counts_rows = recipe.identifiers or recipe.events is not None
@@ -71,7 +71,7 @@ def _stop_at_gaps(sheet: Sheet, found: Observed, recipe: Recipe) -> None:
             f"{way}.{keeping if lacks_group else ''}{forms}"
         )
     if unplaced.rows and forms:
-        doubt(f"Rows without an arm are dropped.{forms}")
+        caution("Rows without an arm are dropped.", forms.strip())
 
 
 def _flag_phrase(found: Observed, recipe: Recipe) -> str | None:

@@ -13,7 +13,7 @@ from exactci.counting.subjects.population import Excluded, Exclusion, Population
 from exactci.reading.table.sheet import Sheet
 from exactci.reading.table.values import label_key, look_of, quoted
 from exactci.support.mentions import mention
-from exactci.support.notes import doubt
+from exactci.support.notes import caution
 from exactci.support.phrases import plural, some
 
 
@@ -98,7 +98,7 @@ def other_arms_phrases(log: RowLog, population: Population, ledger: Ledger) -> l
 def _warn_of_near_arms(others: Iterable[str], compared: set[str]) -> None:
     for arm in others:
         if look_of(arm) in map(look_of, compared):
-            doubt(f"{quoted(arm)} is left out as another arm, but looks like one that is compared.")
+            caution(f"{quoted(arm)} is left out as another arm, but looks like a compared one.")
 
 
 def lone_arms_phrases(ledger: Ledger) -> list[str]:

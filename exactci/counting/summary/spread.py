@@ -6,7 +6,7 @@ import numpy as np
 
 from exactci.counting.ledger.verdicts import CountedAs, Entry, Ledger
 from exactci.support.mentions import mention
-from exactci.support.notes import doubt
+from exactci.support.notes import caution
 from exactci.support.phrases import plural
 
 # A warning needs both, so that chance alone hardly gives one.
@@ -23,11 +23,12 @@ def warn_of_spread(ledger: Ledger) -> None:
         if entry.verdicts[0].exposure is not None:
             by_arm.setdefault((entry.group, entry.verdicts[0].arm), []).append(entry)
     if factors := list(filter(None, map(_plain_excess, by_arm.values()))):
-        doubt(
+        caution(
             f"In {plural(len(factors), 'count')} of {len(by_arm):,}, the subjects' events are up "
             f"to {max(factors):.1f} times as spread as Poisson counts, so limits from them are too "
-            f"narrow. Count first events with {mention('onset', 'COL')}, or use a negative "
-            "binomial model in another tool."
+            "narrow.",
+            f"Count first events with {mention('onset', 'COL')}, or use a negative binomial model "
+            "in another tool.",
         )
 
 

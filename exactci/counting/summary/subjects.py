@@ -7,7 +7,7 @@ from exactci.counting.request.recipe import Missing, Recipe
 from exactci.counting.subjects.population import Exclusion, Population
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
-from exactci.support.notes import doubt
+from exactci.support.notes import caution, doubt
 from exactci.support.phrases import plural
 
 _TO_KEEP = f"To count them as failures, give {mention('missing', 'failure')}."
@@ -58,11 +58,11 @@ def _warn_of_changing_arms(population: Population, recipe: Recipe, files: Sequen
     who = f"{plural(len(changing), 'subject')}: {population.ids.names(changing)}"
     if changing and recipe.has_subject_file:
         subjects, events = files
-        doubt(f"{events} has another {recipe.arm} for {who}. The arm of {subjects} is used.")
+        caution(f"{events} has another {recipe.arm} for {who}. The arm of {subjects} is used.")
     elif changing:
-        doubt(
-            f"Between groups, the arm changes for {who}. If numbers start again in each group, "
-            f"add its column to {mention('id')}."
+        caution(
+            f"Between groups, the arm changes for {who}.",
+            f"If numbers start again in each group, add its column to {mention('id')}.",
         )
 
 
