@@ -28,6 +28,7 @@ from exactci.studies.outcomes import (
 from exactci.support.arrays import Floats
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+from exactci.support.notes import Kind, note
 from exactci.support.threads import side_by_side
 
 # The likely outcomes number about 25 for each subject.
@@ -98,8 +99,14 @@ def planned_queries(kind: type[PlannedDesign], has_cells: bool, options: Options
 
 def without_default_beside_test(options: Options) -> Options:
     """Ignore `method="wang"` beside a named test, since released programs may pass both."""
-    is_replaced = options.test and options.method == DEFAULT_METHOD
-    return replace(options, method=None) if is_replaced else options
+    if not (options.test and options.method == DEFAULT_METHOD):
+        return options
+    note(
+        Kind.NOTICE,
+        f"The answer is for the named test alone, and not for {DEFAULT_METHOD}.",
+        f'For both, give method=["{DEFAULT_METHOD}"].',
+    )
+    return replace(options, method=None)
 
 
 class Plan(ABC):

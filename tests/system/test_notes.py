@@ -76,3 +76,12 @@ def test_every_kind_of_result_has_notes():
 
 def test_a_column_named_notes_stays_an_attribute():
     assert exactci.batch({"notes": ["a"], "x": [1], "n": [4]}).notes.tolist() == ["a"]
+
+
+def test_a_named_test_says_that_it_took_the_place_of_the_default_method():
+    study = {"p1": 0.7, "p2": 0.2, "test": "fisher"}
+    alone = exactci.power("independent", 8, 8, method="wang", **study)
+    assert alone.method == "fisher"
+    assert 'method=["wang"]' in alone.notes[0]
+    both = exactci.power("independent", 8, 8, method=["wang"], **study)
+    assert [each.method for each in both] == ["wang", "fisher"]
