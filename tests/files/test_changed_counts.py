@@ -127,3 +127,32 @@ def test_a_description_without_a_checksum_goes_by_the_number_of_rows(cli):
     assert "20 mg over Placebo" in fewer.out
     assert "N=60" not in fewer.out
     assert "set aside" in report([*lines, "Rome,1,2,300,400"]).err
+
+
+SPREAD = {
+    "data": SAMPLES / "names" / "spread-events.csv",
+    "subjects": SAMPLES / "names" / "spread-subjects.csv",
+}
+ROWS = {"id": [1, 2, 3, 4, 5, 6], "arm": list("AAABBB"), "y": [1, 0, 1, 0, 0, 1]}
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (
+            SPREAD | {"id": "id", "exposure": "days", "all_events": True, "outcome": None},
+            "too narrow",
+        ),
+        ({"data": ROWS | {"id": [1, 1, 3, 4, 5, 6]}}, "has several rows"),
+        ({"data": ROWS | {"arm": [*"AAABB", "B."]}}, "looks like a compared one"),
+        ({"data": ROWS | {"y": ["Y", "", "Y"] * 2}, "missing": "drop"}, "leaves no failure"),
+    ],
+)
+def test_a_caution_of_counting_reaches_the_page(options, words):
+    with pytest.warns(exactci.ExactciWarning, match=words):
+        tally = exactci.tally(**{"outcome": "y", "arm": "arm", "arms": "A,B"} | options)
+    result = exactci.batch(tally.to_frame(), measure="ratio")
+    (said,) = (note for note in result.notes if words in note)
+    assert not re.search("--|=|/", said)
+    assert said in exactci.report(result)
+    assert words in " ".join(exactci.forest(result).texts[-1].get_text().split())
