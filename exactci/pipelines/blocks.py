@@ -132,7 +132,8 @@ class AnsweredBlock:
 
     def listing(self, query: Query, label_places: Sequence[int], notes: Sequence[Note]) -> Listing:
         """Return the answers, labelled by these of the user's columns."""
-        labelling = [self.input_columns[place] for place in label_places]
+        columns = (self.input_columns[place] for place in label_places)
+        labelling = [column for column in columns if column.name or any(column.cells)]
         errors = self.errors()
         entries = []
         for row, answer in enumerate(self.answers()):

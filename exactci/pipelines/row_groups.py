@@ -114,7 +114,11 @@ def read_groups(
         grouping |= {place: name for place, name in marks.items() if place in outline.places}
         grouping = dict(sorted(grouping.items()))
     used = {*grouping, *roles.counts.values(), *roles.fractions}
-    labels = {i: np.array(cells, object) for i, cells in enumerate(block.columns) if i not in used}
+    labels = {
+        place: np.array(cells, object)
+        for place, cells in enumerate(block.columns)
+        if place not in used and (sheet.header[place] or any(cells))
+    }
     every = PartRows(sheet.unit, np.array(block.lines), counts, labels)
 
     lacks_count, holds_means, is_bad = np.zeros((3, len(every)), bool)

@@ -73,12 +73,15 @@ ask <- function(subcommand, inputs, options, on_error = "stop", words = NULL) {
   check_file_options(options[is_for_files])
   words <- c(subcommand, words, paths, option_words(options[!is_for_files]))
 
+  frames <- Filter(is.data.frame, inputs)
+  refuse_odd_columns(frames, words)
   outcome <- run_checked(c(words, "--format=csv", record_words(subcommand)), folder)
-  answer <- settle_errors(typed_frame(outcome$out, Filter(is.data.frame, inputs), subcommand), on_error)
+  answer <- without_stand_ins(typed_frame(outcome$out, frames, subcommand), inputs, subcommand)
+  answer <- settle_errors(answer, on_error)
   if (outcome$status == 1 && is.null(answer[["error"]])) {
     stop("The command failed its check. ", paste(outcome$err, collapse = "\n"), call. = FALSE)
   }
-  said <- outcome$err
+  said <- c(pooling_warning(frames, subcommand, options), outcome$err)
   if (any(is_for_files)) {
     said <- union(said, run_checked(c(words, option_words(options[is_for_files])), folder)$err)
   }

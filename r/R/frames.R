@@ -37,7 +37,7 @@ typed_frame <- function(lines, sources, subcommand) {
   is_described <- startsWith(lines[1], "# exactci counts")
   above <- if (is_described) match(FALSE, startsWith(lines, "# ")) - 1 else 0
   frame <- read_records(lines[seq_along(lines) > above])
-  sources <- lapply(sources, plain_columns)
+  sources <- lapply(sources, function(data) Filter(is_plain_column, plain_columns(data)))
   own_count <- if (subcommand[1] == "tally") ncol(frame) else match("design", names(frame), 1) - 1
   for (i in seq_along(frame)) {
     name <- names(frame)[i]
@@ -94,5 +94,52 @@ counts_frame <- function(counts) {
   if (length(size) > 1) {
     stop("The counts must have one length, or a length of 1.", call. = FALSE)
   }
-  data.frame(lapply(counts, function(count) rep_len(as.double(count), c(size, 1)[1])))
+  data.frame(lapply(counts, function(count) rep_len(plain_numbers(count), c(size, 1)[1])))
+}
+
+plain_numbers <- function(values) {
+  numbers <- if (inherits(values, "integer64")) code_text(values) else as.vector(unclass(values))
+  replace(as.double(numbers), is_missing(values), NA)
+}
+
+# The command gives back the empty columns that stood in for lists and matrices.
+without_stand_ins <- function(answer, inputs, subcommand) {
+  if (subcommand[1] == "batch" && is.data.frame(inputs[[1]])) answer[odd_positions(inputs[[1]])] <- NULL
+  answer
+}
+
+refuse_odd_columns <- function(frames, words) {
+  for (data in frames) {
+    for (position in odd_positions(data)) {
+      if (any(grepl(paste0("(^|[=,])#", position, "($|[,=!<>])"), words))) {
+        stop("The column #", position, " is a list or a matrix. Give it one value for each row.", call. = FALSE)
+      }
+    }
+  }
+}
+
+# The groups of a tibble mean nothing to the command, which counts or sums up all rows together.
+pooling_warning <- function(frames, subcommand, options) {
+  if (!subcommand[1] %in% c("tally", "stratified", "clustered", "compare")) {
+    return(character())
+  }
+  dividing <- unlist(options[c("by", "subgroups", "arm", "strata", "clusters")], use.names = FALSE)
+  kept_apart <- tolower(c("arm1", "arm2", dividing, trimws(unlist(strsplit(as.character(dividing), ",")))))
+  groups <- unlist(lapply(frames, grouping_columns), use.names = FALSE)
+  pooled <- unique(groups[!tolower(groups) %in% kept_apart])
+  if (length(pooled) == 0) {
+    return(character())
+  }
+  by <- paste(deparse(c(options[["by"]], pooled)), collapse = "")
+  paste0(
+    "Warning: The groups of ", paste(pooled, collapse = ", "), " are pooled. For a result for each, give by = ",
+    by, ". To pool them without this warning, call ungroup() first."
+  )
+}
+
+# Those of a grouped tibble that have more than one value.
+grouping_columns <- function(data) {
+  groups <- as.list(attr(data, "groups", exact = TRUE))
+  groups[[".rows"]] <- NULL
+  names(Filter(function(values) length(unique(values)) > 1, groups))
 }

@@ -9,7 +9,7 @@ path_of <- function(data, folder, name) {
   if (!is.data.frame(data)) {
     return(data)
   }
-  columns <- Filter(is_plain_column, plain_columns(data))
+  columns <- sent_columns(data)
   described <- unlist(Map(column_json, names(columns), columns), use.names = FALSE)
   metadata <- json_object(c(
     datasetJSONVersion = '"1.1.0"',
@@ -27,6 +27,17 @@ path_of <- function(data, folder, name) {
 plain_columns <- function(data) {
   stats::setNames(lapply(seq_along(data), function(i) .subset2(data, i)), as_utf8(names(data)))
 }
+
+# A list or a matrix has no cells to send. An empty column keeps its place, so that "#3" is the third.
+sent_columns <- function(data) {
+  columns <- plain_columns(data)
+  odd <- odd_positions(data)
+  columns[odd] <- list(rep(NA, nrow(data)))
+  names(columns)[odd] <- ""
+  columns
+}
+
+odd_positions <- function(data) which(!vapply(plain_columns(data), is_plain_column, TRUE, USE.NAMES = FALSE))
 
 is_plain_column <- function(column) (is.atomic(column) || inherits(column, "POSIXlt")) && NCOL(column) == 1
 
@@ -47,7 +58,8 @@ value_labels <- function(column) {
   if (is.factor(column) || is.null(names(codes))) {
     return(character())
   }
-  codes <- codes[!is.na(codes) & nzchar(names(codes)) & !duplicated(codes)]
+  # A blank is missing, as in a file, even if it has a label.
+  codes <- codes[nzchar(code_text(unname(codes))) & nzchar(names(codes)) & !duplicated(codes)]
   stats::setNames(as_utf8(trimws(names(codes))), code_text(unname(codes)))
 }
 

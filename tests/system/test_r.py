@@ -1,21 +1,14 @@
 """The same data give the same counts, limits, notes and report from a file, pandas and R."""
 
-import os
-import shutil
-import subprocess
-import sys
 import warnings
 from pathlib import Path
 
 import pandas as pd
 import pyreadstat
 import pytest
-from running import ROOT
+from r_scripts import needs_r, run_r
 
 import exactci
-
-RSCRIPT = shutil.which("Rscript")
-pytestmark = pytest.mark.skipif(RSCRIPT is None, reason="needs R")
 
 SITES = ["Zürich", "Łódź", "Aarhus"]
 ARMS = ["none", "weak", "top"]
@@ -34,7 +27,6 @@ OPTIONS = {
     **{"by": "site", "missing": "drop", "where": "day=2024-03-01"},
 }
 SCRIPT = """
-for (file in Sys.glob(file.path(commandArgs(TRUE)[1], "*.R"))) source(file)
 trial <- read.csv("codes.csv", colClasses = c(id = "numeric", day = "Date"))
 trial$site <- factor(readLines("sites.txt")[trial$site], readLines("sites.txt"))
 trial$arm <- factor(trial$arm, 1:3, c("none", "weak", "top"))
@@ -81,26 +73,18 @@ def test_a_file_and_a_pandas_frame():
 
 
 @pytest.mark.parametrize(
-    ("package", "frame", "locale"),
+    ("frame", "locale"),
     [
-        ("base", "trial", "C.UTF-8"),
-        ("base", "trial", "C"),
-        ("dplyr", "dplyr::group_by(trial, site)", "C.UTF-8"),
-        ("data.table", "data.table::as.data.table(trial)", "C.UTF-8"),
+        pytest.param("trial", "C.UTF-8", marks=needs_r()),
+        pytest.param("trial", "C", marks=needs_r()),
+        pytest.param("dplyr::group_by(trial, site)", "C.UTF-8", marks=needs_r("dplyr")),
+        pytest.param("data.table::as.data.table(trial)", "C.UTF-8", marks=needs_r("data.table")),
     ],
 )
-def test_an_r_frame(package, frame, locale):
-    if subprocess.run([RSCRIPT, "-e", f"library({package})"], capture_output=True).returncode:
-        pytest.skip(f"needs the R package {package}")
+def test_an_r_frame(frame, locale):
     CODES.to_csv("codes.csv", index=False, float_format="%.0f")
     Path("sites.txt").write_text("\n".join(SITES) + "\n", "utf-8")
-    Path("script.R").write_text(SCRIPT, "utf-8")
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {"PATH": path, "LC_ALL": locale}
-    ran = subprocess.run(
-        [RSCRIPT, "script.R", ROOT / "r" / "R", frame], env=environment, capture_output=True
-    )
-    assert ran.returncode == 0, ran.stderr
+    run_r(SCRIPT, frame, locale=locale)
     numbers, notes, report = from_python(pandas_frame())
     assert Path("limits.txt").read_text("utf-8").split() == numbers
     assert Path("report.md").read_text("utf-8") == report
