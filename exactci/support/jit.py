@@ -25,8 +25,8 @@ except Exception:  # a changed part of numba may fail in any way
     from exactci.support import numba_public as backend  # type: ignore[no-redef]
 
     warn(
-        f"This exactci cannot keep code that numba {numba.__version__} compiled, so every run "
-        "compiles anew. The results are the same. Upgrade exactci, or install another numba."
+        f"With numba {numba.__version__}, this exactci compiles and runs more slowly. The results "
+        "are the same. Upgrade exactci, or install another numba."
     )
 
 

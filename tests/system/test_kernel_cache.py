@@ -1,8 +1,10 @@
 """Compiled kernels are kept, and are never stale."""
 
+import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 from running import ROOT, finish, start
 
@@ -75,19 +77,26 @@ def test_after_warm_up_nothing_compiles_even_for_a_user_who_cannot_write(folder)
 
 # As in numba 0.61, every name is there, but one part gives something else.
 WITH_A_CHANGED_PART = """
-from numba.core import codegen
+from numba.core import codegen, event
 import exactci
 from exactci.support import kernel_cache
 
 codegen.JITCodeLibrary.serialize_using_bitcode = lambda self: None
 kernel_cache.load = lambda name, variant: None
-print(repr(exactci.paired(9, 20, 3, method="tango").lower))
+with event.install_recorder("numba:compile") as recorder:
+    print(repr(exactci.paired(9, 20, 3, method="tango").lower))
+names = {each.data["dispatcher"].__module__ for _, each in recorder.buffer}
+print(any(name.startswith("exactci.solver") for name in names))
 """
 
 
-def test_the_public_way_is_chosen_when_the_private_one_fails():
-    ran = subprocess.run(
-        [sys.executable, "-c", WITH_A_CHANGED_PART], capture_output=True, text=True
-    )
-    assert "compiles anew" in ran.stderr
-    assert float(ran.stdout) == exactci.paired(9, 20, 3, method="tango").lower
+def test_the_public_way_is_chosen_when_the_private_one_fails_and_keeps_its_code():
+    environment = os.environ | {"NUMBA_CACHE_DIR": "kernels"}
+    expected = repr(exactci.paired(9, 20, 3, method="tango").lower)
+    for compiles in ("True", "False"):
+        script = [sys.executable, "-c", WITH_A_CHANGED_PART]
+        ran = subprocess.run(script, capture_output=True, text=True, env=environment)
+        assert "more slowly" in ran.stderr
+        assert ran.stdout.split() == [expected, compiles]
+    (folder,) = Path("kernels").iterdir()
+    assert folder.name == f"kernels-{source_digest()[:12]}"
