@@ -14,6 +14,7 @@ from exactci.inference.query import Query
 from exactci.methods.base import LARGE_SAMPLE_METHOD
 from exactci.methods.exact.wang import Wang
 from exactci.methods.registry import AUTO, DEFAULT, DEFAULT_METHOD
+from exactci.model.counts import Sample
 from exactci.model.designs import GridDesign, PlannedDesign, Single, StoppedSingle, binomial_masses
 from exactci.model.designs.stopped import MOST_WITH_LOOKS
 from exactci.model.looks import Looks
@@ -21,11 +22,12 @@ from exactci.store.finder import Store
 from exactci.studies.outcomes import (
     UNLIKELY,
     Outcomes,
+    Parameters,
     check_cell_count,
     checked_parameters,
     likely_outcomes,
 )
-from exactci.support.arrays import Floats
+from exactci.support.arrays import Bools, Floats
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.notes import Kind, note
@@ -56,6 +58,12 @@ class Component(NamedTuple):
 
     design: PlannedDesign
     double_failures: int = 0  # given only where the method's limits depend on them
+
+    def completed(self, sample: Sample) -> Sample:
+        """Return the outcomes with their double failures, where those matter."""
+        if not self.double_failures:
+            return sample
+        return replace(sample, n22=np.full(len(sample), self.double_failures))
 
 
 def stopped_design(sizes: Sizes, looks: Looks) -> StoppedSingle:
@@ -232,12 +240,13 @@ class Plan(ABC):
         if isinstance(design := component.design, StoppedSingle):
             p = self.at.first
             return Outcomes(design.outcomes, design.endings.masses(p, 1 - p))
-        at = self.at.among_counted(self.measure) if self._is_mixture else self.at
         method = self.query.at(component.design).method
-        sample, masses = likely_outcomes(component.design, method, at, least)
-        if component.double_failures:
-            sample = replace(sample, n22=np.full(len(sample), component.double_failures))
-        return Outcomes(sample, masses)
+        sample, masses = likely_outcomes(design, method, self._within_design(self.at), least)
+        return Outcomes(component.completed(sample), masses)
+
+    def _within_design(self, at: Parameters) -> Parameters:
+        """Return the probabilities among the pairs or subjects that the measure counts."""
+        return at.among_counted(self.measure) if self._is_mixture else at
 
 
 class PowerPlan(Plan):
@@ -269,12 +278,15 @@ class PowerPlan(Plan):
         return summing + sum(regions)
 
     def _solve(self, component: Component, keep: bool) -> Floats:
-        design = component.design
+        sample, masses = self._outcomes(component)
+        return masses @ self._rejects(component.design, sample, keep)
+
+    def _rejects(self, design: PlannedDesign, sample: Sample, keep: bool) -> Bools:
+        """Tell at which of these outcomes the test rejects."""
         query = self.query.at(design)
         store = self._own_store(design, keep)
-        sample, masses = self._outcomes(component)
         if test := query.deciding_test:
-            return masses @ test.rejects(design, sample, query.base_side, query.alpha, store)
+            return test.rejects(design, sample, query.base_side, query.alpha, store)
         rejections = []
         for claim in alternatives(query):
             view = design.view(sample, claim.is_mirrored)
@@ -283,4 +295,4 @@ class PowerPlan(Plan):
                     view.design, query.alpha, view.sample, claim.solved_null, store
                 )
             )
-        return masses @ combine_rejections(query, rejections)
+        return combine_rejections(query, rejections)
