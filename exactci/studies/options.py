@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from exactci.model.numbers import number
+from exactci.support.errors import InputError
 from exactci.support.options import option
 
 
@@ -23,3 +25,15 @@ class Aim:
     )
     stages: int | str = option(1, "N", "Single: with 2, list Simon's two-stage designs.")
     ratio: float | str = option(1, "R", "Independent: N2 is R times N1.")
+
+
+def parse_power(value: object) -> float:
+    has_percent_sign = isinstance(value, str) and value.endswith("%")
+    target = number("The power", str(value)[:-1] if has_percent_sign else value)
+    if has_percent_sign or target >= 50:
+        target /= 100
+    if not 0 < target <= 0.9999:
+        raise InputError(
+            f"The power {value} is out of reach: give one above 0 and at most 0.9999, such as 0.8."
+        )
+    return target

@@ -52,7 +52,7 @@ class Parameters(NamedTuple):
 
     def among_counted(self, measure: Measure) -> "Parameters":
         share = self.counted_share(measure)
-        return self if share == 1 else Parameters(self.first / share, self.second / share)
+        return self if share in (0, 1) else Parameters(self.first / share, self.second / share)
 
 
 class Outcomes(NamedTuple):
@@ -118,6 +118,21 @@ def likely_outcomes(
     if method.needs_cells:
         return Outcomes(sample, probabilities(design, sample, at))
     return Outcomes(sample, masses[rows, columns])
+
+
+def outcomes_between(design: PlannedDesign, method: Method, ends: Sequence[Parameters]) -> Sample:
+    """Return the outcomes that are likely anywhere between these parameters."""
+    a = _likely_range(design.sizes[0], [at.first for at in ends])
+    if isinstance(design, Single):
+        return Sample(a, np.zeros_like(a))
+    b = _likely_range(design.sizes[-1], [at.second for at in ends])
+    rows, columns = np.nonzero(a[:, None] + b <= design.subjects)
+    return outcomes_of(design, method, a[rows], b[columns])
+
+
+def _likely_range(n: int, ends: Sequence[float]) -> Ints:
+    likely = np.flatnonzero(sum(binomial_masses(n, p) for p in ends) > UNLIKELY)
+    return np.arange(likely[0], likely[-1] + 1)
 
 
 def outcomes_of(design: GridDesign, method: Method, a: Ints, b: Ints) -> Sample:

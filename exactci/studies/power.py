@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Unpack
 
 from exactci.inference.asking import answerable
@@ -17,8 +17,11 @@ from exactci.inference.options import (
     Order,
     Rules,
 )
-from exactci.inference.query import Query
-from exactci.model.designs import PLANNED, SizedDesign, planned_design
+from exactci.inference.query import SIDE_OF_ALTERNATIVE, Query
+from exactci.model.designs import PLANNED, PlannedDesign, Single, SizedDesign, planned_design
+from exactci.model.levels import parse_side
+from exactci.studies.least_effect import EffectPlan
+from exactci.studies.options import parse_power
 from exactci.studies.plans import (
     PowerPlan,
     Probabilities,
@@ -27,7 +30,10 @@ from exactci.studies.plans import (
     without_default_beside_test,
 )
 from exactci.studies.records import Record, Study, named, one_or_several
+from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 from exactci.support.notes import with_notes
+from exactci.support.phrases import spelled
 from exactci.support.progress import announce
 from exactci.support.threads import wall_seconds
 
@@ -52,6 +58,8 @@ class Power(Study):
     power: float
     early_stop: float | None = None  # the chance to stop at an interim look
     expected_n: float | None = None
+    target_power: float | None = None  # if the least effect with this power was asked for
+    effect: float | None = None  # that effect, on the scale of the measure
 
     def _records(self) -> list[Record]:
         kind = PLANNED[self.design]
@@ -59,6 +67,8 @@ class Power(Study):
         test = self._fields("null", "equivalence", "power")
         if self.early_stop is not None:
             test |= self._fields("early_stop", "expected_n")
+        if self.target_power is not None:
+            test |= self._fields("target_power", "effect")
         return [self._fields("design") | study | self._settings() | test]
 
 
@@ -66,6 +76,7 @@ class Power(Study):
 def power(
     design: str,
     *sizes: int,
+    power: float | str | None = None,
     measure: str | None = None,
     level: float | str = 0.95,
     side: str = "two-sided",
@@ -89,6 +100,10 @@ def power(
         "paired", "independent" or "single".
     *sizes : int
         The number of pairs or of subjects, or the sizes of the two groups.
+    power : float, optional
+        Find the least effect that has this power. Leave out `p1`, `p12` or `p`: the result's
+        `parameters` begin with it, and its `effect` is the measure there. It lies above the null
+        or, with `alternative="less"`, below.
     measure : str, optional
         "difference" (the default), "ratio", "odds-ratio" or "efficacy".
     level : float or str
@@ -127,6 +142,8 @@ def power(
     --------
     >>> round(power("paired", 40, p12=0.3, p21=0.05).power, 3)
     0.812
+    >>> round(power("independent", 100, 100, p2=0.01, power=0.8).parameters[0], 3)
+    0.092
     """
     options = Options(
         measure=measure,
@@ -144,7 +161,8 @@ def power(
         save=save,
     )
     options = without_default_beside_test(options)
-    return one_or_several(compare_power(design, sizes, probabilities, options).results, options)
+    comparison = compare_power(design, sizes, probabilities, options, power)
+    return one_or_several(comparison.results, options)
 
 
 class PowerComparison(NamedTuple):
@@ -161,30 +179,77 @@ class PowerComparison(NamedTuple):
 
 
 def compare_power(
-    design: str, sizes: Sequence[object], truth: Mapping[str, object], options: Options
+    design: str,
+    sizes: Sequence[object],
+    truth: Mapping[str, object],
+    options: Options,
+    target: object = None,
 ) -> PowerComparison:
+    """Find each test's power or, if a `target` power is given, the least effect that has it."""
     space = planned_design(design, sizes)
-    store = options.store()
-    asked = planned_queries(type(space), truth.get("p11") is not None, options)
-    plan_of = {query: PowerPlan(type(space), query, truth, store) for query in asked}
+    plan_of = _plans(type(space), truth, options, finds_effect=target is not None)
 
     def checked(query: Query) -> Query:
         plan_of[query].check(space.sizes)
         return query
 
-    queries = answerable(asked, options, checked)
+    queries = answerable(list(plan_of), options, checked)
     plans = [plan_of[query] for query in queries]
-    return PowerComparison(
-        plans[0].design(space.sizes),
-        queries,
-        plans,
-        [power_of(plan, space.sizes) for plan in plans],
+    results = [
+        _least_effect(plan, space.sizes, parse_power(target))
+        if isinstance(plan, EffectPlan)
+        else power_of(plan, space.sizes)
+        for plan in plans
+    ]
+    return PowerComparison(plans[0].design(space.sizes), queries, plans, results)
+
+
+def _plans(
+    kind: type[PlannedDesign], truth: Mapping[str, object], options: Options, finds_effect: bool
+) -> dict[Query, PowerPlan]:
+    has_cells = truth.get("p11") is not None
+    store = options.store()
+    if not finds_effect:
+        asked = planned_queries(kind, has_cells, options)
+        return {query: PowerPlan(kind, query, truth, store) for query in asked}
+    first = kind.parameter_names[0]
+    if truth.get(first) is not None:
+        raise InputError(
+            f"{mention('power')} asks for the least {first} that has this power. Leave out "
+            f"{mention(first)}, or leave out {mention('power')} for the power at that {first}."
+        )
+    is_less = spelled(options.alternative) == "less" or parse_side(options.side) == "upper"
+    asked = planned_queries(kind, has_cells, _with_direction_apart(kind, options))
+    return {query: EffectPlan(kind, query, truth, store, is_less) for query in asked}
+
+
+def _with_direction_apart(kind: type[PlannedDesign], options: Options) -> Options:
+    """Here `alternative` says where to look, so it needs no null and serves a named test too."""
+    if spelled(options.alternative) not in SIDE_OF_ALTERNATIVE or kind is Single:
+        return options
+    if options.test:
+        return replace(options, alternative=None)
+    no_effect = kind.measure_named(options.measure).null
+    return replace(options, null=no_effect if options.null is None else options.null)
+
+
+def _least_effect(plan: EffectPlan, sizes: Sizes, target: float) -> Power:
+    plan.keep_to_one_method(sizes)
+    _announce(plan, [sizes], keep=True)
+    reached = plan.find(sizes, target)
+    return Power(
+        power=reached,
+        target_power=target,
+        effect=plan.effect,
+        **plan.fields(sizes),
+        **plan.stopping(sizes),
     )
 
 
 def power_of(plan: PowerPlan, sizes: Sizes) -> Power:
     plan.keep_to_one_method(sizes)
-    (found,) = _powers(plan, [sizes], keep=True)
+    _announce(plan, [sizes], keep=True)
+    (found,) = plan.powers([sizes], keep=True)
     return Power(power=found, **plan.fields(sizes), **plan.stopping(sizes))
 
 
@@ -194,10 +259,10 @@ def power_curve(plan: PowerPlan, sizes: Sizes) -> dict[int, float]:
     step = math.ceil(largest / _CURVE_POINTS)
     firsts = sorted(range(largest, 0, -step))
     scaled = [tuple(math.ceil(n * size / largest) for size in sizes) for n in firsts]
-    return dict(zip(firsts, _powers(plan, scaled, keep=False), strict=True))
+    _announce(plan, scaled, keep=False)
+    return dict(zip(firsts, plan.powers(scaled), strict=True))
 
 
-def _powers(plan: PowerPlan, every_sizes: list[Sizes], keep: bool) -> list[float]:
+def _announce(plan: PowerPlan, every_sizes: list[Sizes], keep: bool) -> None:
     plan.check(every_sizes[-1])
     announce(wall_seconds(list(plan.costs(every_sizes, keep).values())), plan.quicker)
-    return plan.powers(every_sizes, keep)

@@ -15,7 +15,7 @@ from exactci.model.levels import parse_side
 from exactci.model.numbers import number
 from exactci.studies.first_guess import check_reachable, normal_size
 from exactci.studies.one_arm_power import one_arm_powers
-from exactci.studies.options import Aim
+from exactci.studies.options import Aim, parse_power
 from exactci.studies.plans import (
     MOST_SUBJECTS,
     PowerPlan,
@@ -236,7 +236,7 @@ def plan_two_stages(
             f"{mention('side', 'lower')}. "
             "If fewer is better, count the subjects without the event."
         )
-    target = DEFAULT_POWER if aim.power is None else _parse_power(aim.power)
+    target = DEFAULT_POWER if aim.power is None else parse_power(aim.power)
     return two_stages(plan.at.first, query.null, query.alpha, target)
 
 
@@ -311,7 +311,7 @@ def search_width(plan: WidthPlan, width: object, ratio: object) -> SampleSize:
 
 def search(plan: PowerPlan, power: object, ratio: object) -> SampleSize:
     """Find the size that reaches a power, starting from the normal approximation."""
-    target = DEFAULT_POWER if power is None else _parse_power(power)
+    target = DEFAULT_POWER if power is None else parse_power(power)
     allocation = Allocation(plan, ratio)
     check_reachable(plan)
     guess = normal_size(plan, allocation.ratio, target)
@@ -388,15 +388,3 @@ def _scan_around(
             start = max(round(start * min(max(factor, 0.5), 1.5)), 1)
         crossing = find_crossing(lambda sizes: [p >= target for p in powers_at(sizes)], start, run)
     return crossing, powers
-
-
-def _parse_power(value: object) -> float:
-    has_percent_sign = isinstance(value, str) and value.endswith("%")
-    target = number("The power", str(value)[:-1] if has_percent_sign else value)
-    if has_percent_sign or target >= 50:
-        target /= 100
-    if not 0 < target <= 0.9999:
-        raise InputError(
-            f"The power {value} is out of reach: give one above 0 and at most 0.9999, such as 0.8."
-        )
-    return target

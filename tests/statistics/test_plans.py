@@ -112,3 +112,49 @@ def test_two_groups_are_checked_over_a_whole_tooth():
 
 def test_a_width_at_a_rare_rate_is_within_reach():
     assert exactci.sample_size("single", p=0.0001, width=0.0005).n == 11_020
+
+
+LEAST_EFFECTS = [
+    ("independent", (30, 25), {"p2": 0.1}, {}),
+    ("independent", (30, 25), {"p2": 0.7}, {"alternative": "less", "null": 0}),
+    ("independent", (30, 30), {"p2": 0.8}, {"alternative": "greater", "null": -0.3}),
+    ("independent", (30, 30), {"p2": 0.6}, {"measure": "efficacy"}),
+    ("independent", (30, 20), {"p2": 0.0}, {"measure": "ratio", "side": "lower"}),
+    ("independent", (30, 20), {"p2": 0.2}, {"test": "fisher"}),
+    ("independent", (900, 40), {"p2": 0.3}, {"method": "scas-exact"}),
+    ("paired", (40,), {"p21": 0.05}, {}),
+    ("paired", (20,), {"p21": 0.05, "p11": 0.2}, {"measure": "ratio"}),
+    ("paired", (20,), {"p21": 0.05, "p11": 0.2}, {"method": "mover-wilson"}),
+    ("single", (41,), {}, {"null": 0.4, "side": "upper"}),
+    ("single", (43,), {}, {"null": 0.2, "side": "lower", "stop_at_most": "3/13"}),
+]
+
+
+@pytest.mark.parametrize(("design", "sizes", "given", "options"), LEAST_EFFECTS)
+def test_the_least_effect_has_the_power_and_a_lesser_one_has_not(design, sizes, given, options):
+    found = exactci.power(design, *sizes, power="80%", **given, **options)
+    name = {"independent": "p1", "paired": "p12", "single": "p"}[design]
+    least = found.parameters[0]
+    is_below = {"less", "efficacy", "upper"} & set(options.values())
+
+    def power_at(p):
+        return exactci.power(design, *sizes, **{name: p}, **given, **options).power
+
+    assert power_at(least) == pytest.approx(found.power, abs=1e-11)
+    assert power_at(least + (2e-6 if is_below else -2e-6)) < 0.8 <= found.power
+
+
+def test_the_least_effect_of_one_proportion_by_a_direct_sum(cli):
+    (found,) = cli("power single 41 --null 0.4 --side lower --power 0.9 --format json").objects
+    critical = stats.binom.isf(0.05, 41, 0.4)
+    assert found["p"] == pytest.approx(stats.beta.ppf(0.9, critical + 1, 41 - critical), abs=1e-6)
+
+
+def test_where_no_effect_has_the_power(cli):
+    cli("power independent 3 3 --p2 0.5 --power 0.8").assert_refused("No effect has a power of 0.8")
+    cli("power independent 9 9 --p1 0.9 --p2 0.5 --power 0.8").assert_refused("Leave out --p1")
+    (found,) = cli(
+        "power independent 30 30 --p2 0.6 --power 0.8 --alternative less --format json"
+    ).objects
+    assert found["effect"] == pytest.approx(found["p1"] - 0.6)
+    assert found["effect"] < 0

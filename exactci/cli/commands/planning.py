@@ -1,5 +1,7 @@
 """Planning a study: `power` and `sample-size`."""
 
+from typing import Annotated
+
 from exactci.cli import options as o
 from exactci.cli.destination import (
     OF_STUDIES,
@@ -26,23 +28,28 @@ def power(
     design: o.PlannedName,
     sizes: o.Sizes = None,
     *,
+    power: Annotated[
+        o.Text, o.option("--power", "POWER", "Find the least p1, p12 or p that has this power.")
+    ] = None,
     truth: Truth,
     options: Options,
     display: Display,
 ) -> None:
     """The exact power of the test that a method's limits imply, or of a named test.
 
-    The null is no effect unless --null or --equivalence is given.
+    The null is no effect unless --null or --equivalence is given. With --power, it finds the least
+    effect that the study can detect: above the null or, with --alternative less, below.
 
     \b
     Examples:
       exactci power paired 40 --p12 0.3 --p21 0.05
       exactci power independent 40 40 --p1 0.9 --p2 0.9 --side lower --null -0.2
       exactci power independent 40 40 --p1 0.6 --p2 0.3 --test fisher,boschloo
+      exactci power independent 100 100 --p2 0.01 --power 0.8
       exactci power single 41 --p 0.6 --null 0.4 --side lower --level 0.9
     """
     destination = Destination(display, reads=[options.order])
-    comparison = compare_power(design, sizes or [], vars(truth), o.with_order(options))
+    comparison = compare_power(design, sizes or [], vars(truth), o.with_order(options), power)
     destination.show(present_power(comparison))
 
 

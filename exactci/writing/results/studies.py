@@ -92,6 +92,8 @@ def _curves_figure(
     from exactci.writing.plots.power import power_plot
 
     truth = truth_phrase(result)
+    if isinstance(result, Power) and result.effect is not None and len(curves) > 1:
+        truth = "each one's least effect"
     if query.has_test:
         quantity = "Exact power"
         title = f"Power at {truth}\nNull {wording.hypothesis_phrase(query)}"
@@ -139,11 +141,13 @@ def print_power(
     null = (
         wording.null_phrase(queries[0]) if tests_differ else wording.hypothesis_phrase(queries[0])
     )
-    print(f"Power with {design.size_phrase} at {truth_phrase(results[0])}.", file=writer.stream)
+    print(_power_heading(design, results[0]), file=writer.stream)
     print(f"Null hypothesis: {null}.\n", file=writer.stream)
     rows = [
-        {"method": result.method, "exact": result.exact, "power": result.power, "test": test}
-        for result, test in zip(results, tests, strict=True)
+        {"method": result.method, "exact": result.exact}
+        | _least_effect(query, result)
+        | {"power": result.power, "test": test}
+        for query, result, test in zip(queries, results, tests, strict=True)
     ]
     writer.write_records(rows, hidden=[] if tests_differ else ["test"])
     if (early := results[0].early_stop) is not None:
@@ -152,6 +156,25 @@ def print_power(
             f"takes {results[0].expected_n:.1f} subjects on average.",
             file=writer.stream,
         )
+
+
+def _power_heading(design: SizedDesign, result: Power) -> str:
+    if result.target_power is None:
+        return f"Power with {design.size_phrase} at {truth_phrase(result)}."
+    heading = (
+        f"The least effect that has power {result.target_power:.12g} with {design.size_phrase}"
+    )
+    given = zip(design.parameter_names[1:], result.parameters[1:], strict=False)
+    truth = ", ".join(f"{name} = {value:.12g}" for name, value in given)
+    return f"{heading} at {truth}." if truth else f"{heading}."
+
+
+def _least_effect(query: Query, result: Power) -> dict[str, object]:
+    if result.effect is None:
+        return {}
+    names = PLANNED[result.design].parameter_names
+    found: dict[str, object] = {names[0]: result.parameters[0]}
+    return found | {query.measure.noun: result.effect} if len(names) > 1 else found
 
 
 def sample_size_text(query: Query, result: SampleSize, writer: Writer) -> str:
