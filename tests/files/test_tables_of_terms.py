@@ -138,3 +138,36 @@ def test_a_term_stays_whole_and_numbers_sort_as_numbers(cli):
     for more, first in (("", ["0", "7", "10"]), (" --descending", ["10", "7", "0"])):
         rows = cli(f"batch --sort x1{more}", str(ANSWERS / "sort-with-bad-row.csv")).rows
         assert [row["x1"] for row in rows[:3]] == first
+
+
+def rates_of(arms):
+    rows = [(f"Term {term}", arm, "Placebo", 9, 4, 1000, 1200) for term in "AB" for arm in arms]
+    names = ["term", "arm1", "arm2", "x", "y", "exposure_x", "exposure_y"]
+    return exactci.batch(dict(zip(names, zip(*rows, strict=True), strict=True)), measure="ratio")
+
+
+@pytest.mark.parametrize("format", ["rtf", "html"])
+def test_an_arm_is_named_once_over_its_columns(format):
+    text = exactci.report(rates_of(["Low", "High"]), format=format)
+    assert text.count("High") == 2  # over its counts, and over its comparison
+    assert text.count("Events") == 3
+
+
+def test_each_part_of_a_wide_table_holds_whole_comparisons():
+    arms = [f"Dose{letter}" for letter in "ABCDEFG"]
+    pages = exactci.report(rates_of(arms), format="rtf").split(r"\pagebb")
+    assert len(pages) > 1
+    on_pages = [[arm for arm in arms if arm in page] for page in pages]
+    assert sorted(arm for own in on_pages for arm in own) == arms
+    for page, own in zip(pages, on_pages, strict=True):
+        assert page.count("Events") == page.count("Exposure") == len(own) + 1
+        assert all(f"{arm} vs Placebo" in page for arm in own)
+
+
+@pytest.mark.parametrize("count", range(26, 34))
+def test_a_summary_never_stands_alone_on_its_page(count):
+    strata = {"site": [f"Site {i}" for i in range(count)], "x1": [9] * count, "n1": [20] * count}
+    summary = exactci.stratified(strata | {"x2": [5] * count, "n2": [20] * count})
+    last = exactci.report(summary, format="rtf", list_strata=True).split(r"\pagebb")[-1]
+    assert "All strata" in last
+    assert last.count("Site ") >= 3

@@ -26,16 +26,17 @@ class Field(NamedTuple):
     cell: Callable[[Answer], str]
     is_text: bool = False
     is_of_summary: bool = False  # then a stratum that is listed above its summary has none
+    under: tuple[str, ...] = ()  # further lines of its heading
 
-    def column(self, answers: Sequence[Answer | None], above: Sequence[str] = ()) -> Column:
-        """`above` has the lines of the heading that stand over the field's name."""
+    def column(
+        self, answers: Sequence[Answer | None], over: Sequence[str] = (), comparison: str = ""
+    ) -> Column:
         has_summary = any(answer and answer.parts for answer in answers)
         if self.is_of_summary and has_summary:
             answers = [answer if answer and answer.parts else None for answer in answers]
         rows = paced(answers, "Writing the report", len(answers))
         texts = [self.cell(answer) if answer else "" for answer in rows]
-        name, *under = [*above, self.name]
-        return Column(name, texts, self.is_text, tuple(under))
+        return Column(self.name, texts, self.is_text, self.under, tuple(over), comparison)
 
 
 class Fields:
@@ -99,7 +100,7 @@ class Fields:
     def of_results(self) -> Iterator[Field]:
         query, style = self._query, self._style
         title = query.title + wording.unit_phrase(query, style)
-        yield Field(f"{title} ({self._ci})", self._estimate_cell)
+        yield Field(title, self._estimate_cell, under=(f"({self._ci})",))
         yield from (field._replace(is_of_summary=True) for field in self._of_tests())
 
     def _of_tests(self) -> Iterator[Field]:

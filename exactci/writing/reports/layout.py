@@ -33,7 +33,8 @@ Answers = list[Answer | None]  # one for each line
 class _Arm(NamedTuple):
     """The part of a table that one arm has."""
 
-    name: str
+    key: str  # its name in the counts
+    name: str  # as it is printed
     answers: Answers
     position: int  # in those answers: 0 for the first group, and 1 for the control
     size: int | None  # if it is the same on every line
@@ -110,7 +111,14 @@ def make_report(listing: Listing, style: Style) -> Report:
         numbers,
         [each.answer for each in strata],
     )
-    return Report(title, columns, [*words.footnotes, *notes], titles=words.titles, indents=indents)
+    return Report(
+        title,
+        columns,
+        [*words.footnotes, *notes],
+        titles=words.titles,
+        indents=indents,
+        ends_in_summary=bool(strata),
+    )
 
 
 def _listed_strata(listing: Listing) -> list[Stratum]:
@@ -136,20 +144,20 @@ def _arms_across(table: Lines, fields: Fields, naming: _Naming) -> Iterator[Colu
     arms = _arms(table, table.first_arms, naming)
     if table.has_one_control:
         for arm in arms:
-            yield from _of_arm(arm, fields)
+            yield from _of_arm(arm, fields, arm.key if arm.position == 0 else "")
     compared = [name for name in table.arms(naming.words) if name in table.first_arms]
     for name in compared:
         if not table.has_one_control:  # as when a stratum lacks one of the arms
             for arm in _arms(table, [name], naming):
-                yield from _of_arm(arm, fields)
+                yield from _of_arm(arm, fields, name)
         above = [f"{naming.text(name)} vs {control}"] if len(compared) > 1 else []
         for field in (*fields.of_other_counts([naming.text(name), control]), *fields.of_results()):
-            yield field.column(_answers(table.lines, [name]), above)
+            yield field.column(_answers(table.lines, [name]), above, name)
 
 
-def _of_arm(arm: _Arm, fields: Fields) -> Iterator[Column]:
+def _of_arm(arm: _Arm, fields: Fields, comparison: str) -> Iterator[Column]:
     for field in fields.under_arm(arm.position, arm.size is not None):
-        yield field.column(arm.answers, arm.heading)
+        yield field.column(arm.answers, arm.heading, comparison)
 
 
 def _downward(table: Lines, fields: Fields, naming: _Naming) -> list[Column]:
@@ -184,7 +192,7 @@ def _arms(table: Lines, first_arms: Sequence[str], naming: _Naming) -> list[_Arm
 def _arm(name: str, naming: _Naming, answers: Answers, position: int) -> _Arm:
     counted = (each for each in answers if each and each.query.quantity.allows_percent)
     size = the_only(each.arms[position].size for each in counted)
-    return _Arm(naming.text(name), answers, position, size or naming.subjects(name))
+    return _Arm(name, naming.text(name), answers, position, size or naming.subjects(name))
 
 
 def _answers(lines: Sequence[Line], arms: Sequence[str]) -> Answers:

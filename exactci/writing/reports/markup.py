@@ -2,9 +2,10 @@
 
 import html
 import re
+from collections.abc import Sequence
 
 from exactci.writing.output.cells import as_one_line
-from exactci.writing.reports.table import Column, Report
+from exactci.writing.reports.table import Column, Report, Span, spans_of
 
 _MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]|~$^@{}]|:(?=//)|(?<=www)\.")
 _OPENS_A_BLOCK = re.compile(r"^([0-9]+(?=[.)](?: |$))|(?=[-+#>=]))(.)")
@@ -32,7 +33,7 @@ def as_markdown(report: Report) -> str:
         cells = list(map(_markdown_text, column.cells))
         if position == 0:  # Markdown drops plain spaces
             cells = ["&nbsp;&nbsp;" * report.indent(row) + cell for row, cell in enumerate(cells)]
-        texts = [_markdown_text(_in_one_line(column.heading)), *cells]
+        texts = [_markdown_text(_in_one_line([*column.over, *column.heading])), *cells]
         width = max(*map(len, texts), 3)
         texts = [text.ljust(width) if is_text else text.rjust(width) for text in texts]
         rule = ":" + "-" * (width - 1) if is_text else "-" * (width - 1) + ":"
@@ -47,10 +48,10 @@ def as_markdown(report: Report) -> str:
 
 
 def _in_one_line(heading: list[str]) -> str:
-    """Join the lines of a heading by commas, but leave an arm's size beside its name."""
+    """Join the lines of a heading by commas, but set one in brackets beside the last."""
     text = "".join(heading[:1])
     for line in heading[1:]:
-        separator = " " if line.startswith("(N=") else ", "
+        separator = " " if line.startswith("(") else ", "
         text += separator + line
     return text
 
@@ -60,9 +61,28 @@ def _markdown_line(text: str) -> str:
     return _OPENS_A_BLOCK.sub(r"\g<1>\\\g<2>", _markdown_text(text.strip()))
 
 
-def _html_heading(column: Column) -> str:
-    style = _cell_style(column, f"border-top:{_RULE};border-bottom:{_RULE};vertical-align:bottom")
-    return f'<th scope="col" style="{style}">{" <br>".join(map(_escaped, column.heading))}</th>'
+def _html_heading(columns: list[Column]) -> str:
+    spans = spans_of(columns)
+    upper = f"<tr>{''.join(map(_html_span, spans))}</tr>" if spans else ""
+    rules = [f"border-bottom:{_RULE}"] if spans else [f"border-top:{_RULE};border-bottom:{_RULE}"]
+    cells = (
+        f'<th scope="col" style="{_cell_style(column, *rules, "vertical-align:bottom")}">'
+        f"{_html_lines(column.heading)}</th>"
+        for column in columns
+    )
+    return f"<thead>{upper}<tr>{''.join(cells)}</tr></thead>"
+
+
+def _html_span(span: Span) -> str:
+    style = f"padding:2pt 7pt;border-top:{_RULE};vertical-align:bottom"
+    if not span.heading:
+        return f'<td style="{style}"></td>'
+    underlined = f'<div style="border-bottom:{_RULE}">{_html_lines(span.heading)}</div>'
+    return f'<th scope="colgroup" colspan="{len(span.places)}" style="{style}">{underlined}</th>'
+
+
+def _html_lines(lines: Sequence[str]) -> str:
+    return " <br>".join(map(_escaped, lines))
 
 
 def _html_row(report: Report, row: int) -> str:
@@ -73,7 +93,9 @@ def _html_row(report: Report, row: int) -> str:
             styles.append(f"border-bottom:{_RULE}")
         if position == 0 and report.indent(row):
             styles.append(f"padding-left:{7 + 12 * report.indent(row)}pt")
-        if position == 0 and report.is_heading(row):
+        if report.is_summary(row):
+            styles.append(f"border-top:{_RULE}")
+        if position == 0 and (report.is_heading(row) or report.is_summary(row)):
             styles.append("font-weight:bold")
         cells.append(
             f'<td style="{_cell_style(column, *styles)}">{_escaped(column.cells[row])}</td>'
@@ -88,7 +110,6 @@ def _cell_style(column: Column, *others: str) -> str:
 
 def as_html(report: Report) -> str:
     """Return one self-contained page."""
-    head = "".join(map(_html_heading, report.columns))
     notes = "<br>\n".join(map(_escaped, report.notes))
     preface = [f'<p style="{_TYPE}">{_escaped(paragraph)}</p>' for paragraph in report.preface]
     if preface:
@@ -102,7 +123,7 @@ def as_html(report: Report) -> str:
         '<body style="background:#fff">',
         *preface,
         f'<table style="border-collapse:collapse;{_TYPE};font-size:10pt">',
-        f"<thead><tr>{head}</tr></thead>",
+        _html_heading(report.columns),
         "<tbody>",
         *(_html_row(report, row) for row in range(len(report.columns[0].cells))),
         "</tbody>",

@@ -5,14 +5,12 @@ landscape, and the type is Times.
 """
 
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from itertools import product
+from itertools import pairwise, product
 from typing import NamedTuple
 
-from exactci.writing.output.cells import as_one_line
-from exactci.writing.reports.table import Column, Report
+from exactci.writing.reports.table import Column, Report, spans_of
+from exactci.writing.reports.times import line_count, text_width, words_of
 
 PAGE_WIDTH = 15840
 PAGE_HEIGHT = 12240
@@ -21,22 +19,20 @@ CELL_GAP = 70
 INDENT = 200
 TITLE_SIZE = 22
 CONTINUED = " (continued)"
+LINE_HEIGHT = 12  # for each half point
+ROW_SPACING = 40
 _TEXT_WIDTH = PAGE_WIDTH - 2 * MARGIN
 _TYPE_SIZES = (20, 18, 16)
 _LARGEST_NOTE = 16
-_LINE_HEIGHT = 12  # for each half point
-_ROW_SPACING = 50
+# For the rules, and for the paragraph that breaks the page.
+_RESERVE = 260
+_LEAST_LAST_ROWS = 4
 _NARROWEST_LABEL = 2800  # a longer one may wrap
 _MOST_STRETCH = 1.4
-# In ems. Bold type is wider, and another program's Times may be a little so.
-_LETTERS = {" .,": 0.25, "ijlt/:;": 0.28, "()-frI": 0.34, "acesz": 0.45, "<>=≤≥+": 0.57}
-_LETTERS |= {"mw%": 0.8, "MW": 0.95, "bdghknopquvxy0123456789†‡": 0.5}
-_WIDTH_OF = {letter: width for letters, width in _LETTERS.items() for letter in letters}
-_CAPITAL = 0.72
-_BOLD = 1.12
 # Where Times is missing, a font such as DejaVu Serif takes its place, and is so much wider.
 _WIDER_FONT = 1.33
 _SPARE = 1.04
+_NEARLY = 0.99
 _UP_TO_UNITS = re.compile(r"[^0-9 ]*[0-9]+|[^ ]*")
 
 
@@ -50,19 +46,6 @@ class Panel(NamedTuple):
     @property
     def note_size(self) -> int:
         return min(self.size, _LARGEST_NOTE)
-
-
-@lru_cache(maxsize=10_000)
-def text_width(text: str, size: int) -> float:
-    return (
-        10
-        * size
-        * sum(_WIDTH_OF.get(letter) or _other_width(letter) for letter in as_one_line(text))
-    )
-
-
-def _other_width(letter: str) -> float:
-    return 1.0 if unicodedata.east_asian_width(letter) in "WF" else _CAPITAL
 
 
 def after_units(cell: str, size: int) -> float:
@@ -84,38 +67,73 @@ def spare_at_right(column: Column, width: float, size: int) -> float:
 
 
 def panels_of(report: Report) -> list[Panel]:
-    """Choose the largest type in which no number wraps and no word breaks."""
-    indent = INDENT * max(report.indents, default=0)
-    for spare, size in product((_WIDER_FONT, _SPARE), _TYPE_SIZES):
-        least = [_least_width(column, size, spare) for column in report.columns]
-        least[0] += indent
-        if sum(least) <= _TEXT_WIDTH:
-            break
+    """Choose the largest type in which no number wraps and no word breaks.
+
+    If even the smallest is too large, each panel holds whole comparisons, with their counts.
+    """
+    for places in (_in_one(report), *_by_comparisons(report)):
+        for spare, size in product((_WIDER_FONT, _SPARE), _TYPE_SIZES):
+            least = _least_widths(report, size, spare)
+            if all(sum(least[place] for place in own) <= _TEXT_WIDTH for own in places):
+                return [_panel(report, own, size, spare) for own in places]
+    narrower = (part for own in places for part in _by_columns(report, own, least))
+    return [_panel(report, own, size, spare) for own in narrower]
+
+
+def _in_one(report: Report) -> list[list[int]]:
+    return [list(range(len(report.columns)))]
+
+
+def _by_comparisons(report: Report) -> Iterator[list[list[int]]]:
+    """Yield the places of each panel's columns, with ever fewer comparisons in a panel."""
+    of_columns = [column.comparison for column in report.columns]
+    comparisons = list(filter(None, dict.fromkeys(of_columns)))
+    for count in range(len(comparisons) - 1, 0, -1):
+        shares = [comparisons[start : start + count] for start in range(0, len(comparisons), count)]
+        yield [[i for i, each in enumerate(of_columns) if each in ("", *own)] for own in shares]
+
+
+def _by_columns(report: Report, places: list[int], least: Sequence[float]) -> list[list[int]]:
+    """Divide what is too wide by itself. The labels stand in every part."""
+    count = next((i for i, place in enumerate(places) if not report.columns[place].is_text), 1)
+    if sum(least[place] for place in places[:count]) > _TEXT_WIDTH / 2:
+        count = 1
+    labels = places[:count]
+    parts = [list(labels)]
+    for place in places[count:]:
+        if parts[-1] != labels and sum(least[each] for each in [*parts[-1], place]) > _TEXT_WIDTH:
+            parts.append(list(labels))
+        parts[-1].append(place)
+    return parts
+
+
+def _panel(report: Report, places: Sequence[int], size: int, spare: float) -> Panel:
+    least = _least_widths(report, size, spare)
     whole = [_whole_width(column, size, spare) for column in report.columns]
-    whole[0] += indent
-    labels = next((i for i, column in enumerate(report.columns) if not column.is_text), 1)
-    if sum(least[:labels]) > _TEXT_WIDTH / 2:
-        labels = 1
-    shares: list[list[int]] = [list(range(labels))]
-    for i in range(labels, len(least)):
-        if len(shares[-1]) > labels and sum(least[j] for j in [*shares[-1], i]) > _TEXT_WIDTH:
-            shares.append(list(range(labels)))
-        shares[-1].append(i)
-    return [
-        Panel(
-            [report.columns[i] for i in own],
-            _widths([least[i] for i in own], [whole[i] for i in own]),
-            size,
-        )
-        for own in shares
-    ]
+    whole[0] += INDENT * max(report.indents, default=0)
+    widths = _widths([least[i] for i in places], [max(least[i], whole[i]) for i in places])
+    return Panel([report.columns[place] for place in places], widths, size)
+
+
+def _least_widths(report: Report, size: int, spare: float) -> list[float]:
+    least = [_least_width(column, size, spare) for column in report.columns]
+    least[0] += INDENT * max(report.indents, default=0)
+    for heading, places in spans_of(report.columns):
+        lacking = _widest_word(heading, size, spare) + 2 * CELL_GAP - sum(least[i] for i in places)
+        for place in places:
+            least[place] += max(lacking, 0) / len(places)
+    return least
+
+
+def _widest_word(texts: Sequence[str], size: int, spare: float) -> float:
+    words = (word for text in texts for word in words_of(text))
+    return spare * _longest([word.strip() for word in words], size)
 
 
 def _least_width(column: Column, size: int, spare: float) -> float:
-    """A word never breaks, even in a wider font. Numbers have so much `spare` room."""
+    """No word may break, and no number may wrap, in type that is `spare` times as wide."""
     texts = [*column.heading, *(column.cells if column.is_text else ())]
-    words = (word for text in texts for word in re.split(r"(?<=[-–/ ])", text))
-    widest_word = _WIDER_FONT * _longest([word.strip() for word in words], size)
+    widest_word = _widest_word(texts, size, spare)
     if column.is_text:
         body = min(_longest(column.cells, size), _NARROWEST_LABEL)
     else:
@@ -130,7 +148,7 @@ def _whole_width(column: Column, size: int, spare: float) -> float:
 
 
 def _longest(texts: Sequence[str], size: int) -> float:
-    return _BOLD * max((text_width(text, size) for text in texts), default=0)
+    return max((text_width(text, size, is_bold=True) for text in texts), default=0)
 
 
 def _widths(least: Sequence[float], whole: Sequence[float]) -> list[float]:
@@ -143,38 +161,51 @@ def _widths(least: Sequence[float], whole: Sequence[float]) -> list[float]:
     return [low + share * (high - low) for low, high in zip(least, whole, strict=True)]
 
 
-def pages_of(report: Report, panel: Panel) -> Iterator[range]:
-    """Share the rows out, by a generous estimate of their heights. No page ends in a heading."""
-    both = list(zip(panel.columns, panel.widths, strict=True))
-    room: float = PAGE_HEIGHT - 2 * MARGIN - 300
-    room -= sum(_height([title], _TEXT_WIDTH, TITLE_SIZE) for title in report.titles)
-    room -= max(_height(column.heading, width, panel.size) for column, width in both)
-    room -= sum(_height([note], _TEXT_WIDTH, panel.note_size, weight=1) for note in report.notes)
-
-    def height(row: int, suffix: str = "") -> float:
-        weight = _BOLD if report.is_heading(row) else 1
-        return max(
-            _height(
-                [column.cells[row] + suffix],
-                width - INDENT * report.indent(row),
-                panel.size,
-                weight,
-            )
-            if column.is_text
-            else _height([""], width, panel.size)
-            for column, width in both
-        )
-
-    start, left = 0, room
+def pages_of(report: Report, panel: Panel) -> list[range]:
+    """Share the rows out by their heights. No page ends in a heading, and none is nearly empty."""
+    room = _room_for_rows(report, panel)
     count = len(panel.columns[0].cells)
+    starts = [0]
+    left = room
     for row in range(count):
-        needed = height(row) + (height(row + 1) if report.is_heading(row) else 0)
-        if needed > left and row > start:
-            yield range(start, row)
-            start = row
-            left = room - sum(height(each, CONTINUED) for each in headings_over(report, row))
-        left -= height(row)
-    yield range(start, count)
+        needed = _row_height(report, panel, row)
+        following = _row_height(report, panel, row + 1) if report.is_heading(row) else 0
+        if needed + following > left and row > starts[-1]:
+            starts.append(row)
+            continued = headings_over(report, row)
+            left = room - sum(_row_height(report, panel, each, CONTINUED) for each in continued)
+        left -= needed
+    if len(starts) > 1 and starts[-1] - starts[-2] > 3 * _LEAST_LAST_ROWS:
+        starts[-1] = min(starts[-1], count - _LEAST_LAST_ROWS)
+        while report.is_heading(starts[-1] - 1):
+            starts[-1] -= 1
+    return [range(start, stop) for start, stop in pairwise([*starts, count])]
+
+
+def _room_for_rows(report: Report, panel: Panel) -> float:
+    """Return the height that the titles, the heading and the footnotes leave on each page."""
+    columns, widths, size = panel
+    shared = [
+        _height(heading, sum(widths[place] for place in places), size, is_bold=True)
+        for heading, places in spans_of(columns)
+    ]
+    own = [_height(columns[i].heading, width, size, is_bold=True) for i, width in enumerate(widths)]
+    titles = [_height([title], _TEXT_WIDTH, TITLE_SIZE, is_bold=True) for title in report.titles]
+    notes = [_height([note], _TEXT_WIDTH, panel.note_size) for note in report.notes]
+    taken = sum(titles) + max(shared, default=0) + max(own) + sum(notes)
+    return PAGE_HEIGHT - 2 * MARGIN - _RESERVE - taken
+
+
+def _row_height(report: Report, panel: Panel, row: int, suffix: str = "") -> float:
+    indent = INDENT * report.indent(row)
+    heights = [_height([""], _TEXT_WIDTH, panel.size)]
+    for place, (column, width) in enumerate(zip(panel.columns, panel.widths, strict=True)):
+        if place == 0:
+            label = column.cells[row] + suffix
+            heights.append(_height([label], width - indent, panel.size, report.is_heading(row)))
+        elif column.is_text:
+            heights.append(_height([column.cells[row]], width, panel.size))
+    return max(heights)
 
 
 def headings_over(report: Report, row: int) -> list[int]:
@@ -185,13 +216,8 @@ def headings_over(report: Report, row: int) -> list[int]:
     ]
 
 
-def _height(texts: Sequence[str], width: float, size: int, weight: float = _BOLD) -> float:
-    lines = 0
-    for text in texts:
-        lines, used = lines + 1, 0.0
-        for word in text.split():
-            needed = _WIDER_FONT * weight * text_width(f"{word} ", size)
-            if used and used + needed > width - 2 * CELL_GAP:
-                lines, used = lines + 1, 0.0
-            used += needed
-    return max(lines, 1) * size * _LINE_HEIGHT + _ROW_SPACING
+def _height(texts: Sequence[str], width: float, size: int, is_bold: bool = False) -> float:
+    """Return the height of a cell. A line that nearly fills it is taken to wrap."""
+    room = _NEARLY * (width - 2 * CELL_GAP)
+    lines = sum(line_count(text, room, size, is_bold) for text in texts)
+    return max(lines, 1) * size * LINE_HEIGHT + ROW_SPACING

@@ -9,7 +9,7 @@ from itertools import accumulate
 
 from exactci.writing.output.cells import as_one_line
 from exactci.writing.reports import pages
-from exactci.writing.reports.table import Report
+from exactci.writing.reports.table import Report, spans_of
 
 _RULE = r"\brdrs\brdrw10"
 _PAGE_NUMBER = (
@@ -50,32 +50,38 @@ class _PanelWriter:
     def each_page(self) -> Iterator[list[str]]:
         report, panel = self._report, self._panel
         titles = [
-            rf"\pard\sa40{{\b\fs{pages.TITLE_SIZE} {_escaped(title)}}}\par"
+            rf"\pard{_spaced(pages.TITLE_SIZE)}{{\b\fs{pages.TITLE_SIZE} {_escaped(title)}}}\par"
             for title in report.titles
         ]
         notes = [
-            rf"\pard\sb40{{\fs{panel.note_size} {_escaped(note)}\par}}" for note in report.notes
+            rf"\pard{_spaced(panel.note_size)}{{\fs{panel.note_size} {_escaped(note)}\par}}"
+            for note in report.notes
         ]
         for rows in pages.pages_of(report, panel):
             continued = map(self._continued, pages.headings_over(report, rows.start))
             body = (self._body(row, is_last=row == rows.stop - 1) for row in rows)
-            yield [*titles, self._heading(), *continued, *body, *notes]
+            yield [*titles, *self._heading(), *continued, *body, *notes]
 
-    def _heading(self) -> str:
-        cells = [
-            self._cell(
-                r"\line ".join(map(_escaped, each.heading)),
-                r"\ql" if each.is_text else r"\qc",
-                True,
-            )
-            for each in self._panel.columns
-        ]
-        return self._row(cells, rf"\clbrdrt{_RULE}\clbrdrb{_RULE}\clvertalb", r"\trhdr")
+    def _heading(self) -> Iterator[str]:
+        """Yield the row of the columns' names, and above it that of any which they share."""
+        columns, widths, _ = self._panel
+        top = rf"\clbrdrt{_RULE}"
+        if spans := spans_of(columns):
+            underlined = rf"\qc\brdrb{_RULE}"
+            cells = [self._title(s.heading, underlined if s.heading else r"\qc") for s in spans]
+            merged = [sum(widths[place] for place in span.places) for span in spans]
+            yield _row(cells, merged, rf"{top}\clvertalb", r"\trhdr")
+            top = ""
+        cells = [self._title(each.heading, r"\ql" if each.is_text else r"\qc") for each in columns]
+        yield _row(cells, widths, rf"{top}\clbrdrb{_RULE}\clvertalb", r"\trhdr")
+
+    def _title(self, lines: Sequence[str], alignment: str) -> str:
+        return self._cell(r"\line ".join(map(_escaped, lines)), alignment, is_bold=True)
 
     def _continued(self, row: int) -> str:
         first, *others = self._panel.columns
         name = self._label(row, first.cells[row] + pages.CONTINUED)
-        return self._row([name, *[self._cell("", r"\ql")] * len(others)])
+        return _row([name, *[self._cell("", r"\ql")] * len(others)], self._panel.widths)
 
     def _body(self, row: int, is_last: bool) -> str:
         cells = []
@@ -89,20 +95,31 @@ class _PanelWriter:
                 cells.append(self._label(row, text))
             else:
                 cells.append(self._cell(_escaped(text), r"\ql"))
-        return self._row(cells, rf"\clbrdrb{_RULE}" if is_last else "")
+        above = rf"\clbrdrt{_RULE}" if self._report.is_summary(row) else ""
+        below = rf"\clbrdrb{_RULE}" if is_last else ""
+        return _row(cells, self._panel.widths, above + below)
 
     def _label(self, row: int, text: str) -> str:
         indent = pages.INDENT * self._report.indent(row)
-        return self._cell(_escaped(text), rf"\ql\li{indent}", self._report.is_heading(row))
+        is_bold = self._report.is_heading(row) or self._report.is_summary(row)
+        return self._cell(_escaped(text), rf"\ql\li{indent}", is_bold)
 
     def _cell(self, content: str, alignment: str, is_bold: bool = False) -> str:
         weight = r"\b" if is_bold else r"\b0"
         size = rf"\fs{self._panel.size}"  # an empty cell's height is that of its paragraph
-        return rf"\pard\intbl{alignment}\sb20\sa20{size}{{{weight}{size} {content}}}\cell"
+        spacing = _spaced(self._panel.size)
+        return rf"\pard\intbl{alignment}{spacing}{size}{{{weight}{size} {content}}}\cell"
 
-    def _row(self, cells: Sequence[str], rules: str = "", kind: str = "") -> str:
-        edges = [rf"{rules}\cellx{round(edge)}" for edge in accumulate(self._panel.widths)]
-        return "\n".join([rf"\trowd\trgaph{pages.CELL_GAP}\trkeep{kind}", *edges, *cells, r"\row"])
+
+def _row(cells: Sequence[str], widths: Sequence[float], rules: str = "", kind: str = "") -> str:
+    edges = [rf"{rules}\cellx{round(edge)}" for edge in accumulate(widths)]
+    return "\n".join([rf"\trowd\trgaph{pages.CELL_GAP}\trkeep{kind}", *edges, *cells, r"\row"])
+
+
+def _spaced(size: int) -> str:
+    """Fix the height of a line, so that a page holds as many in every word processor."""
+    half = pages.ROW_SPACING // 2
+    return rf"\sb{half}\sa{half}\sl-{pages.LINE_HEIGHT * size}\slmult0"
 
 
 def _escaped(text: str) -> str:
