@@ -171,3 +171,24 @@ def test_a_summary_never_stands_alone_on_its_page(count):
     last = exactci.report(summary, format="rtf", list_strata=True).split(r"\pagebb")[-1]
     assert "All strata" in last
     assert last.count("Site ") >= 3
+
+
+def test_the_axis_serves_the_summary_and_the_weighty_strata():
+    large = {"x1": [60, 50], "n1": [3000, 2000], "x2": [40, 45], "n2": [3000, 2000]}
+    small = {"x1": [1, 0], "n1": [9, 8], "x2": [0, 0], "n2": [9, 8]}
+    summary = exactci.stratified({name: large[name] + small[name] for name in large})
+    plot, *columns = exactci.forest(summary, list_strata=True).axes
+    low, high = plot.get_xlim()
+    assert (high - low) / (summary.upper - summary.lower) < 8
+    for first, last in plot.collections[0].get_segments()[:2]:
+        assert low < first[0] < last[0] < high
+    assert {"<", ">"} <= {line.get_marker() for line in plot.lines if len(line.get_xdata())}
+    assert [each.get_text() for each in columns[2].texts] == ["59.8", "39.9", "0.2", "0.2", ""]
+
+
+@pytest.mark.parametrize(("measure", "at_right"), [("ratio", "Drug"), ("efficacy", "Placebo")])
+def test_the_plot_says_which_arm_has_more_on_each_side(measure, at_right):
+    found = exactci.independent(9, 35, 4, 40, measure=measure, method="mee")
+    plot = exactci.forest(found, label={"group1": "Drug", "group2": "Placebo"}).axes[0]
+    (right,) = (each.get_text() for each in plot.texts if "→" in each.get_text())
+    assert right == f"More with →\n{at_right}"

@@ -10,12 +10,12 @@ import numpy as np
 from exactci.inference.answers import Answer
 from exactci.inference.query import Query
 from exactci.model.levels import percent
-from exactci.model.measures import Measure
 from exactci.support.arrays import Floats
 from exactci.support.errors import InputError
 from exactci.writing.output import wording
 from exactci.writing.output.cells import as_one_line
 from exactci.writing.plots.canvas import REFERENCE_LINE, as_log_axis, new_figure, with_minus_signs
+from exactci.writing.plots.forest_axis import axis_range, label_sides
 from exactci.writing.reports import cells
 from exactci.writing.reports.footnotes import Shared
 from exactci.writing.reports.numbers import Numbers
@@ -42,6 +42,9 @@ _MARKER = 4.0
 _SUMMARY_MARKER = 7.0
 _LEAST_MARKER = 1.5
 _GREATEST_MARKER = 10.0
+# The axis holds the whole interval of a stratum that has this share of the weight.
+_WEIGHTY = 0.1
+EACH_ARM = "Arm"  # heads the counts of the first group, where that differs between the rows
 NO_COMMON_AXIS = "The measures of a diagnostic test have no common axis, so they have no plot."
 
 
@@ -51,7 +54,7 @@ class ForestRow(NamedTuple):
     is_summary: bool = False
     indent: int = 0
     mark: str = ""  # of its footnotes
-    weight: float | None = None  # as a share of the greatest in its summary
+    weight: float | None = None  # of a stratum, as its share of its summary
 
 
 def check_forest_size(rows: int) -> None:
@@ -91,20 +94,24 @@ def forest_plot(
     notes = _filled([*style.words.footnotes, *notes_below], width * _SMALL_TYPE)
     heading_lines += titles.count("\n")
     notes_height = _NOTE_INCHES * len(notes.splitlines())
-    height = 1.35 + _LINE_INCHES * heading_lines + _ROW_INCHES * extent + notes_height
+    height = 1.65 + _LINE_INCHES * heading_lines + _ROW_INCHES * extent + notes_height
     with new_figure(width, height) as figure:
         axes, *beside = figure.subplots(1, len(widths), width_ratios=widths)
         axes.axvline(measure.null, **REFERENCE_LINE)
         margins = scale * np.array(_margins(query))
         for margin in margins:
             axes.axvline(margin, color="black", linestyle="dotted", linewidth=1, gid="margin")
-        axes.set(xlim=_axis_range(measure, np.append(drawn, margins)), ylim=(extent - 0.4, -0.6))
+        is_summary = np.array([row.is_summary for row in rows], bool)
+        is_light = np.array(
+            [row.weight is not None and row.weight < _WEIGHTY for row in rows], bool
+        )
+        axes.set_xlim(*axis_range(measure, drawn, is_summary, is_light, margins))
+        axes.set_ylim(extent - 0.4, -0.6)
         kinds = [(row.answer.exact, row.is_summary) if row.answer else None for row in rows]
         for kind in dict.fromkeys(filter(None, kinds)):
             own = np.flatnonzero([each == kind for each in kinds])
-            _draw_intervals(
-                axes, places[own], drawn[own], [rows[i].weight for i in own.tolist()], *kind
-            )
+            sizes = [_marker_share(rows[row], rows) for row in own.tolist()]
+            _draw_intervals(axes, places[own], drawn[own], sizes, *kind)
         axes.set_yticks(places, labels)
         _style_labels(axes, rows, label_width)
         axis_label = query.title + wording.unit_phrase(query, style)
@@ -113,6 +120,9 @@ def forest_plot(
             what = "the margin" if query.kind.group_names else "the null"
             axis_label += f"\nDotted: {what}, {values.replace('-', '−')}"
         axes.set_xlabel(with_minus_signs(axis_label))
+        if query.kind.group_names:
+            first, second = arm_names
+            label_sides(axes, measure, ["the row's arm" if first == EACH_ARM else first, second])
         if measure.is_ratio:
             as_log_axis(axes)
         for own_axes, column in zip(beside, columns, strict=True):
@@ -131,6 +141,11 @@ def forest_plot(
                 frameon=False,
             )
     return figure
+
+
+def _marker_share(row: ForestRow, rows: Sequence[ForestRow]) -> float | None:
+    """Return the area of a stratum's marker, as a share of the greatest."""
+    return row.weight and row.weight / max(each.weight or 0 for each in rows)
 
 
 def _margins(query: Query) -> list[float]:
@@ -173,6 +188,9 @@ def _text_columns(
         texts = [", ".join(map(str, own.values())) for own in reversed(by_heading)]
         counts = [texts.pop() if each else "" for each in answers]
         columns.append(Column(",\n".join(by_heading[0]), counts))
+    if any(row.weight is not None for row in rows):
+        weights = ["" if row.weight is None else cells.weight_cell(row.weight) for row in rows]
+        columns.append(Column("Weight\n(%)", weights))
     level = Shared.of(known).level
     title = _wrapped(query.title + wording.unit_phrase(query, numbers.style), 2 * _WIDEST_HEADING)
     heading = f"{title}\n({percent(level)} CI)" if level else f"{title}\n(CI)"
@@ -236,19 +254,6 @@ def _draw_intervals(
         label=f"summary, {label}" if is_summary else label,
         gid="estimates",
     )
-
-
-def _axis_range(measure: Measure, limits: Floats) -> Floats:
-    """Return a range around the null and every number that can be drawn."""
-    drawn = np.append(limits, measure.null)
-    drawn = drawn[np.isfinite(drawn)]
-    if measure.is_ratio:
-        drawn = np.log(drawn[drawn > 0])
-    low = drawn.min() if len(drawn) else 0.0
-    high = drawn.max() if len(drawn) else 1.0
-    margin = 0.05 * (high - low) or 1.0
-    ends = np.array([low - margin, high + margin])
-    return np.exp(ends) if measure.is_ratio else ends
 
 
 def _wrapped(label: str, width: int) -> str:

@@ -10,7 +10,7 @@ from exactci.pipelines.listing import Entry, Listing
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.output.words import Words
-from exactci.writing.plots.forest import ForestRow, check_forest_size, forest_plot
+from exactci.writing.plots.forest import EACH_ARM, ForestRow, check_forest_size, forest_plot
 from exactci.writing.reports import footnotes
 from exactci.writing.reports.footnotes import UNNAMED_ARMS, Shared
 from exactci.writing.reports.lines import Lines, in_words, lines_of, one_line_each
@@ -57,7 +57,7 @@ def listing_figure(listing: Listing, style: Style, with_strata: bool = False) ->
     title = query.title
     if shared.level and shared.side:
         title += f", with its {wording.interval_phrase(shared.level, shared.side)}"
-    arm_names = ["Arm" if has_several_arms else first, second]
+    arm_names = [EACH_ARM if has_several_arms else first, second]
     return forest_plot(title, query, rows, numbers, arm_names, notes)
 
 
@@ -128,9 +128,9 @@ def _with_strata(summaries: Sequence[ForestRow], listing: Listing, words: Words)
         if row.answer and any(row is each for each in first_of.values()):
             rows += [ForestRow(row.label, None)] if has_headings else []
             strata = strata_of(row.answer, listing)
-            greatest = max(each.weight for each in strata) or 1.0
+            total = sum(each.weight for each in strata) or 1.0
             rows += [
-                ForestRow(words.text(label), answer, indent=has_headings, weight=weight / greatest)
+                ForestRow(words.text(label), answer, indent=has_headings, weight=weight / total)
                 for label, answer, weight in strata
             ]
         is_alone = has_headings and len(first_of) == len(summaries)

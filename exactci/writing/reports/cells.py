@@ -26,6 +26,12 @@ def arm_cell(arm: Arm, rates: RateScale | None) -> str:
     return f"{arm.events}/{arm.size} ({percentage(arm)}%)" if arm.size else "0/0"
 
 
+def weight_cell(share: float) -> str:
+    """Write a stratum's share of the weight in percent. Only no weight at all is 0."""
+    text = f"{100 * share:.1f}"
+    return "<0.1" if share and text == "0.0" else text
+
+
 def arm_heading(rates: RateScale | None) -> str:
     return f"{rates.events_heading} / {rates.time_heading.lower()} (rate)" if rates else "n/N (%)"
 
