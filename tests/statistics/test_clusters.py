@@ -9,7 +9,7 @@ from running import SAMPLES
 from scipy import stats
 
 import exactci
-from exactci.methods.formulas.dirichlet_mean import chance_at_most_zero
+from exactci.methods.formulas.gamma_sum import chance_at_most_zero
 
 # The thyroid data in the tests of the R package clust.bin.pair, as n11,n12,n21,n22.
 THYROID = """0,0,2,1 2,0,1,0 3,0,0,0 1,0,0,0 2,0,1,0 4,0,0,0 3,0,0,0 2,0,0,0 1,1,0,0 1,0,0,0 2,0,0,1
@@ -29,7 +29,7 @@ def varsi(values):
 @pytest.mark.parametrize("count", [2, 3, 7, 40, 900])
 @pytest.mark.parametrize("few", [0, 1000], ids=["integral", "race"])
 def test_both_ways_agree_with_varsis_recurrence(monkeypatch, count, few):
-    monkeypatch.setattr("exactci.methods.formulas.dirichlet_mean._FEW_VALUES", few)
+    monkeypatch.setattr("exactci.methods.formulas.gamma_sum._FEW_VALUES", few)
     draw = np.random.default_rng(count)
     for power, _ in itertools.product((0.2, 1, 12), range(1 if count > 100 else 8)):
         values = draw.random(count) ** power
@@ -44,7 +44,7 @@ def test_both_ways_agree_with_varsis_recurrence(monkeypatch, count, few):
 def test_the_power_series_changes_nothing(monkeypatch):
     values = np.append(np.random.default_rng(1).random(30_000), 0) - 0.495
     with_series = chance_at_most_zero(values, np.ones(len(values)))
-    monkeypatch.setattr("exactci.methods.formulas.dirichlet_mean._WORTH_A_SERIES", 10**9)
+    monkeypatch.setattr("exactci.methods.formulas.gamma_sum._WORTH_A_SERIES", 10**9)
     assert with_series == pytest.approx(
         chance_at_most_zero(values, np.ones(len(values))), rel=1e-10
     )
