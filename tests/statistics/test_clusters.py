@@ -9,7 +9,7 @@ from running import SAMPLES
 from scipy import stats
 
 import exactci
-from exactci.methods.formulas.gamma_sum import chance_at_most_zero
+from exactci.methods.formulas.gamma_sum import chance_at_most
 
 # The thyroid data in the tests of the R package clust.bin.pair, as n11,n12,n21,n22.
 THYROID = """0,0,2,1 2,0,1,0 3,0,0,0 1,0,0,0 2,0,1,0 4,0,0,0 3,0,0,0 2,0,0,0 1,1,0,0 1,0,0,0 2,0,0,1
@@ -37,17 +37,15 @@ def test_both_ways_agree_with_varsis_recurrence(monkeypatch, count, few):
             *np.quantile(values, [0.001, 0.3, 0.999]),
             values.mean() * 0.97 + values.min() * 0.03,
         ):
-            found = chance_at_most_zero(values - theta, np.ones(count))
+            found = chance_at_most(0, values - theta, np.ones(count))
             assert found == pytest.approx(varsi((values - theta).tolist()), rel=3e-10, abs=1e-290)
 
 
 def test_the_power_series_changes_nothing(monkeypatch):
     values = np.append(np.random.default_rng(1).random(30_000), 0) - 0.495
-    with_series = chance_at_most_zero(values, np.ones(len(values)))
+    with_series = chance_at_most(0, values, np.ones(len(values)))
     monkeypatch.setattr("exactci.methods.formulas.gamma_sum._WORTH_A_SERIES", 10**9)
-    assert with_series == pytest.approx(
-        chance_at_most_zero(values, np.ones(len(values))), rel=1e-10
-    )
+    assert with_series == pytest.approx(chance_at_most(0, values, np.ones(len(values))), rel=1e-10)
 
 
 @pytest.mark.parametrize("level", [0.6, 0.95, 0.999998])

@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from exactci.methods.formulas.gamma_sum import chance_at_most_zero
+from exactci.methods.formulas.gamma_sum import chance_at_most
 from exactci.support.arrays import Floats
 from exactci.support.bisection import false_position
 
@@ -24,7 +24,7 @@ class OfClusters:
         self._repeats = repeats.astype(float)
 
     def tail(self, theta: float) -> float:
-        return chance_at_most_zero(self._values - theta, self._repeats) * (1 + _ALLOWANCE)
+        return chance_at_most(0.0, self._values - theta, self._repeats) * (1 + _ALLOWANCE)
 
     def limit(self, alpha: float) -> float:
         """Return the α quantile of the values' mean under uniform Dirichlet weights."""

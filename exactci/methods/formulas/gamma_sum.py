@@ -1,9 +1,11 @@
-"""The chance that a mean of values, with uniform Dirichlet weights, is at most 0.
+"""The chance that Σ value·E is at most a bound, for independent standard exponential E.
 
-That is the chance that Σ value·E is at most 0, for independent exponential E. Its Laplace transform
-is inverted along the path of steepest descent, where the integrand is positive and falls as a
-normal density does. So a tail keeps its relative precision, and the cost is linear in the distinct
-values.
+A value that is repeated m times gives a gamma variable of shape m. With the bound 0, this is the
+chance that the values' mean under uniform Dirichlet weights is at most 0.
+
+The Laplace transform is inverted along the path of steepest descent, where the integrand is
+positive and falls as a normal density does. So a tail keeps its relative precision, and the cost is
+linear in the distinct values.
 """
 
 import math
@@ -23,6 +25,8 @@ _SERIES_RATIO = 0.4
 _WORTH_A_SERIES = 500
 # Up to so many values, a recurrence over all pairs is quicker than the inversion.
 _FEW_VALUES = 120
+# By Bernstein's inequality, a tail beyond so many standard deviations is too small for a double.
+_FARTHEST = 800.0
 
 
 class _PastReach(Exception):
@@ -30,9 +34,10 @@ class _PastReach(Exception):
 
 
 class _Exponent:
-    """g(u) = -Σ m·log(1 - u·e) and its slope, in units in which g is u²/2 near 0."""
+    """g(u) = -Σ m·log(1 - u·e) - u·bound and its slope, in units in which g is u²/2 near 0."""
 
-    def __init__(self, rates: Floats, repeats: Floats, uses_series: bool) -> None:
+    def __init__(self, rates: Floats, repeats: Floats, bound: float, uses_series: bool) -> None:
+        self._bound = bound
         is_small = np.abs(rates) * _SERIES_REACH < _SERIES_RATIO
         is_small &= uses_series and is_small.sum() > _WORTH_A_SERIES
         self._rates, self._repeats = rates[~is_small], repeats[~is_small]
@@ -50,30 +55,53 @@ class _Exponent:
         for power, total in zip(range(len(self._power_sums), 0, -1), self._power_sums, strict=True):
             value = (value + total / power) * u
             slope = slope * u + total
-        factors = 1 - u * self._rates
-        value -= complex((self._repeats * np.log(factors)).sum())
-        return value, slope + complex((self._repeats * self._rates / factors).sum())
+        products = u * self._rates
+        value -= complex((self._repeats * _log_of_one_minus(products)).sum())
+        slope += complex((self._repeats * self._rates / (1 - products)).sum())
+        return value - u * self._bound, slope - self._bound
 
 
-def chance_at_most_zero(values: Floats, repeats: Floats) -> float:
-    """`repeats` says how often each value stands."""
-    if values.max() <= 0:
+def _log_of_one_minus(z: np.ndarray) -> np.ndarray:
+    """Keep the relative precision at a small z, which numpy's complex `log1p` does not.
+
+    A large count multiplies the error of its logarithm.
+    """
+    x, y = z.real, z.imag
+    return np.log1p(x * (x - 2) + y * y) / 2 + 1j * np.arctan2(-y, 1 - x)
+
+
+def chance_at_most(bound: float, values: Floats, repeats: Floats) -> float:
+    """`repeats` says how often each value stands. Unless the bound is 0, some value is negative."""
+    if values.max() <= 0 <= bound:
         return 1.0
     if values.min() >= 0:
         return 0.0
-    if repeats.sum() <= _FEW_VALUES:
+    if bound == 0 and repeats.sum() <= _FEW_VALUES:
         return _by_recurrence(np.repeat(values, repeats.astype(int)).tolist())
-    saddle = _saddle(values, repeats)
-    log_peak = -float(repeats @ np.log1p(-saddle * values)) - math.log(-saddle)
+    least, greatest = _possible_sums(values, repeats)
+    least_of_negatives, _ = _possible_sums(np.minimum(values, 0.0), repeats)
+    if bound < max(least, least_of_negatives):
+        return 0.0
+    if bound > greatest:
+        return 1.0
+    saddle = _saddle(bound, values, repeats)
+    log_peak = -float(repeats @ np.log1p(-saddle * values)) - saddle * bound - math.log(-saddle)
     # The pole of the inversion at 0 acts as one more value.
     rates = np.append(values / (1 - saddle * values), -1 / saddle)
     repeats = np.append(repeats, 1.0)
     spread = math.sqrt(repeats @ rates**2)
     try:
-        area = _descent(_Exponent(rates / spread, repeats, uses_series=True))
+        area = _descent(_Exponent(rates / spread, repeats, bound / spread, uses_series=True))
     except _PastReach:
-        area = _descent(_Exponent(rates / spread, repeats, uses_series=False))
+        area = _descent(_Exponent(rates / spread, repeats, bound / spread, uses_series=False))
     return min(math.exp(log_peak) * area / spread / math.pi, 1.0)
+
+
+def _possible_sums(values: Floats, repeats: Floats) -> tuple[float, float]:
+    """Return two ends, beyond which the sum is less likely than any double can tell."""
+    mean = float(repeats @ values)
+    reach = _FARTHEST * math.sqrt(repeats @ values**2)
+    return mean - reach, mean + reach
 
 
 def _by_recurrence(values: list[float]) -> float:
@@ -93,13 +121,16 @@ def _by_recurrence(values: list[float]) -> float:
     return chances[-1]
 
 
-def _saddle(values: Floats, repeats: Floats) -> float:
-    """Return the s below 0 at which Π(1 - s·value)^-m/(-s) is least, by Newton within a bracket."""
+def _saddle(bound: float, values: Floats, repeats: Floats) -> float:
+    """Return the s below 0 at which e^(-s·bound)·Π(1 - s·value)^-m/(-s) is least.
+
+    It is found by Newton's method, within a bracket.
+    """
     low, high = 1 / float(values.min()), 0.0
     s = max(low / 2, -1 / math.sqrt(repeats @ values**2))
     for _ in range(_MOST_STEPS):
         rates = values / (1 - s * values)
-        slope = float(repeats @ rates) - 1 / s
+        slope = float(repeats @ rates) - bound - 1 / s
         bend = float(repeats @ rates**2) + 1 / s**2
         if abs(slope) < _SETTLED * math.sqrt(bend):
             return s - slope / bend
