@@ -17,7 +17,6 @@ from exactci.model.clusters import ClusterSummary
 from exactci.model.counts import Sample
 from exactci.model.designs import Clusters, Design, RateStrata, Strata
 from exactci.model.measures import DIFFERENCE, ODDS_RATIO
-from exactci.model.rate_measures import RATE_DIFFERENCE
 from exactci.support.mentions import mention
 from exactci.support.notes import Kind, Note
 
@@ -78,8 +77,6 @@ def _few_events(answer: Answer, design: Strata | RateStrata, sample: Sample) -> 
     rounded = np.floor(100 * criterion) / 100
     value = f"The criterion is {rounded:g}."
     exact = [] if answer.exact else [mention("method", "auto")]
-    if query.measure == RATE_DIFFERENCE:
-        exact.append(mention("measure", "ratio"))
     if any(test.name == "cmh" for test in query.tests):
         exact.append(mention("test", "cmh-exact"))
     yield _caution(fact, f"{value} For an exact answer, give {' '.join(exact)}.")

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar, Generic, NamedTuple, TypeVar
+from typing import ClassVar, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -49,6 +49,8 @@ class Method(ABC, Generic[DesignT]):
     counts_double_failures: bool = False  # a paired ratio's limits then depend on n22
     two_sided: bool = False  # only the interval as a whole has a guarantee
     takes_weights: bool = False  # of strata, other than Mantel and Haenszel's
+    # What an exact method's limits are for the weighted mean, if the strata's effects are unequal.
+    for_unequal_effects: Literal["invalid", "approximate", "exact"] = "invalid"
     # Whether a p-value may be held at α or 2α, so that it agrees with the limit.
     holds_p_values: ClassVar[bool] = False
 

@@ -84,11 +84,6 @@ def _auto_for(kind: type[Design], measure: Measure) -> Method:
         return AUTO
     default = find_method(None, kind, measure)
     exact = [method for method in (default, *methods_for(kind, measure)) if method.exact]
-    if not exact:
-        raise InputError(
-            f"auto is never approximate, and a {measure.name} of rates over strata always is. "
-            f"{mention('measure', 'ratio')} has an exact method."
-        )
     return next((method for method in exact if method.is_first_choice), exact[0])
 
 

@@ -160,7 +160,6 @@ def test_only_plain_disagreement_is_warned_of(cli):
     assert found["p_homogeneity"] == found["p_breslow_day"]
     rates = "x,y,exposure_x,exposure_y\n90,10,1,1\n20,80,2,2\n"
     assert "plainly disagree" in cli("stratified --measure ratio", stdin=rates).err
-    assert "never approximate" in cli("stratified --method auto", stdin=rates).err
 
 
 @pytest.mark.parametrize("pairs", [24, 25, 60])

@@ -78,6 +78,17 @@ METHODS: list[Method] = [
         tail=conditional_rates_tail,
     ),
     FormulaLimit(
+        name="gaffke",
+        summary="Gaffke's bound on the weighted mean of the differences; the choice of auto",
+        designs=(RateStrata,),
+        measures=(RATE_DIFFERENCE,),
+        exact=True,
+        for_unequal_effects="exact",
+        for_one_stratum="buehler-lr",
+        formula=rates.gaffke,
+        tail=rates.gaffke_tail,
+    ),
+    FormulaLimit(
         name="garwood",
         summary="Two one-sided Poisson tests, inverted",
         elsewhere="R: poisson.test",

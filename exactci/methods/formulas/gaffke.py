@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from exactci.methods.formulas.gamma_sum import chance_at_most
-from exactci.support.arrays import Floats
+from exactci.support.arrays import Floats, Ints
 from exactci.support.bisection import false_position
 
 # More than the error of a tail, as a share of it.
@@ -34,6 +34,37 @@ class OfClusters:
         mean = float(values @ repeats / repeats.sum())
         error = math.sqrt((values - mean) ** 2 @ repeats) / repeats.sum()
         return _quantile(self.tail, alpha, mean, error, self._lowest, values[-1])
+
+
+class OfRates:
+    """The weighted mean θ of the strata's differences of rates, whose estimate is Σ (a·x - b·y).
+
+    With Γ(k) for independent gamma variables of shape k, let
+
+        G = Σ (a·Γ(x) - b·Γ(y)) - max(b)·Γ(1).
+
+    The p-value of θ is P(G ≤ θ). That is the limit of Gaffke's p-value as the exposure is cut into
+    ever more pieces, of which each holds at most one event. docs/proof.md has the argument.
+    """
+
+    def __init__(self, a: Floats, x: Ints, b: Floats, y: Ints) -> None:
+        """a and b are what one event of each arm counts for: its weight over its exposure."""
+        values = np.concatenate([a, -b, [-b.max()]])
+        counts = np.concatenate([x, y, [1]])
+        has_events = counts > 0
+        distinct, places = np.unique(values[has_events], return_inverse=True)
+        self._unit = float(np.abs(distinct).max())  # so that no square overflows
+        self._values = distinct / self._unit
+        self._repeats = np.bincount(places, counts[has_events]).astype(float)
+
+    def tail(self, theta: float) -> float:
+        return chance_at_most(theta / self._unit, self._values, self._repeats) * (1 + _ALLOWANCE)
+
+    def limit(self, alpha: float) -> float:
+        """Return the α quantile of G."""
+        mean = self._unit * float(self._values @ self._repeats)
+        error = self._unit * math.sqrt(self._values**2 @ self._repeats)
+        return _quantile(self.tail, alpha, mean, error, -math.inf, math.inf)
 
 
 def _quantile(

@@ -4,7 +4,7 @@ A tail is the p-value of the hypothesis that the truth is at most θ.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from exactci.model.measures import quotient
 from exactci.model.rate_measures import RATE_DIFFERENCE
 from exactci.support.arrays import Floats, Numbers
 from exactci.support.bisection import bisect_each
+
+if TYPE_CHECKING:
+    from exactci.methods.formulas.gaffke import OfRates
 
 _BISECTIONS = 64
 
@@ -80,6 +83,23 @@ def stratified_tail(design: RateStrata, sample: Sample, theta: Numbers) -> Float
     score = (weights * each.score).sum(axis=1)
     variance = (weights**2 * each.variance).sum(axis=1)
     return corrected_tail(score, variance, np.zeros_like(score))
+
+
+def gaffke(design: RateStrata, alpha: Numbers, sample: Sample) -> Floats:
+    """Return Gaffke's (2005) limit of the weighted mean of the strata's differences."""
+    return np.array([study.limit(alpha) for study in _for_gaffke(design, sample)])
+
+
+def gaffke_tail(design: RateStrata, sample: Sample, theta: Numbers) -> Floats:
+    return np.array([study.tail(theta) for study in _for_gaffke(design, sample)])
+
+
+def _for_gaffke(design: RateStrata, sample: Sample) -> "list[OfRates]":
+    from exactci.methods.formulas.gaffke import OfRates
+
+    t1, t2 = sample.exposures
+    weights = design.weights(sample)
+    return list(map(OfRates, weights / t1, sample.a, weights / t2, sample.b))
 
 
 def difference_limit(

@@ -13,7 +13,7 @@ from exactci.inference.tighter import widening
 from exactci.methods.exact.within_limits import WithinLimits
 from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS
 from exactci.methods.named_test import NamedTest
-from exactci.model.designs import SizedDesign
+from exactci.model.designs import Clusters, SizedDesign
 from exactci.model.levels import percent
 from exactci.model.measures import DIFFERENCE
 from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
@@ -88,7 +88,7 @@ def construction_note(query: Query) -> str:
         return "The paired risk ratio in Wang's order is exactci's own construction, not Wang's"
     if isinstance(query.method, WithinLimits):
         return "For this measure, the method is exactci's own construction"
-    if query.method.name == "gaffke":
+    if issubclass(query.kind, Clusters) and query.method.exact:
         return (
             "The coverage of this bound is a theorem in a preprint (Vlassis and Thomas 2026). The "
             "clusters must be drawn independently from one population"
