@@ -9,6 +9,7 @@ from exactci.inference.answers import Answer
 from exactci.methods.base import P_VALUE_FLOOR, Method
 from exactci.methods.exact.conditional_strata import conditional_sum
 from exactci.methods.exact.score_cornfield import ScoreCornfield
+from exactci.methods.exact.score_envelope import ScoreEnvelope
 from exactci.methods.exact.score_exact import ScoreExact
 from exactci.methods.formulas.homogeneity import chi_square_of
 from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS, mantel_fleiss, score_efficiency
@@ -89,29 +90,38 @@ def _pairs(design: Strata, sample: Sample) -> Iterator[Note]:
         yield Note(Kind.DOUBT, "Each stratum is one pair.", advice)
 
 
-def _methods_used(answer: Answer, design: Strata, sample: Sample) -> Sequence[Method]:
+def _method_for_common_effect(answer: Answer) -> Method:
     method = answer.query.method
+    return method.for_common_effect if isinstance(method, ScoreEnvelope) else method
+
+
+def _methods_used(answer: Answer, design: Strata, sample: Sample) -> Sequence[Method]:
+    method = _method_for_common_effect(answer)
     if isinstance(method, ScoreCornfield):
         return method.parts(design, answer.query.alpha, sample.a[0], sample.b[0])
     return [method]
 
 
 def _parts_used(answer: Answer, design: Strata, sample: Sample) -> Iterator[Note]:
-    """Say which of its parts gave the limits of `score-cornfield`."""
-    method = answer.query.method
+    """Say which of its parts gave the limits of `score-cornfield`, also within an envelope."""
+    method = _method_for_common_effect(answer)
     if not isinstance(method, ScoreCornfield):
         return
     first, *others = _methods_used(answer, design, sample)
+    noun = answer.query.title.lower()
     edge = f"{method.rare_below:.0%}"
     titles = [title_of(each.name, is_paired=False) for each in (first, *others)]
     if others:
         words = (
-            f"The overall rate may lie on either side of {edge}, so each limit is the wider of "
-            f"those of {' and of '.join(titles)}."
+            f"The overall rate may lie on either side of {edge}, so each limit for a common "
+            f"{noun} is the wider of those of {' and of '.join(titles)}."
         )
     else:
         side = "under" if first is method.for_rare_events else "over"
-        words = f"The overall rate is shown to be {side} {edge}, so {titles[0]} gave the limits."
+        words = (
+            f"The overall rate is shown to be {side} {edge}, so {titles[0]} gave the limits for a "
+            f"common {noun}."
+        )
     yield Note(Kind.REMARK, words)
 
 
@@ -122,9 +132,14 @@ def _lost_evidence(answer: Answer, design: Strata, sample: Sample) -> Iterator[N
     if not (uses_scores and efficiency < LEAST_EFFICIENCY):
         return
     ratio = f"{mention('measure', 'ratio')} " if answer.query.measure == DIFFERENCE else ""
-    yield _caution(
+    fact = (
         "The strata's rates are far apart, or some strata have only one outcome. The exact limits "
-        "are valid then, but wide, and can miss a clear effect.",
+        "then lose evidence, and can fail to show a clear effect."
+    )
+    if _needs_common_effect(answer.query.method):
+        fact += " If the effects are unequal, these limits can also miss their weighted mean."
+    yield _caution(
+        fact,
         f"{mention('test', 'cmh-exact')} is the exact test of no effect, and "
         f"{ratio}{mention('method', 'cornfield')} gives limits that agree with it.",
     )
@@ -150,19 +165,33 @@ def _disagreement(answer: Answer, design: Strata | RateStrata, sample: Sample) -
     noun = answer.query.title.lower()
     bound = 10.0 ** np.ceil(np.log10(max(p_value, P_VALUE_FLOOR)))
     fact = f"The strata plainly disagree in their {noun} (homogeneity: p < {bound:.0e})."
-    if not answer.exact:
+    method = answer.query.method
+    if _needs_common_effect(method):
         yield _caution(
-            f"{fact} The limits are then about a weighted mean of these very strata, and say "
-            "nothing of another.",
-            "Random effects are a job for another tool.",
+            f"{fact} Exact limits are for one common {noun}. Here they show only that some stratum "
+            "lies above the lower limit, and some below the upper.",
+            f"For their weighted mean, give {_method_for_weighted_mean(design)}.",
         )
         return
-    approximate = "mantel-haenszel" if design.measure == ODDS_RATIO else "miettinen-nurminen"
+    if method.for_unequal_effects == "approximate":
+        fact += " So the coverage is only approximate here."
     yield _caution(
-        f"{fact} Exact limits are for one common {noun}. Here they show only that some stratum "
-        "lies above the lower limit, and some below the upper.",
-        f"For their weighted mean, give the approximate {mention('method', approximate)}.",
+        f"{fact} The limits are then about a weighted mean of these very strata, and say nothing "
+        "of another.",
+        "Random effects are a job for another tool.",
     )
+
+
+def _needs_common_effect(method: Method) -> bool:
+    return method.exact and method.for_unequal_effects == "invalid"
+
+
+def _method_for_weighted_mean(design: Strata | RateStrata) -> str:
+    if isinstance(design, RateStrata):
+        return f"the approximate {mention('method', 'miettinen-nurminen')}"
+    if design.measure == ODDS_RATIO:
+        return f"the approximate {mention('method', 'mantel-haenszel')}"
+    return mention("method", "score-envelope")
 
 
 def _gaps(answer: Answer) -> Iterator[Note]:
@@ -196,7 +225,8 @@ def _gaps(answer: Answer) -> Iterator[Note]:
 
 def _estimate_outside(answer: Answer, design: Design, sample: Sample) -> Iterator[Note]:
     estimate, lower, upper = answer.limits
-    if not (answer.exact and (estimate < lower or estimate > upper)):
+    is_outside = estimate < lower or estimate > upper
+    if not (is_outside and _needs_common_effect(answer.query.method)):
         return
     fact = (
         f"The weighted estimate {estimate:#.4g} lies outside the exact interval, a sign that the "

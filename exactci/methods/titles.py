@@ -31,6 +31,7 @@ _TITLES = {
     "scas": "the skewness-corrected score method",
     "scas-exact": "Buehler's (1957) method in the order of the skewness-corrected score",
     "score-cornfield": "the conditional method for rare events and else the stratified score",
+    "score-envelope": "the score envelope",
     "score-exact": "the worst case of the stratified score",
     "stagewise": "the stage-wise order of Jennison and Turnbull (1983)",
     "t": "Student's t",

@@ -55,6 +55,8 @@ def test_the_far_order_of_the_odds_ratio_is_valid_at_every_level(null):
         ("score-exact", "ratio"),
         ("cornfield", "ratio"),
         ("score-cornfield", "ratio"),
+        ("score-envelope", "difference"),
+        ("score-envelope", "ratio"),
         ("cornfield", "odds-ratio"),
     ],
 )

@@ -119,7 +119,7 @@ def test_the_examples_of_the_prototype(cli, source, limits, p_value, part):
     assert tuple(ratio(tables[::-1], "cornfield")) == tuple(found)
     rows = "".join(",".join(map(str, table)) + "\n" for table in tables)
     said = cli("stratified --measure ratio --method auto", stdin=HEADER + rows)
-    assert "score-cornfield (exact)" in said.out
+    assert "score-envelope (exact)" in said.out
     assert part in said.out + said.err
 
 
@@ -127,6 +127,8 @@ def test_auto_keeps_the_evidence_of_a_vaccine_trial(cli):
     words = "stratified --method auto --measure efficacy --null 0 --format json --plot forest.svg"
     (found,) = cli(words, STRATA / "vaccine.csv").objects
     assert (found["lower"], found["upper"]) == pytest.approx((0.6245, 0.9407), abs=1e-4)
+    assert found["p_value"] == pytest.approx(1.768e-7, rel=1e-3)  # that of miettinen-nurminen
+    (found,) = cli(words.replace("auto", "score-cornfield"), STRATA / "vaccine.csv").objects
     assert found["p_value"] == pytest.approx(1.065e-7, rel=1e-3)
 
 
@@ -156,14 +158,6 @@ def test_a_loss_of_evidence_is_told_with_advice_that_recovers_it(cli):
 def test_pairs_are_pointed_to_their_own_command(cli):
     rows = "1,1,1,1\n" + "1,1,0,1\n" * 4 + "0,1,1,1\n" * 2 + "0,1,0,1\n" * 3
     assert "exactci paired 1 4 2 3" in cli("stratified", stdin=HEADER + rows).err
-
-
-def test_only_approximate_limits_are_said_to_be_about_a_weighted_mean(cli):
-    path = STRATA / "unequal-differences.csv"
-    assert "The limits are then about a weighted mean" in cli("stratified", path).err
-    exact = cli("stratified --method auto", path).err
-    assert "about a weighted mean" not in exact
-    assert "give the approximate --method miettinen-nurminen" in exact
 
 
 @pytest.mark.parametrize(("size", "is_warned"), [(3, True), (30, False)])

@@ -7,6 +7,7 @@ from exactci.methods.direct import FormulaLimit, TailLimit
 from exactci.methods.exact.conditional_ratio import ConditionalRatio
 from exactci.methods.exact.conditional_strata import ConditionalStrata, conditional_tail
 from exactci.methods.exact.score_cornfield import ScoreCornfield
+from exactci.methods.exact.score_envelope import ScoreEnvelope
 from exactci.methods.exact.score_exact import ScoreExact
 from exactci.methods.formulas import clusters, one_arm, scas
 from exactci.methods.formulas import strata as stratified
@@ -32,6 +33,35 @@ _CORNFIELD_OF_RISKS = ConditionalRatio(
     designs=(Strata,),
     measures=(RATIO,),
     for_one_stratum="scas-exact",
+)
+_SCORE_CORNFIELD = ScoreCornfield(
+    name="score-cornfield",
+    summary="cornfield for rare events and else score-exact",
+    designs=(Strata,),
+    measures=(RATIO,),
+    for_one_stratum="scas-exact",
+    for_rare_events=_CORNFIELD_OF_RISKS,
+    for_common_events=_SCORE_EXACT,
+)
+_STRATIFIED_SCORE = TailLimit(
+    name="miettinen-nurminen",
+    summary="The weighted score, inverted",
+    elsewhere="Not SAS 9.4's COMMONRISKDIFF(CL=SCORE)",
+    designs=(Strata,),
+    measures=(DIFFERENCE, RATIO),
+    takes_weights=True,
+    tail=stratified.score_tail,
+)
+_envelope = partial(
+    ScoreEnvelope,
+    name="score-envelope",
+    designs=(Strata,),
+    exact=True,
+    for_unequal_effects="approximate",
+    is_first_choice=True,
+    takes_weights=True,
+    for_one_stratum="scas-exact",
+    for_weighted_mean=_STRATIFIED_SCORE,
 )
 
 METHODS: list[Method] = [
@@ -92,17 +122,18 @@ METHODS: list[Method] = [
         measures=(PROPORTION,),
         tail=tail_of(scas.one_proportion_tail),
     ),
-    _SCORE_EXACT,
-    ScoreCornfield(
-        name="score-cornfield",
-        summary="cornfield for rare events and else score-exact; the choice of auto",
-        designs=(Strata,),
-        measures=(RATIO,),
-        is_first_choice=True,
-        for_one_stratum="scas-exact",
-        for_rare_events=_CORNFIELD_OF_RISKS,
-        for_common_events=_SCORE_EXACT,
+    _envelope(
+        summary="The span of score-exact and miettinen-nurminen; the choice of auto",
+        measures=(DIFFERENCE,),
+        for_common_effect=_SCORE_EXACT,
     ),
+    _envelope(
+        summary="The span of score-cornfield and miettinen-nurminen; the choice of auto",
+        measures=(RATIO,),
+        for_common_effect=_SCORE_CORNFIELD,
+    ),
+    _SCORE_EXACT,
+    _SCORE_CORNFIELD,
     ConditionalStrata(
         name="cornfield",
         summary="Conditional on every stratum's margins",
@@ -113,15 +144,7 @@ METHODS: list[Method] = [
         tail=conditional_tail,
     ),
     _CORNFIELD_OF_RISKS,
-    TailLimit(
-        name="miettinen-nurminen",
-        summary="The weighted score, inverted",
-        elsewhere="Not SAS 9.4's COMMONRISKDIFF(CL=SCORE)",
-        designs=(Strata,),
-        measures=(DIFFERENCE, RATIO),
-        takes_weights=True,
-        tail=stratified.score_tail,
-    ),
+    _STRATIFIED_SCORE,
     FormulaLimit(
         name="mantel-haenszel",
         summary="Wald on the variance of Sato",

@@ -86,7 +86,7 @@ def construction_note(query: Query) -> str:
     is_paired_ratio = query.kind.is_paired and query.measure.base.skips_double_failures
     if is_paired_ratio and query.method.name.startswith("wang"):
         return "The paired risk ratio in Wang's order is exactci's own construction, not Wang's"
-    if isinstance(query.method, WithinLimits):
+    if isinstance(query.method, WithinLimits) or query.method.for_unequal_effects != "invalid":
         return "For this measure, the method is exactci's own construction"
     if issubclass(query.kind, Clusters) and query.method.exact:
         return (
