@@ -201,7 +201,7 @@ def _gaps(answer: Answer) -> Iterator[Note]:
     finite_ends = {lower, upper} - {measure.lowest, measure.highest}
     if estimate in finite_ends or lower == upper:
         yield _caution(
-            f"From these counts {answer.query.method_title} estimates a variance of 0, so its "
+            f"From these counts {answer.query.credit.title} estimates a variance of 0, so its "
             "interval has no width.",
             "Use miettinen-nurminen.",
         )

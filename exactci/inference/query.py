@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from exactci.methods.base import LARGE_SAMPLE_METHOD, Method
 from exactci.methods.named_test import NamedTest
-from exactci.methods.titles import title_of
+from exactci.methods.titles import Credit, credit_of
 from exactci.model.designs import Design
 from exactci.model.layouts import Layout
 from exactci.model.levels import Side
@@ -79,8 +79,8 @@ class Query:
         return (self.layout and self.layout.title) or self.kind.title_of(self.measure)
 
     @property
-    def method_title(self) -> str:
-        return title_of(self.method.name, self.kind.is_paired)
+    def credit(self) -> Credit:
+        return credit_of(self.method.name, self.kind, self.measure)
 
     @property
     def symbol(self) -> str:

@@ -107,7 +107,7 @@ def test_cornfield_agrees_with_a_sum_of_scipys_distributions(null):
         ("nine-empty.csv", (0.01494, 0.63110), 0.00351, "under 5%, so Cornfield's"),
         ("rare-sites.csv", (1.11107, 5.55369), 0.0133, "under 5%, so Cornfield's"),
         ("9/150 3/150; 12/200 6/190", (1.00791, 5.79194), 0.0473, "wider of those of Cornfield's"),
-        ("20/40 25/49; 8/12 4/10", (0.62347, 2.07325), 0.782, "over 5%, so the worst case"),
+        ("20/40 25/49; 8/12 4/10", (0.62347, 2.07325), 0.782, "over 5%, so the exact stratified"),
     ],
 )
 def test_the_examples_of_the_prototype(cli, source, limits, p_value, part):

@@ -1,10 +1,12 @@
 """The docs and the help say what the product does."""
 
 import doctest
+import itertools
 import re
 import shutil
 import sys
 
+import citing_page
 import library_page
 import numpy as np
 import pytest
@@ -15,7 +17,8 @@ from running import ROOT, SAMPLES, needs_unix, read_rows
 import exactci
 from exactci.cli.app import application
 from exactci.methods.entries.named_tests import TESTS
-from exactci.methods.registry import ALIASES, NAMES
+from exactci.methods.registry import ALIASES, CATALOGUE, NAMES
+from exactci.methods.titles import credit_of
 from exactci.validation.published_values import ask_as_published
 from reproduction import papers, zones
 
@@ -57,6 +60,19 @@ def test_the_python_and_the_links_of_a_page(page, tmp_path):
 
 def test_the_library_page_follows_the_docstrings():
     assert library_page.PAGE.read_text("utf-8") == library_page.library_page(), "run: make docs"
+
+
+def test_the_citing_page_has_the_words_of_the_reports():
+    page = citing_page.PAGE.read_text("utf-8")
+    assert page == citing_page.citing_page(), "run: make docs"
+    references = page.partition("## References")[2]
+    for method in CATALOGUE:
+        for kind, measure in itertools.product(method.designs, method.measures):
+            credit = credit_of(method.name, kind, measure)
+            if credit.is_ours:
+                assert re.search(rf"^\| `{method.name}`.* Yes \|$", page, re.MULTILINE), method.name
+            for author, year in re.findall(r"(\w+)(?:'s)? \((\d{4})\)", credit.in_full):
+                assert re.search(rf"{author} [^|]*\({year}\)", references), (author, year)
 
 
 def test_docstrings():

@@ -112,3 +112,21 @@ def test_a_column_that_is_taken_for_an_option_names_the_way_out(cli):
 def test_a_heading_that_begins_like_a_size_stays_whole():
     text = exactci.report(exactci.single(3, 9), labels={"(N=9) set": ["a"]})
     assert grid(text)[0][0] == "(N=9) set"
+
+
+@pytest.mark.parametrize(
+    ("words", "credit"),
+    [
+        ("independent 7/20 3/20", "by Wang's (2010) method."),
+        ("paired 5 6 2 8", "by Wang's (2012) method."),
+        ("independent 7/20 3/20 --measure efficacy", "after Wang and Shan (2015)."),
+        ("paired 5 6 2 8 --measure odds-ratio", "after Wang and Shan (2015)."),
+        (
+            "paired 5 6 2 8 --measure ratio",
+            "any success. As used here, the method is exactci's own",
+        ),
+        ("independent 7/20 3/20 --method scas-exact", "Laud (2017), with Berger and Boos's (1994)"),
+    ],
+)
+def test_a_footnote_credits_the_method_of_its_design_and_measure(cli, words, credit):
+    assert credit in cli(f"{words} --format markdown").out

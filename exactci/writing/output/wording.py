@@ -10,7 +10,6 @@ from exactci.inference.limits import Limits
 from exactci.inference.options import Options
 from exactci.inference.query import Query
 from exactci.inference.tighter import widening
-from exactci.methods.exact.within_limits import WithinLimits
 from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS
 from exactci.methods.named_test import NamedTest
 from exactci.model.designs import Clusters, SizedDesign
@@ -83,17 +82,14 @@ def method_phrase(name: str, exact: bool) -> str:
 
 def construction_note(query: Query) -> str:
     """Say what a user must know before citing the method, if there is any such thing."""
-    is_paired_ratio = query.kind.is_paired and query.measure.base.skips_double_failures
-    if is_paired_ratio and query.method.name.startswith("wang"):
-        return "The paired risk ratio in Wang's order is exactci's own construction, not Wang's"
-    if isinstance(query.method, WithinLimits) or query.method.for_unequal_effects != "invalid":
-        return "For this measure, the method is exactci's own construction"
-    if issubclass(query.kind, Clusters) and query.method.exact:
-        return (
-            "The coverage of this bound is a theorem in a preprint (Vlassis and Thomas 2026). The "
-            "clusters must be drawn independently from one population"
-        )
-    return ""
+    facts = []
+    if query.credit.is_ours:
+        facts.append("As used here, the method is exactci's own construction")
+    if query.method.name == "gaffke":
+        facts.append("Its coverage rests on a theorem in a preprint (Vlassis and Thomas 2026)")
+    if query.method.name == "gaffke" and issubclass(query.kind, Clusters):
+        facts.append("The clusters must be drawn independently from one population")
+    return ". ".join(facts)
 
 
 def margin_phrase(value: float | None, query: Query, style: Style | None) -> str:

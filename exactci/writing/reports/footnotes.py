@@ -133,7 +133,8 @@ def stratum_note(summary_query: Query, words: Words) -> str:
 
 
 def _method_phrase(query: Query, words: Words) -> str:
-    return f"{'exact' if query.method.exact else 'approximate'}, by {method_title(query, words)}"
+    method = words.text(query.method.name, query.credit.in_full)
+    return f"{'exact' if query.method.exact else 'approximate'}, by {method}"
 
 
 def undefined_notes(answers: Iterable[Answer]) -> list[str]:
@@ -159,13 +160,9 @@ def _lowered(word: re.Match[str]) -> str:
     return word[0].lower()
 
 
-def method_title(query: Query, words: Words) -> str:
-    return words.text(query.method.name, query.method_title)
-
-
 def method_label(query: Query, words: Words) -> str:
     """Return the title of a method as it stands by itself."""
-    title = method_title(query, words).removeprefix("the ")
+    title = words.text(query.method.name, query.credit.title).removeprefix("the ")
     return title[:1].upper() + title[1:]
 
 
