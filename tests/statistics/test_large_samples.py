@@ -137,7 +137,7 @@ def test_coverage_of_a_large_design_by_brute_force(measure, p1, p2):
 
 @pytest.mark.parametrize("measure", MEASURES)
 @pytest.mark.parametrize("sizes", [(11,), (12, 5)])
-def test_p_values_are_valid_at_every_level(sizes, measure):
+def test_p_values_are_valid_at_every_level_in_these_usual_cases(sizes, measure):
     for null, level in zip(NULLS[measure], (0.975, 0.8), strict=True):
         asked = {"measure": measure, "side": "lower", "level": level, "null": null}
         points, result = ask_everywhere(sizes, "scas-exact", **asked)
@@ -172,7 +172,7 @@ def test_here_no_rejected_point_has_a_p_value_above_twice_alpha(method, statisti
             assert max(found, default=0) <= 2 * alpha
 
 
-def test_the_p_values_stay_valid_where_that_condition_fails():
+def test_the_p_values_can_stay_valid_where_that_condition_fails():
     sizes, null, alpha = (22, 1), -0.125, 0.025
     points, result = ask_everywhere(sizes, "scas-exact", side="lower", level=1 - alpha, null=null)
     design = space(sizes, "difference")
@@ -181,6 +181,33 @@ def test_the_p_values_stay_valid_where_that_condition_fails():
     for level in np.unique(result.p_value):
         members = np.array(points)[result.p_value <= level]
         assert twin.supremum(sizes, members, null) <= level * (1 + 1e-7)
+
+
+# A separate program found these three, and gave the same figures.
+@pytest.mark.parametrize(
+    ("sizes", "point", "measure", "null", "alpha", "p_value", "chance"),
+    [
+        ((5, 13), (2, 0), "odds-ratio", 0.58, 0.005, 0.010675, 0.01076),
+        ((28, 5), (28, 3), "odds-ratio", 0.384, 0.0005, 0.001039, 0.00111),
+        ((4, 25), (3, 0), "difference", 0.0599, 0.0005, 0.001410, 0.00146),
+    ],
+)
+def test_p_values_are_valid_under_twice_alpha_and_can_be_too_small_from_there_on(
+    sizes, point, measure, null, alpha, p_value, chance
+):
+    asked = {"measure": measure, "null": null, "level": 1 - 2 * alpha, "alternative": "greater"}
+    points, result = ask_everywhere(sizes, "scas-exact", **asked)
+
+    def chance_of_at_most(level):
+        return twin.supremum(sizes, np.array(points)[result.p_value <= level], null, measure)
+
+    found = result.p_value[points.index(point)]
+    assert found == pytest.approx(p_value, abs=5e-7)
+    assert chance_of_at_most(found) == pytest.approx(chance, abs=5e-6)
+    assert chance_of_at_most(found) > found > 2 * alpha
+    for level in np.unique(result.p_value[result.p_value < 10 * alpha]):
+        allowed = level if level < 2 * alpha else level + alpha
+        assert chance_of_at_most(level) <= allowed * (1 + 1e-7)
 
 
 @pytest.mark.parametrize("measure", MEASURES)

@@ -9,9 +9,11 @@ def agreeing_p_value(
     """Combine two valid p-values into one that is at most α exactly when the limit `rejects`.
 
     `of_limit` comes from the tail set of the limit, so it agrees with the limit, but it is far too
-    large away from α. `at_null` is good everywhere, and is moved only between α and 2α. The result
-    is valid at α and below. Above α it is valid if no rejected point has `at_null` above 2α. That
-    fails now and then, as for 19/22 against 0/1 at the null -0.125, so there it is only tested.
+    large away from α. `at_null` is good everywhere, and is moved only between α and 2α.
+
+    The result is valid under 2α, wherever the limit's tail sets nest. From 2α on it can be too
+    small, since a rejected point counts as α even if its `at_null` is larger. The chance of a
+    p-value of at most t is then only known to be at most t + α.
     """
     if rejects:
         return min(at_null, alpha)
