@@ -13,8 +13,7 @@ from exactci.model.designs import Design
 from exactci.store.finder import Store
 from exactci.support.arrays import Bools, Floats, Numbers
 
-# A limit is rounded outward, so a null value can fall between it and the true limit. The test then
-# follows the limit, and its p-value is raised to this multiple of α.
+# A p-value that would reject where its limit does not is raised to this multiple of α.
 _JUST_ABOVE = 1 + 1e-9
 _ROUNDING = 1e-3
 
@@ -96,9 +95,13 @@ def _p_values(
 
 
 def _agreeing(query: Query, p_values: Floats, rejects: Bools) -> Floats:
-    """Move the p-values that rounding has put on the other side of α than their limits.
+    """Move the p-values that lie on the other side of α than their limits.
 
-    An exact p-value is never lowered, so that it stays valid.
+    A `buehler-` method ranks the points for its p-value otherwise than for its limit, so it often
+    has a p-value under α at a point that the limit does not reject. With any method, a null can
+    also fall between a limit and its outward rounding.
+
+    An exact p-value is never lowered, and raising it keeps it valid.
     """
     if_rejected = p_values if query.method.exact else np.minimum(p_values, query.alpha)
     return np.where(rejects, if_rejected, np.maximum(p_values, query.alpha * _JUST_ABOVE))

@@ -131,6 +131,22 @@ def test_the_p_value_of_buehler_lr_for_a_ratio_is_in_the_order_of_the_likelihood
     assert result.p_value[compared] == pytest.approx(expected[compared], rel=1e-6)
 
 
+def test_a_buehler_p_value_that_would_contradict_its_limit_is_raised(cli):
+    sizes = (20, 7)
+    points, result = ask_everywhere(sizes, "buehler-lr", null=0, alternative="greater")
+    a, b = np.array(points).T
+    pooled = (a + b) / 27
+    gain = stats.binom.logpmf(a, 20, a / 20) + stats.binom.logpmf(b, 7, b / 7)
+    gain -= stats.binom.logpmf(a, 20, pooled) + stats.binom.logpmf(b, 7, pooled)
+    order = np.sign(a / 20 - b / 7) * gain + 1000 * result.reject
+    own = points.index((20, 5))
+    tail_set = np.array(points)[order >= order[own] - 1e-10]
+    assert twin.supremum(sizes, tail_set, 0.0) == pytest.approx(0.0207, abs=5e-5)
+    assert result.lower[own] == pytest.approx(-0.029, abs=5e-4)
+    assert 0.025 < result.p_value[own] < 0.0250001
+    assert "a bound" in cli("independent 20/20 5/7 --method buehler-lr --null 0").out
+
+
 def test_p_values_far_from_the_limit():
     assert 0.1 < ask((61, 35), 37, 16, null=0).p_value < 0.226  # chan-zhang's
     assert ask((100, 100), 0, 12, null=0).p_value < 0.00034  # Fisher's

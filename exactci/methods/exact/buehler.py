@@ -115,7 +115,10 @@ class StatisticOrder(StaircaseOrder):
     def p_value(
         self, design: GridDesign, alpha: float, null: float, store: Store, a: int, b: int
     ) -> float:
-        """Order the rejected points first, and then by the likelihood-ratio root at `null`."""
+        """Order the rejected points first, and then by the likelihood-ratio root at `null`.
+
+        The next points can still have at most α. `inference/hypotheses.py` raises those above it.
+        """
         rejected = self._rejected(design, alpha, null, store)
         combine = np.maximum if a >= rejected[b] else np.minimum
         as_extreme = LIKELIHOOD_ROOT.as_extreme_as(design, null, a, b)
