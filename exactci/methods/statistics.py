@@ -121,7 +121,10 @@ class UnbiasedScore(Statistic):
 
 
 class LikelihoodRoot(Statistic):
-    """The signed square root of twice the fall in the profile log-likelihood."""
+    """The signed square root of twice the fall in the profile log-likelihood.
+
+    docs/proof.md shows that it is monotone.
+    """
 
     def formula(self, design: GridDesign) -> "Formula":
         from exactci.solver.probability import statistics

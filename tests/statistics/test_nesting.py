@@ -6,10 +6,12 @@ import random
 import nesting
 import numpy as np
 import pytest
+import twin
 from nesting import FAMILIES, claims, proves
+from scipy.special import xlogy
 from sympy import QQ
 
-from exactci.methods.statistics import BOUNDED_SKEWNESS, SCORE, constrained_fits
+from exactci.methods.statistics import BOUNDED_SKEWNESS, LIKELIHOOD_ROOT, SCORE, constrained_fits
 from exactci.model.counts import Sample
 from exactci.model.designs import Independent, Paired
 from exactci.model.measures import CONTRASTS
@@ -47,6 +49,8 @@ def test_the_constants_are_those_of_the_kernel_and_of_the_argument():
     # With r = z²/c at its least, zZ/c is at least the greater root of t² - rt + r.
     least_ratio = 6 + 1 / weight
     assert excess**2 - least_ratio * excess + least_ratio < 0
+    # The slope of c is z/3. Under 1, it leaves z + c·g rising even at the floor of g.
+    assert statistics._Z_AT_MOST_WEIGHT / 3 < 0.79
 
 
 def shape_of(name, design, a, b, theta):
@@ -101,3 +105,55 @@ def test_past_95_percent_the_sets_of_the_odds_ratio_do_not_nest():
     points = Sample(np.array([1, 2]), np.array([0, 0]))
     one, two = BOUNDED_SKEWNESS.scaled_limits(design, 2.3263, points)
     assert one > two
+
+
+def deviance_and_excesses(sizes, a, b, theta, measure):
+    """Return D at real counts, by a plain search, and the v of the cells that gain and lose."""
+
+    def cells(p1, p2):
+        if len(sizes) == 1:
+            return sizes[0] * np.array([p1, 1 - p1 - p2, p2])
+        return np.array([sizes[0] * p1, sizes[0] * (1 - p1), sizes[1] * p2, sizes[1] * (1 - p2)])
+
+    counts = cells(a / sizes[0], b / sizes[-1])[:, np.newaxis]
+    low, high = 1e-9, 1 - 1e-9
+    for _ in range(6):
+        nuisances = np.linspace(low, high, 41)
+        expected = cells(*twin.parameters(sizes, theta, nuisances, measure))
+        deviances = 2 * xlogy(counts, counts / expected).sum(axis=0)
+        best = np.argmin(deviances)
+        low, high = nuisances[max(best - 1, 0)], nuisances[min(best + 1, 40)]
+    return deviances[best], counts[:2, 0] / expected[:2, best] - 1
+
+
+@pytest.mark.parametrize("measure", CONTRASTS)
+@pytest.mark.parametrize("kind", [Paired, Independent])
+def test_the_deviances_slope_in_a_has_the_sign_of_the_residual(kind, measure):
+    draw = random.Random(measure)
+    sizes = (30,) if kind is Paired else (17, 26)
+    design = kind(sizes, CONTRASTS[measure])
+    for _ in range(20):
+        a, b = draw.randint(1, 14), draw.randint(1, 14)
+        theta = draw.uniform(-0.8, 0.8) if measure == "difference" else math.exp(draw.gauss(0, 1))
+        deviance, (gains, loses) = deviance_and_excesses(sizes, a, b, theta, measure)
+        (root,) = LIKELIHOOD_ROOT.values(design, theta, Sample.at(a, b))
+        assert root**2 == pytest.approx(deviance, abs=1e-8)
+        before, after = (
+            deviance_and_excesses(sizes, a + step, b, theta, measure)[0] for step in (-1e-3, 1e-3)
+        )
+        slope = (after - before) / 2e-3
+        assert slope == pytest.approx(2 * math.log((1 + gains) / (1 + loses)), abs=1e-5)
+        assert np.sign(slope) == np.sign(gains) == np.sign(root)
+
+
+@pytest.mark.parametrize("measure", CONTRASTS)
+@pytest.mark.parametrize("sizes", [(25,), (50, 1), (2, 40), (20, 15)])
+def test_the_likelihood_ratio_root_is_monotone_also_at_the_edges(sizes, measure):
+    design = (Paired if len(sizes) == 1 else Independent)(sizes, CONTRASTS[measure])
+    points = design.points()
+    thetas = twin.on_line(np.sinh(np.linspace(-4, 4, 41)) / 28, measure)
+    roots = np.full((len(thetas), *design.shape), np.nan)
+    for own, theta in zip(roots, thetas, strict=True):
+        own[points] = LIKELIHOOD_ROOT.values(design, theta, Sample(*points))
+    for axis, direction in enumerate((-1, 1, -1)):  # θ, a and b
+        assert np.nanmin(direction * np.diff(roots, axis=axis)) > -1e-7
