@@ -283,3 +283,12 @@ def test_refined_is_inside_wang_and_shorter_than_agresti_min(sizes, most):
 @pytest.mark.parametrize("option", ["--side lower", "--side upper", "--equivalence 0.2"])
 def test_two_sided_methods_give_no_one_sided_claim(cli, method, option):
     cli(f"paired 9 20 3 --method {method} {option}").assert_refused("neither end is a one-sided")
+
+
+@pytest.mark.parametrize(
+    ("n", "shorter"),
+    [*((n, "chan-zhang") for n in (2, 4, 7, 9)), (10, "buehler-mee")],
+)
+def test_in_tiny_arms_wang_is_not_always_the_shortest_on_average(n, shorter):
+    wang, other = (exactci.table("independent", n, n, method=name) for name in ("wang", shorter))
+    assert 1 < np.mean(wang.upper - wang.lower) / np.mean(other.upper - other.lower) < 1.0041

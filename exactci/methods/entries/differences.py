@@ -17,7 +17,7 @@ from exactci.model.measures import CONTRASTS
 _EXACT: list[Method] = [
     Wang(
         name="wang",
-        summary="Wang's inductive order: the tightest one-sided limits",
+        summary="Wang's inductive order: usually the tightest one-sided limits",
         elsewhere="R: ExactCIdiff, for the difference",
         measures=tuple(CONTRASTS.values()),
     ),
