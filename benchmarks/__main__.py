@@ -16,6 +16,7 @@ from benchmarks import (
     speed,
     strata,
     surveys,
+    unequal_effects,
     waiting,
 )
 from benchmarks.measure import heading
@@ -35,6 +36,7 @@ _COMPARISONS = [
     beyond_differences.tests,
     beyond_differences.rates_and_strata,
     strata.strata,
+    strata.common_effects,
     designs.designs,
     large_samples.large_widths,
     large_samples.large_p_values,
@@ -46,7 +48,13 @@ _COMPARISONS = [
     first_day.no_table,
     first_day.rate_tables,
 ]
-_SURVEYS = [surveys.scaling, surveys.widths, surveys.log_widths, rare_events.rare_events]
+_SURVEYS = [
+    surveys.scaling,
+    surveys.widths,
+    surveys.log_widths,
+    rare_events.rare_events,
+    unequal_effects.unequal_effects,
+]
 _PARTS = {part.__name__: part for part in [*_COMPARISONS, *_SURVEYS]}
 
 asked = sys.argv[1:] or list(_PARTS)
