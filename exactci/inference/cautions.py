@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from exactci.inference.answers import Answer
+from exactci.inference.query import Query
 from exactci.methods.base import P_VALUE_FLOOR, Method
 from exactci.methods.exact.conditional_strata import conditional_sum
 from exactci.methods.exact.score_cornfield import ScoreCornfield
@@ -48,6 +49,39 @@ def cautions(answer: Answer, design: Design, sample: Sample) -> Iterator[Note]:
         yield from _few_events(answer, design, sample)
         yield from _estimate_outside(answer, design, sample)
         yield from _disagreement(answer, design, sample)
+
+
+def assumptions(query: Query) -> Iterator[Note]:
+    """Say in one sentence what limits over strata assume.
+
+    The note names its method, and not its rows, so that many summaries have it only once.
+    """
+    if issubclass(query.kind, Strata | RateStrata):
+        yield Note(Kind.ASSUMPTION, _assumption(query), about=query.method.name)
+
+
+def _assumption(query: Query) -> str:
+    method, noun = query.method, query.title.lower()
+    counts = "Poisson counts and " if query.kind is RateStrata else ""
+    if not method.exact:
+        return (
+            f"The limits are for the weighted mean {noun}, and assume {counts}enough events, in "
+            "strata that do not differ greatly."
+        )
+    if method.for_unequal_effects == "approximate":
+        return (
+            f"The limits are exact if the {noun} is the same in every stratum, and otherwise "
+            "approximate for the weighted mean."
+        )
+    if method.for_unequal_effects == "exact":
+        return (
+            f"The limits assume only Poisson counts, and are exact for the weighted mean {noun}, "
+            "however the strata differ."
+        )
+    return (
+        f"The limits assume {counts}the same {noun} in every stratum, and can otherwise miss the "
+        "weighted mean."
+    )
 
 
 def _caution(words: str, advice: str = "") -> Note:

@@ -143,7 +143,7 @@ class Question:
                 answers.named_p_values[test][rows] = p_values
 
     def _notes_on_summaries(self, answers: Answers) -> Iterator[Note]:
-        from exactci.inference.cautions import cautions
+        from exactci.inference.cautions import assumptions, cautions
 
         task_of = {int(task.rows[0]): task for task in self.tasks}
         for row, answer in enumerate(answers):
@@ -152,6 +152,8 @@ class Question:
             if task := task_of.get(row):
                 notes += cautions(answer, task.design, task.sample)
             yield from (each._replace(about=answer.parts.title, rows=(row,)) for each in notes)
+            if task:
+                yield from (each._replace(rows=(row,)) for each in assumptions(task.query))
 
     def _groups_of_tests(self) -> list[DesignRows]:
         """Named tests leave out no pairs, so their designs are those of the difference."""

@@ -170,7 +170,7 @@ def stratified(
     header: int | str | Sequence[str] | None = None,
     skip: int | str | Iterable[int | str] | None = None,
 ) -> StratifiedInterval | Intervals:
-    """Compute confidence limits for a measure that is common to several strata.
+    """Compute one estimate over several strata, with its confidence limits.
 
     The defaults follow Miettinen and Nurminen (1985) and, for the odds ratio, Cornfield (1956).
 
@@ -188,7 +188,8 @@ def stratified(
         "two-sided", "lower" or "upper".
     method : str, optional
         The default is the approximate "miettinen-nurminen" or, for the odds ratio, the exact
-        "cornfield". "auto" is exact for every measure.
+        "cornfield". "auto" is exact for a common effect. The result's `notes` say what holds if the
+        strata differ.
     weights : str, optional
         "mh" (the default) for Mantel and Haenszel's weights, or "size".
     missing : str

@@ -27,6 +27,7 @@ class Kind(Enum):
     DOUBT = auto()  # the request or a file may be misread: a warning
     NOTICE = auto()  # a choice was made for the user: it is logged
     REMARK = auto()  # how the result was made: a footnote, or a line beside other output
+    ASSUMPTION = auto()  # what the limits assume: a footnote, or a line of the answer in words
 
 
 class Note(NamedTuple):
@@ -39,7 +40,7 @@ class Note(NamedTuple):
 
     @property
     def is_footnote(self) -> bool:
-        return self.kind in (Kind.LEFT_OUT, Kind.CAUTION, Kind.REMARK)
+        return self.kind in (Kind.LEFT_OUT, Kind.CAUTION, Kind.REMARK, Kind.ASSUMPTION)
 
     @property
     def sentence(self) -> str:
@@ -62,7 +63,7 @@ class Notes:
         self._by_sentence[new.sentence] = new
         if new.kind is Kind.NOTICE:
             notify(new.sentence)
-        elif new.kind is not Kind.REMARK:
+        elif new.kind not in (Kind.REMARK, Kind.ASSUMPTION):
             warn(new.sentence)
 
     @property

@@ -99,3 +99,46 @@ def test_strata_that_plainly_disagree_are_told_what_each_method_then_gives(cli):
     assert "only approximate here. The limits are then about a weighted mean" in auto
     assert "about a weighted mean" not in exact
     assert "For their weighted mean, give --method score-envelope." in exact
+
+
+PROPORTIONS = {"x1": [9, 14], "n1": [20, 25], "x2": [6, 12], "n2": [22, 24]}
+RATES = {"x": [9, 14], "y": [6, 12], "exposure_x": [20, 25], "exposure_y": [22, 24]}
+
+
+def as_csv(table):
+    rows = [table, *zip(*table.values(), strict=True)]
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("table", "measure", "method", "words"),
+    [
+        (PROPORTIONS, "difference", "auto", "exact if the difference is the same in every stratum"),
+        (PROPORTIONS, "efficacy", "auto", "and otherwise approximate for the weighted mean"),
+        (PROPORTIONS, "ratio", "cornfield", "assume the same risk ratio in every stratum"),
+        (PROPORTIONS, "odds-ratio", "auto", "can otherwise miss the weighted mean"),
+        (PROPORTIONS, "difference", "mn", "weighted mean difference, and assume enough events"),
+        (RATES, "difference", "auto", "exact for the weighted mean difference, however"),
+        (RATES, "ratio", "auto", "assume Poisson counts and the same rate ratio"),
+        (RATES, "ratio", "mn", "assume Poisson counts and enough events"),
+    ],
+)
+def test_every_answer_says_once_what_its_limits_assume(cli, table, measure, method, words):
+    for form in ("table", "markdown"):
+        asked = f"stratified --measure {measure} --method {method} --format {form}"
+        shown = cli(asked, stdin=as_csv(table))
+        assert (shown.out.count(words), shown.err.count(words)) == (1, 0)
+    found = exactci.stratified(table, measure=measure, method=method)
+    assert sum(words in each for each in found.notes) == 1
+    assert words in " ".join(exactci.forest(found).texts[-1].get_text().split())
+
+
+def test_several_methods_and_summaries_have_each_assumption_once_and_by_name(cli):
+    table = {name: column * 2 for name, column in PROPORTIONS.items()} | {"visit": [1, 1, 2, 2]}
+    found = exactci.stratified(table, by="visit", method="all")
+    assert [each.partition(":")[0] for each in found.notes] == list(dict.fromkeys(found.method))
+    shown = cli("stratified --method all", stdin=as_csv(PROPORTIONS)).out
+    assert "\nscore-exact: The limits assume the same difference" in shown
+    assert "\nmiettinen-nurminen, mantel-haenszel, newcombe: The limits are for" in shown
+    (of_lists,) = exactci.stratified(*PROPORTIONS.values(), method="auto").notes
+    assert of_lists.startswith("score-envelope: The limits are exact if")

@@ -19,18 +19,23 @@ CSV = pd.DataFrame(TRIALS).to_csv(index=False)
 FACTS = ("plainly disagree", "too few events", "No weight goes to 1 stratum with an empty arm")
 
 
+def cautions(result):
+    """Every result over strata also says what its method assumes, and that is no warning."""
+    return tuple(each for each in result.notes if not each.startswith("miettinen-nurminen: "))
+
+
 @pytest.fixture
 def result():
     with pytest.warns(exactci.ExactciWarning) as caught:
         found = exactci.stratified(pd.DataFrame(TRIALS), by="endpoint")
-    assert tuple(str(each.message) for each in caught) == found.notes
+    assert tuple(str(each.message) for each in caught) == cautions(found)
     return found
 
 
 def test_python_holds_each_note_once_and_with_its_rows(result):
     assert [sum(fact in each for each in result.notes) for fact in FACTS] == [1, 1, 1]
-    assert result[0].notes == ()
-    assert [each.split(":")[0] for each in result[1].notes] == ["split"]
+    assert cautions(result[0]) == ()
+    assert [each.split(":")[0] for each in cautions(result[1])] == ["split"]
     assert pickle.loads(pickle.dumps(result)).notes == result.notes
 
 

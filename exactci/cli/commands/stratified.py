@@ -21,12 +21,12 @@ def stratified(
     display: IntervalDisplay,
     reading: FileOptions,
 ) -> None:
-    """Limits for a measure that is common to strata.
+    """One estimate over several strata, with its limits.
 
     Each row of x1,n1,x2,n2, or of x,y,exposure_x,exposure_y, is a stratum. The default method is
     miettinen-nurminen, which is approximate, or for the odds ratio cornfield, which is exact.
-    --method auto is exact for every measure of proportions, and for a ratio of rates. A bad
-    row stops its own summary, and the exit status is 1.
+    --method auto is exact if the measure is the same in every stratum, and each answer says what
+    holds if it is not. A bad row stops its own summary, and the exit status is 1.
 
     \b
     Examples:

@@ -10,6 +10,7 @@ from exactci.methods.base import P_VALUE_FLOOR
 from exactci.model.levels import percent
 from exactci.model.measures import PROPORTION
 from exactci.support.mentions import with_flags
+from exactci.support.notes import Kind, Note
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.output.precision import fitted, fitted_to
@@ -94,6 +95,7 @@ def _interval(answer: Answer, style: Style) -> Facts:
         (wording.interval_phrase(query.level, query.side), f"{lower} to {upper}"),
         ("Method", method),
     ]
+    facts += [("Assumption", note.words) for note in _assumptions(answer)]
     if note := wording.construction_note(query):
         facts.append(("To cite it", note))
     if query.method.tighter:
@@ -113,6 +115,10 @@ def _interval(answer: Answer, style: Style) -> Facts:
             facts.append(("Adjusted", _adjusted_p_value(answer, style)))
         facts.append(("Decision", wording.decision_phrase(answer, style)))
     return facts
+
+
+def _assumptions(answer: Answer) -> list[Note]:
+    return [note for note in answer.notes if note.kind is Kind.ASSUMPTION]
 
 
 def _p_value(answer: Answer, style: Style) -> str:
@@ -161,6 +167,11 @@ def _print_methods(answers: Sequence[Answer], writer: Writer) -> None:
             interval = wording.interval_phrase(query.level, query.side)
             print(f"\n{title}, {interval}:", file=writer.stream)
             replace(writer).write_records(rows, hidden=["exact"])
+    methods_by_assumption: dict[str, list[str]] = {}
+    for note in (note for answer in answers for note in _assumptions(answer)):
+        methods_by_assumption.setdefault(note.words, []).append(note.about)
+    for words, methods in methods_by_assumption.items():
+        print(f"\n{', '.join(methods)}: {words}", file=writer.stream)
     if any(answer.has_bound for answer in answers):
         print(f"\nA p-value after <= is {wording.WHY_A_BOUND}.", file=writer.stream)
 
