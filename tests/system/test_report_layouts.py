@@ -123,7 +123,7 @@ def test_a_heading_that_begins_like_a_size_stays_whole():
         ("paired 5 6 2 8 --measure odds-ratio", "after Wang and Shan (2015)."),
         (
             "paired 5 6 2 8 --measure ratio",
-            "any success. As used here, the method is exactci's own",
+            "own construction: an inductive order after Wang (2012)",
         ),
         ("independent 7/20 3/20 --method scas-exact", "Laud (2017), with Berger and Boos's (1994)"),
     ],

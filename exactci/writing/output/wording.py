@@ -24,6 +24,7 @@ _COMPARED_ROWS = 9
 
 Facts = list[tuple[str, str]]  # labels and values
 
+OURS = "exactci's own construction"
 WHY_A_BOUND = (
     "a bound, and no measured value: it is held there so that the test agrees with the interval"
 )
@@ -82,14 +83,20 @@ def method_phrase(name: str, exact: bool) -> str:
 
 def construction_note(query: Query) -> str:
     """Say what a user must know before citing the method, if there is any such thing."""
-    facts = []
-    if query.credit.is_ours:
-        facts.append("As used here, the method is exactci's own construction")
-    if query.method.name == "gaffke":
-        facts.append("Its coverage rests on a theorem in a preprint (Vlassis and Thomas 2026)")
-    if query.method.name == "gaffke" and issubclass(query.kind, Clusters):
-        facts.append("The clusters must be drawn independently from one population")
-    return ". ".join(facts)
+    ours = f"As used here, the method is {OURS}" if query.credit.is_ours else ""
+    return ". ".join(filter(None, (ours, coverage_note(query))))
+
+
+def coverage_note(query: Query) -> str:
+    """Say what the coverage rests on, if a reader would not expect it."""
+    if query.method.name != "gaffke":
+        return ""
+    theorem = (
+        "The coverage of this bound rests on a theorem in a preprint (Vlassis and Thomas 2026)"
+    )
+    if issubclass(query.kind, Clusters):
+        return f"{theorem}. The clusters must be drawn independently from one population"
+    return theorem
 
 
 def margin_phrase(value: float | None, query: Query, style: Style | None) -> str:

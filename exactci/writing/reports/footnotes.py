@@ -134,6 +134,8 @@ def stratum_note(summary_query: Query, words: Words) -> str:
 
 def _method_phrase(query: Query, words: Words) -> str:
     method = words.text(query.method.name, query.credit.in_full)
+    if query.credit.is_ours:
+        method = f"{wording.OURS}: {method}"
     return f"{'exact' if query.method.exact else 'approximate'}, by {method}"
 
 
@@ -201,7 +203,7 @@ def interval_note(query: Query, shared: Shared, answers: Sequence[Answer], words
     notes = [f"CI: {interval}; {'; or '.join(methods)}"]
     if not all(answer.exact for answer in _with_limits(answers)):
         notes.append("The coverage of an approximate interval can fall below its level")
-    notes += dict.fromkeys(wording.construction_note(answer.query) for answer in answers)
+    notes += dict.fromkeys(wording.coverage_note(answer.query) for answer in answers)
     return " ".join(f"{each}." for each in notes if each)
 
 
