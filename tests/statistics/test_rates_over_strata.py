@@ -146,3 +146,10 @@ def test_the_command_chooses_it_and_lists_the_strata(cli):
 def test_with_few_events_the_default_points_to_it(cli):
     rows = "x,y,exposure_x,exposure_y\n1,0,10,10\n2,1,30,10\n"
     assert "For an exact answer, give --method auto." in cli("stratified", stdin=rows).err
+
+
+def test_a_stratum_that_is_too_large_for_its_own_interval_is_named(cli):
+    rows = "site,x,y,exposure_x,exposure_y\nBig,200000,200100,10,10\nSmall,5,6,7,8\n"
+    said = cli("stratified --method auto --list-strata --format markdown", stdin=rows)
+    assert said.status == 0
+    assert "No interval of its own is given for 'Big', since" in said.err

@@ -18,7 +18,7 @@ from exactci.model.summaries import Parts, TwoArmStrata, as_rows
 from exactci.pipelines.listing import Listing
 from exactci.reading.table.input_columns import unguarded
 from exactci.store.finder import Store
-from exactci.support.notes import Kind, Note
+from exactci.support.notes import Kind, Note, doubt
 from exactci.support.phrases import plural, some
 
 _NAMING_COLUMNS = 2
@@ -112,7 +112,13 @@ def strata_of(summary: Answer, listing: Listing) -> list[Stratum]:
     """Return each stratum by itself, in the order of any factor."""
     assert summary.parts
     parts = summary.parts.as_given
-    answers = Question(stratum_query(listing.query), parts.counts).answer(Store(None, True))
+    question = Question(stratum_query(listing.query), parts.counts)
+    if refused := [parts.names[row] for each in question.refusals for row in each.rows]:
+        doubt(
+            f"No interval of its own is given for {some(refused)}, since that is past the size "
+            f"limits of {question.query.method.name}. The summary counts every stratum."
+        )
+    answers = question.answer(Store(None, True))
     columns = [list(map(unguarded, cells)) for _, cells in parts.labels[:_NAMING_COLUMNS]]
     labels = [
         ", ".join(filter(None, (cells[row] for cells in columns))) or parts.names[row]
