@@ -1,4 +1,4 @@
-"""Run the sweep, and print each fault and each loss of evidence with the call that shows it."""
+"""Run the sweep, and print each fault and each finding with the call that shows it."""
 
 import argparse
 import logging
@@ -18,7 +18,7 @@ from exactci import ExactciWarning
 from exactci.methods.registry import CATALOGUE
 from exactci.validation.warm_up import warm_up
 from sweep.cases import Case, random_case
-from sweep.findings import lost_evidence
+from sweep.findings import broken_promise, lost_evidence, missed_mean
 
 # Waits are announced from an estimate of five seconds, which may be off by this much.
 _LONGEST_SILENCE = 10.0
@@ -65,7 +65,7 @@ def main() -> int:
     warm_up()
     warnings.simplefilter("error")
     warnings.simplefilter("ignore", ExactciWarning)
-    cases = faults = findings = 0
+    cases = faults = misses = findings = 0
     for method in CATALOGUE:
         if not method.exact or (asked.methods and method.name not in asked.methods):
             continue
@@ -78,13 +78,20 @@ def main() -> int:
                     case = random_case(draw, method, kind, measure, asked.seconds)
                     cases += 1
                     result, fault = _answer(case, notices)
+                    fault = fault or broken_promise(case, result, method)
                     if fault:
                         faults += 1
                         print(f"{case.text}\n    FAULT: {fault}", flush=True)
+                    elif finding := missed_mean(case, result):
+                        misses += 1
+                        print(f"{case.text}\n    Unequal effects: {finding}", flush=True)
                     elif finding := lost_evidence(case, result, kind, measure):
                         findings += 1
                         print(f"{case.text}\n    Says little: {finding}", flush=True)
-    print(f"In {cases} cases: {faults} faults, and {findings} answers that say little.")
+    print(
+        f"In {cases} cases: {faults} faults, {misses} plain misses of a weighted mean, and "
+        f"{findings} answers that say little."
+    )
     return int(faults > 0)
 
 

@@ -1,4 +1,4 @@
-"""Exact answers that are valid, but say far less than an approximate method does."""
+"""Exact answers that miss what their estimate is of, or say far less than approximate ones do."""
 
 import math
 from typing import Any
@@ -6,16 +6,46 @@ from typing import Any
 import numpy as np
 
 from exactci import InputError
+from exactci.methods.base import Method
 from exactci.methods.registry import methods_for
 from exactci.model.designs import Design
 from exactci.model.measures import Measure
-from sweep.cases import Case
+from sweep.cases import Case, Truth
 
 # The first of these that serves a design stands for what its data can show.
 _APPROXIMATE = ("miettinen-nurminen", "scas", "mantel-haenszel", "t")
 _MOST_WIDENING = 2.0
 _NOT_SIGNIFICANT = 0.05
 _PLAINLY_SIGNIFICANT = 0.001
+# Valid limits at this level miss so seldom that one miss in a sweep is a fault.
+_SURE_LEVEL = 0.999998
+
+
+def broken_promise(case: Case, exact: Any, method: Method) -> str | None:
+    """Hold an interval against the weighted mean, as far as its method vouches for that."""
+    if case.truth is None or not _misses(exact, case.truth):
+        return None
+    mean = f"the weighted mean {case.truth.weighted_mean:.6g}"
+    is_exact_for_it = case.truth.is_common or method.for_unequal_effects == "exact"
+    if is_exact_for_it and _misses(case.ask(level=_SURE_LEVEL), case.truth):
+        return f"it misses {mean} even at the level {_SURE_LEVEL}"
+    is_envelope = method.for_unequal_effects == "approximate"
+    if is_envelope and not _misses(case.ask(method="miettinen-nurminen"), case.truth):
+        return f"it misses {mean}, and miettinen-nurminen does not"
+    return None
+
+
+def missed_mean(case: Case, exact: Any) -> str | None:
+    """Find a plain miss of the weighted mean, which unequal effects can cause without a fault."""
+    if case.truth is None or not _misses(exact, case.truth):
+        return None
+    if _misses(case.ask(level=1 - _PLAINLY_SIGNIFICANT), case.truth):
+        return f"even at 99.9%, it misses the weighted mean {case.truth.weighted_mean:.6g}"
+    return None
+
+
+def _misses(result: Any, truth: Truth) -> bool:
+    return result.lower > truth.weighted_mean or result.upper < truth.weighted_mean
 
 
 def lost_evidence(case: Case, exact: Any, kind: type[Design], measure: Measure) -> str | None:
