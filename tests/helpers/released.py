@@ -111,6 +111,12 @@ _COMMANDS = [
     "batch guesses/thousands.csv",
     "tally guesses/after.csv guesses/before.csv --id id --pair knows_post knows_pre",
     f"tally {_EVENTS} --exposure days --exposure-unit days --onset day",
+    "stratified strata/common-ratio.csv --method score-exact --weights size",
+    "stratified adverse-events.csv --measure ratio --method score-exact,score-cornfield --null 1",
+    "stratified strata/rates.csv --measure ratio --method auto --null 1",
+    "stratified strata/rates.csv --null 0",
+    "stratified strata/common-ratio.csv --method auto --null 0",
+    "stratified strata/vaccine.csv --measure efficacy --method auto",
 ]
 COMMANDS = [f"{words} --format {form}" for words in _COMMANDS for form in ("csv", "json")]
 

@@ -57,6 +57,11 @@ def test_command(cli, tmp_path, words):
     assert now["status"] == then["status"]
     old, new = rows_of(words, then["lines"]), rows_of(words, now["lines"])
     assert {tuple(row) for row in new} == {tuple(row) for row in old}
+    if words.startswith("stratified") and "--method auto" in words:
+        # It may choose a better exact method. The one that it chose must still give these limits.
+        assert [row["exact"] for row in new] == [row["exact"] for row in old]
+        named = cli(words.replace("--method auto", f"--method {old[0]['method']}"))
+        new = rows_of(words, released.printed(named)["lines"])
     if words.startswith("methods") or "--method all" in words:  # new methods add rows
         new = [row for row in new if row["method"] in {each["method"] for each in old}]
     if words.startswith("methods"):  # a description is prose
