@@ -38,7 +38,12 @@ def test_this_installation_passes_and_is_recorded(cli, folder):
     for part in (exactci.__version__, "scipy", "lower 0.0525, upper 0.3358", "no approval"):
         assert part in record
     assert record.count(">passed<") > 250
-    assert "wang (paired ratio)" in record
+    for without_published_value in (
+        "wang (paired ratio)",
+        "score-envelope (stratified difference)",
+        "gaffke (stratified-poisson difference)",
+    ):
+        assert without_published_value in record
     assert "wang (paired difference)" not in record
     assert not folder.exists()
 
