@@ -70,9 +70,10 @@ reproduce: $(READY)
 	mkdir -p build
 	$(SHAN_WANG) --plot build/shan-wang.png
 
-# Rewrite the library's page and the output of every example in the docs, and draw the figures.
+# Rewrite the library's page, the words to cite and every example's output, and draw the figures.
 docs: $(READY_TO_TEST)
 	$(BIN)/python tests/helpers/library_page.py
+	$(BIN)/python tests/helpers/citing_page.py
 	$(BIN)/python tests/helpers/doc_examples.py
 	$(BIN)/exactci coverage independent 20 20 --method wang,newcombe,wald --plot docs/coverage.png
 	$(SHAN_WANG) --plot docs/shan-wang.png
