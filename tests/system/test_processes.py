@@ -186,7 +186,7 @@ def test_without_numbas_private_parts_the_limits_are_the_same():
     words = "paired 2 3 1 --level 93 --no-save --format json"
     changed = "import numba.core.compiler as part\ndel part.CompileResult._rebuild"
     outcome = run_after(changed, *words.split())
-    assert "every run compiles anew" in outcome.err
+    assert "runs more slowly" in outcome.err
     assert outcome.objects == finish(start(words)).objects
 
 
