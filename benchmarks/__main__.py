@@ -33,6 +33,7 @@ _COMPARISONS = [
     speed.methods,
     speed.refined,
     beyond_differences.ratios,
+    beyond_differences.compiled_peer,
     beyond_differences.tests,
     beyond_differences.rates_and_strata,
     strata.strata,

@@ -35,6 +35,13 @@ def ratios(folder: Path) -> None:
     faster(what, seconds(query), peers.exact2x2("score", "ratio"), 300)
 
 
+def compiled_peer(folder: Path) -> None:
+    for measure, function in (("difference", "riskDiffExactCI"), ("ratio", "riskRatioExactCI")):
+        query = partial(exactci.independent, 36, 154, 12, 77, measure=measure, method="chan-zhang")
+        what = f"`chan-zhang` {measure}, 36/154 against 12/77"
+        faster(what, seconds(query), peers.lrstat(function), 100)
+
+
 def tests(folder: Path) -> None:
     query = partial(exactci.independent, 36, 154, 12, 77)
     for test in ("boschloo", "csm"):

@@ -26,6 +26,11 @@ def exact2x2(method: str, measure: str = "difference") -> Reference:
     return _in_r("exact2x2", f"uncondExact2x2(12, 77, 36, 154, {options})")
 
 
+def lrstat(function: str) -> Reference:
+    """Time the fastest peer that we know, which is written in C++."""
+    return _in_r("lrstat", f"{function}(154, 36, 77, 12)")
+
+
 @cache
 def boschloo() -> Reference:
     return _in_r("exact2x2", "boschloo(12, 77, 36, 154)")

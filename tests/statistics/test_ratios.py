@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import twin
+from scipy import stats
 from scipy.special import factorial
 from scipy.stats import binom
 from scipy.stats.contingency import odds_ratio
@@ -246,3 +247,24 @@ def test_bad_input_names_its_cause(cli, words, cause):
 def test_an_infinite_odds_ratio_has_no_upper_limit():
     assert exactci.independent(5, 5, 0, 3, measure="or", method="scas").upper == math.inf
     assert exactci.independent(0, 5, 3, 3, measure="or", method="scas").lower == 0
+
+
+def test_chan_zhang_stops_at_the_first_ratio_that_is_not_rejected():
+    """lrstat 0.2.15 gives 0.84237, where the p-value passes α for a second time."""
+    x1, x2 = np.indices((155, 78))
+
+    def p_value(ratio):
+        linear = 154 * ratio + x1 + 77 + x2 * ratio
+        p2 = (linear - np.sqrt(np.abs(linear**2 - 4 * 231 * ratio * (x1 + x2)))) / (2 * 231 * ratio)
+        variance = ratio * p2 * (1 - ratio * p2) / 154 + ratio**2 * p2 * (1 - p2) / 77
+        z = (x1 / 154 - ratio * x2 / 77) / np.sqrt(np.maximum(variance, 1e-300))
+        grid = np.linspace(0, 1, 2001)[:, None]
+        first, second = (
+            stats.binom.pmf(x1[:, 0], 154, ratio * grid),
+            stats.binom.pmf(x2[0], 77, grid),
+        )
+        return ((first @ (z >= z[36, 12] - 1e-12)) * second).sum(axis=1).max()
+
+    lower = exactci.independent(36, 154, 12, 77, measure="ratio", method="chan-zhang").lower
+    ratios = [lower - 1e-5, lower + 1e-5, 0.8412, 0.842, 0.84236, 0.84238]
+    assert [p_value(ratio) > 0.025 for ratio in ratios] == [False, True, True, False, False, True]
