@@ -99,22 +99,20 @@ def _pooled_outside(answer: Answer, layout: ClusterSummary) -> Iterator[Note]:
 
 
 def _few_events(answer: Answer, design: Strata | RateStrata, sample: Sample) -> Iterator[Note]:
-    query = answer.query
-    doubtful = [] if answer.exact else ["the approximate interval"]
-    doubtful += [f"the {test.title}" for test in query.tests if test.name == "cmh"]
+    """The words do not depend on the method, so that several methods have them only once."""
+    has_cmh = any(test.name == "cmh" for test in answer.query.tests)
     (criterion,) = mantel_fleiss(design, sample)
-    if criterion >= LEAST_MANTEL_FLEISS or not doubtful:
+    if criterion >= LEAST_MANTEL_FLEISS or (answer.exact and not has_cmh):
         return
-    fact = (
+    doubtful, exact = "an approximate interval", mention("method", "auto")
+    if has_cmh:
+        doubtful += " or on the Cochran-Mantel-Haenszel test"
+        exact += f" {mention('test', 'cmh-exact')}"
+    yield _caution(
         f"Mantel and Fleiss's criterion is under {LEAST_MANTEL_FLEISS}: there are too few events "
-        f"to rely on {' or on '.join(doubtful)}."
+        f"to rely on {doubtful}.",
+        f"The criterion is {np.floor(100 * criterion) / 100:g}. For an exact answer, give {exact}.",
     )
-    rounded = np.floor(100 * criterion) / 100
-    value = f"The criterion is {rounded:g}."
-    exact = [] if answer.exact else [mention("method", "auto")]
-    if any(test.name == "cmh" for test in query.tests):
-        exact.append(mention("test", "cmh-exact"))
-    yield _caution(fact, f"{value} For an exact answer, give {' '.join(exact)}.")
 
 
 def _pairs(design: Strata, sample: Sample) -> Iterator[Note]:

@@ -90,3 +90,9 @@ def test_a_named_test_says_that_it_took_the_place_of_the_default_method():
     assert 'method=["wang"]' in alone.notes[0]
     both = exactci.power("independent", 8, 8, method=["wang"], **study)
     assert [each.method for each in both] == ["wang", "fisher"]
+
+
+def test_several_methods_are_warned_of_few_events_once(cli):
+    rows = "x1,n1,x2,n2\n1,50,0,50\n0,50,1,50\n"
+    outcome = cli("stratified --method auto,mn,mantel-haenszel --test cmh", stdin=rows)
+    assert outcome.err.count("Mantel and Fleiss") == 1
