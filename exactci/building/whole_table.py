@@ -127,7 +127,7 @@ def whole_table(design: GridDesign, method: Method, alpha: float, store: Store) 
     designs = list(dict.fromkeys([design, design.mirrored]))
     costs = [method.seconds(each, alpha, each.point_count, store) for each in designs]
     announce(wall_seconds(costs), "For one set of counts, a query is quicker than a whole table.")
-    solved = side_by_side(solve, designs, costs, f"Solving {design}")
+    solved = list(side_by_side(solve, designs, costs, f"Solving {design}"))
     rank, lower = solved[0]
     mirrored = solved[-1]
     a, b = design.points()

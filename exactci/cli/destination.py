@@ -27,6 +27,7 @@ from exactci.writing.output.writer import (
     DEFAULT_DIGITS,
     REPORT_FORMATS,
     Writer,
+    check_style,
     parse_digits,
     parse_format,
     plot_style,
@@ -122,6 +123,8 @@ class Destination:
         self.format = parse_format(display.format or usual_format, display.has_reports)
         self._digits = None if display.digits is None else parse_digits(display.digits)
         self._figure = _figure_path(display.plot)
+        self._percent = display.percent and not (self._figure and self.format in ("csv", "json"))
+        check_style(self.format, display.digits, self._percent)
         self._words = display.words()
         self._nearest = display.is_nearest()
         if replace(self._words, arm_order=()) != Words() and not (
@@ -166,10 +169,10 @@ class Destination:
         if self._ledger and presentation.ledger:
             with _opened(self._ledger) as stream:
                 presentation.ledger(Writer(stream, "csv", verbatim=verbatim))
-        if self.format not in REPORT_FORMATS:  # a report has them as footnotes
-            for note in open_notes():
-                if note.kind is Kind.REMARK:
-                    tell(note.sentence)
+        for note in open_notes():
+            is_footnote = note.kind is Kind.REMARK and self.format in REPORT_FORMATS
+            if note.kind in (Kind.REMARK, Kind.HINT) and not is_footnote:
+                tell(note.sentence)
         if self._figure and figure:
             from exactci.writing.plots.canvas import save_figure
 
@@ -202,9 +205,7 @@ class Destination:
     def _style(self, presentation: Presentation) -> Style:
         if presentation.query is None:
             return Style(self._digits)
-        is_only_for_figure = self._figure is not None and self.format in ("csv", "json")
-        percent = self._display.percent and not is_only_for_figure
-        style = results_style(self.format, self._display.digits, percent, presentation.query)
+        style = results_style(self.format, self._display.digits, self._percent, presentation.query)
         return replace(style, nearest=self._nearest)
 
     def _plot_style(self, presentation: Presentation) -> Style:

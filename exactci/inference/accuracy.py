@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
+from exactci.inference.answering import answer_counts
 from exactci.inference.answers import interleaved_columns
 from exactci.inference.given_counts import Counts, checked_counts
 from exactci.inference.options import Folder, Options
-from exactci.inference.request import Request
 from exactci.inference.results import DiagnosticInterval, answers_of
 from exactci.model.diagnostic import DIAGNOSTIC
 from exactci.support.frames import Tabular, data_frame
@@ -94,6 +94,7 @@ def diagnostic(
         tables=tables,
         save=save,
     )
-    request = Request(DIAGNOSTIC, checked_counts(DIAGNOSTIC, (tp, fp, fn, tn)), options)
-    intervals = [DiagnosticInterval._of([each], request.given) for each in request.answers]
+    counts = checked_counts(DIAGNOSTIC, (tp, fp, fn, tn))
+    by_measure = answer_counts(DIAGNOSTIC, counts.columns, options)
+    intervals = [DiagnosticInterval._of([answers], counts) for answers in by_measure]
     return Diagnostic(**{str(each.measure).replace("-", "_"): each for each in intervals})

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
+from exactci.inference.answering import answer_counts
 from exactci.inference.given_counts import Counts, checked_counts, refuse_crosstab
 from exactci.inference.options import Folder, Methods, Options, Order, Rules
-from exactci.inference.request import Request
 from exactci.inference.results import (
     IndependentInterval,
     Interval,
@@ -28,7 +28,9 @@ _UNIT_EXPOSURES = (1, 1)
 def _answer(
     kind: type[Result], layout: Layout, given: Sequence[object], options: Options
 ) -> Result:
-    return kind._of_request(Request(layout, checked_counts(layout, given), options))
+    counts = checked_counts(layout, given)
+    answers = answer_counts(layout, counts.columns, options)
+    return kind._of(answers, counts, options.names_several_methods)
 
 
 def _refusing_crosstabs(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

@@ -8,7 +8,6 @@ import numpy as np
 
 from exactci.inference.answers import Answers, interleaved_columns
 from exactci.inference.given_counts import Given
-from exactci.inference.request import Request
 from exactci.methods.registry import AUTO
 from exactci.support.arrays import Numbers
 from exactci.support.errors import InputError
@@ -99,10 +98,6 @@ class Interval(_Origin):
 
     def _notes_of_rows(self) -> Iterable[Note]:
         return [note for each in getattr(self, "_answers", None) or () for note in each.notes]
-
-    @classmethod
-    def _of_request(cls, request: Request) -> Self:
-        return cls._of(request.answers, request.given, request.options.names_several_methods)
 
     @classmethod
     def _of(cls, every: list[Answers], given: Given, has_method_axis: bool = False) -> Self:

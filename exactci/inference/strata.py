@@ -5,10 +5,10 @@ from typing import TypeVar
 
 import numpy as np
 
+from exactci.inference.answering import answer_counts
 from exactci.inference.asking import weighs_by_size
 from exactci.inference.given_counts import Given, read_counts
 from exactci.inference.options import Options
-from exactci.inference.request import Request
 from exactci.inference.results import Interval
 from exactci.model.alignment import aligned
 from exactci.model.counts import Columns
@@ -30,7 +30,9 @@ def over_strata(
     check_poolable(given)
     layout = strata_of(part, weighs_by_size(options))
     parts = layout.usable(Parts(*_given_strata(part, given, drops_missing(options))))
-    return kind._of_request(Request(layout, Given(as_rows([parts]), (), None), options))
+    counts = Given(as_rows([parts]), (), None)
+    answers = answer_counts(layout, counts.columns, options)
+    return kind._of(answers, counts, options.names_several_methods)
 
 
 def drops_missing(options: Options) -> bool:

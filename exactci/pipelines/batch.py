@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactci.inference.answers import Answer
+from exactci.inference.answering import hint_if_wide
 from exactci.inference.asking import queries_for
 from exactci.inference.options import Options
 from exactci.inference.query import Query
-from exactci.inference.question import Question
+from exactci.inference.workload import solve, workload_of
 from exactci.methods.registry import AUTO
 from exactci.model.counts import Columns
 from exactci.model.description import NO_DESCRIPTION
@@ -75,7 +75,6 @@ class Batch(Results):
         self.input_places = range(len(sheet.header))
         self._options = options
         self._close = close
-        self.on_first_answers: Callable[[Iterator[Answer]], None] = lambda answers: None
         self._store = options.store()
         self.defaults = self._make_queries()  # for a row that overrides no option
         for query in self.defaults:
@@ -110,7 +109,9 @@ class Batch(Results):
     def _answered(self) -> Iterator[AnsweredBlock]:
         blocks = self.sheet.blocks(self.roles.positions, whole=True)
         first = self._answer(next(blocks, Block([], [[] for _ in self.sheet.header], {})))
-        self.on_first_answers(answer for part in first.parts() for answer in part.answers)
+        by_default = (each for _, each in first.parts() if each.query.method is self.query.method)
+        if answers := next(by_default, None):
+            hint_if_wide(answers, self._options)
         yield first
         del first  # so that the next block reuses its memory
         yield from map(self._answer, blocks)
@@ -152,7 +153,7 @@ class Batch(Results):
         self._row_check.see(block, counts)
         if self._measurements:
             self._warn_of_means(block)
-        origin, asked = self._questions(block)
+        origin, asked = self._queries_of_rows(block)
         lines = _as_array(block.lines)[origin]
         answered = AnsweredBlock.unanswered(
             _blank_results(self.query, len(origin)),
@@ -195,7 +196,7 @@ class Batch(Results):
             InputColumn(name, cells, numbers.get(position)) for position, (name, cells) in named
         ]
 
-    def _questions(self, block: Block) -> tuple[Ints, list[_Asked]]:
+    def _queries_of_rows(self, block: Block) -> tuple[Ints, list[_Asked]]:
         """Return the input row of each output row, and the output rows of each query."""
         size = len(block.lines)
         numbered: dict[tuple[str, ...], int] = {}  # each distinct set of overriding cells
@@ -227,11 +228,11 @@ class Batch(Results):
         if len(rows) == 0:
             return {}
         try:
-            question = Question(query, counts)
+            workload = workload_of(query, counts)
         except InputError as error:
             return dict.fromkeys(rows.tolist(), error.message)
         try:
-            answers = question.answer(self._store)
+            answers = solve(workload, self._store)
         except SolverFailure as error:
             if len(rows) == 1:
                 return {int(rows[0]): error.message}
@@ -241,9 +242,9 @@ class Batch(Results):
         answered.add(rows, answers)
         self._has_switched_method |= len(answers.methods) > 1
         if is_plain:
-            self._joined.offer(task.design for task in question.tasks)
+            self._joined.offer(task.design for task in workload.tasks)
         return {
-            row: error.message for own, error in question.refusals for row in rows[own].tolist()
+            row: error.message for own, error in workload.refusals for row in rows[own].tolist()
         }
 
 

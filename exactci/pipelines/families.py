@@ -8,7 +8,7 @@ import numpy as np
 
 from exactci.inference.answers import FROM_A_BOUND, Answers
 from exactci.inference.query import Query
-from exactci.inference.question import Question
+from exactci.inference.workload import solve, workload_of
 from exactci.methods.multiplicity import PROCEDURES
 from exactci.model.levels import LEAST_ALPHA, one_sided_alpha, parse_alpha
 from exactci.pipelines.blocks import AnsweredBlock
@@ -123,7 +123,7 @@ class Families:
                     )
                 query = replace(answers.query, alpha=parse_alpha(answers.query.alpha / size))
                 counts = {name: column[own] for name, column in answers.given.items()}
-                wider = Question(query, counts).checked().answer(self._store)
+                wider = solve(workload_of(query, counts).checked(), self._store)
                 block.add(rows[own], wider)
 
     def _decided(self, block: AnsweredBlock, rows: Ints, answers: Answers) -> Answers:

@@ -6,7 +6,7 @@ import numpy as np
 
 from exactci.inference.answers import Answers
 from exactci.inference.query import Query
-from exactci.inference.question import Question
+from exactci.inference.workload import solve, workload_of
 from exactci.model.outline import DEPTH, has_subgroups
 from exactci.model.summaries import Parts, Summary, as_rows
 from exactci.pipelines.blocks import AnsweredBlock
@@ -90,4 +90,4 @@ class Summaries(Results):
         parts = Parts(group.rows.counts, group.rows, self._title(group), group.notes, labels)
         if not has_subgroups(self._names) or self.layout.is_defined(parts.counts).any():
             parts = self.whole.usable(parts)
-        return Question(query, as_rows([parts])).checked().answer(self._store)
+        return solve(workload_of(query, as_rows([parts])).checked(), self._store)

@@ -43,7 +43,8 @@ def worst_second_nuisance(
 
     angles = np.linspace(0, np.pi / 4, int(_SCAN_DENSITY * design.subjects**0.5) + 4).tolist()
     costs = [_SECONDS_PER_OUTCOME * len(kept)] * len(angles)
-    best = int(np.argmax(side_by_side(miss_at, angles, costs, f"Coverage of {design}")))
+    misses = list(side_by_side(miss_at, angles, costs, f"Coverage of {design}"))
+    best = int(np.argmax(misses))
     bounds = angles[max(best - 1, 0)], angles[min(best + 1, len(angles) - 1)]
     refined = minimize_scalar(lambda angle: -miss_at(angle), bounds=bounds, options={"xatol": 1e-4})
     angle = max(angles[best], refined.x, key=miss_at)

@@ -28,6 +28,7 @@ class Kind(Enum):
     NOTICE = auto()  # a choice was made for the user: it is logged
     REMARK = auto()  # how the result was made: a footnote, or a line beside other output
     ASSUMPTION = auto()  # what the limits assume: a footnote, or a line of the answer in words
+    HINT = auto()  # another option would do better: the command tells it beside any output
 
 
 class Note(NamedTuple):
@@ -63,7 +64,7 @@ class Notes:
         self._by_sentence[new.sentence] = new
         if new.kind is Kind.NOTICE:
             notify(new.sentence)
-        elif new.kind not in (Kind.REMARK, Kind.ASSUMPTION):
+        elif new.kind in (Kind.LEFT_OUT, Kind.CAUTION, Kind.DOUBT):
             warn(new.sentence)
 
     @property

@@ -90,13 +90,13 @@ def as_finished(
 
 def side_by_side(
     work: Callable[[Job], Outcome], jobs: Sequence[Job], costs: Sequence[float], description: str
-) -> list[Outcome]:
-    """The outcomes in the order of the jobs. Threads are used if they would save anything.
+) -> Iterable[Outcome]:
+    """Return the outcomes in the order of the jobs. Threads are used if they would save anything.
 
-    `costs` are estimates in seconds.
+    `costs` are estimates in seconds. Without threads, a job is done when its outcome is read.
     """
     if sum(costs) - max(costs, default=0) < _WORTH_A_THREAD:
-        return list(map(work, jobs))
+        return map(work, jobs)
     costly_first = sorted(range(len(jobs)), key=lambda i: -costs[i])
     outcomes = {}
     done = 0.0

@@ -97,6 +97,11 @@ def test_the_default_points_to_the_tighter_method(cli):
     assert cli("batch --method wang", stdin=rows).err == ""
     assert exactci.poisson(100, 80, method="auto").method == "buehler-lr"
     assert exactci.poisson(100, 80).method == "wang"
+    table = {"x": [4, 5], "y": [2, 2], "exposure_x": [1, 1], "exposure_y": [1, 1]}
+    for result in (exactci.poisson(100, 80), exactci.batch(table)):
+        (hint,) = result.notes
+        assert 'method="auto" is exact too' in hint
+    assert exactci.poisson(100, 80, method="wang").notes == ()
 
 
 def test_a_rate_ratio_with_zero_counts(cli):

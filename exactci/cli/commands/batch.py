@@ -37,4 +37,4 @@ def batch(
     """
     destination = Destination(display, "csv", reads=[options.order], replaceable=file)
     with open_batch(file, table, reading, o.with_order(options)) as rows:
-        destination.show(present_batch(rows, options))
+        destination.show(present_batch(rows))

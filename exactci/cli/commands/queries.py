@@ -10,18 +10,20 @@ from exactci.cli.destination import (
     Display,
     IntervalDisplay,
 )
+from exactci.inference.answering import answer_counts
 from exactci.inference.given_counts import checked_counts
 from exactci.inference.options import OF_ONE_ARM, OF_TWO_GROUPS, Options
-from exactci.inference.request import Request
 from exactci.model.layouts import Layout, layout_for
 from exactci.support.errors import InputError
 from exactci.writing.results.one_table import present_one_table
 
 
 def run_query(layout: Layout, given: Sequence[str], options: Options, display: Display) -> None:
+    """Parse, answer and show."""
     destination = Destination(display, reads=[options.order])
-    request = Request(layout, checked_counts(layout, given), o.with_order(options))
-    destination.show(present_one_table(request))
+    counts = checked_counts(layout, given)
+    answers = answer_counts(layout, counts.columns, o.with_order(options))
+    destination.show(present_one_table(answers, options))
 
 
 def _query_command(

@@ -40,7 +40,7 @@ class WithinLimits(Method[Strata]):
         limits = side_by_side(
             lambda counts: self.limit(design, alpha, *counts), trials, costs, "Solving strata"
         )
-        return design.measure.outward(np.array(limits)), "computed"
+        return design.measure.outward(np.fromiter(limits, float)), "computed"
 
     def p_values(
         self, design: Strata, alpha: float, sample: Sample, null: float, store: Store

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from exactci.inference.query import Query
-from exactci.pipelines.listing import Listing
 from exactci.writing.output.cells import Style
 from exactci.writing.output.writer import Writer
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from exactci.pipelines.listing import Listing
 
 
 class Presentation(NamedTuple):
@@ -17,7 +18,7 @@ class Presentation(NamedTuple):
 
     records: Callable[[Writer], None]  # for csv and json
     text: Callable[[Writer], None] | None = None  # for people; without it, the records are aligned
-    listing: Callable[[], Listing] | None = None  # for a report
+    listing: Callable[[], "Listing"] | None = None  # for a report
     figure: Callable[[Style], "Figure"] | None = None
     query: Query | None = None  # of a result that holds intervals: it decides their digits
     failure: Callable[[], str | None] = lambda: None  # asked once all is written

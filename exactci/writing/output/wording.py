@@ -1,26 +1,16 @@
 """The phrases that tables for people are made of."""
 
-from collections.abc import Iterable, Sequence
-from itertools import islice
-
-import numpy as np
+from collections.abc import Sequence
 
 from exactci.inference.answers import Answer, number_needed_to_treat
-from exactci.inference.limits import Limits
-from exactci.inference.options import Options
 from exactci.inference.query import Query
-from exactci.inference.tighter import widening
 from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS
 from exactci.methods.named_test import NamedTest
 from exactci.model.designs import Clusters, SizedDesign
 from exactci.model.levels import percent
 from exactci.model.measures import DIFFERENCE
 from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
-from exactci.support.mentions import mention
-from exactci.support.progress import notify
 from exactci.writing.output.cells import Style
-
-_COMPARED_ROWS = 9
 
 Facts = list[tuple[str, str]]  # labels and values
 
@@ -190,24 +180,3 @@ def nnt_phrase(answer: Answer, style: Style, infinity: str = "infinity") -> str:
     if answer.limits.lower < 0 < answer.limits.upper:
         return f"{low} to inf, and -inf to {high}".replace("inf", infinity)
     return f"{low} to {high}".replace("inf", infinity)
-
-
-def tighter_phrase(answers: Sequence[Answer]) -> str:
-    """Say what a wide method costs at these counts, and which is tighter."""
-    query = answers[0].query
-    counts = {name: np.array([each.counts[name] for each in answers]) for name in answers[0].counts}
-    ratios = widening(Limits(*np.array([each.limits for each in answers]).T), counts, query)
-    span = " to ".join(dict.fromkeys(f"{each:.2f}" for each in (ratios.min(), ratios.max())))
-    where = "these counts" if len(answers) == 1 else "the first rows' counts"
-    option = mention("method", query.method.tighter)
-    return f"{option} is exact too. At {where}, {query.method.name} is {span} times as wide"
-
-
-def point_to_tighter(answers: Iterable[Answer], options: Options) -> None:
-    """Say so, if the default method is known to be wide."""
-    if options.method is None:
-        wide = [each for each in islice(answers, _COMPARED_ROWS) if each.query.method.tighter]
-        alike = [each for each in wide if each.query == wide[0].query and each.is_defined]
-        if alike:
-            name = alike[0].query.method.name
-            notify(f"The default method, {name}, gives wide limits. {tighter_phrase(alike)}.")

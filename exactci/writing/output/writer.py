@@ -55,13 +55,23 @@ def rounds_to_nearest(value: str) -> bool:
     return spelled(value) == "nearest"
 
 
-def results_style(format: str, digits: str | int | None, percent: bool, query: Query) -> Style:
-    """Return the style of a query's results. A report has fewer digits unless they are given."""
+def check_style(format: str, digits: str | int | None, percent: bool) -> None:
+    """Refuse what the format cannot show, before any work is done."""
     if percent and format in ("csv", "json"):
         raise InputError(
             f"{mention('percent', True)} is for tables, reports and plots. In {format}, "
             "proportions stay proportions."
         )
+    has_all_digits = digits is not None and parse_digits(digits) is None
+    if has_all_digits and (percent or format in REPORT_FORMATS):
+        raise InputError(
+            f"{mention('digits', 'all')} is not for reports, plots or {mention('percent', True)}."
+        )
+
+
+def results_style(format: str, digits: str | int | None, percent: bool, query: Query) -> Style:
+    """Return the style of a query's results. A report has fewer digits unless they are given."""
+    check_style(format, digits, percent)
     if percent and not query.quantity.allows_percent and query.measure != EFFICACY:
         raise InputError(
             f"For rates, {mention('percent', True)} is for {mention('measure', 'efficacy')}: a "
@@ -74,10 +84,6 @@ def results_style(format: str, digits: str | int | None, percent: bool, query: Q
     if percent and not is_ratio:
         default -= 2
     decimals = default if digits is None else parse_digits(digits)
-    if decimals is None and (percent or format in REPORT_FORMATS):
-        raise InputError(
-            f"{mention('digits', 'all')} is not for reports, plots or {mention('percent', True)}."
-        )
     return Style(decimals, percent, is_ratio, query.per_arm, query.quantity, adapts=digits is None)
 
 

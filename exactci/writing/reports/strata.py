@@ -9,7 +9,7 @@ import numpy as np
 from exactci.inference.answers import Answer
 from exactci.inference.limits import Limits, arm_limits
 from exactci.inference.query import Query
-from exactci.inference.question import Question
+from exactci.inference.workload import solve, workload_of
 from exactci.methods.registry import find_method
 from exactci.model.counts import Arm, Columns
 from exactci.model.measures import ODDS_RATIO
@@ -112,13 +112,13 @@ def strata_of(summary: Answer, listing: Listing) -> list[Stratum]:
     """Return each stratum by itself, in the order of any factor."""
     assert summary.parts
     parts = summary.parts.as_given
-    question = Question(stratum_query(listing.query), parts.counts)
-    if refused := [parts.names[row] for each in question.refusals for row in each.rows]:
+    workload = workload_of(stratum_query(listing.query), parts.counts)
+    if refused := [parts.names[row] for each in workload.refusals for row in each.rows]:
         doubt(
             f"No interval of its own is given for {some(refused)}, since that is past the size "
-            f"limits of {question.query.method.name}. The summary counts every stratum."
+            f"limits of {workload.query.method.name}. The summary counts every stratum."
         )
-    answers = question.answer(Store(None, True))
+    answers = solve(workload, Store(None, True))
     columns = [list(map(unguarded, cells)) for _, cells in parts.labels[:_NAMING_COLUMNS]]
     labels = [
         ", ".join(filter(None, (cells[row] for cells in columns))) or parts.names[row]

@@ -4,13 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from exactci.inference.options import Options
 from exactci.pipelines.batch import Batch
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.results import Results
 from exactci.pipelines.summaries import Summaries
 from exactci.support.errors import InputError
-from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.output.presentation import Presentation
 from exactci.writing.output.writer import Writer
@@ -26,7 +24,7 @@ if TYPE_CHECKING:
 _MOST_REPORT_ROWS = 100_000
 
 
-def present_batch(batch: Batch, options: Options) -> Presentation:
+def present_batch(batch: Batch) -> Presentation:
     def text(writer: Writer) -> None:
         table = BatchTable(batch, writer)
         _write_blocks(batch, table.write)
@@ -37,7 +35,6 @@ def present_batch(batch: Batch, options: Options) -> Presentation:
             raise InputError(NO_COMMON_AXIS)
         return listing_figure(batch.listing(MOST_ROWS, TOO_MANY_ROWS), style)
 
-    batch.on_first_answers = partial(wording.point_to_tighter, options=options)
     return _presented(batch)._replace(text=text, figure=figure, lost=batch.lost)
 
 

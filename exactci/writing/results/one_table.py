@@ -1,15 +1,14 @@
 """How the answers for one set of counts are shown."""
 
 import math
-from functools import partial
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from exactci.inference.answers import Answers
 from exactci.inference.options import Options
-from exactci.inference.request import Request
 from exactci.model.layouts import TWO_RATES
-from exactci.pipelines.listing import Entry, Listing
 from exactci.support.notes import open_notes
 from exactci.support.phrases import spelled
 from exactci.writing.output import wording
@@ -21,44 +20,37 @@ from exactci.writing.results.summaries import print_summary
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from exactci.pipelines.listing import Listing
+
 _METHODS_WITH_SHORT_FIELDS = ("wang", "buehler-lr", "clopper-pearson")
 
 
-def present_one_table(request: Request) -> Presentation:
-    options = request.options
+def present_one_table(every: Sequence[Answers], options: Options) -> Presentation:
+    """`every` has the answers of each method or, for a diagnostic test, of each measure."""
+    query = every[0].query
+    answers = [answer for (answer,) in every]
 
     def records(writer: Writer) -> None:
-        wording.point_to_tighter(_listing(request).answers, options)
-        if request.query.layout is TWO_RATES and _has_short_fields(options):
-            _write_short_fields(request, bool(options.measure or options.method), writer)
+        if query.layout is TWO_RATES and _has_short_fields(options):
+            _write_short_fields(every[0], bool(options.measure or options.method), writer)
             return
-        for answers in request.answers:
-            writer.write(answers.columns())
+        for each in every:
+            writer.write(each.columns())
 
-    def listing() -> Listing:
-        listed = _listing(request)
-        wording.point_to_tighter(listed.answers, options)
-        return listed
+    def text(writer: Writer) -> None:
+        print_summary(wording.data_sentence(answers[0]), answers, writer)
 
-    return Presentation(
-        records, partial(_print, request), listing, partial(_draw, request), request.query
-    )
+    def listing() -> "Listing":
+        from exactci.pipelines.listing import Entry, Listing
 
+        return Listing(query, [], [Entry((), answer) for answer in answers], open_notes().general)
 
-def _listing(request: Request) -> Listing:
-    entries = [Entry((), *answers) for answers in request.answers]
-    return Listing(request.query, [], entries, open_notes().general)
+    def figure(style: Style) -> "Figure":
+        from exactci.writing.plots.forest_rows import listing_figure
 
+        return listing_figure(listing(), style)
 
-def _print(request: Request, writer: Writer) -> None:
-    answers = _listing(request).answers
-    print_summary(wording.data_sentence(answers[0]), answers, writer)
-
-
-def _draw(request: Request, style: Style) -> "Figure":
-    from exactci.writing.plots.forest_rows import listing_figure
-
-    return listing_figure(_listing(request), style)
+    return Presentation(records, text, listing, figure, query)
 
 
 def _has_short_fields(options: Options) -> bool:
@@ -72,8 +64,7 @@ def _has_short_fields(options: Options) -> bool:
     )
 
 
-def _write_short_fields(request: Request, names_method: bool, writer: Writer) -> None:
-    (answers,) = request.answers
+def _write_short_fields(answers: Answers, names_method: bool, writer: Writer) -> None:
     columns = answers.columns()
     record = dict(answers.shown_counts)
     if names_method:

@@ -9,7 +9,6 @@ from exactci.inference.query import FIELDS_BY_ARM, Query
 from exactci.methods.base import P_VALUE_FLOOR
 from exactci.model.levels import percent
 from exactci.model.measures import PROPORTION
-from exactci.support.mentions import with_flags
 from exactci.support.notes import Kind, Note
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
@@ -99,7 +98,7 @@ def _interval(answer: Answer, style: Style) -> Facts:
     if note := wording.construction_note(query):
         facts.append(("To cite it", note))
     if query.method.tighter:
-        facts.append(("Usually tighter", with_flags(wording.tighter_phrase([answer]))))
+        facts.append(("Usually tighter", f"--method {query.method.tighter}, which is exact too"))
     if query.nnt:
         nnt = _spoken(style, "nnt", number_needed_to_treat(limits).estimate)
         facts.append(("Number needed to treat", f"{nnt} ({wording.nnt_phrase(answer, style)})"))
