@@ -11,7 +11,7 @@ import exactci
 from benchmarks import peers
 from benchmarks.measure import Reference, faster, seconds, within
 from benchmarks.speed import table_seconds
-from exactci.model.designs import Independent, Paired
+from exactci.model.designs.grid import Independent, Paired
 from exactci.model.measures import DIFFERENCE, ODDS_RATIO, RATIO
 
 

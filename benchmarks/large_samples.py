@@ -8,7 +8,7 @@ import numpy as np
 import exactci
 from benchmarks import peers
 from benchmarks.measure import EXACTCI, at_most, in_turns, memory, within
-from exactci.model.designs import GridDesign, Independent, Paired
+from exactci.model.designs.grid import GridDesign, Independent, Paired
 from exactci.model.measures import CONTRASTS
 from exactci.support.arrays import Ints
 

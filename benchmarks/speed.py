@@ -23,7 +23,7 @@ from benchmarks.measure import (
 )
 from exactci.building.build import build
 from exactci.methods.registry import tabled_method
-from exactci.model.designs import GridDesign, Independent, Paired
+from exactci.model.designs.grid import GridDesign, Independent, Paired
 from exactci.proof.verdict import prove
 from exactci.store.table import TableKey
 

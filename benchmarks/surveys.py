@@ -8,7 +8,7 @@ import numpy as np
 import exactci
 from benchmarks.measure import duration, heading, row
 from benchmarks.speed import table_seconds
-from exactci.model.designs import GridDesign, Independent, Paired
+from exactci.model.designs.grid import GridDesign, Independent, Paired
 
 
 def scaling(folder: Path) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 import exactci
 from exactci.methods.registry import find_method
 from exactci.model.counts import Sample
-from exactci.model.designs import Strata
+from exactci.model.designs.strata import Strata
 from exactci.model.measures import Contrast
 from exactci.store.finder import Store
 

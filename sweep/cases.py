@@ -13,17 +13,12 @@ from exactci.inference.asking import queries_for
 from exactci.inference.limits import seconds_for_limits
 from exactci.inference.options import Options
 from exactci.methods.base import Method
-from exactci.model.designs import (
-    Clusters,
-    Design,
-    Independent,
-    OneRate,
-    Paired,
-    Rates,
-    Single,
-    StoppedRates,
-    StoppedSingle,
-)
+from exactci.model.designs.base import Design
+from exactci.model.designs.clusters import Clusters
+from exactci.model.designs.grid import Independent, Paired
+from exactci.model.designs.rates import OneRate, Rates
+from exactci.model.designs.single import Single
+from exactci.model.designs.stopped import StoppedRates, StoppedSingle
 from exactci.model.layouts import FOUR_CELLS, TWO_ARMS
 from exactci.model.measures import ODDS_RATIO, RATIO, Measure, quotient
 from exactci.model.numbers import LARGEST_COUNT

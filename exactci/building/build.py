@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from exactci.building.cost import seconds_to_build
 from exactci.methods.registry import tabled_method
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.store.folders import keep, read_current
 from exactci.store.format import NewerTable, UnusableTable, encode
 from exactci.store.table import TableKey

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from exactci.model.designs import DESIGNS
+from exactci.model.designs.grid import DESIGNS
 from exactci.model.measures import CONTRASTS, DIFFERENCE
 from exactci.store.checksums import checksum_of, recorded_checksums
 from exactci.store.folders import check_current, table_files

@@ -11,7 +11,7 @@ import numpy as np
 
 from exactci.methods.base import Tabled
 from exactci.methods.registry import methods_for
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.model.levels import LEAST_ALPHA
 from exactci.model.measures import DIFFERENCE, Contrast
 from exactci.proof.verdict import Verdict, prove

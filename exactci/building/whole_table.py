@@ -10,7 +10,8 @@ from exactci.inference.options import STORAGE, Folder, Options, Order
 from exactci.methods.base import Method, Tabled, ranks_of
 from exactci.methods.registry import choose_method
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign, design_of
+from exactci.model.designs.grid import GridDesign
+from exactci.model.designs.names import design_of
 from exactci.model.levels import parse_alpha
 from exactci.model.measure_names import parse_contrast
 from exactci.store.finder import Store

@@ -13,7 +13,11 @@ from exactci.methods.registry import (
     find_method,
     methods_for,
 )
-from exactci.model.designs import Design, Independent, Rates, Single, StoppedRates, StoppedSingle
+from exactci.model.designs.base import Design
+from exactci.model.designs.grid import Independent
+from exactci.model.designs.rates import Rates
+from exactci.model.designs.single import Single
+from exactci.model.designs.stopped import StoppedRates, StoppedSingle
 from exactci.model.diagnostic import DIAGNOSTIC, indices
 from exactci.model.layouts import Layout
 from exactci.model.levels import one_sided_alpha, parse_level, parse_side, percent

@@ -17,7 +17,10 @@ from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS, mantel_fleiss, 
 from exactci.methods.titles import title_of
 from exactci.model.clusters import ClusterSummary
 from exactci.model.counts import Sample
-from exactci.model.designs import Clusters, Design, RateStrata, Strata
+from exactci.model.designs.base import Design
+from exactci.model.designs.clusters import Clusters
+from exactci.model.designs.rates import RateStrata
+from exactci.model.designs.strata import Strata
 from exactci.model.measures import DIFFERENCE, ODDS_RATIO
 from exactci.support.mentions import mention
 from exactci.support.notes import Kind, Note

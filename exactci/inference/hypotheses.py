@@ -9,7 +9,7 @@ from exactci.inference.limits import Limits
 from exactci.inference.query import Query
 from exactci.methods.base import P_VALUE_FLOOR
 from exactci.model.counts import Sample
-from exactci.model.designs import Design
+from exactci.model.designs.base import Design
 from exactci.store.finder import Store
 from exactci.support.arrays import Bools, Floats, Numbers
 

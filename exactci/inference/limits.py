@@ -11,7 +11,8 @@ from exactci.inference.query import Query
 from exactci.methods.base import Method
 from exactci.methods.formulas import one_arm, rates
 from exactci.model.counts import Arm, Sample
-from exactci.model.designs import Design, OneRate, View
+from exactci.model.designs.base import Design, View
+from exactci.model.designs.rates import OneRate
 from exactci.model.layouts import ONE_RATE
 from exactci.model.levels import Side, one_sided_alpha
 from exactci.model.measures import PROPORTION

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from exactci.methods.base import LARGE_SAMPLE_METHOD, Method
 from exactci.methods.named_test import NamedTest
 from exactci.methods.titles import Credit, credit_of
-from exactci.model.designs import Design
+from exactci.model.designs.base import Design
 from exactci.model.layouts import Layout
 from exactci.model.levels import Side
 from exactci.model.looks import Looks

@@ -12,7 +12,7 @@ from exactci.inference.hypotheses import Decision, decide
 from exactci.inference.limits import Limits, arm_limits, seconds_for_sample, solve_limits
 from exactci.inference.query import Query
 from exactci.model.counts import Arm, Columns, Sample
-from exactci.model.designs import Design
+from exactci.model.designs.base import Design
 from exactci.model.layouts import DesignRows
 from exactci.model.measures import DIFFERENCE
 from exactci.store.finder import Source, Store

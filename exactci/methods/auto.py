@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from exactci.methods.base import LARGE_SAMPLE_METHOD, Method, large_sample_method
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.model.measures import Measure
 from exactci.store.finder import Source, Store
 from exactci.support.arrays import Floats

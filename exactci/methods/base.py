@@ -10,7 +10,8 @@ from typing import ClassVar, Generic, Literal, NamedTuple, TypeVar
 import numpy as np
 
 from exactci.model.counts import BrokenRule, Sample
-from exactci.model.designs import Design, GridDesign, Independent, Paired
+from exactci.model.designs.base import Design
+from exactci.model.designs.grid import GridDesign, Independent, Paired
 from exactci.model.measures import DIFFERENCE, ODDS_RATIO, Measure
 from exactci.store.finder import Found, Source, Store
 from exactci.store.table import MOST_POINTS, MOST_SUBJECTS, RankedSpace, TableKey

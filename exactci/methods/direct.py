@@ -11,7 +11,8 @@ from exactci.methods.base import Method
 from exactci.methods.formulas.one_arm import normal_quantile, normal_tail
 from exactci.methods.statistics import SCORE, Statistic, critical_value
 from exactci.model.counts import Sample
-from exactci.model.designs import Design, GridDesign
+from exactci.model.designs.base import Design
+from exactci.model.designs.grid import GridDesign
 from exactci.model.measures import Contrast
 from exactci.store.finder import Source, Store
 from exactci.support.arrays import Bools, Floats, Numbers

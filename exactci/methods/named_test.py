@@ -10,7 +10,9 @@ import numpy as np
 
 from exactci.methods.base import P_VALUE_FLOOR
 from exactci.model.counts import Sample
-from exactci.model.designs import Design, GridDesign, Strata
+from exactci.model.designs.base import Design
+from exactci.model.designs.grid import GridDesign
+from exactci.model.designs.strata import Strata
 from exactci.model.levels import Side
 from exactci.store.finder import Store
 from exactci.support.arrays import Bools, Floats

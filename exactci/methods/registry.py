@@ -6,11 +6,8 @@ from exactci.methods.auto import MOST_WANG_POINTS, Auto, Default
 from exactci.methods.base import LARGE_SAMPLE_METHOD, Method, Tabled
 from exactci.methods.entries import differences, looks, other_designs, rates, ratios
 from exactci.methods.entries.named_tests import TESTS
-from exactci.model.designs import (
-    Design,
-    GridDesign,
-    Paired,
-)
+from exactci.model.designs.base import Design
+from exactci.model.designs.grid import GridDesign, Paired
 from exactci.model.measures import CONTRASTS, DIFFERENCE, ODDS_RATIO, RATIO, Measure
 from exactci.model.quantities import RATES
 from exactci.support.errors import InputError, suggestion

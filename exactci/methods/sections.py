@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 from exactci.methods.base import Method
 from exactci.methods.registry import CATALOGUE, methods_for
-from exactci.model.designs import (
-    Design,
-    design_class,
-)
+from exactci.model.designs.base import Design
+from exactci.model.designs.names import design_class
 from exactci.model.measure_names import parse_measure
 from exactci.model.measures import CONTRASTS, DIFFERENCE, PROPORTION, Measure
 from exactci.model.rate_measures import RATE, RATE_DIFFERENCE

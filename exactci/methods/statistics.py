@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.model.measures import ODDS_RATIO
 from exactci.support.arrays import Bools, Floats, Ints
 

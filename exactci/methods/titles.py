@@ -5,7 +5,9 @@ The footnotes of reports and the sentences of docs/citing.md are both made from 
 
 from typing import NamedTuple
 
-from exactci.model.designs import Design, RateStrata, Strata
+from exactci.model.designs.base import Design
+from exactci.model.designs.rates import RateStrata
+from exactci.model.designs.strata import Strata
 from exactci.model.measures import DIFFERENCE, RATIO, Measure
 from exactci.model.rate_measures import RATE_DIFFERENCE
 

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactci.model.counts import Columns, Sample
-from exactci.model.designs import Clusters, ComparingClusters, Design, Single
+from exactci.model.designs.base import Design
+from exactci.model.designs.clusters import Clusters, ComparingClusters
+from exactci.model.designs.single import Single
 from exactci.model.layouts import NON_EVENTS, TWO_ARMS, CountsOfRow, Layout
 from exactci.model.measures import Measure
 from exactci.model.summaries import Parts, Summary

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactci.model.counts import Arm, BrokenRule, Columns, Sample
-from exactci.model.designs import Independent, Single
+from exactci.model.designs.grid import Independent
+from exactci.model.designs.single import Single
 from exactci.model.layouts import CountsOfRow, Names, SizedLayout, no_subjects_rule
 from exactci.model.measures import PROPORTION, RATIO, Measure, quotient
 from exactci.support.arrays import Bools, Numbers

@@ -8,7 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactci.model.counts import Arm, BrokenRule, Columns, Sample
-from exactci.model.designs import Design, Independent, OneRate, Paired, Rates, Single
+from exactci.model.designs.base import Design
+from exactci.model.designs.grid import Independent, Paired
+from exactci.model.designs.rates import OneRate, Rates
+from exactci.model.designs.single import Single
 from exactci.model.measures import Measure
 from exactci.model.numbers import LARGEST_COUNT
 from exactci.support.arrays import Bools, Floats, Ints

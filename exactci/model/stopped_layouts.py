@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactci.model.counts import Columns
-from exactci.model.designs import Rates, StoppedRates, StoppedSingle
+from exactci.model.designs.rates import Rates
+from exactci.model.designs.stopped import StoppedRates, StoppedSingle
 from exactci.model.layouts import CountsOfRow, DesignRows, Layout, OneArm, TwoRates, equal_runs
 from exactci.model.looks import Looks
 from exactci.model.measures import Measure

@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from exactci.model.counts import Arm, Columns, Sample
-from exactci.model.designs import Design, RateStrata, Strata
+from exactci.model.designs.base import Design
+from exactci.model.designs.rates import RateStrata
+from exactci.model.designs.strata import Strata
 from exactci.model.layouts import TWO_ARMS, TWO_RATES, CountsOfRow, DesignRows, Layout
 from exactci.model.measures import Contrast, Measure
 from exactci.support.arrays import Bools, Objects

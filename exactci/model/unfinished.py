@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.support.arrays import Floats, Ints
 
 

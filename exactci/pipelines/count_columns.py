@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from exactci.model.description import NO_DESCRIPTION, Description
-from exactci.model.designs import design_class
+from exactci.model.designs.names import design_class
 from exactci.model.diagnostic import DIAGNOSTIC
 from exactci.model.layouts import (
     FOUR_CELLS,

@@ -10,7 +10,8 @@ from exactci.inference.limits import Limits, solve_limits
 from exactci.inference.query import LIMIT_FIELDS, Query
 from exactci.methods.base import Tabled
 from exactci.model.counts import Columns, Sample
-from exactci.model.designs import Design, GridDesign
+from exactci.model.designs.base import Design
+from exactci.model.designs.grid import GridDesign
 from exactci.model.layouts import Layout, SizedLayout, design_codes
 from exactci.store.finder import Source, Store
 from exactci.support.arrays import Bools

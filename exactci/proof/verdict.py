@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.proof.charts import chart_for
 from exactci.proof.checker import WorstCase, check
 from exactci.proof.claims import Changes, Claims, changes_of, coverage_claims, tightness_claims

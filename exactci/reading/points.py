@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactci.methods.base import refuse_past
-from exactci.model.designs import GridDesign, Independent, Paired
+from exactci.model.designs.grid import GridDesign, Independent, Paired
 from exactci.model.numbers import decimal_number, readings_of, whole_number
 from exactci.reading.source import Source, open_sheet
 from exactci.reading.table.sheet import Sheet

@@ -9,7 +9,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from exactci.model.designs import DESIGNS
+from exactci.model.designs.grid import DESIGNS
 from exactci.model.measures import CONTRASTS, DIFFERENCE
 from exactci.store.chunks import read_dataset
 from exactci.store.table import MOST_POINTS, MOST_SUBJECTS, RankedSpace, TableKey

@@ -15,12 +15,8 @@ from exactci.inference.options import (
     Rules,
 )
 from exactci.inference.query import Query
-from exactci.model.designs import (
-    PLANNED,
-    SizedDesign,
-    design_class,
-    planned_design,
-)
+from exactci.model.designs.base import SizedDesign
+from exactci.model.designs.names import PLANNED, design_class, planned_design
 from exactci.studies.coverage_sums import Coverage, CoverageStudy, coverage_study
 from exactci.studies.records import one_or_several
 from exactci.support.mentions import mention

@@ -11,14 +11,10 @@ import numpy as np
 from exactci.inference.limits import Ends, seconds_for_limits, solve_ends
 from exactci.inference.query import Query
 from exactci.model.counts import Sample
-from exactci.model.designs import (
-    PLANNED,
-    GridDesign,
-    PlannedDesign,
-    Single,
-    StoppedSingle,
-    binomial_masses,
-)
+from exactci.model.designs.grid import GridDesign, binomial_masses
+from exactci.model.designs.names import PLANNED, PlannedDesign
+from exactci.model.designs.single import Single
+from exactci.model.designs.stopped import StoppedSingle
 from exactci.model.measures import quotient
 from exactci.store.finder import Store
 from exactci.studies.one_arm_coverage import (

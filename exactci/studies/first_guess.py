@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactci.inference.hypotheses import alternatives
-from exactci.model.designs import Single
+from exactci.model.designs.single import Single
 from exactci.studies.outcomes import contrast_of
 from exactci.studies.plans import Plan
 from exactci.support.arrays import Numbers

@@ -13,12 +13,10 @@ import numpy as np
 from exactci.inference.hypotheses import alternatives
 from exactci.inference.query import Query
 from exactci.model.counts import Sample
-from exactci.model.designs import (
-    PlannedDesign,
-    Single,
-    StoppedSingle,
-    binomial_masses,
-)
+from exactci.model.designs.grid import binomial_masses
+from exactci.model.designs.names import PlannedDesign
+from exactci.model.designs.single import Single
+from exactci.model.designs.stopped import StoppedSingle
 from exactci.model.numbers import number
 from exactci.store.finder import Store
 from exactci.studies.outcomes import Parameters, outcomes_between, probabilities

@@ -7,7 +7,7 @@ import numpy as np
 from exactci.inference.hypotheses import alternatives
 from exactci.methods.formulas.one_arm import at_least
 from exactci.model.counts import Sample
-from exactci.model.designs import Single
+from exactci.model.designs.single import Single
 from exactci.studies.plans import Plan
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.bisection import bisect_counts

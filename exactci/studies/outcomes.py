@@ -9,7 +9,9 @@ import numpy as np
 from exactci.inference.query import Query
 from exactci.methods.base import Method
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign, PlannedDesign, Single, binomial_masses
+from exactci.model.designs.grid import GridDesign, binomial_masses
+from exactci.model.designs.names import PlannedDesign
+from exactci.model.designs.single import Single
 from exactci.model.measures import Contrast, Measure
 from exactci.model.numbers import number
 from exactci.support.arrays import Floats, Ints

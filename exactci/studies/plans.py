@@ -15,8 +15,10 @@ from exactci.methods.base import LARGE_SAMPLE_METHOD
 from exactci.methods.exact.wang import Wang
 from exactci.methods.registry import AUTO, DEFAULT, DEFAULT_METHOD
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign, PlannedDesign, Single, StoppedSingle, binomial_masses
-from exactci.model.designs.stopped import MOST_WITH_LOOKS
+from exactci.model.designs.grid import GridDesign, binomial_masses
+from exactci.model.designs.names import PlannedDesign
+from exactci.model.designs.single import Single
+from exactci.model.designs.stopped import MOST_WITH_LOOKS, StoppedSingle
 from exactci.model.looks import Looks
 from exactci.store.finder import Store
 from exactci.studies.outcomes import (

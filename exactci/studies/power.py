@@ -18,7 +18,9 @@ from exactci.inference.options import (
     Rules,
 )
 from exactci.inference.query import SIDE_OF_ALTERNATIVE, Query
-from exactci.model.designs import PLANNED, PlannedDesign, Single, SizedDesign, planned_design
+from exactci.model.designs.base import SizedDesign
+from exactci.model.designs.names import PLANNED, PlannedDesign, planned_design
+from exactci.model.designs.single import Single
 from exactci.model.levels import parse_side
 from exactci.studies.least_effect import EffectPlan
 from exactci.studies.options import parse_power

@@ -10,7 +10,8 @@ import numpy as np
 from exactci.inference.asking import make_queries
 from exactci.inference.options import INTERVAL, STORAGE, TESTING, Folder, Methods, Options
 from exactci.inference.query import Query
-from exactci.model.designs import PLANNED, Single, design_class
+from exactci.model.designs.names import PLANNED, design_class
+from exactci.model.designs.single import Single
 from exactci.model.levels import parse_side
 from exactci.model.numbers import number
 from exactci.studies.first_guess import check_reachable, normal_size

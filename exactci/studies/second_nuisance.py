@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.studies.outcomes import shares
 from exactci.support.arrays import Floats
 from exactci.support.threads import side_by_side

@@ -10,7 +10,7 @@ from exactci.inference.limits import seconds_for_limits, solve_ends
 from exactci.methods.base import Method
 from exactci.methods.direct import FormulaLimit
 from exactci.methods.registry import find_method
-from exactci.model.designs import PlannedDesign
+from exactci.model.designs.names import PlannedDesign
 from exactci.studies.plans import MOST_SUBJECTS, Component, Plan, Sizes
 from exactci.studies.search import Allocation
 from exactci.support.arrays import Floats

@@ -9,7 +9,7 @@ import numpy as np
 
 from exactci.building.verification import verify_stored
 from exactci.methods.registry import tabled_method
-from exactci.model.designs import Independent, Paired
+from exactci.model.designs.grid import Independent, Paired
 from exactci.model.measures import DIFFERENCE, ODDS_RATIO, RATIO
 from exactci.store import folders
 from exactci.store.checksums import checksums_of, checksums_text, recorded_checksums

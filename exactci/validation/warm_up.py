@@ -12,7 +12,7 @@ from exactci.building.whole_table import table
 from exactci.inference.intervals import independent, paired, poisson
 from exactci.methods.entries.named_tests import TESTS
 from exactci.methods.registry import methods_for
-from exactci.model.designs import Independent, Paired
+from exactci.model.designs.grid import Independent, Paired
 from exactci.model.measures import CONTRASTS, Contrast
 from exactci.pipelines.functions import stratified
 from exactci.store.folders import table_files

@@ -5,7 +5,9 @@ import re
 from running import ROOT
 
 from exactci.methods.titles import credit_of
-from exactci.model.designs import Independent, Paired, RateStrata, Strata
+from exactci.model.designs.grid import Independent, Paired
+from exactci.model.designs.rates import RateStrata
+from exactci.model.designs.strata import Strata
 from exactci.model.measures import DIFFERENCE, RATIO
 from exactci.model.rate_measures import RATE_DIFFERENCE
 

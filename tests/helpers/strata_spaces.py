@@ -8,7 +8,7 @@ import twin
 
 from exactci.methods.registry import find_method
 from exactci.model.counts import Sample
-from exactci.model.designs import Strata
+from exactci.model.designs.strata import Strata
 from exactci.model.measures import CONTRASTS
 
 GRID = np.sin(np.linspace(0, np.pi / 2, 15)) ** 2

@@ -11,7 +11,7 @@ from strata_spaces import GRID, whole_space
 
 import exactci
 from exactci.methods.registry import CATALOGUE
-from exactci.model.designs import Independent, Paired
+from exactci.model.designs.grid import Independent, Paired
 from exactci.store.finder import Store
 
 NULLS = {"difference": (-0.97, -0.6, 0.9), "ratio": (1e-4, 0.01, 300)}

@@ -17,7 +17,8 @@ from exactci.methods.exact.confidence_box import ConfidenceBox, p_value_at_null
 from exactci.methods.registry import find_method
 from exactci.methods.statistics import BOUNDED_SKEWNESS, LIKELIHOOD_ROOT
 from exactci.model.counts import Sample
-from exactci.model.designs import Independent, design_of
+from exactci.model.designs.grid import Independent
+from exactci.model.designs.names import design_of
 from exactci.model.measures import CONTRASTS
 from exactci.solver.probability.terms import log_binomial_term
 from exactci.store.finder import Store

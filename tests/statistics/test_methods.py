@@ -10,7 +10,7 @@ from spaces import ask, ask_everywhere, assert_outward, whole_table
 import exactci
 from exactci.methods.registry import CATALOGUE
 from exactci.model.counts import Sample
-from exactci.model.designs import Independent, Paired
+from exactci.model.designs.grid import Independent, Paired
 from exactci.model.measures import DIFFERENCE
 from exactci.store.finder import Store
 from exactci.validation.published_values import ask_as_published, published_limits

@@ -13,7 +13,7 @@ from sympy import QQ
 
 from exactci.methods.statistics import BOUNDED_SKEWNESS, LIKELIHOOD_ROOT, SCORE, constrained_fits
 from exactci.model.counts import Sample
-from exactci.model.designs import Independent, Paired
+from exactci.model.designs.grid import Independent, Paired
 from exactci.model.measures import CONTRASTS
 from exactci.solver.probability import statistics
 

@@ -11,7 +11,7 @@ from spaces import ask, ask_everywhere
 import exactci
 from exactci.methods.entries.named_tests import TESTS
 from exactci.methods.registry import CATALOGUE
-from exactci.model.designs import Independent, Paired
+from exactci.model.designs.grid import Independent, Paired
 from exactci.validation.published_values import ask_as_published, published_tests
 
 # Their order depends on α, so that their p-values are defined otherwise. Tests below check them.

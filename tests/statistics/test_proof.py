@@ -14,7 +14,7 @@ from running import REFERENCE, ROOT
 
 from exactci.methods.base import Tabled
 from exactci.methods.registry import CATALOGUE
-from exactci.model.designs import Independent, Paired
+from exactci.model.designs.grid import Independent, Paired
 from exactci.proof.verdict import prove
 from exactci.store.format import encode, read_table
 

@@ -12,7 +12,7 @@ import exactci
 from exactci.methods.formulas.gamma_sum import chance_at_most
 from exactci.methods.registry import find_method
 from exactci.model.counts import Sample
-from exactci.model.designs import RateStrata
+from exactci.model.designs.rates import RateStrata
 from exactci.model.rate_measures import RATE_DIFFERENCE
 from exactci.store.finder import Store
 

@@ -15,7 +15,7 @@ from spaces import ask, ask_everywhere, assert_outward
 
 import exactci
 from exactci.methods.registry import methods_for
-from exactci.model.designs import Independent, Paired
+from exactci.model.designs.grid import Independent, Paired
 from exactci.model.measures import ODDS_RATIO, RATIO
 
 CASES = [

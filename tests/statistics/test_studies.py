@@ -12,7 +12,7 @@ from spaces import ask_everywhere, design_name
 
 import exactci
 from exactci.model.counts import Sample
-from exactci.model.designs import Paired
+from exactci.model.designs.grid import Paired
 from exactci.solver.tables.misses import misses, worst_miss
 
 

@@ -11,7 +11,7 @@ from running import finish, needs_unix, start, wait_until
 
 import exactci
 from exactci.building.build import plan_build
-from exactci.model.designs import Paired
+from exactci.model.designs.grid import Paired
 from exactci.store.format import read_table
 
 

@@ -8,7 +8,7 @@ import pytest
 from running import finish, start
 
 import exactci
-from exactci.model.designs import Independent, Paired
+from exactci.model.designs.grid import Independent, Paired
 from exactci.model.measures import ODDS_RATIO, RATIO
 from exactci.solver.tables import inductive
 from exactci.solver.tables.inductive import Ranking

@@ -13,7 +13,8 @@ from exactci.cli.destination import (
 )
 from exactci.inference.options import Options
 from exactci.methods.registry import DEFAULT_METHOD
-from exactci.model.designs import GridDesign, Independent, Paired, design_of
+from exactci.model.designs.grid import GridDesign, Independent, Paired
+from exactci.model.designs.names import design_of
 from exactci.model.levels import DEFAULT_ALPHAS, parse_alpha
 from exactci.model.measure_names import parse_contrast
 from exactci.model.numbers import whole_number

@@ -11,7 +11,7 @@ from exactci.methods.exact.wang import Wang, WangRefined
 from exactci.methods.formulas import differences as formulas
 from exactci.methods.formulas import one_arm, scas
 from exactci.methods.statistics import LIKELIHOOD_ROOT, UNBIASED_SCORE
-from exactci.model.designs import Independent, Paired
+from exactci.model.designs.grid import Independent, Paired
 from exactci.model.measures import CONTRASTS
 
 _EXACT: list[Method] = [

@@ -6,7 +6,10 @@ from exactci.methods.base import Method
 from exactci.methods.direct import TailLimit
 from exactci.methods.entries import other_designs, rates
 from exactci.methods.exact.stagewise import stagewise_rates_tail, stagewise_tail
-from exactci.model.designs import Design, Rates, Single, StoppedRates, StoppedSingle
+from exactci.model.designs.base import Design
+from exactci.model.designs.rates import Rates
+from exactci.model.designs.single import Single
+from exactci.model.designs.stopped import StoppedRates, StoppedSingle
 from exactci.model.measures import PROPORTION, RATIO, Measure
 
 _SUMMARY = "Buehler's limits in the stage-wise order"

@@ -19,7 +19,10 @@ from exactci.methods.formulas.strata import mantel_fleiss
 from exactci.methods.named_test import NamedTest, PValues
 from exactci.methods.statistics import SCORE, TIED_STATISTIC
 from exactci.model.counts import Sample
-from exactci.model.designs import Design, GridDesign, Independent, Paired, RateStrata, Strata
+from exactci.model.designs.base import Design
+from exactci.model.designs.grid import GridDesign, Independent, Paired
+from exactci.model.designs.rates import RateStrata
+from exactci.model.designs.strata import Strata
 from exactci.model.measures import quotient
 from exactci.store.finder import Store
 from exactci.store.table import MOST_POINTS, MOST_SUBJECTS

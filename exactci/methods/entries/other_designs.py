@@ -12,7 +12,9 @@ from exactci.methods.exact.score_exact import ScoreExact
 from exactci.methods.formulas import clusters, one_arm, scas
 from exactci.methods.formulas import strata as stratified
 from exactci.methods.formulas.one_arm import limit_of, tail_of
-from exactci.model.designs import Clusters, ComparingClusters, Single, Strata
+from exactci.model.designs.clusters import Clusters, ComparingClusters
+from exactci.model.designs.single import Single
+from exactci.model.designs.strata import Strata
 from exactci.model.measures import DIFFERENCE, ODDS_RATIO, PROPORTION, RATIO
 
 _of_one_arm = partial(FormulaLimit, designs=(Single,), measures=(PROPORTION,))

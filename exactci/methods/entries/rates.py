@@ -7,7 +7,8 @@ from exactci.methods.direct import FormulaLimit, Tail, TailLimit
 from exactci.methods.exact.conditional_strata import ConditionalRateStrata, conditional_rates_tail
 from exactci.methods.exact.rates import RateOrder
 from exactci.methods.formulas import rates
-from exactci.model.designs import Design, OneRate, Rates, RateStrata
+from exactci.model.designs.base import Design
+from exactci.model.designs.rates import OneRate, Rates, RateStrata
 from exactci.model.measures import RATIO
 from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
 from exactci.support.mentions import mention

@@ -12,7 +12,7 @@ from exactci.methods.exact.score_tests import InvertedScoreTest
 from exactci.methods.formulas import one_arm
 from exactci.methods.formulas import ratios as formulas
 from exactci.methods.statistics import LIKELIHOOD_ROOT, UNBIASED_SCORE
-from exactci.model.designs import Independent, Paired
+from exactci.model.designs.grid import Independent, Paired
 from exactci.model.measures import ODDS_RATIO, RATIO
 
 _RISKS: dict[str, Any] = {"designs": (Independent,), "measures": (RATIO,)}

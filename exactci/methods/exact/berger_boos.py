@@ -21,7 +21,7 @@ from exactci.methods.exact.tail_sets import largest_within, staircase_lower, sta
 from exactci.methods.formulas.one_arm import clopper_pearson
 from exactci.methods.statistics import Staircase
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.store.finder import Store
 from exactci.store.table import TableKey
 from exactci.support.arrays import Bools, Floats, Ints, Numbers

@@ -19,7 +19,7 @@ from exactci.methods.exact.pointwise import PointwiseMethod
 from exactci.methods.exact.tail_sets import largest_within, staircase_lower, staircase_p_value
 from exactci.methods.statistics import LIKELIHOOD_ROOT, TIED_STATISTIC, Statistic, critical_value
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.store.finder import Source, Store
 from exactci.store.table import RankedSpace, TableKey
 from exactci.support.arrays import Bools, Floats, Ints

@@ -23,7 +23,7 @@ from exactci.methods.exact.conditional_strata import (
 )
 from exactci.methods.exact.confidence_box import GAMMA_PER_ALPHA
 from exactci.methods.exact.within_limits import WithinLimits
-from exactci.model.designs import Strata
+from exactci.model.designs.strata import Strata
 from exactci.store.finder import Store
 from exactci.support.arrays import Floats, Ints
 from exactci.support.bisection import false_position

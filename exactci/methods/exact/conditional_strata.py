@@ -15,7 +15,8 @@ import numpy as np
 from exactci.methods.base import LARGE_SAMPLE_SUBJECTS
 from exactci.methods.direct import TailLimit
 from exactci.model.counts import BrokenRule, Sample
-from exactci.model.designs import RateStrata, Strata
+from exactci.model.designs.rates import RateStrata
+from exactci.model.designs.strata import Strata
 from exactci.support.arrays import Floats, Ints, Numbers
 from exactci.support.bisection import bisect_real
 from exactci.support.errors import InputError

@@ -15,7 +15,7 @@ from exactci.methods.base import LEAST_P_VALUE
 from exactci.methods.exact.small_p_values import p_value_below_gamma
 from exactci.methods.statistics import Staircase, Statistic
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.support.arrays import Bools, Ints
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from exactci.methods.base import LEAST_P_VALUE
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.model.measures import DIFFERENCE
 from exactci.support.arrays import Bools, Floats, Ints
 

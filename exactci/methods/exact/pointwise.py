@@ -8,7 +8,7 @@ import numpy as np
 
 from exactci.methods.base import LEAST_P_VALUE, Tabled, each_point, ranks_of, refuse_past
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.store.finder import Source, Store
 from exactci.store.table import MOST_SUBJECTS, RankedSpace, TableKey
 from exactci.support.arrays import Bools, Floats, Ints

@@ -14,7 +14,7 @@ import numpy as np
 from exactci.methods.base import LEAST_P_VALUE, Method
 from exactci.methods.exact.agreement import agreeing_p_value
 from exactci.model.counts import BrokenRule, Sample
-from exactci.model.designs import Rates
+from exactci.model.designs.rates import Rates
 from exactci.store.finder import Source, Store
 from exactci.support.arrays import Floats, Numbers
 from exactci.support.mentions import mention

@@ -32,7 +32,7 @@ from exactci.methods.statistics import (
     with_inner_neighbour,
 )
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.store.finder import Store
 from exactci.support.arrays import Bools
 

@@ -17,7 +17,7 @@ from exactci.methods.exact.conditional_strata import refuse_large_strata
 from exactci.methods.exact.confidence_box import GAMMA_PER_ALPHA
 from exactci.methods.exact.within_limits import WithinLimits
 from exactci.model.counts import BrokenRule, Sample
-from exactci.model.designs import Strata
+from exactci.model.designs.strata import Strata
 from exactci.store.finder import Store
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError

@@ -15,7 +15,7 @@ import numpy as np
 
 from exactci.methods.base import Method
 from exactci.model.counts import BrokenRule, Sample
-from exactci.model.designs import Strata
+from exactci.model.designs.strata import Strata
 from exactci.store.finder import Source, Store
 from exactci.support.arrays import Floats
 

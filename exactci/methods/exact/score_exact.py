@@ -13,7 +13,7 @@ import numpy as np
 from exactci.methods.exact.confidence_box import GAMMA_PER_ALPHA
 from exactci.methods.exact.within_limits import WithinLimits
 from exactci.model.counts import Sample
-from exactci.model.designs import Strata
+from exactci.model.designs.strata import Strata
 from exactci.store.finder import Store
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError

@@ -7,7 +7,7 @@ import math
 
 from exactci.methods.base import PointCost
 from exactci.methods.exact.pointwise import PointwiseMethod
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.model.rounding import TWO_SIDED_RESERVE
 from exactci.store.finder import Store
 from exactci.support.bisection import bisect_real

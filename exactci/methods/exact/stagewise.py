@@ -3,7 +3,7 @@
 import numpy as np
 
 from exactci.model.counts import Sample
-from exactci.model.designs import StoppedRates, StoppedSingle
+from exactci.model.designs.stopped import StoppedRates, StoppedSingle
 from exactci.model.layouts import equal_runs
 from exactci.support.arrays import Floats, Numbers
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.support.arrays import Ints
 
 # Keys this close tie. A key is a point's place in an order, scaled to [-1, 1].

@@ -8,7 +8,7 @@ import numpy as np
 from exactci.methods.base import LEAST_P_VALUE, each_point, ranks_of
 from exactci.methods.exact.buehler import AnyOrder
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.store.finder import Found, Source, Store
 from exactci.support.arrays import Floats, Ints
 from exactci.support.errors import InputError

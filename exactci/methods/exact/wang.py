@@ -8,7 +8,7 @@ from exactci.methods.base import PointCost, Tabled, ranks_of, refuse_past
 from exactci.methods.exact.growing_order import GrowingOrder
 from exactci.methods.exact.lexicographic import csm_order, nested_p_values
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.store.finder import Source, Store
 from exactci.store.table import MOST_SUBJECTS, RankedSpace, TableKey
 from exactci.support.arrays import Bools, Floats

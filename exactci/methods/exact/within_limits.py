@@ -10,7 +10,7 @@ from exactci.methods.base import Method
 from exactci.methods.exact.confidence_box import GAMMA_PER_ALPHA
 from exactci.methods.exact.small_p_values import p_value_below_gamma
 from exactci.model.counts import Sample
-from exactci.model.designs import Strata
+from exactci.model.designs.strata import Strata
 from exactci.store.finder import Source, Store
 from exactci.support.arrays import Floats, Ints
 from exactci.support.threads import side_by_side

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from exactci.model.counts import Sample
-from exactci.model.designs import Clusters
+from exactci.model.designs.clusters import Clusters
 from exactci.model.measures import quotient
 from exactci.support.arrays import Floats, Numbers
 

@@ -9,7 +9,7 @@ from exactci.methods.formulas.one_arm import (
     wilson,
 )
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign, Paired
+from exactci.model.designs.grid import GridDesign, Paired
 from exactci.support.arrays import Floats, Numbers
 
 

@@ -10,7 +10,9 @@ from exactci.methods.formulas import rates
 from exactci.methods.formulas.strata import fits
 from exactci.methods.statistics import constrained_fits
 from exactci.model.counts import Sample
-from exactci.model.designs import Independent, RateStrata, Strata
+from exactci.model.designs.grid import Independent
+from exactci.model.designs.rates import RateStrata
+from exactci.model.designs.strata import Strata
 from exactci.model.measures import ODDS_RATIO, Measure, quotient
 from exactci.store.finder import Store
 from exactci.support.arrays import Bools, Floats, Numbers

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from exactci.model.counts import Sample
-from exactci.model.designs import Single
+from exactci.model.designs.single import Single
 from exactci.support.arrays import Bools, Floats, Numbers
 from exactci.support.bisection import bisect_counts, bisect_each
 

@@ -12,7 +12,7 @@ from exactci.methods.formulas import one_arm
 from exactci.methods.formulas.ratios import conditional_odds
 from exactci.methods.formulas.scas import corrected_tail
 from exactci.model.counts import Sample
-from exactci.model.designs import OneRate, Rates, RateStrata
+from exactci.model.designs.rates import OneRate, Rates, RateStrata
 from exactci.model.measures import quotient
 from exactci.model.rate_measures import RATE_DIFFERENCE
 from exactci.support.arrays import Floats, Numbers

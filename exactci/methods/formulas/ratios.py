@@ -6,7 +6,7 @@ import numpy as np
 
 from exactci.methods.formulas.one_arm import clopper_pearson, normal_quantile, normal_tail, wilson
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.model.measures import quotient
 from exactci.support.arrays import Floats, Numbers
 

@@ -10,7 +10,7 @@ import numpy as np
 from exactci.methods.formulas.one_arm import normal_tail
 from exactci.methods.statistics import constrained_fits
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign, Independent
+from exactci.model.designs.grid import GridDesign, Independent
 from exactci.model.measures import ODDS_RATIO, quotient
 from exactci.support.arrays import Floats, Numbers
 

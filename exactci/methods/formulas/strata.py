@@ -6,7 +6,9 @@ from exactci.methods.formulas.one_arm import normal_quantile, normal_tail, wilso
 from exactci.methods.formulas.ratios import log_wald
 from exactci.methods.statistics import Moments, constrained_fits
 from exactci.model.counts import Sample
-from exactci.model.designs import Independent, RateStrata, Strata
+from exactci.model.designs.grid import Independent
+from exactci.model.designs.rates import RateStrata
+from exactci.model.designs.strata import Strata
 from exactci.model.measures import quotient
 from exactci.support.arrays import Floats, Ints, Numbers
 

@@ -214,6 +214,10 @@ class Independent(GridDesign):
         return binomial_masses(n1, first)[a] * binomial_masses(n2, second)[b]
 
 
+# The designs that have tables, by name.
+DESIGNS: dict[str, type[GridDesign]] = {"paired": Paired, "independent": Independent}
+
+
 def binomial_masses(n: int, p: float) -> Floats:
     """Return the probability of each count from 0 to n."""
     return np.exp(_log_terms(n, p) + _log_terms(n, 1 - p)[::-1] - _log_terms(n, 1.0)[n])

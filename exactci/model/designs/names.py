@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
-from exactci.model.designs.grid import GridDesign, Independent, Paired
+from exactci.model.designs.grid import DESIGNS, GridDesign
 from exactci.model.designs.single import Single
 from exactci.model.measures import DIFFERENCE, Contrast, Measure
 from exactci.model.numbers import whole_number
@@ -13,8 +13,6 @@ from exactci.support.phrases import either
 Kind = TypeVar("Kind")
 PlannedDesign = GridDesign | Single
 
-# The designs that have tables.
-DESIGNS: dict[str, type[GridDesign]] = {"paired": Paired, "independent": Independent}
 # The designs whose studies can be planned.
 PLANNED: dict[str, type[PlannedDesign]] = {**DESIGNS, "single": Single}
 

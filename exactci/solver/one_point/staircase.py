@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.solver.numeric.elementary import log
 from exactci.solver.numeric.peaks import PAD, SCRATCH, cell_ceiling, cell_peak, reflect_ends
 from exactci.solver.probability.grids import nuisance_grid

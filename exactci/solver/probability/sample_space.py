@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.solver.numeric.elementary import exp, log, quarter_sine
 from exactci.solver.probability.fits import FIT
 from exactci.solver.probability.maps import MAP, PARAMETRISATIONS, MappedCells, Parametrisation

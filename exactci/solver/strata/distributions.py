@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from exactci.model.designs import Independent
+from exactci.model.designs.grid import Independent
 from exactci.model.measures import Contrast
 from exactci.solver.probability.sample_space import space_for_statistics
 from exactci.solver.strata import kernels

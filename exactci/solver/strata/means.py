@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from exactci.model.designs import Independent
+from exactci.model.designs.grid import Independent
 from exactci.model.measures import DIFFERENCE
 from exactci.solver.probability.binomial import clopper_pearson_hull
 from exactci.solver.probability.sample_space import SampleSpace, space_for_statistics

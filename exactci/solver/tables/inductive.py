@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.model.unfinished import Checkpoint, UnfinishedOrder
 from exactci.solver.numeric import chebyshev
 from exactci.solver.numeric.chebyshev import ORDER

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from exactci.model.counts import Sample
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.solver.numeric.chebyshev import NODES, ORDER, TO_SERIES, value_and_slope
 from exactci.solver.numeric.lanes import LANES, add_row, lane_sum, load, no_sums, spread, store_sums
 from exactci.solver.tables.sweep import Sweep, highest, supremum_at

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.solver.numeric.elementary import exp
 from exactci.solver.numeric.peaks import PAD, SCRATCH, highest_peak, reflect_ends
 from exactci.solver.numeric.tournament import new_tournament, next_reaching, set_key

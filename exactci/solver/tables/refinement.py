@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.model.rounding import TWO_SIDED_RESERVE
 from exactci.solver.tables.sweep import Sweep, first_crossing
 from exactci.support.arrays import Bools, Floats, Ints

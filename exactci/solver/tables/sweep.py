@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.solver.numeric import chebyshev
 from exactci.solver.numeric.chebyshev import ORDER, TO_SERIES
 from exactci.solver.numeric.lanes import LANES, larger, largest, load, spread

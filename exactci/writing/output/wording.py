@@ -6,7 +6,8 @@ from exactci.inference.answers import Answer, number_needed_to_treat
 from exactci.inference.query import Query
 from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS
 from exactci.methods.named_test import NamedTest
-from exactci.model.designs import Clusters, SizedDesign
+from exactci.model.designs.base import SizedDesign
+from exactci.model.designs.clusters import Clusters
 from exactci.model.levels import percent
 from exactci.model.measures import DIFFERENCE
 from exactci.model.rate_measures import RATE, RATE_DIFFERENCE

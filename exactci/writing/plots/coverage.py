@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from exactci.model.designs import SizedDesign
+from exactci.model.designs.base import SizedDesign
 from exactci.model.levels import percent
 from exactci.model.measures import Measure
 from exactci.support.arrays import Floats

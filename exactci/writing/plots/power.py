@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
-from exactci.model.designs import SizedDesign
+from exactci.model.designs.base import SizedDesign
 from exactci.writing.plots.canvas import REFERENCE_LINE, new_figure
 
 if TYPE_CHECKING:

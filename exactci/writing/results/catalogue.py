@@ -8,7 +8,7 @@ from exactci.methods.base import Method
 from exactci.methods.entries.named_tests import TESTS
 from exactci.methods.registry import ALIASES, AUTO, NAMES
 from exactci.methods.sections import Section
-from exactci.model.designs import DESIGNS
+from exactci.model.designs.grid import DESIGNS
 from exactci.model.measures import Measure
 from exactci.writing.output.presentation import Presentation
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from exactci.building.verification import Finding
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.model.measures import DIFFERENCE
 from exactci.proof.verdict import Verdict, Witness
 from exactci.support.phrases import plural

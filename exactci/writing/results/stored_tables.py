@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from exactci.building.inventory import Entry, family_of, inventory
 from exactci.building.whole_table import Table, table_columns
 from exactci.methods.base import Method
-from exactci.model.designs import GridDesign
+from exactci.model.designs.grid import GridDesign
 from exactci.model.measure_names import parse_contrast
 from exactci.writing.output.cells import Style
 from exactci.writing.output.presentation import Presentation

@@ -6,7 +6,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from exactci.inference.query import Query
-from exactci.model.designs import PLANNED, SizedDesign
+from exactci.model.designs.base import SizedDesign
+from exactci.model.designs.names import PLANNED
 from exactci.studies.coverage import CoverageComparison
 from exactci.studies.coverage_sums import AT_FIELDS, Coverage
 from exactci.studies.power import Power, PowerComparison
