@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from exactci import ExactciWarning
-from exactci.methods.registry import CATALOGUE
+from exactci.methods.catalogue import CATALOGUE
 from exactci.validation.warm_up import warm_up
 from sweep.cases import Case, random_case
 from sweep.findings import broken_promise, lost_evidence, missed_mean

@@ -7,7 +7,7 @@ import numpy as np
 
 from exactci import InputError
 from exactci.methods.base import Method
-from exactci.methods.registry import methods_for
+from exactci.methods.catalogue import methods_for
 from exactci.model.designs.base import Design
 from exactci.model.measures import Measure
 from sweep.cases import Case, Truth

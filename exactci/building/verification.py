@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 
 from exactci.methods.base import Tabled
-from exactci.methods.registry import methods_for
+from exactci.methods.catalogue import methods_for
 from exactci.model.designs.grid import GridDesign
 from exactci.model.levels import LEAST_ALPHA
 from exactci.model.measures import DIFFERENCE, Contrast

@@ -10,7 +10,6 @@ from exactci.inference.hypotheses import Decision
 from exactci.inference.limits import Limits
 from exactci.inference.query import FIELDS_BY_ARM, LIMIT_FIELDS, NNT_FIELDS, Query
 from exactci.methods.base import Method
-from exactci.methods.named_test import NamedTest
 from exactci.model.counts import Arm, Columns
 from exactci.model.layouts import CountsOfRow, Layout
 from exactci.model.measures import quotient
@@ -19,6 +18,7 @@ from exactci.support.arrays import Floats, Ints, Objects
 from exactci.support.notes import Note
 
 if TYPE_CHECKING:
+    from exactci.methods.named_test import NamedTest
     from exactci.model.summaries import Parts
 
 # Beside the fields of a family, this says whether the adjusted p-value is only a bound.
@@ -46,7 +46,7 @@ class Answer:
     limits: Limits
     source: Source | None
     decision: Decision | None
-    named_p_values: Mapping[NamedTest, float]
+    named_p_values: Mapping["NamedTest", float]
     arm_limits: Sequence[Limits]
     adjusted: Mapping[str, float]  # the fields of its family, if it is in one
     notes: Sequence[Note] = ()
@@ -86,7 +86,7 @@ class Answers:
     limits: Limits
     source: Objects
     decision: Decision | None
-    named_p_values: dict[NamedTest, Floats]
+    named_p_values: dict["NamedTest", Floats]
     arm_limits: list[Limits]
     adjusted: Columns = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)  # each names its rows

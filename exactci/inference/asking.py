@@ -2,26 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from exactci.inference.options import LOOKS, Options, names_all
 from exactci.inference.query import SIDE_OF_ALTERNATIVE, Query
 from exactci.methods.base import Method
-from exactci.methods.entries.named_tests import find_test
-from exactci.methods.registry import (
-    choose_method,
-    find_method,
-    methods_for,
-)
+from exactci.methods.registry import choose_method, find_method
 from exactci.model.designs.base import Design
 from exactci.model.designs.grid import Independent
-from exactci.model.designs.rates import Rates
 from exactci.model.designs.single import Single
-from exactci.model.designs.stopped import StoppedRates, StoppedSingle
-from exactci.model.diagnostic import DIAGNOSTIC, indices
 from exactci.model.layouts import Layout
 from exactci.model.levels import one_sided_alpha, parse_level, parse_side, percent
-from exactci.model.looks import Looks
 from exactci.model.measures import DIFFERENCE, PROPORTION, RATIO, Measure
 from exactci.model.numbers import exposure_in_file
 from exactci.model.quantities import RATES
@@ -31,12 +22,19 @@ from exactci.support.notes import doubt
 from exactci.support.options import listed
 from exactci.support.phrases import spelled
 
+if TYPE_CHECKING:
+    from exactci.methods.named_test import NamedTest
+    from exactci.model.looks import Looks
+
 Prepared = TypeVar("Prepared")
 
 
 def make_queries(kind: type[Design], has_margins: bool, options: Options) -> list[Query]:
     """Return a query for each method of a comma list, or for all that apply if it says "all"."""
-    kind = _after_any_looks(kind, options)
+    if options.has_looks:
+        from exactci.inference.interim import design_with_looks
+
+        kind = design_with_looks(kind, options)
     measure = kind.measure_named(options.measure)
     if names_all(options.method_names) and options.order is None:
         methods = _all_methods(kind, has_margins, options)
@@ -52,7 +50,7 @@ def make_queries(kind: type[Design], has_margins: bool, options: Options) -> lis
 
 def queries_for(layout: Layout, options: Options) -> list[Query]:
     """Return the queries that the options put to each row of this layout."""
-    if layout is DIAGNOSTIC:
+    if layout.common_title:
         return _diagnostic_queries(options)
     if options.prevalence is not None:
         raise InputError(
@@ -70,30 +68,27 @@ def _put_to(layout: Layout, query: Query) -> Query:
     return replace(query, layout=layout)
 
 
-def _looks(options: Options) -> Looks | None:
-    if not any(listed(mention(name), getattr(options, name)) for name in LOOKS):
+def _looks(options: Options) -> "Looks | None":
+    if not options.has_looks:
         return None
+    from exactci.model.looks import Looks
+
     return Looks.parse(options.stop_at_most, options.stop_at_least)
 
 
-def _after_any_looks(kind: type[Design], options: Options) -> type[Design]:
-    if _looks(options) is None:
-        return kind
-    if issubclass(kind, Single):
-        return StoppedSingle
-    if kind in (Rates, StoppedRates) and kind.measure_named(options.measure).base == RATIO:
-        if options.per_arm:
-            raise InputError(f"After interim looks, {mention('per_arm', True)} would not be exact.")
-        return StoppedRates
-    raise InputError(
-        "Interim looks are for one proportion, and for two rates with "
-        f"{mention('measure', 'ratio')}"
-        f" or efficacy. For two proportions, give each look's nominal level as {mention('level')}."
-    )
+def _named_tests(kind: type[Design], options: Options) -> tuple["NamedTest", ...]:
+    names = listed(mention("test"), options.test)
+    if not names:
+        return ()
+    from exactci.methods.entries.named_tests import find_test
+
+    return tuple(dict.fromkeys(find_test(name, kind) for name in names))
 
 
 def _diagnostic_queries(options: Options) -> list[Query]:
     """Return a query for each measure of accuracy, by the first named method that serves it."""
+    from exactci.model.diagnostic import indices
+
     for name in (
         "measure",
         "order",
@@ -148,6 +143,8 @@ def _diagnostic_methods(names: list[str]) -> tuple[str | None, str | None]:
 
 
 def _all_methods(kind: type[Design], has_margins: bool, options: Options) -> list[Method]:
+    from exactci.methods.catalogue import methods_for
+
     methods = methods_for(kind, kind.measure_named(options.measure))
     if not has_margins:
         methods = [method for method in methods if not method.needs_cells]
@@ -175,7 +172,7 @@ def _query(method: Method, kind: type[Design], options: Options) -> Query:
         null = measure.parse(f"The null {measure.noun}", options.null)
     if options.equivalence is not None:
         _, equivalence = measure.margins(options.equivalence)
-    tests = [find_test(name, kind) for name in listed(mention("test"), options.test)]
+    tests = _named_tests(kind, options)
     query = Query(
         kind=kind,
         method=method,
@@ -186,7 +183,7 @@ def _query(method: Method, kind: type[Design], options: Options) -> Query:
         null=null,
         alternative=_alternative(options),
         equivalence=equivalence,
-        tests=tuple(dict.fromkeys(tests)),
+        tests=tests,
         looks=_looks(options),
         per=_unit_of_rates(kind, options),
         per_arm=bool(options.per_arm),

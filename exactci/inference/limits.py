@@ -9,15 +9,9 @@ import numpy as np
 
 from exactci.inference.query import Query
 from exactci.methods.base import Method
-from exactci.methods.formulas import one_arm, rates
-from exactci.model.counts import Arm, Sample
+from exactci.model.counts import Sample
 from exactci.model.designs.base import Design, View
-from exactci.model.designs.rates import OneRate
-from exactci.model.layouts import ONE_RATE
-from exactci.model.levels import Side, one_sided_alpha
-from exactci.model.measures import PROPORTION
-from exactci.model.quantities import RATES
-from exactci.model.rate_measures import RATE
+from exactci.model.levels import Side
 from exactci.store.finder import Source, Store
 from exactci.support.arrays import Floats, Numbers
 from exactci.support.threads import side_by_side, wall_seconds
@@ -113,17 +107,3 @@ def seconds_for_sample(query: Query, design: Design, sample: Sample, store: Stor
         for view in _views_to_solve(design, sample, query.base_side)
     ]
     return wall_seconds(costs) + testing
-
-
-def arm_limits(query: Query, arm: Arm) -> Limits:
-    """Return one group's own exact interval. It is two-sided, whatever the side of the query."""
-    alpha = one_sided_alpha(query.level, "two-sided")
-    x, n = arm
-    if query.quantity == RATES:
-        sample = ONE_RATE.sample({"x": x, "exposure": n}).per(query.per)
-        lower = RATE.outward(rates.garwood(OneRate(), alpha, sample))
-        of_inverse = RATE.outward(rates.garwood(OneRate().mirrored, alpha, sample))
-        return Limits(OneRate().estimates(sample), lower, RATE.reflect(of_inverse))
-    of_successes = PROPORTION.outward(one_arm.clopper_pearson(x, n, alpha))
-    of_failures = PROPORTION.outward(one_arm.clopper_pearson(n - x, n, alpha))
-    return Limits(x / n, of_successes, PROPORTION.reflect(of_failures))

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
 from exactci.store.finder import Store
-from exactci.support.options import flag, option
+from exactci.support.mentions import mention
+from exactci.support.options import flag, listed, option
 from exactci.support.phrases import spelled
 
 if TYPE_CHECKING:
@@ -79,6 +80,10 @@ class Options:
     @property
     def names_several_methods(self) -> bool:
         return "," in str(self.method_names).strip(", ") or names_all(self.method_names)
+
+    @property
+    def has_looks(self) -> bool:
+        return any(listed(mention(name), getattr(self, name)) for name in LOOKS)
 
     def store(self) -> Store:
         return Store(self.tables, self.save)

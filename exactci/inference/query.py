@@ -1,18 +1,21 @@
 """What is asked of the data: a measure, a method, a level, a side and perhaps tests."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from exactci.methods.base import LARGE_SAMPLE_METHOD, Method
-from exactci.methods.named_test import NamedTest
-from exactci.methods.titles import Credit, credit_of
 from exactci.model.designs.base import Design
 from exactci.model.layouts import Layout
 from exactci.model.levels import Side
-from exactci.model.looks import Looks
 from exactci.model.measures import Measure
 from exactci.model.quantities import Quantity
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
+
+if TYPE_CHECKING:
+    from exactci.methods.named_test import NamedTest
+    from exactci.methods.titles import Credit
+    from exactci.model.looks import Looks
 
 _OPPOSITE: dict[Side, Side] = {"lower": "upper", "upper": "lower", "two-sided": "two-sided"}
 SIDE_OF_ALTERNATIVE: dict[str, Side] = {"greater": "lower", "less": "upper"}
@@ -36,16 +39,16 @@ class Query:
     null: float | None = None
     alternative: str | None = None  # "greater" or "less", if the user named one
     equivalence: float | None = None
-    tests: tuple[NamedTest, ...] = ()
+    tests: tuple["NamedTest", ...] = ()
     per: float | None = None  # rates are per this much exposure
     per_arm: bool = False
     nnt: bool = False
     by_size: bool = False  # the weights of strata
     names_measure: bool = False  # results have that field only if it was asked for
     layout: Layout | None = None  # of the counts that it is put to; a plan has none
-    looks: Looks | None = None
+    looks: "Looks | None" = None
     prevalence: float | None = None
-    deciding_test: NamedTest | None = None  # in a plan, it stands in the method's place
+    deciding_test: "NamedTest | None" = None  # in a plan, it stands in the method's place
 
     @property
     def common_title(self) -> str:
@@ -79,7 +82,9 @@ class Query:
         return (self.layout and self.layout.title) or self.kind.title_of(self.measure)
 
     @property
-    def credit(self) -> Credit:
+    def credit(self) -> "Credit":
+        from exactci.methods.titles import credit_of
+
         return credit_of(self.method.name, self.kind, self.measure)
 
     @property

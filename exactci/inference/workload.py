@@ -9,7 +9,7 @@ import numpy as np
 
 from exactci.inference.answers import Answers, fill_rows
 from exactci.inference.hypotheses import Decision, decide
-from exactci.inference.limits import Limits, arm_limits, seconds_for_sample, solve_limits
+from exactci.inference.limits import Limits, seconds_for_sample, solve_limits
 from exactci.inference.query import Query
 from exactci.model.counts import Arm, Columns, Sample
 from exactci.model.designs.base import Design
@@ -121,7 +121,8 @@ def solve(workload: Workload, store: Store) -> Answers:
         for task, found in zip(tasks, solved, strict=True):
             answers.fill(task.rows, task.query.method, *found)
         _fill_named_tests(answers, workload, store)
-        _fill_arm_limits(answers, np.flatnonzero(workload.is_taken))
+        if query.per_arm:
+            _fill_arm_limits(answers, np.flatnonzero(workload.is_taken))
         if answers.parts is not None:
             _add_notes_on_summaries(answers, tasks)
     return answers
@@ -168,6 +169,8 @@ def _fill_named_tests(answers: Answers, workload: Workload, store: Store) -> Non
 
 
 def _fill_arm_limits(answers: Answers, rows: Ints) -> None:
+    from exactci.inference.arm_limits import arm_limits
+
     for arm, columns in zip(answers.arms, answers.arm_limits, strict=False):
         fill_rows(columns, rows, arm_limits(answers.query, Arm(arm.events[rows], arm.size[rows])))
 

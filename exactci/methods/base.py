@@ -18,7 +18,6 @@ from exactci.store.table import MOST_POINTS, MOST_SUBJECTS, RankedSpace, TableKe
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
-from exactci.support.pickling import call_by_name
 from exactci.support.progress import progress
 
 # Smaller p-values are reported as this bound: the sums behind them drop terms near 1e-15.
@@ -82,6 +81,8 @@ class Method(ABC, Generic[DesignT]):
 
     def __reduce__(self) -> tuple[object, ...]:
         """Pickle an entry by its name, so that a result can pass between processes."""
+        from exactci.support.pickling import call_by_name
+
         return call_by_name, ("exactci.methods.registry", "unpickled_method", self.identity)
 
     @property

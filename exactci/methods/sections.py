@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from exactci.methods.base import Method
-from exactci.methods.registry import CATALOGUE, methods_for
+from exactci.methods.catalogue import CATALOGUE, methods_for
 from exactci.model.designs.base import Design
 from exactci.model.designs.names import design_class
 from exactci.model.measure_names import parse_measure

@@ -6,10 +6,7 @@ The footnotes of reports and the sentences of docs/citing.md are both made from 
 from typing import NamedTuple
 
 from exactci.model.designs.base import Design
-from exactci.model.designs.rates import RateStrata
-from exactci.model.designs.strata import Strata
 from exactci.model.measures import DIFFERENCE, RATIO, Measure
-from exactci.model.rate_measures import RATE_DIFFERENCE
 
 
 class Credit(NamedTuple):
@@ -92,15 +89,15 @@ def credit_of(name: str, kind: type[Design], measure: Measure) -> Credit:
         return Credit(f"{title} of {order.title}", order.detail, is_ours=True)
     if name in _BUILT_FROM:
         return Credit(title, _BUILT_FROM[name], is_ours=True)
-    if (name, kind, measure.base) == ("cornfield", Strata, RATIO):
+    if (name, kind.name, measure.base) == ("cornfield", "stratified", RATIO):
         return Credit(title, f"carried over to the risk ratio {_RESTRICTED}", is_ours=True)
-    if (name, kind) == ("gaffke", RateStrata):
+    if (name, kind.name) == ("gaffke", "stratified-poisson"):
         return Credit(title, "carried over to Poisson counts", is_ours=True)
     return Credit(title)
 
 
 def _inductive_order(kind: type[Design], measure: Measure) -> Credit:
-    if measure in (DIFFERENCE, RATE_DIFFERENCE):
+    if measure.name == DIFFERENCE.name:  # of proportions or of rates
         return Credit(title_of("wang", kind.is_paired))
     if kind.is_paired and measure == RATIO:
         conditioning = "conditional on the number of pairs with any success"

@@ -4,13 +4,15 @@ import os
 import threading
 from collections.abc import Callable, Hashable
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
 
-from exactci.model.unfinished import UnfinishedOrder
-from exactci.store import folders, unfinished
+from exactci.store import folders
 from exactci.store.format import UnusableTable, encode
 from exactci.store.table import RankedSpace, TableKey
 from exactci.support.errors import warn
+
+if TYPE_CHECKING:
+    from exactci.model.unfinished import UnfinishedOrder
 
 Value = TypeVar("Value")
 # Whether limits were looked up, or were computed by this process.
@@ -84,10 +86,14 @@ class Store:
         self._keep(lambda folder: folders.keep(folder, table.key, encode(table)))
         return Found(table.seen_from(key.design), "computed")
 
-    def find_unfinished(self, key: TableKey) -> UnfinishedOrder | None:
+    def find_unfinished(self, key: TableKey) -> "UnfinishedOrder | None":
+        from exactci.store import unfinished
+
         return unfinished.find(self.folder, key) if self.folder else None
 
-    def keep_unfinished(self, key: TableKey, order: UnfinishedOrder) -> None:
+    def keep_unfinished(self, key: TableKey, order: "UnfinishedOrder") -> None:
+        from exactci.store import unfinished
+
         self._keep(lambda folder: unfinished.keep(folder, key, order))
 
     def _keep(self, write: Callable[[Path], None]) -> None:

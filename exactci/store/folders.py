@@ -5,7 +5,6 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from exactci.store import unfinished
 from exactci.store.format import NewerTable, UnusableTable, read_table
 from exactci.store.table import ALGORITHM_VERSION, RankedSpace, TableKey
 from exactci.support.files import expanded, platform_folder, written_atomically
@@ -65,4 +64,6 @@ def keep(folder: Path, key: TableKey, content: bytes) -> None:
                 path.replace(path.with_suffix(".h5.unusable"))
     with written_atomically(path) as stream:
         stream.write(content)
-    unfinished.discard(folder, key)
+    from exactci.store.unfinished import discard
+
+    discard(folder, key)

@@ -15,8 +15,8 @@ from exactci.inference import intervals
 from exactci.inference.accuracy import diagnostic
 from exactci.inference.options import Folder
 from exactci.inference.results import Interval, answers_of
+from exactci.methods.catalogue import CATALOGUE
 from exactci.methods.entries.named_tests import TESTS
-from exactci.methods.registry import CATALOGUE
 from exactci.pipelines.functions import stratified
 from exactci.studies.doses import min_dose
 from exactci.studies.sample_size import sample_size

@@ -10,8 +10,8 @@ from typing import Any
 from exactci.building.verification import verify_stored
 from exactci.building.whole_table import table
 from exactci.inference.intervals import independent, paired, poisson
+from exactci.methods.catalogue import methods_for
 from exactci.methods.entries.named_tests import TESTS
-from exactci.methods.registry import methods_for
 from exactci.model.designs.grid import Independent, Paired
 from exactci.model.measures import CONTRASTS, Contrast
 from exactci.pipelines.functions import stratified

@@ -12,7 +12,7 @@ from running import SAMPLES, counts
 from scipy import stats
 
 import exactci
-from exactci.methods.registry import CATALOGUE
+from exactci.methods.catalogue import CATALOGUE
 from exactci.methods.titles import title_of
 from exactci.model.description import Description
 

@@ -10,7 +10,7 @@ from spaces import ask_everywhere
 from strata_spaces import GRID, whole_space
 
 import exactci
-from exactci.methods.registry import CATALOGUE
+from exactci.methods.catalogue import CATALOGUE
 from exactci.model.designs.grid import Independent, Paired
 from exactci.store.finder import Store
 

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from spaces import ask, ask_everywhere, assert_outward, whole_table
 
 import exactci
-from exactci.methods.registry import CATALOGUE
+from exactci.methods.catalogue import CATALOGUE
 from exactci.model.counts import Sample
 from exactci.model.designs.grid import Independent, Paired
 from exactci.model.measures import DIFFERENCE

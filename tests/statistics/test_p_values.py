@@ -9,8 +9,8 @@ from scipy import stats
 from spaces import ask, ask_everywhere
 
 import exactci
+from exactci.methods.catalogue import CATALOGUE
 from exactci.methods.entries.named_tests import TESTS
-from exactci.methods.registry import CATALOGUE
 from exactci.model.designs.grid import Independent, Paired
 from exactci.validation.published_values import ask_as_published, published_tests
 

@@ -13,7 +13,7 @@ import twin
 from running import REFERENCE, ROOT
 
 from exactci.methods.base import Tabled
-from exactci.methods.registry import CATALOGUE
+from exactci.methods.catalogue import CATALOGUE
 from exactci.model.designs.grid import Independent, Paired
 from exactci.proof.verdict import prove
 from exactci.store.format import encode, read_table

@@ -14,7 +14,7 @@ from scipy.stats.contingency import odds_ratio
 from spaces import ask, ask_everywhere, assert_outward
 
 import exactci
-from exactci.methods.registry import methods_for
+from exactci.methods.catalogue import methods_for
 from exactci.model.designs.grid import Independent, Paired
 from exactci.model.measures import ODDS_RATIO, RATIO
 

@@ -16,8 +16,8 @@ from running import ROOT, SAMPLES, needs_unix, read_rows
 
 import exactci
 from exactci.cli.app import application
+from exactci.methods.catalogue import ALIASES, CATALOGUE, NAMES
 from exactci.methods.entries.named_tests import TESTS
-from exactci.methods.registry import ALIASES, CATALOGUE, NAMES
 from exactci.methods.titles import credit_of
 from exactci.validation.published_values import ask_as_published
 from reproduction import papers, zones

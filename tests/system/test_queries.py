@@ -13,7 +13,7 @@ from running import finish, needs_unix, start
 
 import exactci
 from exactci.cli.app import _COMMANDS
-from exactci.methods.registry import NAMES
+from exactci.methods.catalogue import NAMES
 from exactci.model.layouts import design_codes
 from exactci.model.rounding import to_digits
 from exactci.writing.output.cells import Style

@@ -7,7 +7,7 @@ from exactci.methods.direct import Direct, FormulaLimit, StatisticLimit, TailLim
 from exactci.methods.exact.buehler import SantnerSnell, exact_version
 from exactci.methods.exact.scas_exact import ScasExact
 from exactci.methods.exact.score_tests import InvertedScoreTest
-from exactci.methods.exact.wang import Wang, WangRefined
+from exactci.methods.exact.wang import WANG, WangRefined
 from exactci.methods.formulas import differences as formulas
 from exactci.methods.formulas import one_arm, scas
 from exactci.methods.statistics import LIKELIHOOD_ROOT, UNBIASED_SCORE
@@ -15,12 +15,7 @@ from exactci.model.designs.grid import Independent, Paired
 from exactci.model.measures import CONTRASTS
 
 _EXACT: list[Method] = [
-    Wang(
-        name="wang",
-        summary="Wang's inductive order: usually the tightest one-sided limits",
-        elsewhere="R: ExactCIdiff, for the difference",
-        measures=tuple(CONTRASTS.values()),
-    ),
+    WANG,
     WangRefined(
         name="wang-refined",
         summary="Inside wang's interval; two-sided only",

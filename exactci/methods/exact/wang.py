@@ -1,17 +1,20 @@
 """Wang's inductive order, and the two-sided intervals refined from it (Wang 2010, 2012)."""
 
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from exactci.methods.base import PointCost, Tabled, ranks_of, refuse_past
-from exactci.methods.exact.growing_order import GrowingOrder
-from exactci.methods.exact.lexicographic import csm_order, nested_p_values
 from exactci.model.counts import Sample
 from exactci.model.designs.grid import GridDesign
+from exactci.model.measures import CONTRASTS
 from exactci.store.finder import Source, Store
 from exactci.store.table import MOST_SUBJECTS, RankedSpace, TableKey
 from exactci.support.arrays import Bools, Floats
+
+if TYPE_CHECKING:
+    from exactci.methods.exact.growing_order import GrowingOrder
 
 # About a minute: paired 314, or 222 an arm.
 _MOST_REFINED_POINTS = 50_000
@@ -82,6 +85,8 @@ class Wang(Tabled):
         self, design: GridDesign, alpha: float, sample: Sample, null: float, store: Store
     ) -> Floats:
         """The stored design is used, so that both orders of the arms break ties alike."""
+        from exactci.methods.exact.lexicographic import csm_order, nested_p_values
+
         stored = design.stored()
 
         def solve() -> Floats:
@@ -95,14 +100,16 @@ class Wang(Tabled):
 
     def _unfinished_order(
         self, design: GridDesign, alpha: float, store: Store
-    ) -> GrowingOrder | None:
+    ) -> "GrowingOrder | None":
         """Return the order, unless a whole table is there or is quick to make."""
         key = self.key(design, alpha)
         if (store.save and self._is_quick(design)) or store.find(key):
             return None
         return self._order(key.stored(), store)
 
-    def _order(self, key: TableKey, store: Store) -> GrowingOrder:
+    def _order(self, key: TableKey, store: Store) -> "GrowingOrder":
+        from exactci.methods.exact.growing_order import GrowingOrder
+
         cells = 3 * key.design.point_count + 5000
         return store.recall((self, key), cells, lambda: GrowingOrder(key, store))
 
@@ -110,6 +117,14 @@ class Wang(Tabled):
         """Tell whether the rest of the table takes next to no time."""
         points_left = design.point_count * (1 - share_ranked)
         return points_left * self.seconds_per_point(design) < _WORTH_FINISHING_SECONDS
+
+
+WANG = Wang(
+    name="wang",
+    summary="Wang's inductive order: usually the tightest one-sided limits",
+    elsewhere="R: ExactCIdiff, for the difference",
+    measures=tuple(CONTRASTS.values()),
+)
 
 
 class WangRefined(Tabled):
@@ -135,6 +150,8 @@ class WangRefined(Tabled):
         self, design: GridDesign, alpha: float, sample: Sample, null: float, store: Store
     ) -> Floats:
         """Rejected points come first, and then the lesser of the two one-sided CSM p-values."""
+        from exactci.methods.exact.lexicographic import csm_order, nested_p_values
+
         stored = design.stored()
         mirrored = stored.mirrored
         mirrored_null = float(stored.measure.reflect(null))

@@ -1,17 +1,18 @@
 """The phrases that tables for people are made of."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from exactci.inference.answers import Answer, number_needed_to_treat
 from exactci.inference.query import Query
-from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS
-from exactci.methods.named_test import NamedTest
 from exactci.model.designs.base import SizedDesign
-from exactci.model.designs.clusters import Clusters
 from exactci.model.levels import percent
 from exactci.model.measures import DIFFERENCE
 from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
 from exactci.writing.output.cells import Style
+
+if TYPE_CHECKING:
+    from exactci.methods.named_test import NamedTest
 
 Facts = list[tuple[str, str]]  # labels and values
 
@@ -85,7 +86,7 @@ def coverage_note(query: Query) -> str:
     theorem = (
         "The coverage of this bound rests on a theorem in a preprint (Vlassis and Thomas 2026)"
     )
-    if issubclass(query.kind, Clusters):
+    if query.kind.name == "clustered":
         return f"{theorem}. The clusters must be drawn independently from one population"
     return theorem
 
@@ -159,9 +160,11 @@ def rejected_side(answer: Answer) -> str:
     return _direction(answer) if rejects and tests_a_margin_both_ways(answer.query) else ""
 
 
-def test_phrase(test: NamedTest, query: Query) -> str:
+def test_phrase(test: "NamedTest", query: Query) -> str:
     """Say how a named test was made."""
     if test.is_criterion:
+        from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS
+
         return f"the Cochran-Mantel-Haenszel test is in doubt under {LEAST_MANTEL_FLEISS}"
     kind = "exact" if test.exact else "approximate"
     if not test.greater:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from exactci.inference.answers import Answer
-from exactci.inference.limits import Limits, arm_limits
+from exactci.inference.arm_limits import arm_limits
+from exactci.inference.limits import Limits
 from exactci.inference.query import Query
 from exactci.inference.workload import solve, workload_of
 from exactci.methods.registry import find_method

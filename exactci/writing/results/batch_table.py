@@ -8,7 +8,7 @@ import numpy as np
 from exactci.inference.answers import FROM_A_BOUND, Answers
 from exactci.inference.limits import Limits
 from exactci.inference.query import LIMIT_FIELDS
-from exactci.methods.registry import CATALOGUE
+from exactci.methods.catalogue import CATALOGUE
 from exactci.pipelines.batch import Batch
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.support.arrays import Bools

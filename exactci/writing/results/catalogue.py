@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from textwrap import TextWrapper
 
 from exactci.methods.base import Method
+from exactci.methods.catalogue import ALIASES, NAMES
 from exactci.methods.entries.named_tests import TESTS
-from exactci.methods.registry import ALIASES, AUTO, NAMES
+from exactci.methods.registry import AUTO
 from exactci.methods.sections import Section
 from exactci.model.designs.grid import DESIGNS
 from exactci.model.measures import Measure
