@@ -26,13 +26,14 @@ if TYPE_CHECKING:
     )
     from exactci.pipelines.functions import batch, clustered, stratified
     from exactci.pipelines.intervals import Intervals
+    from exactci.publishing.forest import forest
+    from exactci.publishing.report import report
     from exactci.studies.coverage import coverage
     from exactci.studies.coverage_sums import Coverage
     from exactci.studies.doses import MinimumDose, min_dose
     from exactci.studies.power import Power, power
     from exactci.studies.sample_size import SampleSize, sample_size
     from exactci.studies.two_stages import TwoStages
-    from exactci.writing.results.documents import forest, report
 
 # SciPy needs this module, which Python refuses to load once the main script has ended. We import
 # SciPy on first use, perhaps in a thread that outlives the script, so the module is loaded now.
@@ -99,7 +100,8 @@ _HOMES = {
     "studies.power": ("Power", "power"),
     "studies.sample_size": ("SampleSize", "sample_size"),
     "studies.two_stages": ("TwoStages",),
-    "writing.results.documents": ("forest", "report"),
+    "publishing.forest": ("forest",),
+    "publishing.report": ("report",),
 }
 
 if not TYPE_CHECKING:  # a type checker would accept any name

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import ClassVar, TextIO
+from typing import TYPE_CHECKING, ClassVar, TextIO
 
 from exactci.cli.files import (
     STANDARD_STREAM,
@@ -34,6 +34,15 @@ from exactci.writing.output.writer import (
     results_style,
     rounds_to_nearest,
 )
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from exactci.pipelines.listing import Listing
+
+# A report holds its rows, to find what they share.
+_MOST_REPORT_ROWS = 100_000
+_TOO_LONG = f"A report has at most {_MOST_REPORT_ROWS:,} rows. Use csv."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,14 +165,11 @@ class Destination:
         """Write the result and draw its figure. A result with a failure sets the exit status."""
         style = self._style(presentation)
         self._check_nothing_is_lost(presentation)
-        figure = None
-        if self._figure:
-            if presentation.figure is None:
-                raise InputError("This result has no figure, so it takes no --plot.")
-            figure = presentation.figure(self._plot_style(presentation))
+        listing = self._listing(presentation)
+        figure = self._drawn(presentation, listing)
         verbatim = self._display.verbatim
         with _opened(self._output) as stream:
-            self._write(presentation, Writer(stream, self.format, style, verbatim))
+            self._write(presentation, listing, Writer(stream, self.format, style, verbatim))
             stream.flush()
             self._check_nothing_is_lost(presentation)
         if self._ledger and presentation.ledger:
@@ -191,12 +197,40 @@ class Destination:
                 "left as it was. Name another."
             )
 
-    def _write(self, presentation: Presentation, writer: Writer) -> None:
-        if self.format in REPORT_FORMATS and presentation.listing:
-            from exactci.writing.results.documents import report_text
+    def _listing(self, presentation: Presentation) -> "Listing | None":
+        """Return the rows of a report or a forest plot, if either is asked for."""
+        if not (presentation.listing and (self._figure or self.format in REPORT_FORMATS)):
+            return None
+        from exactci.pipelines.listed_strata import for_publication
+
+        if not self._figure:
+            listing = presentation.listing(_MOST_REPORT_ROWS, _TOO_LONG)
+            return for_publication(listing, self._words.lists_strata)
+        from exactci.writing.plots.forest import MOST_ROWS, NO_COMMON_AXIS, TOO_MANY_ROWS
+        from exactci.writing.plots.forest_rows import shows_strata
+
+        if presentation.query and presentation.query.common_title:
+            raise InputError(NO_COMMON_AXIS)
+        listing = presentation.listing(MOST_ROWS, TOO_MANY_ROWS)
+        return for_publication(listing, shows_strata(listing))
+
+    def _drawn(self, presentation: Presentation, listing: "Listing | None") -> "Figure | None":
+        if not self._figure:
+            return None
+        if presentation.figure:
+            return presentation.figure(self._plot_style(presentation))
+        if listing is None:
+            raise InputError("This result has no figure, so it takes no --plot.")
+        from exactci.writing.plots.forest_rows import listing_figure
+
+        return listing_figure(listing, self._plot_style(presentation))
+
+    def _write(self, presentation: Presentation, listing: "Listing | None", writer: Writer) -> None:
+        if self.format in REPORT_FORMATS and listing:
+            from exactci.writing.reports.formats import report_text
 
             style = replace(writer.style, words=self._words)
-            writer.stream.write(report_text(presentation.listing(), self.format, style))
+            writer.stream.write(report_text(listing, self.format, style))
         elif self.format == "table" and presentation.text:
             presentation.text(writer)
         else:

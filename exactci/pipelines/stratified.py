@@ -11,7 +11,7 @@ from exactci.pipelines.count_columns import HeaderRule
 from exactci.pipelines.options import TableOptions
 from exactci.pipelines.row_groups import read_groups
 from exactci.pipelines.strata_checks import shared_subjects
-from exactci.pipelines.summaries import Summaries
+from exactci.pipelines.summaries import Summaries, summarised
 from exactci.reading.source import open_table
 from exactci.reading.table.options import FileOptions
 
@@ -34,4 +34,4 @@ def summarise_strata(
         rows = replace(group.rows, counts=roles.layout.standard(group.rows.counts))
         notes = (*group.notes, *shared_subjects(rows, summary, sheet.header, read.description))
         checked.append(group._replace(rows=rows, notes=notes))
-    return Summaries(read._replace(groups=checked), queries, table, options.store())
+    return summarised(read._replace(groups=checked), queries, table, options.store())

@@ -52,9 +52,6 @@ class Summaries(Results):
     def failure_of(count: int, first_error: str) -> str:
         return f"{plural(count, 'summary', 'summaries')} could not be made: {first_error}"
 
-    def __iter__(self) -> Iterator[AnsweredBlock]:
-        return iter([self.held()])
-
     def _answered(self) -> Iterator[AnsweredBlock]:
         """The fields of a failed summary are None."""
         groups = [group for group, _ in self._asked]
@@ -91,3 +88,12 @@ class Summaries(Results):
         if not has_subgroups(self._names) or self.layout.is_defined(parts.counts).any():
             parts = self.whole.usable(parts)
         return solve(workload_of(query, as_rows([parts])).checked(), self._store)
+
+
+def summarised(
+    read: GroupedRows, queries: Sequence[Query], table: TableOptions, store: Store
+) -> Summaries:
+    """Return the summaries with all their answers. Unlike a batch, they do not stream."""
+    summaries = Summaries(read, queries, table, store)
+    summaries.held()
+    return summaries

@@ -17,8 +17,9 @@ from exactci.inference.options import (
 from exactci.inference.query import Query
 from exactci.model.designs.base import SizedDesign
 from exactci.model.designs.names import PLANNED, design_class, planned_design
-from exactci.studies.coverage_sums import Coverage, CoverageStudy, coverage_study
+from exactci.studies.coverage_sums import Coverage, coverage_study
 from exactci.studies.records import one_or_several
+from exactci.support.arrays import Floats
 from exactci.support.mentions import mention
 from exactci.support.notes import with_notes
 from exactci.support.options import listed
@@ -90,8 +91,7 @@ def coverage(
         tables=tables,
         save=save,
     )
-    studies = compare_coverage(design, sizes, at, options).studies
-    return one_or_several([study.summary() for study in studies], options)
+    return one_or_several(compare_coverage(design, sizes, at, options).results, options)
 
 
 class CoverageComparison(NamedTuple):
@@ -99,15 +99,25 @@ class CoverageComparison(NamedTuple):
 
     design: SizedDesign
     query: Query
-    studies: list[CoverageStudy]
+    results: list[Coverage]
+    at: Sequence[float] | None
+    curves: dict[str, tuple[Floats, Floats]]  # by method, if a plot needs them
 
 
 def compare_coverage(
-    design: str, sizes: Sequence[object], at: object, options: Options
+    design: str, sizes: Sequence[object], at: object, options: Options, with_curves: bool = False
 ) -> CoverageComparison:
     queries = make_queries(design_class(design, PLANNED), True, options)
     store = options.store()
     space = planned_design(design, sizes, queries[0].measure.base)
     place = None if at is None else listed(mention("at"), at)
     studies = answerable(queries, options, lambda query: coverage_study(space, query, store, place))
-    return CoverageComparison(studies[0].design, queries[0], studies)
+    results = [study.summary() for study in studies]
+    drawn = zip(results, studies, strict=True) if with_curves else ()
+    return CoverageComparison(
+        design=studies[0].design,
+        query=queries[0],
+        results=results,
+        at=studies[0].at.given if studies[0].at else None,
+        curves={result.method: study.curve() for result, study in drawn},
+    )

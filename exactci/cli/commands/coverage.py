@@ -36,5 +36,7 @@ def coverage(
       exactci coverage independent 10 10 --measure ratio --at 0.6,0.3
     """
     destination = Destination(display, reads=[options.order])
-    comparison = compare_coverage(design, sizes or [], o.joined(at), o.with_order(options))
+    comparison = compare_coverage(
+        design, sizes or [], o.joined(at), o.with_order(options), with_curves=bool(display.plot)
+    )
     destination.show(present_coverage(comparison))

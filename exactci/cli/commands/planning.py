@@ -50,7 +50,7 @@ def power(
     """
     destination = Destination(display, reads=[options.order])
     comparison = compare_power(design, sizes or [], vars(truth), o.with_order(options), power)
-    destination.show(present_power(comparison))
+    destination.show(present_power(comparison, comparison.curves() if display.plot else {}))
 
 
 @o.options_of(Options, *SIZE_OPTIONS)

@@ -18,8 +18,9 @@ class Presentation(NamedTuple):
 
     records: Callable[[Writer], None]  # for csv and json
     text: Callable[[Writer], None] | None = None  # for people; without it, the records are aligned
-    listing: Callable[[], "Listing"] | None = None  # for a report
-    figure: Callable[[Style], "Figure"] | None = None
+    # For a report or a forest plot. It takes the most rows that fit, and the error for more.
+    listing: Callable[[int, str], "Listing"] | None = None
+    figure: Callable[[Style], "Figure"] | None = None  # of any other kind
     query: Query | None = None  # of a result that holds intervals: it decides their digits
     failure: Callable[[], str | None] = lambda: None  # asked once all is written
     # What of the input the records do not hold, as far as it has been read.

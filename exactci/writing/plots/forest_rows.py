@@ -10,28 +10,38 @@ from exactci.pipelines.listing import Entry, Listing
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.output.words import Words
-from exactci.writing.plots.forest import EACH_ARM, ForestRow, check_forest_size, forest_plot
+from exactci.writing.plots.forest import (
+    EACH_ARM,
+    ForestRow,
+    check_forest_size,
+    forest_plot,
+)
 from exactci.writing.reports import footnotes
 from exactci.writing.reports.footnotes import UNNAMED_ARMS, Shared
 from exactci.writing.reports.lines import Lines, in_words, lines_of, one_line_each
 from exactci.writing.reports.marks import Marks
 from exactci.writing.reports.meaning import ALL_STRATA, arm_text, for_readers
 from exactci.writing.reports.numbers import Numbers
-from exactci.writing.reports.strata import strata_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def listing_figure(listing: Listing, style: Style, with_strata: bool = False) -> "Figure":
-    """Draw each answer and, `with_strata`, above it the strata that it sums up."""
+def shows_strata(listing: Listing) -> bool:
+    """Tell whether a plot can list the strata of these rows. An outline has many rows already."""
+    if not isinstance(listing.query.layout, TwoArmStrata) or one_line_each(listing).outline():
+        return False
+    parts = {id(each.parts.as_given.counts): each.parts for each in listing.answers if each.parts}
+    check_forest_size(len(listing.entries) + sum(len(each.names) for each in parts.values()))
+    return True
+
+
+def listing_figure(listing: Listing, style: Style) -> "Figure":
+    """Draw each answer, and above it any strata that are listed with it."""
     query = listing.query
     listing, words = for_readers(listing, style.words)
     rows = _rows_of(listing, words)
-    is_stratified = isinstance(query.layout, TwoArmStrata)
-    # The rows of an outline are many already.
-    with_strata = with_strata and is_stratified and not one_line_each(listing).outline()
-    if with_strata:
+    if listing.strata:
         rows = _with_strata(rows, listing, words)
     shown = listing._replace(entries=[Entry((), row.answer) for row in rows])
     numbers = Numbers.of(shown, replace(style, words=words))
@@ -49,8 +59,8 @@ def listing_figure(listing: Listing, style: Style, with_strata: bool = False) ->
     if listing.answers:
         asked = shared.put_into(query)
         notes.append(footnotes.interval_note(asked, shared, listing.answers, words))
-    if with_strata:
-        notes.append(f"{footnotes.stratum_note(query, words)} Its marker grows with its weight.")
+    if strata := [stratum.answer for stratum in listing.strata]:
+        notes.append(f"{footnotes.stratum_note(strata, words)} Its marker grows with its weight.")
     notes += footnotes.undefined_notes(shown.answers)
     if any(answer.exact for answer in listing.answers):
         notes.append(footnotes.rounding_note(style))
@@ -113,27 +123,17 @@ def _telling_labels(table: Lines) -> list[int]:
 
 def _with_strata(summaries: Sequence[ForestRow], listing: Listing, words: Words) -> list[ForestRow]:
     """The summaries of several methods stand together under their strata."""
-    # The summaries of the same strata share one object of counts, by which they are found.
-    first_of: dict[int, ForestRow] = {}
-    for row in summaries:
-        if row.answer and row.answer.parts:
-            first_of.setdefault(id(row.answer.parts.as_given.counts), row)
-    sizes = (
-        len(row.answer.parts.names) for row in first_of.values() if row.answer and row.answer.parts
-    )
-    check_forest_size(sum(sizes) + len(summaries))
-    has_headings = len(first_of) > 1
+    strata_of = {id(entry.answer): entry.strata for entry in listing.entries if entry.strata}
+    has_headings = len(strata_of) > 1
     rows = []
     for row in summaries:
-        if row.answer and any(row is each for each in first_of.values()):
+        if strata := strata_of.get(id(row.answer)):
             rows += [ForestRow(row.label, None)] if has_headings else []
-            strata = strata_of(row.answer, listing)
-            total = sum(each.weight for each in strata) or 1.0
             rows += [
-                ForestRow(words.text(label), answer, indent=has_headings, weight=weight / total)
+                ForestRow(words.text(label), answer, indent=has_headings, weight=weight)
                 for label, answer, weight in strata
             ]
-        is_alone = has_headings and len(first_of) == len(summaries)
+        is_alone = has_headings and len(strata_of) == len(summaries)
         label = ", ".join(
             filter(None, [words.text(EVERYONE, ALL_STRATA), "" if is_alone else row.label])
         )

@@ -21,7 +21,6 @@ from exactci.writing.output.words import Words
 from exactci.writing.reports.cells import DISAGREES, IS_BOUND, NOT_ESTIMABLE, disagrees
 from exactci.writing.reports.marks import Marks
 from exactci.writing.reports.numbers import Numbers
-from exactci.writing.reports.strata import part_names, stratum_query
 
 Value = TypeVar("Value", bound=Hashable)
 
@@ -76,7 +75,7 @@ def footnotes(
     if answers:
         notes.append(interval_note(query, shared, answers, style.words))
     if strata:
-        notes.append(stratum_note(query, style.words))
+        notes.append(stratum_note(strata, style.words))
     if query.per_arm:
         method = query.quantity.method
         title = style.words.text(method, title_of(method, is_paired=False))
@@ -127,9 +126,13 @@ def notes_on_counts(listing: Listing, arm_names: Sequence[str], numbers: Numbers
         yield query.layout.note
 
 
-def stratum_note(summary_query: Query, words: Words) -> str:
-    query = stratum_query(summary_query)
-    return f"Each stratum by itself: {_method_phrase(query, words)}."
+def stratum_note(strata: Sequence[Answer], words: Words) -> str:
+    return f"Each stratum by itself: {_methods_phrase(strata, words)}."
+
+
+def _methods_phrase(answers: Sequence[Answer], words: Words) -> str:
+    phrases = (_method_phrase(each.query, words) for each in _with_limits(answers))
+    return "; or ".join(dict.fromkeys(phrases))
 
 
 def _method_phrase(query: Query, words: Words) -> str:
@@ -190,7 +193,7 @@ def _measure_note(listing: Listing, arm_names: Sequence[str], words: Words) -> s
 
 
 def _by_phrase(listing: Listing, words: Words) -> str:
-    names = part_names(listing)
+    names = listing.part_names()
     titles = [words.text(name, listing.description.label_of(name)) for name in names]
     return f" by {' and '.join(titles)}" if titles else ""
 
@@ -199,8 +202,7 @@ def interval_note(query: Query, shared: Shared, answers: Sequence[Answer], words
     interval = "confidence interval"
     if shared.level and shared.side:
         interval = wording.interval_phrase(query.level, query.side).replace("interval", interval)
-    methods = dict.fromkeys(_method_phrase(each.query, words) for each in _with_limits(answers))
-    notes = [f"CI: {interval}; {'; or '.join(methods)}"]
+    notes = [f"CI: {interval}; {_methods_phrase(answers, words)}"]
     if not all(answer.exact for answer in _with_limits(answers)):
         notes.append("The coverage of an approximate interval can fall below its level")
     notes += dict.fromkeys(wording.coverage_note(answer.query) for answer in answers)

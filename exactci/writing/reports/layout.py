@@ -8,7 +8,7 @@ from exactci.inference.answers import Answer
 from exactci.model.description import Description
 from exactci.model.outline import EVERYONE
 from exactci.model.summaries import TwoArmStrata
-from exactci.pipelines.listing import Entry, Listing
+from exactci.pipelines.listing import Entry, ListedStratum, Listing
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention, with_flags
 from exactci.writing.output import wording
@@ -24,7 +24,6 @@ from exactci.writing.reports.footnotes import (
 from exactci.writing.reports.lines import Line, Lines, in_words, lines_of
 from exactci.writing.reports.meaning import ALL_STRATA, arm_text, for_readers
 from exactci.writing.reports.numbers import Numbers
-from exactci.writing.reports.strata import Stratum, part_names, strata_of
 from exactci.writing.reports.table import Column, Report
 
 Answers = list[Answer | None]  # one for each line
@@ -121,20 +120,22 @@ def make_report(listing: Listing, style: Style) -> Report:
     )
 
 
-def _listed_strata(listing: Listing) -> list[Stratum]:
+def _listed_strata(listing: Listing) -> list[ListedStratum]:
     if not isinstance(listing.query.layout, TwoArmStrata) or len(listing.entries) > 1:
         raise InputError(
             f"{mention('list_strata', True)} is for one stratified comparison by one method."
         )
-    return [stratum for summary in listing.answers for stratum in strata_of(summary, listing)]
+    return listing.strata
 
 
-def _with_strata(table: Lines, strata: Sequence[Stratum], listing: Listing, words: Words) -> Lines:
+def _with_strata(
+    table: Lines, strata: Sequence[ListedStratum], listing: Listing, words: Words
+) -> Lines:
     (arm,) = table.first_arms
     (summary,) = table.lines
     lines = [Line((words.text(each.label),), {arm: Entry((), each.answer)}) for each in strata]
     label = ", ".join([*filter(None, summary.labels), words.text(EVERYONE, ALL_STRATA)])
-    heading = ", ".join(map(words.text, part_names(listing))) or "Stratum"
+    heading = ", ".join(map(words.text, listing.part_names())) or "Stratum"
     return table._replace(label_names=[heading], lines=[*lines, summary._replace(labels=(label,))])
 
 

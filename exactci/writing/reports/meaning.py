@@ -12,7 +12,6 @@ from exactci.reading.table.values import YES, meaning
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention
 from exactci.writing.output.words import PER, Words
-from exactci.writing.reports.strata import with_whole_arms
 
 ANY_EVENT = "Any event"
 ALL_SUBJECTS = "All subjects"
@@ -23,11 +22,7 @@ _GROUPS = ("group1", "group2")
 def for_readers(listing: Listing, words: Words) -> tuple[Listing, Words]:
     """Return the rows as they are shown, and the user's words over those of the description."""
     description = listing.description
-    entries = [
-        each._replace(answer=each.answer and with_whole_arms(each.answer))
-        for each in listing.entries
-    ]
-    listing = with_described_arms(listing._replace(entries=entries))
+    listing = with_described_arms(listing)
     _warn_of_unused_labels(listing, words)
     for group, column in zip(_GROUPS, ARM_COLUMNS, strict=True):
         if text := words.text(group, ""):

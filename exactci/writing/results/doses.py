@@ -25,7 +25,7 @@ def present_doses(found: MinimumDose, names_method: bool) -> Presentation:
 
     listing = doses_listing(found)
     text = partial(_print_doses, found, names_method)
-    return Presentation(records, text, lambda: listing, query=listing.query)
+    return Presentation(records, text, lambda most_rows, refusal: listing, query=listing.query)
 
 
 def doses_listing(found: MinimumDose) -> Listing:

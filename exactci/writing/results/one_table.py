@@ -12,14 +12,11 @@ from exactci.model.layouts import TWO_RATES
 from exactci.support.notes import open_notes
 from exactci.support.phrases import spelled
 from exactci.writing.output import wording
-from exactci.writing.output.cells import Style
 from exactci.writing.output.presentation import Presentation
 from exactci.writing.output.writer import Writer
 from exactci.writing.results.summaries import print_summary
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from exactci.pipelines.listing import Listing
 
 _METHODS_WITH_SHORT_FIELDS = ("wang", "buehler-lr", "clopper-pearson")
@@ -40,17 +37,12 @@ def present_one_table(every: Sequence[Answers], options: Options) -> Presentatio
     def text(writer: Writer) -> None:
         print_summary(wording.data_sentence(answers[0]), answers, writer)
 
-    def listing() -> "Listing":
+    def listing(most_rows: int, refusal: str) -> "Listing":
         from exactci.pipelines.listing import Entry, Listing
 
         return Listing(query, [], [Entry((), answer) for answer in answers], open_notes().general)
 
-    def figure(style: Style) -> "Figure":
-        from exactci.writing.plots.forest_rows import listing_figure
-
-        return listing_figure(listing(), style)
-
-    return Presentation(records, text, listing, figure, query)
+    return Presentation(records, text, listing, query=query)
 
 
 def _has_short_fields(options: Options) -> bool:

@@ -24,27 +24,22 @@ if TYPE_CHECKING:
 
 
 def present_coverage(comparison: CoverageComparison) -> Presentation:
-    design, query, studies = comparison
-    results = [study.summary() for study in studies]
-    at = studies[0].at.given if studies[0].at else None
+    design, query, results, at, curves = comparison
 
     def figure(style: Style) -> "Figure":
         from exactci.writing.plots.coverage import coverage_plot
 
-        curves = {each.method: study.curve() for each, study in zip(results, studies, strict=True)}
         return coverage_plot(coverage_title(design, query), design, query.level, curves)
 
     text = partial(print_coverage, design, query, results, at)
     return Presentation(partial(_write_records, results), text, figure=figure)
 
 
-def present_power(comparison: PowerComparison) -> Presentation:
+def present_power(comparison: PowerComparison, curves: dict[str, dict[int, float]]) -> Presentation:
     design, queries, _, results = comparison
 
     def figure(style: Style) -> "Figure":
-        return _curves_figure(
-            queries[0], results[0], comparison.curves(), "alpha", queries[0].alpha
-        )
+        return _curves_figure(queries[0], results[0], curves, "alpha", queries[0].alpha)
 
     text = partial(print_power, design, queries, results)
     return Presentation(partial(_write_records, results), text, figure=figure)

@@ -1,8 +1,7 @@
-"""What a report or a plot shows of the strata behind a summary."""
+"""What a report or a plot shows of the strata behind a summary. It is solved here."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from exactci.model.counts import Arm, Columns
 from exactci.model.measures import ODDS_RATIO
 from exactci.model.order import told_order
 from exactci.model.summaries import Parts, TwoArmStrata, as_rows
-from exactci.pipelines.listing import Listing
+from exactci.pipelines.listing import ListedStratum, Listing
 from exactci.reading.table.input_columns import unguarded
 from exactci.store.finder import Store
 from exactci.support.notes import Kind, Note, doubt
@@ -26,13 +25,29 @@ _NAMING_COLUMNS = 2
 _LEAST_VISIBLE = 5e-4  # a smaller effect is printed as none
 
 
-class Stratum(NamedTuple):
-    label: str
-    answer: Answer
-    weight: float
+def for_publication(listing: Listing, with_strata: bool, store: Store | None = None) -> Listing:
+    """Return the listing with all the numbers that a report or a plot prints.
+
+    With `with_strata`, each summary gets its strata. Where several methods sum up the same strata,
+    only the first gets them.
+    """
+    if not isinstance(listing.query.layout, TwoArmStrata):
+        return listing
+    entries = []
+    listed = set()
+    for entry in listing.entries:
+        if entry.answer and entry.answer.parts:
+            # The summaries of the same strata share one object of counts.
+            counts = id(entry.answer.parts.as_given.counts)
+            if with_strata and counts not in listed:
+                listed.add(counts)
+                entry = entry._replace(strata=_strata_of(entry.answer, listing, store or Store()))
+            entry = entry._replace(answer=entry.answer and _with_whole_arms(entry.answer))
+        entries.append(entry)
+    return listing._replace(entries=entries)
 
 
-def with_whole_arms(answer: Answer) -> Answer:
+def _with_whole_arms(answer: Answer) -> Answer:
     """A stratum without weight still has subjects, and they belong to their arm's counts."""
     layout = answer.layout
     if not (isinstance(layout, TwoArmStrata) and answer.parts and answer.is_defined):
@@ -82,16 +97,7 @@ def _weights(answer: Answer, counts: Columns) -> np.ndarray:
     return np.asarray(balance * (events if answer.query.measure.base.is_ratio else size))
 
 
-def part_names(listing: Listing) -> list[str]:
-    """Return the columns that tell the strata or clusters apart."""
-    every = (answer.parts.as_given for answer in listing.answers if answer.parts)
-    names = next(([name for name, _ in parts.labels] for parts in every), [])
-    if listing.description.by:
-        return [name for name in listing.description.by if name in names]
-    return names if len(names) == 1 and names[0] else []
-
-
-def stratum_query(query: Query) -> Query:
+def _stratum_query(query: Query) -> Query:
     """Return the query for one stratum by itself, by the unstratified form of the method."""
     assert isinstance(query.layout, TwoArmStrata)
     layout = query.layout.part
@@ -109,23 +115,24 @@ def stratum_query(query: Query) -> Query:
     )
 
 
-def strata_of(summary: Answer, listing: Listing) -> list[Stratum]:
+def _strata_of(summary: Answer, listing: Listing, store: Store) -> list[ListedStratum]:
     """Return each stratum by itself, in the order of any factor."""
     assert summary.parts
     parts = summary.parts.as_given
-    workload = workload_of(stratum_query(listing.query), parts.counts)
+    workload = workload_of(_stratum_query(listing.query), parts.counts)
     if refused := [parts.names[row] for each in workload.refusals for row in each.rows]:
         doubt(
             f"No interval of its own is given for {some(refused)}, since that is past the size "
             f"limits of {workload.query.method.name}. The summary counts every stratum."
         )
-    answers = solve(workload, Store(None, True))
+    answers = solve(workload, store)
     columns = [list(map(unguarded, cells)) for _, cells in parts.labels[:_NAMING_COLUMNS]]
     labels = [
         ", ".join(filter(None, (cells[row] for cells in columns))) or parts.names[row]
         for row in range(len(answers))
     ]
-    strata = list(map(Stratum, labels, answers, _weights(summary, parts.counts).tolist()))
+    weights = _weights(summary, parts.counts)
+    strata = list(map(ListedStratum, labels, answers, (weights / (weights.sum() or 1)).tolist()))
     declared = listing.description.order.get(parts.labels[0][0], ()) if parts.labels else ()
     if order := declared and told_order(labels, declared):
         strata.sort(key=lambda stratum: order.index(stratum.label))

@@ -1,0 +1,1 @@
+"""`report` and `forest`: from results in Python to a document."""

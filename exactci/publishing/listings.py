@@ -1,0 +1,78 @@
+"""The rows that a report or a plot shows of a result, with the labels that the user gives."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from exactci.inference.accuracy import Diagnostic
+from exactci.inference.query import Query
+from exactci.inference.results import Interval, answers_of
+from exactci.pipelines.intervals import Intervals
+from exactci.pipelines.listing import Entry, Listing
+from exactci.reading.table.typed import cell_text
+from exactci.studies.doses import MinimumDose
+from exactci.support.errors import InputError
+from exactci.support.notes import general_notes
+from exactci.writing.results.doses import doses_listing
+
+Labels: TypeAlias = str | Iterable[object] | Mapping[str, Iterable[object]]
+
+
+def listing_of(
+    result: Interval | Sequence[Interval] | Diagnostic | MinimumDose, labels: Labels | None
+) -> Listing:
+    """Gather results and their labels into the rows that a report or a plot shows."""
+    columns = _label_columns(labels)
+    if isinstance(result, Intervals) and labels is not None:
+        result._check_order_of(labels, columns.values())
+    if isinstance(result, Intervals | MinimumDose):
+        listing = result._listing() if isinstance(result, Intervals) else doses_listing(result)
+        return listing if labels is None else _labelled(listing._replace(is_sorted=True), columns)
+    results: Sequence[Any] = result if isinstance(result, Sequence) else [result]
+    if isinstance(result, Diagnostic):
+        by_result = [[answers for interval in result for answers in answers_of(interval)]]
+    else:
+        by_result = list(map(answers_of, results))
+        _check_alike([part.query for parts in by_result for part in parts])
+    # A row of counts has an answer for each method or measure, and its label stands at each.
+    by_row = [row for parts in by_result for row in zip(*parts, strict=True)]
+    answers = [answer for row in by_row for answer in row]
+    for name, cells in columns.items():
+        if len(cells) == len(by_row):
+            columns[name] = [cell for cell, row in zip(cells, by_row, strict=True) for _ in row]
+    entries = [Entry((), each) for each in answers]
+    notes = [note for each in results for note in general_notes(each)]
+    return _labelled(Listing(by_result[0][0].query, [], entries, notes), columns)
+
+
+def _check_alike(queries: Sequence[Query]) -> None:
+    shapes = {
+        (each.kind, each.measure, each.null, each.equivalence, each.per, *each.answer_names())
+        for each in queries
+    }
+    if len(shapes) != 1:
+        raise InputError("Give results that have the same design, measure and tests.")
+
+
+def _labelled(listing: Listing, columns: dict[str, list[str]]) -> Listing:
+    for name, cells in columns.items():
+        if len(cells) != len(listing.entries):
+            which = f" in {name!r}" if name else ""
+            raise InputError(
+                f"There are {len(cells)} labels{which} for {len(listing.entries)} rows."
+            )
+    entries = [
+        entry._replace(labels=tuple(cells[row] for cells in columns.values()))
+        for row, entry in enumerate(listing.entries)
+    ]
+    return listing._replace(label_names=list(columns), entries=entries)
+
+
+def _label_columns(labels: Labels | None) -> dict[str, list[str]]:
+    if labels is None:
+        return {}
+    if isinstance(labels, str):
+        return {"": [labels]}
+    if isinstance(labels, Mapping) or hasattr(labels, "columns"):
+        table = labels if isinstance(labels, Mapping) else {n: labels[n] for n in labels.columns}  # type: ignore[index]
+        return {str(name): list(map(cell_text, cells)) for name, cells in table.items()}
+    return {cell_text(getattr(labels, "name", None)): list(map(cell_text, labels))}

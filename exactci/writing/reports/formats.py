@@ -1,0 +1,13 @@
+"""The formats in which a report is written."""
+
+from exactci.pipelines.listing import Listing
+from exactci.writing.output.cells import Style
+from exactci.writing.reports.layout import make_report
+from exactci.writing.reports.markup import as_html, as_markdown
+from exactci.writing.reports.rtf import as_rtf
+
+_WRITERS = {"markdown": as_markdown, "html": as_html, "rtf": as_rtf}
+
+
+def report_text(listing: Listing, format: str, style: Style) -> str:
+    return _WRITERS[format](make_report(listing, style))
