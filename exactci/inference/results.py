@@ -187,6 +187,7 @@ class IndependentInterval(_OfTwoGroups):
     p_boschloo: Numbers = None
     p_csm: Numbers = None
     p_chi_square: Numbers = None
+    p_chi_square_cc: Numbers = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

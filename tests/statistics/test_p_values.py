@@ -277,3 +277,15 @@ def test_a_rejected_margin_has_its_side(cli):
     cli("independent 2/40 24/40 --alternative less").assert_refused("needs the value")
     cli(f"{words} --alternative less --side lower").assert_refused("upper limit")
     cli(f"{words} --alternative less --method wang-refined").assert_refused("two-sided only")
+
+
+def test_yates_correction_is_that_of_r_and_scipy():
+    def ours(x1, n1, x2, n2, side="two-sided"):
+        options = {"method": "wald", "test": "chi-square-cc", "side": side}
+        return exactci.independent(x1, n1, x2, n2, **options).p_chi_square_cc
+
+    assert ours(30, 100, 18, 100) == pytest.approx(0.0685716, abs=5e-8)
+    assert ours(30, 100, 18, 100, "upper") == pytest.approx(1 - 0.0685716 / 2, abs=5e-8)
+    for x1, x2 in np.ndindex(7, 10):
+        theirs = stats.chi2_contingency([[x1 + 1, 7 - x1], [x2, 9 - x2]]).pvalue
+        assert ours(x1 + 1, 8, x2, 9) == pytest.approx(theirs, rel=1e-12)

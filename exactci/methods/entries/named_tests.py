@@ -103,12 +103,16 @@ def _normal(excess: Numbers, variance: Numbers) -> Floats:
     return np.where(variance > 0, normal_tail(quotient(excess, np.sqrt(variance))), 1.0)
 
 
-def _chi_square(design: Independent, sample: Sample, store: Store) -> Floats:
+def _chi_square(
+    design: Independent, sample: Sample, store: Store, correction: float = 0.0
+) -> Floats:
+    """The `correction` moves each cell toward its expectation, but never past it."""
     n1, n2 = design.sizes
     total = design.subjects
     events = sample.a + sample.b
     variance = n1 * n2 / total * events * (total - events)
-    return _normal(sample.a * n2 - sample.b * n1, variance)
+    excess = sample.a * n2 - sample.b * n1
+    return _normal(np.sign(excess) * np.maximum(abs(excess) - correction * total, 0), variance)
 
 
 def _cmh(design: Strata, sample: Sample, store: Store) -> Floats:
@@ -158,6 +162,11 @@ _EVERY = [
         most_points=MOST_POINTS,
     ),
     _of_arms(name="chi-square", title="Pearson's chi-square test", greater=_chi_square),
+    _of_arms(
+        name="chi-square-cc",
+        title="Chi-square test with Yates's correction",
+        greater=partial(_chi_square, correction=0.5),
+    ),
     _of_pairs(
         name="mcnemar",
         title="McNemar's test",
