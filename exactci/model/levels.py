@@ -2,7 +2,7 @@
 
 from typing import Literal, cast
 
-from exactci.model.numbers import number
+from exactci.model.numbers import number_or_percent
 from exactci.support.errors import InputError, suggestion
 from exactci.support.phrases import spelled
 
@@ -16,10 +16,8 @@ _DECIMALS = 15
 
 def fraction(name: str, value: object) -> float:
     """Read a fraction, or a percentage that has its sign or is at least 50."""
-    if isinstance(value, str) and value.strip().endswith("%"):
-        return number(name, value.strip()[:-1]) / 100
-    read = number(name, value)
-    return read / 100 if read >= 50 else read
+    read = number_or_percent(name, value)
+    return read / 100 if read >= 50 and "%" not in str(value) else read
 
 
 def parse_level(value: object) -> float:
@@ -42,7 +40,7 @@ def parse_side(value: object) -> Side:
 
 
 def parse_alpha(value: object) -> float:
-    alpha = round(number("alpha", value), _DECIMALS)
+    alpha = round(number_or_percent("alpha", value), _DECIMALS)
     if not LEAST_ALPHA <= alpha < 0.5:
         raise InputError(
             f"alpha {value} is out of range: the one-sided error must be from 1e-6 to below 0.5."

@@ -3,13 +3,12 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import ClassVar
 
 import numpy as np
 
 from exactci.model import rounding
-from exactci.model.numbers import number
+from exactci.model.numbers import number, number_or_percent
 from exactci.support.arrays import Numbers
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
@@ -69,10 +68,7 @@ class Measure(ABC):
 
     def number(self, name: str, given: object) -> float:
         """Read a value of θ, which may be in percent, as -10% is."""
-        text = str(given).strip()
-        if not (self.takes_percent and text.endswith("%")):
-            return number(name, given)
-        return float(Decimal(repr(number(name, text[:-1]))) / 100)
+        return (number_or_percent if self.takes_percent else number)(name, given)
 
     def margins(self, given: object) -> tuple[float, float]:
         """Return the two ends of equivalence. The second is the margin itself."""

@@ -148,3 +148,11 @@ def number(name: str, value: Any) -> float:
     if not math.isfinite(result):
         raise InputError(f"{name} must be a number, not {value!r}.")
     return result
+
+
+def number_or_percent(name: str, value: Any) -> float:
+    """Read a number, or a percentage with its sign: 30% is 0.3."""
+    text = str(value).strip()
+    if not text.endswith("%"):
+        return number(name, value)
+    return float(Decimal(repr(number(name, text[:-1]))) / 100)

@@ -17,7 +17,7 @@ from exactci.model.designs.grid import binomial_masses
 from exactci.model.designs.names import PlannedDesign
 from exactci.model.designs.single import Single
 from exactci.model.designs.stopped import StoppedSingle
-from exactci.model.numbers import number
+from exactci.model.numbers import number_or_percent
 from exactci.store.finder import Store
 from exactci.studies.outcomes import Parameters, outcomes_between, probabilities
 from exactci.studies.plans import Component, PowerPlan, Sizes
@@ -49,7 +49,8 @@ class EffectPlan(PowerPlan):
         if query.equivalence is not None:
             raise InputError(f"There is no least effect for {mention('equivalence')}.")
         self.name, *others = kind.parameter_names
-        taken = [number(name, given[name]) for name in others if given.get(name) is not None]
+        known = (name for name in others if given.get(name) is not None)
+        taken = [number_or_percent(name, given[name]) for name in known]
         self._highest = max(1 - sum(taken), 0.0) if kind.is_paired else 1.0
         super().__init__(kind, query, {**given, self.name: self._highest / 2}, store)
         self._rises = is_less == query.measure.falls_with_base

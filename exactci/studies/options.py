@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from exactci.model.numbers import number
+from exactci.model.levels import fraction
 from exactci.support.errors import InputError
 from exactci.support.options import option
 
@@ -28,10 +28,7 @@ class Aim:
 
 
 def parse_power(value: object) -> float:
-    has_percent_sign = isinstance(value, str) and value.endswith("%")
-    target = number("The power", str(value)[:-1] if has_percent_sign else value)
-    if has_percent_sign or target >= 50:
-        target /= 100
+    target = fraction("The power", value)
     if not 0 < target <= 0.9999:
         raise InputError(
             f"The power {value} is out of reach: give one above 0 and at most 0.9999, such as 0.8."

@@ -13,7 +13,7 @@ from exactci.model.designs.grid import GridDesign, binomial_masses
 from exactci.model.designs.names import PlannedDesign
 from exactci.model.designs.single import Single
 from exactci.model.measures import Contrast, Measure
-from exactci.model.numbers import number
+from exactci.model.numbers import number_or_percent
 from exactci.support.arrays import Floats, Ints
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
@@ -71,10 +71,12 @@ def checked_parameters(
     if not len(needed) <= len(given) <= len(names) or None in given[:2]:
         noun = "probability" if len(needed) == 1 else "probabilities"
         raise InputError(f"The {kind.name} design needs the {noun} {' and '.join(needed)}.")
-    values = {name: number(name, p) for name, p in zip(names, given, strict=False) if p is not None}
+    named = zip(names, given, strict=False)
+    values = {name: number_or_percent(name, p) for name, p in named if p is not None}
     for name, p in values.items():
         if not 0 <= p <= 1:
-            raise InputError(f"{name} is {p:g}, but a probability lies between 0 and 1.")
+            hint = f" For percent, write {p:g}%." if 1 < p <= 100 else ""
+            raise InputError(f"{name} is {p:g}, but a probability lies between 0 and 1.{hint}")
     if kind.is_paired and sum(values.values()) > 1 + _ROUNDING:
         raise InputError(
             f"{' + '.join(values)} is {sum(values.values()):g}, but these are cells of one 2x2 "

@@ -13,7 +13,7 @@ from exactci.inference.query import Query
 from exactci.model.designs.names import PLANNED, design_class
 from exactci.model.designs.single import Single
 from exactci.model.levels import parse_side
-from exactci.model.numbers import number
+from exactci.model.numbers import number_or_percent
 from exactci.studies.first_guess import check_reachable, normal_size
 from exactci.studies.one_arm_power import one_arm_powers
 from exactci.studies.options import Aim, parse_power
@@ -276,7 +276,7 @@ def check_width_options(options: Options, has_power: bool) -> None:
 
 def search_width(plan: WidthPlan, width: object, ratio: object) -> SampleSize:
     """Find the size roughly by a quick method, and then by the plan's own."""
-    target = number("The width", width)
+    target = number_or_percent("The width", width)
     whole_range = plan.measure.highest - plan.measure.lowest  # infinite for a ratio
     if not 0 < target < whole_range:
         raise InputError(f"The width must be above 0 and less than the whole range, not {width}.")

@@ -319,3 +319,28 @@ def test_points_and_cells_get_a_hint(cli):
     cli("independent 16/20 15/20 --percent --null -10").assert_refused("write -10%")
     cli("independent 10 5 8 12").assert_refused("exceeds n1", "give 10/15 8/20")
     assert "cells" not in cli("independent 10/5 8/12").err
+
+
+@pytest.mark.parametrize(
+    ("short", "long"),
+    [
+        (
+            "poisson 61/3053 29/9855.5 --measure ratio",
+            "poisson 61 29 --exposure 3053 9855.5 --measure ratio",
+        ),
+        ("poisson 61/3053", "poisson 61 --exposure 3053"),
+        ("power independent 9 9 --p1 70% --p2 7%", "power independent 9 9 --p1 0.7 --p2 0.07"),
+        ("power paired 9 --p12 57% --p21 1%", "power paired 9 --p12 0.57 --p21 0.01"),
+        ("sample-size single --p 30% --width 50%", "sample-size single --p 0.3 --width 0.5"),
+        ("coverage independent 3 3 --at 30%,10%", "coverage independent 3 3 --at 0.3,0.1"),
+        ("tables show paired 2 --alpha 2.5%", "tables show paired 2 --alpha 0.025"),
+        ("diagnostic 9 1 2 8 --prevalence 7%", "diagnostic 9 1 2 8 --prevalence 0.07"),
+    ],
+)
+def test_two_ways_to_type_one_thing_agree(cli, short, long):
+    assert cli(f"{short} --format json").objects == cli(f"{long} --format json").objects
+
+
+def test_a_rate_is_not_half_written_with_a_slash(cli):
+    cli("poisson 61/3053 29").assert_refused("EVENTS/EXPOSURE")
+    cli("poisson 61/3053 29/9855 --exposure 1 2").assert_refused("not both")
