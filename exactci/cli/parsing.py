@@ -15,6 +15,20 @@ _HOOK = "get_runtime_param"
 WORD_SEPARATOR = "\0"
 _UNCUT = 1000  # characters
 _MOST_UNGROUPED = 12  # options
+# For options that users try by their names elsewhere: ours that is meant, and how to use it.
+_MEANT = {
+    "--alpha": {
+        "--level": "Give the confidence level: for a two-sided alpha of 0.05, --level 95%. For a "
+        "one-sided alpha of 0.05, --level 90% with --alternative, or --level 95% with --side.",
+    },
+    "--margin": {
+        "--null": "For non-inferiority within 10 points, give --null -10% --alternative greater "
+        "or, if the outcome is bad, --null 10% --alternative less.",
+        "--equivalence": "For equivalence, give --equivalence 10%.",
+        "--delta": "For a dose that must beat the control by 10 points, give --delta 10%.",
+    },
+}
+_NO_MARGIN = "A margin belongs to a test, as in: exactci independent 36/40 35/40 --null -10%"
 
 
 class _AsTyped:
@@ -68,7 +82,10 @@ class TextCommand(TyperCommand):
         for each in self.params:
             if each.opts[0].startswith("--") and (each.metavar or "").endswith("]"):
                 args = _with_second_word(each.opts[0], args)
-        self._warn_of_repeats(args)
+        options = takewhile(lambda word: word != "--", args)
+        given = Counter(word.partition("=")[0] for word in options)
+        self._name_what_is_meant(ctx, given)
+        self._warn_of_repeats(given)
         return super().parse_args(ctx, args)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
@@ -89,10 +106,15 @@ class TextCommand(TyperCommand):
                 with formatter.section(heading):
                     formatter.write_dl(rows)
 
-    def _warn_of_repeats(self, args: list[str]) -> None:
+    def _name_what_is_meant(self, ctx: Any, given: Counter[str]) -> None:
+        known = {each.opts[0] for each in self.params}
+        for tried in (name for name in _MEANT if name in given and name not in known):
+            advice = [text for ours, text in _MEANT[tried].items() if ours in known]
+            if advice or tried == "--margin":
+                ctx.fail(f"No such option: {tried}. {' '.join(advice) or _NO_MARGIN}")
+
+    def _warn_of_repeats(self, given: Counter[str]) -> None:
         """An option of one value keeps the last that it is given."""
-        words = takewhile(lambda word: word != "--", args)
-        given = Counter(word.partition("=")[0] for word in words)
         for each in self.params:
             name = each.opts[0]
             takes_one = name.startswith("--") and each.metavar and not each.multiple

@@ -344,3 +344,18 @@ def test_two_ways_to_type_one_thing_agree(cli, short, long):
 def test_a_rate_is_not_half_written_with_a_slash(cli):
     cli("poisson 61/3053 29").assert_refused("EVENTS/EXPOSURE")
     cli("poisson 61/3053 29/9855 --exposure 1 2").assert_refused("not both")
+
+
+@pytest.mark.parametrize(
+    ("words", "example"),
+    [
+        ("paired 9 20 3 --alpha 0.05", "--level 95%"),
+        ("power single 9 --alpha=0.05", "--level 95%"),
+        ("batch --margin -0.1", "--null -10% --alternative greater"),
+        ("independent 9/35 4/40 --margin 0.1", "--equivalence 10%"),
+        ("min-dose 1/9 5/9 --margin 0.1", "--delta 10%"),
+        ("coverage paired 4 --margin 0.1", "--null -10%"),
+    ],
+)
+def test_alpha_and_margin_are_answered_with_what_is_meant(cli, words, example):
+    cli(words).assert_refused(example)
