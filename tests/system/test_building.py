@@ -170,3 +170,10 @@ def test_an_unreachable_scheduler():
         outcome = finish(start("build-tables --n 3 --scheduler", address))
     outcome.assert_refused(f"Cannot reach a Dask scheduler at {address}")
     assert len(outcome.err.splitlines()) == 1
+
+
+def test_it_says_which_tables_ship_already_and_builds_them(cli, folder):
+    assert "These tables already ship" in cli("build-tables --n 1..2 --alpha 0.025").err
+    assert len(list(folder.glob("*.h5"))) == 2
+    assert "Of these tables, 1 already" in cli("build-tables --n 3 --alpha 0.025,0.03").err
+    assert cli("build-tables --n 4 --alpha 0.03").err == ""

@@ -11,6 +11,7 @@ from exactci.cli.destination import (
     Destination,
     Display,
 )
+from exactci.cli.terminal import tell
 from exactci.inference.options import Options
 from exactci.methods.registry import DEFAULT_METHOD
 from exactci.model.designs.grid import GridDesign, Independent, Paired
@@ -19,6 +20,7 @@ from exactci.model.levels import DEFAULT_ALPHAS, parse_alpha
 from exactci.model.measure_names import parse_contrast
 from exactci.model.numbers import whole_number
 from exactci.store.folders import NO_HOME, shipped_folder, user_folder
+from exactci.store.table import TableKey
 from exactci.support.errors import InputError
 from exactci.support.options import listed
 from exactci.support.phrases import plural
@@ -81,6 +83,7 @@ def build_tables(
     designs = _designs(o.joined(n), o.joined(n1), o.joined(n2), len(alphas) * len(methods))
     designs = [replace(design, measure=measure) for design in designs]
     keys, held = build.plan_build(designs, alphas, methods, folder)
+    _tell_of_shipped(keys)
     count = plural(len(keys), "table")
     skipped = f" {held:,} already there." if held else ""
     seconds = sum(map(cost.seconds_to_build, keys))
@@ -97,6 +100,13 @@ def build_tables(
     if keys:
         build.build(keys, folder, threads, scheduler)
     print(f"Built {count} in {folder} ({time.monotonic() - started:.1f} s).{skipped}")
+
+
+def _tell_of_shipped(keys: list[TableKey]) -> None:
+    shipped = sum((shipped_folder() / key.file_name).exists() for key in keys)
+    if shipped:
+        which = "These tables" if shipped == len(keys) else f"Of these tables, {shipped:,}"
+        tell(f"{which} already ship with exactci, and a query finds them without this command.")
 
 
 def _designs(n: str | None, n1: str | None, n2: str | None, tables_each: int) -> list[GridDesign]:
