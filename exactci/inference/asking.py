@@ -220,7 +220,7 @@ def _check_together(query: Query) -> None:
             f"The number needed to treat needs the difference of proportions, not {other}."
         )
     if query.by_size and not method.takes_weights:
-        raise InputError(f"The {method.name} {measure.noun} takes no weights by size.")
+        raise InputError(f"The {method.name} {query.title.lower()} takes no weights by size.")
 
 
 def _alternative(options: Options) -> str | None:

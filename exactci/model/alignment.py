@@ -23,3 +23,9 @@ def aligned(names: Sequence[str], columns: Sequence[Any]) -> list[Any]:
             )
         result[i] = columns[i].reindex(first)
     return result
+
+
+def is_shuffled(index: Any, other: Any) -> bool:
+    """Tell whether two pandas indexes hold the same labels in different orders."""
+    is_alike = len(index) == len(other) and index.nlevels == other.nlevels
+    return bool(is_alike and not index.equals(other) and index.isin(other).all())

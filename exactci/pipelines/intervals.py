@@ -9,6 +9,7 @@ import numpy as np
 
 from exactci.inference.query import Query
 from exactci.inference.results import Interval
+from exactci.model.alignment import is_shuffled
 from exactci.model.description import Description
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.listing import Listing
@@ -16,7 +17,7 @@ from exactci.pipelines.results import Results
 from exactci.reading.datasets.frames import columns_of, values_of
 from exactci.reading.table.input_columns import InputColumn, clear_of, unguarded
 from exactci.support.arrays import Ints
-from exactci.support.errors import InputError, suggestion, warn
+from exactci.support.errors import InputError, suggestion
 from exactci.support.frames import data_frame
 from exactci.support.mentions import with_keywords
 from exactci.support.notes import Kind, Note, general_notes, record
@@ -90,8 +91,8 @@ class Intervals(Interval):
             if chosen not in columns:
                 raise KeyError(f"There is no column {chosen!r}.{suggestion(chosen, columns)}")
             return columns[chosen]
-        if hasattr(chosen, "iloc") and self._rows.labels is not None:
-            _check_aligned(chosen, self._rows.labels)
+        if hasattr(chosen, "iloc"):
+            _check_aligned(chosen, self.to_frame().index, self._rows.labels is not None)
         rows = np.atleast_1d(np.arange(len(self))[chosen])
         if len(np.unique(rows)) < len(rows):
             raise InputError("A row can be chosen only once.")
@@ -132,7 +133,7 @@ class Intervals(Interval):
     def _sentences(self) -> Sequence[str]:
         return super().notes
 
-    def _check_order_of(self, labels: Any, texts: Iterable[list[str]]) -> None:
+    def _check_order_of(self, texts: Iterable[list[str]]) -> None:
         """Labels go by position, so those in the table's order would misname sorted rows."""
         if not self._rows.is_sorted:
             return
@@ -144,12 +145,6 @@ class Intervals(Interval):
             raise InputError(
                 "The labels are in another order than the results, which are sorted. Leave them "
                 "out, or take them from the results."
-            )
-        index = self._rows.labels
-        if hasattr(labels, "iloc") and index is not None and not labels.index.equals(index):
-            warn(
-                "The results are sorted, and the labels have another index. They are matched by "
-                "position. To be sure of their order, take them from to_frame()."
             )
 
     def _listing(self) -> Listing:
@@ -202,9 +197,10 @@ class Intervals(Interval):
         return cls(**values, _rows=rows)
 
 
-def _check_aligned(mask: Any, labels: Any) -> None:
+def _check_aligned(mask: Any, index: Any, has_own_index: bool) -> None:
     """pandas would match a mask by its index, and we go by position."""
-    if mask.dtype == bool and not mask.index.equals(labels):
+    differs = not mask.index.equals(index) if has_own_index else is_shuffled(mask.index, index)
+    if mask.dtype == bool and differs:
         raise InputError("The mask has another index than the results. Make it from to_frame().")
 
 

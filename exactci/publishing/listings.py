@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 from exactci.inference.accuracy import Diagnostic
 from exactci.inference.query import Query
 from exactci.inference.results import Interval, answers_of
+from exactci.model.alignment import is_shuffled
 from exactci.pipelines.intervals import Intervals
 from exactci.pipelines.listing import Entry, Listing
 from exactci.reading.table.typed import cell_text
@@ -22,8 +23,10 @@ def listing_of(
 ) -> Listing:
     """Gather results and their labels into the rows that a report or a plot shows."""
     columns = _label_columns(labels)
-    if isinstance(result, Intervals) and labels is not None:
-        result._check_order_of(labels, columns.values())
+    if isinstance(result, Interval) and hasattr(labels, "iloc"):
+        _check_index(labels, result.to_frame().index)
+    if isinstance(result, Intervals):
+        result._check_order_of(columns.values())
     if isinstance(result, Intervals | MinimumDose):
         listing = result._listing() if isinstance(result, Intervals) else doses_listing(result)
         return listing if labels is None else _labelled(listing._replace(is_sorted=True), columns)
@@ -42,6 +45,16 @@ def listing_of(
     entries = [Entry((), each) for each in answers]
     notes = [note for each in results for note in general_notes(each)]
     return _labelled(Listing(by_result[0][0].query, [], entries, notes), columns)
+
+
+def _check_index(labels: Any, index: Any) -> None:
+    """pandas would match the labels by their index, and we go by position."""
+    for_each_row = index if len(index) == len(labels) else index.unique()
+    if is_shuffled(labels.index, for_each_row):
+        raise InputError(
+            "The index of the labels is in another order than that of the results. To match them "
+            "by it, give labels.loc[result.to_frame().index], and by position, labels.to_numpy()."
+        )
 
 
 def _check_alike(queries: Sequence[Query]) -> None:

@@ -42,8 +42,8 @@ def report(
     format : str
         "markdown", "html" or "rtf".
     labels : list, pandas column, dict of columns or frame, optional
-        A label for each row. The `groups` of a `Tally` fit, and name the arms too. The results of a
-        table have their own columns as labels.
+        A label for each row. The `groups` of a `Tally` fit. The results of a table have their own
+        columns as labels.
     digits : int, optional
         The decimals. The default is 3, or 1 with `percent`. A ratio has 3 significant digits.
     percent : bool

@@ -5,7 +5,6 @@ The reference is a plain list, in which each row was answered by itself.
 
 import random
 import re
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -175,8 +174,17 @@ def test_labels_in_the_order_of_the_table_do_not_name_sorted_rows():
     for labels in (list(EVENTS.term), EVENTS[["term"]]):
         with pytest.raises(exactci.InputError, match="another order"):
             exactci.report(result, labels=labels)
-    with pytest.warns(exactci.ExactciWarning, match="by position"):
-        exactci.report(result, labels=EVENTS.term.str.upper())
-    with warnings.catch_warnings(action="error"):
-        report = exactci.report(result, labels=result.to_frame().term.str.upper())
-    assert re.search(r"HEADACHE +\| +12/35 ", report)
+    shouted = EVENTS.term.str.upper()
+    by_term = EVENTS.sort_values("term")
+    of_columns = exactci.independent(by_term.x1, 35, by_term.x2, 40)
+    for reordered in (result, exactci.batch(by_term), of_columns):
+        with pytest.raises(exactci.InputError, match="another order"):
+            exactci.report(reordered, labels=shouted)
+        report = exactci.report(reordered, labels=shouted.loc[reordered.to_frame().index])
+        assert re.search(r"HEADACHE +\| +12/35 ", report)
+
+
+def test_a_mask_in_another_order_is_refused():
+    result = exactci.batch(EVENTS.to_dict("list"))
+    with pytest.raises(exactci.InputError, match="another index"):
+        result[result.to_frame().sort_values("estimate").estimate > 0.1]
