@@ -33,6 +33,7 @@ class Description:
     named_by: Sequence[str] = ()  # the other columns that `tally` wrote
     rows: str = ""  # their number
     checksum: str = ""  # of the rows, in all those columns; release 0.5.0 wrote none
+    row_marks: Sequence[str] = ()  # a short hash of each row, unless they are many
     outcome: str = ""  # a phrase, with what counts as a success
     truth: str = ""  # the column that a success agrees with
     positive: Sequence[str] = ()  # the values of the truth that have the condition
@@ -68,8 +69,7 @@ class Description:
 
     def without_figures(self) -> Self:
         """Return what stays true of a part of the rows."""
-        cautions = [f"Of the rows as they were counted: {each}" for each in self.caution]
-        return replace(self, subjects={}, left_out=(), caution=cautions)
+        return replace(self, subjects={}, left_out=())
 
     def lines(self) -> Iterator[str]:
         yield f"# exactci counts version {VERSION}"

@@ -82,6 +82,8 @@ def test_the_fate_of_a_description_follows_from_its_rows(cli, seed):
     assert after([list(map(as_a_spreadsheet_saves, row)) for row in rows], delimiter=";") == "holds"
     assert after([[*row, "checked"] for row in rows], [*header, "comment"]) == "holds"
     assert after([second, *others]) == "names only"
+    assert after([[*first[:-1], first[-1] + 1], *others]) == "set aside"
+    assert after([first, first]) == "set aside"
     assert after([*rows, ["Oslo", *first[1:]]]) == "set aside"
     assert after([[*first[:-1], first[-1] + 1], second, *others]) == "set aside"
     assert after([[second[0], *first[1:]], [first[0], *second[1:]], *others]) == "set aside"
@@ -155,4 +157,7 @@ def test_a_caution_of_counting_reaches_the_page(options, words):
     (said,) = (note for note in result.notes if words in note)
     assert not re.search("--|=|/", said)
     assert said in exactci.report(result)
+    with pytest.warns(exactci.ExactciWarning, match="set aside"):
+        doubled = exactci.batch(pd.concat([tally.to_frame()] * 2), measure="ratio")
+    assert said in exactci.report(doubled)
     assert words in " ".join(exactci.forest(result).texts[-1].get_text().split())

@@ -16,6 +16,7 @@ from exactci.reading.table.input_columns import unguarded
 from exactci.reading.table.values import label_key
 
 _MODULUS = 2**64
+_MARK_DIGITS = 4  # hexadecimal
 _ODD_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 # pandas and R read these as missing, and then write them in their own way.
 _READ_AS_MISSING = {"", "na", "n/a", "<na>", "nan", "null", "none"}
@@ -28,6 +29,7 @@ class Checksum:
     def __init__(self) -> None:
         self.rows = 0
         self._sum = 0
+        self._mark_counts = np.zeros(16**_MARK_DIGITS, np.int64)
 
     def __str__(self) -> str:
         return f"{self._sum:016x}"
@@ -38,8 +40,15 @@ class Checksum:
         hashes = first
         for column in others:
             hashes = _mixed(hashes) ^ column
+        hashes = _mixed(hashes)
         self.rows += len(hashes)
-        self._sum = (self._sum + int(_mixed(hashes).sum())) % _MODULUS
+        self._sum = (self._sum + int(hashes.sum())) % _MODULUS
+        np.add.at(self._mark_counts, hashes >> np.uint64(64 - 4 * _MARK_DIGITS), 1)
+
+    def marks(self) -> list[str]:
+        """Return the first digits of each row's hash, which show whether a row is among these."""
+        marks = np.repeat(np.arange(len(self._mark_counts)), self._mark_counts)
+        return [f"{mark:0{_MARK_DIGITS}x}" for mark in marks.tolist()]
 
 
 def _mixed(hashes: np.ndarray) -> np.ndarray:

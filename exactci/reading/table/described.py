@@ -1,5 +1,6 @@
 """The description that a table of counts carries, if it still fits the table."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -11,6 +12,10 @@ from exactci.reading.table.checksum import Checksum
 from exactci.reading.table.input_columns import InputColumn, clear_of
 from exactci.reading.table.sheet import Block, Sheet, name_key
 from exactci.support.notes import Kind, doubt, note
+from exactci.support.phrases import plural
+
+# The marks of more rows would fill the top of the file, and would tell less and less.
+_MOST_MARKED_ROWS = 2000
 
 
 def bound_to_rows(
@@ -25,6 +30,7 @@ def bound_to_rows(
         named_by=clear_of([column.name for column in labels], counts),
         rows=str(checksum.rows),
         checksum=str(checksum),
+        row_marks=checksum.marks() if 1 < checksum.rows <= _MOST_MARKED_ROWS else (),
     )
 
 
@@ -45,27 +51,34 @@ class RowCheck:
             self._checksum.add(labels, (counts[name] for name in self._written.counts))
 
     def description(self) -> Description:
-        """Once all rows are seen, return what is true of them, and note its cautions."""
+        """Once all rows are seen, return what is true of them.
+
+        The cautions of the counting are noted in any case, since an edit seldom ends their cause.
+        """
         description = self._still_true()
-        for words in description.caution:
-            note(Kind.REMARK, words)
+        start = "" if description is self._written else "Of the rows as they were counted: "
+        for words in self._written.caution:
+            note(Kind.REMARK, start + words)
         return description
 
     def _still_true(self) -> Description:
         written, rows = self._written, self._checksum.rows
         counted = int(written.rows) if written.rows.isdecimal() else rows
-        if rows < counted:
-            note(
-                Kind.CAUTION,
-                f"The table of counts was changed after counting: it has {rows:,} of its "
-                f"{counted:,} rows. Its names are those of the whole table.",
-            )
-            return written.without_figures()
         if rows > counted:
             return _set_aside(self._sheet, "rows have been added")
-        if written.checksum not in ("", str(self._checksum)):
+        if rows == counted and written.checksum in ("", str(self._checksum)):
+            return written
+        has_others = written.row_marks and Counter(self._checksum.marks()) - Counter(
+            written.row_marks
+        )
+        if rows == counted or has_others:
             return _set_aside(self._sheet, "the rows have been changed")
-        return written
+        note(
+            Kind.CAUTION,
+            f"The table of counts was changed after counting: it has {plural(rows, 'row')}, and "
+            f"had {counted:,}.",
+        )
+        return written.without_figures()
 
 
 def description_of(sheet: Sheet, counts: Mapping[str, int]) -> Description:
