@@ -169,7 +169,7 @@ def test_an_unreachable_scheduler():
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
         outcome = finish(start("build-tables --n 3 --scheduler", address))
     outcome.assert_refused(f"Cannot reach a Dask scheduler at {address}")
-    assert len(outcome.err.splitlines()) == 1
+    assert len(outcome.err.splitlines()) == 2  # the first says that these tables ship
 
 
 def test_it_says_which_tables_ship_already_and_builds_them(cli, folder):
