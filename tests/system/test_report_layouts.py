@@ -130,3 +130,65 @@ def test_a_heading_that_begins_like_a_size_stays_whole():
 )
 def test_a_footnote_credits_the_method_of_its_design_and_measure(cli, words, credit):
     assert credit in cli(f"{words} --format markdown").out
+
+
+@pytest.mark.parametrize(
+    ("options", "p_value", "claim", "conclusion"),
+    [
+        (
+            "--null -20% --alternative greater",
+            "p-value for non-inferiority (one-sided)",
+            "Non-inferiority, margin -20 points",
+            "shown",
+        ),
+        (
+            "--null 10% --side upper",
+            "p-value for non-inferiority (one-sided)",
+            "Non-inferiority, margin 10 points",
+            "not shown",
+        ),
+        (
+            "--null 0 --alternative greater",
+            "p-value for superiority (one-sided)",
+            "Superiority",
+            "not shown",
+        ),
+        (
+            "--null 30% --alternative greater --measure efficacy",
+            "p-value for superiority (one-sided)",
+            "Superiority, margin 30%",
+            "not shown",
+        ),
+        (
+            "--null 1.3 --alternative less --measure ratio",
+            "p-value for non-inferiority (one-sided)",
+            "Non-inferiority, margin 1.3",
+            "shown",
+        ),
+        (
+            "--equivalence 20%",
+            "p-value for equivalence (two one-sided tests)",
+            "Equivalence, margins -20 points and 20 points",
+            "shown",
+        ),
+    ],
+)
+def test_a_page_names_its_claim_its_margin_and_its_conclusion(
+    cli, options, p_value, claim, conclusion
+):
+    text = cli(f"independent 36/40 35/40 --percent --format markdown {options}").out
+    heading, row = grid(text)
+    assert heading[-2:] == [p_value, claim]
+    assert row[-1] == conclusion
+
+
+def test_a_test_of_no_difference_is_called_two_sided(cli):
+    assert "two-sided test at alpha 0.05" in cli("paired 9 20 3 --null 0").out
+    assert "one-sided" not in cli("paired 9 20 3 --null 0").out
+    beside_margin = cli("paired 9 20 3 --null -0.1 --side lower --test mcnemar --format markdown")
+    assert "p for no difference, McNemar's test" in beside_margin.out
+
+
+@pytest.mark.parametrize("format", ["table", "markdown"])
+def test_the_number_needed_to_treat_has_a_direction(cli, format):
+    assert "one more subject with the outcome" in cli(f"paired 9 20 3 --nnt --format {format}").out

@@ -199,7 +199,7 @@ _EVERY = [
     ),
     NamedTest(
         name="homogeneity",
-        title="Test that the strata agree",
+        title="Score test of homogeneity",
         designs=(Strata, RateStrata),
         uses_measure=True,
         greater=None,

@@ -108,19 +108,31 @@ def null_phrase(query: Query, style: Style | None = None) -> str:
 
 
 def sides_phrase(side: str, is_joint: bool) -> str:
-    """Name the tests of a side. `is_joint` says that both ends of an interval share one test."""
+    """Name the test of a side. `is_joint` says that its two tails may differ in their error."""
     if side != "two-sided":
-        return "a one-sided test"
-    return "one two-sided test" if is_joint else "two one-sided tests"
+        return "one-sided"
+    return "two-sided" if is_joint else "two-sided, equal tails"
 
 
 def alpha_phrase(query: Query) -> str:
-    test = query.deciding_test
-    is_joint = bool(test.two_sided if test else query.method.two_sided)
-    start = f"{sides_phrase(query.tested_side, is_joint)} at alpha"
+    if query.equivalence is not None:
+        return f"two one-sided tests at alpha {query.alpha:.12g} each"
     if query.tested_side != "two-sided":
-        return f"{start} {query.alpha:.12g}"
-    return f"{start} {2 * query.alpha:.12g}" if is_joint else f"{start} {query.alpha:.12g} each"
+        return f"a one-sided test at alpha {query.alpha:.12g}"
+    test = query.deciding_test
+    is_joint = test.two_sided if test else query.method.two_sided
+    tails = "" if is_joint else f" ({query.alpha:.12g} in each tail)"
+    return f"a two-sided test at alpha {2 * query.alpha:.12g}{tails}"
+
+
+def claim_of(query: Query) -> str:
+    """Return what a trialist calls the claim of this test, or nothing if it has no such name."""
+    if query.equivalence is not None:
+        return "equivalence"
+    if query.null is None or query.tested_side == "two-sided" or not query.kind.group_names:
+        return ""
+    direction = 1 if query.tested_side == "lower" else -1
+    return "non-inferiority" if direction * (query.null - query.measure.null) < 0 else "superiority"
 
 
 def hypothesis_phrase(query: Query, style: Style | None = None) -> str:
@@ -140,7 +152,10 @@ def decision_phrase(answer: Answer, style: Style) -> str:
     if query.tested_side == "two-sided" and not rejected:
         article = "an" if noun[0] in "aeiou" else "a"
         return f"{outcome}: {article} {noun} other than {null} {shown}"
-    return f"{outcome}: {query.symbol} {shown} to be {_direction(answer)} {null}"
+    fact = f"{query.symbol} {shown} to be {_direction(answer)} {null}"
+    if claim := claim_of(query):
+        return f"{outcome}: {fact}, so {claim} {shown}"
+    return f"{outcome}: {fact}"
 
 
 def _direction(answer: Answer) -> str:
@@ -174,6 +189,14 @@ def test_phrase(test: "NamedTest", query: Query) -> str:
         "upper": "one-sided, for fewer in the first group",
     }
     return f"{sides.get(query.base_side, 'two-sided')}, {kind}"
+
+
+def nnt_meaning(first: str, second: str) -> str:
+    """Say what the number needed to treat counts. Whether the outcome is good is not known."""
+    return (
+        f"with {first} in place of {second}, for one more subject with the outcome; a negative "
+        "number is for one fewer"
+    )
 
 
 def nnt_phrase(answer: Answer, style: Style, infinity: str = "infinity") -> str:

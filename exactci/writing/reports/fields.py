@@ -12,8 +12,8 @@ from exactci.support.progress import paced
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.output.writer import style_of_index
-from exactci.writing.reports import cells
-from exactci.writing.reports.footnotes import Shared, method_label, test_heading
+from exactci.writing.reports import cells, hypotheses
+from exactci.writing.reports.footnotes import Shared, method_label
 from exactci.writing.reports.marks import Marks
 from exactci.writing.reports.numbers import Numbers
 from exactci.writing.reports.table import Column
@@ -43,7 +43,7 @@ class Fields:
     """The columns that a listing's answers fill."""
 
     def __init__(self, listing: Listing, shared: Shared, numbers: Numbers) -> None:
-        self._query = listing.query
+        self._query = shared.put_into(listing.query)
         self._first = next(iter(listing.answers), None)
         self._marks = Marks(listing.answers)
         self._shared = shared
@@ -108,14 +108,22 @@ class Fields:
         if query.nnt:
             yield Field(f"NNT ({self._ci})", partial(cells.nnt_cell, style=style))
         if query.has_test:
-            yield Field("p-value", partial(_p_value_cell, style))
-        if self._first and "p_adjusted" in self._first.adjusted:
-            yield Field("Adjusted p-value", partial(_adjusted_cell, style))
+            yield from self._of_hypothesis()
         for test in query.tests:
-            heading = test_heading(test, style.words)
+            heading = hypotheses.test_heading(test, query, style.words)
             yield Field(heading, partial(cells.named_test_cell, test, style))
             yield from self._of_adjusted(test.adjusted_field, f"Adjusted {heading}")
         yield from self._of_settings()
+
+    def _of_hypothesis(self) -> Iterator[Field]:
+        query, style = self._query, self._style
+        has_one_side = self._shared.side or query.alternative
+        heading = hypotheses.p_value_heading(query, style) if has_one_side else "p-value"
+        yield Field(heading, partial(_p_value_cell, style))
+        if self._first and "p_adjusted" in self._first.adjusted:
+            yield Field("Adjusted p-value", partial(_adjusted_cell, style))
+        if has_one_side and (claim := hypotheses.conclusion_heading(query, style)):
+            yield Field(claim, hypotheses.conclusion_cell)
 
     def of_accuracy(self) -> Iterator[Field]:
         def title(answer: Answer) -> str:

@@ -1,17 +1,15 @@
 """The footnotes of a report."""
 
 import math
-import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple, Self, TypeVar
 
 from exactci.inference.answers import Answer
 from exactci.inference.query import Query
-from exactci.methods.named_test import NamedTest
 from exactci.methods.titles import title_of
 from exactci.model.clusters import ClusterSummary
-from exactci.model.levels import Side, one_sided_alpha
+from exactci.model.levels import Side
 from exactci.model.summaries import TwoArmStrata
 from exactci.pipelines.listing import Listing
 from exactci.support.version import __version__
@@ -19,6 +17,7 @@ from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.output.words import Words
 from exactci.writing.reports.cells import DISAGREES, IS_BOUND, NOT_ESTIMABLE, disagrees
+from exactci.writing.reports.hypotheses import hypothesis_notes, test_note
 from exactci.writing.reports.marks import Marks
 from exactci.writing.reports.numbers import Numbers
 
@@ -81,10 +80,7 @@ def footnotes(
         title = style.words.text(method, title_of(method, is_paired=False))
         notes.append(f"Each group's CI: two-sided; exact, by {title}.")
     if query.nnt:
-        notes.append(
-            "NNT: number needed to treat, which is 1 over the difference. It is negative where the "
-            "difference is."
-        )
+        notes.append(f"NNT: number needed to treat {wording.nnt_meaning(*arm_names)}.")
     if answers:
         notes += _test_notes(query, shared, style)
     if any(disagrees(test, answer) for answer in answers for test in query.tests):
@@ -152,19 +148,6 @@ def rounding_note(style: Style) -> str:
     return "Exact limits are rounded outward."
 
 
-def test_title(test: NamedTest, words: Words) -> str:
-    return words.text(test.name, re.sub(r"(?<=[a-z])-(?=[A-Z])", "–", test.title))
-
-
-def test_heading(test: NamedTest, words: Words) -> str:
-    title = test_title(test, words)
-    return title if test.is_criterion else f"p, {re.sub('^(Exact|Test)', _lowered, title)}"
-
-
-def _lowered(word: re.Match[str]) -> str:
-    return word[0].lower()
-
-
 def method_label(query: Query, words: Words) -> str:
     """Return the title of a method as it stands by itself."""
     title = words.text(query.method.name, query.credit.title).removeprefix("the ")
@@ -211,28 +194,9 @@ def interval_note(query: Query, shared: Shared, answers: Sequence[Answer], words
 
 def _test_notes(query: Query, shared: Shared, style: Style) -> Iterator[str]:
     if query.has_test:
-        null = _null_in_words(query, style)
-        if not (shared.side or query.alternative):
-            null = f"is {wording.margin_phrase(query.null, query, style)}, on each row's side"
-        yield (
-            f"p-value: of the null hypothesis that the {query.title.lower()} {null}, by the method "
-            "of the CI."
-        )
-        if query.alternative:
-            alpha = one_sided_alpha(query.level, query.side)  # of the whole family, in any
-            yield f"The p-value is one-sided, and is held against {alpha:.12g}."
+        yield from hypothesis_notes(query, bool(shared.side or query.alternative), style)
     for test in query.tests:
-        how = wording.test_phrase(test, query) if shared.side else "on each row's side"
-        yield f"{test_title(test, style.words)}: {how}."
-
-
-def _null_in_words(query: Query, style: Style) -> str:
-    if query.equivalence is None:
-        relation = {"lower": "at most ", "upper": "at least ", "two-sided": ""}[query.tested_side]
-        return f"is {relation}{wording.margin_phrase(query.null, query, style)}"
-    margins = query.measure.margins(query.equivalence)
-    low, high = (wording.margin_phrase(float(f"{each:.6g}"), query, style) for each in margins)
-    return f"is at most {low} or at least {high}"
+        yield test_note(test, query, bool(shared.side), style.words)
 
 
 def _has_undefined_number(answer: Answer) -> bool:

@@ -112,6 +112,7 @@ class BatchTable:
             for test in query.tests:
                 lines.append(f"{test.field}: {test.title} ({wording.test_phrase(test, query)})")
         if query.nnt:
+            lines.append(f"nnt: the number to treat {wording.nnt_meaning('1', '2')}")
             lines.append(
                 "Where nnt_upper is below nnt_lower, the interval is two rays through infinity"
             )

@@ -17,6 +17,7 @@ from exactci.writing.output.wording import Facts
 from exactci.writing.output.writer import Writer, style_of_index
 
 _SOURCES = {"table": "from a stored table", "computed": "computed now"}
+_NNT_MEANING = wording.nnt_meaning("treatment 1", "treatment 2")
 _KINDS_OF_METHOD = {True: "Exact", False: "Approximate (coverage can fall below the level)"}
 
 
@@ -102,6 +103,7 @@ def _interval(answer: Answer, style: Style) -> Facts:
     if query.nnt:
         nnt = _spoken(style, "nnt", number_needed_to_treat(limits).estimate)
         facts.append(("Number needed to treat", f"{nnt} ({wording.nnt_phrase(answer, style)})"))
+        facts.append(("", _NNT_MEANING))
     if answer.decision:
         p_value = _p_value(answer, style)
         if answer.decision.is_bound:
@@ -171,6 +173,8 @@ def _print_methods(answers: Sequence[Answer], writer: Writer) -> None:
         methods_by_assumption.setdefault(note.words, []).append(note.about)
     for words, methods in methods_by_assumption.items():
         print(f"\n{', '.join(methods)}: {words}", file=writer.stream)
+    if query.nnt:
+        print(f"\nThe number needed to treat is {_NNT_MEANING}.", file=writer.stream)
     if any(answer.has_bound for answer in answers):
         print(f"\nA p-value after <= is {wording.WHY_A_BOUND}.", file=writer.stream)
 
