@@ -215,7 +215,8 @@ def test_cells(cli):
     report = cli("batch --method wald --format markdown", stdin=rows).out
     _, first, second = grid(report)
     assert first[0] == "two lines"
-    assert len({len(each) for each in re.findall(r"\.(\d+)", f"{first[-1]} {second[-1]}")}) == 1
+    decimals = [{len(each) for each in re.findall(r"\.(\d+)", row[-1])} for row in (first, second)]
+    assert decimals == [{3}, {5}]
     assert "\n\nCI: " in report
     rates = "x,y,exposure_x,exposure_y\n1,2,3,3\n2,2,3,3\n"
     assert [row["lower"] for row in cli("batch --side upper", stdin=rates).rows] == ["-inf"] * 2

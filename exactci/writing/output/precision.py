@@ -7,7 +7,7 @@ import numpy as np
 from exactci.inference.limits import Limits
 from exactci.inference.query import LIMIT_FIELDS, Query
 from exactci.model.measures import Measure
-from exactci.support.arrays import Numbers
+from exactci.support.arrays import Bools, Floats, Ints, Numbers
 from exactci.writing.output.cells import NOISE, Style
 
 _MOST_DIGITS = 12
@@ -20,12 +20,17 @@ def fitted(style: Style, query: Query, limits: Limits, exact: Numbers) -> Style:
 
     It shows their size, and on which side of no effect and of a tested value each number lies.
     """
+    return fitted_to(style, query.measure, marks_of(query), limits, exact)
+
+
+def marks_of(query: Query) -> list[float]:
+    """Return the values that rounding must not move a limit onto, or across."""
     marks = [query.measure.null]
     if query.null is not None:
         marks.append(query.null)
     if query.equivalence is not None:
         marks += query.measure.margins(query.equivalence)
-    return fitted_to(style, query.measure, marks, limits, exact)
+    return marks
 
 
 def fitted_to(
@@ -33,29 +38,39 @@ def fitted_to(
 ) -> Style:
     if not style.adapts or style.digits is None:
         return style
+    needed = digits_needed(style, measure, marks, limits, exact)
+    return replace(style, digits=int(needed.max(initial=style.digits)))
+
+
+def digits_needed(
+    style: Style, measure: Measure, marks: list[float], limits: Limits, exact: Numbers
+) -> Ints:
+    """Return for each interval the fewest digits that show it, from the style's own on."""
     values = np.array(limits, float).reshape(len(LIMIT_FIELDS), -1)
-    for digits in range(style.digits, _MOST_DIGITS):
-        if _shows(replace(style, digits=digits), measure, marks, values, exact):
+    needed = np.full(values.shape[1], style.digits)
+    is_hidden = np.ones(len(needed), bool)
+    for digits in range(style.digits or 0, _MOST_DIGITS - 1):
+        is_hidden &= _are_hidden(replace(style, digits=digits), measure, marks, values, exact)
+        if not is_hidden.any():
             break
-    return replace(style, digits=digits)
+        needed += is_hidden
+    return needed
 
 
-def _shows(
-    style: Style, measure: Measure, marks: list[float], values: np.ndarray, exact: Numbers
-) -> bool:
+def _are_hidden(
+    style: Style, measure: Measure, marks: list[float], values: Floats, exact: Numbers
+) -> Bools:
     named = zip(LIMIT_FIELDS, values, strict=True)
     shown = np.array([style.rounded(name, own, exact) for name, own in named])
+    is_hidden = (shown[0] == measure.highest) & (values[0] < measure.highest)
     is_column = values.shape[1] > 1
     for mark in (*marks, 0.0):
         is_apart = np.abs(values - mark) > NOISE
-        if is_column:  # an estimate near a mark decides nothing, and must not lengthen every row
+        if is_column:  # an estimate near a mark decides nothing
             is_apart[0] = False
-        if np.any(is_apart & (np.sign(shown - mark) != np.sign(values - mark))):
-            return False
-    if np.any((shown[0] == measure.highest) & (values[0] < measure.highest)):
-        return False
+        is_hidden |= (is_apart & (np.sign(shown - mark) != np.sign(values - mark))).any(axis=0)
     if style.of_ratio:
-        return True
+        return is_hidden
     is_open = ~np.isfinite(values) | np.isin(values, [measure.lowest, measure.highest])
     sizes = np.where(is_open, 0.0, np.abs(values)).max(axis=0)
-    return not np.any((sizes > NOISE) & (sizes < _LEAST_UNITS * style.last_place))
+    return is_hidden | ((sizes > NOISE) & (sizes < _LEAST_UNITS * style.last_place))

@@ -195,7 +195,9 @@ def _text_columns(
     title = _wrapped(query.title + wording.unit_phrase(query, numbers.style), 2 * _WIDEST_HEADING)
     heading = f"{title}\n({percent(level)} CI)" if level else f"{title}\n(CI)"
     intervals = [
-        cells.estimate_cell(row.answer, numbers.style) + row.mark if row.answer else ""
+        cells.estimate_cell(row.answer, numbers.style_of(row.answer)) + row.mark
+        if row.answer
+        else ""
         for row in rows
     ]
     return [*columns, Column(heading, [text.replace("-", "−") for text in intervals])]

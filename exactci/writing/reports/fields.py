@@ -90,9 +90,9 @@ class Fields:
         query, style = self._query, self._style
         word = "from" if query.measure.name == "difference" else "against"
         title = f"{query.title} {word} {control}{wording.unit_phrase(query, style)}"
-        yield Field(title, lambda answer: cells.estimate_texts(answer, style)[0])
+        yield Field(title, lambda answer: self._estimate_texts(answer)[0])
         yield Field(
-            self._ci, lambda answer: cells.estimate_texts(answer, style)[1] + self._marks.of(answer)
+            self._ci, lambda answer: self._estimate_texts(answer)[1] + self._marks.of(answer)
         )
         _, *others = self.of_results()
         yield from others
@@ -158,7 +158,10 @@ class Fields:
             )
 
     def _estimate_cell(self, answer: Answer) -> str:
-        return cells.estimate_cell(answer, self._style) + self._marks.of(answer)
+        return cells.estimate_cell(answer, self._numbers.style_of(answer)) + self._marks.of(answer)
+
+    def _estimate_texts(self, answer: Answer) -> tuple[str, str]:
+        return cells.estimate_texts(answer, self._numbers.style_of(answer))
 
     def _arm_interval_cell(self, arm: int, answer: Answer) -> str:
         if not answer.is_defined:
