@@ -40,7 +40,7 @@ class Method(ABC, Generic[DesignT]):
     summary: str
     elsewhere: str = ""  # what SAS and R call it
     tighter: str = ""  # a method that users of this one should know of
-    for_one_stratum: str = ""  # the method of a stratum by itself, if it has another name
+    for_one_stratum: str = ""  # of an approximate method, if a stratum by itself has another
     designs: tuple[type[Design], ...] = (Paired, Independent)
     measures: tuple[Measure, ...] = (DIFFERENCE,)
     exact: bool = False

@@ -10,7 +10,7 @@ from exactci.inference.arm_limits import arm_limits
 from exactci.inference.limits import Limits
 from exactci.inference.query import Query
 from exactci.inference.workload import solve, workload_of
-from exactci.methods.registry import find_method
+from exactci.methods.registry import AUTO, find_method
 from exactci.model.counts import Arm, Columns
 from exactci.model.measures import ODDS_RATIO
 from exactci.model.order import told_order
@@ -84,24 +84,27 @@ def _remarks(answer: Answer, parts: Parts) -> Iterator[str]:
 
 
 def _weights(answer: Answer, counts: Columns) -> np.ndarray:
-    """Return the weights of a difference or, for a ratio, the information in each stratum."""
+    """Return the weights of the estimate or, for an odds ratio, each stratum's information."""
     first, second = answer.layout.arms(counts)
     size = (first.size + second.size).astype(float)
     share = np.divide(first.size, size, out=np.zeros(len(size)), where=size > 0)
     balance = share * (1 - share)
-    events = first.events + second.events
     if answer.query.by_size:
         return np.asarray(size * (balance > 0))
     if answer.query.measure == ODDS_RATIO:
+        events = first.events + second.events
         return np.asarray(balance * events * (size - events) / np.maximum(size - 1, 1))
-    return np.asarray(balance * (events if answer.query.measure.base.is_ratio else size))
+    return np.asarray(balance * size)
 
 
 def _stratum_query(query: Query) -> Query:
-    """Return the query for one stratum by itself, by the unstratified form of the method."""
+    """Return the query for one stratum by itself.
+
+    Under an exact summary it has the method of `auto`, and else the plain form of the summary's.
+    """
     assert isinstance(query.layout, TwoArmStrata)
     layout = query.layout.part
-    name = query.method.for_one_stratum or query.method.name
+    name = AUTO.name if query.method.exact else query.method.for_one_stratum or query.method.name
     return Query(
         kind=layout.kind,
         layout=layout,

@@ -37,3 +37,19 @@ def test_an_arm_that_only_looks_like_another_is_warned_of(cli, other, warns):
     outcome = cli("stratified --format json", stdin="\n".join(rows))
     assert [each["strata"] for each in outcome.objects] == [2, 1]
     assert ("gets a summary of its own, but looks like" in outcome.err) is warns
+
+
+@pytest.mark.parametrize("measure", ["difference", "ratio", "odds-ratio"])
+def test_a_listed_stratum_has_its_weight_and_the_interval_that_batch_gives(cli, measure):
+    rows = "site,x1,n1,x2,n2\nA,9,30,4,30\nB,2,10,3,30\nC,40,400,25,300\n"
+    options = f"--method auto --measure {measure} --digits 5 --format markdown"
+
+    def cells(command):
+        lines = cli(f"{command} {options}", stdin=rows).out.split("\n\n")[0].splitlines()
+        return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines[2:5]]
+
+    listed, alone = cells("stratified --list-strata"), cells("batch")
+    assert [row[4] for row in listed] == [row[3] for row in alone]
+    if measure != "odds-ratio":
+        weights = [15, 7.5, 1200 / 7]
+        assert [row[3] for row in listed] == [f"{100 * w / sum(weights):.1f}" for w in weights]

@@ -139,7 +139,7 @@ def test_the_command_chooses_it_and_lists_the_strata(cli):
     assert (found["method"], found["exact"], found["reject"]) == ("gaffke", True, True)
     assert found["p_value"] == pytest.approx(0.0243908, abs=5e-8)
     report = cli("stratified --method auto --list-strata --format markdown", path).out
-    assert "Each stratum by itself: exact" in report
+    assert "Each stratum's own CI: exact" in report
     assert "clusters" not in report
 
 

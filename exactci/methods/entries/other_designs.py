@@ -27,21 +27,18 @@ _SCORE_EXACT = ScoreExact(
     summary="The sum of the strata's scores, at their worst case; exactci's own construction",
     designs=(Strata,),
     measures=(DIFFERENCE, RATIO),
-    for_one_stratum="scas-exact",
 )
 _CORNFIELD_OF_RISKS = ConditionalRatio(
     name="cornfield",
     summary="Conditional on every stratum's margins; for rare events; exactci's own construction",
     designs=(Strata,),
     measures=(RATIO,),
-    for_one_stratum="scas-exact",
 )
 _SCORE_CORNFIELD = ScoreCornfield(
     name="score-cornfield",
     summary="cornfield for rare events and else score-exact",
     designs=(Strata,),
     measures=(RATIO,),
-    for_one_stratum="scas-exact",
     for_rare_events=_CORNFIELD_OF_RISKS,
     for_common_events=_SCORE_EXACT,
 )
@@ -62,7 +59,6 @@ _envelope = partial(
     for_unequal_effects="approximate",
     is_first_choice=True,
     takes_weights=True,
-    for_one_stratum="scas-exact",
     for_weighted_mean=_STRATIFIED_SCORE,
 )
 

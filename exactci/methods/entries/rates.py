@@ -85,7 +85,6 @@ METHODS: list[Method] = [
         measures=(RATE_DIFFERENCE,),
         exact=True,
         for_unequal_effects="exact",
-        for_one_stratum="buehler-lr",
         formula=rates.gaffke,
         tail=rates.gaffke_tail,
     ),

@@ -78,7 +78,7 @@ def forest_plot(
     style = numbers.style
     measure = query.measure
     scale = 100 if style.percent and not measure.is_ratio else 1
-    limits = [row.answer.limits if row.answer and row.weight != 0 else [np.nan] * 3 for row in rows]
+    limits = [row.answer.limits if row.answer else [np.nan] * 3 for row in rows]
     drawn = scale * np.array(limits, float).reshape(-1, 3)
     labels = [
         textwrap.indent(_wrapped(row.label, _WIDEST_LABEL), _INDENT * row.indent) for row in rows

@@ -16,7 +16,7 @@ from exactci.writing.plots.forest import (
     check_forest_size,
     forest_plot,
 )
-from exactci.writing.reports import footnotes
+from exactci.writing.reports import footnotes, hypotheses
 from exactci.writing.reports.footnotes import UNNAMED_ARMS, Shared
 from exactci.writing.reports.lines import Lines, in_words, lines_of, one_line_each
 from exactci.writing.reports.marks import Marks
@@ -60,7 +60,10 @@ def listing_figure(listing: Listing, style: Style) -> "Figure":
         asked = shared.put_into(query)
         notes.append(footnotes.interval_note(asked, shared, listing.answers, words))
     if strata := [stratum.answer for stratum in listing.strata]:
-        notes.append(f"{footnotes.stratum_note(strata, words)} Its marker grows with its weight.")
+        notes += footnotes.strata_notes(query, strata, words)
+        notes.append("A marker grows with its weight. An arrow marks a CI that runs off the axis.")
+    if len(listing.answers) == 1:
+        notes += hypotheses.tests_in_words(listing.answers[0], numbers.style)
     notes += footnotes.undefined_notes(shown.answers)
     if any(answer.exact for answer in listing.answers):
         notes.append(footnotes.rounding_note(style))

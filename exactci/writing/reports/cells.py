@@ -70,6 +70,15 @@ def nnt_cell(answer: Answer, style: Style) -> str:
     return f"{estimate} ({wording.nnt_phrase(answer, style, '∞')})"
 
 
+def p_value_cell(style: Style, answer: Answer) -> str:
+    assert answer.decision
+    text = p_cell(answer.decision.p_value, answer.query.level, style)
+    if answer.decision.is_bound:
+        text = f"≤{text}{IS_BOUND}"
+    side = wording.rejected_side(answer)
+    return f"{text} ({side})" if side else text
+
+
 def named_test_cell(test: NamedTest, style: Style, answer: Answer) -> str:
     value = answer.named_p_values[test]
     if test.is_criterion and answer.is_defined:

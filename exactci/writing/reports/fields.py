@@ -119,7 +119,7 @@ class Fields:
         query, style = self._query, self._style
         has_one_side = self._shared.side or query.alternative
         heading = hypotheses.p_value_heading(query, style) if has_one_side else "p-value"
-        yield Field(heading, partial(_p_value_cell, style))
+        yield Field(heading, partial(cells.p_value_cell, style))
         if self._first and "p_adjusted" in self._first.adjusted:
             yield Field("Adjusted p-value", partial(_adjusted_cell, style))
         if has_one_side and (claim := hypotheses.conclusion_heading(query, style)):
@@ -172,15 +172,6 @@ class Fields:
 def _share_cell(arm: int, answer: Answer) -> str:
     own = answer.arms[arm]
     return f"{own.events} ({percentage(own)})" if own.events else "0"
-
-
-def _p_value_cell(style: Style, answer: Answer) -> str:
-    assert answer.decision
-    text = cells.p_cell(answer.decision.p_value, answer.query.level, style)
-    if answer.decision.is_bound:
-        text = f"≤{text}{cells.IS_BOUND}"
-    side = wording.rejected_side(answer)
-    return f"{text} ({side})" if side else text
 
 
 def _adjusted_cell(style: Style, answer: Answer) -> str:

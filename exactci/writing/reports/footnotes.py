@@ -10,6 +10,7 @@ from exactci.inference.query import Query
 from exactci.methods.titles import title_of
 from exactci.model.clusters import ClusterSummary
 from exactci.model.levels import Side
+from exactci.model.measures import ODDS_RATIO
 from exactci.model.summaries import TwoArmStrata
 from exactci.pipelines.listing import Listing
 from exactci.support.version import __version__
@@ -74,7 +75,7 @@ def footnotes(
     if answers:
         notes.append(interval_note(query, shared, answers, style.words))
     if strata:
-        notes.append(stratum_note(strata, style.words))
+        notes += strata_notes(query, strata, style.words)
     if query.per_arm:
         method = query.quantity.method
         title = style.words.text(method, title_of(method, is_paired=False))
@@ -122,13 +123,23 @@ def notes_on_counts(listing: Listing, arm_names: Sequence[str], numbers: Numbers
         yield query.layout.note
 
 
-def stratum_note(strata: Sequence[Answer], words: Words) -> str:
-    return f"Each stratum by itself: {_methods_phrase(strata, words)}."
+def strata_notes(summary: Query, strata: Sequence[Answer], words: Words) -> list[str]:
+    """Say how the strata got their own intervals, and what their weights are."""
+    methods = "; or, by its size, ".join(_method_phrases(strata, words))
+    return [f"Each stratum's own CI: {methods}.", f"Weight: {_weight_phrase(summary)}."]
 
 
-def _methods_phrase(answers: Sequence[Answer], words: Words) -> str:
-    phrases = (_method_phrase(each.query, words) for each in _with_limits(answers))
-    return "; or ".join(dict.fromkeys(phrases))
+def _weight_phrase(query: Query) -> str:
+    if query.measure == ODDS_RATIO:
+        return "the stratum's share of the information, which is the variance of its count"
+    sizes = "subjects" if query.quantity.allows_percent else "exposures"
+    if query.by_size:
+        return f"the stratum's share of the {sizes}"
+    return f"the stratum's share of the Mantel–Haenszel weights n1·n2/(n1 + n2) of its {sizes}"
+
+
+def _method_phrases(answers: Sequence[Answer], words: Words) -> list[str]:
+    return list(dict.fromkeys(_method_phrase(each.query, words) for each in _with_limits(answers)))
 
 
 def _method_phrase(query: Query, words: Words) -> str:
@@ -185,7 +196,7 @@ def interval_note(query: Query, shared: Shared, answers: Sequence[Answer], words
     interval = "confidence interval"
     if shared.level and shared.side:
         interval = wording.interval_phrase(query.level, query.side).replace("interval", interval)
-    notes = [f"CI: {interval}; {_methods_phrase(answers, words)}"]
+    notes = [f"CI: {interval}; {'; or '.join(_method_phrases(answers, words))}"]
     if not all(answer.exact for answer in _with_limits(answers)):
         notes.append("The coverage of an approximate interval can fall below its level")
     notes += dict.fromkeys(wording.coverage_note(answer.query) for answer in answers)

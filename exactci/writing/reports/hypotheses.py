@@ -10,6 +10,7 @@ from exactci.model.levels import one_sided_alpha
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.output.words import Words
+from exactci.writing.reports import cells
 
 
 def p_value_heading(query: Query, style: Style) -> str:
@@ -103,6 +104,21 @@ def test_note(test: NamedTest, query: Query, has_one_side: bool, words: Words) -
     if test.name == "homogeneity":
         what = f"{how}. {homogeneity_words(query, 'stratum')}"
     return f"{test_title(test, words)}: {what}."
+
+
+def tests_in_words(answer: Answer, style: Style) -> Iterator[str]:
+    """Give the tests of one answer as sentences, for a plot, which has no columns for them."""
+    query = answer.query
+    if answer.decision:
+        conclusion = conclusion_heading(query, style)
+        yield (
+            f"{p_value_heading(query, style)}: {cells.p_value_cell(style, answer)}."
+            + (f" {conclusion}: {conclusion_cell(answer)}." if conclusion else "")
+        )
+    for test, value in answer.named_p_values.items():
+        text = f"{value:.1f}" if test.is_criterion else cells.p_cell(value, query.level, style)
+        heading = test_heading(test, query, style.words)
+        yield f"{heading} ({wording.test_phrase(test, query)}): {text}."
 
 
 def homogeneity_words(query: Query, part: str) -> str:

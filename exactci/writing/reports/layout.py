@@ -14,6 +14,7 @@ from exactci.support.mentions import mention, with_flags
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.output.words import Words
+from exactci.writing.reports.cells import weight_cell
 from exactci.writing.reports.fields import Field, Fields
 from exactci.writing.reports.footnotes import (
     UNNAMED_ARMS,
@@ -97,8 +98,11 @@ def make_report(listing: Listing, style: Style) -> Report:
         of_counts = (
             each for each in fields.of_counts(names) if not (strata and each.is_of_summary)
         )
-        own = (*of_counts, *fields.of_results())
-        columns += [each.column(answers) for each in own]
+        columns += [each.column(answers) for each in of_counts]
+        if strata:
+            weights = [weight_cell(each.weight) for each in strata]
+            columns.append(Column("Weight (%)", [*weights, "100"]))
+        columns += [each.column(answers) for each in fields.of_results()]
     if has_errors:
         columns.append(Column("Note", list(map(_errors_of, table.lines)), is_text=True))
     title = query.common_title or query.title + wording.unit_phrase(query, style)

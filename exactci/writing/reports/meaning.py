@@ -52,8 +52,8 @@ def _warn_of_unused_labels(listing: Listing, words: Words) -> None:
     known = {*listing.label_names, *(cell for each in listing.entries for cell in each.labels)}
     known |= {*_GROUPS, PER, EVERYONE, ANY_EVENT, ALL_SUBJECTS, listing.query.quantity.method}
     known |= {test.name for test in listing.query.tests}
-    for answer in listing.answers:
-        known |= {answer.query.method.name, answer.query.method.for_one_stratum}
+    for answer in (*listing.answers, *(stratum.answer for stratum in listing.strata)):
+        known.add(answer.query.method.name)
         for name, cells in answer.parts.as_given.labels if answer.parts else ():
             known |= {name, *cells}
     keys = set(map(str.casefold, known))
