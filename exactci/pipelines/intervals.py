@@ -12,7 +12,7 @@ from exactci.inference.results import Interval
 from exactci.model.alignment import is_shuffled
 from exactci.model.description import Description
 from exactci.pipelines.blocks import AnsweredBlock
-from exactci.pipelines.listing import Listing
+from exactci.pipelines.listing import Listing, Sorting
 from exactci.pipelines.results import Results
 from exactci.reading.datasets.frames import columns_of, values_of
 from exactci.reading.table.input_columns import InputColumn, clear_of, unguarded
@@ -39,10 +39,13 @@ class _Rows(NamedTuple):
     description: Description
     is_sorted: bool
     failure_of: Callable[[int, str], str]  # words the note on the rows without an answer
+    sorting: Sorting | None
 
     def only(self, rows: Ints) -> "_Rows":
+        is_reordered = bool(np.any(np.diff(rows) < 0))
         return self._replace(
-            is_sorted=self.is_sorted or bool(np.any(np.diff(rows) < 0)),
+            is_sorted=self.is_sorted or is_reordered,
+            sorting=None if is_reordered else self.sorting,
             block=self.block.only(rows),
             own=[(name, column[rows]) for name, column in self.own],
             labels=None if self.labels is None else self.labels[rows],
@@ -150,7 +153,9 @@ class Intervals(Interval):
     def _listing(self) -> Listing:
         rows = self._rows
         listing = rows.block.listing(rows.query, rows.label_places, general_notes(self))
-        return listing._replace(description=rows.description, is_sorted=rows.is_sorted)
+        return listing._replace(
+            description=rows.description, is_sorted=rows.is_sorted, sorting=rows.sorting
+        )
 
     @classmethod
     def _of_results(cls, results: Results, table: Any) -> Self:
@@ -179,7 +184,8 @@ class Intervals(Interval):
             own=own,
             labels=labels,
             description=results.description,
-            is_sorted=results.selection.sorts,
+            is_sorted=bool(results.selection.sorting),
+            sorting=results.selection.sorting,
             failure_of=results.failure_of,
         )
         record(rows.notes())

@@ -26,6 +26,13 @@ class Entry(NamedTuple):
     strata: Sequence[ListedStratum] = ()  # of a summary, if they are to be shown
 
 
+class Sorting(NamedTuple):
+    """The columns by which the user had the rows sorted."""
+
+    names: Sequence[str]
+    descending: bool
+
+
 class Listing(NamedTuple):
     query: Query  # what the rows share; their method, level and side may differ from it
     label_names: Sequence[str]
@@ -33,6 +40,7 @@ class Listing(NamedTuple):
     notes: Sequence[Note] = ()  # about all rows; an answer holds its own
     description: Description = NO_DESCRIPTION
     is_sorted: bool = False  # by the user, so that its order stays
+    sorting: Sorting | None = None  # if that order is by some columns
 
     @property
     def answers(self) -> list[Answer]:

@@ -74,7 +74,10 @@ class Results(ABC):
     def listing(self, most_rows: float = float("inf"), refusal: str = "") -> Listing:
         block = self.held(most_rows, refusal)
         listing = block.listing(self.query, self.label_places, open_notes().general)
-        return listing._replace(description=self.description, is_sorted=self.selection.sorts)
+        sorting = self.selection.sorting
+        return listing._replace(
+            description=self.description, is_sorted=bool(sorting), sorting=sorting
+        )
 
     def _gathered(self, most_rows: float, refusal: str) -> AnsweredBlock:
         blocks = []

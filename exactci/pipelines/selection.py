@@ -11,6 +11,7 @@ from exactci.model.numbers import decimal_number, number
 from exactci.model.outline import Outline, Path, outline_of
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.families import Families
+from exactci.pipelines.listing import Sorting
 from exactci.pipelines.options import TableOptions
 from exactci.reading.table.input_columns import ARM_COLUMNS, unguarded
 from exactci.reading.table.sheet import name_key
@@ -42,9 +43,9 @@ class Selection:
         if options.adjust is not None or options.family is not None:
             self._families = Families(options, query, own, store)
         columns = [*fields, *(self._families.fields if self._families else ()), *own]
-        self._descending = options.descending
         sort = listed(mention("sort"), options.sort)
-        self._sort = [_known_column(str(name), columns) for name in sort]
+        names = [_known_column(str(name), columns) for name in sort]
+        self.sorting = Sorting(names, options.descending) if names else None
         self._min_percent = _checked_percent(options.min_percent, query)
         if options.descending and not sort:
             raise InputError(f"{mention('descending', True)} needs {mention('sort', 'COL')}.")
@@ -53,12 +54,8 @@ class Selection:
     def drops_rows(self) -> bool:
         return self._min_percent is not None
 
-    @property
-    def sorts(self) -> bool:
-        return bool(self._sort)
-
     def __bool__(self) -> bool:
-        return bool(self._sort) or self.drops_rows or self._families is not None
+        return bool(self.sorting) or self.drops_rows or self._families is not None
 
     def of(self, block: AnsweredBlock, label_places: Sequence[int]) -> AnsweredBlock:
         if self._families:  # first, since rows that are chosen by their data are no family
@@ -66,10 +63,10 @@ class Selection:
         labelling = [block.input_columns[place] for place in label_places]
         outline = outline_of([each.name for each in labelling], [each.cells for each in labelling])
         rows = self._frequent_rows(block, label_places, outline).tolist()
-        for name in reversed(self._sort):  # each sort keeps the order of its ties
-            rows = _sorted(rows, _sort_keys(block, name), self._descending)
-        if outline and self._sort:
-            rows = _within_outline(rows, outline)
+        if self.sorting:
+            for name in reversed(self.sorting.names):  # each sort keeps the order of its ties
+                rows = _sorted(rows, _sort_keys(block, name_key(name)), self.sorting.descending)
+            rows = _within_outline(rows, outline) if outline else rows
         return block.only(np.array(rows, np.int64))
 
     def _frequent_rows(
@@ -100,11 +97,11 @@ class Selection:
 
 
 def _known_column(name: str, known: Sequence[str]) -> str:
-    if name_key(name) not in map(name_key, known):
-        raise InputError(
-            f"{mention('sort')}: there is no column {name!r}.{suggestion(name, known)}"
-        )
-    return name_key(name)
+    """Return the name as the results spell it."""
+    for each in known:
+        if name_key(each) == name_key(name):
+            return each
+    raise InputError(f"{mention('sort')}: there is no column {name!r}.{suggestion(name, known)}")
 
 
 def _checked_percent(given: float | str | None, query: Query) -> Decimal | None:

@@ -192,3 +192,12 @@ def test_a_test_of_no_difference_is_called_two_sided(cli):
 @pytest.mark.parametrize("format", ["table", "markdown"])
 def test_the_number_needed_to_treat_has_a_direction(cli, format):
     assert "one more subject with the outcome" in cli(f"paired 9 20 3 --nnt --format {format}").out
+
+
+def test_a_page_says_how_its_rows_are_sorted():
+    assert "within each, are in alphabetical order." in exactci.report(terms(3))
+    assert "alphabetical" not in exactci.report(terms(11))  # Term 10 follows Term 9
+    events = {"term": ["A", "B"], "x1": [1, 5], "n1": [9, 9], "x2": [0, 1], "n2": [9, 9]}
+    found = exactci.batch(events, sort="x1", descending=True)
+    assert "sorted by the count in Group 1, the greatest first." in exactci.report(found)
+    assert "sorted" not in exactci.report(found[::-1])

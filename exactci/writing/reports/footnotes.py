@@ -65,12 +65,13 @@ def footnotes(
     arm_names: Sequence[str],
     numbers: Numbers,
     strata: Sequence[Answer],
+    on_rows: Sequence[str],
 ) -> list[str]:
     """Return what a reader needs to know of the counts, the intervals and the tests."""
     answers = listing.answers
     style = numbers.style
     query = shared.put_into(listing.query)
-    notes = list(notes_on_counts(listing, arm_names, numbers))
+    notes = [*notes_on_counts(listing, arm_names, numbers), *on_rows]
     notes += Marks(answers, listing.notes).footnotes
     if answers:
         notes.append(interval_note(query, shared, answers, style.words))

@@ -25,6 +25,7 @@ from exactci.writing.reports.footnotes import (
 from exactci.writing.reports.lines import Line, Lines, in_words, lines_of
 from exactci.writing.reports.meaning import ALL_STRATA, arm_text, for_readers
 from exactci.writing.reports.numbers import Numbers
+from exactci.writing.reports.ordering import order_notes
 from exactci.writing.reports.table import Column, Report
 
 Answers = list[Answer | None]  # one for each line
@@ -107,12 +108,12 @@ def make_report(listing: Listing, style: Style) -> Report:
         columns.append(Column("Note", list(map(_errors_of, table.lines)), is_text=True))
     title = query.common_title or query.title + wording.unit_phrase(query, style)
     first_arm = "each arm" if has_several_arms else naming.text(table.first_arms[0])
+    arm_names = [first_arm, naming.text(table.second_arm)]
+    on_rows = list(order_notes(listing, given.outline(), arm_names, has_several_arms, words))
+    if any(0 < len(line.entries) < len(table.first_arms) for line in table.lines):
+        on_rows.append("Where an arm's cells are empty, this table does not hold that comparison.")
     notes = footnotes(
-        listing,
-        shared,
-        [first_arm, naming.text(table.second_arm)],
-        numbers,
-        [each.answer for each in strata],
+        listing, shared, arm_names, numbers, [each.answer for each in strata], on_rows
     )
     return Report(
         title,
