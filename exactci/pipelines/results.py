@@ -63,7 +63,7 @@ class Results(ABC):
                 f"{_MOST_SELECTED_ROWS:,} rows."
             )
             every = self._gathered(_MOST_SELECTED_ROWS, too_many)
-            self._held = self.selection.of(every, self.label_places)
+            self._held = self.selection.of(every, self.label_places, self.description)
         elif self._held is None:
             self._held = self._gathered(most_rows, refusal)
         if len(self._held) > most_rows:

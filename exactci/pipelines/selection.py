@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from exactci.inference.query import Query
+from exactci.model.description import ALL_EVENTS, Description
 from exactci.model.numbers import decimal_number, number
-from exactci.model.outline import Outline, Path, outline_of
+from exactci.model.outline import Outline, Path, has_subgroups, outline_of
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.families import Families
 from exactci.pipelines.listing import Sorting
@@ -57,12 +58,14 @@ class Selection:
     def __bool__(self) -> bool:
         return bool(self.sorting) or self.drops_rows or self._families is not None
 
-    def of(self, block: AnsweredBlock, label_places: Sequence[int]) -> AnsweredBlock:
+    def of(
+        self, block: AnsweredBlock, label_places: Sequence[int], description: Description
+    ) -> AnsweredBlock:
         if self._families:  # first, since rows that are chosen by their data are no family
             self._families.adjust(block)
         labelling = [block.input_columns[place] for place in label_places]
         outline = outline_of([each.name for each in labelling], [each.cells for each in labelling])
-        rows = self._frequent_rows(block, label_places, outline).tolist()
+        rows = self._frequent_rows(block, label_places, outline, description).tolist()
         if self.sorting:
             for name in reversed(self.sorting.names):  # each sort keeps the order of its ties
                 rows = _sorted(rows, _sort_keys(block, name_key(name)), self.sorting.descending)
@@ -70,7 +73,11 @@ class Selection:
         return block.only(np.array(rows, np.int64))
 
     def _frequent_rows(
-        self, block: AnsweredBlock, label_places: Sequence[int], outline: Outline | None
+        self,
+        block: AnsweredBlock,
+        label_places: Sequence[int],
+        outline: Outline | None,
+        description: Description,
     ) -> Ints:
         """Return the rows of the terms that any arm has often enough. A bad row is never hidden."""
         if self._min_percent is None:
@@ -78,7 +85,9 @@ class Selection:
         is_kept = np.zeros(len(block), bool)
         is_kept[list(block.errors())] = True
         for own_rows, answers in block.parts():
-            for events, size in answers.arms:
+            for arm, (events, size) in enumerate(answers.arms):
+                if not answers.query.quantity.allows_percent:
+                    size = _subjects_of(arm, block, description)[own_rows]
                 reaches = 100 * events.astype(object) >= self._min_percent * size.astype(object)
                 is_kept[own_rows] |= reaches & (size > 0)
         terms: Sequence[Any] = outline.paths if outline else _terms(block, label_places)
@@ -90,7 +99,7 @@ class Selection:
         rows = np.flatnonzero([term in kept_terms for term in terms])
         note(
             Kind.REMARK,
-            f"A term is shown only if it reaches {float(self._min_percent):g}% in some arm. "
+            f"A term is shown only if {_reaching(self._min_percent, description)} in some arm. "
             f"Left out: {plural(len(left_out), 'term')}.",
         )
         return rows
@@ -108,12 +117,39 @@ def _checked_percent(given: float | str | None, query: Query) -> Decimal | None:
     if given is None:
         return None
     assert query.layout
-    if not query.quantity.allows_percent or not query.layout.has_margins or query.common_title:
+    if not query.layout.has_margins or query.common_title:
         raise InputError(f"{mention('min_percent')} needs each arm's successes and subjects.")
     percent = number(mention("min_percent"), str(given).strip().removesuffix("%"))
     if not 0 <= percent <= 100:
         raise InputError(f"{mention('min_percent')} must be from 0 to 100, not {given}.")
     return Decimal(repr(percent))
+
+
+def _subjects_of(arm: int, block: AnsweredBlock, description: Description) -> Ints:
+    """Return for each row of rates the subjects of one arm, which only a description tells."""
+    own = {name_key(column.name): column for column in block.input_columns}
+    shared = set(map(name_key, description.shared))
+    dividing = [name for name in description.by if name_key(name) in own.keys() - shared]
+    if dividing or has_subgroups(list(own)):
+        raise InputError(
+            f"For rates, {mention('min_percent')} needs each row to hold all subjects of an arm, "
+            f"and {''.join(dividing[:1]) or 'a subgroup'} divides them."
+        )
+    named = own.get(ARM_COLUMNS[arm])
+    only_name = (description.group_1, description.group_2)[arm]
+    names = list(map(unguarded, named.cells)) if named else [only_name] * len(block)
+    if not set(names) <= description.subjects.keys():
+        raise InputError(
+            f"For rates, {mention('min_percent')} needs the number of subjects in each arm. Only "
+            "counts of subjects that still have their whole description tell it."
+        )
+    return np.array([int(description.subjects[name][0]) for name in names])
+
+
+def _reaching(percent: Decimal, description: Description) -> str:
+    if description.rate == ALL_EVENTS:
+        return f"it has at least {float(percent):g} events for 100 subjects"
+    return f"at least {float(percent):g}% of the subjects have it"
 
 
 def _terms(block: AnsweredBlock, label_places: Sequence[int]) -> Sequence[object]:

@@ -1,9 +1,11 @@
 """`tally --exposure`: from subjects to events and exposures."""
 
 import pytest
+from running import SAMPLES
 
 import exactci
 
+STUDY = SAMPLES / "study"
 SUBJECTS = "id,arm,event,days\n1,A,1,0.1\n2,A,0,0.2\n3,B,1,30\n4,B,1,12.5\n5,C,1,0\n"
 ARMS = "--arm arm --arms A B"
 
@@ -77,3 +79,19 @@ def test_an_onset_that_is_no_time_at_risk_is_refused(cli, tmp_path, day, cause):
     events = f"id,term,day\n3,Rash,4\n4,Rash,{day}\n3,Cough,9\n"
     words = f"tally --subjects subjects.csv --id id --by term --exposure days --onset day {ARMS}"
     cli(words, stdin=events).assert_refused(cause)
+
+
+def test_min_percent_keeps_the_same_terms_for_rates_as_for_proportions():
+    study = {"subjects": STUDY / "subjects.csv", "id": "id", "arm": "arm", "control": "Placebo"}
+    study |= {"data": STUDY / "events.csv", "by": "class,term", "subtotals": True}
+    rates = exactci.tally(**study, exposure="days", onset="day")
+    kept = exactci.batch(rates, measure="ratio", min_percent=15)
+    assert list(kept.term) == list(
+        exactci.batch(exactci.tally(**study), min_percent=15, method="wald").term
+    )
+    assert 0 < len(kept) < len(rates.x)
+    by_site = exactci.tally(**study | {"by": "site,term"}, exposure="days")
+    with pytest.raises(exactci.InputError, match="site divides them"):
+        exactci.batch(by_site, measure="ratio", min_percent=15)
+    with pytest.raises(exactci.InputError, match="number of subjects"):
+        exactci.batch({"x": [1], "exposure": [9]}, min_percent=15)

@@ -120,7 +120,7 @@ def test_percent_goes_to_the_plot_whatever_the_format(cli):
         ("batch --sort estimat", TERMS, "Did you mean 'estimate'"),
         ("batch --descending", TERMS, "needs --sort"),
         ("batch --min-percent 101", TERMS, "from 0 to 100"),
-        ("batch --min-percent 5", "x,exposure\n1,2\n", "successes and subjects"),
+        ("batch --min-percent 5", "x,exposure\n1,2\n", "number of subjects"),
         ("batch --per 100", TERMS, "--per is for rates"),
     ],
 )

@@ -16,8 +16,12 @@ _COUNTED = {
     kinds.SUBJECTS_WITH_AN_EVENT: "subjects with an event",
 }
 _TIME = {
-    kinds.FIRST_EVENTS: "at risk. A subject's time at risk ends at its first event",
-    kinds.SUBJECTS_WITH_AN_EVENT: "of exposure. A subject's time after its event counts too",
+    kinds.FIRST_EVENTS: (
+        "at risk. A subject is at risk until the first event or, without one, for the whole "
+        "exposure. An event after the exposure has ended counts too, so the time at risk can "
+        "exceed the exposure"
+    ),
+    kinds.SUBJECTS_WITH_AN_EVENT: "of exposure. The time after a subject's event counts too",
     kinds.ALL_EVENTS: "of exposure. Every event of a subject counts",
 }
 
