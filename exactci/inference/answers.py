@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 # Beside the fields of a family, this says whether the adjusted p-value is only a bound.
 FROM_A_BOUND = "p_adjusted_is_bound"
+P_INTERACTION = "p_interaction"
 
 
 def number_needed_to_treat(difference: Limits) -> Limits:
@@ -48,7 +49,7 @@ class Answer:
     decision: Decision | None
     named_p_values: Mapping["NamedTest", float]
     arm_limits: Sequence[Limits]
-    adjusted: Mapping[str, float]  # the fields of its family, if it is in one
+    adjusted: Mapping[str, float]  # the fields that other rows bear on, as in a family
     notes: Sequence[Note] = ()
 
     @property

@@ -12,7 +12,7 @@ from exactci.methods.exact.conditional_strata import conditional_sum
 from exactci.methods.exact.score_cornfield import ScoreCornfield
 from exactci.methods.exact.score_envelope import ScoreEnvelope
 from exactci.methods.exact.score_exact import ScoreExact
-from exactci.methods.formulas.homogeneity import chi_square_of
+from exactci.methods.formulas.homogeneity import NOMINAL_SIZE, chi_square_of
 from exactci.methods.formulas.strata import LEAST_MANTEL_FLEISS, mantel_fleiss, score_efficiency
 from exactci.methods.titles import title_of
 from exactci.model.clusters import ClusterSummary
@@ -30,9 +30,6 @@ _PLAINLY_DISAGREES = 1e-6
 # Under this `score_efficiency`, the user is warned. In simulations with an efficiency under 0.75,
 # score-exact missed 16 to 71% of the effects that cornfield found, and above 0.75 at most 8%.
 LEAST_EFFICIENCY = 0.8
-# A test of homogeneity at 5% is in doubt if it would reject more often than this.
-_NOMINAL_SIZE = 0.05
-_GREATEST_SIZE = 0.075
 _ROUNDING = 1e-12
 
 
@@ -184,11 +181,12 @@ def _too_small_for_homogeneity(answer: Answer, design: Strata, sample: Sample) -
     for test, p_value in answer.named_p_values.items():
         if test.name in ("homogeneity", "breslow-day") and not np.isnan(p_value):
             own = design if test.uses_measure else replace(design, measure=ODDS_RATIO)
-            size = chi_square_of(own, sample).true_size(_NOMINAL_SIZE)
-            if size > _GREATEST_SIZE:
+            chi_square = chi_square_of(own, sample)
+            if chi_square.is_too_liberal:
+                size = chi_square.true_size(NOMINAL_SIZE)
                 yield _caution(
                     f"The strata are too small for the test of homogeneity, so its p-value is too "
-                    f"low. At {_NOMINAL_SIZE:.0%}, it would reject about {size:.0%} of the time "
+                    f"low. At {NOMINAL_SIZE:.0%}, it would reject about {size:.0%} of the time "
                     "if they agreed."
                 )
 

@@ -20,6 +20,7 @@ from exactci.model.layouts import equal_runs
 from exactci.model.outline import has_subgroups
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.count_columns import HeaderRule, Roles
+from exactci.pipelines.interactions import without_interaction
 from exactci.pipelines.joined_tables import JoinedTables
 from exactci.pipelines.measurements import MeasurementRows
 from exactci.pipelines.options import TableOptions
@@ -73,7 +74,7 @@ class Batch(Results):
         self.sheet = sheet
         self.roles = roles
         self.input_places = range(len(sheet.header))
-        self._options = options
+        self._options, tests_interaction = without_interaction(options)
         self._close = close
         self._store = options.store()
         self.defaults = self._make_queries()  # for a row that overrides no option
@@ -87,7 +88,7 @@ class Batch(Results):
         query = self.defaults[0]
         labelling = [place for place in range(len(sheet.header)) if place not in roles.positions]
         fields = list(_blank_results(query, 0))
-        selection = Selection(table, query, fields, sheet.header, self._store)
+        selection = Selection(table, query, fields, sheet.header, self._store, tests_interaction)
         super().__init__(query, labelling, selection, NO_DESCRIPTION)
 
     @property

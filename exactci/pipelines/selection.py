@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from exactci.inference.answers import P_INTERACTION
 from exactci.inference.query import Query
 from exactci.model.description import ALL_EVENTS, Description
 from exactci.model.numbers import decimal_number, number
 from exactci.model.outline import Outline, Path, has_subgroups, outline_of
 from exactci.pipelines.blocks import AnsweredBlock
 from exactci.pipelines.families import Families
+from exactci.pipelines.interactions import add_interactions, check_interaction
 from exactci.pipelines.listing import Sorting
 from exactci.pipelines.options import TableOptions
 from exactci.reading.table.input_columns import ARM_COLUMNS, unguarded
@@ -38,8 +40,14 @@ class Selection:
         fields: Sequence[str],
         own: Sequence[str],
         store: Store,
+        tests_interaction: bool = False,
     ) -> None:
         """`fields` names the columns of the results, and `own` the user's."""
+        self._query = query
+        self.tests_interaction = tests_interaction
+        if tests_interaction:
+            check_interaction(query, own)
+            fields = [*fields, P_INTERACTION]
         self._families = None
         if options.adjust is not None or options.family is not None:
             self._families = Families(options, query, own, store)
@@ -56,13 +64,15 @@ class Selection:
         return self._min_percent is not None
 
     def __bool__(self) -> bool:
-        return bool(self.sorting) or self.drops_rows or self._families is not None
+        return bool(self.sorting or self.drops_rows or self._families or self.tests_interaction)
 
     def of(
         self, block: AnsweredBlock, label_places: Sequence[int], description: Description
     ) -> AnsweredBlock:
         if self._families:  # first, since rows that are chosen by their data are no family
             self._families.adjust(block)
+        if self.tests_interaction:
+            add_interactions(block, label_places, self._query)
         labelling = [block.input_columns[place] for place in label_places]
         outline = outline_of([each.name for each in labelling], [each.cells for each in labelling])
         rows = self._frequent_rows(block, label_places, outline, description).tolist()

@@ -213,6 +213,7 @@ _EVERY = [
         two_sided=lambda design, sample, _: mantel_fleiss(design, sample),
     ),
 ]
+INTERACTION = "interaction"  # this test compares the rows of a table, and so is no entry
 TESTS = {test.name: test for test in _EVERY}
 
 
@@ -221,6 +222,11 @@ def find_test(given: Any, kind: type[Design]) -> NamedTest:
     usable = [test.name for test in _EVERY if kind in test.designs]
     if name in usable:
         return TESTS[name]
+    if name == INTERACTION:
+        raise InputError(
+            f"{mention('test', name)} compares the rows of a table of subgroups, as "
+            f"{mention('subgroups', 'COL')} counts them. It is not offered over strata or clusters."
+        )
     if not usable:
         raise InputError(
             f"Data of the {kind.name} design have no named tests. Test a value with "
@@ -230,5 +236,5 @@ def find_test(given: Any, kind: type[Design]) -> NamedTest:
         designs = either(each.name for each in TESTS[name].designs)
         cause = f"{name} is a test for {designs} data."
     else:
-        cause = f"Unknown test {given!r}.{suggestion(name, usable)}"
+        cause = f"Unknown test {given!r}.{suggestion(name, [*usable, INTERACTION])}"
     raise InputError(f"{cause} For {kind.name} data, {mention('test')} takes {either(usable)}.")

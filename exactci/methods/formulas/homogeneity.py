@@ -22,6 +22,9 @@ _CELLS = 16
 _ROUNDS = 8
 # A ratio is sought within this factor of 1.
 _WIDEST_RATIO = 1e15
+# A test at 5% is in doubt if it would reject more often than this.
+NOMINAL_SIZE = 0.05
+_GREATEST_SIZE = 0.075
 
 
 class ChiSquare(NamedTuple):
@@ -33,6 +36,10 @@ class ChiSquare(NamedTuple):
     @property
     def deflated(self) -> "ChiSquare":
         return ChiSquare(self.statistic / self.inflation, self.degrees)
+
+    @property
+    def is_too_liberal(self) -> bool:
+        return not np.isnan(self.statistic) and self.true_size(NOMINAL_SIZE) > _GREATEST_SIZE
 
     def true_size(self, alpha: float) -> float:
         """Estimate how often the test at this α rejects strata that agree."""

@@ -55,6 +55,7 @@ class ForestRow(NamedTuple):
     indent: int = 0
     mark: str = ""  # of its footnotes
     weight: float | None = None  # of a stratum, as its share of its summary
+    interaction: str = ""  # the p-value, as it is printed
 
 
 def check_forest_size(rows: int) -> None:
@@ -200,7 +201,10 @@ def _text_columns(
         else ""
         for row in rows
     ]
-    return [*columns, Column(heading, [text.replace("-", "−") for text in intervals])]
+    columns.append(Column(heading, [text.replace("-", "−") for text in intervals]))
+    if any(row.interaction for row in rows):
+        columns.append(Column("p for\ninteraction", [row.interaction for row in rows]))
+    return columns
 
 
 def _print_column(axes: "Axes", column: Column, places: Floats) -> None:

@@ -16,7 +16,7 @@ from exactci.writing.plots.forest import (
     check_forest_size,
     forest_plot,
 )
-from exactci.writing.reports import footnotes, hypotheses
+from exactci.writing.reports import footnotes, hypotheses, interaction
 from exactci.writing.reports.footnotes import UNNAMED_ARMS, Shared
 from exactci.writing.reports.lines import Lines, in_words, lines_of, one_line_each
 from exactci.writing.reports.marks import Marks
@@ -40,7 +40,7 @@ def listing_figure(listing: Listing, style: Style) -> "Figure":
     """Draw each answer, and above it any strata that are listed with it."""
     query = listing.query
     listing, words = for_readers(listing, style.words)
-    rows = _rows_of(listing, words)
+    rows = _rows_of(listing, replace(style, words=words))
     if listing.strata:
         rows = _with_strata(rows, listing, words)
     shown = listing._replace(entries=[Entry((), row.answer) for row in rows])
@@ -62,6 +62,9 @@ def listing_figure(listing: Listing, style: Style) -> "Figure":
     if strata := [stratum.answer for stratum in listing.strata]:
         notes += footnotes.strata_notes(query, strata, words)
         notes.append("A marker grows with its weight. An arrow marks a CI that runs off the axis.")
+    if interaction.has_interactions(listing):
+        in_order = " Each arm has one, in the order of the rows." if has_several_arms else ""
+        notes.append(interaction.interaction_note(query) + in_order)
     if len(listing.answers) == 1:
         notes += hypotheses.tests_in_words(listing.answers[0], numbers.style)
     notes += footnotes.undefined_notes(shown.answers)
@@ -74,8 +77,9 @@ def listing_figure(listing: Listing, style: Style) -> "Figure":
     return forest_plot(title, query, rows, numbers, arm_names, notes)
 
 
-def _rows_of(listing: Listing, words: Words) -> list[ForestRow]:
+def _rows_of(listing: Listing, style: Style) -> list[ForestRow]:
     """Label each row by its term, its arms, and the settings that vary."""
+    words = style.words
     shared = Shared.of(listing.answers)
     given = lines_of(listing)
     table = in_words(given, words)
@@ -83,13 +87,18 @@ def _rows_of(listing: Listing, words: Words) -> list[ForestRow]:
     arms = [arm for arm in table.arms(words) if arm in table.first_arms]
     shown = _telling_labels(table)
     marks = Marks(listing.answers)
+    p_values = {arm: [""] * len(table.lines) for arm in arms}
+    if interaction.has_interactions(listing):
+        p_values = {arm: interaction.interaction_cells(table.lines, arm, style) for arm in arms}
     rows = []
     for position, line in enumerate(table.lines):
         term = [line.labels[i] for i in shown]
         is_overall = has_outline and position == 0 and bool(line.entries)
         has_heading = has_outline and (len(arms) > 1 or not line.entries)
         if has_heading:
-            rows.append(ForestRow(", ".join(filter(None, term)), None, indent=line.indent))
+            of_factor = [] if line.entries else [p_values[arm][position] for arm in arms]
+            heading = ForestRow(", ".join(filter(None, term)), None, indent=line.indent)
+            rows.append(heading._replace(interaction="; ".join(filter(None, of_factor))))
         for arm in filter(line.entries.__contains__, arms):
             parts = [] if has_heading else list(term)
             if len(arms) > 1:
@@ -101,7 +110,8 @@ def _rows_of(listing: Listing, words: Words) -> list[ForestRow]:
                 parts += [str(v) for name, v in settings.items() if getattr(shared, name) is None]
             label = ", ".join(filter(None, parts))
             mark = marks.of(answer) if answer else ""
-            rows.append(ForestRow(label, answer, is_overall, line.indent + has_heading, mark))
+            row = ForestRow(label, answer, is_overall, line.indent + has_heading, mark)
+            rows.append(row._replace(interaction=p_values[arm][position]))
     return rows
 
 

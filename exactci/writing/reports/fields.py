@@ -12,8 +12,9 @@ from exactci.support.progress import paced
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.output.writer import style_of_index
-from exactci.writing.reports import cells, hypotheses
+from exactci.writing.reports import cells, hypotheses, interaction
 from exactci.writing.reports.footnotes import Shared, method_label
+from exactci.writing.reports.lines import Line
 from exactci.writing.reports.marks import Marks
 from exactci.writing.reports.numbers import Numbers
 from exactci.writing.reports.table import Column
@@ -46,6 +47,7 @@ class Fields:
         self._query = shared.put_into(listing.query)
         self._first = next(iter(listing.answers), None)
         self._marks = Marks(listing.answers)
+        self._has_interactions = interaction.has_interactions(listing)
         self._shared = shared
         self._style = numbers.style
         self._numbers = numbers
@@ -124,6 +126,12 @@ class Fields:
             yield Field("Adjusted p-value", partial(_adjusted_cell, style))
         if has_one_side and (claim := hypotheses.conclusion_heading(query, style)):
             yield Field(claim, hypotheses.conclusion_cell)
+
+    def of_interaction(self, lines: Sequence[Line], arm: str) -> Iterator[Column]:
+        if self._has_interactions:
+            yield Column(
+                interaction.HEADING, interaction.interaction_cells(lines, arm, self._style)
+            )
 
     def of_accuracy(self) -> Iterator[Field]:
         def title(answer: Answer) -> str:

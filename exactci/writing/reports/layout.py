@@ -14,6 +14,7 @@ from exactci.support.mentions import mention, with_flags
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.output.words import Words
+from exactci.writing.reports import interaction
 from exactci.writing.reports.cells import weight_cell
 from exactci.writing.reports.fields import Field, Fields
 from exactci.writing.reports.footnotes import (
@@ -104,12 +105,15 @@ def make_report(listing: Listing, style: Style) -> Report:
             weights = [weight_cell(each.weight) for each in strata]
             columns.append(Column("Weight (%)", [*weights, "100"]))
         columns += [each.column(answers) for each in fields.of_results()]
+        columns += fields.of_interaction(table.lines, table.first_arms[0])
     if has_errors:
         columns.append(Column("Note", list(map(_errors_of, table.lines)), is_text=True))
     title = query.common_title or query.title + wording.unit_phrase(query, style)
     first_arm = "each arm" if has_several_arms else naming.text(table.first_arms[0])
     arm_names = [first_arm, naming.text(table.second_arm)]
     on_rows = list(order_notes(listing, given.outline(), arm_names, has_several_arms, words))
+    if interaction.has_interactions(listing):
+        on_rows.append(interaction.interaction_note(query))
     if any(0 < len(line.entries) < len(table.first_arms) for line in table.lines):
         on_rows.append("Where an arm's cells are empty, this table does not hold that comparison.")
     notes = footnotes(
@@ -159,6 +163,8 @@ def _arms_across(table: Lines, fields: Fields, naming: _Naming) -> Iterator[Colu
         above = [f"{naming.text(name)} vs {control}"] if len(compared) > 1 else []
         for field in (*fields.of_other_counts([naming.text(name), control]), *fields.of_results()):
             yield field.column(_answers(table.lines, [name]), above, name)
+        for column in fields.of_interaction(table.lines, name):
+            yield column._replace(over=tuple(above), comparison=name)
 
 
 def _of_arm(arm: _Arm, fields: Fields, comparison: str) -> Iterator[Column]:

@@ -111,6 +111,8 @@ class BatchTable:
         if "side" not in varying:
             for test in query.tests:
                 lines.append(f"{test.field}: {test.title} ({wording.test_phrase(test, query)})")
+        if self._batch.selection.tests_interaction:
+            lines.append("p_interaction: the test of homogeneity over the factor (approximate)")
         if query.nnt:
             lines.append(f"nnt: the number to treat {wording.nnt_meaning('1', '2')}")
             lines.append(
