@@ -94,6 +94,13 @@ def table(
     -------
     Table
 
+    References
+    ----------
+    .. [1] Wang W (2010). On construction of the smallest one-sided confidence interval for the
+           difference of two proportions. Annals of Statistics 38, 1227–1243.
+    .. [2] Wang W (2012). An inductive order construction for the difference of two dependent
+           proportions. Statistics and Probability Letters 82, 1623–1628.
+
     Examples
     --------
     >>> whole = table("paired", 4, alpha=0.05)

@@ -80,6 +80,13 @@ def diagnostic(
     Diagnostic
         A measure whose denominator is 0 has NaN as its estimate and limits.
 
+    References
+    ----------
+    .. [1] Clopper CJ, Pearson ES (1934). The use of confidence or fiducial limits illustrated in
+           the case of the binomial. Biometrika 26, 404–413.
+    .. [2] Wang W, Shan G (2015). Exact confidence intervals for the relative risk and the odds
+           ratio. Biometrics 71, 985–995.
+
     Examples
     --------
     >>> lower, upper = diagnostic(18, 3, 2, 17).sensitivity

@@ -111,6 +111,13 @@ def paired(
     InputError
         If the request cannot be answered. The message names the cause.
 
+    References
+    ----------
+    .. [1] Wang W (2012). An inductive order construction for the difference of two dependent
+           proportions. Statistics and Probability Letters 82, 1623–1628.
+    .. [2] Wang W, Shan G (2015). Exact confidence intervals for the relative risk and the odds
+           ratio. Biometrics 71, 985–995.
+
     Examples
     --------
     >>> lower, upper = paired(9, 20, 3)
@@ -204,6 +211,13 @@ def independent(
     InputError
         If the request cannot be answered. The message names the cause.
 
+    References
+    ----------
+    .. [1] Wang W (2010). On construction of the smallest one-sided confidence interval for the
+           difference of two proportions. Annals of Statistics 38, 1227–1243.
+    .. [2] Wang W, Shan G (2015). Exact confidence intervals for the relative risk and the odds
+           ratio. Biometrics 71, 985–995.
+
     Examples
     --------
     >>> lower, upper = independent(21, 23, 19, 32)
@@ -266,6 +280,14 @@ def single(
     -------
     SingleInterval
         It unpacks as `lower, upper`.
+
+    References
+    ----------
+    .. [1] Clopper CJ, Pearson ES (1934). The use of confidence or fiducial limits illustrated in
+           the case of the binomial. Biometrika 26, 404–413.
+    .. [2] Jennison C, Turnbull BW (1983). Confidence intervals for a binomial parameter following a
+           multistage test with application to MIL-STD 105D and medical trials. Technometrics 25,
+           49–58.
 
     Examples
     --------
@@ -343,6 +365,14 @@ def poisson(
     -------
     PoissonInterval
         It unpacks as `lower, upper`.
+
+    References
+    ----------
+    .. [1] Wang W (2010). On construction of the smallest one-sided confidence interval for the
+           difference of two proportions. Annals of Statistics 38, 1227–1243.
+    .. [2] Clopper CJ, Pearson ES (1934). The use of confidence or fiducial limits illustrated in
+           the case of the binomial. Biometrika 26, 404–413.
+    .. [3] Garwood F (1936). Fiducial limits for the Poisson distribution. Biometrika 28, 437–442.
 
     Examples
     --------

@@ -94,6 +94,13 @@ def batch(
     Intervals
         A bad row keeps its place, with its `error`, and gives a warning.
 
+    References
+    ----------
+    .. [1] Holm S (1979). A simple sequentially rejective multiple test procedure. Scandinavian
+           Journal of Statistics.
+    .. [2] Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate: a practical and
+           powerful approach to multiple testing. Journal of the Royal Statistical Society B.
+
     Examples
     --------
     >>> events = {"term": ["Rash", "Headache"], "x1": [3, 9], "n1": [35, 35]}
@@ -234,6 +241,14 @@ def stratified(
     StratifiedInterval, or Intervals for a table
         It unpacks as `lower, upper`.
 
+    References
+    ----------
+    .. [1] Miettinen O, Nurminen M (1985). Comparative analysis of two rates. Stat Med 4, 213–226.
+    .. [2] Cornfield J (1956). A statistical problem arising from retrospective studies. Proceedings
+           of the Third Berkeley Symposium 4, 135–148.
+    .. [3] Mantel N, Haenszel W (1959). Statistical aspects of the analysis of data from
+           retrospective studies of disease. Journal of the National Cancer Institute 22, 719–748.
+
     Examples
     --------
     >>> lower, upper = stratified([20, 8], [40, 12], [25, 4], [49, 10], method="mantel-haenszel")
@@ -321,6 +336,13 @@ def clustered(
     -------
     Intervals
         It has a row for each summary, with the number of its `clusters`.
+
+    References
+    ----------
+    .. [1] Gaffke N (2005). Three test statistics for a nonparametric one-sided hypothesis on the
+           mean of a nonnegative variable. Mathematical Methods of Statistics 14, 451–467.
+    .. [2] Vlassis N, Thomas PS (2026). An exact distribution-free test for means of nonnegative
+           random variables. Preprint, arXiv 2607.08415, Theorem 2.1.
 
     Examples
     --------

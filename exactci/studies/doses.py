@@ -126,6 +126,13 @@ def min_dose(
     MinimumDose
         Its `dose` counts from 1, and is None if no dose is effective.
 
+    References
+    ----------
+    .. [1] Wang W (2010). On construction of the smallest one-sided confidence interval for the
+           difference of two proportions. Annals of Statistics 38, 1227–1243.
+    .. [2] Armitage P (1955). Tests for linear trends in proportions and frequencies. Biometrics 11,
+           375–386.
+
     Examples
     --------
     >>> min_dose((2, 20), (4, 20), (10, 20), (14, 20)).dose

@@ -188,6 +188,13 @@ def sample_size(
     SampleSize, or TwoStages for two stages
         For several methods or tests, a tuple of them that has `to_frame` too.
 
+    References
+    ----------
+    .. [1] Simon R (1989). Optimal two-stage designs for phase II clinical trials. Controlled
+           Clinical Trials 10, 1–10.
+    .. [2] Jung SH, Lee T, Kim KM, George SL (2004). Admissible two-stage designs for phase II
+           cancer clinical trials. Stat Med 23, 561–569.
+
     Examples
     --------
     >>> sample_size("independent", p1=0.8, p2=0.4).sizes

@@ -75,7 +75,7 @@ def _described(name, described):
             paragraphs += [f"It returns `{kind}`. {text}".strip() for kind, text in _entries(body)]
         elif title == "Examples" and name in _WITH_EXAMPLES:
             paragraphs.append(f"```pycon\n{body.strip()}\n```")
-        elif title not in ("Raises", "Examples"):
+        elif title not in ("Raises", "References", "Examples"):
             paragraphs.append(body.strip())
     if dataclasses.is_dataclass(thing):
         names = [each.name for each in dataclasses.fields(thing) if not each.name.startswith("_")]

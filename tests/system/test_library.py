@@ -165,3 +165,11 @@ def test_a_result_shows_as_a_table_of_few_digits(make):
 def test_printed_limits_are_rounded_outward():
     # The limits are -0.03564117 and 0.39520650.
     assert str(exactci.paired(9, 20, 3)).split()[-3:-1] == ["-0.0356412", "0.395207"]
+
+
+def test_the_references_of_a_function_are_those_of_the_manual():
+    manual = (ROOT / "docs" / "citing.md").read_text("utf-8").replace("*", "")
+    docstrings = [" ".join(getattr(exactci, name).__doc__.split()) for name in exactci.__all__]
+    references = re.findall(r"\.\. \[\d\] (.*?)\.(?= \.\. | Examples)", " ".join(docstrings))
+    assert len(references) > 20
+    assert [each for each in references if each not in manual] == []

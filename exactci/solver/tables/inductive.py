@@ -2,6 +2,17 @@
 
 Each column a has at most one candidate, (a, depth[a]). A candidate's limit only falls as the set
 grows, so its key is an upper bound that is lowered only while it leads.
+
+`inductive_order` in tests/helpers/twin.py is the same order in 17 plain lines. Read that first.
+
+References
+----------
+.. [1] Wang W (2010). On construction of the smallest one-sided confidence interval for the
+       difference of two proportions. Annals of Statistics 38, 1227–1243.
+.. [2] Wang W (2012). An inductive order construction for the difference of two dependent
+       proportions. Statistics and Probability Letters 82, 1623–1628.
+.. [3] Wang W, Shan G (2015). Exact confidence intervals for the relative risk and the odds ratio.
+       Biometrics 71, 985–995.
 """
 
 from collections.abc import Callable
