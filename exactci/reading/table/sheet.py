@@ -4,6 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
+from itertools import chain
 from typing import Literal, NamedTuple
 
 from exactci.reading.table.options import Skipped
@@ -34,6 +35,23 @@ class Block(NamedTuple):
     columns: list[list[str]]
     errors: dict[int, str]  # by row: why its cells cannot be trusted
     derived: Sequence[DerivedCell] = ()
+
+    @staticmethod
+    def joined(blocks: Sequence["Block"]) -> "Block":
+        """Return the rows of one or more blocks as one block."""
+        lines: list[int] = []
+        errors: dict[int, str] = {}
+        for block in blocks:
+            errors |= {len(lines) + row: error for row, error in block.errors.items()}
+            lines += block.lines
+        parts_of_columns = zip(*(block.columns for block in blocks), strict=True)
+        columns = [list(chain.from_iterable(parts)) for parts in parts_of_columns]
+        return Block(lines, columns, errors, [cell for block in blocks for cell in block.derived])
+
+    def split(self, position: int) -> tuple["Block", "Block"]:
+        """Return the rows before a position, and the others. It may count from the end."""
+        size = len(self.lines[:position])
+        return self.part(0, size), self.part(size, len(self.lines))
 
     def part(self, start: int, stop: int) -> "Block":
         lines = self.lines[start:stop]
