@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from exactci.pipelines.count_columns import Roles
 from exactci.reading.extent.profile import Cells
-from exactci.reading.extent.totals import amount_in
 from exactci.reading.table.column_names import is_named
 from exactci.reading.table.sheet import Sheet
+from exactci.reading.table.values import amount_in
 
 _SPREAD = r"(experimental|control|treatment|giv)?(sd|se)[12]?|sd[ec]|variance"
 

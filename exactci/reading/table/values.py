@@ -3,7 +3,8 @@
 import re
 import unicodedata
 
-from exactci.model.numbers import MISSING
+from exactci.model.numbers import MISSING, decimal_number
+from exactci.support.errors import InputError
 
 YES = "yes"
 NO = "no"
@@ -39,6 +40,17 @@ def meaning(cell: str) -> str:
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING
+
+
+def amount_in(cell: str) -> float:
+    """Return the number in a cell, or 0 if it has none."""
+    if cell.replace(".", "", 1).isdecimal():
+        return float(cell)
+    has_thousands = re.fullmatch(r"\d{1,3}(,\d{3})+", cell)
+    try:
+        return float(decimal_number("", cell.replace(",", "") if has_thousands else cell))
+    except InputError:
+        return 0.0
 
 
 def quoted(label: str) -> str:
