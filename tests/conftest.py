@@ -44,7 +44,7 @@ def nothing_shipped(monkeypatch, tmp_path):
 @pytest.fixture
 def run(cli, tmp_path):
     """Run a command line beside the sample files. AB and PBO stand for the usual arms."""
-    for name in ("accounting", "counting", "guesses", "typed", "workbooks"):
+    for name in ("accounting", "counting", "guesses", "rows", "typed", "workbooks"):
         shutil.copytree(SAMPLES / name, tmp_path, dirs_exist_ok=True)
 
     def call(line, **given):

@@ -1,6 +1,6 @@
 """Read a table whose rows are the parts of summaries, and gather the rows of each summary."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -16,7 +16,7 @@ from exactci.pipelines.measurements import MeasurementRows
 from exactci.pipelines.parsed_counts import parse_counts
 from exactci.reading.extent.data_rows import data_blocks
 from exactci.reading.extent.profile import Cells
-from exactci.reading.extent.use import Use
+from exactci.reading.extent.use import AN_ERROR, Use
 from exactci.reading.table.described import RowCheck
 from exactci.reading.table.input_columns import ARM_COLUMNS, unguarded
 from exactci.reading.table.sheet import Block, Sheet
@@ -100,15 +100,19 @@ def _grouping_columns(sheet: Sheet, roles: Roles, by: Sequence[str]) -> dict[int
     return {place: sheet.header[place] for place in map(sheet.position, names)}
 
 
+def _outline_columns(sheet: Sheet) -> dict[int, str]:
+    """Return the names of the columns that keep subtotals and subgroups apart, by their places."""
+    named = enumerate(sheet.header)
+    return {place: name for place, name in named if name.lower() in (DEPTH, FACTOR, SUBGROUP)}
+
+
 def read_groups(
     sheet: Sheet, roles: Roles, by: Sequence[str], summary: Summary, drops_missing: bool
 ) -> GroupedRows:
     grouping = _grouping_columns(sheet, roles, by)
-    marks = {
-        i: name for i, name in enumerate(sheet.header) if name.lower() in (DEPTH, FACTOR, SUBGROUP)
-    }
+    marks = _outline_columns(sheet)
     block, counts, errors, description = whole_table(
-        sheet, roles, list(grouping | marks), drops_missing, empty_arms=True
+        sheet, roles, list(grouping), drops_missing, empty_arms=True
     )
     if outline := outline_of(sheet.header, block.columns):  # its rows share their subjects
         grouping |= {place: name for place, name in marks.items() if place in outline.places}
@@ -150,7 +154,7 @@ def whole_table(
     sheet: Sheet, roles: Roles, grouping: list[int], drops_missing: bool, empty_arms: bool
 ) -> WholeTable:
     """Read every row that is data, and parse its counts."""
-    block = _joined_rows(sheet, roles, grouping, drops_missing)
+    block = _joined_rows(sheet, roles, [*grouping, *_outline_columns(sheet)], drops_missing)
     counts, errors = parse_counts(sheet, roles, block, empty_arms)
     check = RowCheck(sheet, roles.description)
     check.see(block, counts)
@@ -158,27 +162,20 @@ def whole_table(
 
 
 def _joined_rows(sheet: Sheet, roles: Roles, grouping: list[int], drops_missing: bool) -> Block:
-    def destination(cells: Cells) -> tuple[str, ...] | None:
-        if drops_missing and any(is_missing(cells[place]) for place in roles.counts.values()):
-            return None
+    def destination(cells: Cells) -> Hashable:
+        if any(is_missing(cells[place]) for place in roles.counts.values()):
+            return None if drops_missing else AN_ERROR
         return tuple(label_key(cells[place]) for place in grouping)
 
     used = [*grouping, *roles.counts.values(), *roles.fractions]
-    lines: list[int] = []
-    columns: list[list[str]] = [[] for _ in sheet.header]
-    errors: dict[int, str] = {}
-    for block in data_blocks(
-        sheet, used, Use(list(roles.counts.values()), destination), whole=True
-    ):
-        if derived := [cell for cell in block.derived if cell.position not in grouping]:
-            note(Kind.CAUTION, sheet.describe(derived[0]))
-        errors |= {len(lines) + row: error for row, error in block.errors.items()}
-        lines += block.lines
-        for column, cells in zip(columns, block.columns, strict=True):
-            column += cells
-    if not lines:
+    use = Use(list(roles.counts.values()), destination)
+    blocks = list(data_blocks(sheet, used, use, whole=True))
+    if not blocks:
         raise InputError(f"{sheet.name} has no rows.")
-    return Block(lines, columns, errors)
+    table = Block.joined(blocks)
+    if derived := [cell for cell in table.derived if cell.position not in grouping]:
+        note(Kind.CAUTION, sheet.describe(derived[0]))
+    return table
 
 
 def _rows_by_key(block: Block, grouping: dict[int, str]) -> dict[tuple[str, ...], Ints]:

@@ -27,7 +27,7 @@ from exactci.counting.rows.row_log import RowBlock, RowLog
 from exactci.counting.rows.saved_rows import SavedRows
 from exactci.reading.extent.data_rows import data_blocks
 from exactci.reading.extent.profile import Cells
-from exactci.reading.extent.use import Use
+from exactci.reading.extent.use import AN_ERROR, Use
 from exactci.reading.table.options import UNCHANGED
 from exactci.reading.table.sheet import Block, Sheet, name_key
 from exactci.reading.table.values import is_missing, label_key, meaning
@@ -99,9 +99,15 @@ class RowReader:
         )
 
     def blocks(
-        self, beside: str | None = None, is_wanted: Callable[[str], bool] | None = None
+        self,
+        beside: str | None = None,
+        is_wanted: Callable[[str], bool] | None = None,
+        is_known: Callable[[str], bool] = lambda spelling: False,
     ) -> Iterator[RowBlock]:
-        """Yield the rows, with the cells of `beside` too. `is_wanted` chooses among the ids."""
+        """Yield the rows, with the cells of `beside` too.
+
+        `is_wanted` chooses among the ids, and `is_known` tells if the file of subjects has one.
+        """
         identifiers = self.recipe.identifiers
         unjudged = [name for name in (self.columns.onset, beside) if name is not None]
         read = [*self._judged, *identifiers, *unjudged]
@@ -112,6 +118,7 @@ class RowReader:
             destination=self._destination,
             holds_counts=holds_counts,
             identifier=self.sheet.position(identifiers[-1]) if identifiers else None,
+            is_known=lambda whole_row: is_known(self._id_in(whole_row)),
             named_outcomes=self.rules.named_outcomes,
             skip_option=self._skip_option,
         )
@@ -186,13 +193,20 @@ class RowReader:
         try:
             row = self._judgement((lacks_id, *cells))
         except InputError:
-            return "an error"
+            return AN_ERROR
         is_dropped = bool(row.missing_columns) and recipe.missing is Missing.DROP
-        if row.status in (Status.FILTERED, Status.OTHER_ARM, Status.UNPLACED) or is_dropped:
+        if row.status in (Status.FILTERED, Status.OTHER_ARM) or is_dropped:
             return None
+        if row.status is Status.UNPLACED or (
+            row.missing_columns and recipe.missing is Missing.STOP
+        ):
+            return AN_ERROR
         choice = self.rules.arm_choice
         is_named = choice is not None and row.record.arm in choice.named
         return row.group, row.record.arm if is_named else None
+
+    def _id_in(self, whole_row: Cells) -> str:
+        return ", ".join(whole_row[self._places[name]] for name in self.recipe.identifiers)
 
     def _skip_option(self, lines: str) -> str:
         """Return the option that skips these lines of this file.

@@ -121,7 +121,9 @@ class SubjectFile(Reducer):
         events = self._events
         arm_column = self._recipe.arm
         has_arm = arm_column is not None and events.sheet.has(arm_column)
-        for block in events.blocks(arm_column if has_arm else None, self._is_wanted):
+        for block in events.blocks(
+            arm_column if has_arm else None, self._is_wanted, self._is_known
+        ):
             for i, (row, spelling) in enumerate(zip(block.rows(), block.subjects, strict=True)):
                 if row.status is not Status.COUNTED:
                     continue
@@ -145,6 +147,10 @@ class SubjectFile(Reducer):
         is_excluded = self._key_of(spelling) in self._excluded
         self._events_of_excluded += is_excluded
         return not is_excluded
+
+    def _is_known(self, spelling: str) -> bool:
+        subject = self._key_of(spelling)
+        return not is_missing(spelling) and (subject in self._members or subject in self._excluded)
 
     def _is_same_arm(self, in_events: str, in_subjects: str) -> bool:
         """The two files may label the arm's codes differently."""

@@ -1,29 +1,24 @@
-"""The two rules for which rows are data.
+"""Leave out the rows that are no data, and stop at those that may be none.
 
-A row that could be a subject is never left out unasked. A row with no sign of being one is never
-counted unasked: it is left out if nothing in it could be a subject's, and else reading stops.
+`headers` finds the header again, `totals` the rows that sum others, and `edges` the first and last
+rows that lack a name. A long table is judged as it passes, each part beside its neighbours.
 """
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from exactci.reading.extent.edges import Edges
-from exactci.reading.extent.labels import is_total_label, may_hold_labels
+from exactci.reading.extent.edges import fates_at_foot, fates_at_head
+from exactci.reading.extent.headers import RepeatedHeaders, headers_of_an_export
+from exactci.reading.extent.labels import may_hold_labels
+from exactci.reading.extent.naming import naming_of
 from exactci.reading.extent.profile import Profile
-from exactci.reading.extent.statistics import statistics_at_foot
-from exactci.reading.extent.totals import Totals, amount_in
+from exactci.reading.extent.totals import EARLIER_ROWS, LABELLING_COLUMNS, Totals
 from exactci.reading.extent.use import Fate, Fates, Use
 from exactci.reading.table.options import lines_phrase
 from exactci.reading.table.sheet import FOOT_ROWS, HEAD_ROWS, Block, SampleRow, Sheet, rows_of
-from exactci.reading.table.values import quoted
+from exactci.reading.table.values import amount_in, quoted
 from exactci.support.errors import InputError
 from exactci.support.notes import Kind, Note, doubt, record
-from exactci.support.phrases import plural
-
-_MOST_CLOSING_ROWS = 150
-_PROFILED_CELLS = 40_000
-_MOST_LABELLED_ROWS = 1000
-_WHY_LEFT_OUT = {Fate.NO_DATA: "a heading or a note", Fate.TOTAL: "the total of other rows"}
 
 
 def data_blocks(
@@ -32,171 +27,138 @@ def data_blocks(
     """Yield the blocks of a sheet without the rows that are no data."""
     if sheet.skipped.vouches:
         return sheet.blocks(used, whole)
-    return _Extent(sheet, use).blocks(used, whole)
+    return _Extent(sheet, used, use, whole).blocks()
 
 
 class _Extent:
-    """A short table is judged whole. Of a long one, only the last rows are held back for that."""
-
-    def __init__(self, sheet: Sheet, use: Use) -> None:
-        self._sheet = sheet
-        self._use = use
+    def __init__(self, sheet: Sheet, used: Sequence[int], use: Use, whole: bool) -> None:
+        self._sheet, self._used, self._use, self._whole = sheet, used, use, whole
         self._first = sheet.first_rows()
-        self._profiled_rows = max(_PROFILED_CELLS // max(len(sheet.examined), 1), FOOT_ROWS)
-        profile = self._profile(self._first[: self._profiled_rows])
-        self._naming = use.identifier
-        if self._naming is None:
-            self._naming = profile.naming_column(use.summed)
-        self._labelling = self._labelling_columns(profile)
-        self._fates = Edges(profile, use, self._naming).headings(self._first)
-        self._headings = [row for row in self._first if row.line in self._fates]
-        # What is remembered of the rows that were passed on.
-        self._passed_rows = 0
-        self._passed_sums = dict.fromkeys(use.summed, 0.0)
-        self._labelled: dict[int, SampleRow] = {}  # and their neighbours
+        self._naming = naming_of(self._first, sheet.header, use)
+        first = Profile(row.cells for row in self._first)
+        searched = sheet.examined[:LABELLING_COLUMNS] if use.holds_counts else ()
+        self._labelling = [self._naming.place, *(p for p in searched if not first[p].holds_numbers)]
+        self._beside = sorted({*self._labelling, *sheet.examined[:2]} - set(used))
+        self._read = sorted({*used, *self._beside})
+        self._places = range(len(sheet.header)) if whole else [*used, *self._beside]
+        self._fates: Fates = {}
+        self._judged: dict[int, SampleRow] = {}  # the rows that have a fate
+        # The last rows that were passed on, and the sums of those before them.
+        self._behind = Block([], [[] for _ in self._places], {})
+        self._earlier_sums = dict.fromkeys(use.summed, 0.0)
 
-    def _profile(self, rows: Sequence[SampleRow]) -> Profile:
-        names = {place: self._sheet.header[place] for place in self._sheet.examined}
-        return Profile(names, (row.cells for row in rows))
-
-    def _labelling_columns(self, profile: Profile) -> list[int]:
-        """Return the columns in which the middle of a long table is searched for totals."""
-        if self._use.holds_counts:
-            return [place for place, own in profile.columns.items() if not own.holds_numbers]
-        return [0 if self._naming is None else self._naming]
-
-    def blocks(self, used: Sequence[int], whole: bool) -> Iterator[Block]:
-        read = [*used, *(place for place in self._labelling if place not in used)]
-        places = range(len(self._sheet.header)) if whole else read
-        held: list[Block] = []
-        for block in self._sheet.blocks(used, whole, beside=read[len(used) :]):
-            if self._fates and block.lines[0] <= max(self._fates):
-                block = block.without(self._fates.__contains__)
-            held.append(block)
+    def blocks(self) -> Iterator[Block]:
+        headers = RepeatedHeaders(self._sheet, self._naming, self._use)
+        export = headers_of_an_export(self._first)
+        self._enter(dict.fromkeys((row.line for row in export), Fate.NOTE), export)
+        first = self._first[len(export) :]
+        self._enter(fates_at_head(first, self._naming, self._use), first)
+        held = self._behind
+        for block in self._sheet.blocks(self._used, self._whole, self._beside):
+            again = headers.among(block.lines, {p: self._column(block, p) for p in self._read})
+            self._enter(dict.fromkeys((row.line for row in again), Fate.HEADER), again)
+            held = Block.joined([held, block])
             del block  # so that the next block reuses its memory
-            for passed in self._released(held):
-                self._remember(passed, places)
-                if not self._in_doubt(self._headings):  # else go on only to name all lines at once
-                    yield passed if whole else passed._replace(columns=passed.columns[: len(used)])
-                del passed
-        left_out = self._settled(held, places)
-        for block in (each.without(left_out.__contains__) for each in held):
-            if block.lines:
-                yield block if whole else block._replace(columns=block.columns[: len(used)])
+            if len(held.lines) > HEAD_ROWS + FOOT_ROWS and not self._may_be_filled_down(held):
+                passing, held = held.split(-FOOT_ROWS)
+                yield from self._passed_on(passing, held)
+                del passing
+        self._judge_last(held)
+        self._report()
+        yield from self._shown(held)
 
-    def _released(self, held: list[Block]) -> Iterator[Block]:
-        """Take all but the last rows out of these blocks, once the table has proved long."""
-        spare = sum(len(block.lines) for block in held) - FOOT_ROWS
-        if not self._passed_rows and spare <= HEAD_ROWS:
-            return
-        while spare > 0:
-            block = held.pop(0)
-            if len(block.lines) > spare:
-                held.insert(0, block.part(spare, len(block.lines)))
-                block = block.part(0, spare)
-            spare -= len(block.lines)
-            if block.lines:
-                yield block
+    def _may_be_filled_down(self, block: Block) -> bool:
+        """Rows with nothing but an outcome are held back, since all of them may be no data."""
+        others = [self._column(block, p) for p in self._read if p not in self._use.summed]
+        is_named_above = self._naming.usual_kind and self._naming.place not in self._use.summed
+        return bool(is_named_above) and not any(column[-1] for column in others)
 
-    def _remember(self, block: Block, places: Sequence[int]) -> None:
-        self._passed_rows += len(block.lines)
-        for place in self._passed_sums:
-            cells = Counter(block.columns[places.index(place)])
-            self._passed_sums[place] += sum(amount_in(cell) * n for cell, n in cells.items())
-        for place in self._labelling:
-            column = block.columns[places.index(place)]
-            labels = set(filter(is_total_label, set(column))) if may_hold_labels(column) else ()
-            for position in (
-                i for i, cell in enumerate(column if labels else ()) if cell in labels
-            ):
-                if len(self._labelled) < _MOST_LABELLED_ROWS:
-                    near = block.part(max(position - 2, 0), position + 3)
-                    self._labelled |= {row.line: row for row in self._rows_in(near, places)}
+    def _passed_on(self, block: Block, ahead: Block) -> Iterator[Block]:
+        columns = [self._column(block, place) for place in self._labelling]
+        if any(may_hold_labels(cells) or "" in cells for cells in columns):
+            own = self._rows_in(block)
+            rows = self._undecided([*self._rows_in(self._behind), *own, *self._rows_in(ahead)])
+            self._enter(Totals(rows, self._naming, self._use).anywhere(), own)
+        earlier, self._behind = Block.joined([self._behind, self._kept(block)]).split(-FOOT_ROWS)
+        for place in self._earlier_sums:
+            cells = Counter(self._column(earlier, place))
+            self._earlier_sums[place] += sum(amount_in(cell) * n for cell, n in cells.items())
+        if not self._lines_in_doubt():  # else go on only to name all lines at once
+            yield from self._shown(block)
 
-    def _rows_in(self, block: Block, places: Sequence[int]) -> list[SampleRow]:
-        examined = [place for place in self._sheet.examined if place in places]
-        columns = [block.columns[places.index(place)] for place in examined]
-        return rows_of(block.lines, examined, columns)
-
-    def _settled(self, held: Sequence[Block], places: Sequence[int]) -> set[int]:
-        """Judge the rows, and return the lines to leave out. Stop if any is in doubt."""
-        last = {row.line: row for block in held for row in self._rows_in(block, places)}
-        whole = {row.line: row for row in (*self._first, *self._sheet.last_rows())}
-        known = (self._labelled | last | whole).values()
-        rows = [row for row in known if row.line not in self._fates and any(row.cells.values())]
-        rows.sort(key=lambda row: row.line)
-        foot = self._fates_at_foot(rows, set(whole)) if rows else {}
-        rest = self._rest([row for row in rows if row.line not in last])
-        totals = Totals(
-            [row for row in rows if foot.get(row.line) is not Fate.NO_DATA],
-            self._use,
-            self._naming,
-            rest,
-        )
-        labelled = totals.labelled()
-        for line in labelled.keys() - last.keys():  # it has been passed on
-            labelled[line] = Fate.IN_DOUBT
-        self._fates |= foot | labelled
-        body = [row for row in rows if row.line not in self._fates]
-        if body:
-            totals = Totals(body, self._use, self._naming, rest)
-            self._fates |= statistics_at_foot(body, self._use, self._naming)
-            self._fates |= totals.unlabelled_at_foot()
-        self._report([*self._headings, *rows])
-        for row in totals.sums_of_the_others() if body and rest is None else ():
-            doubt(
-                f"{self._sheet.place(row.line)} is the sum of the other rows. If it is their "
-                f"total, give {self._use.skip_option(self._to_skip([row]))}."
-            )
-        return {line for line, fate in self._fates.items() if fate in _WHY_LEFT_OUT}
-
-    def _fates_at_foot(self, rows: list[SampleRow], seen_whole: set[int]) -> Fates:
-        profiled = {row.line: row for row in (*rows[: self._profiled_rows], *rows[-FOOT_ROWS:])}
-        edges = Edges(self._profile(list(profiled.values())), self._use, self._naming)
-        fates = edges.closing(rows[-_MOST_CLOSING_ROWS:])
+    def _judge_last(self, held: Block) -> None:
+        """Judge the last rows of a long table, or a short one whole."""
+        seen_whole = {row.line: row for row in (*self._first, *self._sheet.last_rows())}
+        read = self._rows_in(Block.joined([self._behind, held]))
+        known = sorted(({row.line: row for row in read} | seen_whole).values())
+        filled = [row for row in known if any(row.cells.values())]
+        foot = fates_at_foot(self._undecided(filled), self._naming, self._use, self._fates)
         # A row of which only some cells were read may be a subject by the others.
-        return {line: fate if line in seen_whole else Fate.IN_DOUBT for line, fate in fates.items()}
+        foot |= dict.fromkeys(foot.keys() - seen_whole.keys(), Fate.MAYBE_SUMMARY)
+        if foot:  # a frame keeps its empty rows, and those under the data belong to the foot
+            end = max((row.line for row in filled if row.line < min(foot)), default=0)
+            empty = (row.line for row in known if row.line > end and not any(row.cells.values()))
+            foot |= dict.fromkeys(empty, foot[min(foot)])
+        self._enter(foot, known)
+        rows = filled if len(filled) == len(seen_whole) else read
+        if self._behind.lines:
+            sums = {place: repr(total) for place, total in self._earlier_sums.items()}
+            rows = [SampleRow(EARLIER_ROWS, {**read[0].cells, **sums}), *read]
+        totals = Totals(self._undecided(rows), self._naming, self._use)
+        unpassed = [row for row in known if held.lines and row.line >= held.lines[0]]
+        self._enter(totals.at_foot() | totals.anywhere(), unpassed)
+        for row in () if self._behind.lines else totals.sums_of_the_others():
+            if row.line not in self._fates:
+                doubt(
+                    f"{self._sheet.place(row.line)} is the sum of the other rows. If it is their "
+                    f"total, give {self._skip_option([row.line])}."
+                )
 
-    def _rest(self, passed_and_known: Sequence[SampleRow]) -> dict[int, float] | None:
-        if not self._passed_rows:
-            return None
-        return {
-            place: total - sum(amount_in(row.cells[place]) for row in passed_and_known)
-            for place, total in self._passed_sums.items()
-        }
+    def _column(self, block: Block, place: int) -> list[str]:
+        return block.columns[self._places.index(place)]
 
-    def _in_doubt(self, rows: Sequence[SampleRow]) -> list[SampleRow]:
-        """A row that would not count anyway needs no answer."""
-        doubtful = (row for row in rows if self._fates.get(row.line) is Fate.IN_DOUBT)
-        return [row for row in doubtful if self._use.destination(row.cells) is not None]
+    def _rows_in(self, block: Block) -> list[SampleRow]:
+        return rows_of(block.lines, self._read, [self._column(block, p) for p in self._read])
 
-    def _report(self, rows: Sequence[SampleRow]) -> None:
-        sheet = self._sheet
-        for fate, why in _WHY_LEFT_OUT.items():
-            if own := [row for row in rows if self._fates.get(row.line) is fate]:
-                words = f"Left out {self._named(own)}, as {why}."
-                lines = tuple(row.line for row in own)
-                record([Note(Kind.LEFT_OUT, words, about=sheet.name, lines=lines)])
-        if doubtful := self._in_doubt(rows):
+    def _undecided(self, rows: Sequence[SampleRow]) -> list[SampleRow]:
+        return [row for row in rows if self._fates.get(row.line) not in (Fate.HEADER, Fate.NOTE)]
+
+    def _enter(self, fates: Fates, rows: Sequence[SampleRow]) -> None:
+        """A row in doubt that would not count anyway needs no answer."""
+        for row in (row for row in rows if row.line in fates):
+            if not (fates[row.line].is_in_doubt and self._use.destination(row.cells) is None):
+                self._fates[row.line], self._judged[row.line] = fates[row.line], row
+
+    def _kept(self, block: Block) -> Block:
+        return block.without(self._fates.__contains__) if self._fates else block
+
+    def _shown(self, block: Block) -> Iterator[Block]:
+        if (kept := self._kept(block)).lines:
+            yield kept if self._whole else kept._replace(columns=kept.columns[: len(self._used)])
+
+    def _lines_in_doubt(self) -> list[int]:
+        return sorted(line for line, fate in self._fates.items() if fate.is_in_doubt)
+
+    def _report(self) -> None:
+        name = self._sheet.name
+        for fate in (each for each in Fate if not each.is_in_doubt):
+            if lines := tuple(sorted(line for line, own in self._fates.items() if own is fate)):
+                words = f"Left out {self._named(lines)}, as {fate.value}."
+                record([Note(Kind.LEFT_OUT, words, about=name, lines=lines)])
+        if doubtful := self._lines_in_doubt():
+            # With "none" no row is judged, so the lines that are left out now must be named.
+            keeping = self._skip_option(sorted(self._fates.keys() - doubtful), "none")
             raise InputError(
-                f"{sheet.name}: {self._named(doubtful)} may be a heading, a note or a total, and "
-                "no data. To leave that out, give "
-                f"{self._use.skip_option(self._to_skip(doubtful))}. If it is data, give "
-                f"{self._use.skip_option(self._to_keep())}."
+                f"{name}: {self._named(doubtful)} may be {self._fates[doubtful[0]].value}. "
+                f"To leave that out, give {self._skip_option(doubtful)}. "
+                f"If it is data, give {keeping}."
             )
 
-    def _to_skip(self, rows: Sequence[SampleRow]) -> str:
-        return ",".join([*self._sheet.skipped.phrases(), lines_phrase(row.line for row in rows)])
+    def _skip_option(self, lines: Sequence[int], *more: str) -> str:
+        entries = [*self._sheet.skipped.phrases(), lines_phrase(lines), *more]
+        return self._use.skip_option(",".join(filter(None, entries)))
 
-    def _to_keep(self) -> str:
-        """Return the value of `--skip` that keeps the rows in doubt.
-
-        With "none" no row is judged, so it must name the rows that are left out now.
-        """
-        left_out = lines_phrase(line for line, fate in self._fates.items() if fate in _WHY_LEFT_OUT)
-        return ",".join(filter(None, [*self._sheet.skipped.phrases(), left_out, "none"]))
-
-    def _named(self, rows: Sequence[SampleRow]) -> str:
-        unit = plural(len(rows), self._sheet.unit).split()[-1]
-        start = quoted(", ".join(filter(None, rows[0].cells.values())))
-        return f"{unit} {lines_phrase(row.line for row in rows)} ({start})"
+    def _named(self, lines: Sequence[int]) -> str:
+        unit = self._sheet.unit if len(lines) == 1 else f"{self._sheet.unit}s"
+        texts = (", ".join(filter(None, self._judged[line].cells.values())) for line in lines)
+        return f"{unit} {lines_phrase(lines)} ({quoted(next(filter(None, texts), ''))})"

@@ -1,223 +1,196 @@
-"""Headings, notes and legends: rows at an edge that show no sign of being a subject."""
+"""Rows at either end of a table that lack a name like those of the others."""
 
-import re
 from collections import Counter
-from collections.abc import Sequence
 from itertools import pairwise
-from statistics import median
-from typing import NamedTuple
 
-from exactci.reading.extent.profile import Cells, Fit, Profile, is_prose
-from exactci.reading.extent.use import Fate, Fates, Use
-from exactci.reading.table.sheet import SampleRow
-from exactci.reading.table.values import NO, YES, label_key, meaning
+from exactci.model.numbers import is_number
+from exactci.reading.extent.labels import mentions_a_sum, starts_as_a_summary
+from exactci.reading.extent.naming import WORDS_OF_A_SENTENCE, NameKind, Naming
+from exactci.reading.extent.parts import Rows
+from exactci.reading.extent.profile import Cells, Profile, is_quantity
+from exactci.reading.extent.use import AN_ERROR, Fate, Fates, Use
+from exactci.reading.table.sheet import SampleRow, name_key
+from exactci.reading.table.values import NO, YES, is_missing, label_key, meaning
 
-_MOST_HEADINGS = 5
-_LEAST_BODY = 2
-# In fewer rows, values that were not seen before say nothing by themselves.
-_ENOUGH_ROWS = 8
-# What Qualtrics and SurveyMonkey write in the last line of their headers.
-_OF_AN_EXPORT = re.compile(r'\{"ImportId":.*|Response ?ID|Open-Ended Response')
-_RULED_LINE = re.compile(r"[-=_*]{3,}")
+# More rows with names than this, under an empty row, are a group of subjects.
+_MOST_NAMED = 4
 
 
-class _Signs(NamedTuple):
-    """How many cells of one row have each `Fit`, and what stands in the place of its name."""
-
-    native: int
-    familiar: int
-    foreign: int
-    new: int  # foreign or novel
-    lacking: int
-    empty: int  # lacking or blank
-    has_name: bool
-    lacks_name: bool  # though the other rows have names
-    has_odd_name: bool  # there is text in that column, but it can be no name
-
-    @property
-    def looks_like_heading(self) -> bool:
-        has_no_number = not self.native and self.foreign + self.lacking > 0
-        has_new_words = self.new > 0 and self.new + self.lacking >= 3
-        return has_no_number and has_new_words and not self.has_name
+def fates_at_head(rows: Rows, naming: Naming, use: Use) -> Fates:
+    """The head is judged as the foot of the reversed table, less whatever stands under the data."""
+    return fates_at_foot(rows[: _named_as_usual(rows, naming)][::-1], naming, use, {})
 
 
-class Edges:
-    """Judges rows from an edge inward, each against the profile of those that remain."""
+def fates_at_foot(rows: Rows, naming: Naming, use: Use, gone: Fates) -> Fates:
+    """`gone` has the lines that were taken out of these rows, and so are not empty."""
+    return _Foot(rows, _after_empty(rows, gone), naming, use).fates() if len(rows) > 1 else {}
 
-    def __init__(self, profile: Profile, use: Use, naming: int | None) -> None:
-        """The rows to be judged are among those of the profile."""
-        self._profile = profile
-        self._use = use
-        self._naming = naming
 
-    def headings(self, rows: Sequence[SampleRow]) -> Fates:
-        first = rows[:_MOST_HEADINGS]
-        exported = [i for i, row in enumerate(first[:2], 1) if _is_of_an_export(row)]
-        known = first[: max(exported, default=0)]
-        for row in known:
-            self._profile.remove(row.cells)
-        fates = dict.fromkeys((row.line for row in known), Fate.NO_DATA)
-        return fates | self._inward(first[len(known) :], at_head=True)
+def _named_as_usual(rows: Rows, naming: Naming) -> int:
+    """Count the rows up to the last whose name is of the usual kind."""
+    for count in range(len(rows), 0, -1):
+        name = rows[count - 1].cells[naming.place]
+        is_usual = NameKind.of(name) == naming.usual_kind and not starts_as_a_summary(name)
+        if is_usual and not is_missing(name):
+            return count
+    return len(rows)
 
-    def closing(self, rows: Sequence[SampleRow]) -> Fates:
-        fates = self._apart(rows)
-        above = [row for row in reversed(rows) if row.line not in fates]
-        return fates | self._inward(above, at_head=False)
 
-    def _inward(self, rows: Sequence[SampleRow], at_head: bool) -> Fates:
-        """Go on until a row could be a subject. Every other row leaves the profile."""
-        fates: Fates = {}
-        for row in rows:
-            if self._profile.rows <= 1:
+def _after_empty(rows: Rows, gone: Fates) -> list[int]:
+    """Return the positions of the rows that follow an empty one, unless all rows do."""
+    distances = []
+    for pair in pairwise(rows):
+        upper, lower = sorted(pair, key=lambda row: row.line)
+        end = upper.line + "".join(upper.cells.values()).count("\n")
+        distances.append(1 if end + 1 in gone else lower.line - end)
+    usual = max(min(distances), 1)
+    return [position for position, distance in enumerate(distances, 1) if distance > usual]
+
+
+class _Foot:
+    """The last rows of a table, which are held against the body above them."""
+
+    def __init__(self, rows: Rows, gaps: list[int], naming: Naming, use: Use) -> None:
+        self._naming, self._use = naming, use
+        size = max(_named_as_usual(rows, naming) - 1, 1)
+        size = min((gap for gap in gaps if size / 2 < gap <= size), default=size)
+        self._body = Profile(row.cells for row in rows[:size])
+        self._last = rows[size:]
+        self._after_empty = {rows[gap].line for gap in gaps}
+        self._names = self._body[naming.place]
+        self._kinds = set(map(NameKind.of, self._names.filled))
+        words = Counter(each for row in self._last for each in row.cells.items() if each[1])
+        # In a sorted file, the last group has labels of its own.
+        self._labels = {each for each, n in words.items() if n > 1 and not is_number(each[1])}
+
+    def fates(self) -> Fates:
+        """A note is left out. Any other suspect row stops the count, if it shows a second sign."""
+        notes: list[int] = []
+        others: list[SampleRow] = []
+        is_apart = is_in_doubt = False
+        for row in self._suspects():
+            is_apart |= row.line in self._after_empty
+            if not self._has_data(row.cells) and (notes or self._is_note(row.cells, is_apart)):
+                notes.append(row.line)
+            else:
+                others.append(row)
+                is_total = mentions_a_sum(row.cells[self._naming.place])
+                is_in_doubt |= is_apart or is_total or self._is_incomplete(row.cells)
+        doubtful = [row.line for row in others if is_in_doubt or self._are_a_block(others)]
+        return dict.fromkeys(notes, Fate.NOTE) | dict.fromkeys(doubtful, Fate.MAYBE_SUMMARY)
+
+    def _suspects(self) -> Rows:
+        """Return the last rows that lack a name, or that follow an empty row and are incomplete."""
+        start = len(self._last)
+        is_unbroken = True
+        for position, row in reversed(list(enumerate(self._last))):
+            if self._is_vouched_for(row.cells):
                 break
-            self._profile.remove(row.cells)
-            fate = self._fate(row.cells, at_head=at_head, follows_odd=bool(fates))
-            if fate is None:
-                break
-            fates[row.line] = fate
-        # What lies beyond a note, and has nothing of a subject's, belongs to that note.
-        notes = [i for i, fate in enumerate(fates.values()) if fate is Fate.NO_DATA]
-        beyond = [row for row in rows[: max(notes, default=0)] if self._has_nothing(row.cells)]
-        return fates | dict.fromkeys((row.line for row in beyond), Fate.NO_DATA)
+            if self._has_name(row.cells) and not self._is_like_a_summary(row.cells):
+                is_unbroken = False
+                is_odd = self._has_odd_name(row.cells) or self._is_incomplete(row.cells)
+                is_of_group = len(self._last) - position > _MOST_NAMED and self._has_data(row.cells)
+                if is_of_group or not (is_odd and self._after_empty):
+                    break
+            if is_unbroken or row.line in self._after_empty:
+                start = position
+        return self._last[start:]
 
-    def _apart(self, rows: Sequence[SampleRow]) -> Fates:
-        """Judge the nearly empty rows below a blank one together, as a legend must be."""
-        closing = rows[_start_of_rows_apart(rows) :]
-        for row in closing:
-            self._profile.remove(row.cells)
-        own = {row.line: self._fate(row.cells, stands_apart=True) for row in closing}
-        if not any(own.values()):
-            for row in closing:
-                self._profile.add(row.cells)
-            return {}
-        is_legend = own[closing[0].line] is Fate.NO_DATA
-        fates = {line: fate for line, fate in own.items() if fate}
-        for row in closing:
-            if self._has_nothing(row.cells):
-                fates[row.line] = own[row.line] or Fate.IN_DOUBT
-                if is_legend:
-                    fates[row.line] = Fate.NO_DATA
-        return fates
-
-    def _is_valid(self, cells: Cells) -> bool:
-        """Tell whether the row counts by a value of its own, and not by a catch-all rule."""
-        for place in self._use.summed:
-            cell = cells[place]
-            if label_key(cell) in self._use.named_outcomes or meaning(cell) in (YES, NO):
-                return True
-            if self._profile.columns[place].has_seen(cell):
-                return True
-            if self._profile.columns[place].fit(cell) is Fit.NATIVE:
-                return True
-        return False
+    def _is_vouched_for(self, cells: Cells) -> bool:
+        """An id with a digit is a subject's, but any word could be a name or a label."""
+        name = cells[self._naming.place]
+        has_counts = self._use.holds_counts and any(is_quantity(cells[p]) for p in self._use.summed)
+        if has_counts or self._use.is_known(cells):  # `totals` judges a row of counts
+            return True
+        is_code = self._naming.holds_ids and NameKind.of(name).has_digit
+        return is_code and self._has_name(cells) and self._has_data(cells)
 
     def _has_name(self, cells: Cells) -> bool:
-        place = self._naming
-        return place is not None and self._profile.columns[place].could_name(cells[place])
+        """Tell whether the row has a name like those of the others."""
+        name = cells[self._naming.place]
+        is_outcome = self._naming.place in self._use.summed
+        if is_missing(name):
+            is_measured = self._names.holds_numbers and not self._naming.holds_ids
+            is_lacking = self._names.is_full and not is_measured
+            return is_outcome or not (is_lacking or self._out_of_place(cells))
+        if label_key(name) in self._names.values:
+            return True
+        if starts_as_a_summary(name) or name_key(name) == self._naming.heading:
+            return False
+        if self._naming.holds_ids and all(own.has_digit or own.is_initials for own in self._kinds):
+            return NameKind.of(name) in self._kinds
+        if (self._naming.place, name) in self._labels and not self._naming.holds_ids:
+            return True
+        is_new = self._names.is_out_of_place(name) and not is_outcome
+        return not (is_new or NameKind.of(name).is_note or self._is_sentence(name))
 
-    def _has_nothing(self, cells: Cells) -> bool:
-        has_number = Fit.NATIVE in self._profile.fits(cells).values()
-        is_named = self._has_name(cells) and not any(map(is_prose, cells.values()))
-        return not (has_number or is_named or self._is_valid(cells))
+    def _is_like_a_summary(self, cells: Cells) -> bool:
+        """It has a count in place of a category, or two cells out of place."""
+        outcomes = [(self._body[place], cells[place]) for place in self._odd_outcomes(cells)]
+        numbers = (column for column, cell in outcomes if is_number(cell))
+        if any(column.is_binary or not column.holds_numbers for column in numbers):
+            return True
+        odd = [cells[place] for place in self._out_of_place(cells)]
+        if self._naming.holds_ids:  # "withdrew" may stand for all values of a subject
+            return len(set(odd)) > 1 and bool(outcomes or self._has_odd_name(cells))
+        return len(odd) > 1 and any(own.holds_numbers or own.is_binary for own, _ in outcomes)
 
-    def _fate(
-        self,
-        cells: Cells,
-        at_head: bool = False,
-        stands_apart: bool = False,
-        follows_odd: bool = False,
-    ) -> Fate | None:
-        """Return None for a row that is counted as any other."""
-        signs = self._signs(cells)
-        if self._is_valid(cells):
-            is_odd = at_head and signs.looks_like_heading and (signs.lacks_name or signs.new > 1)
-            return Fate.IN_DOUBT if is_odd else None
-        if signs.native or signs.familiar:
-            return _of_partly_fitting_row(signs, stands_apart)
-        if signs.has_name:
-            return self._of_named_row(cells, signs, at_head, stands_apart)
-        return self._of_strange_row(cells, signs, stands_apart, follows_odd)
+    def _has_odd_name(self, cells: Cells) -> bool:
+        name = cells[self._naming.place]
+        return self._naming.holds_ids and bool(name) and NameKind.of(name) not in self._kinds
 
-    def _signs(self, cells: Cells) -> _Signs:
-        fits = Counter(self._profile.fits(cells).values())
-        has_name = self._has_name(cells)
-        lacks_name = self._naming is not None and not has_name
-        return _Signs(
-            native=fits[Fit.NATIVE],
-            familiar=fits[Fit.FAMILIAR],
-            foreign=fits[Fit.FOREIGN],
-            new=fits[Fit.FOREIGN] + fits[Fit.NOVEL],
-            lacking=fits[Fit.LACKING],
-            empty=fits[Fit.LACKING] + fits[Fit.BLANK],
-            has_name=has_name,
-            lacks_name=lacks_name,
-            has_odd_name=lacks_name and self._naming is not None and bool(cells[self._naming]),
-        )
+    def _odd_outcomes(self, cells: Cells) -> set[int]:
+        """Return the positions of the outcomes that only a rule such as `rest` would take."""
+        unnamed = (p for p in self._use.summed if cells[p] and not self._is_named(cells[p]))
+        return {place for place in unnamed if self._body[place].is_odd(cells[place])}
 
-    def _of_strange_row(
-        self, cells: Cells, signs: _Signs, stands_apart: bool, follows_odd: bool
-    ) -> Fate | None:
-        """Judge a row that has no name, and no cell like those of the other rows."""
-        has_prose = any(map(is_prose, cells.values()))
-        looks_like_note = stands_apart or (signs.empty > signs.new and has_prose)
-        is_plainly_text = signs.foreign >= 2 or signs.new >= 3
-        is_note = looks_like_note and (signs.foreign > 0 or has_prose)
-        if (signs.foreign or signs.lacks_name) and (is_plainly_text or is_note):
-            return Fate.NO_DATA
-        reasons_for_doubt = (
-            looks_like_note,
-            signs.has_odd_name,
-            any(map(_RULED_LINE.fullmatch, cells.values())),
-            signs.new >= 3 and self._profile.rows >= _ENOUGH_ROWS,
-            signs.foreign > 0 and signs.new + signs.empty >= 2,
-            follows_odd and signs.empty > 0,
-        )
-        return Fate.IN_DOUBT if any(reasons_for_doubt) else None
+    def _is_named(self, outcome: str) -> bool:
+        return label_key(outcome) in self._use.named_outcomes or meaning(outcome) in (YES, NO)
 
-    def _of_named_row(
-        self, cells: Cells, signs: _Signs, at_head: bool, stands_apart: bool
-    ) -> Fate | None:
-        """Judge a row whose only sign of being a subject is a cell that could be its name."""
-        has_text_for_numbers = signs.foreign >= 2
-        if has_text_for_numbers and (stands_apart or (at_head and not signs.lacking)):
-            return Fate.NO_DATA
-        has_long_name = self._naming is not None and is_prose(cells[self._naming])
-        is_all_new = signs.new >= 3
-        is_odd = has_text_for_numbers or has_long_name or is_all_new or stands_apart
-        return Fate.IN_DOUBT if is_odd else None
+    def _out_of_place(self, cells: Cells) -> set[int]:
+        """Return the positions of the cells that are unlike those of the other rows."""
+        others = cells.keys() - {self._naming.place, *filter(cells.get, self._use.summed)}
+        places = {place for place in others if self._body[place].is_out_of_place(cells[place])}
+        places |= self._odd_outcomes(cells)
+        places -= {place for place in places if (place, cells[place]) in self._labels}
+        return places | {self._naming.place} if self._has_odd_name(cells) else places
 
+    def _is_incomplete(self, cells: Cells) -> bool:
+        odd = self._out_of_place(cells) - {self._naming.place}
+        lacks_outcome = any(is_missing(cells[place]) for place in self._use.summed)
+        return bool(odd) or lacks_outcome or not self._has_data(cells)
 
-def _of_partly_fitting_row(signs: _Signs, stands_apart: bool) -> Fate | None:
-    """Judge a row that has no valid outcome, but some cell like those of the other rows."""
-    has_text_for_numbers = signs.foreign >= 2 and signs.foreign > 2 * signs.native
-    has_name_and_number = signs.has_name and signs.native > 0
-    reasons_for_doubt = (
-        has_text_for_numbers and signs.new >= signs.familiar,
-        signs.looks_like_heading,
-        signs.has_odd_name and not signs.native,
-        stands_apart and signs.new > 0 and not has_name_and_number,
-    )
-    return Fate.IN_DOUBT if any(reasons_for_doubt) else None
+    def _are_a_block(self, rows: Rows) -> bool:
+        """Several rows without an id are no slip, nor are several with nothing but an outcome."""
+        filled = {place for row in rows for place, cell in row.cells.items() if cell}
+        return len(rows) > 1 and (self._naming.holds_ids or filled <= set(self._use.summed))
 
+    def _has_data(self, cells: Cells) -> bool:
+        """Tell whether any cell is like those of the other rows."""
+        has_outcome = any(self._is_named(cells[place]) for place in self._use.summed)
+        return has_outcome or self._body.cells_like(cells) > 0
 
-def _is_of_an_export(row: SampleRow) -> bool:
-    return any(map(_OF_AN_EXPORT.fullmatch, row.cells.values())) and not any(
-        cell.isdigit() for cell in row.cells.values()
-    )
+    def _is_note(self, cells: Cells, is_apart: bool) -> bool:
+        """Tell whether a row without data is more than a subject with an unusual name."""
+        name = cells[self._naming.place]
+        if name and self._has_name(cells):
+            return False
+        if NameKind.of(name or cells[min(cells)]).is_note:
+            return True
+        is_uncounted = self._use.destination(cells) in (None, AN_ERROR)
+        texts = [cell for cell in cells.values() if any(map(str.isalnum, cell))]
+        if not self._naming.holds_ids:
+            could_be_outcome = bool(name) and self._naming.place in self._use.summed
+            is_text = is_apart or self._is_sentence(name) or (is_uncounted and len(texts) > 1)
+            return is_text and not could_be_outcome
+        is_nameless = is_missing(name) or name_key(name) == self._naming.heading
+        if is_nameless or mentions_a_sum(name) or all(kind.is_code for kind in self._kinds):
+            return is_apart or len(texts) > 1 or any(map(self._is_sentence, texts))
+        return self._is_sentence(name) and (is_apart or is_uncounted)
 
-
-def _start_of_rows_apart(rows: Sequence[SampleRow]) -> int:
-    """Return the position of the first nearly empty row at the foot that follows a blank one."""
-
-    def filled(row: SampleRow) -> int:
-        return sum(map(bool, row.cells.values()))
-
-    usual = median(map(filled, rows[: len(rows) // 2 + 1]))
-    start = len(rows)
-    positions = range(len(rows) - 1, _LEAST_BODY - 1, -1)
-    for position, (row, above) in zip(positions, pairwise(reversed(rows)), strict=False):
-        if 2 * filled(row) > usual:
-            break
-        if row.line > above.line + 1 + "".join(above.cells.values()).count("\n"):
-            start = position
-    return start
+    def _is_sentence(self, text: str) -> bool:
+        """Tell whether a text is a sentence longer than any name that it could be taken for."""
+        own = NameKind.of(text)
+        names = (kind for kind in self._kinds if own.has_digit or not kind.has_digit)
+        longest = max((kind.words for kind in names if not kind.is_code), default=0)
+        return own.words - longest >= WORDS_OF_A_SENTENCE

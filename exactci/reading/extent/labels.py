@@ -1,4 +1,4 @@
-"""Cells that are wholly the label of a total. Words within other text say nothing."""
+"""The words that label a total. They never leave a row out by themselves."""
 
 import re
 from collections.abc import Sequence
@@ -11,15 +11,29 @@ _UNITS = (
     r"|treatments|doses|patients|subjects|participants|cases|ages|sexes|years|combined"
 )
 _END = r"( ?\(.*\))?\W*"  # as in Total (95% CI)
-_OF_A_SUM = re.compile(rf"({_SUM}|{_STATISTIC})( (of |for |over )?(all)?( ?({_UNITS}))?)?{_END}")
+_OF_WHAT = rf"( (of |for |over )?(all)?( ?({_UNITS}))?)?{_END}"
+_OF_A_SUM = re.compile(rf"({_SUM}|{_STATISTIC}){_OF_WHAT}")
+_OF_A_MEAN = re.compile(rf"({_STATISTIC}){_OF_WHAT}")
 _OF_THE_WHOLE = re.compile(rf"({_WHOLE})( ({_UNITS}|total))*{_END}")
 _OF_A_PART = re.compile(rf"(?P<before>.+?)\W+{_SUM}\W*|{_SUM}\W+(?P<after>.+)")
+# Programs and people also end a listing with END, n=12 or a ruled line.
+_OF_A_SUMMARY = re.compile(
+    rf"({_SUM}|{_STATISTIC}|end|eof|count|number|avg)( .*|\W*)|n ?=.*|n|sd|min|max|\W+"
+)
 _STEMS = ("tota", "sum", "gesamt", "mean", "average", "median", *_WHOLE.split("|"))
 
 
 def names_a_sum(cell: str) -> bool:
     """These labels are hardly ever a value, as "both" and "all" can be."""
     return bool(_OF_A_SUM.fullmatch(cell.casefold()))
+
+
+def names_a_mean(cell: str) -> bool:
+    return bool(_OF_A_MEAN.fullmatch(cell.casefold()))
+
+
+def starts_as_a_summary(cell: str) -> bool:
+    return bool(_OF_A_SUMMARY.fullmatch(cell.casefold()))
 
 
 def is_total_label(cell: str) -> bool:
@@ -30,6 +44,10 @@ def part_totalled(cell: str) -> str | None:
     """Return North for "North total", which is a label if North is a value of its column."""
     parts = _OF_A_PART.fullmatch(cell.casefold())
     return parts and (parts["before"] or parts["after"])
+
+
+def mentions_a_sum(cell: str) -> bool:
+    return names_a_sum(cell) or bool(part_totalled(cell))
 
 
 def may_hold_labels(cells: Sequence[str]) -> bool:

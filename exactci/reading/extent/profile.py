@@ -1,181 +1,79 @@
-"""What the columns of a table hold, and how a cell fits its column."""
+"""What the columns of some rows hold, so that one more cell can be held against them."""
 
 import re
 from collections import Counter
-from collections.abc import Container, Iterable, Mapping
-from enum import Enum, auto
-from functools import lru_cache
-from statistics import median
+from collections.abc import Iterable, Mapping, Sequence
 
 from exactci.model.numbers import is_number
-from exactci.reading.table.values import is_missing, label_key
+from exactci.reading.table.values import NO, YES, amount_in, is_missing, label_key, meaning
 
-# People write these where a subject's number is not known.
-_UNKNOWN = re.compile(
-    r"[-–—?*x]+|n\.?[adr]\.?|n/[dr]|unk(nown)?|missing|none|pending|refused|not \w+", re.IGNORECASE
-)
-_DIGITS = re.compile(r"\d+")
-_DATE = re.compile(r"9[-/.]9[-/.]9.*|9:9.*|9[- ]?[a-z]{3,9}[- ]?9.*|[a-z]{3,9} 9,? 9.*")
-_NUMBER = "number"
-_WORDS_OF_PROSE = 3
-# A column is of a kind if this share of its cells is.
-_USUAL_SHARE = 2 / 3
-_NAMING_COLUMNS = 3
-# Programs and people end a listing with these.
-_MARKER = re.compile(
-    r"end|eof|end of .*|n ?= ?\d+|\(?\d+ (rows?|records?)\b.*|[-=_*]{3,}", re.IGNORECASE
-)
+DIGITS = re.compile(r"\d+")
+# Such as >89, 12*, 40% or a date. A formula without a value has an error of its own.
+_MARKED_NUMBER = re.compile(r"[<>≤≥~=]*\s*[-+−]?[.,]?\d[\d\W]*|=[^=\s].*")
 
 Cells = Mapping[int, str]  # by position
 
 
-class Fit(Enum):
-    """How one cell fits its column."""
-
-    NATIVE = auto()  # a number among numbers, a date among dates, or an id among ids
-    FAMILIAR = auto()  # a value that other rows have
-    NEUTRAL = auto()
-    BLANK = auto()  # where most rows have a value
-    LACKING = auto()  # blank where every row has a number or a date
-    NOVEL = auto()  # a new value in a column of few
-    FOREIGN = auto()  # text among numbers, dates or ids, prose among labels, or the column's name
+def decimals_of(number: str) -> int:
+    fraction = re.search(r"[.,](\d*?)0*$", number)
+    return len(fraction[1]) if fraction else 0
 
 
-@lru_cache(maxsize=100_000)
-def _shape(cell: str) -> str:
-    """Numbers and dates have one shape, and so have ids that differ only in their digits."""
-    shape = _DIGITS.sub("9", cell.casefold())
-    is_quantity = "9" in shape and (
-        is_number(cell.lstrip("<>=≤≥~ ").rstrip("% ")) or _DATE.fullmatch(shape)
-    )
-    return _NUMBER if is_quantity else shape
+def is_quantity(cell: str) -> bool:
+    return is_number(cell) or bool(_MARKED_NUMBER.fullmatch(cell))
 
 
-def is_prose(cell: str) -> bool:
-    return len(cell.split()) >= _WORDS_OF_PROSE or cell.endswith(":")
+class Column:
+    """The cells of one column, without the one that is to be judged."""
 
+    def __init__(self, cells: Sequence[str]) -> None:
+        self.filled = [cell for cell in cells if not is_missing(cell)]
+        self.is_full = 0 < len(self.filled) == len(cells)
+        self.values = Counter(map(label_key, self.filled))
+        self.holds_numbers = 2 * sum(map(is_quantity, self.filled)) > len(self.filled)
+        self.is_binary = set(map(meaning, self.values)) <= {YES, NO}
+        self.holds_labels = self.is_full and len(cells) > 3 and min(self.values.values()) > 1
 
-def _words(cell: str) -> int:
-    return len(cell.split())
-
-
-class _Column:
-    def __init__(self, name: str) -> None:
-        self._name = name
-        self._values = Counter[str]()
-        self._shapes = Counter[str]()
-        self._lengths = Counter[int]()  # in words
-        self._rows = 0
-        self._filled = 0
-
-    def add(self, cell: str, times: int) -> None:
-        self._rows += times
-        if not is_missing(cell):
-            self._values[label_key(cell)] += times
-            self._shapes[_shape(cell)] += times
-            self._lengths[_words(cell)] += times
-            self._filled += times
-
-    @property
-    def holds_numbers(self) -> bool:
-        return self._shapes[_NUMBER] >= max(min(self._rows, 2), 1, _USUAL_SHARE * self._filled)
-
-    @property
-    def is_usually_filled(self) -> bool:
-        return self._filled >= max(_USUAL_SHARE * self._rows, 1)
-
-    @property
-    def has_few_values(self) -> bool:
-        return self._filled > 1 and 2 * len(+self._values) <= self._filled + 1
-
-    @property
-    def holds_ids(self) -> bool:
-        """Whether nearly every cell has digits, in a few patterns, as S-01 and S-02 have."""
-        patterned = sum(n for shape, n in self._shapes.items() if "9" in shape and n > 1)
-        return patterned >= max(0.9 * self._filled, 2)
-
-    def names_rows(self, is_first: bool) -> bool:
-        """After the first column, numbers that happen to differ are more likely a measurement."""
-        if not self.is_usually_filled:
+    def has_like(self, cell: str) -> bool:
+        """Tell whether the column has this value, or others that differ only in their digits."""
+        if is_missing(cell):
             return False
-        if is_first:
-            return not self.has_few_values
-        return len(+self._values) > 0.9 * self._filled and not self.holds_numbers
-
-    def has_seen(self, cell: str) -> bool:
-        return self._values[label_key(cell)] > 0
-
-    def fit(self, cell: str) -> Fit:
-        if is_missing(cell) or (self.holds_numbers and _UNKNOWN.fullmatch(cell)):
-            if self.holds_numbers and self._filled == self._rows:
-                return Fit.LACKING
-            return Fit.BLANK if self.is_usually_filled else Fit.NEUTRAL
-        if cell.startswith("="):  # a formula without a value, which has an error of its own
-            return Fit.NATIVE
-        shape = _shape(cell)
-        seen = self._values[label_key(cell)]
-        if "9" in shape and self._shapes[shape] > 1 and not seen:
-            return Fit.NATIVE
-        if shape == _NUMBER and self._shapes[_NUMBER]:
-            return Fit.NATIVE
-        if seen:
-            is_filled_down = seen == self._rows > 1
-            return Fit.NEUTRAL if is_filled_down else Fit.FAMILIAR
-        is_unused = not (self._filled or self._name)
-        is_own_name = label_key(cell) == label_key(self._name)
-        if self.holds_numbers or is_unused or is_own_name or self._is_odd_prose(cell):
-            return Fit.FOREIGN
-        if not self.has_few_values:
-            return Fit.NEUTRAL
-        return Fit.FOREIGN if shape == _NUMBER and self.is_usually_filled else Fit.NOVEL
-
-    def _is_odd_prose(self, cell: str) -> bool:
-        """A column that is often blank may hold comments, and so any text."""
-        if not (self.is_usually_filled and is_prose(cell)):
-            return False
-        usual = median(self._lengths.elements())
-        return _words(cell) > 2 * usual or (usual < _WORDS_OF_PROSE and ":" in cell)
-
-    def could_name(self, cell: str) -> bool:
-        """Tell whether this cell could identify a row, in the column that does so."""
-        if is_missing(cell) or _MARKER.fullmatch(cell):
-            return False
-        fit = self.fit(cell)
-        if fit in (Fit.NATIVE, Fit.FAMILIAR):
+        key = label_key(cell)
+        if key in self.values or (self.holds_numbers and is_quantity(cell)):
             return True
-        if self.holds_numbers or self.holds_ids:
-            return _words(cell) == 1 and bool(_DIGITS.search(cell))
-        return fit is not Fit.FOREIGN
+        if self.is_binary and meaning(cell) in (YES, NO):
+            return bool(self.filled)
+        pattern = DIGITS.sub("9", key)
+        return "9" in pattern and any(DIGITS.sub("9", each) == pattern for each in self.values)
+
+    def is_out_of_place(self, cell: str) -> bool:
+        """Tell whether this is the only gap, a word among numbers, or a new label."""
+        if is_missing(cell):
+            return self.is_full
+        return not self.has_like(cell) and (self.holds_numbers or self.holds_labels)
+
+    def is_odd(self, cell: str) -> bool:
+        """Tell whether this is a new word, or a number far above the others or more exact."""
+        if is_missing(cell) or not self.filled or label_key(cell) in self.values:
+            return False
+        numbers = list(filter(is_number, self.filled))
+        if not (numbers and is_number(cell)):
+            return not self.has_like(cell)
+        amounts = list(map(amount_in, numbers))
+        is_far = amount_in(cell) - max(amounts) > max(amounts) - min(amounts)
+        return is_far or decimals_of(cell) > max(map(decimals_of, numbers))
 
 
-class Profile:
-    """What the columns of some rows hold."""
+class Profile(dict[int, Column]):
+    """The columns of some rows, by position. Each is summed up when it is first asked for."""
 
-    def __init__(self, names: Cells, rows: Iterable[Cells]) -> None:
-        self.columns = {place: _Column(name) for place, name in names.items()}
-        self.rows = 0
-        for cells in rows:
-            self.add(cells)
+    def __init__(self, rows: Iterable[Cells]) -> None:
+        self._rows = list(rows)
 
-    def add(self, cells: Cells, times: int = 1) -> None:
-        self.rows += times
-        for place in cells.keys() & self.columns.keys():
-            self.columns[place].add(cells[place], times)
+    def __missing__(self, place: int) -> Column:
+        self[place] = Column([cells[place] for cells in self._rows if place in cells])
+        return self[place]
 
-    def remove(self, cells: Cells) -> None:
-        self.add(cells, -1)
-
-    def fits(self, cells: Cells) -> dict[int, Fit]:
-        """Judge the cells of a row that is not among these."""
-        return {
-            place: self.columns[place].fit(cells[place])
-            for place in cells.keys() & self.columns.keys()
-        }
-
-    def naming_column(self, excluded: Container[int]) -> int | None:
-        """Return the column that tells the rows apart, as an id or the name of a study does."""
-        for place in range(_NAMING_COLUMNS):
-            column = self.columns.get(place)
-            if column and place not in excluded and column.names_rows(is_first=place == 0):
-                return place
-        return None
+    def cells_like(self, cells: Cells) -> int:
+        """Count the cells of a row that are like those of their columns."""
+        return sum(self[place].has_like(cell) for place, cell in cells.items() if cell)

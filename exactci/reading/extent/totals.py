@@ -1,224 +1,240 @@
 """Rows that add up others, with the label of a total or without."""
 
 import math
-import re
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
-from itertools import dropwhile, takewhile
+from bisect import bisect
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+from itertools import groupby
 
-from exactci.model.numbers import decimal_number, is_number
-from exactci.reading.extent.labels import (
-    is_total_label,
-    may_hold_labels,
-    names_a_sum,
-    part_totalled,
-)
-from exactci.reading.extent.use import Fate, Fates, Use
+from exactci.model.numbers import is_number
+from exactci.reading.extent import labels as words
+from exactci.reading.extent.naming import Naming
+from exactci.reading.extent.parts import Parts, Rows
+from exactci.reading.extent.profile import decimals_of
+from exactci.reading.extent.use import AN_ERROR, Fate, Fates, Use
 from exactci.reading.table.sheet import SampleRow
-from exactci.reading.table.values import is_missing, label_key
-from exactci.support.errors import InputError
+from exactci.reading.table.values import amount_in, is_missing, label_key
 
-_MOST_TOTALS = 12
-# A row can be the sum of fewer by chance.
+# The line of a row that stands for all earlier rows of a long table.
+EARLIER_ROWS = 0
+LABELLING_COLUMNS = 10
+# One number can be the sum of fewer by chance.
 _PARTS_BEYOND_CHANCE = 4
-
-
-@lru_cache(maxsize=10_000)
-def amount_in(cell: str) -> float:
-    """Return the number in a cell, or 0 if it has none."""
-    has_thousands = re.fullmatch(r"\d{1,3}(,\d{3})+", cell)
-    try:
-        return float(decimal_number("", cell.replace(",", "") if has_thousands else cell))
-    except InputError:
-        return 0.0
+_MOST_STATISTICS = 30  # rows of them
 
 
 class Totals:
-    """Finds the totals among the rows that were looked at."""
+    """Finds the totals among some rows, which all have the same columns."""
 
-    def __init__(
-        self,
-        rows: Sequence[SampleRow],
-        use: Use,
-        naming: int | None,
-        rest: dict[int, float] | None = None,
-    ) -> None:
-        """`rest` has the sums of the rows of a long table that are not among these."""
-        self._use = use
-        self._naming = naming
-        self._rest = rest
-        self._labels = _labels_in(rows, use)
-        self._rows = rows
+    def __init__(self, rows: Rows, naming: Naming, use: Use) -> None:
+        self._rows, self._naming, self._use = rows, naming, use
+        others = [place for row in rows[:1] for place in row.cells if place not in use.summed]
+        self._labelling = others[:LABELLING_COLUMNS]
+        self._labels = _labels_in(rows, others)
         self._plain = [row for row in rows if row.line not in self._labels]
-        self._by_value: dict[tuple[int, str], list[SampleRow]] = {}
-        for row in self._plain:
-            for place, cell in row.cells.items():
-                if cell and place not in use.summed:
-                    self._by_value.setdefault((place, label_key(cell)), []).append(row)
-        self._destinations: dict[int, object] = {}
 
-    def labelled(self) -> Fates:
-        """A labelled total goes if its sum is exact. Otherwise the user must say."""
-        fates = {row.line: self._fate(row) for row in self._rows if row.line in self._labels}
-        return {line: fate for line, fate in fates.items() if fate}
+    @cached_property
+    def _parts(self) -> Parts:
+        return Parts(self._plain, self._labelling, self._use.summed)
 
-    def _fate(self, row: SampleRow) -> Fate | None:
-        places = self._labels[row.line]
-        is_plain_label = any(names_a_sum(row.cells[place]) for place in places)
-        has_own_name = self._has_own_name(row)
-        parts = next((each for each in self._possible_parts(row) if self._is_sum(row, each)), [])
-        if not self._use.holds_counts and not self._could_be_total(row, bool(parts)):
+    def anywhere(self) -> Fates:
+        """Judge the rows that have the label of a total, and those that lack a name."""
+        judge = self._of_counts if self._use.holds_counts else self._of_subjects
+        labelled = {row.line: judge(row) for row in self._rows if row.line in self._labels}
+        naming = self._labelling if self._use.holds_counts else [self._naming.place]
+        nameless = (row.line for place in naming for row in self._sums_without_name(place))
+        fates = dict.fromkeys(nameless, Fate.MAYBE_TOTAL)
+        return fates | {line: fate for line, fate in labelled.items() if fate}
+
+    def at_foot(self) -> Fates:
+        """Judge the last rows by their numbers alone, whatever their names."""
+        if self._use.holds_counts:
+            sums = self._sums_of_all() or self._large_and_nameless()
+        else:
+            sums = self._statistics()
+        return dict.fromkeys((row.line for row in sums), Fate.MAYBE_TOTAL)
+
+    def _of_counts(self, row: SampleRow) -> Fate | None:
+        """A labelled row goes if its sum is exact. If it is too small, it is no total."""
+        labels = [row.cells[place] for place in self._labels[row.line]]
+        says_sum = any(map(words.names_a_sum, labels))
+        parts = self._parts.summed_by(row)
+        if len(parts) > 1:
+            return Fate.TOTAL if self._is_added(row, parts) else None
+        if self._has_own_name(row) or not self._is_added(row, ()):
             return None
-        if parts and not (has_own_name and len(parts) == 1):
-            if not self._is_added(row, parts):
-                return None
-            # One subject's outcome can be such a sum, and so can a copy of one row.
-            is_certain = len(parts) > 1 or is_plain_label
-            is_certain = is_certain and (self._use.holds_counts or not self._has_usual_values(row))
-            return Fate.TOTAL if is_certain else Fate.IN_DOUBT
-        if has_own_name or (not is_plain_label and self._label_decides(row)):
+        if self._is_too_small(row) and not any(map(words.names_a_mean, labels)):
             return None
-        is_counted = self._destination(row) is not None
-        return Fate.IN_DOUBT if is_counted and self._is_added(row, self._plain) else None
+        if says_sum:
+            return Fate.TOTAL if parts else Fate.MAYBE_TOTAL
+        unlabelled = {**row.cells, **dict.fromkeys(self._labels[row.line], "")}
+        is_an_arm = self._use.destination(unlabelled) != self._use.destination(row.cells)
+        return None if is_an_arm else Fate.MAYBE_TOTAL
 
     def _has_own_name(self, row: SampleRow) -> bool:
-        place = self._naming
-        if place is None or place in self._labels.get(row.line, ()) or not row.cells[place]:
+        """A trial may be of both sexes. A number is no name, since totals get numbered too."""
+        place, name = self._naming.place, row.cells[self._naming.place]
+        if not self._naming.holds_ids or place in self._labels[row.line] or is_missing(name):
             return False
-        if not self._use.holds_counts:
-            return True
-        others = self._by_value.get((place, label_key(row.cells[place])), ())
-        return not is_number(row.cells[place]) and all(each is row for each in others)
+        is_shared = (place, label_key(name)) in self._parts.shared_labels(row)
+        return not (is_number(name) or is_shared)
 
-    def _could_be_total(self, row: SampleRow, is_sum: bool) -> bool:
-        """Among subjects, Total may well be a kind of surgery, and ALL a disease."""
-        if self._naming in self._labels[row.line]:
-            return True
-        if is_sum and not self._has_usual_values(row):
-            return True
-        if self._naming is not None:
-            return not row.cells[self._naming] and not self._has_usual_values(row)
-        return row.cells[0] != "" and 0 in self._labels[row.line] and self._is_lone_label(row)
-
-    def _is_lone_label(self, row: SampleRow) -> bool:
-        """Tell whether the row has no valid outcome, and no complete row has its first cell."""
-        key = label_key(row.cells[0])
-        alike = (each for each in self._rows if label_key(each.cells.get(0, "")) == key)
-        return not any(map(self._has_usual_values, alike))
-
-    def _has_usual_values(self, row: SampleRow) -> bool:
-        """Tell whether each of its outcomes is one that a subject could have."""
-        for place in self._use.summed:
-            cell = row.cells[place]
-            others = {amount_in(each.cells[place]) for each in self._plain}
-            is_large = amount_in(cell) > max(1, *others)
-            is_fraction = amount_in(cell) % 1 and not any(each % 1 for each in others)
-            if is_missing(cell) or is_large or is_fraction:
-                return False
-        return bool(self._use.summed)
-
-    def _label_decides(self, row: SampleRow) -> bool:
-        """An arm that is named Both or Combined is an arm."""
-        blanked = {**row.cells, **dict.fromkeys(self._labels[row.line], "")}
-        return self._use.holds_counts and self._use.destination(blanked) != self._destination(row)
-
-    def _destination(self, row: SampleRow) -> object:
-        if row.line not in self._destinations:
-            self._destinations[row.line] = self._use.destination(row.cells)
-        return self._destinations[row.line]
-
-    def _is_added(self, row: SampleRow, parts: Iterable[SampleRow]) -> bool:
-        """A total that the user keeps apart from its parts, as a group of its own, does no harm."""
-        own = self._destination(row)
-        return own is None or any(self._destination(part) == own for part in parts)
-
-    def _possible_parts(self, row: SampleRow) -> Iterable[Sequence[SampleRow]]:
-        """Yield all rows, those that share its other labels, and those just above or below it."""
-        yield self._plain
-        yield from self._sharing(row)
-        position = self._rows.index(row)
-        for side in (reversed(self._rows[:position]), self._rows[position + 1 :]):
-            following = dropwhile(lambda each: each.line in self._labels, side)
-            run = list(takewhile(lambda each: each.line not in self._labels, following))
-            yield run
-            lines = {each.line for each in run}
-            yield from ([e for e in own if e.line in lines] for own in self._sharing(row))
-
-    def _sharing(self, row: SampleRow) -> list[list[SampleRow]]:
-        keys = (
-            (place, label_key(part_totalled(cell) or cell)) for place, cell in row.cells.items()
+    def _is_too_small(self, row: SampleRow) -> bool:
+        """A total sums the rows since the last one or, if totals stand first, up to the next."""
+        runs = []
+        labelled = sorted(self._labels)
+        for side in self._parts.beside(row, self._parts.shared_labels(row)):
+            _, nearest = next(groupby(side, lambda own: bisect(labelled, own.line)), (0, iter(())))
+            runs.append([each for each in nearest if each.line != EARLIER_ROWS])
+        own, other = runs[::-1] if self._rows[0].line in self._labels else runs
+        return any(
+            amount_in(part.cells[place]) > amount_in(row.cells[place])
+            for part in (own if len(own) > 1 else own + other)
+            for place in self._use.summed
+            if is_number(row.cells[place])
         )
-        each = [self._by_value[key] for key in keys if key in self._by_value]
-        each = [own for own in each if own != [row]]
-        common = set.intersection(*({part.line for part in own} for own in each)) if each else set()
-        return [[part for part in self._plain if part.line in common], *each]
 
-    def _is_sum(self, row: SampleRow, parts: Sequence[SampleRow]) -> bool:
-        filled = [place for place in self._use.summed if is_number(row.cells[place])]
-        rest = self._rest if self._rest and len(parts) >= len(self._plain) - _MOST_TOTALS else {}
-        for place in filled:
-            total = math.fsum(amount_in(part.cells[place]) for part in parts) + rest.get(place, 0)
-            if not math.isclose(amount_in(row.cells[place]), total, rel_tol=1e-6):
-                return False
-        return any(amount_in(row.cells[place]) for place in filled)
+    def _of_subjects(self, row: SampleRow) -> Fate | None:
+        """A labelled row goes if it is an exact sum, and greater than any subject's value."""
+        is_in_doubt = self._is_named_as_a_total(row) and not self._use.is_known(row.cells)
+        parts = self._parts.summed_by(row) if self._exceeds_all(row) else ()
+        if not ((parts or is_in_doubt) and self._is_added(row, parts)):
+            return None
+        is_certain = parts and (is_in_doubt or self._adding(parts) == self._adding(self._plain))
+        return Fate.TOTAL if is_certain else Fate.MAYBE_TOTAL
 
-    def unlabelled_at_foot(self) -> Fates:
-        """Find last rows that are exact sums and, between them, cover every row above."""
-        rows = self._plain
-        for start in range(max(2, len(rows) - _MOST_TOTALS), len(rows)):
-            covered: set[int] = set()
-            for row in rows[start:]:
-                if not (parts := self._parts_above(row, rows[:start])):
-                    break
-                covered.update(part.line for part in parts)
-            else:
-                if len(covered) == start:
-                    return dict.fromkeys((row.line for row in rows[start:]), Fate.IN_DOUBT)
-        return {}
+    def _is_named_as_a_total(self, row: SampleRow) -> bool:
+        """Among subjects, Total may well be a kind of surgery, and ALL a disease or initials."""
+        name = row.cells[self._naming.place]
+        if not (self._naming.place in self._labels[row.line] or is_missing(name)):
+            return False
+        if words.names_a_mean(name) or (self._naming.holds_ids and words.names_a_sum(name)):
+            return True
+        return label_key(name) not in self._names_with_usual_values
 
-    def _parts_above(self, row: SampleRow, above: Sequence[SampleRow]) -> Sequence[SampleRow]:
-        """A total has a label of its own, or none. It may share others, such as its arm."""
-        summed = self._use.summed
-        last_line = above[-1].line
-        keys = [(p, label_key(cell)) for p, cell in row.cells.items() if p not in summed]
-        if keys and all(self._by_value.get(key, [row])[0].line <= last_line for key in keys):
+    @cached_property
+    def _names_with_usual_values(self) -> set[str]:
+        filled = (row for row in self._rows if all(row.cells[p] for p in self._use.summed))
+        usual = (row for row in filled if not self._exceeds_all(row))
+        return {label_key(row.cells[self._naming.place]) for row in usual}
+
+    def _exceeds_all(self, row: SampleRow) -> bool:
+        return any(amount_in(row.cells[place]) > most for place, most in self._greatest.items())
+
+    @cached_property
+    def _greatest(self) -> dict[int, float]:
+        """A 1 is a subject's value even in a file without events."""
+        named = [row for row in self._plain if not _is_no_name(row.cells[self._naming.place])]
+        rows = [row.cells for row in named if row.line != EARLIER_ROWS]
+        return {p: max([1, *(amount_in(cells[p]) for cells in rows)]) for p in self._use.summed}
+
+    def _sums_without_name(self, place: int) -> Rows:
+        """Return the sums among the rows that lack this name, unless they are too few to tell."""
+        lacking = {row.line: row for row in self._plain if _is_no_name(row.cells[place])}
+        if not 0 < 3 * len(lacking) <= 2 * len(self._plain):
             return ()
-        has_several_counts = sum(is_number(row.cells[place]) for place in summed) > 1
-        least = 2 if has_several_counts and self._use.holds_counts else _PARTS_BEYOND_CHANCE
-        for own in (above, *self._sharing(row)):
-            parts = [part for part in own if part.line <= last_line]
-            if self._is_sum(row, parts) and self._is_added(row, parts):
-                adding = sum(any(amount_in(part.cells[p]) for p in summed) for part in parts)
-                if adding >= least or self._rest:
-                    return parts
+        adding = [row for row in lacking.values() if self._adding([row])]
+        parts = {row.line: self._parts.summed_by(row, passing_over=lacking) for row in adding}
+        sums = [row for row in adding if parts[row.line]]
+        is_certain = any(
+            len(parts[row.line]) > 1 and (self._use.holds_counts or self._exceeds_all(row))
+            for row in sums
+        )
+        if not is_certain or 2 * len(sums) < len(adding):
+            return ()
+        zeros = [row for row in lacking.values() if row.line not in parts]
+        added = [row for row in sums if self._is_added(row, parts[row.line])]
+        return added and [*added, *zeros]
+
+    def _sums_of_all(self) -> Rows:
+        """Return the rows, under or over their parts, that between them sum every other row."""
+        over = self._covering(self._plain)
+        return self._covering(self._plain[::-1]) or (over if len(over) > 1 else ())
+
+    def _large_and_nameless(self) -> Rows:
+        """Return the last rows of counts if they alone lack a name. A sum may be out of date."""
+        named = [row for row in self._plain if row.cells[self._naming.place]]
+        last = self._plain[len(named) :] if named[1:] and named == self._plain[: len(named)] else ()
+        return [row for row in last if self._is_added(row, ()) and not self._is_too_small(row)]
+
+    def _covering(self, rows: Rows) -> Rows:
+        """Return the sums, if each row is either a sum or a part of one that came before it."""
+        sums = []
+        covered: set[int] = set()
+        for row in (row for row in rows if row.line not in covered):
+            parts = self._parts.summed_by(row, passing_over=covered)
+            least = 2 if len(self._use.summed) > 1 else _PARTS_BEYOND_CHANCE
+            if self._adding(parts) < least or not self._is_added(row, parts):
+                return ()
+            sums.append(row)
+            covered.update(each.line for each in (row, *parts))
+        return sums
+
+    def _statistics(self) -> Rows:
+        """Return the last subjects, from one whose outcome is the sum or mean of all above it."""
+        for place in self._use.summed:
+            rows = [row for row in self._rows if is_number(row.cells[place])]
+            numbers = [row.cells[place] for row in rows]
+            amounts = list(map(amount_in, numbers))
+            for i in range(len(rows) // 2, len(rows))[-_MOST_STATISTICS:]:
+                if _is_sum_or_mean(numbers[i], numbers[:i], amounts[:i]):
+                    return self._rows[self._rows.index(rows[i]) :]
         return ()
 
-    def sums_of_the_others(self) -> list[SampleRow]:
+    def sums_of_the_others(self) -> Rows:
         """Return the rows of counts, at any place, that are the sum of all others beside them."""
-        beside: dict[object, list[SampleRow]] = {}
-        for row in self._plain if self._use.holds_counts and len(self._use.summed) > 1 else ():
-            beside.setdefault(self._destination(row), []).append(row)
+        summed = self._use.summed
+        beside: dict[Hashable, list[SampleRow]] = {}
+        for row in self._plain if self._use.holds_counts and len(summed) > 1 else ():
+            beside.setdefault(self._use.destination(row.cells), []).append(row)
         sums = []
         for destination, rows in beside.items():
-            largest = max(
-                rows, key=lambda row: sum(amount_in(row.cells[p]) for p in self._use.summed)
-            )
-            others = [row for row in rows if row is not largest]
-            if destination is not None and len(others) > 1 and self._is_sum(largest, others):
+            largest = max(rows, key=lambda row: sum(amount_in(row.cells[p]) for p in summed))
+            parts = Parts(rows, (), summed).summed_by(largest)
+            if destination is not None and len(parts) == len(rows) - 1 > 1:
                 sums.append(largest)
         return sums
 
+    def _adding(self, rows: Rows) -> int:
+        """Count the rows that add anything to a sum."""
+        return sum(any(amount_in(row.cells[place]) for place in self._use.summed) for row in rows)
 
-def _labels_in(rows: Sequence[SampleRow], use: Use) -> dict[int, list[int]]:
+    @cached_property
+    def _destinations(self) -> set[Hashable]:
+        return {self._use.destination(row.cells) for row in self._plain}
+
+    def _is_added(self, row: SampleRow, parts: Rows) -> bool:
+        """A total that the user keeps apart from its parts, as a group of its own, does no harm."""
+        of_parts = {self._use.destination(part.cells) for part in parts} or self._destinations
+        own = self._use.destination(row.cells)
+        return own in (None, AN_ERROR) or own in of_parts
+
+
+def _is_no_name(cell: str) -> bool:
+    return is_missing(cell) or not cell.strip("-–—") or words.mentions_a_sum(cell)
+
+
+def _is_sum_or_mean(cell: str, numbers: list[str], amounts: list[float]) -> bool:
+    """A subject may lie at the mean, so a mean must have more decimals than the data."""
+    if sum(map(bool, amounts)) < _PARTS_BEYOND_CHANCE:
+        return False
+    value, total, decimals = amount_in(cell), math.fsum(amounts), decimals_of(cell)
+    is_near_mean = abs(value - total / len(amounts)) <= 0.51 * 10**-decimals
+    is_mean = is_near_mean and all(decimals_of(number) < decimals for number in numbers)
+    return is_mean or (value > max(amounts) and math.isclose(value, total))
+
+
+def _labels_in(rows: Rows, places: Iterable[int]) -> dict[int, list[int]]:
     """Return the positions of each row's labels, by line. One that every row has labels nothing."""
     labels: dict[int, list[int]] = {}
-    for place in {place for row in rows for place in row.cells} - set(use.summed):
-        cells = {row.cells.get(place, "") for row in rows}
-        if not may_hold_labels(list(cells)):
+    for place in places:
+        cells = {row.cells[place] for row in rows}
+        if not words.may_hold_labels(list(cells)):
             continue
         keys = set(map(label_key, cells))
-        own = {cell for cell in cells if is_total_label(cell) or part_totalled(cell) in keys}
+        own = {cell for cell in cells if words.is_total_label(cell)}
+        own |= {cell for cell in cells if words.part_totalled(cell) in keys}
         for row in rows if own != cells else ():
-            if row.cells.get(place) in own:
+            if row.cells[place] in own:
                 labels.setdefault(row.line, []).append(place)
     return labels

@@ -1,11 +1,10 @@
 """Find the row at which a table starts, below any titles and comments."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from exactci.reading.extent.profile import Fit, Profile
+from exactci.reading.extent.profile import Profile
 from exactci.reading.table.options import NO_HEADER, FileOptions
 from exactci.reading.table.sheet import name_key, position_in
 from exactci.reading.text.ragged import is_comment
@@ -77,7 +76,7 @@ class StartFinder(NamedTuple):
         return Start(StartKind.GUESS, -_filled(keys[guess]) if keys else 0, guess)
 
     def check(self, start: Start, lines: Sequence[int], rows: list[list[str]], name: str) -> None:
-        """Refuse a header that is not where the user says, or that may be a subject."""
+        """Refuse a header that is not where the user says, may be a subject, or follows one."""
         named = self.options.header_line
         if named and (
             start.row >= len(rows) or lines[start.row] != named or not any(rows[start.row])
@@ -114,8 +113,7 @@ class StartFinder(NamedTuple):
             elif header is not None and self.is_header(row):
                 # A title may list the columns too.
                 is_better = is_comment(rows[header]) or _filled(row) > _filled(keys[header])
-                fits = _fits_below(keys, i)
-                if row != keys[header] and (not is_better or fits[Fit.NATIVE] + fits[Fit.FAMILIAR]):
+                if (row != keys[header] and not is_better) or _cells_like_below(keys, i):
                     break
                 header = i
             elif header is not None and not is_comment(rows[i]):
@@ -129,14 +127,19 @@ def _filled(row: Sequence[str]) -> int:
     return sum(map(bool, row))
 
 
-def _fits_below(rows: list[list[str]], row: int) -> dict[Fit, int]:
+def _cells(row: Sequence[str], width: int = 0) -> dict[int, str]:
+    return dict(enumerate([*row, *[""] * (width - len(row))][:_COMPARED_COLUMNS]))
+
+
+def _profile_below(rows: list[list[str]], row: int) -> Profile:
     """A header may be repeated further down, which does not make its names values."""
-    own, *below = (
-        dict(enumerate(each[:_COMPARED_COLUMNS])) for each in rows[row : row + _COMPARED_ROWS]
-    )
-    return Counter(Profile(own, (each for each in below if each != own)).fits(own).values())
+    below = (each for each in rows[row + 1 : row + _COMPARED_ROWS] if each != rows[row])
+    return Profile(_cells(each, len(rows[row])) for each in below if any(each))
+
+
+def _cells_like_below(rows: list[list[str]], row: int) -> int:
+    return _profile_below(rows, row).cells_like(_cells(rows[row]))
 
 
 def _looks_like_data(rows: list[list[str]], row: int) -> bool:
-    fits = _fits_below(rows, row)
-    return 2 * (fits[Fit.NATIVE] + fits[Fit.FAMILIAR]) > _filled(rows[row][:_COMPARED_COLUMNS])
+    return 2 * _cells_like_below(rows, row) > _filled(rows[row][:_COMPARED_COLUMNS])
