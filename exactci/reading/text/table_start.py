@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
+from exactci.model.numbers import is_number
+from exactci.reading.extent.naming import NameKind
 from exactci.reading.extent.profile import Profile
-from exactci.reading.table.options import NO_HEADER, FileOptions
+from exactci.reading.table.options import NO_HEADER, FileOptions, lines_phrase
 from exactci.reading.table.sheet import name_key, position_in
 from exactci.reading.text.ragged import is_comment
 from exactci.support.errors import InputError
@@ -90,6 +92,22 @@ class StartFinder(NamedTuple):
                     f"{name}, line {line} looks like data. If it holds the names, give "
                     f"{mention('header', line)}. If no line does, give {mention('header', 'none')}."
                 )
+            self._refuse_data_above(start.row, lines, keys, name)
+
+    def _refuse_data_above(
+        self, header: int, lines: Sequence[int], rows: list[list[str]], name: str
+    ) -> None:
+        """Sorting a file moves its header in among the rows."""
+        skipped = self.options.skipped_lines
+        below = _profile_below(rows, header)
+        above = (i for i in range(header) if lines[i] not in skipped and not is_comment(rows[i]))
+        if data := [lines[i] for i in above if _has_shape_of(below, rows[i], len(rows[header]))]:
+            raise InputError(
+                f"{name}: the header is on line {lines[header]}, but lines above it look like data "
+                f"({lines_phrase(data)}). If the file was sorted, move the header to the top. If "
+                "they are no data, give "
+                f"{mention('header', lines[header])}."
+            )
 
     def _named_start(self, line: int, lines: Sequence[int], keys: list[list[str]]) -> Start:
         row = next((i for i, own in enumerate(lines) if own >= line and any(keys[i])), len(keys))
@@ -143,3 +161,17 @@ def _cells_like_below(rows: list[list[str]], row: int) -> int:
 
 def _looks_like_data(rows: list[list[str]], row: int) -> bool:
     return 2 * _cells_like_below(rows, row) > _filled(rows[row][:_COMPARED_COLUMNS])
+
+
+def _has_shape_of(data: Profile, row: Sequence[str], width: int) -> bool:
+    """Half of its cells are like those of the data, and none is of another kind altogether."""
+    cells = _cells(row, width)
+    alike = data.cells_like(cells)
+    if not alike or 2 * alike < sum(bool(data[place].filled) for place in cells):
+        return False
+    for place, cell in cells.items():
+        column = data[place]
+        if cell and column.is_out_of_place(cell) and (column.holds_numbers or is_number(cell)):
+            return False
+    is_title = NameKind.of(cells[0]).is_note or (data[0].is_full and not cells[0])
+    return not is_title
