@@ -14,12 +14,13 @@ from exactci.model.numbers import is_number
 from exactci.reading.table.typed import cell_text
 from exactci.reading.table.values import NO, YES, label_key, meaning, quoted
 from exactci.support.errors import InputError
-from exactci.support.mentions import mention
+from exactci.support.mentions import mention, mention_repeated
 from exactci.support.notes import doubt
 from exactci.support.options import listed
 from exactci.support.phrases import some
 
 _REST = "rest"
+_MOST_LEFT_OUT = 3  # values that a message offers to leave out
 
 Values = Mapping[str, Seen]  # by `label_key`
 
@@ -101,7 +102,7 @@ def successes_among(seen: Values, column: ScoredColumn, recipe: Recipe) -> Sorti
         success = _success_of_two(seen, successes.values, recipe)
         swept = [key for key in seen if meaning(key) not in (success, YES, NO)]
         return Sorting({key for key in seen if meaning(key) == success}, swept)
-    return _Several(seen, column, successes, failures).successes()
+    return _Several(seen, column, recipe, successes, failures).successes()
 
 
 def _listing(seen: Values) -> str:
@@ -120,6 +121,7 @@ def _success_of_two(seen: Values, named: Mapping[str, str], recipe: Recipe) -> s
         raise InputError(
             f"An outcome has two values, but {third} is a third. Found: {found}. "
             + _advice_on_many_values(seen, recipe)
+            + _advice_on_leaving_out(_other_answers(meanings), recipe)
         )
     if not named:
         if unusual and recipe.truth is None:
@@ -155,13 +157,36 @@ def _advice_on_many_values(seen: Values, recipe: Recipe) -> str:
     )
 
 
+def _other_answers(meanings: Values) -> list[Seen]:
+    """Return the values besides yes and no. Of three words, only the user knows which that is."""
+    others = [first for value, first in meanings.items() if value not in (YES, NO)]
+    if {YES, NO} <= meanings.keys():
+        return others
+    return [] if any(map(is_number, meanings)) else [others[0]._replace(spelling="V")]
+
+
+def _advice_on_leaving_out(values: Sequence[Seen], recipe: Recipe) -> str:
+    """Offer a filter for a few answers such as Declined, where it would take their subjects out."""
+    keeps_subjects = bool(recipe.identifiers) and recipe.counts_subjects_without_row
+    if keeps_subjects or not 0 < len(values) <= _MOST_LEFT_OUT:
+        return ""
+    filters = [f"{each.column}!={each.spelling}" for each in values]
+    way = mention("where", *filters) if len(filters) == 1 else mention_repeated("where", filters)
+    return f" To leave such rows out, give {way}."
+
+
 class _Several:
     """An outcome with several ways to succeed or to fail."""
 
     def __init__(
-        self, seen: Values, column: ScoredColumn, successes: _Named, failures: _Named
+        self,
+        seen: Values,
+        column: ScoredColumn,
+        recipe: Recipe,
+        successes: _Named,
+        failures: _Named,
     ) -> None:
-        self._seen, self._column = seen, column
+        self._seen, self._column, self._recipe = seen, column, recipe
         self._is_success_named = bool(successes)
         self._successes = successes or _Named({YES: YES}, [], rest=False)
         self._failures = failures
@@ -230,9 +255,11 @@ class _Several:
         if doubtful:
             listing = some(str(self._seen[key]) for key in doubtful)
             advice = "" if has_rest else f", or give {mention('failure', 'rest')}"
+            # Unless the failures are known, these values may be they.
+            odd = [self._seen[key] for key in doubtful if failures or successes.thresholds]
             raise InputError(
                 f"Neither a success nor a failure: {listing}. Name each in {mention('success')} or "
-                f"{mention('failure')}{advice}."
+                f"{mention('failure')}{advice}." + _advice_on_leaving_out(odd, self._recipe)
             )
         if failures.rest and _REST in others and len(others) > 1:
             doubt(
