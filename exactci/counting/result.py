@@ -223,6 +223,7 @@ def tally(
         Keep only some rows: "SEX=F", "SITE!=3,4", "AGE>=65", or a dict from columns to values.
     success, failure : value or list of values, optional
         Which outcomes are which. A threshold such as ">0" and the word "rest" work too.
+        "A>=10,B>=5" gives each of two columns its own threshold.
     missing : str
         At a missing value, "stop", "drop" or count it as a "failure".
     weight : name, optional

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 from running import counts
@@ -34,3 +35,77 @@ def test_no_filter_is_offered_that_would_make_failures(run):
     stopped = run("tally --outcome q --id id --missing failure", stdin=rows)
     stopped.assert_refused("is a third")
     assert "--where" not in stopped.err
+
+
+CUTOFFS = "tally two-cutoffs.csv"
+
+
+def cells(outcome, names):
+    assert outcome.status == 0, outcome.err
+    return [int(outcome.rows[0][name]) for name in names.split()]
+
+
+def test_nested_thresholds_lead_to_one_for_each_column(run):
+    warned = run(f"{CUTOFFS} --pair assay_a assay_b --success '>=10' --success '>=5'")
+    advice = re.search(r'one holds the other.* write (--success "[^"]*")', warned.err)[1]
+    outcome = run(f"{CUTOFFS} --pair assay_a assay_b {advice}")
+    assert cells(outcome, "n11 n12 n21 n22") == [2, 2, 2, 2]
+    assert "at least 10 for assay_a and at least 5 for assay_b" in outcome.err
+    assert "Warning" not in outcome.err
+
+
+def test_thresholds_that_do_not_nest_get_no_warning(run):
+    outcome = run(f"{CUTOFFS} --outcome assay_a --success '<5,>12' --each-row")
+    assert counts(outcome) == "4,8"
+    assert "Warning" not in outcome.err
+
+
+@pytest.mark.parametrize(
+    "named",
+    [
+        "--success 'ASSAY_B > 6, assay_a>=12'",
+        "--success 'assay_a>=12,>6'",
+        "--success 'assay_a>=12' --success 'assay_b>6' --failure rest",
+        "--failure 'assay_a<12,assay_b<=6' --success rest",
+    ],
+)
+def test_each_column_has_its_threshold(run, named):
+    test = f"{CUTOFFS} --outcome assay_a --truth assay_b {named}"
+    assert cells(run(f"{test} --diagnostic"), "tp fp fn tn") == [1, 2, 2, 3]
+    assert counts(run(test)) == "4,8"
+
+
+def test_two_tests_are_held_against_a_truth(run):
+    rows = "new,old,biopsy\n12,3,pos\n15,7,pos\n4,6,neg\n11,2,neg\n3,1,neg\n"
+    line = "tally --pair new old --truth biopsy --success 'new>=10,old>=5,pos'"
+    outcome = run(line, stdin=rows)
+    assert cells(outcome, "n11 n12 n21 n22") == [2, 2, 1, 0]
+    assert "Warning" not in outcome.err
+
+
+def test_with_one_threshold_the_sides_must_agree_and_not_the_numbers(run):
+    assert counts(run(f"{CUTOFFS} --outcome assay_a --truth assay_b --success '>=7'")) == "5,8"
+
+
+def test_the_outcomes_of_two_files_have_their_thresholds(run):
+    Path("a.csv").write_text("id,pcr\n1,30\n2,12\n3,8\n")
+    Path("b.csv").write_text("id,titre\n1,3\n2,12\n3,8\n")
+    outcome = run("tally a.csv b.csv --id id --pair pcr titre --success 'pcr>10,titre>5'")
+    assert cells(outcome, "n11 n12 n21 n22") == [1, 1, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("named", "cause"),
+    [
+        ("assay_a>=10,assay_c>=5", "must name assay_a or assay_b"),
+        ("assay_a>=1,5,assay_b>=5", "with a decimal point"),
+        ("assay_a>=10", "assay_b"),
+    ],
+)
+def test_a_slip_in_the_thresholds_is_refused(run, named, cause):
+    run(f"{CUTOFFS} --pair assay_a assay_b --success '{named}'").assert_refused(cause)
+
+
+def test_a_value_that_looks_like_a_threshold_means_itself(run):
+    rows = "grade\ngrade>=3\n4\ngrade>=3\n"
+    assert counts(run("tally --outcome grade --success 'grade>=3'", stdin=rows)) == "2,3"

@@ -3,7 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 
-from exactci.counting.request.outcomes import Sorting, successes_among, typed_names
+from exactci.counting.request.outcomes import (
+    Sorting,
+    column_thresholds,
+    successes_among,
+    typed_names,
+)
 from exactci.counting.request.recipe import Recipe
 from exactci.counting.request.records import EVENT, Record
 from exactci.counting.request.values import ScoredColumn, Seen, ValuesByColumn
@@ -11,6 +16,7 @@ from exactci.reading.table.values import label_key, meaning, quoted
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.notes import doubt
+from exactci.support.phrases import either
 
 _POSITIVE = ("pos", "positive", "+", "present")
 
@@ -32,10 +38,13 @@ class Scoring:
         self._agreement: dict[ScoredColumn, Callable[[str, str], bool]] = {}
         every = [column for own in columns.values() for column in own]
         self.positives: list[str] = []  # the values of a truth of two classes that mean yes
+        self.column_thresholds = column_thresholds(recipe, self._seen_in(every))
         if not every:
             return
         are_alike = all(column.labels == every[0].labels for column in every)
-        if recipe.truth is not None:
+        if self.column_thresholds:
+            self._score_by_own_thresholds(every)
+        elif recipe.truth is not None:
             self._prepare_agreement(every, are_alike)
         elif are_alike:
             sorting = successes_among(self._seen_in(every), every[0], recipe)
@@ -53,15 +62,25 @@ class Scoring:
         )
         return list({label_key(spelling): spelling for spelling in spellings}.values())
 
+    def successes_in(self, column: ScoredColumn) -> str:
+        """Say what a success is in one column."""
+        sorting = self.sortings[column]
+        values = (self._values[column][key].spelling for key in sorted(sorting.successes))
+        return sorting.by_threshold or either(list(values) or ["yes"])
+
     def is_success(self, record: Record, position: int) -> bool | None:
         """Judge the outcome at this position of the record. Return None if it is missing."""
         outcome = record.outcomes[position]
         if outcome is None or outcome == EVENT:
             return None if outcome is None else True
-        column = self._columns[None if None in self._columns else record.arm][position]
-        if column in self._agreement:
+        columns = self._columns[None if None in self._columns else record.arm]
+        column = columns[position]
+        if not all(each in self.sortings for each in columns):
             return self._agreement[column](outcome, str(record.outcomes[-1]))
-        return outcome in self.sortings[column].successes
+        is_positive = outcome in self.sortings[column].successes
+        if self._recipe.truth is None:
+            return is_positive
+        return is_positive == (record.outcomes[-1] in self.sortings[columns[-1]].successes)
 
     def _seen_in(self, columns: Sequence[ScoredColumn]) -> dict[str, Seen]:
         """Return the values of these columns together, in the order in which they first stand."""
@@ -70,6 +89,15 @@ class Scoring:
         for key, first in sorted(entries, key=lambda entry: entry[1].where):
             seen.setdefault(key, first)
         return seen
+
+    def _score_by_own_thresholds(self, columns: Sequence[ScoredColumn]) -> None:
+        """An outcome agrees with a truth if both are on the same side of their thresholds."""
+        for column in columns:
+            seen = self._seen_in([column])
+            sorting = successes_among(seen, column, self._recipe, self.column_thresholds)
+            self.sortings[column] = sorting
+            if column.name == self._recipe.truth and not sorting.by_threshold:
+                self.positives = [seen[key].spelling for key in sorted(sorting.successes)]
 
     def _score_each_column(self, columns: Sequence[ScoredColumn]) -> None:
         """A code is resolved within its own column, and a label must be known to every column."""
@@ -123,6 +151,8 @@ class Scoring:
             for columns in [every] if are_alike else [[column] for column in every]:
                 seen = self._seen_in(columns)
                 sorting = successes_among(seen, columns[0], self._recipe)
+                if sorting.by_threshold:  # then the sides must agree, and not the numbers
+                    self.sortings |= dict.fromkeys(columns, sorting)
                 self.positives = [seen[key].spelling for key in sorted(sorting.successes)]
                 if self._recipe.options.success is None:
                     self.positives += [

@@ -45,7 +45,7 @@ class TallyOptions:
         None, "COL=V,...", "Keep only these rows. Also COL!=V and COL>=65.", "repeated"
     )
     success: Values = option(
-        None, "V,...", "Needed unless it is 1, yes, y or true. Also >0, or rest.", "list"
+        None, "V,...", "Needed unless it is 1, yes, y or true. Also >0, A>=10,B>=5 or rest.", "list"
     )
     failure: Values = option(None, "V,...", "Needed if there are several. Or: rest.", "list")
     missing: str = option("stop", "WHAT", "At a missing value: stop, drop or failure.")

@@ -1,23 +1,27 @@
 """Which values of an outcome mean success. No value is counted as a failure on a guess."""
 
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 from exactci.counting.request.recipe import Recipe
 from exactci.counting.request.thresholds import (
+    ColumnThreshold,
     Threshold,
+    parse_column_threshold,
     parse_threshold,
     refuse_decimal_comma,
 )
 from exactci.counting.request.values import ScoredColumn, Seen
 from exactci.model.numbers import is_number
+from exactci.reading.table.sheet import name_key
 from exactci.reading.table.typed import cell_text
 from exactci.reading.table.values import NO, YES, label_key, meaning, quoted
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention, mention_repeated
-from exactci.support.notes import doubt
+from exactci.support.notes import caution, doubt
 from exactci.support.options import listed
-from exactci.support.phrases import some
+from exactci.support.phrases import either, some
 
 _REST = "rest"
 _MOST_LEFT_OUT = 3  # values that a message offers to leave out
@@ -31,6 +35,7 @@ class Sorting(NamedTuple):
     successes: set[str]
     swept: Sequence[str]  # they all went to one side, since nothing else took them
     by_rest: bool = False
+    by_threshold: str = ""  # what a success is, in words, if thresholds decide
 
 
 class _Named(NamedTuple):
@@ -44,15 +49,45 @@ class _Named(NamedTuple):
         return bool(self.values or self.thresholds or self.rest)
 
 
-def named_values(recipe: Recipe, columns: Sequence[ScoredColumn]) -> set[str]:
-    """Return the keys of the values that the user names, as labels or as codes."""
+def named_entries(recipe: Recipe) -> list[str]:
+    """Return the entries of `--success` and of `--failure`."""
     given = [
         *listed(mention("success"), recipe.options.success),
         *listed(mention("failure"), recipe.options.failure),
     ]
-    names = list(map(cell_text, given))
+    return list(map(cell_text, given))
+
+
+def named_values(recipe: Recipe, columns: Sequence[ScoredColumn]) -> set[str]:
+    """Return the keys of the values that the user names, as labels or as codes."""
+    names = named_entries(recipe)
     labels = [label for column in columns for label in column.labels.shown(names)]
     return set(map(label_key, [*names, *labels]))
+
+
+def column_thresholds(recipe: Recipe, seen: Values) -> dict[str, ColumnThreshold]:
+    """Return the entries such as A>=10, as they were typed. A value that occurs means itself."""
+    entries = (name for name in named_entries(recipe) if label_key(name) not in seen)
+    parsed = {name: own for name in entries if (own := parse_column_threshold(name))}
+    columns = list(map(name_key, recipe.all_scored))
+    unknown = [name for name, own in parsed.items() if name_key(own.column) not in columns]
+    if len(unknown) == len(parsed):
+        return {}
+    if unknown:
+        raise InputError(
+            f"The threshold {quoted(unknown[0])} must name {either(recipe.all_scored)}."
+        )
+    return parsed
+
+
+def _entries_for(
+    column: ScoredColumn, names: list[str], seen: Values, thresholds: Mapping[str, ColumnThreshold]
+) -> list[str]:
+    """A column that has a threshold of its own takes other entries only if it has that value."""
+    named = (thresholds[name] for name in names if name in thresholds)
+    own = [str(each.threshold) for each in named if name_key(each.column) == name_key(column.name)]
+    common = [name for name in names if name not in thresholds]
+    return own + [name for name in common if not own or label_key(name) in (_REST, *seen)]
 
 
 def typed_names(option: str, given: object, seen: Values) -> list[str]:
@@ -64,10 +99,17 @@ def typed_names(option: str, given: object, seen: Values) -> list[str]:
     return list(map(cell_text, listed(option, given)))
 
 
-def successes_among(seen: Values, column: ScoredColumn, recipe: Recipe) -> Sorting:
+def successes_among(
+    seen: Values,
+    column: ScoredColumn,
+    recipe: Recipe,
+    of_columns: Mapping[str, ColumnThreshold] = {},
+) -> Sorting:
     """Check the values that were seen, and find the successes among them."""
     success_names = typed_names(mention("success"), recipe.options.success, seen)
     failure_names = typed_names(mention("failure"), recipe.options.failure, seen)
+    success_names = _entries_for(column, success_names, seen, of_columns)
+    failure_names = _entries_for(column, failure_names, seen, of_columns)
     meant = column.labels.resolve([*success_names, *failure_names], column.title)
     has_numbers = any(is_number(column.labels.code_of(key)) for key in seen)
 
@@ -88,6 +130,8 @@ def successes_among(seen: Values, column: ScoredColumn, recipe: Recipe) -> Sorti
 
     successes = named(success_names, rest_is_a_value=_REST in seen)
     failures = named(failure_names, rest_is_a_value=False)
+    _warn_of_nested("success", successes.thresholds, recipe)
+    _warn_of_nested("failure", failures.thresholds, recipe)
     if both := successes.values.keys() & failures.values.keys():
         raise InputError(
             f"{quoted(successes.values[both.pop()])} is in both {mention('success')} and "
@@ -103,6 +147,22 @@ def successes_among(seen: Values, column: ScoredColumn, recipe: Recipe) -> Sorti
         swept = [key for key in seen if meaning(key) not in (success, YES, NO)]
         return Sorting({key for key in seen if meaning(key) == success}, swept)
     return _Several(seen, column, recipe, successes, failures).successes()
+
+
+def _warn_of_nested(option: str, thresholds: Sequence[Threshold], recipe: Recipe) -> None:
+    """Two thresholds in one direction were probably meant for two columns."""
+    for one, other in combinations(dict.fromkeys(thresholds), 2):
+        if one.relation[0] != other.relation[0]:
+            continue
+        advice = ""
+        if len(recipe.all_scored) >= len(thresholds):
+            each = ",".join(map("{}{}".format, recipe.all_scored, thresholds))
+            advice = f"To give each column its own, write {mention(option, each)}."
+        caution(
+            f"Of the thresholds {one} and {other}, one holds the other, so only the wider one "
+            "counts.",
+            advice,
+        )
 
 
 def _listing(seen: Values) -> str:
@@ -219,7 +279,15 @@ class _Several:
             )
         self._warn_of_absent(failures if successes.rest else successes)
         has_rest = successes.rest or failures.rest
-        return Sorting(winning, others if has_rest or not successes.thresholds else [], has_rest)
+        swept = others if has_rest or not successes.thresholds else []
+        return Sorting(winning, swept, has_rest, self._threshold_phrase())
+
+    def _threshold_phrase(self) -> str:
+        named = self._successes if self._successes.thresholds else self._failures
+        if not named.thresholds:
+            return ""
+        phrase = either([*(each.phrase for each in named.thresholds), *named.values.values()])
+        return phrase if named is self._successes else f"not {phrase}"
 
     def _by_value(self, named: _Named) -> set[str]:
         """Among many values, N and F or 1 and T need not be alike, if one is spelt as named."""

@@ -80,6 +80,11 @@ class Recipe:
         """The columns whose values are classified: the outcomes, and then any truth."""
         return self.outcomes if self.truth is None else [*self.outcomes, self.truth]
 
+    @property
+    def all_scored(self) -> list[str]:
+        """The same, with the outcome of each file where two files name it differently."""
+        return list(dict.fromkeys([*self.file_outcomes, *self.scored]))
+
     def scored_in(self, file: int) -> list[str]:
         return [self.file_outcomes[file], *self.scored[1:]] if self.file_outcomes else self.scored
 

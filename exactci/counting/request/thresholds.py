@@ -14,7 +14,8 @@ from exactci.support.errors import InputError
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _IN_WORDS = {"<": "under", "<=": "at most", ">": "over", ">=": "at least"}
 _THRESHOLD = re.compile(r"\s*([<>]=?)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*")
-_WITH_DECIMAL_COMMA = re.compile(r"\s*[<>]=?\s*[-+]?\d+,\d+\s*")
+_OF_A_COLUMN = re.compile(r"(.*[^<>\s])\s*([<>].*)", re.DOTALL)
+_WITH_DECIMAL_COMMA = re.compile(r"\s*[<>]=?\s*[-+]?\d+,\d+\s*|.*\w\s*[<>]=?\s*[-+]?\d+,\d+(,.*)?")
 
 
 class Threshold(NamedTuple):
@@ -24,6 +25,9 @@ class Threshold(NamedTuple):
     @property
     def phrase(self) -> str:
         return f"{_IN_WORDS[self.relation]} {self.bound}"
+
+    def __str__(self) -> str:
+        return f"{self.relation}{self.bound}"
 
     def test_for(
         self, column: str, labels: ValueLabels, has_decimal_commas: bool
@@ -57,6 +61,19 @@ def parse_threshold(text: str) -> Threshold | None:
     """Return None if the text is no threshold."""
     parts = _THRESHOLD.fullmatch(text)
     return Threshold(parts[1], Decimal(parts[2])) if parts else None
+
+
+class ColumnThreshold(NamedTuple):
+    """A threshold for one of several outcomes, such as A>=10."""
+
+    column: str
+    threshold: Threshold
+
+
+def parse_column_threshold(text: str) -> ColumnThreshold | None:
+    parts = _OF_A_COLUMN.fullmatch(text)
+    threshold = parts and parse_threshold(parts[2])
+    return ColumnThreshold(parts[1].strip(), threshold) if parts and threshold else None
 
 
 def refuse_decimal_comma(text: str) -> None:

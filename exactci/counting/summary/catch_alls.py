@@ -13,7 +13,8 @@ from exactci.support.phrases import SHOWN
 
 
 def catch_all_notes(ledger: Ledger, found: Observed, scoring: Scoring) -> Iterator[str]:
-    yield from _unnamed_values(found, scoring)
+    if ledger.recipe.truth is None:  # else a negative value is no failure
+        yield from _unnamed_values(found, scoring)
     by_reason = Counter[Reason]()
     rows_added = Counter[object]()
     for entry in ledger.entries:
@@ -47,7 +48,7 @@ def listing(frequencies: Counter[str]) -> str:
 
 def _unnamed_values(found: Observed, scoring: Scoring) -> Iterator[str]:
     taken: dict[tuple[bool, bool], Counter[str]] = {}
-    for column, (successes, swept, by_rest) in scoring.sortings.items():
+    for column, (successes, swept, by_rest, _) in scoring.sortings.items():
         for key in filter(found.values[column].__contains__, swept):
             frequencies = taken.setdefault((key in successes, by_rest), Counter())
             frequencies[found.values[column][key].spelling] += found.frequencies[column, key]

@@ -62,7 +62,8 @@ class Describer:
         if not recipe.outcomes:
             return "any event" if not recipe.options.all_events else "every event"
         if recipe.truth is not None:
-            return f"agreement with {self.title(recipe.truth)}"
+            sides = f" (positive: {self._successes()})" if self._scoring.sortings else ""
+            return f"agreement with {self.title(recipe.truth)}{sides}"
         successes = self._successes()
         if recipe.options.diagnostic:
             test, truth = map(self.title, recipe.outcomes)
@@ -72,6 +73,13 @@ class Describer:
         return f"{self.title(recipe.outcomes[0])} is {successes}"
 
     def _successes(self) -> str:
+        if self._scoring.column_thresholds:
+            columns = self._scoring.sortings
+            phrases = [self._scoring.successes_in(column) for column in columns]
+            if len(set(phrases)) == 1:
+                return phrases[0]
+            titles = (self.title(column.name) for column in columns)
+            return either(dict.fromkeys(map("{} for {}".format, phrases, titles)), "and")
         spellings = self._scoring.success_spellings
         names = list(map(str, listed(mention("success"), self._recipe.options.success)))
         keys = set(map(label_key, spellings))
