@@ -27,6 +27,13 @@ OVERRIDES = ("level", "side", "method")
 _ROLES = (*dict.fromkeys(name for layout in LAYOUTS for name in layout.names), *OVERRIDES)
 _DESIGN_NAMES = {layout.design_name: layout.design_name for layout in LAYOUTS}
 
+# The names that R's packages metafor and meta give the counts of two arms.
+_OTHER_NAMES = (
+    {"x1": "ai", "n1": "n1i", "x2": "ci", "n2": "n2i"},
+    {"x1": "ai", "f1": "bi", "x2": "ci", "f2": "di"},
+    {"x1": "event.e", "n1": "n.e", "x2": "event.c", "n2": "n.c"},
+)
+
 
 class Roles(NamedTuple):
     layout: Layout
@@ -57,12 +64,18 @@ class HeaderRule:
         taken = set(map(name_key, self.mapped.values()))
         self.names = {role: role for role in _ROLES if role not in taken} | self.mapped
 
-    def _fitting(self, keys: Iterable[str]) -> list[Layout]:
-        present = list(keys)
+    def _names_in(self, keys: Sequence[str]) -> Mapping[str, str]:
+        """Return the name of each role. Those of other programs serve only if ours do not fit."""
+        maps_counts = bool(self._fractions or self.mapped.keys() - set(OVERRIDES))
+        others = () if maps_counts else _OTHER_NAMES
+        choices = (self.names | other for other in ({}, *others))
+        return next((names for names in choices if self._fitting(keys, names)), self.names)
+
+    def _fitting(self, keys: Sequence[str], names: Mapping[str, str]) -> list[Layout]:
         fitting = [
             layout
             for layout in self.layouts
-            if has_columns(present, (self.names.get(role, "") for role in layout.names))
+            if has_columns(keys, (names.get(role, "") for role in layout.names))
         ]
         asked = {role for role, name in self.mapped.items() if name} - set(OVERRIDES)
         fitting = [layout for layout in fitting if asked <= set(layout.names)]
@@ -72,7 +85,8 @@ class HeaderRule:
 
     def is_header(self, keys: list[str]) -> bool:
         halves = [name for pair in self._fractions for name in pair]
-        return has_columns(keys, self._fractions.values()) and bool(self._fitting([*keys, *halves]))
+        fitting = self._fitting([*keys, *halves], self._names_in(keys))
+        return has_columns(keys, self._fractions.values()) and bool(fitting)
 
     def with_fractions_split(self, sheet: Sheet) -> Sheet:
         return FractionSheet(sheet, self._fractions) if self._fractions else sheet
@@ -94,7 +108,9 @@ class HeaderRule:
         )
         for name in filter(None, self.mapped.values()):
             sheet.position(name)
-        fitting = self._fitting(map(name_key, sheet.header))
+        keys = list(map(name_key, sheet.header))
+        names = self._names_in(keys)
+        fitting = self._fitting(keys, names)
         if not fitting:
             forms = [",".join(layout.names) for layout in self.layouts]
             raise InputError(
@@ -107,15 +123,15 @@ class HeaderRule:
                 f"{sheet.name} has the columns of both designs. Choose with {mention('design')}."
             )
         layout = fitting[0]
-        names = [*layout.names, "t"] if layout is FOUR_CELLS else layout.names
-        counts = self._positions(sheet, names)
+        read = [*layout.names, "t"] if layout is FOUR_CELLS else layout.names
+        counts = _positions(sheet, read, names)
         sheet.read_as_numbers(counts.values())
         if sheet.declared_weight:
             doubt(
                 f"{sheet.name} declares the weight {sheet.declared_weight}. Only tally applies it."
             )
         fractions = sheet.sources if isinstance(sheet, FractionSheet) else ()
-        overrides = self._positions(sheet, OVERRIDES)
+        overrides = _positions(sheet, OVERRIDES, names)
         return Roles(layout, counts, overrides, fractions, description_of(sheet, counts))
 
     def _refuse_pairs(self, sheet: Sheet) -> None:
@@ -128,10 +144,6 @@ class HeaderRule:
                 "row is a cluster, such as a task with several runs, use exactci clustered. To "
                 "answer each row by itself, use exactci batch."
             )
-
-    def _positions(self, sheet: Sheet, roles: Iterable[str]) -> dict[str, int]:
-        found = {role: sheet.find(self.names[role]) for role in roles if self.names.get(role)}
-        return {role: place for role, place in found.items() if place is not None}
 
     def _by_position(self, sheet: Sheet) -> Roles:
         if self.design is None:
@@ -160,6 +172,11 @@ class HeaderRule:
             ) from None
         sheet.header = list(layout.names)
         return Roles(layout, {name: i for i, name in enumerate(layout.names)}, {})
+
+
+def _positions(sheet: Sheet, roles: Iterable[str], names: Mapping[str, str]) -> dict[str, int]:
+    found = {role: sheet.find(names[role]) for role in roles if names.get(role)}
+    return {role: place for role, place in found.items() if place is not None}
 
 
 def _parse_mapping(

@@ -261,3 +261,19 @@ def test_csv_keeps_its_digits_with_a_warning(cli):
     outcome = cli("single 3/100000000 --format csv")
     assert (outcome.rows[0]["estimate"], "written as 0" in outcome.err) == ("0.000000", True)
     assert "0.00000003" in cli("single 3/100000000").out
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "trial,ai,n1i,ci,n2i\nOne,3,50,8,50\nTwo,5,70,9,68\n",
+        "trial,ai,bi,ci,di\nOne,3,47,8,42\nTwo,5,65,9,59\n",
+        "trial,ai,bi,n1i,ci,di,n2i\nOne,3,47,50,8,42,50\nTwo,5,65,70,9,59,68\n",
+        "studlab,n.c,event.c,N.E,Event.E\nOne,50,8,50,3\nTwo,68,9,70,5\n",
+        "ai,n1i,ci,n2i,x1,n1,x2,n2\n1,9,1,9,3,50,8,50\n1,9,1,9,5,70,9,68\n",
+    ],
+)
+def test_the_names_of_metafor_and_meta_are_known(cli, rows):
+    (summary,) = cli("stratified --measure ratio --format json", stdin=rows).objects
+    assert [summary[name] for name in ("x1", "n1", "x2", "n2")] == [8, 120, 17, 118]
+    assert float(cli("batch --method wald", stdin=rows).rows[0]["estimate"]) == -0.1
