@@ -256,3 +256,7 @@ def test_merged_and_summed_counts_are_named(run):
             new.writestr(part, re.sub(rb"<v ?/>|<v></v>", b"<v>3</v>", content))
     run("tally saved.xlsx --events x --total n").assert_refused("--skip 4")
     assert "line 4: x is the sum" in run("tally saved.xlsx --events x --total n --skip none").err
+
+
+def test_a_comma_after_a_line_of_json_is_named(run):
+    run("tally line-commas.jsonl --outcome ok").assert_refused("line 1 ends in a comma")

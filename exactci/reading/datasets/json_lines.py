@@ -105,6 +105,11 @@ class JsonSheet(Sheet):
         try:
             return DECODER.decode(line)
         except (ValueError, RecursionError) as error:
+            if _is_object(line.rstrip().removesuffix(",")):
+                raise InputError(
+                    f"{self.place(number)} ends in a comma. Remove the commas between the "
+                    "objects, or put all of them in [ and ]."
+                ) from None
             if number == 1 and line.rstrip().endswith(("{", "[", ",")):
                 raise self._nested() from None
             cause = getattr(error, "msg", error)
@@ -123,6 +128,13 @@ class JsonSheet(Sheet):
             f"{self.name} is one nested JSON document, not a table. Write its rows as an array of "
             "objects, or as one object a line."
         )
+
+
+def _is_object(text: str) -> bool:
+    try:
+        return isinstance(DECODER.decode(text), dict)
+    except (ValueError, RecursionError):
+        return False
 
 
 def _nested_paths(value: object, path: Path = ()) -> Iterator[Path]:
