@@ -1,5 +1,7 @@
 """How rows become subjects: visits, filters, repeats and labelled outcomes."""
 
+from pathlib import Path
+
 import pandas as pd
 import pyreadstat
 import pytest
@@ -194,3 +196,9 @@ def test_opposite_codes_are_compared_by_label_and_never_in_silence_by_code(run):
     assert counts(run("tally f.sav --pair a b")) == "0,3,0"
     assert counts(run("tally f.sav --outcome a --truth b")) == "3,3"
     assert "different codes" in run("tally f.sav --pair a b --success 1").err
+
+
+@pytest.mark.parametrize("name", ["idnum", "ID_no", "id.number"])
+def test_an_id_that_repeats_is_seen_under_its_usual_names(run, name):
+    rows = Path("idnum.csv").read_text("utf-8").replace("idnum", name)
+    assert f"{name} '1' has several rows" in run("tally --outcome sick AB", stdin=rows).err

@@ -24,7 +24,7 @@ def check_for_counts(
     sheet: Sheet, recipe: Recipe, weight: str | None, subject_column: str | None
 ) -> None:
     """Look at the first rows for a row an arm, and else for a column of frequencies."""
-    if subject_column and not is_named("id", subject_column):
+    if subject_column and not is_named(names.PLAIN_ID, subject_column):
         return  # its rows are subjects, and a count is then a measurement
     named = [*recipe.groups, *recipe.scored, recipe.arm, recipe.exposure]
     used = {name_key(name) for name in named if name}

@@ -8,8 +8,9 @@ UNIQUE_SUBJECT = "usubjid"
 SUBJECT = (
     rf"(subject|subj|patient|participant|person|animal){_NUMBER}?|(pat|pt|sub|case){_NUMBER}|pid"
 )
+PLAIN_ID = rf"id{_NUMBER}?"
 POSSIBLE_SUBJECT = (
-    r"(doc|record|sample|item|question|task|example)?id|task|problem|prompt|item|question"
+    rf"(doc|record|sample|item|question|task|example)?{PLAIN_ID}|task|problem|prompt|item|question"
 )
 REPEAT = (
     rf"(run|rep|repeat|repetition|replicate|seed|attempt|epoch|rollout|round|iter(ation)?){_NUMBER}?"
