@@ -14,6 +14,7 @@ from benchmarks import peers
 from benchmarks.measure import (
     EXACTCI,
     Reference,
+    at_most,
     faster,
     in_turns,
     memory,
@@ -170,12 +171,20 @@ def tally(folder: Path) -> None:
 
 def _thresholds(folder: Path) -> None:
     draw = random.Random(1)
+    levels = [f"{100 * draw.random():.9f}" for _ in range(2_000_000)]
+    columns = {
+        "flags": [str(draw.randrange(2)) for _ in range(200_000)],
+        "levels": levels[:200_000],
+        "more-levels": levels,
+    }
     commands = []
-    for rows in (20_000, 200_000):
-        path = folder / f"levels-{rows}.csv"
-        path.write_text("level\n" + "".join(f"{draw.random():.9f}\n" for _ in range(rows)))
-        commands.append([EXACTCI, "tally", path, "--outcome=level", "--success=>0.5"])
-    few, many = in_turns(commands, repeats=2)
-    within(
-        "A threshold on 200,000 distinct values", many.seconds, Reference("20,000", few.seconds), 10
-    )
+    for name, cells in columns.items():
+        path = folder / f"{name}.csv"
+        path.write_text("id,y\n" + "".join(f"S{i},{cell}\n" for i, cell in enumerate(cells)))
+        success = "1" if name == "flags" else ">50"
+        commands.append([EXACTCI, "tally", path, "--outcome=y", "--success", success])
+    flags, many, more = in_turns(commands, repeats=3)
+    what = "A threshold on 200,000 distinct numbers"
+    within(what, many.seconds, Reference("0 and 1", flags.seconds), 3)
+    what = f"The peak memory for ten times as many, over its {many.megabytes:.0f} MB"
+    at_most(what, more.megabytes / many.megabytes, 1.25)

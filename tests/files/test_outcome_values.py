@@ -1,11 +1,13 @@
 """Outcomes that are more than yes and no: a third answer, and thresholds."""
 
+import random
 import re
 import shlex
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
-from running import counts
+from running import counts, read_rows
 
 
 @pytest.mark.parametrize("named", ["", "--success Yes --failure No"])
@@ -109,3 +111,35 @@ def test_a_slip_in_the_thresholds_is_refused(run, named, cause):
 def test_a_value_that_looks_like_a_threshold_means_itself(run):
     rows = "grade\ngrade>=3\n4\ngrade>=3\n"
     assert counts(run("tally --outcome grade --success 'grade>=3'", stdin=rows)) == "2,3"
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_many_numbers_are_counted_by_their_side(run, seed):
+    rng = random.Random(seed)
+    near = ["50", "50.0", "50.000000000000000001", "49.99999999999999999", "5e1", "-99", "0", "1"]
+    spellings = ["{:.2f}", "{:.7f}", "{:.4e}", "{:.0f}"]
+    numbers = [rng.choice(spellings).format(rng.uniform(-120, 120)) for _ in range(1500)] + near
+    rows = [(rng.choice("AB"), rng.choice(numbers), number) for number in numbers]
+    text = "arm,first,y\n" + "".join(",".join(row) + "\n" for row in rows)
+    named, is_success = [
+        ("--success '>50'", lambda y: y > 50),
+        ("--success '>=50,-99' --failure rest", lambda y: y >= 50 or y == -99),
+        ("--failure '<=50' --success rest", lambda y: y > 50),
+        ("--success '<-3.5,>=50'", lambda y: y < -3.5 or y >= 50),
+    ][seed % 4]
+    in_arms = [[is_success(Decimal(y)) for arm, _, y in rows if arm == own] for own in "AB"]
+    outcome = run(f"tally --outcome y AB {named} --each-row", stdin=text)
+    assert counts(outcome) == ",".join(f"{sum(own)},{len(own)}" for own in in_arms)
+    assert "Warning" not in outcome.err
+    n12 = sum(is_success(Decimal(a)) and not is_success(Decimal(b)) for _, a, b in rows)
+    assert cells(run(f"tally --pair first y {named} --each-row", stdin=text), "n12") == [n12]
+
+
+def test_among_many_numbers_the_odd_ones_are_still_seen(run):
+    rows = "id;y\n" + "".join(f"{i};{i},5\n" for i in range(900))
+    line = "tally --outcome y --success '>400'"
+    assert counts(run(line, stdin=rows)) == "500,900"
+    run(line, stdin=rows + "900;1.095\n").assert_refused("may mean 1095")
+    run(line, stdin=rows + "900;high\n").assert_refused("'high' (line 902")
+    run(f"{line} --ledger ledger.csv", stdin=rows)
+    assert read_rows("ledger.csv")[-1]["value"] == "899,5"

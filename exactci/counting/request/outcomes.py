@@ -12,7 +12,7 @@ from exactci.counting.request.thresholds import (
     parse_threshold,
     refuse_decimal_comma,
 )
-from exactci.counting.request.values import ScoredColumn, Seen
+from exactci.counting.request.values import POOLED, ScoredColumn, Seen
 from exactci.model.numbers import is_number
 from exactci.reading.table.sheet import name_key
 from exactci.reading.table.typed import cell_text
@@ -111,7 +111,7 @@ def successes_among(
     success_names = _entries_for(column, success_names, seen, of_columns)
     failure_names = _entries_for(column, failure_names, seen, of_columns)
     meant = column.labels.resolve([*success_names, *failure_names], column.title)
-    has_numbers = any(is_number(column.labels.code_of(key)) for key in seen)
+    has_numbers = any(is_number(column.code_of(key)) for key in seen)
 
     def named(names: list[str], rest_is_a_value: bool) -> _Named:
         values: dict[str, str] = {}
@@ -300,7 +300,7 @@ class _Several:
         admitted = set()
         for threshold in named.thresholds:
             test = threshold.test_for(column.title, column.labels, column.has_decimal_commas)
-            admitted |= {key for key in keys if test(self._seen[key].spelling)}
+            admitted |= {key for key in keys if test(self._seen[key].spelling.removeprefix(POOLED))}
         return admitted
 
     def _check_others(self, others: list[str], opposite: set[str]) -> None:
@@ -311,7 +311,7 @@ class _Several:
         opposite_meanings = set(map(meaning, opposite))
         doubtful = [key for key in others if meaning(key) in opposite_meanings]
         if successes.thresholds or failures.thresholds:
-            codes = {key: self._column.labels.code_of(self._seen[key].spelling) for key in others}
+            codes = {key: self._column.code_of(self._seen[key].spelling) for key in others}
             words = [key for key, code in codes.items() if not is_number(code)]
             if not has_rest:
                 doubtful = others if failures else words

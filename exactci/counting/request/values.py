@@ -6,6 +6,9 @@ from typing import NamedTuple
 from exactci.reading.table.value_labels import ValueLabels
 from exactci.reading.table.values import quoted
 
+# Before a number that stands for many, which all lie on its side of every threshold.
+POOLED = "further numbers like "
+
 
 class Where(NamedTuple):
     """A row's place. Places sort in the order of reading."""
@@ -34,6 +37,10 @@ class ScoredColumn:
     title: str  # with the file's name, where two files have this column
     labels: ValueLabels
     has_decimal_commas: bool
+
+    def code_of(self, cell: str) -> str:
+        """Return what a threshold is compared with."""
+        return self.labels.code_of(cell.removeprefix(POOLED))
 
 
 # For each column, its values by their `label_key`, in the order in which they first stand.

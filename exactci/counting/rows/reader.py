@@ -23,6 +23,7 @@ from exactci.counting.rows.judge import (
     judge,
     onset_in,
 )
+from exactci.counting.rows.pooling import number_pools
 from exactci.counting.rows.row_log import RowBlock, RowLog
 from exactci.counting.rows.saved_rows import SavedRows
 from exactci.reading.extent.data_rows import data_blocks
@@ -69,6 +70,8 @@ class RowReader:
         self._judged += [] if columns.arm is None else [columns.arm]
         self._places = {name: sheet.position(name) for name in [*self._judged, *recipe.identifiers]}
         self._summed = list(map(sheet.position, [*amounts, *columns.scored]))
+        filtered = [each.column for each in self.conditions]
+        self._pools = number_pools(recipe, scored, [*columns.groups, *filtered])
         self._has_warned_of_derived = False
         self._judgement = lru_cache(maxsize=4096)(self._judge)  # blocks repeat their patterns
 
@@ -135,6 +138,7 @@ class RowReader:
                 cells = {name: list(compress(column, wanted)) for name, column in cells.items()}
             for condition in self.conditions:
                 condition.meet(cells[condition.column])
+            cells |= {name: pool.pooled(cells[name]) for name, pool in self._pools.items()}
             judged = RowBlock(lines, *self._judgements(lines, cells), subjects, cells)
             self.log.enter(judged)
             if self.saved_rows:

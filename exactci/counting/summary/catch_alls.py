@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from exactci.counting.ledger.scoring import Scoring
 from exactci.counting.ledger.verdicts import CountedAs, Ledger, Reason
+from exactci.counting.request.values import POOLED
 from exactci.counting.rows.observed import Observed
 from exactci.counting.summary.subjects import subjects_have
 from exactci.model.numbers import is_number
@@ -36,10 +37,12 @@ def catch_all_notes(ledger: Ledger, found: Observed, scoring: Scoring) -> Iterat
 
 def listing(frequencies: Counter[str]) -> str:
     """List values with their numbers. Of many, the rarest stay, since a stray one is among them."""
-    numbers = [value for value in frequencies if is_number(value)]
+    numbers = [value for value in frequencies if is_number(value.removeprefix(POOLED))]
     if len(numbers) > SHOWN:
+        is_pooled = any(value.startswith(POOLED) for value in numbers)
+        how_many = "many" if is_pooled else f"{len(numbers):,}"
         frequencies = frequencies.copy()
-        frequencies[f"{len(numbers):,} different numbers"] = sum(map(frequencies.pop, numbers))
+        frequencies[f"{how_many} different numbers"] = sum(map(frequencies.pop, numbers))
     parts = [f"{value[:40] or 'blank'} {count:,}" for value, count in frequencies.most_common()]
     if len(parts) > SHOWN + 1:
         parts[SHOWN // 2 : -SHOWN // 2] = [f"({len(parts) - SHOWN:,} more values)"]
