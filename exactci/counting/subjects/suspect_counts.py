@@ -80,19 +80,18 @@ def _check_frequencies(
 ) -> None:
     """Refuse or warn if an unused column of counts looks like the frequency of each row."""
     for key, cells in head.items():
-        counts = _counts(cells)
-        if key in used or not counts or max(counts.values()) <= 1:
+        is_frequency = is_named(names.FREQUENCY, key)
+        is_last = key == list(head)[-1] and len(cells) >= 4
+        could_be = is_last and not is_named(names.MEASUREMENT, key)
+        could_be = could_be or is_named(names.POSSIBLE_FREQUENCY, key)
+        if key in used or not (is_frequency or could_be):
+            continue
+        if max(_counts(cells).values(), default=0) <= 1:
             continue
         others = [column for name, column in head.items() if name != key]
         combinations = math.prod(len(set(column)) for column in others)
         is_crossed = _are_distinct(others) and len(cells) >= _LEAST_CROSSED_SHARE * combinations
-        if is_named(names.FREQUENCY, key):
-            is_suspect = is_crossed or not has_ids
-        else:
-            is_last = key == list(head)[-1] and len(cells) >= 4
-            could_be = is_last and not is_named(names.MEASUREMENT, key)
-            could_be = could_be or is_named(names.POSSIBLE_FREQUENCY, key)
-            is_suspect = is_crossed and could_be and not has_ids
+        is_suspect = (is_crossed or not has_ids) if is_frequency else (is_crossed and not has_ids)
         if is_suspect:
             name = spellings[key]
             fact = f"{file} looks like a table of counts"
