@@ -30,6 +30,7 @@ _COMPARISONS = [
     speed.batch,
     speed.tally,
     formats.formats,
+    formats.wide_workbook,
     speed.methods,
     speed.refined,
     beyond_differences.ratios,

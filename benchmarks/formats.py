@@ -9,8 +9,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyreadstat
+from python_calamine import CalamineWorkbook
 
-from benchmarks.measure import EXACTCI, Reference, at_most, in_turns, within
+import exactci
+from benchmarks.measure import EXACTCI, Reference, at_most, in_turns, seconds, within
 
 _ROWS = 2_000_000
 # A sheet holds about a million rows, and they are slow to write.
@@ -61,3 +63,22 @@ def formats(folder: Path) -> None:
         )
         what = f"Its peak memory of {whole.megabytes:.0f} MB, over a tenth's"
         at_most(what, whole.megabytes / tenth.megabytes, 1.25)
+
+
+def wide_workbook(folder: Path) -> None:
+    """One column of a survey, whose answers are ratings, measurements and words."""
+    draw = np.random.default_rng(1)
+    rows = 6000
+    kinds = (
+        lambda: draw.integers(1, 6, rows),
+        lambda: draw.normal(60, 10, rows).round(2),
+        lambda: draw.choice(["Agree", "Disagree", "Neither agree nor disagree", ""], rows),
+    )
+    answers = {f"q{i}": kinds[i % 3]() for i in range(98)}
+    survey = pd.DataFrame({"id": range(rows), "cured": draw.integers(0, 2, rows), **answers})
+    path = folder / "survey.xlsx"
+    survey.to_excel(path, index=False, engine="openpyxl")
+    ours = seconds(partial(exactci.tally, path, outcome="cured"), 3)
+    whole = seconds(lambda: CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python(), 3)
+    what = "Tally, one column of 100 in 6,000 rows of Excel"
+    within(what, ours, Reference("python-calamine, the whole sheet", whole), 3)

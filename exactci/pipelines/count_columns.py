@@ -68,7 +68,7 @@ class HeaderRule:
         """Return the name of each role. Those of other programs serve only if ours do not fit."""
         maps_counts = bool(self._fractions or self.mapped.keys() - set(OVERRIDES))
         others = () if maps_counts else _OTHER_NAMES
-        choices = (self.names | other for other in ({}, *others))
+        choices = [self.names, *(self.names | other for other in others)]
         return next((names for names in choices if self._fitting(keys, names)), self.names)
 
     def _fitting(self, keys: Sequence[str], names: Mapping[str, str]) -> list[Layout]:

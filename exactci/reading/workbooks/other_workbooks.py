@@ -12,10 +12,10 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from exactci.reading.formats import Format
 from exactci.reading.table.typed import cell_text, duration_text, read_as
 from exactci.reading.text.delimited import Rows
-from exactci.reading.workbooks.merged_cells import Cells, row_batches_of
+from exactci.reading.workbooks.merged_cells import Line, row_batches_of, trimmed
 from exactci.reading.workbooks.sheet_choice import Worksheet
 from exactci.reading.workbooks.unsaved_formulas import Declared, ods_declarations, xls_declarations
-from exactci.reading.workbooks.workbook_cells import Cell, unread_formula
+from exactci.reading.workbooks.workbook_cells import unread_formula
 
 _DURATION = re.compile(r"(?P<sign>-?)PT(?P<hours>\d+)H(?P<minutes>\d+)M(?P<seconds>\d+(\.\d+)?)S")
 _DAY_ZERO = datetime(1899, 12, 31)
@@ -48,7 +48,7 @@ def _batches(
         for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
             merges.setdefault(top + 1, {})[left] = bottom + 1
         rows = sheet.to_python(skip_empty_area=False)
-    yield from row_batches_of(_filled_cells(rows, declared), merges)
+    yield from row_batches_of(_lines(rows, declared), merges)
 
 
 def _text(value: object) -> str:
@@ -61,12 +61,12 @@ def _text(value: object) -> str:
     return cell_text(value)
 
 
-def _filled_cells(rows: list[list[Any]], declared: Declared) -> Iterator[tuple[int, Cells]]:
+def _lines(rows: list[list[Any]], declared: Declared) -> Iterator[Line]:
     last_line = max(len(rows), *declared.unsaved, 0)
-    for line in range(1, last_line + 1):
-        texts = map(_text, rows[line - 1] if line <= len(rows) else ())
-        cells = {position: Cell(text) for position, text in enumerate(texts) if text}
-        for position in declared.unsaved.get(line, ()):
-            address = f"{get_column_letter(position + 1)}{line}"
-            cells[position] = unread_formula(address, "formula", "has no saved value")
-        yield line, cells
+    for number in range(1, last_line + 1):
+        texts = list(map(_text, rows[number - 1] if number <= len(rows) else ()))
+        unsaved = {}
+        for position in declared.unsaved.get(number, ()):
+            address = f"{get_column_letter(position + 1)}{number}"
+            unsaved[position] = unread_formula(address, "formula", "has no saved value")
+        yield Line(number, trimmed(texts), unsaved)

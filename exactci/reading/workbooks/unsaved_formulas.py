@@ -15,7 +15,7 @@ from xml.etree.ElementTree import Element
 import olefile
 
 from exactci.reading.workbooks.merged_cells import Merges
-from exactci.reading.workbooks.workbook_parts import Package
+from exactci.reading.workbooks.workbook_parts import Package, elements_in
 from exactci.support.errors import InputError
 
 _ODS_CONTENT = "content.xml"
@@ -114,7 +114,7 @@ def ods_declarations(path: Path, name: str) -> dict[int, Declared]:
         is_calculated = False
         with suppress(KeyError), package.open("meta.xml") as about:
             is_calculated = bool(_CALCULATING.search(about.read(100_000)))
-        tables = enumerate(package.elements(_ODS_CONTENT, "table"))
+        tables = enumerate(elements_in(package.pieces(_ODS_CONTENT), "table"))
         return {position: _of_table(table, name, is_calculated) for position, table in tables}
 
 

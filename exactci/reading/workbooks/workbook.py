@@ -13,7 +13,7 @@ from exactci.reading.formats import Format
 from exactci.reading.table.typed import read_as
 from exactci.reading.workbooks.sheet_choice import Worksheet
 from exactci.reading.workbooks.workbook_cells import Book, is_set, rich_text
-from exactci.reading.workbooks.workbook_parts import Package
+from exactci.reading.workbooks.workbook_parts import Package, elements_in
 from exactci.reading.workbooks.worksheet import WorksheetReader
 
 
@@ -35,7 +35,7 @@ def _worksheets(package: Package, name: str) -> list[Worksheet]:
         strings=[
             rich_text(element)
             for part in package.parts_of(workbook, "sharedStrings")
-            for element in package.elements(part, "si")
+            for element in elements_in(package.pieces(part), "si")
         ],
         date_styles=_date_styles(package, workbook),
         epoch=CALENDAR_MAC_1904 if is_set(settings.get("date1904")) else CALENDAR_WINDOWS_1900,

@@ -39,8 +39,13 @@ def is_set(flag: str | None) -> bool:
 
 def rich_text(element: Element) -> str:
     """Return the text without its phonetic guides."""
+    if len(element) == 1 and element[0].tag.endswith("}t"):
+        return unescaped(element[0].text or "")
     runs = (*element.iterfind("{*}t"), *element.iterfind("{*}r/{*}t"))
-    text = "".join(run.text or "" for run in runs)
+    return unescaped("".join(run.text or "" for run in runs))
+
+
+def unescaped(text: str) -> str:
     return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
 
 
@@ -69,8 +74,12 @@ def unread_formula(address: str, formula: str, state: str) -> Cell:
 def plain_text(source: Element, parts: Mapping[str, Element], book: Book) -> str:
     if "is" in parts:
         return rich_text(parts["is"])
-    kind = source.get("t", "n")
     value = parts["v"].text if "v" in parts else None
+    return value_text(value, source.get("t", "n"), source.get("s"), book)
+
+
+def value_text(value: str | None, kind: str, style: str | None, book: Book) -> str:
+    """Return the text of a cell from its saved value, its type and the number of its style."""
     if not value:
         return ""
     if kind == "s":
@@ -79,9 +88,9 @@ def plain_text(source: Element, parts: Mapping[str, Element], book: Book) -> str
         return cell_text(is_set(value))
     if kind == "e":
         return value if value.lower() in MISSING else "#N/A"
-    if kind == "n" and source.get("s") in book.date_styles:
+    if kind == "n" and style in book.date_styles:
         with suppress(OverflowError, ValueError):
-            if book.date_styles[source.attrib["s"]] and float(value) < LONGEST_DURATION:
+            if book.date_styles[style] and float(value) < LONGEST_DURATION:
                 return duration_text(round(float(value) * 86_400, 3))
             return cell_text(from_excel(float(value), book.epoch))
     return f"{float(value):.15g}" if kind == "n" and not value.isdigit() else value

@@ -2,8 +2,10 @@
 
 import posixpath
 import zipfile
-from collections.abc import Iterator
-from typing import IO, BinaryIO, NamedTuple
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain
+from typing import IO, Any, BinaryIO, NamedTuple
 from urllib.parse import unquote
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -11,6 +13,7 @@ from xml.etree.ElementTree import Element
 from exactci.support.errors import InputError
 
 _MOST_UNPACKED_BYTES = 10**9
+_PIECE_BYTES = 1 << 17
 _OTHER_ARCHIVES = {
     "xl/workbook.bin": "a binary workbook (.xlsb). Save it as .xlsx or CSV",
     "content.xml": "an OpenDocument file, but no .ods workbook. Give the table as CSV",
@@ -26,6 +29,25 @@ class Link(NamedTuple):
 
 def local_name(element: Element) -> str:
     return element.tag.rpartition("}")[2]
+
+
+def elements_in(pieces: Iterable[bytes], tag: str) -> Iterator[Element]:
+    """Yield the elements with this tag. Each is discarded once the next is asked for."""
+    parser: Any = ElementTree.XMLPullParser(("start", "end"))
+    ancestors: list[Element] = []
+    for piece in chain(pieces, [None]):
+        if piece is None:
+            parser.close()
+        else:
+            parser.feed(piece)
+        for event, element in parser.read_events():
+            if event == "start":
+                ancestors.append(element)
+                continue
+            ancestors.pop()
+            if local_name(element) == tag:
+                yield element
+                ancestors[-1].remove(element)
 
 
 def _part_key(part: str) -> str:
@@ -54,18 +76,9 @@ class Package:
         with self.open(part) as stream:
             return ElementTree.parse(stream).getroot()
 
-    def elements(self, part: str, tag: str) -> Iterator[Element]:
-        """Yield the elements with this tag. Each is discarded once the next is asked for."""
-        ancestors: list[Element] = []
+    def pieces(self, part: str) -> Iterator[bytes]:
         with self.open(part) as stream:
-            for event, element in ElementTree.iterparse(stream, ("start", "end")):
-                if event == "start":
-                    ancestors.append(element)
-                    continue
-                ancestors.pop()
-                if local_name(element) == tag:
-                    yield element
-                    ancestors[-1].remove(element)
+            yield from iter(partial(stream.read, _PIECE_BYTES), b"")
 
     def links(self, part: str) -> dict[str, Link]:
         """Return the parts that this one refers to, by the ids that it uses for them."""

@@ -10,9 +10,10 @@ from openpyxl.utils.cell import column_index_from_string, get_column_letter, ran
 from exactci.reading.formats import Format
 from exactci.reading.table.typed import read_as
 from exactci.reading.text.delimited import LONGEST_CELL, Rows
-from exactci.reading.workbooks.merged_cells import Cells, Merges, row_batches_of
+from exactci.reading.workbooks.merged_cells import Cells, Line, Merges, row_batches_of
+from exactci.reading.workbooks.plain_cells import TAKEN, PlainCells
 from exactci.reading.workbooks.workbook_cells import Book, Cell, formula_cell, is_set, plain_text
-from exactci.reading.workbooks.workbook_parts import Package, local_name
+from exactci.reading.workbooks.workbook_parts import Package, elements_in, local_name
 from exactci.support.errors import InputError
 from exactci.support.notes import Kind, Note
 from exactci.support.phrases import plural
@@ -53,7 +54,7 @@ class WorksheetReader:
     def batches(self) -> Iterator[Rows]:
         with read_as(self._book.name, Format.WORKBOOK.value):
             self._scan_declarations()
-            yield from row_batches_of(self._own_cells(), self._merged)
+            yield from row_batches_of(self._lines(), self._merged)
 
     def _scan_declarations(self) -> None:
         """Merged cells and a request to recalculate stand after the rows, but are needed first."""
@@ -77,22 +78,25 @@ class WorksheetReader:
                 area = _Area(*range_boundaries(table.attrib["ref"]))
                 self._totals.append(area._replace(top=area.bottom - count + 1))
 
-    def _own_cells(self) -> Iterator[tuple[int, Cells]]:
-        """Yield the number and the filled cells of each line that the file has."""
+    def _lines(self) -> Iterator[Line]:
+        """Yield each line that the file has."""
         name = self._book.name
-        line = 0
+        number = 0
         hidden = 0
-        for element in self._package.elements(self._part, "row"):
-            line = int(element.get("r", line + 1))
-            cells = self._cells(element, line)
+        plain = PlainCells(self._book)
+        for element in elements_in(plain.taken_from(self._package.pieces(self._part)), "row"):
+            number = int(element.get("r", number + 1))
+            has_plain = len(element) > 0 and local_name(element[-1]) == TAKEN
+            others = self._cells(element[:-1] if has_plain else element[:], number)
+            line = Line(number, plain.rows.popleft() if has_plain else [], others)
             for area in self._totals:
-                if area.top <= line <= area.bottom:
-                    cells = {p: cell for p, cell in cells.items() if not area.holds(line, p)}
-                    words = f"line {line} is a table's totals row, and is left out."
-                    self.notes.append(Note(Kind.REMARK, words, about=name, lines=(line,)))
-            if cells and is_set(element.get("hidden")):
+                if area.top <= number <= area.bottom:
+                    line = line.without(range(area.left - 1, area.right))
+                    words = f"line {number} is a table's totals row, and is left out."
+                    self.notes.append(Note(Kind.REMARK, words, about=name, lines=(number,)))
+            if line.is_filled and is_set(element.get("hidden")):
                 hidden += 1
-            yield line, cells
+            yield line
         if hidden:
             words = (
                 f"{name} has {plural(hidden, 'hidden row')}, as a filter leaves them. Hidden rows "
@@ -101,7 +105,7 @@ class WorksheetReader:
             advice = "To leave them out, delete them, or give tally the same filter."
             self.notes.append(Note(Kind.REMARK, words, advice))
 
-    def _cells(self, row: Element, line: int) -> Cells:
+    def _cells(self, row: list[Element], line: int) -> Cells:
         """Return the cells of one row, by the position of their column."""
         self._array_formulas = [area for area in self._array_formulas if area.bottom >= line]
         cells = {}
