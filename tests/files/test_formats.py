@@ -181,6 +181,18 @@ def test_a_duration_in_a_workbook_keeps_its_days(run):
     assert [row["after"] for row in rows] == ["01:00:00", "25:00:00"]
 
 
+def test_a_whole_day_in_an_xls_workbook_is_no_date(run):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("times")
+    formats = {"a": "h:mm", "b": "hh:mm:ss", "c": "yyyy-mm-dd", "x": "0", "n": "0"}
+    for column, (name, shown) in enumerate(formats.items()):
+        sheet.write(0, column, name)
+        sheet.write(1, column, 1, xlwt.easyxf(num_format_str=shown))
+    book.save("day.xls")
+    (row,) = run("batch day.xls").rows
+    assert [row[name] for name in "abc"] == ["24:00:00", "24:00:00", "1900-01-01"]
+
+
 def _save_xls(last):
     book = xlwt.Workbook()
     sheet = book.add_sheet("Trial")

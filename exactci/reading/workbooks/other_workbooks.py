@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +48,9 @@ def _batches(
         for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
             merges.setdefault(top + 1, {})[left] = bottom + 1
         rows = sheet.to_python(skip_empty_area=False)
+    for row, column in declared.times:
+        if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) is date:
+            rows[row][column] = datetime.combine(rows[row][column], time())
     yield from row_batches_of(_lines(rows, declared), merges)
 
 

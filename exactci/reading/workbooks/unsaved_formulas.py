@@ -16,6 +16,7 @@ import olefile
 
 from exactci.reading.workbooks.merged_cells import Merges
 from exactci.reading.workbooks.workbook_parts import Package, elements_in
+from exactci.reading.workbooks.xls_times import TimeCells
 from exactci.support.errors import InputError
 
 _ODS_CONTENT = "content.xml"
@@ -36,10 +37,11 @@ _MOST_CELLS_IF_NEARLY_EMPTY = 2_000_000
 class Declared(NamedTuple):
     unsaved: dict[int, list[int]]  # by line: the columns, from 0
     merges: Merges
+    times: set[tuple[int, int]]  # the rows and columns, from 0, of cells that show no date
 
     @staticmethod
     def nothing() -> "Declared":
-        return Declared({}, {})
+        return Declared({}, {}, set())
 
 
 class _Formula(NamedTuple):
@@ -59,6 +61,8 @@ def xls_declarations(path: Path, name: str) -> dict[int, Declared]:
     is_calculated = False
     sheet = -1
     filled: dict[int, list[tuple[int, int]]] = {}
+    declared: dict[int, Declared] = defaultdict(Declared.nothing)
+    times = TimeCells()
     for offset, kind, data in _records(content):
         if kind == _LOCK_RECORD:
             break
@@ -69,6 +73,7 @@ def xls_declarations(path: Path, name: str) -> dict[int, Declared]:
             sheet = starts.index(offset)
         elif kind in _CELL_RECORDS:
             filled.setdefault(sheet, []).append(struct.unpack_from("<HH", data))
+        declared[sheet].times.update(times.in_record(kind, data))
         if kind == _FORMULA_RECORD:
             formulas.append(_Formula(sheet, *struct.unpack_from("<HH2x8sH", data)))
     if not starts:
@@ -78,7 +83,6 @@ def xls_declarations(path: Path, name: str) -> dict[int, Declared]:
     for cells in filled.values():
         rows, columns = zip(*cells, strict=True)
         _check_not_sparse(name, max(rows) + 1, max(columns) + 1, len(cells))
-    declared: dict[int, Declared] = defaultdict(Declared.nothing)
     for each in _never_calculated(formulas, is_calculated):
         declared[each.sheet].unsaved.setdefault(each.row + 1, []).append(each.column)
     return declared
