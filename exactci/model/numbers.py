@@ -18,6 +18,8 @@ _SPREADSHEET_ERRORS = "#n/a #ref! #value! #div/0! #name? #num! #null! #spill! #c
 MISSING = frozenset({"", "na", "n/a", "<na>", "nan", "null", ".", *_SPREADSHEET_ERRORS.split()})
 
 _PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+# Such as >89, 12*, 40% or a date. A formula without a value has an error of its own.
+_MARKED_NUMBER = re.compile(r"[<>≤≥~=]*\s*[-+−]?[.,]?\d[\d\W]*|=[^=\s].*")
 _AMBIGUOUS = re.compile(r"([+-]?[1-9]\d{0,2})[.,](\d{3})", re.ASCII)
 _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}([., '’\xa0\u202f])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?", re.ASCII
@@ -58,6 +60,16 @@ def _count_in(name: str, text: str, has_decimal_commas: bool) -> Decimal:
 def is_number(text: str) -> bool:
     text = text.replace("−", "-")
     return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
+
+
+def decimals_of(number: str) -> int:
+    fraction = re.search(r"[.,](\d*?)0*$", number)
+    return len(fraction[1]) if fraction else 0
+
+
+def is_quantity(cell: str) -> bool:
+    """Tell whether a cell is a number, though it may have marks around it."""
+    return is_number(cell) or bool(_MARKED_NUMBER.fullmatch(cell))
 
 
 def readings_of(text: str) -> list[Decimal]:

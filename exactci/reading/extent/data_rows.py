@@ -6,6 +6,7 @@ rows that lack a name. A long table is judged as it passes, each part beside its
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 from exactci.reading.extent.edges import fates_at_foot, fates_at_head
 from exactci.reading.extent.headers import RepeatedHeaders, headers_of_an_export
@@ -37,7 +38,10 @@ class _Extent:
         self._naming = naming_of(self._first, sheet.header, use)
         first = Profile(row.cells for row in self._first)
         searched = sheet.examined[:LABELLING_COLUMNS] if use.holds_counts else ()
-        self._labelling = [self._naming.place, *(p for p in searched if not first[p].holds_numbers)]
+        self._labelling = {self._naming.place, *(p for p in searched if not first[p].holds_numbers)}
+        # Among counts, a missing name is looked into unless the first rows show that it is usual.
+        has_totals = bool(searched and Totals(self._first, self._naming, use).anywhere())
+        self._watched = {p for p in searched if has_totals or first[p].is_full} & self._labelling
         self._beside = sorted({*self._labelling, *sheet.examined[:2]} - set(used))
         self._read = sorted({*used, *self._beside})
         self._places = range(len(sheet.header)) if whole else [*used, *self._beside]
@@ -74,8 +78,8 @@ class _Extent:
         return bool(is_named_above) and not any(column[-1] for column in others)
 
     def _passed_on(self, block: Block, ahead: Block) -> Iterator[Block]:
-        columns = [self._column(block, place) for place in self._labelling]
-        if any(may_hold_labels(cells) or "" in cells for cells in columns):
+        has_labels = any(may_hold_labels(set(self._column(block, p))) for p in self._labelling)
+        if has_labels or any("" in self._column(block, place) for place in self._watched):
             own = self._rows_in(block)
             rows = self._undecided([*self._rows_in(self._behind), *own, *self._rows_in(ahead)])
             self._enter(Totals(rows, self._naming, self._use).anywhere(), own)
@@ -95,11 +99,7 @@ class _Extent:
         foot = fates_at_foot(self._undecided(filled), self._naming, self._use, self._fates)
         # A row of which only some cells were read may be a subject by the others.
         foot |= dict.fromkeys(foot.keys() - seen_whole.keys(), Fate.MAYBE_SUMMARY)
-        if foot:  # a frame keeps its empty rows, and those under the data belong to the foot
-            end = max((row.line for row in filled if row.line < min(foot)), default=0)
-            empty = (row.line for row in known if row.line > end and not any(row.cells.values()))
-            foot |= dict.fromkeys(empty, foot[min(foot)])
-        self._enter(foot, known)
+        self._enter(_with_empty_rows(foot, known), known)
         rows = filled if len(filled) == len(seen_whole) else read
         if self._behind.lines:
             sums = {place: repr(total) for place, total in self._earlier_sums.items()}
@@ -162,3 +162,9 @@ class _Extent:
         unit = self._sheet.unit if len(lines) == 1 else f"{self._sheet.unit}s"
         texts = (", ".join(filter(None, self._judged[line].cells.values())) for line in lines)
         return f"{unit} {lines_phrase(lines)} ({quoted(next(filter(None, texts), ''))})"
+
+
+def _with_empty_rows(foot: Fates, rows: Sequence[SampleRow]) -> Fates:
+    """A frame keeps its empty rows. Those under the data share the fate of the foot."""
+    last = takewhile(lambda row: row.line in foot or not any(row.cells.values()), reversed(rows))
+    return dict.fromkeys((row.line for row in last), foot[min(foot)]) | foot if foot else {}

@@ -3,11 +3,11 @@
 from collections import Counter
 from itertools import pairwise
 
-from exactci.model.numbers import is_number
+from exactci.model.numbers import is_number, is_quantity
 from exactci.reading.extent.labels import mentions_a_sum, starts_as_a_summary
 from exactci.reading.extent.naming import WORDS_OF_A_SENTENCE, NameKind, Naming
 from exactci.reading.extent.parts import Rows
-from exactci.reading.extent.profile import Cells, Profile, is_quantity
+from exactci.reading.extent.profile import Cells, Profile
 from exactci.reading.extent.use import AN_ERROR, Fate, Fates, Use
 from exactci.reading.table.sheet import SampleRow, name_key
 from exactci.reading.table.values import NO, YES, is_missing, label_key, meaning
@@ -76,7 +76,7 @@ class _Foot:
                 others.append(row)
                 is_total = mentions_a_sum(row.cells[self._naming.place])
                 is_in_doubt |= is_apart or is_total or self._is_incomplete(row.cells)
-        doubtful = [row.line for row in others if is_in_doubt or self._are_a_block(others)]
+        doubtful = [row.line for row in others] if is_in_doubt or self._are_a_block(others) else []
         return dict.fromkeys(notes, Fate.NOTE) | dict.fromkeys(doubtful, Fate.MAYBE_SUMMARY)
 
     def _suspects(self) -> Rows:

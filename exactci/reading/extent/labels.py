@@ -1,7 +1,7 @@
 """The words that label a total. They never leave a row out by themselves."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Set
 
 _SUM = r"((grand|sub)[ -]?)?(totals?|totale|totaal|sums?|summe|gesamt)"
 _STATISTIC = r"means?|averages?|medians?"
@@ -50,7 +50,8 @@ def mentions_a_sum(cell: str) -> bool:
     return names_a_sum(cell) or bool(part_totalled(cell))
 
 
-def may_hold_labels(cells: Sequence[str]) -> bool:
-    """A quick test of many cells, which never misses one."""
+def may_hold_labels(cells: Set[str]) -> bool:
+    """The stems are a quick test of many cells, which never misses one."""
     text = "\n".join(cells).lower()
-    return any(stem in text for stem in _STEMS)
+    has_stem = any(stem in text for stem in _STEMS)
+    return has_stem and any(is_total_label(cell) or part_totalled(cell) for cell in cells)

@@ -4,23 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from exactci.model.numbers import is_number
+from exactci.model.numbers import decimals_of, is_number, is_quantity
 from exactci.reading.table.values import NO, YES, amount_in, is_missing, label_key, meaning
 
 DIGITS = re.compile(r"\d+")
-# Such as >89, 12*, 40% or a date. A formula without a value has an error of its own.
-_MARKED_NUMBER = re.compile(r"[<>≤≥~=]*\s*[-+−]?[.,]?\d[\d\W]*|=[^=\s].*")
 
 Cells = Mapping[int, str]  # by position
-
-
-def decimals_of(number: str) -> int:
-    fraction = re.search(r"[.,](\d*?)0*$", number)
-    return len(fraction[1]) if fraction else 0
-
-
-def is_quantity(cell: str) -> bool:
-    return is_number(cell) or bool(_MARKED_NUMBER.fullmatch(cell))
 
 
 class Column:

@@ -2,15 +2,14 @@
 
 import math
 from bisect import bisect
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from itertools import groupby
 
-from exactci.model.numbers import is_number
+from exactci.model.numbers import decimals_of, is_number
 from exactci.reading.extent import labels as words
 from exactci.reading.extent.naming import Naming
 from exactci.reading.extent.parts import Parts, Rows
-from exactci.reading.extent.profile import decimals_of
 from exactci.reading.extent.use import AN_ERROR, Fate, Fates, Use
 from exactci.reading.table.sheet import SampleRow
 from exactci.reading.table.values import amount_in, is_missing, label_key
@@ -129,9 +128,9 @@ class Totals:
         return {p: max([1, *(amount_in(cells[p]) for cells in rows)]) for p in self._use.summed}
 
     def _sums_without_name(self, place: int) -> Rows:
-        """Return the sums among the rows that lack this name, unless they are too few to tell."""
+        """Return the sums among the rows that lack this name, if most of them are sums."""
         lacking = {row.line: row for row in self._plain if _is_no_name(row.cells[place])}
-        if not 0 < 3 * len(lacking) <= 2 * len(self._plain):
+        if 3 * len(lacking) > 2 * len(self._plain):  # so the column names no rows
             return ()
         adding = [row for row in lacking.values() if self._adding([row])]
         parts = {row.line: self._parts.summed_by(row, passing_over=lacking) for row in adding}
@@ -144,7 +143,7 @@ class Totals:
             return ()
         zeros = [row for row in lacking.values() if row.line not in parts]
         added = [row for row in sums if self._is_added(row, parts[row.line])]
-        return added and [*added, *zeros]
+        return [*added, *zeros] if added else ()
 
     def _sums_of_all(self) -> Rows:
         """Return the rows, under or over their parts, that between them sum every other row."""
@@ -154,7 +153,9 @@ class Totals:
     def _large_and_nameless(self) -> Rows:
         """Return the last rows of counts if they alone lack a name. A sum may be out of date."""
         named = [row for row in self._plain if row.cells[self._naming.place]]
-        last = self._plain[len(named) :] if named[1:] and named == self._plain[: len(named)] else ()
+        above, last = self._plain[: len(named)], self._plain[len(named) :]
+        if len(named) < 2 or above != named:
+            return ()
         return [row for row in last if self._is_added(row, ()) and not self._is_too_small(row)]
 
     def _covering(self, rows: Rows) -> Rows:
@@ -181,19 +182,16 @@ class Totals:
                     return self._rows[self._rows.index(rows[i]) :]
         return ()
 
-    def sums_of_the_others(self) -> Rows:
-        """Return the rows of counts, at any place, that are the sum of all others beside them."""
+    def sums_of_the_others(self) -> Iterator[SampleRow]:
+        """Yield the rows of counts, at any place, that are the sum of all others beside them."""
         summed = self._use.summed
         beside: dict[Hashable, list[SampleRow]] = {}
         for row in self._plain if self._use.holds_counts and len(summed) > 1 else ():
             beside.setdefault(self._use.destination(row.cells), []).append(row)
-        sums = []
-        for destination, rows in beside.items():
+        for rows in (own for where, own in beside.items() if where is not None and len(own) > 2):
             largest = max(rows, key=lambda row: sum(amount_in(row.cells[p]) for p in summed))
-            parts = Parts(rows, (), summed).summed_by(largest)
-            if destination is not None and len(parts) == len(rows) - 1 > 1:
-                sums.append(largest)
-        return sums
+            if len(Parts(rows, (), summed).summed_by(largest)) == len(rows) - 1:
+                yield largest
 
     def _adding(self, rows: Rows) -> int:
         """Count the rows that add anything to a sum."""
@@ -218,7 +216,7 @@ def _is_sum_or_mean(cell: str, numbers: list[str], amounts: list[float]) -> bool
     """A subject may lie at the mean, so a mean must have more decimals than the data."""
     if sum(map(bool, amounts)) < _PARTS_BEYOND_CHANCE:
         return False
-    value, total, decimals = amount_in(cell), math.fsum(amounts), decimals_of(cell)
+    value, total, decimals = amount_in(cell), sum(amounts), decimals_of(cell)
     is_near_mean = abs(value - total / len(amounts)) <= 0.51 * 10**-decimals
     is_mean = is_near_mean and all(decimals_of(number) < decimals for number in numbers)
     return is_mean or (value > max(amounts) and math.isclose(value, total))
@@ -229,7 +227,7 @@ def _labels_in(rows: Rows, places: Iterable[int]) -> dict[int, list[int]]:
     labels: dict[int, list[int]] = {}
     for place in places:
         cells = {row.cells[place] for row in rows}
-        if not words.may_hold_labels(list(cells)):
+        if not words.may_hold_labels(cells):
             continue
         keys = set(map(label_key, cells))
         own = {cell for cell in cells if words.is_total_label(cell)}
