@@ -81,6 +81,12 @@ def test_docstrings():
     assert (failed, attempted > 5) == (0, True)
 
 
+def test_the_help_describes_an_argument_and_a_default(cli):
+    text = " ".join(cli("tally --help").out.split())
+    assert "CSV, a workbook" in text
+    assert "failure. [default: stop]" in text
+
+
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_has_an_example_and_is_in_the_manual(cli, name):
     assert f"  exactci {name}" in cli(name, "--help").out
