@@ -6,7 +6,7 @@ READY_TO_TEST := .venv/ready-to-test
 EQUAL_ARMS := $(shell seq 31 60) 65 70 75 80 90 100
 SHAN_WANG := $(BIN)/exactci coverage independent 10 10 --side lower --method wang,newcombe
 
-.PHONY: run test test-r test-windows test-arm lint check-package tables bench sweep reproduce docs
+.PHONY: run test test-floors test-r test-windows test-arm lint check-package tables bench sweep reproduce docs
 
 run: $(READY)
 	$(BIN)/exactci paired 9 20 3
@@ -15,6 +15,14 @@ run: $(READY)
 test: $(READY_TO_TEST)
 	$(BIN)/python -m compileall -q exactci
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+
+# The tests with the oldest release of each library that pyproject.toml allows.
+test-floors: $(READY_TO_TEST)
+	rm -rf build/floors
+	$(PYTHON) -m venv build/floors
+	$(BIN)/python .ci/floors.py > build/floors/pins.txt
+	build/floors/bin/python -m pip install -q -c build/floors/pins.txt -e ".[dev]"
+	OPENBLAS_NUM_THREADS=1 build/floors/bin/pytest -q -n auto --dist worksteal $(TESTS)
 
 # The R package, against the command of this checkout. A warning of R CMD check is a failure.
 test-r: $(READY)
