@@ -120,6 +120,7 @@ def test_ticked_boxes_are_no_header(run):
         (NUMBERS, ",A,1", "4,9"),
         (NUMBERS, "X9,A,1", "4,9"),
         (NAMES, "Yew,,", "3,9"),
+        (NAMES, "*Yew,,", "3,9"),
         (NAMES, "Yew,withdrew,withdrew", "3,9"),
         (NAMES, "van der Berg,B,0", "3,9"),
         (INITIALS, "ALL,A,1", "4,9"),
@@ -182,6 +183,12 @@ def test_a_named_sum_or_a_small_row_is_no_total(run, rows, events):
 def test_the_subtotal_of_one_row_is_named_with_the_others(run):
     rows = f"{SITES},22,110,12,110\nLund,9,40,5,40\n,9,40,5,40\n,31,150,17,150\n"
     run(STRATA, stdin=rows).assert_refused("--skip 4,6..7.")
+
+
+def test_a_small_row_with_a_label_is_a_part_like_any_other(run):
+    eyes = Path("both-eyes.csv").read_text("utf-8")
+    assert counts(run(STRATA, stdin=f"{eyes}Total,19,70,11,72\n")) == "19,70,11,72"
+    run(STRATA, stdin=f"{eyes},19,70,11,72\nNone,1,9,1,9\n").assert_refused("--skip 5.")
 
 
 def test_a_large_last_row_without_a_name_stops(run):

@@ -15,7 +15,7 @@ WORDS_OF_A_SENTENCE = 3
 _SEARCHED_COLUMNS = 3
 # An id may be typed twice, and the labels of totals repeat.
 _LEAST_DISTINCT_SHARE = 0.8
-_AS_IN_A_NOTE = re.compile(r"[:=](\s|$)|://|^[*†‡]+\s*\w")
+_AS_IN_A_NOTE = re.compile(r"[:=](\s|$)|://|^[*†‡]+\s*\w+ \w")
 
 
 class NameKind(NamedTuple):

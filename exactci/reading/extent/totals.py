@@ -31,6 +31,12 @@ class Totals:
         self._labelling = others[:LABELLING_COLUMNS]
         self._labels = _labels_in(rows, others)
         self._plain = [row for row in rows if row.line not in self._labels]
+        labelled = (row for row in rows if row.line in self._labels and use.holds_counts)
+        if data := list(filter(self._is_data_despite_label, labelled)):  # so they are parts too
+            for row in data:
+                del self._labels[row.line]
+            self._plain = sorted([*self._plain, *data])
+            del self._parts
 
     @cached_property
     def _parts(self) -> Parts:
@@ -53,18 +59,19 @@ class Totals:
             sums = self._statistics()
         return dict.fromkeys((row.line for row in sums), Fate.MAYBE_TOTAL)
 
+    def _is_data_despite_label(self, row: SampleRow) -> bool:
+        if len(self._parts.summed_by(row)) > 1:
+            return False
+        is_mean = any(words.names_a_mean(row.cells[place]) for place in self._labels[row.line])
+        return self._has_own_name(row) or (self._is_too_small(row) and not is_mean)
+
     def _of_counts(self, row: SampleRow) -> Fate | None:
-        """A labelled row goes if its sum is exact. If it is too small, it is no total."""
-        labels = [row.cells[place] for place in self._labels[row.line]]
-        says_sum = any(map(words.names_a_sum, labels))
+        """A labelled row goes if its sum is exact. One row can equal another by chance."""
         parts = self._parts.summed_by(row)
-        if len(parts) > 1:
-            return Fate.TOTAL if self._is_added(row, parts) else None
-        if self._has_own_name(row) or not self._is_added(row, ()):
+        if not self._is_added(row, parts if len(parts) > 1 else ()):
             return None
-        if self._is_too_small(row) and not any(map(words.names_a_mean, labels)):
-            return None
-        if says_sum:
+        says_sum = any(words.names_a_sum(row.cells[place]) for place in self._labels[row.line])
+        if says_sum or len(parts) > 1:
             return Fate.TOTAL if parts else Fate.MAYBE_TOTAL
         unlabelled = {**row.cells, **dict.fromkeys(self._labels[row.line], "")}
         is_an_arm = self._use.destination(unlabelled) != self._use.destination(row.cells)
