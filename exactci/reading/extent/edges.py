@@ -109,6 +109,8 @@ class _Foot:
         """Tell whether the row has a name like those of the others."""
         name = cells[self._naming.place]
         is_outcome = self._naming.place in self._use.summed
+        if name == "NA" and not self._naming.holds_ids:  # it may be North America
+            return True
         if is_missing(name):
             is_measured = self._names.holds_numbers and not self._naming.holds_ids
             is_lacking = self._names.is_full and not is_measured

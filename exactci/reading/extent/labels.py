@@ -16,7 +16,7 @@ _OF_A_SUM = re.compile(rf"({_SUM}|{_STATISTIC}){_OF_WHAT}")
 _OF_A_MEAN = re.compile(rf"({_STATISTIC}){_OF_WHAT}")
 _OF_THE_WHOLE = re.compile(rf"({_WHOLE})( ({_UNITS}|total))*{_END}")
 _OF_A_PART = re.compile(rf"(?P<before>.+?)\W+{_SUM}\W*|{_SUM}\W+(?P<after>.+)")
-# Programs and people also end a listing with END, n=12 or a ruled line.
+# A listing may also end with END, n=12 or a ruled line.
 _OF_A_SUMMARY = re.compile(
     rf"({_SUM}|{_STATISTIC}|end|eof|count|number|avg)( .*|\W*)|n ?=.*|n|sd|min|max|\W+"
 )

@@ -8,6 +8,7 @@ from exactci.model.numbers import decimals_of, is_number, is_quantity
 from exactci.reading.table.values import NO, YES, amount_in, is_missing, label_key, meaning
 
 DIGITS = re.compile(r"\d+")
+_FEWEST = 6  # rows that make a new label unusual
 
 Cells = Mapping[int, str]  # by position
 
@@ -21,12 +22,10 @@ class Column:
         self.values = Counter(map(label_key, self.filled))
         self.holds_numbers = 2 * sum(map(is_quantity, self.filled)) > len(self.filled)
         self.is_binary = set(map(meaning, self.values)) <= {YES, NO}
-        self.holds_labels = self.is_full and len(cells) > 3 and min(self.values.values()) > 1
+        self.holds_labels = self.is_full and len(cells) >= _FEWEST and 1 not in self.values.values()
 
     def has_like(self, cell: str) -> bool:
         """Tell whether the column has this value, or others that differ only in their digits."""
-        if is_missing(cell):
-            return False
         key = label_key(cell)
         if key in self.values or (self.holds_numbers and is_quantity(cell)):
             return True
