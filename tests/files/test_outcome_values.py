@@ -85,6 +85,13 @@ def test_two_tests_are_held_against_a_truth(run):
     assert "Warning" not in outcome.err
 
 
+def test_the_code_of_the_truth_is_no_success_of_the_test(run):
+    rows = "level,truth\n1,1\n12,1\n15,2\n2,2\n3,2\n"
+    line = "tally --outcome level --truth truth --diagnostic --success"
+    run(f"{line} 'level>=10,1'", stdin=rows).assert_refused("put it first")
+    assert cells(run(f"{line} '1,level>=10'", stdin=rows), "tp fp fn tn") == [1, 1, 1, 2]
+
+
 def test_with_one_threshold_the_sides_must_agree_and_not_the_numbers(run):
     assert counts(run(f"{CUTOFFS} --outcome assay_a --truth assay_b --success '>=7'")) == "5,8"
 
@@ -102,6 +109,7 @@ def test_the_outcomes_of_two_files_have_their_thresholds(run):
         ("assay_a>=10,assay_c>=5", "must name assay_a or assay_b"),
         ("assay_a>=1,5,assay_b>=5", "with a decimal point"),
         ("assay_a>=10", "assay_b"),
+        ("2,assay_a>=10,assay_b>=5", "2 applies to none"),
     ],
 )
 def test_a_slip_in_the_thresholds_is_refused(run, named, cause):

@@ -77,17 +77,29 @@ def column_thresholds(recipe: Recipe, seen: Values) -> dict[str, ColumnThreshold
         raise InputError(
             f"The threshold {quoted(unknown[0])} must name {either(recipe.all_scored)}."
         )
+    has_all = set(columns) <= {name_key(own.column) for own in parsed.values()}
+    if has_all and (numbers := list(filter(is_number, named_entries(recipe)))):
+        raise InputError(
+            f"Each column has its threshold, so {numbers[0]} applies to none. A comma separates "
+            "values, so write a fraction with a decimal point."
+        )
     return parsed
 
 
 def _entries_for(
     column: ScoredColumn, names: list[str], seen: Values, thresholds: Mapping[str, ColumnThreshold]
 ) -> list[str]:
-    """A column that has a threshold of its own takes other entries only if it has that value."""
+    """Beside a threshold of its own, a column takes only `rest` and the words that it has.
+
+    A number is then the code of another column, such as the 1 of a truth.
+    """
     named = (thresholds[name] for name in names if name in thresholds)
     own = [str(each.threshold) for each in named if name_key(each.column) == name_key(column.name)]
     common = [name for name in names if name not in thresholds]
-    return own + [name for name in common if not own or label_key(name) in (_REST, *seen)]
+    if not own:
+        return common
+    words = (name for name in common if not is_number(name))
+    return [*own, *(word for word in words if label_key(word) in seen or label_key(word) == _REST)]
 
 
 def typed_names(option: str, given: object, seen: Values) -> list[str]:
@@ -323,7 +335,7 @@ class _Several:
         if doubtful:
             listing = some(str(self._seen[key]) for key in doubtful)
             advice = "" if has_rest else f", or give {mention('failure', 'rest')}"
-            # Unless the failures are known, these values may be they.
+            # If no failures are named, these values may be the failures.
             odd = [self._seen[key] for key in doubtful if failures or successes.thresholds]
             raise InputError(
                 f"Neither a success nor a failure: {listing}. Name each in {mention('success')} or "

@@ -105,8 +105,7 @@ class StartFinder(NamedTuple):
             raise InputError(
                 f"{name}: the header is on line {lines[header]}, but lines above it look like data "
                 f"({lines_phrase(data)}). If the file was sorted, move the header to the top. If "
-                "they are no data, give "
-                f"{mention('header', lines[header])}."
+                f"they are no data, give {mention('header', lines[header])}."
             )
 
     def _named_start(self, line: int, lines: Sequence[int], keys: list[list[str]]) -> Start:
