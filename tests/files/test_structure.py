@@ -157,8 +157,23 @@ def test_notes_and_exact_totals_are_left_out(run, ids, foot):
     assert counts(run(CATCH_ALL, stdin=subjects(ids, foot=foot))) == "3,8"
 
 
+@pytest.mark.parametrize("rows", ["y\n0\n1\n1\n3\n", "y,z\n0,1\n1,1\n2,0\n9,7.5\n"])
+def test_among_few_numbers_none_is_unusual(run, rows):
+    assert counts(run("tally --outcome y --success '>0'", stdin=rows)) == "3,4"
+
+
+def test_a_count_of_1_is_no_yes_among_other_words(run):
+    rows = "id,y\nJKS,CR\nMAB,PD\nTRW,PD\nResponders,1\n"
+    run("tally --outcome y --success CR --failure rest", stdin=rows).assert_refused("--skip 5")
+
+
 def test_a_missing_outcome_in_the_first_column_is_no_missing_id(run):
     assert counts(run(CATCH_ALL, stdin="y,arm\n1,A\n0,B\n1,A\n,B\n")) == "2,4"
+
+
+def test_nor_is_a_legend_beside_it_a_subject(run):
+    rows = "y,race\n1,1\n0,2\n1,2\n0,1\n,Codes\n,1= White\n"
+    run(CATCH_ALL, stdin=rows).assert_refused("--skip 6..7")
 
 
 def test_a_frame_loses_its_empty_rows_with_its_notes(run):

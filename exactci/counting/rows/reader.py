@@ -122,7 +122,7 @@ class RowReader:
             holds_counts=holds_counts,
             identifier=self.sheet.position(identifiers[-1]) if identifiers else None,
             is_known=lambda whole_row: is_known(self._id_in(whole_row)),
-            named_outcomes=self.rules.named_outcomes,
+            is_named=lambda outcome: label_key(outcome) in self.rules.named_outcomes,
             skip_option=self._skip_option,
         )
         blocks = data_blocks(self.sheet, list(map(self.sheet.position, read)), use)

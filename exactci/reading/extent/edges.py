@@ -10,7 +10,7 @@ from exactci.reading.extent.parts import Rows
 from exactci.reading.extent.profile import Cells, Profile
 from exactci.reading.extent.use import AN_ERROR, Fate, Fates, Use
 from exactci.reading.table.sheet import SampleRow, name_key
-from exactci.reading.table.values import NO, YES, is_missing, label_key, meaning
+from exactci.reading.table.values import is_missing, label_key
 
 # More rows with names than this, under an empty row, are a group of subjects.
 _MOST_NAMED = 4
@@ -66,18 +66,20 @@ class _Foot:
     def fates(self) -> Fates:
         """A note is left out. Any other suspect row stops the count, if it shows a second sign."""
         notes: list[int] = []
-        others: list[SampleRow] = []
-        is_apart = is_in_doubt = False
-        for row in self._suspects():
+        others: list[int] = []
+        suspects = self._suspects()
+        is_in_doubt = self._are_a_block(suspects)
+        is_apart = False
+        for row in suspects:
             is_apart |= row.line in self._after_empty
             if not self._has_data(row.cells) and (notes or self._is_note(row.cells, is_apart)):
                 notes.append(row.line)
             else:
-                others.append(row)
+                others.append(row.line)
                 is_total = mentions_a_sum(row.cells[self._naming.place])
                 is_in_doubt |= is_apart or is_total or self._is_incomplete(row.cells)
-        doubtful = [row.line for row in others] if is_in_doubt or self._are_a_block(others) else []
-        return dict.fromkeys(notes, Fate.NOTE) | dict.fromkeys(doubtful, Fate.MAYBE_SUMMARY)
+        fates = dict.fromkeys(notes, Fate.NOTE)
+        return fates | dict.fromkeys(others, Fate.MAYBE_SUMMARY) if is_in_doubt else fates
 
     def _suspects(self) -> Rows:
         """Return the last rows that lack a name, or that follow an empty row and are incomplete."""
@@ -112,9 +114,9 @@ class _Foot:
         if name == "NA" and not self._naming.holds_ids:  # it may be North America
             return True
         if is_missing(name):
-            is_measured = self._names.holds_numbers and not self._naming.holds_ids
-            is_lacking = self._names.is_full and not is_measured
-            return is_outcome or not (is_lacking or self._out_of_place(cells))
+            may_be_empty = is_outcome or (self._names.holds_numbers and not self._naming.holds_ids)
+            is_lacking = self._names.is_full and not may_be_empty
+            return not (is_lacking or self._out_of_place(cells))
         if label_key(name) in self._names.values:
             return True
         if starts_as_a_summary(name) or name_key(name) == self._naming.heading:
@@ -143,11 +145,8 @@ class _Foot:
 
     def _odd_outcomes(self, cells: Cells) -> set[int]:
         """Return the positions of the outcomes that only a rule such as `rest` would take."""
-        unnamed = (p for p in self._use.summed if cells[p] and not self._is_named(cells[p]))
+        unnamed = (p for p in self._use.summed if cells[p] and not self._use.is_named(cells[p]))
         return {place for place in unnamed if self._body[place].is_odd(cells[place])}
-
-    def _is_named(self, outcome: str) -> bool:
-        return label_key(outcome) in self._use.named_outcomes or meaning(outcome) in (YES, NO)
 
     def _out_of_place(self, cells: Cells) -> set[int]:
         """Return the positions of the cells that are unlike those of the other rows."""
@@ -158,18 +157,18 @@ class _Foot:
         return places | {self._naming.place} if self._has_odd_name(cells) else places
 
     def _is_incomplete(self, cells: Cells) -> bool:
-        odd = self._out_of_place(cells) - {self._naming.place}
+        odd = self._odd_outcomes(cells) or self._out_of_place(cells) - {self._naming.place}
         lacks_outcome = any(is_missing(cells[place]) for place in self._use.summed)
         return bool(odd) or lacks_outcome or not self._has_data(cells)
 
     def _are_a_block(self, rows: Rows) -> bool:
         """Several rows without an id are no slip, nor are several with nothing but an outcome."""
-        filled = {place for row in rows for place, cell in row.cells.items() if cell}
-        return len(rows) > 1 and (self._naming.holds_ids or filled <= set(self._use.summed))
+        filled = ({place for place, cell in row.cells.items() if cell} for row in rows)
+        return sum(self._naming.holds_ids or own <= set(self._use.summed) for own in filled) > 1
 
     def _has_data(self, cells: Cells) -> bool:
         """Tell whether any cell is like those of the other rows."""
-        has_outcome = any(self._is_named(cells[place]) for place in self._use.summed)
+        has_outcome = any(self._use.is_named(cells[place]) for place in self._use.summed)
         return has_outcome or self._body.cells_like(cells) > 0
 
     def _is_note(self, cells: Cells, is_apart: bool) -> bool:

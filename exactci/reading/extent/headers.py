@@ -7,7 +7,6 @@ from exactci.reading.extent.naming import Naming
 from exactci.reading.extent.profile import Cells, Profile
 from exactci.reading.extent.use import Use
 from exactci.reading.table.sheet import SampleRow, Sheet, name_key
-from exactci.reading.table.values import label_key
 from exactci.support.errors import InputError
 
 # The second file may begin with a byte-order mark, which hides the quotes of its first name.
@@ -64,5 +63,5 @@ class RepeatedHeaders:
         new = [p for p, cell in cells.items() if others[p].filled and not others[p].has_like(cell)]
         if any(others[p].holds_numbers or p == self._id for p in new):
             return False
-        is_named = any(label_key(cell) in self._use.named_outcomes for cell in cells.values())
+        is_named = any(map(self._use.is_named, cells.values()))
         return is_named or not any(len(cells) > 1 or others[p].is_binary for p in new)

@@ -69,7 +69,7 @@ def naming_of(rows: Sequence[SampleRow], header: Sequence[str], use: Use) -> Nam
 
 def _holds_ids(column: Column, heading: str, is_first: bool) -> bool:
     """After the first column, cells that all differ may be measurements or comments."""
-    if names.is_named(f"{names.UNIQUE_SUBJECT}|{names.SUBJECT}|{names.POSSIBLE_SUBJECT}", heading):
+    if names.is_named(names.OF_A_ROW, heading):
         return True
     if len(column.values) < _LEAST_DISTINCT_SHARE * len(column.filled):
         return False

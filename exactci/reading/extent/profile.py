@@ -8,7 +8,7 @@ from exactci.model.numbers import decimals_of, is_number, is_quantity
 from exactci.reading.table.values import NO, YES, amount_in, is_missing, label_key, meaning
 
 DIGITS = re.compile(r"\d+")
-_FEWEST = 6  # rows that make a new label unusual
+_FEWEST = 6  # rows that make a new label or number unusual
 
 Cells = Mapping[int, str]  # by position
 
@@ -45,8 +45,10 @@ class Column:
         if is_missing(cell) or not self.filled or label_key(cell) in self.values:
             return False
         numbers = list(filter(is_number, self.filled))
-        if not (numbers and is_number(cell)):
+        if not (numbers and is_number(cell)) or meaning(cell) in (YES, NO):
             return not self.has_like(cell)
+        if len(numbers) < _FEWEST:
+            return False
         amounts = list(map(amount_in, numbers))
         is_far = amount_in(cell) - max(amounts) > max(amounts) - min(amounts)
         return is_far or decimals_of(cell) > max(map(decimals_of, numbers))

@@ -21,7 +21,7 @@ class Use(NamedTuple):
     holds_counts: bool = True  # else a row is one subject, or one of a subject's rows
     identifier: int | None = None
     is_known: Callable[[Cells], bool] = lambda cells: False  # to the file of subjects
-    named_outcomes: frozenset[str] = frozenset()  # by `label_key`
+    is_named: Callable[[str], bool] = lambda outcome: False  # as a success or a failure
     skip_option: Callable[[str], str] = partial(mention, "skip")  # for these lines of this file
 
 

@@ -12,6 +12,7 @@ PLAIN_ID = rf"id{_NUMBER}?"
 POSSIBLE_SUBJECT = (
     rf"(doc|record|sample|item|question|task|example)?{PLAIN_ID}|task|problem|prompt|item|question"
 )
+OF_A_ROW = f"{UNIQUE_SUBJECT}|{SUBJECT}|{POSSIBLE_SUBJECT}|name|nr"
 REPEAT = (
     rf"(run|rep|repeat|repetition|replicate|seed|attempt|epoch|rollout|round|iter(ation)?){_NUMBER}?"
     r"|sample(idx|index)|a?visit(n|num)?|week|timepoint|eye|side"
