@@ -79,6 +79,6 @@ def parse_column_threshold(text: str) -> ColumnThreshold | None:
 def refuse_decimal_comma(text: str) -> None:
     if _WITH_DECIMAL_COMMA.fullmatch(text):
         raise InputError(
-            f"A comma separates values, so write {text} with a decimal point. If the last number is "
-            "a value of its own, put it first."
+            f"A comma separates values, so write {text} with a decimal point. If its last number "
+            "is a value of its own, put it first."
         )

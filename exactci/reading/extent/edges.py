@@ -9,7 +9,7 @@ from exactci.reading.extent.naming import WORDS_OF_A_SENTENCE, NameKind, Naming
 from exactci.reading.extent.parts import Rows
 from exactci.reading.extent.profile import Cells, Profile
 from exactci.reading.extent.use import AN_ERROR, Fate, Fates, Use
-from exactci.reading.table.sheet import SampleRow, name_key
+from exactci.reading.table.sheet import name_key
 from exactci.reading.table.values import is_missing, label_key
 
 # More rows with names than this, under an empty row, are a group of subjects.
