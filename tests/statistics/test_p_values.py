@@ -217,7 +217,10 @@ def test_a_mixed_list_says_which_test_each_makes(cli):
     for words in ("power paired 12 --p12 0.5 --p21 0.1", "batch --null 0 --format table"):
         shown = cli(words, "--method", "wang,wang-refined", stdin="n12,t,n21\n5,4,1\n").out
         central, joint = shown.splitlines()[-2:]
-        assert ("two one-sided tests" in central, "one two-sided test" in joint) == (True, True)
+        assert "two-sided" in central
+        assert "tail" in central
+        assert "two-sided" in joint
+        assert "tail" not in joint
 
 
 def test_tests_add_fields_in_their_order(cli):
