@@ -177,7 +177,7 @@ class Destination:
                 presentation.ledger(Writer(stream, "csv", verbatim=verbatim))
         for note in open_notes():
             is_footnote = note.kind is Kind.REMARK and self.format in REPORT_FORMATS
-            if note.kind in (Kind.REMARK, Kind.HINT) and not is_footnote:
+            if note.kind in (Kind.REMARK, Kind.HINT, Kind.ACCOUNT) and not is_footnote:
                 tell(note.sentence)
         if self._figure and figure:
             from exactci.writing.plots.canvas import save_figure

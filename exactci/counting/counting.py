@@ -33,6 +33,7 @@ from exactci.counting.summary.spread import warn_of_spread
 from exactci.counting.summary.subjects import settle_subjects
 from exactci.model.description import Description
 from exactci.model.overlap import Overlap
+from exactci.reading.table.described import bound_to_rows
 from exactci.reading.table.input_columns import InputColumn
 from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
@@ -68,7 +69,7 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
     population = reducer.population(compared_arms(comparisons))
     scoring = Scoring(_scored_columns(readers), found.values, recipe)
     ledger = Ledger(_in_order(population.groups, recipe), comparisons, recipe, scoring)
-    warn_of_spread(ledger)
+    warn_of_spread(ledger, logs)
     # The summary speaks of one grouping, so that it counts no subject twice.
     summarised = ledger.of_grouping(recipe.groupings[0]) if len(recipe.groupings) > 1 else ledger
     subject_notes = settle_subjects(population, summarised, [log.name for log in logs])
@@ -97,12 +98,14 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
         *overview.group_notes(logs),
         *(overview.digest_notes([reader.sheet for reader in readers]) if options.ledger else ()),
     ]
-    record(Note(Kind.REMARK, words) for words in remarks if words)
+    record(Note(Kind.ACCOUNT, words) for words in remarks if words)
+    labels = labels_of(table, readers)
+    counts = {name: [row[name] for row in rows] for name in rows[0]}
     return Counted(
         design=recipe.design,
-        labels=labels_of(table, readers),
-        counts={name: [row[name] for row in rows] for name in rows[0]},
-        description=describer.description(rows, population, flows, found),
+        labels=labels,
+        counts=counts,
+        description=bound_to_rows(describer.description(population, flows, found), labels, counts),
         overlap=_overlap(comparisons, population, recipe),
         ledger=LedgerLines(ledger, readers) if options.ledger else None,
     )

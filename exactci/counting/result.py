@@ -11,7 +11,6 @@ from exactci.counting.ledger.lines import LedgerLines
 from exactci.counting.request.options import Name, Names, TallyOptions, Values, Where
 from exactci.model.description import DESCRIPTION_KEY, NO_DESCRIPTION, Description
 from exactci.model.overlap import marked
-from exactci.reading.table.described import bound_to_rows
 from exactci.reading.table.input_columns import InputColumn, clear_of
 from exactci.reading.table.options import FileOptions
 from exactci.support.arrays import Numbers
@@ -313,9 +312,11 @@ def tally(
     return _KINDS[tuple(counts)](
         design=counted.design,
         groups={column.name: tuple(column.cells) for column in counted.labels},
-        notes=sentences(sorted(notes, key=lambda note: note.kind is not Kind.REMARK)),
+        notes=sentences(
+            sorted(notes, key=lambda note: note.kind not in (Kind.REMARK, Kind.ACCOUNT))
+        ),
         ledger=None if counted.ledger is None else _ledger_frame(counted.ledger),
-        _description=bound_to_rows(counted.description, counted.labels, counted.counts),
+        _description=counted.description,
         **counts,
     )
 

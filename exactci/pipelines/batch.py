@@ -28,7 +28,7 @@ from exactci.pipelines.parsed_counts import parse_counts
 from exactci.pipelines.results import Results
 from exactci.pipelines.selection import Selection
 from exactci.reading.source import open_table
-from exactci.reading.table.described import RowCheck
+from exactci.reading.table.described import RowCheck, description_of
 from exactci.reading.table.input_columns import InputColumn
 from exactci.reading.table.options import FileOptions
 from exactci.reading.table.sheet import Block, Sheet
@@ -81,7 +81,7 @@ class Batch(Results):
         for query in self.defaults:
             query.check_cells(roles.layout.has_margins, "method" not in roles.overrides)
         self._has_switched_method = False
-        self._row_check = RowCheck(sheet, roles.description)
+        self._row_check = RowCheck(sheet, description_of(sheet, roles.counts))
         self._measurements = MeasurementRows(sheet, roles)
         self._joined = JoinedTables(roles.layout, self.defaults[0], self._store)
         self._queries_for = lru_cache(maxsize=1000)(self._parse_overrides)

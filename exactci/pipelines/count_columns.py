@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from exactci.model.description import NO_DESCRIPTION, Description
 from exactci.model.designs.names import design_class
 from exactci.model.diagnostic import DIAGNOSTIC
 from exactci.model.layouts import (
@@ -13,7 +12,6 @@ from exactci.model.layouts import (
     layout_for,
 )
 from exactci.model.layouts import LAYOUTS as LAYOUTS_OF_COUNTS
-from exactci.reading.table.described import description_of
 from exactci.reading.table.fractions import FractionSheet
 from exactci.reading.table.sheet import Sheet, name_key, position_in
 from exactci.reading.text.ragged import is_comment
@@ -40,7 +38,6 @@ class Roles(NamedTuple):
     counts: dict[str, int]  # positions in the sheet
     overrides: dict[str, int]
     fractions: Sequence[int] = ()  # the columns that counts were taken from, such as 12/40
-    description: Description = NO_DESCRIPTION
 
     @property
     def positions(self) -> list[int]:
@@ -132,7 +129,7 @@ class HeaderRule:
             )
         fractions = sheet.sources if isinstance(sheet, FractionSheet) else ()
         overrides = _positions(sheet, OVERRIDES, names)
-        return Roles(layout, counts, overrides, fractions, description_of(sheet, counts))
+        return Roles(layout, counts, overrides, fractions)
 
     def _refuse_pairs(self, sheet: Sheet) -> None:
         rows = [list(map(name_key, row)) for row in (sheet.header, *sheet.above)]

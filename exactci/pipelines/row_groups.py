@@ -17,14 +17,14 @@ from exactci.pipelines.parsed_counts import parse_counts
 from exactci.reading.extent.data_rows import data_blocks
 from exactci.reading.extent.profile import Cells
 from exactci.reading.extent.use import AN_ERROR, Use
-from exactci.reading.table.described import RowCheck
+from exactci.reading.table.described import RowCheck, description_of
 from exactci.reading.table.input_columns import ARM_COLUMNS, unguarded
 from exactci.reading.table.sheet import Block, Sheet
 from exactci.reading.table.values import is_missing, label_key, look_of, quoted
 from exactci.support.arrays import Bools, Ints, Objects
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
-from exactci.support.notes import Kind, Note, doubt, note
+from exactci.support.notes import Kind, Note, doubt
 from exactci.support.phrases import some
 
 
@@ -156,7 +156,7 @@ def whole_table(
     """Read every row that is data, and parse its counts."""
     block = _joined_rows(sheet, roles, [*grouping, *_outline_columns(sheet)], drops_missing)
     counts, errors = parse_counts(sheet, roles, block, empty_arms)
-    check = RowCheck(sheet, roles.description)
+    check = RowCheck(sheet, description_of(sheet, roles.counts))
     check.see(block, counts)
     return WholeTable(block, counts, errors, check.description())
 
@@ -174,7 +174,7 @@ def _joined_rows(sheet: Sheet, roles: Roles, grouping: list[int], drops_missing:
         raise InputError(f"{sheet.name} has no rows.")
     table = Block.joined(blocks)
     if derived := [cell for cell in table.derived if cell.position not in grouping]:
-        note(Kind.CAUTION, sheet.describe(derived[0]))
+        sheet.warn_of(derived[0])
     return table
 
 

@@ -29,6 +29,7 @@ class Kind(Enum):
     REMARK = auto()  # how the result was made: a footnote, or a line beside other output
     ASSUMPTION = auto()  # what the limits assume: a footnote, or a line of the answer in words
     HINT = auto()  # another option would do better: the command tells it beside any output
+    ACCOUNT = auto()  # who was counted: the command tells it beside any output
 
 
 class Note(NamedTuple):

@@ -148,6 +148,11 @@ ROWS = {"id": [1, 2, 3, 4, 5, 6], "arm": list("AAABBB"), "y": [1, 0, 1, 0, 0, 1]
         ({"data": ROWS | {"id": [1, 1, 3, 4, 5, 6]}}, "has several rows"),
         ({"data": ROWS | {"arm": [*"AAABB", "B."]}}, "looks like a compared one"),
         ({"data": ROWS | {"y": ["Y", "", "Y"] * 2}, "missing": "drop"}, "leaves no failure"),
+        ({"data": ROWS, "success": "1,yse", "failure": "rest"}, "never occurs"),
+        ({"data": ROWS | {"age": [1, 2, "", 4, 5, 6]}, "where": "age>0"}, "age is missing"),
+        ({"data": ROWS, "where": "y=0,1,2"}, "has no match"),
+        ({"data": ROWS | {"Imputation_": [0] * 6}}, "once for each imputation"),
+        ({"data": {name: [name, *ROWS[name]] for name in ROWS}}, "Left out row 1"),
     ],
 )
 def test_a_caution_of_counting_reaches_the_page(options, words):
@@ -156,8 +161,8 @@ def test_a_caution_of_counting_reaches_the_page(options, words):
     result = exactci.batch(tally.to_frame(), measure="ratio")
     (said,) = (note for note in result.notes if words in note)
     assert not re.search("--|=|/", said)
-    assert said in exactci.report(result)
+    assert said in exactci.report(result, format="html")
     with pytest.warns(exactci.ExactciWarning, match="set aside"):
         doubled = exactci.batch(pd.concat([tally.to_frame()] * 2), measure="ratio")
-    assert said in exactci.report(doubled)
+    assert said in exactci.report(doubled, format="html")
     assert words in " ".join(exactci.forest(result).texts[-1].get_text().split())

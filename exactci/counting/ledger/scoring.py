@@ -15,7 +15,7 @@ from exactci.counting.request.values import ScoredColumn, Seen, ValuesByColumn
 from exactci.reading.table.values import label_key, meaning, quoted
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
-from exactci.support.notes import doubt
+from exactci.support.notes import caution
 from exactci.support.phrases import either
 
 _POSITIVE = ("pos", "positive", "+", "present")
@@ -109,10 +109,10 @@ class Scoring:
             disputed = shared & (self.sortings[one].successes ^ self.sortings[other].successes)
             if disputed:
                 key = min(disputed)
-                doubt(
+                caution(
                     f"{quoted(self._values[one][key].spelling)} is a success in only one of "
-                    f"{one.title} and {other.title}, which give it different codes. To compare by "
-                    f"label, name the label in {mention('success')}."
+                    f"{one.title} and {other.title}, which give it different codes.",
+                    f"To compare by label, name the label in {mention('success')}.",
                 )
 
     def _check_labels_are_known(self, column: ScoredColumn, every: Sequence[ScoredColumn]) -> None:

@@ -15,7 +15,7 @@ from exactci.reading.table.typed import cell_text
 from exactci.reading.table.values import is_missing, label_key, quoted
 from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
-from exactci.support.notes import doubt
+from exactci.support.notes import caution
 from exactci.support.options import comma_parts, listed
 from exactci.support.phrases import either, some
 
@@ -115,7 +115,10 @@ class _OneOf(Condition):
                     f"{value}."
                 )
             cells = some(map(quoted, self._cells_met.values()))
-            doubt(f"{mention('where')}: {self.column} is never {quoted(value)}. It has {cells}.")
+            caution(
+                f"A filter has no match: {self.column} is never {quoted(value)}.",
+                f"It has {cells}.",
+            )
 
 
 def _filter_key(cell: str, named: Mapping[str, str]) -> str:
@@ -158,9 +161,7 @@ class _Beyond(Condition):
 
     def review(self) -> None:
         if self._met_missing:
-            doubt(
-                f"{mention('where')}: the rows in which {self.column} is missing are left out too."
-            )
+            caution(f"The filter also leaves out the rows in which {self.column} is missing.")
 
 
 def conditions_of(where: Where | None) -> list[Condition]:

@@ -209,7 +209,7 @@ def _success_of_two(seen: Values, named: Mapping[str, str], recipe: Recipe) -> s
     if meaning(key) not in meanings:
         if len(meanings) == 2:
             raise InputError(f"The success value {typed!r} never occurs. Found: {found}.")
-        doubt(f"The success value {typed!r} never occurs, so every outcome is a failure.")
+        caution(f"The success value {typed!r} never occurs, so every outcome is a failure.")
     return meaning(key)
 
 
@@ -329,7 +329,9 @@ class _Several:
                 doubtful = others if failures else words
             elif words:
                 listing = some(str(self._seen[key]) for key in words)
-                doubt(f"These are no numbers, and are counted among the rest: {listing}.")
+                caution(
+                    f"These outcomes are no numbers, and are counted among the rest: {listing}."
+                )
         elif not has_rest and (failures or len(set(map(meaning, others))) > 1):
             doubtful = others
         if doubtful:
@@ -357,7 +359,7 @@ class _Several:
             kind = "success" if named is self._successes else "failure"
             subject = "values" if len(absent) > 1 else "value"
             verb = "occur" if len(absent) > 1 else "occurs"
-            doubt(
-                f"The {kind} {subject} {some(map(repr, absent))} never {verb}. "
-                f"Found: {_listing(self._seen)}."
+            caution(
+                f"The {kind} {subject} {some(map(repr, absent))} never {verb}.",
+                f"Found: {_listing(self._seen)}.",
             )

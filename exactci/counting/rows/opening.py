@@ -14,7 +14,7 @@ from exactci.reading.table.sheet import Sheet, name_key
 from exactci.reading.text.table_start import has_columns
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
-from exactci.support.notes import Kind, doubt, note
+from exactci.support.notes import Kind, caution, note
 
 
 def open_readers(
@@ -109,7 +109,8 @@ def _check_imputations(sheet: Sheet, recipe: Recipe, conditions: Sequence[Condit
     for name in sheet.header:
         is_marker = "_" in name and column_names.is_named(column_names.IMPUTATION, name)
         if is_marker and name_key(name) not in used and not recipe.options.each_row:
-            doubt(
+            caution(
                 f"{sheet.name} has the column {name}, so it may hold each subject once for each "
-                f"imputation. To count the original data, give {mention('where', name + '=0')}."
+                "imputation.",
+                f"To count the original data, give {mention('where', name + '=0')}.",
             )

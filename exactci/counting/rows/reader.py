@@ -34,7 +34,6 @@ from exactci.reading.table.sheet import Block, Sheet, name_key
 from exactci.reading.table.values import is_missing, label_key, meaning
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention, mention_repeated
-from exactci.support.notes import doubt
 
 
 class RowReader:
@@ -228,4 +227,4 @@ class RowReader:
         for cell in block.derived:
             if cell.position in self._summed and not self._has_warned_of_derived:
                 self._has_warned_of_derived = True
-                doubt(self.sheet.describe(cell))
+                self.sheet.warn_of(cell)

@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterator, Sequence
 
 from exactci.counting.ledger.scoring import Scoring
-from exactci.counting.ledger.sums import Counts
 from exactci.counting.ledger.verdicts import CountedAs, Ledger, Reason
 from exactci.counting.request.thresholds import parse_threshold
 from exactci.counting.rows.observed import Observed
@@ -16,7 +15,7 @@ from exactci.model.description import Description
 from exactci.reading.table.sheet import Sheet, name_key
 from exactci.reading.table.values import label_key
 from exactci.support.mentions import mention, with_flags
-from exactci.support.notes import Kind, open_notes
+from exactci.support.notes import open_notes
 from exactci.support.options import listed
 from exactci.support.phrases import SHOWN, either, plural
 
@@ -90,15 +89,13 @@ class Describer:
         return either(spellings)
 
     def description(
-        self, rows: Sequence[Counts], population: Population, flows: Sequence[Flow], found: Observed
+        self, population: Population, flows: Sequence[Flow], found: Observed
     ) -> Description:
         recipe = self._recipe
         columns = {self._name(column): column for column in recipe.groups}
         conditions = dict.fromkeys(each for reader in self._readers for each in reader.conditions)
         first, second = self._group_names()
         return Description(
-            counts=list(rows[0]),
-            rows=str(len(rows)),
             outcome=self.outcome,
             truth="" if recipe.truth is None else self._name(recipe.truth),
             positive=self._scoring.positives,
@@ -147,7 +144,7 @@ class Describer:
     def _cautions(self) -> Iterator[str]:
         """Yield the warnings of the counting for a reader, who has neither options nor folders."""
         for each in open_notes():
-            if each.kind in (Kind.CAUTION, Kind.LEFT_OUT):
+            if each.is_footnote:
                 words = each._replace(advice="").sentence
                 for reader in self._readers:
                     words = words.replace(reader.sheet.name, os.path.basename(reader.sheet.name))

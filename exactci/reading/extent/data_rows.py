@@ -19,7 +19,7 @@ from exactci.reading.table.options import lines_phrase
 from exactci.reading.table.sheet import FOOT_ROWS, HEAD_ROWS, Block, SampleRow, Sheet, rows_of
 from exactci.reading.table.values import amount_in, quoted
 from exactci.support.errors import InputError
-from exactci.support.notes import Kind, Note, doubt, record
+from exactci.support.notes import Kind, Note, caution, record
 
 
 def data_blocks(
@@ -109,9 +109,9 @@ class _Extent:
         self._enter(totals.at_foot() | totals.anywhere(), unpassed)
         for row in () if self._behind.lines else totals.sums_of_the_others():
             if row.line not in self._fates:
-                doubt(
-                    f"{self._sheet.place(row.line)} is the sum of the other rows. If it is their "
-                    f"total, give {self._skip_option([row.line])}."
+                caution(
+                    f"{self._sheet.place(row.line)} is the sum of the other rows, but is counted.",
+                    f"If it is their total, give {self._skip_option([row.line])}.",
                 )
 
     def _column(self, block: Block, place: int) -> list[str]:

@@ -11,6 +11,7 @@ from exactci.reading.table.options import Skipped
 from exactci.reading.table.value_labels import NO_LABELS, ValueLabels
 from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
+from exactci.support.notes import caution
 from exactci.support.phrases import either
 from exactci.support.progress import paced
 
@@ -232,17 +233,18 @@ class Sheet(ABC):
             names.append("...")
         return f"Its columns are {', '.join(names)}."
 
-    def describe(self, cell: DerivedCell) -> str:
+    def warn_of(self, cell: DerivedCell) -> None:
         start = f"{self.place(cell.line)}: {self.header[cell.position]}"
         if cell.kind == "sum":
-            return (
-                f"{start} is the sum of other rows, which are then counted twice. Remove that row, "
-                f"or give {mention('skip', cell.line)}."
+            caution(
+                f"{start} is the sum of other rows, which are then counted twice.",
+                f"Remove that row, or give {mention('skip', cell.line)}.",
             )
-        return (
-            f"{start} is merged with the cell above, so its value is counted once for each row. If "
-            "these are the same subjects, join the rows into one."
-        )
+        else:
+            caution(
+                f"{start} is merged with the cell above, so its value counts once for each row.",
+                "If these are the same subjects, join the rows into one.",
+            )
 
 
 @lru_cache(maxsize=4)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from exactci.model.order import bound_key
 from exactci.reading.table.values import label_key, quoted
 from exactci.support.errors import InputError
-from exactci.support.notes import doubt
+from exactci.support.notes import caution
 
 
 class ValueLabels:
@@ -68,7 +68,7 @@ class ValueLabels:
             )
         if ambiguous and not (only_codes or only_labels):
             (code, *_) = map(self.code_of, self._as_label(ambiguous[0]))
-            doubt(
+            caution(
                 f"In {column}, {quoted(ambiguous[0])} is both a code and a label. It is read as "
                 f"the label, whose code is {code}."
             )

@@ -15,6 +15,7 @@ from exactci.reading.workbooks.plain_cells import TAKEN, PlainCells
 from exactci.reading.workbooks.workbook_cells import Book, Cell, formula_cell, is_set, plain_text
 from exactci.reading.workbooks.workbook_parts import Package, elements_in, local_name
 from exactci.support.errors import InputError
+from exactci.support.mentions import mention
 from exactci.support.notes import Kind, Note
 from exactci.support.phrases import plural
 
@@ -102,7 +103,9 @@ class WorksheetReader:
                 f"{name} has {plural(hidden, 'hidden row')}, as a filter leaves them. Hidden rows "
                 "count too."
             )
-            advice = "To leave them out, delete them, or give tally the same filter."
+            advice = (
+                f"To leave them out, delete them, or count with that filter as {mention('where')}."
+            )
             self.notes.append(Note(Kind.REMARK, words, advice))
 
     def _cells(self, row: list[Element], line: int) -> Cells:

@@ -1,7 +1,6 @@
 """The counts of `tally`, and its ledger."""
 
 from exactci.counting.counting import Counted
-from exactci.reading.table.described import bound_to_rows
 from exactci.writing.output.presentation import Presentation
 from exactci.writing.output.writer import Writer
 
@@ -9,8 +8,7 @@ from exactci.writing.output.writer import Writer
 def present_counts(counted: Counted, describes: bool) -> Presentation:
     def records(writer: Writer) -> None:
         if describes:
-            description = bound_to_rows(counted.description, counted.labels, counted.counts)
-            writer.stream.writelines(f"{line}\n" for line in description.lines())
+            writer.stream.writelines(f"{line}\n" for line in counted.description.lines())
         writer.write(counted.counts, counted.labels)
 
     def ledger(writer: Writer) -> None:
