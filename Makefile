@@ -71,7 +71,7 @@ bench: $(READY_TO_TEST)
 
 # Search each exact method for crashes, long waits and lost evidence. Try SWEEP="scas-exact --cases 200 --seed 2".
 sweep: $(READY)
-	$(BIN)/python -m sweep $(SWEEP)
+	$(BIN)/python -m fault_search $(SWEEP)
 
 reproduce: $(READY)
 	$(BIN)/python -m reproduction

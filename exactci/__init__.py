@@ -11,6 +11,8 @@ from exactci.support.errors import ExactciWarning, InputError
 from exactci.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from exactci.batches.functions import batch, clustered, stratified
+    from exactci.batches.intervals import Intervals
     from exactci.building.whole_table import Table, table
     from exactci.counting.result import Tally, tally
     from exactci.inference.accuracy import Diagnostic, diagnostic
@@ -24,16 +26,14 @@ if TYPE_CHECKING:
         SingleInterval,
         StratifiedInterval,
     )
-    from exactci.pipelines.functions import batch, clustered, stratified
-    from exactci.pipelines.intervals import Intervals
+    from exactci.planning.coverage import coverage
+    from exactci.planning.coverage_sums import Coverage
+    from exactci.planning.doses import MinimumDose, min_dose
+    from exactci.planning.power import Power, power
+    from exactci.planning.sample_size import SampleSize, sample_size
+    from exactci.planning.two_stages import TwoStages
     from exactci.publishing.forest import forest
     from exactci.publishing.report import report
-    from exactci.studies.coverage import coverage
-    from exactci.studies.coverage_sums import Coverage
-    from exactci.studies.doses import MinimumDose, min_dose
-    from exactci.studies.power import Power, power
-    from exactci.studies.sample_size import SampleSize, sample_size
-    from exactci.studies.two_stages import TwoStages
 
 # SciPy needs this module, which Python refuses to load once the main script has ended. We import
 # SciPy on first use, perhaps in a thread that outlives the script, so the module is loaded now.
@@ -91,15 +91,15 @@ _HOMES = {
         "SingleInterval",
         "StratifiedInterval",
     ),
-    "pipelines.functions": ("batch", "clustered", "stratified"),
-    "pipelines.intervals": ("Intervals",),
+    "batches.functions": ("batch", "clustered", "stratified"),
+    "batches.intervals": ("Intervals",),
     "counting.result": ("Tally", "tally"),
-    "studies.coverage": ("coverage",),
-    "studies.coverage_sums": ("Coverage",),
-    "studies.doses": ("MinimumDose", "min_dose"),
-    "studies.power": ("Power", "power"),
-    "studies.sample_size": ("SampleSize", "sample_size"),
-    "studies.two_stages": ("TwoStages",),
+    "planning.coverage": ("coverage",),
+    "planning.coverage_sums": ("Coverage",),
+    "planning.doses": ("MinimumDose", "min_dose"),
+    "planning.power": ("Power", "power"),
+    "planning.sample_size": ("SampleSize", "sample_size"),
+    "planning.two_stages": ("TwoStages",),
     "publishing.forest": ("forest",),
     "publishing.report": ("report",),
 }

@@ -38,7 +38,7 @@ from exactci.writing.output.writer import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from exactci.pipelines.listing import Listing
+    from exactci.batches.listing import Listing
 
 # A report holds its rows, to find what they share.
 _MOST_REPORT_ROWS = 100_000
@@ -201,7 +201,7 @@ class Destination:
         """Return the rows of a report or a forest plot, if either is asked for."""
         if not (presentation.listing and (self._figure or self.format in REPORT_FORMATS)):
             return None
-        from exactci.pipelines.listed_strata import for_publication
+        from exactci.batches.listed_strata import for_publication
 
         if not self._figure:
             listing = presentation.listing(_MOST_REPORT_ROWS, _TOO_LONG)

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from exactci.batches.listed_strata import for_publication
 from exactci.inference.results import Interval
-from exactci.pipelines.listed_strata import for_publication
 from exactci.publishing.listings import Labels, listing_of
 from exactci.support.errors import InputError
 from exactci.writing.output.words import Words

@@ -3,17 +3,17 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+from exactci.batches.intervals import Intervals
+from exactci.batches.listing import Entry, Listing
 from exactci.inference.accuracy import Diagnostic
 from exactci.inference.query import Query
 from exactci.inference.results import Interval, answers_of
 from exactci.model.alignment import is_shuffled
-from exactci.pipelines.intervals import Intervals
-from exactci.pipelines.listing import Entry, Listing
+from exactci.planning.doses import MinimumDose
 from exactci.reading.table.typed import cell_text
-from exactci.studies.doses import MinimumDose
 from exactci.support.errors import InputError
 from exactci.support.notes import general_notes
-from exactci.writing.results.doses import doses_listing
+from exactci.writing.presenters.doses import doses_listing
 
 Labels: TypeAlias = str | Iterable[object] | Mapping[str, Iterable[object]]
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from exactci.batches.listed_strata import for_publication
 from exactci.inference.accuracy import Diagnostic
 from exactci.inference.results import Interval
-from exactci.pipelines.listed_strata import for_publication
+from exactci.planning.doses import MinimumDose
 from exactci.publishing.listings import Labels, listing_of
-from exactci.studies.doses import MinimumDose
 from exactci.support.errors import InputError
 from exactci.support.phrases import either
 from exactci.writing.output.words import Words

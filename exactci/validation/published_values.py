@@ -11,15 +11,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from exactci.batches.functions import stratified
 from exactci.inference import intervals
 from exactci.inference.accuracy import diagnostic
 from exactci.inference.options import Folder
 from exactci.inference.results import Interval, answers_of
 from exactci.methods.catalogue import CATALOGUE
 from exactci.methods.entries.named_tests import TESTS
-from exactci.pipelines.functions import stratified
-from exactci.studies.doses import min_dose
-from exactci.studies.sample_size import sample_size
+from exactci.planning.doses import min_dose
+from exactci.planning.sample_size import sample_size
 from exactci.support.errors import ExactciWarning
 from exactci.validation.checks import Check, Result
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from exactci.batches.functions import stratified
 from exactci.building.verification import verify_stored
 from exactci.building.whole_table import table
 from exactci.inference.intervals import independent, paired, poisson
@@ -14,10 +15,9 @@ from exactci.methods.catalogue import methods_for
 from exactci.methods.entries.named_tests import TESTS
 from exactci.model.designs.grid import Independent, Paired
 from exactci.model.measures import CONTRASTS, Contrast
-from exactci.pipelines.functions import stratified
+from exactci.planning.coverage import coverage
+from exactci.planning.power import power
 from exactci.store.folders import table_files
-from exactci.studies.coverage import coverage
-from exactci.studies.power import power
 from exactci.support.errors import ExactciWarning
 from exactci.support.progress import progress
 

@@ -10,7 +10,7 @@ from running import SAMPLES, counts, finish, start
 import exactci
 from exactci.methods.exact.scas_exact import ScasExact
 from exactci.model.rounding import to_digits
-from exactci.solver.tables.inductive import Ranking
+from exactci.solver.orders.inductive import Ranking
 
 CLEAN = "site,n12,t,n21\nZürich,9,20,3\nKöln,1,14,5\n"
 RIGHT = [("Zürich", "-0.035642", "0.395207"), ("Köln", "-0.449224", "0.063022")]
@@ -23,7 +23,7 @@ def limits(outcome, label="site"):
 def test_adverse_events_come_from_one_table(cli, monkeypatch):
     solved = []
     monkeypatch.setattr(
-        "exactci.solver.tables.inductive.Ranking", lambda *of: solved.append(of) or Ranking(*of)
+        "exactci.solver.orders.inductive.Ranking", lambda *of: solved.append(of) or Ranking(*of)
     )
     monkeypatch.setattr("exactci.reading.text.decoding._PIECE_BYTES", 40)
     assert limits(cli("batch --no-save", SAMPLES / "adverse-events.csv"), "term") == [

@@ -13,7 +13,7 @@ from spaces import ask_everywhere, design_name
 import exactci
 from exactci.model.counts import Sample
 from exactci.model.designs.grid import Paired
-from exactci.solver.tables.misses import misses, worst_miss
+from exactci.solver.orders.misses import misses, worst_miss
 
 
 @pytest.mark.parametrize("sizes", [(8,), (6, 4)])

@@ -70,7 +70,7 @@ def slowly(*given):
     for _ in range(3000):
         time.sleep(0.01)
     print("went on")
-from exactci.writing.results import one_table
+from exactci.writing.presenters import one_table
 one_table.print_summary = slowly
 """
     outcome = run_after(setup, "paired", 9, 20, 3)

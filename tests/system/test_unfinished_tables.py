@@ -10,8 +10,8 @@ from running import finish, start
 import exactci
 from exactci.model.designs.grid import Independent, Paired
 from exactci.model.measures import ODDS_RATIO, RATIO
-from exactci.solver.tables import inductive
-from exactci.solver.tables.inductive import Ranking
+from exactci.solver.orders import inductive
+from exactci.solver.orders.inductive import Ranking
 from exactci.store import unfinished
 from exactci.store.table import TableKey
 

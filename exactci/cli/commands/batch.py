@@ -1,12 +1,12 @@
 """`batch`: limits for every row of a file."""
 
+from exactci.batches.batch import open_batch
+from exactci.batches.options import SELECTING, TableOptions
 from exactci.cli import options as o
 from exactci.cli.destination import OF_MANY_TABLES, Destination, IntervalDisplay
 from exactci.inference.options import LOOKS, OF_TWO_GROUPS, Options
-from exactci.pipelines.batch import open_batch
-from exactci.pipelines.options import SELECTING, TableOptions
 from exactci.reading.table.options import FileOptions
-from exactci.writing.results.many_tables import present_batch
+from exactci.writing.presenters.many_tables import present_batch
 
 
 @o.options_of(Options, *OF_TWO_GROUPS, *LOOKS, "per", "prevalence")

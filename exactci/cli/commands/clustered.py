@@ -1,12 +1,12 @@
 """`clustered`: one summary over rows that are clusters."""
 
+from exactci.batches.clustered import summarise_clusters
+from exactci.batches.options import TableOptions
 from exactci.cli import options as o
 from exactci.cli.destination import OF_MANY_TABLES, Destination, IntervalDisplay
 from exactci.inference.options import OF_CLUSTERS, Options
-from exactci.pipelines.clustered import summarise_clusters
-from exactci.pipelines.options import TableOptions
 from exactci.reading.table.options import FileOptions
-from exactci.writing.results.many_tables import present_summaries
+from exactci.writing.presenters.many_tables import present_summaries
 
 
 @o.options_of(Options, *OF_CLUSTERS)

@@ -10,8 +10,8 @@ from exactci.cli.destination import (
     Display,
 )
 from exactci.inference.options import Options
-from exactci.studies.coverage import COVERAGE_OPTIONS, compare_coverage
-from exactci.writing.results.studies import present_coverage
+from exactci.planning.coverage import COVERAGE_OPTIONS, compare_coverage
+from exactci.writing.presenters.studies import present_coverage
 
 
 @o.options_of(Options, *COVERAGE_OPTIONS)

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from exactci.batches.options import TableOptions
 from exactci.cli import options as o
 from exactci.cli.destination import (
     WORDS,
@@ -15,13 +16,12 @@ from exactci.cli.destination import (
 from exactci.inference.options import STORAGE, Options
 from exactci.model.measure_names import parse_measure
 from exactci.model.measures import DIFFERENCE
-from exactci.pipelines.options import TableOptions
+from exactci.planning import doses
+from exactci.planning.dose_groups import is_table
 from exactci.reading.table.options import FileOptions
-from exactci.studies import doses
-from exactci.studies.dose_groups import is_table
 from exactci.support.errors import InputError
 from exactci.support.options import option
-from exactci.writing.results.doses import present_doses
+from exactci.writing.presenters.doses import present_doses
 
 
 @dataclass(frozen=True, kw_only=True)

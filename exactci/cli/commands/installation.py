@@ -28,7 +28,7 @@ def validate(
       exactci validate --output validation.html
     """
     from exactci.validation import record
-    from exactci.writing.results.validation import validation_report, validation_summary
+    from exactci.writing.presenters.validation import validation_report, validation_summary
 
     path = None if output is None else expanded(output)
     if path and path.suffix.lower() not in _MARKUPS:

@@ -8,7 +8,7 @@ from exactci.cli.destination import (
     Display,
 )
 from exactci.methods.sections import catalogue_sections
-from exactci.writing.results.catalogue import present_catalogue
+from exactci.writing.presenters.catalogue import present_catalogue
 
 
 @o.options_of(Display, "format")

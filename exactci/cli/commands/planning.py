@@ -10,15 +10,19 @@ from exactci.cli.destination import (
     Display,
 )
 from exactci.inference.options import Options
-from exactci.studies.options import Aim, Truth
-from exactci.studies.power import POWER_OPTIONS, compare_power
-from exactci.studies.sample_size import (
+from exactci.planning.options import Aim, Truth
+from exactci.planning.power import POWER_OPTIONS, compare_power
+from exactci.planning.sample_size import (
     SIZE_OPTIONS,
     compare_sample_sizes,
     has_two_stages,
     plan_two_stages,
 )
-from exactci.writing.results.studies import present_power, present_sample_sizes, present_two_stages
+from exactci.writing.presenters.studies import (
+    present_power,
+    present_sample_sizes,
+    present_two_stages,
+)
 
 
 @o.options_of(Options, *POWER_OPTIONS)

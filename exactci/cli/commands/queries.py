@@ -15,7 +15,7 @@ from exactci.inference.given_counts import checked_counts
 from exactci.inference.options import OF_ONE_ARM, OF_TWO_GROUPS, Options
 from exactci.model.layouts import Layout, layout_for
 from exactci.support.errors import InputError
-from exactci.writing.results.one_table import present_one_table
+from exactci.writing.presenters.one_table import present_one_table
 
 
 def run_query(layout: Layout, given: Sequence[str], options: Options, display: Display) -> None:

@@ -1,12 +1,12 @@
 """`stratified`: one summary over the rows of a file."""
 
+from exactci.batches.options import SELECTING, TableOptions
+from exactci.batches.stratified import summarise_strata
 from exactci.cli import options as o
 from exactci.cli.destination import Destination, IntervalDisplay
 from exactci.inference.options import OF_STRATA, Options
-from exactci.pipelines.options import SELECTING, TableOptions
-from exactci.pipelines.stratified import summarise_strata
 from exactci.reading.table.options import FileOptions
-from exactci.writing.results.many_tables import present_summaries
+from exactci.writing.presenters.many_tables import present_summaries
 
 
 @o.options_of(Options, *OF_STRATA)

@@ -26,7 +26,7 @@ from exactci.support.options import listed
 from exactci.support.phrases import plural
 from exactci.support.progress import announce
 from exactci.support.threads import core_count
-from exactci.writing.results.stored_tables import (
+from exactci.writing.presenters.stored_tables import (
     bytes_phrase,
     cost_phrase,
     present_inventory,

@@ -11,7 +11,7 @@ from exactci.counting.counting import count
 from exactci.counting.request.options import TallyOptions
 from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
-from exactci.writing.results.counts import present_counts
+from exactci.writing.presenters.counts import present_counts
 
 
 @o.options_of(TallyOptions)

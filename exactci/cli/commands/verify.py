@@ -55,7 +55,7 @@ def verify(
     from exactci.building import verification
     from exactci.reading.points import read_points
     from exactci.reading.source import Source
-    from exactci.writing.results.proofs import present_findings
+    from exactci.writing.presenters.proofs import present_findings
 
     destination = Destination(display, reads=paths or [])
     claim = verification.Claim(

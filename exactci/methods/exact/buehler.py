@@ -207,7 +207,7 @@ def _ranks_by(score: Callable[[Sample], Floats], design: GridDesign, tied: float
 
 
 def _limits_of(design: GridDesign, alpha: float, rank: Ints, wanted: Ints) -> Floats:
-    from exactci.solver.tables.sweep import nested_limits
+    from exactci.solver.orders.sweep import nested_limits
 
     distinct, back = np.unique(wanted, return_inverse=True)
     return design.measure.outward(nested_limits(design, alpha, rank, distinct))[back]

@@ -10,7 +10,7 @@ from exactci.store.table import RankedSpace, TableKey
 from exactci.support.arrays import Bools, Floats, Ints
 
 if TYPE_CHECKING:
-    from exactci.solver.tables.inductive import Ranking
+    from exactci.solver.orders.inductive import Ranking
 
 Outcome = TypeVar("Outcome")
 
@@ -61,7 +61,7 @@ class GrowingOrder:
 
     def _guarded(self, work: Callable[["Ranking"], Outcome]) -> Outcome:
         """Run the solver. It is loaded only now, so that a lookup imports no compiler."""
-        from exactci.solver.tables.inductive import Ranking
+        from exactci.solver.orders.inductive import Ranking
 
         if self._ranking is None:
             self._ranking = Ranking(self._key.design, self._key.alpha, self._known)

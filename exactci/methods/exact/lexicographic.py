@@ -24,7 +24,7 @@ def _plainest(design: GridDesign, null: float) -> tuple[GridDesign, float]:
 
 
 def csm_order(design: GridDesign, null: float) -> Ints:
-    from exactci.solver.tables.nested import csm_ranks
+    from exactci.solver.orders.nested import csm_ranks
 
     return csm_ranks(*_plainest(design, null))
 
@@ -33,7 +33,7 @@ def nested_p_values(
     design: GridDesign, null: float, rank: Ints, first: Bools | None = None
 ) -> Floats:
     """Return for each [a, b] the supremum at `null` of the points up to it. `first` lead."""
-    from exactci.solver.tables.nested import nested_suprema
+    from exactci.solver.orders.nested import nested_suprema
 
     if first is not None:
         rank = np.where(first, rank, rank + rank.max())

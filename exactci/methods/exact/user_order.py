@@ -62,7 +62,7 @@ class UserOrder(AnyOrder):
     def p_values(
         self, design: GridDesign, alpha: float, sample: Sample, null: float, store: Store
     ) -> Floats:
-        from exactci.solver.tables.sweep import supremum_up_to
+        from exactci.solver.orders.sweep import supremum_up_to
 
         rank = self.ranks(design, alpha)
 

@@ -137,7 +137,7 @@ class WangRefined(Tabled):
         refuse_past(design, self.name, _MOST_REFINED_POINTS, MOST_SUBJECTS)
 
     def solve(self, key: TableKey) -> RankedSpace:
-        from exactci.solver.tables.refinement import refine
+        from exactci.solver.orders.refinement import refine
 
         design = key.design
         # In one order, so that a design and its mirror image get the same pair of tables.
@@ -173,7 +173,7 @@ class WangRefined(Tabled):
 
 
 def _inductive_table(key: TableKey) -> RankedSpace:
-    from exactci.solver.tables.inductive import Ranking
+    from exactci.solver.orders.inductive import Ranking
 
     rank, lower = Ranking(key.design, key.alpha).whole()
     return RankedSpace(key, rank, key.design.measure.outward(lower))

@@ -10,7 +10,7 @@ from exactci.writing.output.writer import Writer
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from exactci.pipelines.listing import Listing
+    from exactci.batches.listing import Listing
 
 
 class Presentation(NamedTuple):

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from exactci.batches.listing import Entry, Listing
 from exactci.model.outline import EVERYONE
 from exactci.model.summaries import TwoArmStrata
-from exactci.pipelines.listing import Entry, Listing
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style
 from exactci.writing.output.words import Words

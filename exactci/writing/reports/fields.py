@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from exactci.batches.listing import Listing
 from exactci.inference.answers import FROM_A_BOUND, Answer
 from exactci.model.levels import percent
 from exactci.model.quantities import percentage
-from exactci.pipelines.listing import Listing
 from exactci.support.progress import paced
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style

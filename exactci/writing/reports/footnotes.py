@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple, Self, TypeVar
 
+from exactci.batches.listing import Listing
 from exactci.inference.answers import Answer
 from exactci.inference.query import Query
 from exactci.methods.titles import title_of
@@ -12,7 +13,6 @@ from exactci.model.clusters import ClusterSummary
 from exactci.model.levels import Side
 from exactci.model.measures import ODDS_RATIO
 from exactci.model.summaries import TwoArmStrata
-from exactci.pipelines.listing import Listing
 from exactci.support.version import __version__
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style

@@ -1,6 +1,6 @@
 """The formats in which a report is written."""
 
-from exactci.pipelines.listing import Listing
+from exactci.batches.listing import Listing
 from exactci.writing.output.cells import Style
 from exactci.writing.reports.layout import make_report
 from exactci.writing.reports.markup import as_html, as_markdown

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from itertools import takewhile
 
+from exactci.batches.listing import Listing
 from exactci.inference.answers import P_INTERACTION
 from exactci.inference.query import Query
-from exactci.pipelines.listing import Listing
 from exactci.writing.output.cells import Style
 from exactci.writing.reports.cells import p_cell
 from exactci.writing.reports.hypotheses import homogeneity_words

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from exactci.batches.listing import Entry, ListedStratum, Listing
 from exactci.inference.answers import Answer
 from exactci.model.description import Description
 from exactci.model.outline import EVERYONE
 from exactci.model.summaries import TwoArmStrata
-from exactci.pipelines.listing import Entry, ListedStratum, Listing
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention, with_flags
 from exactci.writing.output import wording

@@ -10,11 +10,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from exactci.batches.listing import Listing
 from exactci.inference.answers import Answer
 from exactci.inference.limits import Limits
 from exactci.model.measures import PROPORTION
 from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
-from exactci.pipelines.listing import Listing
 from exactci.writing.output.cells import Style
 from exactci.writing.output.precision import digits_needed, fitted_to, marks_of
 from exactci.writing.output.words import PER

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from exactci.batches.listing import Listing
 from exactci.model.outline import Outline
-from exactci.pipelines.listing import Listing
 from exactci.writing.output.words import Words
 
 

@@ -1,0 +1,1 @@
+"""From a table of counts to its results: `batch`, `stratified` and `clustered`."""

@@ -1,1 +1,0 @@
-"""From columns to columns: `batch` and `tally`."""
