@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from exactci.batches.functions import batch, clustered, stratified
     from exactci.batches.intervals import Intervals
     from exactci.building.whole_table import Table, table
-    from exactci.counting.result import Tally, tally
+    from exactci.counting.tally import Tally, tally
     from exactci.inference.accuracy import Diagnostic, diagnostic
     from exactci.inference.intervals import independent, paired, poisson, single
     from exactci.inference.results import (
@@ -93,7 +93,7 @@ _HOMES = {
     ),
     "batches.functions": ("batch", "clustered", "stratified"),
     "batches.intervals": ("Intervals",),
-    "counting.result": ("Tally", "tally"),
+    "counting.tally": ("Tally", "tally"),
     "planning.coverage": ("coverage",),
     "planning.coverage_sums": ("Coverage",),
     "planning.doses": ("MinimumDose", "min_dose"),

@@ -25,11 +25,11 @@ from exactci.inference.workload import solve, workload_of
 from exactci.methods.registry import AUTO
 from exactci.model.counts import Columns
 from exactci.model.description import NO_DESCRIPTION
+from exactci.model.input_columns import InputColumn
 from exactci.model.layouts import equal_runs
 from exactci.model.outline import has_subgroups
 from exactci.reading.source import open_table
 from exactci.reading.table.described import RowCheck, description_of
-from exactci.reading.table.input_columns import InputColumn
 from exactci.reading.table.options import FileOptions
 from exactci.reading.table.sheet import Block, Sheet
 from exactci.support.arrays import Ints

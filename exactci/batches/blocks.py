@@ -9,8 +9,8 @@ import numpy as np
 from exactci.batches.listing import Entry, Listing
 from exactci.inference.answers import Answer, Answers
 from exactci.inference.query import Query
+from exactci.model.input_columns import InputColumn, unguarded
 from exactci.model.layouts import equal_runs
-from exactci.reading.table.input_columns import InputColumn, unguarded
 from exactci.support.arrays import Ints, Objects
 from exactci.support.mentions import with_flags
 from exactci.support.notes import Note

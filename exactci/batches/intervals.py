@@ -14,8 +14,8 @@ from exactci.inference.query import Query
 from exactci.inference.results import Interval
 from exactci.model.alignment import is_shuffled
 from exactci.model.description import Description
+from exactci.model.input_columns import InputColumn, clear_of, unguarded
 from exactci.reading.datasets.frames import columns_of, values_of
-from exactci.reading.table.input_columns import InputColumn, clear_of, unguarded
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError, suggestion
 from exactci.support.frames import data_frame

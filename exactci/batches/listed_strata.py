@@ -13,10 +13,10 @@ from exactci.inference.query import Query
 from exactci.inference.workload import solve, workload_of
 from exactci.methods.registry import AUTO, find_method
 from exactci.model.counts import Arm, Columns
+from exactci.model.input_columns import unguarded
 from exactci.model.measures import ODDS_RATIO
 from exactci.model.order import told_order
 from exactci.model.summaries import Parts, TwoArmStrata, as_rows
-from exactci.reading.table.input_columns import unguarded
 from exactci.store.finder import Store
 from exactci.support.notes import Kind, Note, doubt
 from exactci.support.phrases import plural, some

@@ -11,6 +11,7 @@ from exactci.batches.measurements import MeasurementRows
 from exactci.batches.parsed_counts import parse_counts
 from exactci.model.counts import Columns
 from exactci.model.description import Description
+from exactci.model.input_columns import ARM_COLUMNS, unguarded
 from exactci.model.layouts import equal_runs
 from exactci.model.outline import DEPTH, FACTOR, SUBGROUP, outline_of
 from exactci.model.summaries import Summary
@@ -18,7 +19,6 @@ from exactci.reading.extent.data_rows import data_blocks
 from exactci.reading.extent.profile import Cells
 from exactci.reading.extent.use import AN_ERROR, Use
 from exactci.reading.table.described import RowCheck, description_of
-from exactci.reading.table.input_columns import ARM_COLUMNS, unguarded
 from exactci.reading.table.sheet import Block, Sheet
 from exactci.reading.table.values import is_missing, label_key, look_of, quoted
 from exactci.support.arrays import Bools, Ints, Objects

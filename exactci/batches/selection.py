@@ -14,9 +14,9 @@ from exactci.batches.options import TableOptions
 from exactci.inference.answers import P_INTERACTION
 from exactci.inference.query import Query
 from exactci.model.description import ALL_EVENTS, Description
+from exactci.model.input_columns import ARM_COLUMNS, unguarded
 from exactci.model.numbers import decimal_number, number
 from exactci.model.outline import Outline, Path, has_subgroups, outline_of
-from exactci.reading.table.input_columns import ARM_COLUMNS, unguarded
 from exactci.reading.table.sheet import name_key
 from exactci.reading.table.values import is_missing
 from exactci.store.finder import Store

@@ -12,9 +12,9 @@ from exactci.batches.selection import Selection
 from exactci.inference.answers import Answers
 from exactci.inference.query import Query
 from exactci.inference.workload import solve, workload_of
+from exactci.model.input_columns import InputColumn
 from exactci.model.outline import DEPTH, has_subgroups
 from exactci.model.summaries import Parts, Summary, as_rows
-from exactci.reading.table.input_columns import InputColumn
 from exactci.store.finder import Store
 from exactci.support.errors import InputError
 from exactci.support.phrases import plural

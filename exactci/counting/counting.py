@@ -32,9 +32,9 @@ from exactci.counting.summary.gaps import settle_gaps
 from exactci.counting.summary.spread import warn_of_spread
 from exactci.counting.summary.subjects import settle_subjects
 from exactci.model.description import Description
+from exactci.model.input_columns import InputColumn
 from exactci.model.overlap import Overlap
 from exactci.reading.table.described import bound_to_rows
-from exactci.reading.table.input_columns import InputColumn
 from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention

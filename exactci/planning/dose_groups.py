@@ -50,8 +50,8 @@ def _of_table(data: object, arm_order: object, columns: Any, file: FileOptions) 
     """A row is a group with x and n, or a dose against the control, as `tally` writes it."""
     from exactci.batches.count_columns import HeaderRule
     from exactci.batches.row_groups import whole_table
+    from exactci.model.input_columns import ARM_COLUMNS, unguarded
     from exactci.reading.source import open_table
-    from exactci.reading.table.input_columns import ARM_COLUMNS, unguarded
 
     rule = HeaderRule(None, columns, (TWO_ARMS, ONE_ARM))
     with open_table(data, file, "The table", rule.is_header, rule.is_data) as opened:

@@ -6,8 +6,8 @@ from exactci.counting.ledger.sums import CountsByGroup
 from exactci.counting.request.groupings import MERGED
 from exactci.counting.rows.observed import group_spellings
 from exactci.counting.rows.reader import RowReader
+from exactci.model.input_columns import ARM_COLUMNS, InputColumn, clear_of
 from exactci.model.outline import DEPTH, EVERYONE, FACTOR, SUBGROUP
-from exactci.reading.table.input_columns import ARM_COLUMNS, InputColumn, clear_of
 
 
 def labels_of(table: CountsByGroup, readers: Sequence[RowReader]) -> list[InputColumn]:

@@ -12,7 +12,7 @@ from exactci.counting.rows.judge import Judgement, Status
 from exactci.counting.rows.observed import arm_sizes, group_spellings
 from exactci.counting.rows.reader import RowReader
 from exactci.counting.subjects.histories import subject_key
-from exactci.reading.table.input_columns import InputColumn, clear_of
+from exactci.model.input_columns import InputColumn, clear_of
 from exactci.reading.table.values import is_missing, label_key
 from exactci.support.notes import open_notes
 from exactci.support.progress import paced

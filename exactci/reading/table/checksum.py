@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from exactci.reading.table.input_columns import unguarded
+from exactci.model.input_columns import unguarded
 from exactci.reading.table.values import label_key
 
 _MODULUS = 2**64

@@ -8,8 +8,8 @@ import numpy as np
 
 from exactci.model.counts import Columns
 from exactci.model.description import NO_DESCRIPTION, VERSION, Description, version_in
+from exactci.model.input_columns import InputColumn, clear_of
 from exactci.reading.table.checksum import Checksum
-from exactci.reading.table.input_columns import InputColumn, clear_of
 from exactci.reading.table.sheet import Block, Sheet, name_key
 from exactci.support.notes import Kind, doubt, note
 from exactci.support.phrases import plural

@@ -9,9 +9,9 @@ from decimal import ROUND_CEILING, ROUND_HALF_UP, Context
 import numpy as np
 
 from exactci.inference.query import ARM_FIELDS, LIMIT_FIELDS
+from exactci.model.input_columns import FORMULA_STARTS
 from exactci.model.quantities import PROPORTIONS, Quantity
 from exactci.model.rounding import Direction, to_digits
-from exactci.reading.table.input_columns import FORMULA_STARTS
 from exactci.support.arrays import Floats, Ints, Numbers
 from exactci.writing.output.words import Words
 

@@ -10,8 +10,8 @@ from typing import Any, TextIO
 import numpy as np
 
 from exactci.inference.query import LIMIT_FIELDS, Query
+from exactci.model.input_columns import InputColumn, clear_of, unguarded
 from exactci.model.measures import EFFICACY
-from exactci.reading.table.input_columns import InputColumn, clear_of, unguarded
 from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.mentions import mention
 from exactci.support.phrases import either, spelled

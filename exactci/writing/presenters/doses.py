@@ -5,9 +5,9 @@ from functools import partial
 
 from exactci.batches.listing import Entry, Listing
 from exactci.inference.results import answers_of
+from exactci.model.input_columns import ARM_COLUMNS
 from exactci.model.levels import percent
 from exactci.planning.doses import MinimumDose
-from exactci.reading.table.input_columns import ARM_COLUMNS
 from exactci.support.notes import Kind, Note, general_notes
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style, printable

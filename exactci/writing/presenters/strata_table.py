@@ -1,7 +1,7 @@
 """The `table` format of `stratified`."""
 
 from exactci.batches.listing import Listing
-from exactci.reading.table.input_columns import ARM_COLUMNS
+from exactci.model.input_columns import ARM_COLUMNS
 from exactci.support.mentions import with_flags
 from exactci.writing.output import wording
 from exactci.writing.output.cells import printable

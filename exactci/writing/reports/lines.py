@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from exactci.batches.listing import Entry, Listing
+from exactci.model.input_columns import ARM_COLUMNS
 from exactci.model.order import as_given, in_order
 from exactci.model.outline import EVERYONE, SUBGROUP, Outline, Path, outline_of
-from exactci.reading.table.input_columns import ARM_COLUMNS
 from exactci.writing.output.words import Words
 from exactci.writing.reports.footnotes import UNNAMED_ARMS, the_only
 from exactci.writing.reports.meaning import ALL_SUBJECTS, ANY_EVENT

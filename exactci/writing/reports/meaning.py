@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from exactci.batches.listing import Entry, Listing
 from exactci.model.description import Description
+from exactci.model.input_columns import ARM_COLUMNS
 from exactci.model.order import in_order
 from exactci.model.outline import EVERYONE, FACTOR, SUBGROUP, has_subgroups
-from exactci.reading.table.input_columns import ARM_COLUMNS
 from exactci.reading.table.values import YES, meaning
 from exactci.support.errors import InputError, warn
 from exactci.support.mentions import mention

@@ -10,8 +10,8 @@ from exactci.counting.counting import count
 from exactci.counting.ledger.lines import LedgerLines
 from exactci.counting.request.options import Name, Names, TallyOptions, Values, Where
 from exactci.model.description import DESCRIPTION_KEY, NO_DESCRIPTION, Description
+from exactci.model.input_columns import InputColumn, clear_of
 from exactci.model.overlap import marked
-from exactci.reading.table.input_columns import InputColumn, clear_of
 from exactci.reading.table.options import FileOptions
 from exactci.support.arrays import Numbers
 from exactci.support.errors import InputError
