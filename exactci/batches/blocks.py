@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from exactci.batches.listing import Entry, Listing
-from exactci.inference.answers import Answer, Answers
+from exactci.inference.answers import Answer, AnswerColumns
 from exactci.inference.query import Query
 from exactci.model.input_columns import InputColumn, unguarded
 from exactci.model.layouts import equal_runs
@@ -20,7 +20,7 @@ class Part(NamedTuple):
     """Some rows of a block, and the answer of each in the same order."""
 
     rows: Ints
-    answers: Answers
+    answers: AnswerColumns
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class AnsweredBlock:
     refusals: Objects  # None for a row that has an answer
     origins: Ints  # which entry of `solved` holds the row's answer
     places: Ints  # and where in that entry
-    solved: list[Answers] = field(default_factory=list)
+    solved: list[AnswerColumns] = field(default_factory=list)
 
     @classmethod
     def unanswered(
@@ -58,7 +58,7 @@ class AnsweredBlock:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def add(self, rows: Ints, answers: Answers) -> None:
+    def add(self, rows: Ints, answers: AnswerColumns) -> None:
         """Give these rows their answers, in place of any that they had."""
         self.origins[rows] = len(self.solved)
         self.places[rows] = np.arange(len(rows))
@@ -86,7 +86,7 @@ class AnsweredBlock:
 
     @classmethod
     def joined(cls, blocks: Sequence[Self]) -> Self:
-        solved: list[Answers] = []
+        solved: list[AnswerColumns] = []
         origins = []
         for block in blocks:
             origins.append(len(solved) + block.origins)

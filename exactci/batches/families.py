@@ -8,7 +8,7 @@ import numpy as np
 
 from exactci.batches.blocks import AnsweredBlock
 from exactci.batches.options import TableOptions
-from exactci.inference.answers import FROM_A_BOUND, Answers
+from exactci.inference.answers import FROM_A_BOUND, AnswerColumns
 from exactci.inference.query import Query
 from exactci.inference.workload import solve, workload_of
 from exactci.methods.multiplicity import PROCEDURES
@@ -126,7 +126,7 @@ class Families:
                 wider = solve(workload_of(query, counts).checked(), self._store)
                 block.add(rows[own], wider)
 
-    def _decided(self, block: AnsweredBlock, rows: Ints, answers: Answers) -> Answers:
+    def _decided(self, block: AnsweredBlock, rows: Ints, answers: AnswerColumns) -> AnswerColumns:
         """Return the answers with `reject` following the adjusted p-value."""
         assert answers.decision
         query = answers.query

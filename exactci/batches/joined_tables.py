@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.inference.answers import Answers
+from exactci.inference.answers import AnswerColumns
 from exactci.inference.limits import Limits, solve_limits
 from exactci.inference.query import LIMIT_FIELDS, Query
 from exactci.methods.base import Tabled
@@ -30,7 +30,7 @@ _ABSENT = _Part(-1, None)
 
 class LookedUp(NamedTuple):
     is_known: Bools
-    answers: Answers  # of the known rows
+    answers: AnswerColumns  # of the known rows
 
 
 class JoinedTables:
@@ -70,7 +70,7 @@ class JoinedTables:
         cells = first_cell + sample.a * (sizes[-1] + 1) + sample.b
 
         known_counts = {name: column[is_known] for name, column in counts.items()}
-        answers = Answers.blank(self.query, known_counts)
+        answers = AnswerColumns.blank(self.query, known_counts)
         answers.limits = Limits(*self._limits[cells[is_known]].T)
         answers.source = np.array([part.source for part in parts], object)[code_of_row[is_known]]
         return LookedUp(is_known, answers)

@@ -6,7 +6,7 @@ RevMan exports every analysis in one table, and writes 0 cases for a continuous 
 from collections.abc import Sequence
 
 from exactci.batches.count_columns import Roles
-from exactci.reading.extent.profile import Cells
+from exactci.reading.extent.profile import TextByColumn
 from exactci.reading.table.column_names import is_named
 from exactci.reading.table.sheet import Sheet
 from exactci.reading.table.values import amount_in
@@ -35,5 +35,5 @@ class MeasurementRows:
         return _has_any(cells, self._spreads) and not _has_any(cells, self._events)
 
 
-def _has_any(cells: Sequence[str] | Cells, places: Sequence[int]) -> bool:
+def _has_any(cells: Sequence[str] | TextByColumn, places: Sequence[int]) -> bool:
     return any(amount_in(cells[place]) for place in places)

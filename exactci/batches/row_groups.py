@@ -16,7 +16,7 @@ from exactci.model.layouts import equal_runs
 from exactci.model.outline import DEPTH, FACTOR, SUBGROUP, outline_of
 from exactci.model.summaries import Summary
 from exactci.reading.extent.data_rows import data_blocks
-from exactci.reading.extent.profile import Cells
+from exactci.reading.extent.profile import TextByColumn
 from exactci.reading.extent.use import AN_ERROR, Use
 from exactci.reading.table.described import RowCheck, description_of
 from exactci.reading.table.sheet import Block, Sheet
@@ -162,7 +162,7 @@ def whole_table(
 
 
 def _joined_rows(sheet: Sheet, roles: Roles, grouping: list[int], drops_missing: bool) -> Block:
-    def destination(cells: Cells) -> Hashable:
+    def destination(cells: TextByColumn) -> Hashable:
         if any(is_missing(cells[place]) for place in roles.counts.values()):
             return None if drops_missing else AN_ERROR
         return tuple(label_key(cells[place]) for place in grouping)

@@ -16,7 +16,7 @@ from exactci.inference.query import Query
 from exactci.model.description import ALL_EVENTS, Description
 from exactci.model.input_columns import ARM_COLUMNS, unguarded
 from exactci.model.numbers import decimal_number, number
-from exactci.model.outline import Outline, Path, has_subgroups, outline_of
+from exactci.model.outline import LabelPath, Outline, has_subgroups, outline_of
 from exactci.reading.table.sheet import name_key
 from exactci.reading.table.values import is_missing
 from exactci.store.finder import Store
@@ -187,7 +187,7 @@ def _terms(block: AnsweredBlock, label_places: Sequence[int]) -> Sequence[object
 
 def _within_outline(rows: list[int], outline: Outline) -> list[int]:
     """Put each class before its terms. Classes, and the terms of each, keep their sorted order."""
-    rank: dict[Path, int] = {}
+    rank: dict[LabelPath, int] = {}
     for position, row in enumerate(rows):
         rank.setdefault(outline.paths[row], position)
     for row, path in enumerate(outline.paths):  # a factor has no row, and keeps its place

@@ -9,7 +9,7 @@ from exactci.batches.options import TableOptions
 from exactci.batches.results import Results
 from exactci.batches.row_groups import GroupedRows, RowGroup, warn_of_empty_keys
 from exactci.batches.selection import Selection
-from exactci.inference.answers import Answers
+from exactci.inference.answers import AnswerColumns
 from exactci.inference.query import Query
 from exactci.inference.workload import solve, workload_of
 from exactci.model.input_columns import InputColumn
@@ -44,7 +44,7 @@ class Summaries(Results):
                 warn_of_empty_keys(group, names)
         self._asked = [(group, query) for group in groups for query in queries]
         self._store = store
-        self._fields = [*Answers.blank(query, as_rows([])).columns(), "error"]
+        self._fields = [*AnswerColumns.blank(query, as_rows([])).columns(), "error"]
         selection = Selection(table, query, self._fields, names, store)
         super().__init__(query, range(len(names)), selection, description)
 
@@ -80,7 +80,7 @@ class Summaries(Results):
     def _title(self, group: RowGroup) -> str:
         return ", ".join(filter(None, group.labels)) if self._has_several_groups else ""
 
-    def _summary(self, group: RowGroup, query: Query) -> Answers:
+    def _summary(self, group: RowGroup, query: Query) -> AnswerColumns:
         if group.error:
             raise InputError(group.error)
         labels = [(self._header[place], cells) for place, cells in group.rows.labels.items()]

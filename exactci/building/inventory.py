@@ -18,7 +18,7 @@ _SHIPPED_NAME = re.compile(
 )
 
 
-class Entry(NamedTuple):
+class StoredFile(NamedTuple):
     key: TableKey
     path: Path
     size: int
@@ -33,14 +33,14 @@ class Family(NamedTuple):
     alpha: float
 
 
-def inventory(folder: Path | None) -> list[Entry]:
+def inventory(folder: Path | None) -> list[StoredFile]:
     """List the tables that a query would use. Any other HDF5 file is named in a warning."""
     recorded = recorded_checksums()
     entries = []
     for path in table_files(folder):
         try:
             key = _key_in_name(path) if _is_as_shipped(path, recorded) else _key_in_file(path)
-            entries.append(Entry(key, path, path.stat().st_size))
+            entries.append(StoredFile(key, path, path.stat().st_size))
         except UnusableTable as reason:
             warn(f"The table {path} {reason}.")
     return sorted(entries, key=_place_in_list)
@@ -70,11 +70,11 @@ def _key_in_file(path: Path) -> TableKey:
     return table.key
 
 
-def family_of(entry: Entry) -> Family:
+def family_of(entry: StoredFile) -> Family:
     design, alpha, method = entry.key
     return Family(design.measure.name, method, design.name, alpha)
 
 
-def _place_in_list(entry: Entry) -> tuple[Family, tuple[int, ...]]:
+def _place_in_list(entry: StoredFile) -> tuple[Family, tuple[int, ...]]:
     family = family_of(entry)
     return family._replace(alpha=-family.alpha), entry.key.design.sizes

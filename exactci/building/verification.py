@@ -14,7 +14,7 @@ from exactci.methods.catalogue import methods_for
 from exactci.model.designs.grid import GridDesign
 from exactci.model.levels import LEAST_ALPHA
 from exactci.model.measures import DIFFERENCE, Contrast
-from exactci.proof.verdict import Verdict, prove
+from exactci.proof.verdict import ProofVerdict, prove
 from exactci.store.folders import read_current
 from exactci.store.format import AlteredTable, UnusableTable, read_table
 from exactci.store.table import RankedSpace
@@ -26,7 +26,7 @@ from exactci.support.threads import as_finished, core_count
 
 _SECONDS_PER_BYTE = 4e-5
 
-Status = Literal["proved", "fails", "undecided", "loose", "unusable"]
+ProofStatus = Literal["proved", "fails", "undecided", "loose", "unusable"]
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,11 @@ class Finding:
     limits: str = ""  # "lower", "upper", "both" (each by itself) or "two-sided" (together)
     design: GridDesign | None = None
     error: float | None = None  # that the limits claim
-    verdict: Verdict | None = None
+    verdict: ProofVerdict | None = None
     damage: str | None = None  # completes "The file ..."
 
     @property
-    def status(self) -> Status:
+    def status(self) -> ProofStatus:
         if self.verdict and self.verdict.coverage != "proved":
             return self.verdict.coverage
         if self.verdict and self.verdict.loose:
@@ -174,7 +174,9 @@ def _is_provable(table: RankedSpace) -> bool:
     return LEAST_ALPHA <= table.key.alpha < 0.5 and bool(in_range.all())
 
 
-def _prove_upper(design: GridDesign, alpha: float, upper: Floats, threads: int | None) -> Verdict:
+def _prove_upper(
+    design: GridDesign, alpha: float, upper: Floats, threads: int | None
+) -> ProofVerdict:
     other = design.mirrored
     reflect = design.measure.reflect
     verdict = prove(other, alpha, design.reflected(upper), threads=threads)

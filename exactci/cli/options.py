@@ -13,7 +13,7 @@ from exactci.support.errors import suggestion
 from exactci.support.options import declared, spread
 
 Command = Callable[..., None]
-Words = list[str] | None
+Texts = list[str] | None
 
 _LOOKS_LIKE_AN_OPTION = re.compile(r"--|-[A-Za-z]")
 
@@ -62,7 +62,7 @@ def _parameter(declaration: Field[Any], default: Any) -> Parameter:
     metavar, text, kind = (declaration.metadata[key] for key in ("metavar", "help", "kind"))
     prefix = "--no-" if default is True else "--"
     name = prefix + declaration.name.replace("_", "-")
-    annotation: Any = Annotated[Words, option(name, metavar, text)]
+    annotation: Any = Annotated[Texts, option(name, metavar, text)]
     if kind == "flag":
         annotation = Annotated[bool, flag(name, text)]
         default = False
@@ -93,7 +93,7 @@ FILE_HELP = "CSV, a workbook, SAS, Stata, SPSS, Parquet or JSON lines. Default: 
 
 DesignName = Annotated[str, argument("DESIGN", "paired or independent.")]
 PlannedName = Annotated[str, argument("DESIGN", "paired, independent or single.")]
-Sizes = Annotated[list[str] | None, argument("SIZES", "N1 N2 if independent, and else N.")]
+SizeWords = Annotated[list[str] | None, argument("SIZES", "N1 N2 if independent, and else N.")]
 InputFile = Annotated[
     str,
     typer.Argument(metavar="FILE", help=FILE_HELP, show_default=False),

@@ -9,7 +9,7 @@ from exactci.counting.ledger.lines import LedgerLines
 from exactci.counting.ledger.scoring import Scoring
 from exactci.counting.ledger.sums import summed
 from exactci.counting.ledger.verdicts import Ledger
-from exactci.counting.request.arms import EVERYONE, Comparison, Side, compared_arms, file_arm
+from exactci.counting.request.arms import EVERYONE, Comparison, PooledArms, compared_arms, file_arm
 from exactci.counting.request.filters import conditions_of
 from exactci.counting.request.groupings import in_outline_order
 from exactci.counting.request.options import TallyOptions
@@ -122,7 +122,7 @@ def _comparisons(readers: Sequence[RowReader]) -> list[Comparison]:
     first = readers[0]
     if first.recipe.has_two_files:
         files = (reader.log for reader in readers)
-        return [tuple(Side(log.name, frozenset([file_arm(log.file)])) for log in files)]
+        return [tuple(PooledArms(log.name, frozenset([file_arm(log.file)])) for log in files)]
     if choice := first.rules.arm_choice:
         is_filtered = any(observed.filtered_rows(reader.log) for reader in readers)
         return choice.comparisons(first.sheet, observed.arm_sizes(first.log), is_filtered)

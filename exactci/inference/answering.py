@@ -1,6 +1,6 @@
 """The one function that answers a query, for the commands and for Python alike."""
 
-from exactci.inference.answers import Answers
+from exactci.inference.answers import AnswerColumns
 from exactci.inference.asking import answerable, queries_for
 from exactci.inference.options import Options
 from exactci.inference.workload import solve, workload_of
@@ -9,7 +9,7 @@ from exactci.model.layouts import Layout
 from exactci.support.notes import record
 
 
-def answer_counts(layout: Layout, counts: Columns, options: Options) -> list[Answers]:
+def answer_counts(layout: Layout, counts: Columns, options: Options) -> list[AnswerColumns]:
     """Return the answers of each method or, for a diagnostic test, of each measure.
 
     Every method is checked against its size limits before any is solved.
@@ -26,7 +26,7 @@ def answer_counts(layout: Layout, counts: Columns, options: Options) -> list[Ans
     return every
 
 
-def hint_if_wide(answers: Answers, options: Options) -> None:
+def hint_if_wide(answers: AnswerColumns, options: Options) -> None:
     """Point to a tighter method, if the user named none and the default is known to be wide."""
     if options.method is None and answers.query.method.tighter:
         from exactci.inference.tighter import hint_at_tighter

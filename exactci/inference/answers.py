@@ -73,7 +73,7 @@ class Answer:
 
 
 @dataclass(kw_only=True)
-class Answers:
+class AnswerColumns:
     """Every array has an entry for each row. A row that was refused keeps its blanks."""
 
     query: Query
@@ -194,7 +194,7 @@ class Answers:
             )
 
 
-def interleaved_columns(every: Sequence[Answers]) -> dict[str, np.ndarray]:
+def interleaved_columns(every: Sequence[AnswerColumns]) -> dict[str, np.ndarray]:
     """Return the fields of several answers to the same rows, with each row's answers together."""
     parts = [answers.columns() for answers in every]
     return {name: np.column_stack([part[name] for part in parts]).ravel() for name in parts[0]}

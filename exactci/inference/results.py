@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from exactci.inference.answers import Answers, interleaved_columns
+from exactci.inference.answers import AnswerColumns, interleaved_columns
 from exactci.inference.given_counts import Given
 from exactci.methods.registry import AUTO
 from exactci.support.arrays import Numbers
@@ -25,7 +25,7 @@ class _Origin(Noted, Tabular):
     """What a result was made from. It is kept beside the fields, for `report` and `to_frame`."""
 
     __slots__ = ("_answers", "_general_notes", "_labels")
-    _answers: list[Answers]
+    _answers: list[AnswerColumns]
 
     def __getstate__(self) -> tuple[dict[str, object], dict[str, object]]:
         return vars(self), {name: getattr(self, name, None) for name in _Origin.__slots__}
@@ -100,7 +100,7 @@ class Interval(_Origin):
         return [note for each in getattr(self, "_answers", None) or () for note in each.notes]
 
     @classmethod
-    def _of(cls, every: list[Answers], given: Given, has_method_axis: bool = False) -> Self:
+    def _of(cls, every: list[AnswerColumns], given: Given, has_method_axis: bool = False) -> Self:
         by_method = [_fields_of(answers, given.shape) for answers in every]
         result = cls._from_fields(
             _stacked(by_method) if has_method_axis else by_method[0], every[0]
@@ -110,11 +110,11 @@ class Interval(_Origin):
         return result
 
     @classmethod
-    def _from_fields(cls, fields: dict[str, Any], answers: Answers) -> Self:
+    def _from_fields(cls, fields: dict[str, Any], answers: AnswerColumns) -> Self:
         return cls(**fields)
 
 
-def _fields_of(answers: Answers, shape: tuple[int, ...]) -> dict[str, Any]:
+def _fields_of(answers: AnswerColumns, shape: tuple[int, ...]) -> dict[str, Any]:
     columns = dict(answers.shown_counts) | answers.computed_columns()
     fields = {name: each.reshape(shape) if shape else each.item() for name, each in columns.items()}
     query = answers.query
@@ -137,7 +137,7 @@ def _has_answers(result: Interval) -> bool:
     return isinstance(getattr(result, "_answers", None), list)
 
 
-def answers_of(result: Interval) -> list[Answers]:
+def answers_of(result: Interval) -> list[AnswerColumns]:
     """Return the answers of each method."""
     if not _has_answers(result):
         raise InputError(
@@ -246,7 +246,7 @@ class PoissonInterval(_OfTwoGroups):
     source: str | Any = "computed"
 
     @classmethod
-    def _from_fields(cls, fields: dict[str, Any], answers: Answers) -> Self:
+    def _from_fields(cls, fields: dict[str, Any], answers: AnswerColumns) -> Self:
         names = [name for name in fields if name.startswith("exposure")]
         exposure = tuple(map(fields.pop, names))
         own: dict[str, Any] = {"exposure": exposure, "measure": answers.query.measure.name}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from exactci.inference.answers import Answers
+from exactci.inference.answers import AnswerColumns
 from exactci.inference.limits import Limits
 from exactci.inference.query import Query
 from exactci.inference.workload import solve, workload_of
@@ -18,7 +18,7 @@ from exactci.support.notes import Kind, note
 _COMPARED_ROWS = 9
 
 
-def hint_at_tighter(answers: Answers) -> None:
+def hint_at_tighter(answers: AnswerColumns) -> None:
     """Say what the default method costs at the first rows' counts, and which is tighter."""
     query = answers.query
     first = answers.only(np.flatnonzero(answers.source)[:_COMPARED_ROWS])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.inference.answers import Answers, fill_rows
+from exactci.inference.answers import AnswerColumns, fill_rows
 from exactci.inference.hypotheses import Decision, decide
 from exactci.inference.limits import Limits, seconds_for_sample, solve_limits
 from exactci.inference.query import Query
@@ -108,11 +108,11 @@ def _groups_of_tests(workload: Workload) -> list[DesignRows]:
     return query.layout.by_design(workload.counts, DIFFERENCE, workload.is_taken)
 
 
-def solve(workload: Workload, store: Store) -> Answers:
+def solve(workload: Workload, store: Store) -> AnswerColumns:
     """Return the answers of all rows. The designs are solved side by side."""
     query, tasks = workload.query, workload.tasks
     with _as_solver_failure(tasks):
-        answers = Answers.blank(query, workload.counts)
+        answers = AnswerColumns.blank(query, workload.counts)
         for method in dict.fromkeys(task.query.method for task in tasks):
             query.method.note_choice(method)
         costs = _announced_costs(tasks, store)
@@ -156,7 +156,7 @@ def _solve_task(store: Store, task: Task) -> _Solved:
     return _Solved(limits, source, decision)
 
 
-def _fill_named_tests(answers: Answers, workload: Workload, store: Store) -> None:
+def _fill_named_tests(answers: AnswerColumns, workload: Workload, store: Store) -> None:
     groups = _groups_of_tests(workload)
     query = workload.query
     seconds = sum(test.ranking_seconds(group.design) for test in query.tests for group in groups)
@@ -168,14 +168,14 @@ def _fill_named_tests(answers: Answers, workload: Workload, store: Store) -> Non
             answers.named_p_values[test][rows] = p_values
 
 
-def _fill_arm_limits(answers: Answers, rows: Ints) -> None:
+def _fill_arm_limits(answers: AnswerColumns, rows: Ints) -> None:
     from exactci.inference.arm_limits import arm_limits
 
     for arm, columns in zip(answers.arms, answers.arm_limits, strict=False):
         fill_rows(columns, rows, arm_limits(answers.query, Arm(arm.events[rows], arm.size[rows])))
 
 
-def _add_notes_on_summaries(answers: Answers, tasks: list[Task]) -> None:
+def _add_notes_on_summaries(answers: AnswerColumns, tasks: list[Task]) -> None:
     from exactci.inference.cautions import assumptions, cautions
 
     task_of = {int(task.rows[0]): task for task in tasks}

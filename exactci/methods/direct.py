@@ -23,7 +23,7 @@ _Z_RANGE = 8.0
 _BISECTIONS = 56
 
 # From a design, α and a sample to lower limits. α may be an array, and may exceed 1/2.
-Formula = Callable[[Any, Numbers, Sample], Floats]
+LimitFormula = Callable[[Any, Numbers, Sample], Floats]
 # From a design, a sample and θ to the p-values of the hypothesis that the truth is at most θ.
 Tail = Callable[[Any, Sample, Numbers], Floats]
 
@@ -45,7 +45,7 @@ class Direct(Method[Any]):
 class FormulaLimit(Direct):
     """The lower limit is given by a formula."""
 
-    formula: Formula
+    formula: LimitFormula
     tail: Tail | None = None
 
     def unclipped(self, design: Design, alpha: float, sample: Sample) -> Floats:

@@ -12,8 +12,10 @@ from exactci.model.layouts import CountsOfRow, Names, SizedLayout, no_subjects_r
 from exactci.model.measures import PROPORTION, RATIO, Measure, quotient
 from exactci.support.arrays import Bools, Numbers
 
-Cells = tuple[str, ...]
-Fraction = tuple[Cells, Cells]  # the cells that are counted, and the others of its denominator
+CellNames = tuple[str, ...]
+Fraction = tuple[
+    CellNames, CellNames
+]  # the cells that are counted, and the others of its denominator
 
 _SENSITIVITY = ("tp",), ("fn",)
 _SPECIFICITY = ("tn",), ("fp",)
@@ -75,7 +77,7 @@ class Index(SizedLayout):
         return "diagnostic"
 
     def arms(self, counts: Columns) -> list[Arm]:
-        def total(cells: Cells) -> Numbers:
+        def total(cells: CellNames) -> Numbers:
             return sum(counts[cell] for cell in cells)
 
         return [Arm(total(counted), total(counted + others)) for counted, others in self._fractions]

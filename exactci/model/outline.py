@@ -9,14 +9,14 @@ SUBGROUP = "subgroup"
 EVERYONE = "All"
 NO_SUBGROUP = "Missing"  # that of the subjects without a value, who still count among all
 
-Path = tuple[str, ...]
+LabelPath = tuple[str, ...]
 
 
 class Outline(NamedTuple):
     """Where each row stands: under all subjects, in a class or a factor, and so on."""
 
     places: list[int]  # of the columns that tell it
-    paths: list[Path]  # of each row; that of all subjects is empty
+    paths: list[LabelPath]  # of each row; that of all subjects is empty
     is_of_subgroups: bool
 
 
@@ -42,7 +42,7 @@ def _of_subgroups(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Out
     if not has_subgroups(names):
         return None
     places = [names.index(FACTOR), names.index(SUBGROUP)]
-    pairs: list[Path] = list(zip(*(columns[place] for place in places), strict=True))
+    pairs: list[LabelPath] = list(zip(*(columns[place] for place in places), strict=True))
     everyone = [EVERYONE.lower()] * 2
     paths = [() if list(map(str.lower, pair)) == everyone else pair for pair in pairs]
     return Outline(places, paths, is_of_subgroups=True)

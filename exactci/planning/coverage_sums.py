@@ -30,7 +30,7 @@ from exactci.planning.outcomes import (
     probabilities,
     shares,
 )
-from exactci.planning.records import Record, Study, named
+from exactci.planning.records import OutputRecord, Study, named
 from exactci.planning.second_nuisance import worst_second_nuisance
 from exactci.store.finder import Store
 from exactci.support.arrays import Floats
@@ -85,7 +85,7 @@ class Coverage(Study):
     mesial_miss: float | None = None
     distal_miss: float | None = None
 
-    def _records(self) -> list[Record]:
+    def _records(self) -> list[OutputRecord]:
         kind = PLANNED[self.design]
         record = self._fields("design") | named(kind.size_names, self.sizes) | self._settings()
         record |= self._fields("min_coverage") | named(kind.parameter_names, self.min_at, "min_at_")

@@ -16,7 +16,7 @@ from exactci.model.levels import parse_side
 from exactci.model.measures import DIFFERENCE
 from exactci.model.numbers import number
 from exactci.planning.dose_groups import DoseGroup, dose_groups
-from exactci.planning.records import Record, Study
+from exactci.planning.records import OutputRecord, Study
 from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
@@ -47,21 +47,21 @@ class MinimumDose(Study):
     p_trend_exact: float | None = None
     _limits: Interval | None = field(default=None, repr=False, compare=False)
 
-    def _records(self) -> list[Record]:
+    def _records(self) -> list[OutputRecord]:
         shared = self._shared_fields()
         return [step | shared for step in self._steps()]
 
-    def _shared_fields(self) -> Record:
+    def _shared_fields(self) -> OutputRecord:
         x0, n0 = self.control
         trends = self._fields("p_trend", "p_trend_exact")
         asked = {name: p_value for name, p_value in trends.items() if p_value is not None}
         return self._fields("dose", "level", "delta") | {"x0": x0, "n0": n0} | asked
 
-    def _steps(self, names_method: bool = False) -> list[Record]:
+    def _steps(self, names_method: bool = False) -> list[OutputRecord]:
         """Return a record for each dose. The default method is named only on request."""
         steps = []
         for i, (x, n) in enumerate(self.groups):
-            step: Record = {"group": i + 1}
+            step: OutputRecord = {"group": i + 1}
             if self.names:
                 step["arm"] = self.names[i + 1]
             step |= {"x": x, "n": n, "estimate": self.estimate[i]}

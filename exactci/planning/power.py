@@ -31,7 +31,7 @@ from exactci.planning.plans import (
     planned_queries,
     without_default_beside_test,
 )
-from exactci.planning.records import Record, Study, named, one_or_several
+from exactci.planning.records import OutputRecord, Study, named, one_or_several
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.notes import with_notes
@@ -63,7 +63,7 @@ class Power(Study):
     target_power: float | None = None  # if the least effect with this power was asked for
     effect: float | None = None  # that effect, on the scale of the measure
 
-    def _records(self) -> list[Record]:
+    def _records(self) -> list[OutputRecord]:
         kind = PLANNED[self.design]
         study = named(kind.size_names, self.sizes) | named(kind.parameter_names, self.parameters)
         test = self._fields("null", "equivalence", "power")

@@ -12,12 +12,12 @@ from exactci.support.notes import Noted
 if TYPE_CHECKING:
     import pandas
 
-Record = dict[str, object]
+OutputRecord = dict[str, object]
 
 
 class Study(Noted, Tabular, ABC):
     @abstractmethod
-    def _records(self) -> list[Record]: ...
+    def _records(self) -> list[OutputRecord]: ...
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a pandas frame with the rows and the fields of the command's `csv` format."""
@@ -27,10 +27,10 @@ class Study(Noted, Tabular, ABC):
         records = self._records()
         return [(name, [each[name] for each in records]) for name in records[0]]
 
-    def _fields(self, *names: str) -> Record:
+    def _fields(self, *names: str) -> OutputRecord:
         return {name: getattr(self, name) for name in names}
 
-    def _settings(self) -> Record:
+    def _settings(self) -> OutputRecord:
         """Return what was asked. The measure stands only where it was named."""
         settings = self._fields("measure", "method", "exact", "level", "side")
         return {name: value for name, value in settings.items() if value is not None}
@@ -39,7 +39,7 @@ class Study(Noted, Tabular, ABC):
 class Studies(Study, tuple[Study, ...]):
     """The results of several methods or tests, in the order in which they were asked for."""
 
-    def _records(self) -> list[Record]:
+    def _records(self) -> list[OutputRecord]:
         return records_of(self)
 
 
@@ -48,10 +48,10 @@ def one_or_several(results: Sequence[Study], options: Options) -> Any:
     return Studies(results) if options.names_several_methods or len(results) > 1 else results[0]
 
 
-def records_of(studies: Sequence[Study]) -> list[Record]:
+def records_of(studies: Sequence[Study]) -> list[OutputRecord]:
     return [record for study in studies for record in study._records()]
 
 
-def named(names: Sequence[str], values: Sequence[object], prefix: str = "") -> Record:
+def named(names: Sequence[str], values: Sequence[object], prefix: str = "") -> OutputRecord:
     """Pair names with values. The names that have no value get None."""
     return {prefix + name: value for name, value in zip_longest(names, values)}

@@ -24,7 +24,7 @@ from exactci.planning.plans import (
     planned_queries,
     without_default_beside_test,
 )
-from exactci.planning.records import Record, Study, named, one_or_several
+from exactci.planning.records import OutputRecord, Study, named, one_or_several
 from exactci.planning.search import Allocation, Crossing, find_crossing
 from exactci.planning.two_stages import TwoStages, two_stages
 from exactci.planning.widths import WidthPlan, size_near
@@ -76,7 +76,7 @@ class SampleSize(Study):
     expected_width: float | None = None  # at n
     widths: dict[int, float] = field(default_factory=dict)
 
-    def _records(self) -> list[Record]:
+    def _records(self) -> list[OutputRecord]:
         kind = PLANNED[self.design]
         study = named(kind.size_names, self.sizes) | named(kind.parameter_names, self.parameters)
         if self.target_width is None:

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from exactci.planning.records import Record, Study
+from exactci.planning.records import OutputRecord, Study
 from exactci.support.arrays import Floats, Ints
 from exactci.support.errors import InputError
 
@@ -41,7 +41,7 @@ class TwoStages(Study):
     target_power: float
     designs: tuple[TwoStageDesign, ...]
 
-    def _records(self) -> list[Record]:
+    def _records(self) -> list[OutputRecord]:
         asked = self._fields("p", "null", "alpha", "target_power")
         return [asdict(design) | asked for design in self.designs]
 

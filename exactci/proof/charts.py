@@ -22,7 +22,7 @@ _THETA_WIDTH = 2.0
 _NUISANCE_WIDTH = 4.0
 
 
-class Span(NamedTuple):
+class ChartRange(NamedTuple):
     """An interval of ψ or φ, as the image of ξ in [0, π]: middle + radius·cos ξ."""
 
     middle: float
@@ -35,12 +35,12 @@ class Span(NamedTuple):
         return np.arccos(np.clip((angle - self.middle) / self.radius, -1, 1))
 
 
-def _partition(end: float, width: float, both_signs: bool) -> list[Span]:
+def _partition(end: float, width: float, both_signs: bool) -> list[ChartRange]:
     """Divide [0, end] or [-end, end] into equal spans, with an edge at 0."""
     count = math.ceil(end / width)
     radius = end / (2 * count)
     first = -count if both_signs else 0
-    return [Span((2 * i + 1) * radius, radius) for i in range(first, count)]
+    return [ChartRange((2 * i + 1) * radius, radius) for i in range(first, count)]
 
 
 @lru_cache(maxsize=1000)
@@ -91,15 +91,15 @@ class Chart(ABC):
         """Return p12, p21 and the chance to agree, or p1, p2, 1 - p1 and 1 - p2."""
 
     @abstractmethod
-    def windows(self) -> list[Span]:
+    def windows(self) -> list[ChartRange]:
         """Divide the range of ψ."""
 
     @abstractmethod
-    def panels(self, window: Span) -> list[Span]:
+    def panels(self, window: ChartRange) -> list[ChartRange]:
         """Divide the range of φ. A window and a panel make a tile."""
 
     @abstractmethod
-    def remainder(self, span: Span, nodes: int) -> float:
+    def remainder(self, span: ChartRange, nodes: int) -> float:
         """Bound how far a polynomial in one angle can be from the probability of any set."""
 
     def beyond(self, inside: Bools, lower: Floats, upper: Floats | None) -> float:
@@ -150,10 +150,10 @@ class _Arcsine(Chart):
         exchange = (1, 0, 2) if self.is_paired else (1, 0, 3, 2)
         return cells if above_null else [cells[i] for i in exchange]
 
-    def windows(self) -> list[Span]:
+    def windows(self) -> list[ChartRange]:
         return _partition(math.pi, self._window_width, both_signs=True)
 
-    def panels(self, window: Span) -> list[Span]:
+    def panels(self, window: ChartRange) -> list[ChartRange]:
         return _partition(math.pi, self._panel_width, both_signs=False)
 
 
@@ -184,7 +184,7 @@ class _Difference(_Arcsine):
             return [distance + without_u / 2, without_u / 2, with_u]
         return [distance + with_u, with_u, without_u, distance + without_u]
 
-    def remainder(self, span: Span, nodes: int) -> float:
+    def remainder(self, span: ChartRange, nodes: int) -> float:
         """The growth is cosh y ≤ exp(y²/2), which is best at y² = nodes/N."""
         return 2 * (span.radius / 2 * math.sqrt(math.e * self.subjects / nodes)) ** nodes
 
@@ -206,7 +206,7 @@ class _BoundedRatio(_Arcsine):
     def _theta(self, distance: float, complement: float, above_null: bool) -> float:
         return 1 / complement if above_null else complement
 
-    def windows(self) -> list[Span]:
+    def windows(self) -> list[ChartRange]:
         """Near its ends a tail is a power of π - |ψ|, so windows shrink in proportion to that."""
         share = min(1.0, 1.2 / self._steepness)
         edges = [0.0]
@@ -214,10 +214,12 @@ class _BoundedRatio(_Arcsine):
         while gap < math.pi - self._window_width / 8:
             edges.append(gap)
             gap += min(self._window_width, share * gap)
-        spans = [Span(math.pi - (a + b) / 2, (b - a) / 2) for a, b in pairwise([*edges, math.pi])]
-        return [*(Span(-middle, radius) for middle, radius in spans), *spans[::-1]]
+        spans = [
+            ChartRange(math.pi - (a + b) / 2, (b - a) / 2) for a, b in pairwise([*edges, math.pi])
+        ]
+        return [*(ChartRange(-middle, radius) for middle, radius in spans), *spans[::-1]]
 
-    def remainder(self, span: Span, nodes: int) -> float:
+    def remainder(self, span: ChartRange, nodes: int) -> float:
         return _remainder(_growth_of_shares, 1.5, self.subjects, span.radius, nodes)
 
 
@@ -270,14 +272,14 @@ class _OddsRatio(Chart):
         smallness = min(self.alpha, (1 - self.alpha) ** 2)
         return math.log(math.prod(self.sizes) / smallness) + 2
 
-    def windows(self) -> list[Span]:
+    def windows(self) -> list[ChartRange]:
         return _partition(self._log_reach / 4, self._window_width, both_signs=True)
 
-    def panels(self, window: Span) -> list[Span]:
+    def panels(self, window: ChartRange) -> list[ChartRange]:
         end = abs(window.middle) + window.radius + (math.log(self.subjects / self.alpha) + 2) / 2
         return _partition(end, self._panel_width, both_signs=True)
 
-    def remainder(self, span: Span, nodes: int) -> float:
+    def remainder(self, span: ChartRange, nodes: int) -> float:
         return _remainder(_growth_of_logits, 1.2, self.subjects, span.radius, nodes)
 
     def beyond(self, inside: Bools, lower: Floats, upper: Floats | None) -> float:

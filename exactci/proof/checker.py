@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.proof.charts import Chart, Span
+from exactci.proof.charts import Chart, ChartRange
 from exactci.proof.claims import Changes, Claims
 from exactci.proof.masses import Factors, add_point, add_set
 from exactci.proof.polynomial import Scratch, bound_row, new_scratch, parabola_top, theta_curvature
@@ -101,7 +101,7 @@ def _together(parts: list[Findings]) -> Findings:
 
 
 def _check_window(
-    chart: Chart, changes: Changes, claims: Claims, in_order: Ints, window: Span
+    chart: Chart, changes: Changes, claims: Claims, in_order: Ints, window: ChartRange
 ) -> Findings:
     """Check the claims that reach into this window, on each of its tiles."""
     # The edges are widened a little, so that rounding loses no claim between two windows.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactci.proof.charts import Chart, Span
+from exactci.proof.charts import Chart, ChartRange
 from exactci.proof.masses import Factors, fill_poisson
 from exactci.support.arrays import Floats
 
@@ -69,7 +69,7 @@ class _Constant(NamedTuple):
     steps: int
 
 
-def tile(chart: Chart, psi: Span, phi: Span) -> tuple[Factors, Allowance]:
+def tile(chart: Chart, psi: ChartRange, phi: ChartRange) -> tuple[Factors, Allowance]:
     """Return the factors at the tile's nodes, with θ varying slowest, and the tile's allowance."""
     cutoff = _LOG_CUTOFF - math.log(chart.alpha)
     at_nodes = _cells_at(chart, psi, phi, node_angles(THETA_NODES), node_angles(NUISANCE_NODES))
@@ -105,14 +105,16 @@ def tile(chart: Chart, psi: Span, phi: Span) -> tuple[Factors, Allowance]:
 
 
 def _cells_at(
-    chart: Chart, psi: Span, phi: Span, xi_theta: Floats, xi_nuisance: Floats
+    chart: Chart, psi: ChartRange, phi: ChartRange, xi_theta: Floats, xi_nuisance: Floats
 ) -> list[Floats]:
     cells = chart.cells(psi.angle(xi_theta)[:, None], phi.angle(xi_nuisance), psi.middle > 0)
     everywhere = np.zeros((len(xi_theta), len(xi_nuisance)))
     return [(cell + everywhere).ravel() for cell in cells]
 
 
-def _allowance(chart: Chart, psi: Span, phi: Span, steps: int, cutoff: float) -> Allowance:
+def _allowance(
+    chart: Chart, psi: ChartRange, phi: ChartRange, steps: int, cutoff: float
+) -> Allowance:
     """Add up the errors of interpolation, truncation and rounding. docs/proof.md derives them."""
     both = lebesgue_constant(THETA_NODES) * lebesgue_constant(NUISANCE_NODES)
     interpolation = chart.remainder(psi, THETA_NODES)

@@ -26,7 +26,7 @@ class Witness:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class ProofVerdict:
     coverage: Literal["proved", "fails", "undecided"]
     least_coverage: float  # proved, everywhere
     allowance: float  # the most that was allowed for rounding and approximation
@@ -44,7 +44,7 @@ def prove(
     rank: Ints | None = None,
     tightness: bool = False,
     threads: int | None = None,
-) -> Verdict:
+) -> ProofVerdict:
     """Decide whether the limits [a, b] miss θ with probability at most α, at every parameter value.
 
     With `upper`, the misses of both ends count together. `rank` names the tail sets for tightness.
@@ -67,10 +67,10 @@ def prove(
     least = max(1 - ceiling, 0.0)
     allowance = found.allowance
     if ceiling <= alpha:
-        return Verdict("proved", least, allowance, None, loose, chart.tightness)
+        return ProofVerdict("proved", least, allowance, None, loose, chart.tightness)
     witness = _witness(design, changes, int(claims.after[found.worst.claim]), found.worst)
     fails = 1 - witness.coverage > alpha * (1 + _DIRECT_SUM_ERROR * design.subjects) + 1e-15
-    return Verdict(
+    return ProofVerdict(
         "fails" if fails else "undecided", least, allowance, witness, loose, chart.tightness
     )
 

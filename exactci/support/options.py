@@ -13,10 +13,10 @@ Result = TypeVar("Result")
 
 # "list" is a comma list, and adds up when it is repeated. "repeated" keeps its occurrences apart,
 # as does "pairs", which takes two words each time. A "flag" reverses its default.
-Kind = Literal["text", "list", "repeated", "pairs", "flag"]
+OptionKind = Literal["text", "list", "repeated", "pairs", "flag"]
 
 
-def option(default: Any, metavar: str, text: str, kind: Kind = "text") -> Any:
+def option(default: Any, metavar: str, text: str, kind: OptionKind = "text") -> Any:
     return field(default=default, metadata={"metavar": metavar, "help": text, "kind": kind})
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 
-class Result(NamedTuple):
+class CheckResult(NamedTuple):
     obtained: str
     has_passed: bool
 
@@ -15,12 +15,12 @@ class Check(NamedTuple):
     source: str
     expected: str
     tolerance: str
-    run: Callable[[], Result]
+    run: Callable[[], CheckResult]
 
 
 class Checked(NamedTuple):
     check: Check
-    result: Result
+    result: CheckResult
 
 
 def carried_out(check: Check) -> Checked:
@@ -28,4 +28,4 @@ def carried_out(check: Check) -> Checked:
     try:
         return Checked(check, check.run())
     except Exception as error:
-        return Checked(check, Result(f"{type(error).__name__}: {error}", has_passed=False))
+        return Checked(check, CheckResult(f"{type(error).__name__}: {error}", has_passed=False))

@@ -21,7 +21,7 @@ from exactci.methods.entries.named_tests import TESTS
 from exactci.planning.doses import min_dose
 from exactci.planning.sample_size import sample_size
 from exactci.support.errors import ExactciWarning
-from exactci.validation.checks import Check, Result
+from exactci.validation.checks import Check, CheckResult
 
 PublishedValue = Mapping[str, str]
 
@@ -108,7 +108,7 @@ class PublishedValues:
                 partial(self._compare_design, row),
             )
 
-    def _compare_design(self, row: PublishedValue) -> Result:
+    def _compare_design(self, row: PublishedValue) -> CheckResult:
         counts = row["counts"].split()
         options: dict[str, Any] = _assigned(row["options"])
         result: object
@@ -141,7 +141,7 @@ class PublishedValues:
         return sorted(names)
 
     def _check(self, section: str, row: PublishedValue, expected: dict[str, str]) -> Check:
-        def run() -> Result:
+        def run() -> CheckResult:
             result = ask_as_published(row, self._tables)
             query = answers_of(result)[0].query
             if query.tests:
@@ -155,7 +155,7 @@ class PublishedValues:
         return Check(section, given, row["source"], _listed(expected), row["tolerance"], run)
 
 
-def _compare_plan(row: PublishedValue, expected: dict[str, str]) -> Result:
+def _compare_plan(row: PublishedValue, expected: dict[str, str]) -> CheckResult:
     plan = sample_size(
         row["design"],
         p=row["p"],
@@ -167,13 +167,13 @@ def _compare_plan(row: PublishedValue, expected: dict[str, str]) -> Result:
     return _compared(plan, expected, float(row["tolerance"]))
 
 
-def _compared(result: object, expected: dict[str, str], tolerance: float) -> Result:
+def _compared(result: object, expected: dict[str, str], tolerance: float) -> CheckResult:
     obtained = {name: getattr(result, name) for name in expected}
     agrees = all(
         math.isclose(obtained[name], float(value), rel_tol=0, abs_tol=tolerance)
         for name, value in expected.items()
     )
-    return Result(_listed({name: f"{value:.10g}" for name, value in obtained.items()}), agrees)
+    return CheckResult(_listed({name: f"{value:.10g}" for name, value in obtained.items()}), agrees)
 
 
 def _assigned(text: str) -> dict[str, str]:

@@ -16,7 +16,7 @@ from exactci.store.checksums import checksums_of, checksums_text, recorded_check
 from exactci.store.format import encode
 from exactci.store.table import TableKey
 from exactci.support.phrases import some
-from exactci.validation.checks import Check, Result
+from exactci.validation.checks import Check, CheckResult
 
 # These are proved as they are shipped, and are also computed again.
 _SHIPPED = [
@@ -69,7 +69,7 @@ def _digest_of_list(checksums: dict[str, str]) -> str:
     return f"{len(checksums):,} files, whose list has the SHA-256 {digest}"
 
 
-def _compare_checksums(recorded: dict[str, str]) -> Result:
+def _compare_checksums(recorded: dict[str, str]) -> CheckResult:
     found = checksums_of(folders.shipped_folder())
     faults = {
         "Missing": sorted(recorded.keys() - found.keys()),
@@ -77,26 +77,26 @@ def _compare_checksums(recorded: dict[str, str]) -> Result:
         "Not on the list": sorted(found.keys() - recorded.keys()),
     }
     lines = [f"{fault}: {some(names)}" for fault, names in faults.items() if names]
-    return Result(". ".join([_digest_of_list(found), *lines]), has_passed=not lines)
+    return CheckResult(". ".join([_digest_of_list(found), *lines]), has_passed=not lines)
 
 
-def _prove(path: Path) -> Result:
+def _prove(path: Path) -> CheckResult:
     finding = verify_stored(path, measure=None, threads=None)
     assert finding
     details = [f"the file {finding.damage}"] if finding.damage else []
     if finding.verdict:
         details.append(f"coverage at least {finding.verdict.least_coverage!r}")
-    return Result("; ".join([finding.status, *details]), finding.status == "proved")
+    return CheckResult("; ".join([finding.status, *details]), finding.status == "proved")
 
 
-def _compute_again(key: TableKey, shipped: Path) -> Result:
+def _compute_again(key: TableKey, shipped: Path) -> CheckResult:
     stored = folders.read_current(shipped, key)
     fresh = tabled_method(key.method, key.design).solve(key)
     is_same = np.array_equal(fresh.rank, stored.rank)
     is_same &= np.array_equal(fresh.lower, stored.lower, equal_nan=True)
-    return Result("the same bits" if is_same else "other ranks or limits", is_same)
+    return CheckResult("the same bits" if is_same else "other ranks or limits", is_same)
 
 
-def _compute_and_prove(key: TableKey, scratch: Path) -> Result:
+def _compute_and_prove(key: TableKey, scratch: Path) -> CheckResult:
     folders.keep(scratch, key, encode(tabled_method(key.method, key.design).solve(key)))
     return _prove(scratch / key.file_name)

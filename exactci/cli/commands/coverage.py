@@ -18,10 +18,10 @@ from exactci.writing.presenters.studies import present_coverage
 @o.options_of(Display, *OF_STUDIES, digits=STUDY_DIGITS)
 def coverage(
     design: o.PlannedName,
-    sizes: o.Sizes = None,
+    sizes: o.SizeWords = None,
     *,
     at: Annotated[
-        o.Words, o.option("--at", "P,P", "Also at p, or p1,p2, or p12,p21 (and p11 for mover).")
+        o.Texts, o.option("--at", "P,P", "Also at p, or p1,p2, or p12,p21 (and p11 for mover).")
     ] = None,
     options: Options,
     display: Display,

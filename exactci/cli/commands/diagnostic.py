@@ -18,7 +18,7 @@ from exactci.support.errors import InputError
 )
 def diagnostic(
     counts: Annotated[
-        o.Words, o.argument("TP FP FN TN", "True and false positives, false and true negatives.")
+        o.Texts, o.argument("TP FP FN TN", "True and false positives, false and true negatives.")
     ] = None,
     *,
     options: Options,

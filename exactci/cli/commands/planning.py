@@ -30,7 +30,7 @@ from exactci.writing.presenters.studies import (
 @o.options_of(Display, *OF_STUDIES, digits=STUDY_DIGITS)
 def power(
     design: o.PlannedName,
-    sizes: o.Sizes = None,
+    sizes: o.SizeWords = None,
     *,
     power: Annotated[
         o.Text, o.option("--power", "POWER", "Find the least p1, p12 or p that has this power.")

@@ -31,7 +31,7 @@ def _query_command(
 ) -> Callable[..., None]:
     @o.options_of(IntervalDisplay, *OF_ONE_TABLE)
     def command(
-        counts: Annotated[o.Words, counts_argument] = None,
+        counts: Annotated[o.Texts, counts_argument] = None,
         *,
         options: Options,
         display: IntervalDisplay,

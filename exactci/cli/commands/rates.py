@@ -18,7 +18,7 @@ from exactci.support.errors import InputError
 @o.options_of(IntervalDisplay, *OF_ONE_TABLE)
 def poisson(
     counts: Annotated[
-        o.Words, o.argument("X [Y]", "The events of two groups, or of one. Or X/T1 Y/T2.")
+        o.Texts, o.argument("X [Y]", "The events of two groups, or of one. Or X/T1 Y/T2.")
     ] = None,
     exposure: Annotated[
         o.Text, o.option("--exposure", "T1 [T2]", "Their exposures, such as times at risk.")

@@ -42,14 +42,14 @@ _ALPHAS = ",".join(map(str, DEFAULT_ALPHAS))
 @o.options_of(Options, "measure", "tables")
 def build_tables(
     *,
-    n: Annotated[o.Words, o.option("--n", "SIZES", "Numbers of pairs: 1..60 or 20,40.")] = None,
-    n1: Annotated[o.Words, o.option("--n1", "SIZES", "Sizes of group 1.")] = None,
-    n2: Annotated[o.Words, o.option("--n2", "SIZES", "Sizes of group 2.")] = None,
+    n: Annotated[o.Texts, o.option("--n", "SIZES", "Numbers of pairs: 1..60 or 20,40.")] = None,
+    n1: Annotated[o.Texts, o.option("--n1", "SIZES", "Sizes of group 1.")] = None,
+    n2: Annotated[o.Texts, o.option("--n2", "SIZES", "Sizes of group 2.")] = None,
     alpha: Annotated[
-        o.Words, o.option("--alpha", "ALPHAS", f"One-sided errors. Default: {_ALPHAS}.")
+        o.Texts, o.option("--alpha", "ALPHAS", f"One-sided errors. Default: {_ALPHAS}.")
     ] = None,
     method: Annotated[
-        o.Words, o.option("--method", "NAMES", "Exact methods. Default: wang.")
+        o.Texts, o.option("--method", "NAMES", "Exact methods. Default: wang.")
     ] = None,
     jobs: Annotated[o.Text, o.option("--jobs", "J", "Tables at once. Default: all cores.")] = None,
     scheduler: Annotated[
@@ -145,7 +145,7 @@ def list_tables(*, options: Options, display: Display) -> None:
 @o.options_of(Display, "format", "output", "plot")
 def show(
     design: o.DesignName,
-    sizes: o.Sizes = None,
+    sizes: o.SizeWords = None,
     *,
     alpha: Annotated[str, o.option("--alpha", "ALPHA", "The one-sided error.")] = "0.025",
     options: Options,

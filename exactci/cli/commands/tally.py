@@ -19,7 +19,7 @@ from exactci.writing.presenters.counts import present_counts
 @o.options_of(FileOptions)
 def tally(
     files: Annotated[
-        o.Words, typer.Argument(metavar="FILE", help=f"{o.FILE_HELP} Two files hold pairs.")
+        o.Texts, typer.Argument(metavar="FILE", help=f"{o.FILE_HELP} Two files hold pairs.")
     ] = None,
     *,
     options: TallyOptions,

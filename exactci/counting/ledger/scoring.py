@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 
 from exactci.counting.request.outcomes import (
-    Sorting,
+    SortedValues,
     column_thresholds,
     successes_among,
     typed_names,
@@ -34,7 +34,7 @@ class Scoring:
         self._columns = columns
         self._values = values
         self._recipe = recipe
-        self.sortings: dict[ScoredColumn, Sorting] = {}
+        self.sortings: dict[ScoredColumn, SortedValues] = {}
         self._agreement: dict[ScoredColumn, Callable[[str, str], bool]] = {}
         every = [column for own in columns.values() for column in own]
         self.positives: list[str] = []  # the values of a truth of two classes that mean yes

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from exactci.counting.ledger.verdicts import CountedAs, Entry, Ledger
-from exactci.counting.request.arms import Comparison, Side
+from exactci.counting.ledger.verdicts import CountedAs, Ledger, LedgerEntry
+from exactci.counting.request.arms import Comparison, PooledArms
 from exactci.counting.request.recipe import Recipe
 from exactci.counting.request.records import Group
 
-Counts = dict[str, float]  # under the names that `batch` reads
-CountsByGroup = dict[tuple[Group, Comparison], Counts]
+GroupSums = dict[str, float]  # under the names that `batch` reads
+CountsByGroup = dict[tuple[Group, Comparison], GroupSums]
 
 
 class _Totals(NamedTuple):
@@ -24,7 +24,7 @@ class _Totals(NamedTuple):
 
 def summed(ledger: Ledger) -> CountsByGroup:
     """Return the counts of each group and comparison that has any subject."""
-    by_group: dict[Group, list[Entry]] = {group: [] for group in ledger.groups}
+    by_group: dict[Group, list[LedgerEntry]] = {group: [] for group in ledger.groups}
     for entry in ledger.entries:
         by_group[entry.group].append(entry)
     count = _of_pairs if ledger.recipe.is_paired else _of_arms
@@ -38,7 +38,7 @@ def summed(ledger: Ledger) -> CountsByGroup:
     return table
 
 
-def _of_arms(entries: Sequence[Entry], comparison: Comparison, recipe: Recipe) -> Counts:
+def _of_arms(entries: Sequence[LedgerEntry], comparison: Comparison, recipe: Recipe) -> GroupSums:
     first, *others = (_totals(entries, side) for side in comparison)
     if not others and recipe.exposure is not None:
         return {"x": first.events, "exposure": first.exposure}
@@ -51,7 +51,7 @@ def _of_arms(entries: Sequence[Entry], comparison: Comparison, recipe: Recipe) -
     return {"x1": first.events, "n1": first.subjects, "x2": second.events, "n2": second.subjects}
 
 
-def _totals(entries: Sequence[Entry], side: Side) -> _Totals:
+def _totals(entries: Sequence[LedgerEntry], side: PooledArms) -> _Totals:
     weights = Counter[CountedAs]()
     exposure = Decimal(0)
     for entry in entries:
@@ -63,7 +63,7 @@ def _totals(entries: Sequence[Entry], side: Side) -> _Totals:
     return _Totals(events, events + weights[CountedAs.FAILURE], float(exposure))
 
 
-def _of_pairs(entries: Sequence[Entry], comparison: Comparison, recipe: Recipe) -> Counts:
+def _of_pairs(entries: Sequence[LedgerEntry], comparison: Comparison, recipe: Recipe) -> GroupSums:
     cells = Counter[tuple[CountedAs, CountedAs]]()
     for entry in entries:
         if entry.pairing == comparison:

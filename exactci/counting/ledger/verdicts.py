@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from exactci.counting.ledger.scoring import Scoring
-from exactci.counting.request.arms import Comparison, Side, compared_arms
+from exactci.counting.request.arms import Comparison, PooledArms, compared_arms
 from exactci.counting.request.groupings import Grouping
 from exactci.counting.request.recipe import Missing, Recipe
 from exactci.counting.request.records import EVENT, Group, History, Record
@@ -49,7 +49,7 @@ class Verdict(NamedTuple):
     exposure: Decimal | None = None  # of all of those
 
 
-class Entry(NamedTuple):
+class LedgerEntry(NamedTuple):
     group: Group
     history: History
     pairing: Comparison | None  # the comparison whose halves the two verdicts of a pair are
@@ -91,7 +91,7 @@ class Ledger:
         counted = paced(groups, "Counting the groups", len(groups))
         self.entries = [entry for group in counted for entry in self._entries_in(group)]
 
-    def _entries_in(self, group: Group) -> Iterator[Entry]:
+    def _entries_in(self, group: Group) -> Iterator[LedgerEntry]:
         members = self.groups[group]
         for history, repeats in members.with_rows().items():
             yield from self.entries_of(group, history, repeats)
@@ -107,7 +107,7 @@ class Ledger:
         part.entries = [entry for entry in self.entries if entry.group in part.groups]
         return part
 
-    def subjects_of(self, entries: Iterable[Entry]) -> list[str]:
+    def subjects_of(self, entries: Iterable[LedgerEntry]) -> list[str]:
         """Return the identified subjects that these entries stand for, each once."""
         histories: dict[Group, set[History]] = {}
         for entry in entries:
@@ -125,28 +125,28 @@ class Ledger:
         arms = {record.arm for history in histories for record in history}
         return [each for each in self.comparisons if all(side.arms & arms for side in each)]
 
-    def entries_of(self, group: Group, history: History, repeats: int = 1) -> Iterator[Entry]:
+    def entries_of(self, group: Group, history: History, repeats: int = 1) -> Iterator[LedgerEntry]:
         """Yield the entry of the subjects with this history or, of pairs, one a comparison."""
         record = next(iter(history))  # all its records have one weight and exposure
         arms = set(map(_ARM, history))
         if arms.isdisjoint(self._arms):
             verdict = Verdict(record.arm, CountedAs.LEFT_OUT, Reason.OTHER_ARM, record.subjects)
-            yield Entry(group, history, None, (verdict,), repeats)
+            yield LedgerEntry(group, history, None, (verdict,), repeats)
         elif record.events is not None and record.arm not in compared_arms(
             self.comparisons_in[group]
         ):
             reason = Reason.NOTHING_TO_COMPARE
             verdict = Verdict(record.arm, CountedAs.LEFT_OUT, reason, record.subjects)
-            yield Entry(group, history, None, (verdict,), repeats)
+            yield LedgerEntry(group, history, None, (verdict,), repeats)
         elif record.events is not None:
-            yield Entry(group, history, None, _of_counts(record, record.events), repeats)
+            yield LedgerEntry(group, history, None, _of_counts(record, record.events), repeats)
         elif not self.recipe.is_paired:
-            yield Entry(group, history, None, (self._of_subject(history, record),), repeats)
+            yield LedgerEntry(group, history, None, (self._of_subject(history, record),), repeats)
         else:
             for first, second in self.comparisons:
                 if arms & (first.arms | second.arms):
                     halves = self._of_pair(history, first, second)
-                    yield Entry(group, history, (first, second), halves, repeats)
+                    yield LedgerEntry(group, history, (first, second), halves, repeats)
 
     def _of_subject(self, history: History, record: Record) -> Verdict:
         if self.recipe.exposure is None:
@@ -185,7 +185,9 @@ class Ledger:
             )
         return event.onset
 
-    def _of_pair(self, history: History, first: Side, second: Side) -> tuple[Verdict, ...]:
+    def _of_pair(
+        self, history: History, first: PooledArms, second: PooledArms
+    ) -> tuple[Verdict, ...]:
         weight = next(iter(history)).subjects
         second_outcome = len(self.recipe.outcomes) - 1  # only --pair has two columns
         halves = []

@@ -15,7 +15,7 @@ from exactci.support.options import comma_parts
 from exactci.support.phrases import some
 
 
-class Side(NamedTuple):
+class PooledArms(NamedTuple):
     """One arm, or several that are pooled."""
 
     name: str
@@ -23,9 +23,9 @@ class Side(NamedTuple):
 
 
 # Two sides, or one where a single proportion is counted.
-Comparison = tuple[Side, ...]
+Comparison = tuple[PooledArms, ...]
 
-EVERYONE = Side("", frozenset([NO_ARM]))
+EVERYONE = PooledArms("", frozenset([NO_ARM]))
 
 
 def file_arm(file: int) -> str:
@@ -68,7 +68,7 @@ class ArmChoice:
         def present(name: str) -> list[str]:
             return [arm for arm in self._arms_of[name] if arm in spellings]
 
-        def side(name: str) -> Side:
+        def side(name: str) -> PooledArms:
             members = [name] if present(name) else self._parts[name]
             for member in members:
                 if not present(member):
@@ -80,14 +80,14 @@ class ArmChoice:
                     f"With {mention('paired', True)} a subject stands in every arm, so none are "
                     "pooled."
                 )
-            return Side(" + ".join(spellings[arm] for arm in arms), frozenset(arms))
+            return PooledArms(" + ".join(spellings[arm] for arm in arms), frozenset(arms))
 
         if recipe.control is None:
             pairs = [(side(first), side(second)) for first, second in recipe.named_arms]
         else:
             control = side(recipe.control)
             others = (arm for arm in spellings if arm not in control.arms)
-            pairs = [(Side(spellings[arm], frozenset([arm])), control) for arm in others]
+            pairs = [(PooledArms(spellings[arm], frozenset([arm])), control) for arm in others]
         if not pairs or any(first.arms & second.arms for first, second in pairs):
             raise InputError(
                 f"Name two arms with {mention('arms', 'A', 'B')}, for A minus B, or one of several "

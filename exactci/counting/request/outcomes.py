@@ -29,7 +29,7 @@ _MOST_LEFT_OUT = 3  # values that a message offers to leave out
 Values = Mapping[str, Seen]  # by `label_key`
 
 
-class Sorting(NamedTuple):
+class SortedValues(NamedTuple):
     """The keys of the values that are successes, and of those that the user did not name."""
 
     successes: set[str]
@@ -116,7 +116,7 @@ def successes_among(
     column: ScoredColumn,
     recipe: Recipe,
     of_columns: Mapping[str, ColumnThreshold] = {},
-) -> Sorting:
+) -> SortedValues:
     """Check the values that were seen, and find the successes among them."""
     success_names = typed_names(mention("success"), recipe.options.success, seen)
     failure_names = typed_names(mention("failure"), recipe.options.failure, seen)
@@ -157,7 +157,7 @@ def successes_among(
     if not (failures or successes.thresholds) and len(successes.values) <= 1:
         success = _success_of_two(seen, successes.values, recipe)
         swept = [key for key in seen if meaning(key) not in (success, YES, NO)]
-        return Sorting({key for key in seen if meaning(key) == success}, swept)
+        return SortedValues({key for key in seen if meaning(key) == success}, swept)
     return _Several(seen, column, recipe, successes, failures).successes()
 
 
@@ -263,7 +263,7 @@ class _Several:
         self._successes = successes or _Named({YES: YES}, [], rest=False)
         self._failures = failures
 
-    def successes(self) -> Sorting:
+    def successes(self) -> SortedValues:
         """Return the values that count as a success, or say why the options leave that open."""
         seen = self._seen
         successes = self._successes
@@ -292,7 +292,7 @@ class _Several:
         self._warn_of_absent(failures if successes.rest else successes)
         has_rest = successes.rest or failures.rest
         swept = others if has_rest or not successes.thresholds else []
-        return Sorting(winning, swept, has_rest, self._threshold_phrase())
+        return SortedValues(winning, swept, has_rest, self._threshold_phrase())
 
     def _threshold_phrase(self) -> str:
         named = self._successes if self._successes.thresholds else self._failures

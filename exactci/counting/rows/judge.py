@@ -16,7 +16,7 @@ from exactci.reading.table.values import is_missing, label_key
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 
-Cells = Mapping[str, str]  # by the name of their column
+TextByName = Mapping[str, str]  # by the name of their column
 
 _time_in = lru_cache(maxsize=4096)(exposure_in_file)  # days repeat, though whole rows do not
 
@@ -42,7 +42,7 @@ class Judgement(NamedTuple):
     outcome_cells: tuple[str, ...]
 
 
-class Columns(NamedTuple):
+class UsedColumns(NamedTuple):
     """The columns that are read from one file."""
 
     groups: Sequence[str]
@@ -63,7 +63,7 @@ class Rules(NamedTuple):
 
     recipe: Recipe
     file: int
-    columns: Columns
+    columns: UsedColumns
     amounts: Sequence[str]  # the columns whose numbers are summed
     filters: Sequence[Filter]
     arm_choice: ArmChoice | None
@@ -72,7 +72,7 @@ class Rules(NamedTuple):
     has_decimal_commas: bool
 
 
-def judge(cells: Cells, lacks_id: bool, rules: Rules) -> Judgement:
+def judge(cells: TextByName, lacks_id: bool, rules: Rules) -> Judgement:
     """Judge one row. This function changes nothing, and no other row bears on its result."""
     try:
         return _judgement(cells, lacks_id, rules)
@@ -85,7 +85,7 @@ def judge(cells: Cells, lacks_id: bool, rules: Rules) -> Judgement:
     return Judgement(Status.OTHER_ARM, no_group, record, (), (), no_group, arm_cell, ())
 
 
-def is_of_other_arm(cells: Cells, rules: Rules) -> bool:
+def is_of_other_arm(cells: TextByName, rules: Rules) -> bool:
     return _is_not_compared(label_key(_arm_cell(cells, rules)), rules)
 
 
@@ -93,7 +93,7 @@ def _is_not_compared(arm: str, rules: Rules) -> bool:
     return arm != NO_ARM and rules.arm_choice is not None and not rules.arm_choice.may_compare(arm)
 
 
-def _judgement(cells: Cells, lacks_id: bool, rules: Rules) -> Judgement:
+def _judgement(cells: TextByName, lacks_id: bool, rules: Rules) -> Judgement:
     columns = rules.columns
     filters = enumerate(rules.filters)
     refused_by = tuple(position for position, each in filters if not each.keeps(cells[each.column]))
@@ -145,7 +145,7 @@ def _lacks_arm(arm: str, rules: Rules) -> bool:
 
 
 def _unplacing_columns(
-    cells: Cells, group: Group, arm: str, lacks_id: bool, rules: Rules
+    cells: TextByName, group: Group, arm: str, lacks_id: bool, rules: Rules
 ) -> list[str]:
     """Return the columns whose missing values keep the row out of every table."""
     recipe = rules.recipe
@@ -178,7 +178,7 @@ def _group_cell(name: str, cell: str, recipe: Recipe) -> str:
     return cell if recipe.options.uncoded is None else str(recipe.options.uncoded).strip()
 
 
-def _arm_cell(cells: Cells, rules: Rules) -> str:
+def _arm_cell(cells: TextByName, rules: Rules) -> str:
     if rules.arm_choice is None:
         return ""
     cell = cells[str(rules.columns.arm)]
@@ -191,7 +191,7 @@ def _outcome(cell: str, rules: Rules) -> str | None:
     return None if is_missing(cell) and key not in rules.named_outcomes else key
 
 
-def _with_counts(record: Record, cells: Cells, rules: Rules) -> Record:
+def _with_counts(record: Record, cells: TextByName, rules: Rules) -> Record:
     recipe = rules.recipe
     if any(is_missing(cells[name]) for name in rules.amounts):
         return record
@@ -211,7 +211,7 @@ def _with_counts(record: Record, cells: Cells, rules: Rules) -> Record:
     return record._replace(subjects=total, events=events)
 
 
-def _exposure(cells: Cells, rules: Rules) -> Decimal | None:
+def _exposure(cells: TextByName, rules: Rules) -> Decimal | None:
     name = rules.columns.exposure
     if name is None or is_missing(cells[name]):
         return None
@@ -236,11 +236,11 @@ def onset_in(name: str, cell: str, has_decimal_commas: bool) -> Decimal | None:
     return _time_in(name, cell, has_decimal_commas)
 
 
-def _count(name: str, cells: Cells, rules: Rules) -> int:
+def _count(name: str, cells: TextByName, rules: Rules) -> int:
     return whole_number(name, cells[name], rules.has_decimal_commas)
 
 
-def _weight(name: str, cells: Cells, rules: Rules) -> int:
+def _weight(name: str, cells: TextByName, rules: Rules) -> int:
     try:
         return _count(name, cells, rules)
     except InputError as error:

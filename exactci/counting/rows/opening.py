@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 from exactci.counting.request.filters import Condition
 from exactci.counting.request.recipe import Recipe
-from exactci.counting.rows.judge import Columns
+from exactci.counting.rows.judge import UsedColumns
 from exactci.counting.rows.reader import RowReader
 from exactci.reading.source import open_table
 from exactci.reading.table import column_names
@@ -43,14 +43,14 @@ def open_readers(
         terms = [name for name in recipe.groups if name not in strata]
         sheets = [subjects, events]
         columns = [
-            Columns(strata, recipe.arm, (), exposure=recipe.exposure),
-            Columns(terms, None, recipe.scored, onset=recipe.onset),
+            UsedColumns(strata, recipe.arm, (), exposure=recipe.exposure),
+            UsedColumns(terms, None, recipe.scored, onset=recipe.onset),
         ]
     else:
         needed = [*recipe.groups, *recipe.identifiers, *recipe.amounts, *arm]
         titles = ["The first table", "The second table"] if recipe.has_two_files else ["The data"]
         columns = [
-            Columns(recipe.groups, recipe.arm, recipe.scored_in(file), exposure=recipe.exposure)
+            UsedColumns(recipe.groups, recipe.arm, recipe.scored_in(file), exposure=recipe.exposure)
             for file in range(len(data))
         ]
         sheets = [

@@ -13,11 +13,11 @@ from exactci.counting.request.outcomes import named_values
 from exactci.counting.request.recipe import Missing, Recipe
 from exactci.counting.request.values import ScoredColumn
 from exactci.counting.rows.judge import (
-    Columns,
     Filter,
     Judgement,
     Rules,
     Status,
+    UsedColumns,
     group_place,
     is_of_other_arm,
     judge,
@@ -27,7 +27,7 @@ from exactci.counting.rows.pooling import number_pools
 from exactci.counting.rows.row_log import RowBlock, RowLog
 from exactci.counting.rows.saved_rows import SavedRows
 from exactci.reading.extent.data_rows import data_blocks
-from exactci.reading.extent.profile import Cells
+from exactci.reading.extent.profile import TextByColumn
 from exactci.reading.extent.use import AN_ERROR, Use
 from exactci.reading.table.options import UNCHANGED
 from exactci.reading.table.sheet import Block, Sheet, name_key
@@ -42,7 +42,7 @@ class RowReader:
     def __init__(
         self,
         sheets: Sequence[Sheet],
-        columns: Columns,
+        columns: UsedColumns,
         recipe: Recipe,
         conditions: Sequence[Condition],
         file: int,
@@ -188,7 +188,7 @@ class RowReader:
         lacks_id, *cells = pattern
         return judge(dict(zip(self._judged, cells, strict=True)), lacks_id, self.rules)
 
-    def _destination(self, whole_row: Cells) -> Hashable:
+    def _destination(self, whole_row: TextByColumn) -> Hashable:
         """Return the group that a row would count in, with any arm that the user named."""
         recipe = self.recipe
         lacks_id = any(is_missing(whole_row[self._places[name]]) for name in recipe.identifiers)
@@ -208,7 +208,7 @@ class RowReader:
         is_named = choice is not None and row.record.arm in choice.named
         return row.group, row.record.arm if is_named else None
 
-    def _id_in(self, whole_row: Cells) -> str:
+    def _id_in(self, whole_row: TextByColumn) -> str:
         return ", ".join(whole_row[self._places[name]] for name in self.recipe.identifiers)
 
     def _skip_option(self, lines: str) -> str:

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from exactci.counting.ledger.verdicts import CountedAs, Entry, Ledger, Reason
-from exactci.counting.request.arms import Side
+from exactci.counting.ledger.verdicts import CountedAs, Ledger, LedgerEntry, Reason
+from exactci.counting.request.arms import PooledArms
 from exactci.counting.request.records import NO_ARM
 from exactci.counting.subjects.population import Exclusion, Population
 from exactci.support.mentions import mention
@@ -71,7 +71,7 @@ def flows_of(
             yield Flow(name, "rows" if is_of_rows else unit, counted, left_out + fates)
 
 
-def _parts(ledger: Ledger) -> Iterator[tuple[str, Sequence[Side], list[Entry]]]:
+def _parts(ledger: Ledger) -> Iterator[tuple[str, Sequence[PooledArms], list[LedgerEntry]]]:
     """Yield each arm or, of pairs, each comparison, with its entries."""
     if ledger.recipe.is_paired:
         for pairing in ledger.comparisons:
@@ -85,7 +85,7 @@ def _parts(ledger: Ledger) -> Iterator[tuple[str, Sequence[Side], list[Entry]]]:
         yield side.name, [side], own
 
 
-def _fates(entries: Sequence[Entry], counts_events: bool) -> Counter[str]:
+def _fates(entries: Sequence[LedgerEntry], counts_events: bool) -> Counter[str]:
     """Count the subjects by why they are left out, which is nothing for those who count."""
     fates = Counter[str]()
     for entry in entries:

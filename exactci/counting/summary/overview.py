@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from exactci.counting.ledger.sums import CountsByGroup
 from exactci.counting.ledger.verdicts import Ledger, Reason
-from exactci.counting.request.arms import Comparison, Side, compared_arms
+from exactci.counting.request.arms import Comparison, PooledArms, compared_arms
 from exactci.counting.request.recipe import Recipe
 from exactci.counting.request.records import Group
 from exactci.counting.rows import observed
@@ -52,7 +52,7 @@ def exposure_note(table: CountsByGroup, recipe: Recipe, groups_overlap: bool) ->
     if recipe.exposure is None:
         return ""
     column = recipe.exposure if recipe.onset is None else "the time at risk"
-    in_groups: dict[Side, dict[Group, float]] = {}
+    in_groups: dict[PooledArms, dict[Group, float]] = {}
     for (group, comparison), counts in table.items():
         exposures = [value for name, value in counts.items() if name.startswith("exposure")]
         for side, exposure in zip(comparison, exposures, strict=True):

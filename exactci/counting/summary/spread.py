@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from exactci.counting.ledger.verdicts import CountedAs, Entry, Ledger
+from exactci.counting.ledger.verdicts import CountedAs, Ledger, LedgerEntry
 from exactci.counting.request.groupings import MERGED
 from exactci.counting.request.records import Group
 from exactci.counting.rows.observed import group_spellings
@@ -22,7 +22,7 @@ _LEAST_EVENTS = 10
 def warn_of_spread(ledger: Ledger, logs: Sequence[RowLog]) -> None:
     if not ledger.recipe.options.all_events:
         return
-    by_arm: dict[tuple[Group, str], list[Entry]] = {}
+    by_arm: dict[tuple[Group, str], list[LedgerEntry]] = {}
     for entry in ledger.entries:
         if entry.verdicts[0].exposure is not None:
             by_arm.setdefault((entry.group, entry.verdicts[0].arm), []).append(entry)
@@ -49,7 +49,7 @@ def _names_of(
         yield " / ".join(next(iter(spellings[each])) for each in named) or "all together"
 
 
-def _plain_excess(entries: Sequence[Entry]) -> float | None:
+def _plain_excess(entries: Sequence[LedgerEntry]) -> float | None:
     """Return Σ(events - expected)² over Σ expected, if that is plainly above 1."""
     verdicts = [entry.verdicts[0] for entry in entries]
     subjects = np.array([entry.repeats for entry in entries])

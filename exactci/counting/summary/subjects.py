@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from exactci.counting.ledger.verdicts import CountedAs, Entry, Ledger, Reason
+from exactci.counting.ledger.verdicts import CountedAs, Ledger, LedgerEntry, Reason
 from exactci.counting.request.recipe import Missing, Recipe
 from exactci.counting.subjects.population import Exclusion, Population
 from exactci.support.errors import InputError
@@ -127,7 +127,7 @@ def _without_some_rows(population: Population, ledger: Ledger) -> Iterator[str]:
 
 
 def _without_partner(population: Population, ledger: Ledger) -> Iterator[str]:
-    halves: dict[tuple[str, str], list[Entry]] = {}
+    halves: dict[tuple[str, str], list[LedgerEntry]] = {}
     for entry in ledger.entries:
         lacks_row = [verdict.reason is Reason.NO_ROW for verdict in entry.verdicts]
         if entry.pairing and sum(lacks_row) == 1:

@@ -21,7 +21,7 @@ from exactci.support.mentions import mention
 from exactci.support.progress import progress
 
 if TYPE_CHECKING:
-    from exactci.solver.rates.tail import Counts
+    from exactci.solver.rates.tail import ObservedRates
 
 # The search grows with the ratio of the exposures, and takes seconds at this one.
 _MOST_EXPOSURE_RATIO = 1000
@@ -76,7 +76,7 @@ class RateOrder(Method[Rates]):
         """Take the likelihood ratio's order at the null, and make it agree with the limit."""
         from exactci.solver.rates.likelihood import p_value_at_null
 
-        def p_value(counts: "Counts", unit: float) -> float:
+        def p_value(counts: "ObservedRates", unit: float) -> float:
             at_null = p_value_at_null(counts, null * unit, LEAST_P_VALUE)
             limit = store.once(
                 (self, alpha, counts, unit), partial(self._limit, alpha, counts, unit)
@@ -89,7 +89,7 @@ class RateOrder(Method[Rates]):
 
         return _each_row(p_value, sample, (self, alpha, null), store)
 
-    def _limit(self, alpha: float, counts: "Counts", unit: float) -> float:
+    def _limit(self, alpha: float, counts: "ObservedRates", unit: float) -> float:
         return self._solver().lower_limit(counts, alpha) / unit
 
     def _solver(self) -> ModuleType:
@@ -104,20 +104,20 @@ def _cost_factor(exposure_ratio: Numbers) -> Numbers:
 
 
 def _each_row(
-    solve: Callable[["Counts", float], float],
+    solve: Callable[["ObservedRates", float], float],
     sample: Sample,
     question: tuple[object, ...],
     store: Store,
 ) -> Floats:
     """Solve once for each distinct row, in the unit that makes its lesser exposure 1."""
-    from exactci.solver.rates.tail import Counts
+    from exactci.solver.rates.tail import ObservedRates
 
     values = np.empty(len(sample))
     rows = zip(sample.a.tolist(), sample.b.tolist(), *sample.exposures, strict=True)
     with progress("Solving", len(sample)) as advance:
         for i, (x, y, t1, t2) in enumerate(rows):
             unit = float(min(t1, t2))
-            counts = Counts(x, y, float(t1 / unit), float(t2 / unit))
+            counts = ObservedRates(x, y, float(t1 / unit), float(t2 / unit))
             values[i] = store.once((*question, counts, unit), partial(solve, counts, unit))
             advance(i + 1)
     return values

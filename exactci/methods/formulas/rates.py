@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _BISECTIONS = 64
 
 
-class Score(NamedTuple):
+class RateScore(NamedTuple):
     """The score and its moments, at the likeliest rates for a given θ."""
 
     score: Floats
@@ -119,21 +119,21 @@ def difference_limit(
     ).low
 
 
-def score_at(design: Rates | OneRate, sample: Sample, theta: Numbers) -> Score:
+def score_at(design: Rates | OneRate, sample: Sample, theta: Numbers) -> RateScore:
     x, y = sample.a, sample.b
     t1, t2 = sample.exposures
     if isinstance(design, OneRate):
         rate = 1 / theta if design.is_inverse else theta
         sign = -1 if design.is_inverse else 1
-        return Score(sign * (x / t1 - rate), rate / t1, sign * rate / t1**2)
+        return RateScore(sign * (x / t1 - rate), rate / t1, sign * rate / t1**2)
     if design.measure == RATE_DIFFERENCE:
         rate1 = _likeliest_rate(x, y, t1 + t2, -theta)
         rate2 = _likeliest_rate(y, x, t1 + t2, theta)
         score = x / t1 - y / t2 - theta
-        return Score(score, rate1 / t1 + rate2 / t2, rate1 / t1**2 - rate2 / t2**2)
+        return RateScore(score, rate1 / t1 + rate2 / t2, rate1 / t1**2 - rate2 / t2**2)
     rate2 = (x + y) / (theta * t1 + t2)
     rate1 = theta * rate2
-    return Score(
+    return RateScore(
         score=x / t1 - theta * y / t2,
         variance=rate1 / t1 + theta**2 * rate2 / t2,
         third_moment=rate1 / t1**2 - theta**3 * rate2 / t2**2,

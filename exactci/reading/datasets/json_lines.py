@@ -11,7 +11,7 @@ from exactci.support.errors import InputError
 
 Records = dict[int, dict[str, Any]]  # by line
 
-Path = tuple[str | int, ...]  # keys of objects, and positions in lists
+KeyPath = tuple[str | int, ...]  # keys of objects, and positions in lists
 
 _BATCH_ROWS = 10_000
 _MOST_PATHS = 200_000
@@ -37,7 +37,7 @@ class JsonSheet(Sheet):
         check_width(name, len(keys))
         self._keys = keys.keys()
         self.header = list(map(json_text, keys))
-        self._paths: list[Path] = [(key,) for key in keys]  # of each column
+        self._paths: list[KeyPath] = [(key,) for key in keys]  # of each column
         nested = (path for record in self._first.values() for path in _nested_paths(record))
         self.nested = {".".join(map(str, path)): path for path in islice(nested, _MOST_PATHS)}
 
@@ -137,7 +137,7 @@ def _is_object(text: str) -> bool:
         return False
 
 
-def _nested_paths(value: object, path: Path = ()) -> Iterator[Path]:
+def _nested_paths(value: object, path: KeyPath = ()) -> Iterator[KeyPath]:
     if len(path) > 1 and not isinstance(value, dict):
         yield path
     if len(path) < _DEEPEST and isinstance(value, dict | list):
@@ -146,7 +146,7 @@ def _nested_paths(value: object, path: Path = ()) -> Iterator[Path]:
             yield from _nested_paths(inner, (*path, key))
 
 
-def _value_at(value: Any, path: Path) -> object:
+def _value_at(value: Any, path: KeyPath) -> object:
     """Return None if the record has nothing there."""
     for step in path:
         if isinstance(value, dict):
@@ -158,7 +158,7 @@ def _value_at(value: Any, path: Path) -> object:
     return value
 
 
-def _cells(batch: Records, path: Path) -> list[str]:
+def _cells(batch: Records, path: KeyPath) -> list[str]:
     if len(path) == 1:
         return [json_text(record.get(str(path[0]))) for record in batch.values()]
     return [json_text(_value_at(record, path)) for record in batch.values()]

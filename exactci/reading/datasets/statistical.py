@@ -45,7 +45,7 @@ _ICONV_NAMES = {"mac-roman": "macintosh", "utf-8-sig": "utf-8", "shift_jis": "sh
 # pyreadstat renames the second of two columns that have one name.
 _RENAMED = re.compile(r"(.+)_duplicated\d+")
 
-Columns = dict[str, list[Any]]
+ValuesByName = dict[str, list[Any]]
 
 
 class _Stretch(NamedTuple):
@@ -129,10 +129,10 @@ class _StatisticalFile:
 
     def _columns(
         self, stretch: _Stretch, keys: list[str], undated: set[str], is_first: bool
-    ) -> Columns:
+    ) -> ValuesByName:
         """Read a stretch. A column whose dates cannot be converted joins `undated`, as numbers."""
 
-        def load(chosen: list[str], **options: Any) -> Columns:
+        def load(chosen: list[str], **options: Any) -> ValuesByName:
             if not chosen:
                 return {}
             # A column that was renamed cannot be asked for by name.
@@ -160,7 +160,7 @@ class _StatisticalFile:
         restored = {key: _restored(columns[key], numbers[key], self._form) for key in lossy}
         return columns | numbers | restored
 
-    def _load(self, content: Path | bytes, **options: Any) -> tuple[Columns, Any]:
+    def _load(self, content: Path | bytes, **options: Any) -> tuple[ValuesByName, Any]:
         source = io.BytesIO(content) if isinstance(content, bytes) else str(content)
         read = _READERS[self._form]
         try:

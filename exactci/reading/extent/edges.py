@@ -6,8 +6,8 @@ from itertools import pairwise
 from exactci.model.numbers import is_number, is_quantity
 from exactci.reading.extent.labels import mentions_a_sum, starts_as_a_summary
 from exactci.reading.extent.naming import WORDS_OF_A_SENTENCE, NameKind, Naming
-from exactci.reading.extent.parts import Rows
-from exactci.reading.extent.profile import Cells, Profile
+from exactci.reading.extent.parts import SampleRows
+from exactci.reading.extent.profile import Profile, TextByColumn
 from exactci.reading.extent.use import AN_ERROR, Fate, Fates, Use
 from exactci.reading.table.sheet import name_key
 from exactci.reading.table.values import is_missing, label_key
@@ -16,17 +16,17 @@ from exactci.reading.table.values import is_missing, label_key
 _MOST_NAMED = 4
 
 
-def fates_at_head(rows: Rows, naming: Naming, use: Use) -> Fates:
+def fates_at_head(rows: SampleRows, naming: Naming, use: Use) -> Fates:
     """The head is judged as the foot of the reversed table, less whatever stands under the data."""
     return fates_at_foot(rows[: _named_as_usual(rows, naming)][::-1], naming, use, {})
 
 
-def fates_at_foot(rows: Rows, naming: Naming, use: Use, gone: Fates) -> Fates:
+def fates_at_foot(rows: SampleRows, naming: Naming, use: Use, gone: Fates) -> Fates:
     """`gone` has the lines that were taken out of these rows, and so are not empty."""
     return _Foot(rows, _after_empty(rows, gone), naming, use).fates() if len(rows) > 1 else {}
 
 
-def _named_as_usual(rows: Rows, naming: Naming) -> int:
+def _named_as_usual(rows: SampleRows, naming: Naming) -> int:
     """Count the rows up to the last whose name is of the usual kind."""
     for count in range(len(rows), 0, -1):
         name = rows[count - 1].cells[naming.place]
@@ -36,7 +36,7 @@ def _named_as_usual(rows: Rows, naming: Naming) -> int:
     return len(rows)
 
 
-def _after_empty(rows: Rows, gone: Fates) -> list[int]:
+def _after_empty(rows: SampleRows, gone: Fates) -> list[int]:
     """Return the positions of the rows that follow an empty one, unless all rows do."""
     distances = []
     for pair in pairwise(rows):
@@ -50,7 +50,7 @@ def _after_empty(rows: Rows, gone: Fates) -> list[int]:
 class _Foot:
     """The last rows of a table, which are held against the body above them."""
 
-    def __init__(self, rows: Rows, gaps: list[int], naming: Naming, use: Use) -> None:
+    def __init__(self, rows: SampleRows, gaps: list[int], naming: Naming, use: Use) -> None:
         self._naming, self._use = naming, use
         size = max(_named_as_usual(rows, naming) - 1, 1)
         size = min((gap for gap in gaps if size / 2 < gap <= size), default=size)
@@ -81,7 +81,7 @@ class _Foot:
         fates = dict.fromkeys(notes, Fate.NOTE)
         return fates | dict.fromkeys(others, Fate.MAYBE_SUMMARY) if is_in_doubt else fates
 
-    def _suspects(self) -> Rows:
+    def _suspects(self) -> SampleRows:
         """Return the last rows that lack a name, or that follow an empty row and are incomplete."""
         start = len(self._last)
         is_unbroken = True
@@ -98,7 +98,7 @@ class _Foot:
                 start = position
         return self._last[start:]
 
-    def _is_vouched_for(self, cells: Cells) -> bool:
+    def _is_vouched_for(self, cells: TextByColumn) -> bool:
         """An id with a digit is a subject's, but any word could be a name or a label."""
         name = cells[self._naming.place]
         has_counts = self._use.holds_counts and any(is_quantity(cells[p]) for p in self._use.summed)
@@ -107,7 +107,7 @@ class _Foot:
         is_code = self._naming.holds_ids and NameKind.of(name).has_digit
         return is_code and self._has_name(cells) and self._has_data(cells)
 
-    def _has_name(self, cells: Cells) -> bool:
+    def _has_name(self, cells: TextByColumn) -> bool:
         """Tell whether the row has a name like those of the others."""
         name = cells[self._naming.place]
         is_outcome = self._naming.place in self._use.summed
@@ -128,7 +128,7 @@ class _Foot:
         is_new = self._names.is_out_of_place(name) and not is_outcome
         return not (is_new or NameKind.of(name).is_note or self._is_sentence(name))
 
-    def _is_like_a_summary(self, cells: Cells) -> bool:
+    def _is_like_a_summary(self, cells: TextByColumn) -> bool:
         """It has a count in place of a category, or two cells out of place."""
         outcomes = [(self._body[place], cells[place]) for place in self._odd_outcomes(cells)]
         numbers = (column for column, cell in outcomes if is_number(cell))
@@ -139,16 +139,16 @@ class _Foot:
             return len(set(odd)) > 1 and bool(outcomes or self._has_odd_name(cells))
         return len(odd) > 1 and any(own.holds_numbers or own.is_binary for own, _ in outcomes)
 
-    def _has_odd_name(self, cells: Cells) -> bool:
+    def _has_odd_name(self, cells: TextByColumn) -> bool:
         name = cells[self._naming.place]
         return self._naming.holds_ids and bool(name) and NameKind.of(name) not in self._kinds
 
-    def _odd_outcomes(self, cells: Cells) -> set[int]:
+    def _odd_outcomes(self, cells: TextByColumn) -> set[int]:
         """Return the positions of the outcomes that only a rule such as `rest` would take."""
         unnamed = (p for p in self._use.summed if cells[p] and not self._use.is_named(cells[p]))
         return {place for place in unnamed if self._body[place].is_odd(cells[place])}
 
-    def _out_of_place(self, cells: Cells) -> set[int]:
+    def _out_of_place(self, cells: TextByColumn) -> set[int]:
         """Return the positions of the cells that are unlike those of the other rows."""
         others = cells.keys() - {self._naming.place, *filter(cells.get, self._use.summed)}
         places = {place for place in others if self._body[place].is_out_of_place(cells[place])}
@@ -156,22 +156,22 @@ class _Foot:
         places -= {place for place in places if (place, cells[place]) in self._labels}
         return places | {self._naming.place} if self._has_odd_name(cells) else places
 
-    def _is_incomplete(self, cells: Cells) -> bool:
+    def _is_incomplete(self, cells: TextByColumn) -> bool:
         odd = self._odd_outcomes(cells) or self._out_of_place(cells) - {self._naming.place}
         lacks_outcome = any(is_missing(cells[place]) for place in self._use.summed)
         return bool(odd) or lacks_outcome or not self._has_data(cells)
 
-    def _are_a_block(self, rows: Rows) -> bool:
+    def _are_a_block(self, rows: SampleRows) -> bool:
         """Several rows without an id are no slip, nor are several with nothing but an outcome."""
         filled = ({place for place, cell in row.cells.items() if cell} for row in rows)
         return sum(self._naming.holds_ids or own <= set(self._use.summed) for own in filled) > 1
 
-    def _has_data(self, cells: Cells) -> bool:
+    def _has_data(self, cells: TextByColumn) -> bool:
         """Tell whether any cell is like those of the other rows."""
         has_outcome = any(self._use.is_named(cells[place]) for place in self._use.summed)
         return has_outcome or self._body.cells_like(cells) > 0
 
-    def _is_note(self, cells: Cells, is_apart: bool) -> bool:
+    def _is_note(self, cells: TextByColumn, is_apart: bool) -> bool:
         """Tell whether a row without data is more than a subject with an unusual name."""
         name = cells[self._naming.place]
         if name and self._has_name(cells):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from exactci.reading.extent.naming import Naming
-from exactci.reading.extent.profile import Cells, Profile
+from exactci.reading.extent.profile import Profile, TextByColumn
 from exactci.reading.extent.use import Use
 from exactci.reading.table.sheet import SampleRow, Sheet, name_key
 from exactci.support.errors import InputError
@@ -56,7 +56,7 @@ class RepeatedHeaders:
                 )
         return rows
 
-    def _could_be_values(self, cells: Cells) -> bool:
+    def _could_be_values(self, cells: TextByColumn) -> bool:
         """A column of tick boxes, such as Fever, has its own name as a value."""
         first = (row.cells for row in self._sheet.first_rows())
         others = Profile(row for row in first if {_key(row[p]) for p in cells} - self._names)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from exactci.reading.extent.profile import DIGITS, Column
+from exactci.reading.extent.profile import DIGITS, ColumnProfile
 from exactci.reading.extent.use import Use
 from exactci.reading.table import column_names as names
 from exactci.reading.table.sheet import SampleRow, name_key
@@ -52,7 +52,7 @@ def naming_of(rows: Sequence[SampleRow], header: Sequence[str], use: Use) -> Nam
     while rows and not any(cell for p, cell in rows[-1].cells.items() if p not in use.summed):
         rows.pop()  # a formula may have been filled down past the last subject
     searched = range(min(len(header), _SEARCHED_COLUMNS))
-    columns = {place: Column([row.cells[place] for row in rows]) for place in searched}
+    columns = {place: ColumnProfile([row.cells[place] for row in rows]) for place in searched}
     in_use = [place for place in searched if len(columns[place].filled) > 1] or [0]
     with_ids = [
         place
@@ -67,7 +67,7 @@ def naming_of(rows: Sequence[SampleRow], header: Sequence[str], use: Use) -> Nam
     return Naming(place, name_key(header[place]), bool(with_ids), _usual_kind(rows, place))
 
 
-def _holds_ids(column: Column, heading: str, is_first: bool) -> bool:
+def _holds_ids(column: ColumnProfile, heading: str, is_first: bool) -> bool:
     """After the first column, cells that all differ may be measurements or comments."""
     if names.is_named(names.OF_A_ROW, heading):
         return True

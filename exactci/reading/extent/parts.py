@@ -10,15 +10,15 @@ from exactci.reading.extent.labels import part_totalled
 from exactci.reading.table.sheet import SampleRow
 from exactci.reading.table.values import amount_in, label_key
 
-Rows = Sequence[SampleRow]
+SampleRows = Sequence[SampleRow]
 Run = Iterator[SampleRow]
 Label = tuple[int, str]  # the position of a column, and a `label_key`
 
 
-class Parts:
+class Summands:
     """Rows that a total may sum. It may sum only those that share its labels, such as its arm."""
 
-    def __init__(self, rows: Rows, labelling: Sequence[int], summed: Sequence[int]) -> None:
+    def __init__(self, rows: SampleRows, labelling: Sequence[int], summed: Sequence[int]) -> None:
         self._rows, self._labelling, self._summed = rows, labelling, summed
         self._by_label: dict[Label, list[SampleRow]] = {}
         for row in rows:
@@ -43,7 +43,7 @@ class Parts:
 
         return at(range(position - 1, -1, -1)), at(range(position, len(rows)))
 
-    def summed_by(self, row: SampleRow, passing_over: Container[int] = ()) -> Rows:
+    def summed_by(self, row: SampleRow, passing_over: Container[int] = ()) -> SampleRows:
         """Return the rows next to this one whose exact sum it is, or none."""
         shared = self.shared_labels(row)
         found = []
@@ -55,7 +55,7 @@ class Parts:
         runs = [run for run in found if len(run) > 1] or found
         return max(runs, key=lambda run: sum(_all_have(run, label) for label in shared) + bool(run))
 
-    def _start_summed_by(self, row: SampleRow, run: Run) -> Rows:
+    def _start_summed_by(self, row: SampleRow, run: Run) -> SampleRows:
         """Add up the rows of a run until they reach the row's counts, or pass one of them."""
         wanted = {p: amount_in(row.cells[p]) for p in self._summed if is_number(row.cells[p])}
         sums = dict.fromkeys(wanted, 0.0)
@@ -71,6 +71,6 @@ class Parts:
         return ()
 
 
-def _all_have(rows: Rows, label: Label) -> bool:
+def _all_have(rows: SampleRows, label: Label) -> bool:
     place, key = label
     return bool(rows) and all(label_key(row.cells[place]) == key for row in rows)

@@ -10,10 +10,10 @@ from exactci.reading.table.values import NO, YES, amount_in, is_missing, label_k
 DIGITS = re.compile(r"\d+")
 _FEWEST = 6  # rows that make a new label or number unusual
 
-Cells = Mapping[int, str]  # by position
+TextByColumn = Mapping[int, str]  # by position
 
 
-class Column:
+class ColumnProfile:
     """The cells of one column, without the one that is to be judged."""
 
     def __init__(self, cells: Sequence[str]) -> None:
@@ -54,16 +54,16 @@ class Column:
         return is_far or decimals_of(cell) > max(map(decimals_of, numbers))
 
 
-class Profile(dict[int, Column]):
+class Profile(dict[int, ColumnProfile]):
     """The columns of some rows, by position. Each is summed up when it is first asked for."""
 
-    def __init__(self, rows: Iterable[Cells]) -> None:
+    def __init__(self, rows: Iterable[TextByColumn]) -> None:
         self._rows = list(rows)
 
-    def __missing__(self, place: int) -> Column:
-        self[place] = Column([cells[place] for cells in self._rows if place in cells])
+    def __missing__(self, place: int) -> ColumnProfile:
+        self[place] = ColumnProfile([cells[place] for cells in self._rows if place in cells])
         return self[place]
 
-    def cells_like(self, cells: Cells) -> int:
+    def cells_like(self, cells: TextByColumn) -> int:
         """Count the cells of a row that are like those of their columns."""
         return sum(self[place].has_like(cell) for place, cell in cells.items() if cell)

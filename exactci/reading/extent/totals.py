@@ -9,7 +9,7 @@ from itertools import groupby
 from exactci.model.numbers import decimals_of, is_number
 from exactci.reading.extent import labels as words
 from exactci.reading.extent.naming import Naming
-from exactci.reading.extent.parts import Parts, Rows
+from exactci.reading.extent.parts import SampleRows, Summands
 from exactci.reading.extent.use import AN_ERROR, Fate, Fates, Use
 from exactci.reading.table.sheet import SampleRow
 from exactci.reading.table.values import amount_in, is_missing, label_key
@@ -25,7 +25,7 @@ _MOST_STATISTICS = 30  # rows of them
 class Totals:
     """Finds the totals among some rows, which all have the same columns."""
 
-    def __init__(self, rows: Rows, naming: Naming, use: Use) -> None:
+    def __init__(self, rows: SampleRows, naming: Naming, use: Use) -> None:
         self._rows, self._naming, self._use = rows, naming, use
         others = [place for row in rows[:1] for place in row.cells if place not in use.summed]
         self._labelling = others[:LABELLING_COLUMNS]
@@ -39,8 +39,8 @@ class Totals:
             del self._parts
 
     @cached_property
-    def _parts(self) -> Parts:
-        return Parts(self._plain, self._labelling, self._use.summed)
+    def _parts(self) -> Summands:
+        return Summands(self._plain, self._labelling, self._use.summed)
 
     def anywhere(self) -> Fates:
         """Judge the rows that have the label of a total, and those that lack a name."""
@@ -134,7 +134,7 @@ class Totals:
         rows = [row.cells for row in named if row.line != EARLIER_ROWS]
         return {p: max([1, *(amount_in(cells[p]) for cells in rows)]) for p in self._use.summed}
 
-    def _sums_without_name(self, place: int) -> Rows:
+    def _sums_without_name(self, place: int) -> SampleRows:
         """Return the sums among the rows that lack this name, if most of them are sums."""
         lacking = {row.line: row for row in self._plain if _is_no_name(row.cells[place])}
         if 3 * len(lacking) > 2 * len(self._plain):  # so the column names no rows
@@ -152,12 +152,12 @@ class Totals:
         added = [row for row in sums if self._is_added(row, parts[row.line])]
         return [*added, *zeros] if added else ()
 
-    def _sums_of_all(self) -> Rows:
+    def _sums_of_all(self) -> SampleRows:
         """Return the rows, under or over their parts, that between them sum every other row."""
         over = self._covering(self._plain)
         return self._covering(self._plain[::-1]) or (over if len(over) > 1 else ())
 
-    def _large_and_nameless(self) -> Rows:
+    def _large_and_nameless(self) -> SampleRows:
         """Return the last rows of counts if they alone lack a name. A sum may be out of date."""
         named = [row for row in self._plain if row.cells[self._naming.place]]
         above, last = self._plain[: len(named)], self._plain[len(named) :]
@@ -165,7 +165,7 @@ class Totals:
             return ()
         return [row for row in last if self._is_added(row, ()) and not self._is_too_small(row)]
 
-    def _covering(self, rows: Rows) -> Rows:
+    def _covering(self, rows: SampleRows) -> SampleRows:
         """Return the sums, if each row is either a sum or a part of one that came before it."""
         sums = []
         covered: set[int] = set()
@@ -178,7 +178,7 @@ class Totals:
             covered.update(each.line for each in (row, *parts))
         return sums
 
-    def _statistics(self) -> Rows:
+    def _statistics(self) -> SampleRows:
         """Return the last subjects, from one whose outcome is the sum or mean of all above it."""
         for place in self._use.summed:
             rows = [row for row in self._rows if is_number(row.cells[place])]
@@ -197,10 +197,10 @@ class Totals:
             beside.setdefault(self._use.destination(row.cells), []).append(row)
         for rows in (own for where, own in beside.items() if where is not None and len(own) > 2):
             largest = max(rows, key=lambda row: sum(amount_in(row.cells[p]) for p in summed))
-            if len(Parts(rows, (), summed).summed_by(largest)) == len(rows) - 1:
+            if len(Summands(rows, (), summed).summed_by(largest)) == len(rows) - 1:
                 yield largest
 
-    def _adding(self, rows: Rows) -> int:
+    def _adding(self, rows: SampleRows) -> int:
         """Count the rows that add anything to a sum."""
         return sum(any(amount_in(row.cells[place]) for place in self._use.summed) for row in rows)
 
@@ -208,7 +208,7 @@ class Totals:
     def _destinations(self) -> set[Hashable]:
         return {self._use.destination(row.cells) for row in self._plain}
 
-    def _is_added(self, row: SampleRow, parts: Rows) -> bool:
+    def _is_added(self, row: SampleRow, parts: SampleRows) -> bool:
         """A total that the user keeps apart from its parts, as a group of its own, does no harm."""
         of_parts = {self._use.destination(part.cells) for part in parts} or self._destinations
         own = self._use.destination(row.cells)
@@ -229,7 +229,7 @@ def _is_sum_or_mean(cell: str, numbers: list[str], amounts: list[float]) -> bool
     return is_mean or (value > max(amounts) and math.isclose(value, total))
 
 
-def _labels_in(rows: Rows, places: Iterable[int]) -> dict[int, list[int]]:
+def _labels_in(rows: SampleRows, places: Iterable[int]) -> dict[int, list[int]]:
     """Return the positions of each row's labels, by line. One that every row has labels nothing."""
     labels: dict[int, list[int]] = {}
     for place in places:

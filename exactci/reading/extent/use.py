@@ -5,7 +5,7 @@ from enum import Enum
 from functools import partial
 from typing import NamedTuple
 
-from exactci.reading.extent.profile import Cells
+from exactci.reading.extent.profile import TextByColumn
 from exactci.support.mentions import mention
 
 # The destination of a row that would stop the count, as one with a missing value may.
@@ -17,10 +17,10 @@ class Use(NamedTuple):
 
     summed: Sequence[int]  # the counts or, where rows are subjects, their outcomes too
     # The sum that a row would join, or None if it would join none, or `AN_ERROR`.
-    destination: Callable[[Cells], Hashable]
+    destination: Callable[[TextByColumn], Hashable]
     holds_counts: bool = True  # else a row is one subject, or one of a subject's rows
     identifier: int | None = None
-    is_known: Callable[[Cells], bool] = lambda cells: False  # to the file of subjects
+    is_known: Callable[[TextByColumn], bool] = lambda cells: False  # to the file of subjects
     is_named: Callable[[str], bool] = lambda outcome: False  # as a success or a failure
     skip_option: Callable[[str], str] = partial(mention, "skip")  # for these lines of this file
 

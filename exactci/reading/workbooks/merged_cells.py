@@ -11,16 +11,16 @@ from exactci.reading.workbooks.workbook_cells import Cell
 
 _BATCH_ROWS = 20_000
 
-Cells = dict[int, Cell]  # by column, from 0
+CellsByColumn = dict[int, Cell]  # by column, from 0
 Merges = dict[int, dict[int, int]]  # by first line and column: the last line
 
 
-class Line(NamedTuple):
+class SheetLine(NamedTuple):
     """One line of a worksheet."""
 
     number: int
     texts: list[str]  # of its plain cells, by column, up to the last that is filled
-    cells: Cells  # its other filled cells
+    cells: CellsByColumn  # its other filled cells
 
     @property
     def is_filled(self) -> bool:
@@ -30,10 +30,10 @@ class Line(NamedTuple):
         text = self.texts[position] if position < len(self.texts) else ""
         return self.cells.get(position, Cell(text))
 
-    def without(self, positions: Container[int]) -> "Line":
+    def without(self, positions: Container[int]) -> "SheetLine":
         texts = ["" if p in positions else text for p, text in enumerate(self.texts)]
         cells = {p: cell for p, cell in self.cells.items() if p not in positions}
-        return Line(self.number, trimmed(texts), cells)
+        return SheetLine(self.number, trimmed(texts), cells)
 
 
 def trimmed(texts: list[str]) -> list[str]:
@@ -52,21 +52,21 @@ class _Span(NamedTuple):
 
 
 class _WorksheetLine(NamedTuple):
-    own: Line
-    merged: Cells  # those that it has from a line above
+    own: SheetLine
+    merged: CellsByColumn  # those that it has from a line above
 
 
-def row_batches_of(lines: Iterator[Line], merges: Merges) -> Iterator[Rows]:
+def row_batches_of(lines: Iterator[SheetLine], merges: Merges) -> Iterator[Rows]:
     rows = _with_merged_cells(lines, merges)
     while batch := list(islice(rows, _BATCH_ROWS)):
         yield _as_rows(batch)
 
 
-def _with_merged_cells(lines: Iterator[Line], merges: Merges) -> Iterator[_WorksheetLine]:
+def _with_merged_cells(lines: Iterator[SheetLine], merges: Merges) -> Iterator[_WorksheetLine]:
     """Yield every row that is not empty. The file omits lines that have only merged cells."""
     spans: dict[int, _Span] = {}
 
-    def row_at(line: Line) -> Iterator[_WorksheetLine]:
+    def row_at(line: SheetLine) -> Iterator[_WorksheetLine]:
         merged = {p: span.cell for p, span in spans.items() if span.last_line >= line.number}
         own = line.without(merged) if merged else line
         if own.is_filled or any(cell.text for cell in merged.values()):
@@ -75,7 +75,7 @@ def _with_merged_cells(lines: Iterator[Line], merges: Merges) -> Iterator[_Works
     def omitted_rows(after: int, before: float) -> Iterator[_WorksheetLine]:
         last = max((span.last_line for span in spans.values()), default=0)
         for number in range(after + 1, int(min(before, last + 1))):
-            yield from row_at(Line(number, [], {}))
+            yield from row_at(SheetLine(number, [], {}))
 
     previous = 0
     for line in lines:

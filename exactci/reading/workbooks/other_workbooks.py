@@ -12,7 +12,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from exactci.reading.formats import Format
 from exactci.reading.table.typed import cell_text, duration_text, read_as
 from exactci.reading.text.delimited import Rows
-from exactci.reading.workbooks.merged_cells import Line, row_batches_of, trimmed
+from exactci.reading.workbooks.merged_cells import SheetLine, row_batches_of, trimmed
 from exactci.reading.workbooks.sheet_choice import Worksheet
 from exactci.reading.workbooks.unsaved_formulas import Declared, ods_declarations, xls_declarations
 from exactci.reading.workbooks.workbook_cells import unread_formula
@@ -64,7 +64,7 @@ def _text(value: object) -> str:
     return cell_text(value)
 
 
-def _lines(rows: list[list[Any]], declared: Declared) -> Iterator[Line]:
+def _lines(rows: list[list[Any]], declared: Declared) -> Iterator[SheetLine]:
     last_line = max(len(rows), *declared.unsaved, 0)
     for number in range(1, last_line + 1):
         texts = list(map(_text, rows[number - 1] if number <= len(rows) else ()))
@@ -72,4 +72,4 @@ def _lines(rows: list[list[Any]], declared: Declared) -> Iterator[Line]:
         for position in declared.unsaved.get(number, ()):
             address = f"{get_column_letter(position + 1)}{number}"
             unsaved[position] = unread_formula(address, "formula", "has no saved value")
-        yield Line(number, trimmed(texts), unsaved)
+        yield SheetLine(number, trimmed(texts), unsaved)

@@ -10,7 +10,7 @@ from openpyxl.utils.cell import column_index_from_string, get_column_letter, ran
 from exactci.reading.formats import Format
 from exactci.reading.table.typed import read_as
 from exactci.reading.text.delimited import LONGEST_CELL, Rows
-from exactci.reading.workbooks.merged_cells import Cells, Line, Merges, row_batches_of
+from exactci.reading.workbooks.merged_cells import CellsByColumn, Merges, SheetLine, row_batches_of
 from exactci.reading.workbooks.plain_cells import TAKEN, PlainCells
 from exactci.reading.workbooks.workbook_cells import Book, Cell, formula_cell, is_set, plain_text
 from exactci.reading.workbooks.workbook_parts import Package, elements_in, local_name
@@ -79,7 +79,7 @@ class WorksheetReader:
                 area = _Area(*range_boundaries(table.attrib["ref"]))
                 self._totals.append(area._replace(top=area.bottom - count + 1))
 
-    def _lines(self) -> Iterator[Line]:
+    def _lines(self) -> Iterator[SheetLine]:
         """Yield each line that the file has."""
         name = self._book.name
         number = 0
@@ -89,7 +89,7 @@ class WorksheetReader:
             number = int(element.get("r", number + 1))
             has_plain = len(element) > 0 and local_name(element[-1]) == TAKEN
             others = self._cells(element[:-1] if has_plain else element[:], number)
-            line = Line(number, plain.rows.popleft() if has_plain else [], others)
+            line = SheetLine(number, plain.rows.popleft() if has_plain else [], others)
             for area in self._totals:
                 if area.top <= number <= area.bottom:
                     line = line.without(range(area.left - 1, area.right))
@@ -108,7 +108,7 @@ class WorksheetReader:
             )
             self.notes.append(Note(Kind.REMARK, words, advice))
 
-    def _cells(self, row: list[Element], line: int) -> Cells:
+    def _cells(self, row: list[Element], line: int) -> CellsByColumn:
         """Return the cells of one row, by the position of their column."""
         self._array_formulas = [area for area in self._array_formulas if area.bottom >= line]
         cells = {}

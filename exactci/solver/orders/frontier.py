@@ -6,7 +6,13 @@ a point and its twin join together, and the one with a + b ≤ n stands for both
 
 from typing import NamedTuple
 
-from exactci.solver.probability.sample_space import Cells, SampleSpace, exists, log_cells, log_mass
+from exactci.solver.probability.sample_space import (
+    CellCounts,
+    SampleSpace,
+    exists,
+    log_cells,
+    log_mass,
+)
 from exactci.support.jit import inlined
 
 # Masses at a peak on the border are compared just inside it, where they are not all 0.
@@ -16,8 +22,8 @@ _INSIDE_BORDER = 1e-6
 class PeakCells(NamedTuple):
     """The cells' log-probabilities where the set is likeliest, and at the twin of that place."""
 
-    own: Cells
-    twin: Cells
+    own: CellCounts
+    twin: CellCounts
 
 
 @inlined

@@ -16,9 +16,9 @@ from scipy.special import gammainccinv, gammaincinv, kl_div, ndtri
 from exactci.solver.rates.tail import (
     NARROWEST_CELL,
     SAFETY_MARGIN,
-    Counts,
-    Peak,
+    ObservedRates,
     PoissonTail,
+    RatePeak,
     rising_root,
 )
 from exactci.support.arrays import Bools, Floats, Numbers
@@ -59,7 +59,9 @@ class _TailSet(PoissonTail):
     Rate 2 is searched within the confidence set of the observed y, which has the given error.
     """
 
-    def __init__(self, observed: Counts, ordering_theta: float, z: float, error: float) -> None:
+    def __init__(
+        self, observed: ObservedRates, ordering_theta: float, z: float, error: float
+    ) -> None:
         super().__init__(observed.t1, observed.t2)
         self.ordering_theta = ordering_theta
         self.z = z
@@ -105,15 +107,15 @@ class _TailSet(PoissonTail):
         is_top &= heights >= (1 - _WORTH_REFINING) * heights.max()
         # A parabola would rise above its highest node by an eighth of this drop at most.
         ceilings = 2 * heights - near.min(axis=1)
-        best = Peak(-1.0, 0.0)
+        best = RatePeak(-1.0, 0.0)
         for i in sorted(np.flatnonzero(is_top).tolist(), key=lambda i: -heights[i]):
             if ceilings[i] > max(best.height * (1 + _LEVEL), threshold):
                 best = max(best, self._peak_at(theta, nodes, i))
         if best.height < 0:
-            best = Peak(float(heights.max()), float(nodes[heights.argmax()] ** 2))
+            best = RatePeak(float(heights.max()), float(nodes[heights.argmax()] ** 2))
         return _Supremum(best.height, best.m + offset)
 
-    def _peak_at(self, theta: float, nodes: Floats, i: int) -> Peak:
+    def _peak_at(self, theta: float, nodes: Floats, i: int) -> RatePeak:
         """Return the peak beside a node. If it still rises at an end of the set, it is there."""
         low, high = nodes[max(i - 1, 0)], nodes[min(i + 1, len(nodes) - 1)]
         if nodes[i] > 0 and i in (0, len(nodes) - 1):
@@ -121,11 +123,11 @@ class _TailSet(PoissonTail):
             inside = end + _JUST_INSIDE * (low + high - 2 * end)
             height = self.probability(theta, end**2, end**2)
             if height > self.probability(theta, inside**2, inside**2) * (1 + _LEVEL):
-                return Peak(height, end * end)
+                return RatePeak(height, end * end)
         return self.peak(theta, low, high)
 
 
-def _tail_set_of_limit(observed: Counts, alpha: float) -> _TailSet:
+def _tail_set_of_limit(observed: ObservedRates, alpha: float) -> _TailSet:
     """Return the points whose approximate likelihood-ratio limit is at least the observed one."""
     x, y, t1, t2 = observed
     z = -float(ndtri(alpha))
@@ -137,7 +139,7 @@ def _tail_set_of_limit(observed: Counts, alpha: float) -> _TailSet:
     return _TailSet(observed, limit - _TIED * (1 + abs(limit)), z, alpha * _SPENT)
 
 
-def lower_limit(observed: Counts, alpha: float) -> float:
+def lower_limit(observed: ObservedRates, alpha: float) -> float:
     """Lower θ to where the likeliest rate gives α, until no rate gives more."""
     tail = _tail_set_of_limit(observed, alpha)
     left = alpha * (1 - _SPENT)
@@ -155,12 +157,12 @@ def lower_limit(observed: Counts, alpha: float) -> float:
     return theta - observed.safety_margin
 
 
-def tail_probability(observed: Counts, alpha: float, null: float, enough: float) -> float:
+def tail_probability(observed: ObservedRates, alpha: float, null: float, enough: float) -> float:
     """Return the p-value in the order of the limit at α. Above `enough`, that is returned."""
     return min(alpha * _SPENT + _tail_set_of_limit(observed, alpha).supremum(null).height, enough)
 
 
-def p_value_at_null(observed: Counts, null: float, error: float) -> float:
+def p_value_at_null(observed: ObservedRates, null: float, error: float) -> float:
     """Return the p-value in the order of the statistic at `null`, with this error spent."""
     z = float(_likelihood_root(*observed, null))
     if z > -ndtri(error) + 3:  # far beyond what the sums resolve

@@ -19,9 +19,9 @@ from scipy.special import (
 from exactci.solver.rates.tail import (
     NARROWEST_CELL,
     SAFETY_MARGIN,
-    Counts,
-    Peak,
+    ObservedRates,
     PoissonTail,
+    RatePeak,
     rising_root,
 )
 from exactci.support.arrays import Bools, Floats
@@ -35,7 +35,7 @@ _TIED = 1e-12
 class _TailSet(PoissonTail):
     """The points (x, y) with lo(x)/t1 - up(y)/t2 at least the observed score."""
 
-    def __init__(self, observed: Counts, alpha: float) -> None:
+    def __init__(self, observed: ObservedRates, alpha: float) -> None:
         x, y, t1, t2 = observed
         super().__init__(t1, t2)
         self.alpha = alpha
@@ -101,7 +101,7 @@ class _Scan:
         self._low = 0.0
         self._narrowest = NARROWEST_CELL / math.sqrt(max(tail.t1, tail.t2))
 
-    def peaks(self) -> Iterator[Peak]:
+    def peaks(self) -> Iterator[RatePeak]:
         """Yield the peak of each cell that is in doubt, again and again until it is passed."""
         tail = self.tail
         step = self._narrowest
@@ -121,7 +121,7 @@ class _Scan:
         self._low += self._narrowest
 
 
-def lower_limit(observed: Counts, alpha: float) -> float:
+def lower_limit(observed: ObservedRates, alpha: float) -> float:
     """Lower θ at each peak that exceeds α."""
     tail = _TailSet(observed, alpha)
     scan = _Scan(tail, tail.root(0.0, tail.score))
@@ -134,7 +134,7 @@ def lower_limit(observed: Counts, alpha: float) -> float:
     return scan.theta - observed.safety_margin
 
 
-def tail_probability(observed: Counts, alpha: float, null: float, enough: float) -> float:
+def tail_probability(observed: ObservedRates, alpha: float, null: float, enough: float) -> float:
     """Return the p-value in the order of the limit at α, moved to lie between α and `enough`."""
     scan = _Scan(_TailSet(observed, alpha), null)
     for peak in scan.peaks():

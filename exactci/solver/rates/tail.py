@@ -27,7 +27,7 @@ _NODES_AT_ONCE = 256
 _NEXT_TO_ZERO = 1e-300
 
 
-class Counts(NamedTuple):
+class ObservedRates(NamedTuple):
     """x events in the exposure t1, and y in t2."""
 
     x: int
@@ -40,7 +40,7 @@ class Counts(NamedTuple):
         return SAFETY_MARGIN * (1 + math.sqrt(self.x + self.y))
 
 
-class Peak(NamedTuple):
+class RatePeak(NamedTuple):
     height: float
     m: float
 
@@ -124,11 +124,11 @@ class PoissonTail(ABC):
         chances[:, ~self._has_edge[rows]] = self.sums_y
         return chances
 
-    def peak(self, theta: float, low: float, high: float) -> Peak:
+    def peak(self, theta: float, low: float, high: float) -> RatePeak:
         """Return the highest probability for √m between two close values."""
 
-        def at(root_m: float) -> Peak:
-            return Peak(self.probability(theta, root_m**2, root_m**2), root_m * root_m)
+        def at(root_m: float) -> RatePeak:
+            return RatePeak(self.probability(theta, root_m**2, root_m**2), root_m * root_m)
 
         tolerance = {"xatol": 1e-7 * (high - low)}
         inner = minimize_scalar(lambda r: -at(r).height, bounds=(low, high), options=tolerance)

@@ -36,7 +36,7 @@ class Distributions:
         self.terms_per_node = np.count_nonzero(masses[:, self.columns]) / len(masses)
 
 
-class Stratum:
+class BoxedStratum:
     """One observed table, and the confidence limits that hold its parameters."""
 
     def __init__(
@@ -64,7 +64,7 @@ class Stratum:
         p1, p2 = self._nodes(float(self._measure.from_scaled(true)))
         first, second = _arm(self._n1, p1, negligible), _arm(self._n2, p2, negligible)
         scores = np.full((second.masses.shape[1], first.masses.shape[1]), kernels.NOT_SCORED)
-        given = kernels.Stratum(
+        given = kernels.StratumAtNodes(
             self._space, self._root_weight, scored_at, negligible, first, second, scores
         )
         least, most = kernels.fill_scores(given)
@@ -98,7 +98,7 @@ class Stratum:
         return both(np.sin(turns * (np.pi / 2 / (len(_PATH) - 1))) ** 2)
 
 
-def _arm(size: int, probabilities: Floats, negligible: float) -> kernels.Arm:
+def _arm(size: int, probabilities: Floats, negligible: float) -> kernels.ArmAtNodes:
     """Return the masses of the counts within Bernstein's bound, at each of these probabilities."""
     low, high = float(probabilities.min()), float(probabilities.max())
     third = -math.log(negligible) / 3
@@ -107,6 +107,6 @@ def _arm(size: int, probabilities: Floats, negligible: float) -> kernels.Arm:
     last = min(int(size * high + reach), size)
     nodes = len(probabilities)
     masses = np.empty((nodes, last - first + 1))
-    arm = kernels.Arm(size, first, masses, np.empty(nodes), np.empty((nodes, 2), np.int64))
+    arm = kernels.ArmAtNodes(size, first, masses, np.empty(nodes), np.empty((nodes, 2), np.int64))
     kernels.fill_arm(arm, probabilities, negligible)
     return arm

@@ -6,7 +6,7 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 from exactci.model.measures import Contrast
-from exactci.solver.strata.distributions import Stratum
+from exactci.solver.strata.distributions import BoxedStratum
 from exactci.solver.strata.induction import worst_tail
 from exactci.solver.strata.kernels import STEP
 
@@ -49,7 +49,7 @@ class CommonTest:
         self._tables = ordered
         self._repeats = Counter(ordered)
         self._strata = {
-            table: Stratum(
+            table: BoxedStratum(
                 measure, table.n1, table.n2, table.a, table.b, table.weight / total, error
             )
             for table in self._repeats

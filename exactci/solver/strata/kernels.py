@@ -21,7 +21,7 @@ _CURVATURE_SAFETY = 2.0
 TILE = 256  # so many sums are worked on at once, which keeps them in the nearest cache
 
 
-class Arm(NamedTuple):
+class ArmAtNodes(NamedTuple):
     """The distribution of one arm's count at each node of the nuisance."""
 
     size: int
@@ -32,13 +32,13 @@ class Arm(NamedTuple):
 
 
 @by_reference
-class Stratum(NamedTuple):
+class StratumAtNodes(NamedTuple):
     space: SampleSpace
     root_weight: float
     scaled_theta: float  # at which the points are scored
     negligible: float  # a point is left out if it has less than this of the likeliest one's mass
-    first_arm: Arm
-    second_arm: Arm
+    first_arm: ArmAtNodes
+    second_arm: ArmAtNodes
     scores: Ints  # [column of the second arm, column of the first]
 
 
@@ -56,7 +56,7 @@ def rounded_score(
 
 
 @kernel
-def fill_arm(arm: Arm, probabilities: Floats, negligible: float) -> None:
+def fill_arm(arm: ArmAtNodes, probabilities: Floats, negligible: float) -> None:
     """Fill in the masses of each node, outward from its likeliest count."""
     n = arm.size
     columns = arm.masses.shape[1]
@@ -81,13 +81,13 @@ def fill_arm(arm: Arm, probabilities: Floats, negligible: float) -> None:
 
 
 @inlined
-def _is_likely(stratum: Stratum, node: int, i: int, j: int) -> bool:
+def _is_likely(stratum: StratumAtNodes, node: int, i: int, j: int) -> bool:
     mass = stratum.first_arm.masses[node, i] * stratum.second_arm.masses[node, j]
     return mass > stratum.negligible
 
 
 @kernel
-def fill_scores(stratum: Stratum) -> tuple[int, int]:
+def fill_scores(stratum: StratumAtNodes) -> tuple[int, int]:
     """Score each point that is likely at any node, and return the least and the greatest score."""
     first, second = stratum.first_arm, stratum.second_arm
     least, most = -NOT_SCORED, NOT_SCORED
@@ -103,7 +103,7 @@ def fill_scores(stratum: Stratum) -> tuple[int, int]:
 
 
 @kernel
-def fill_distributions(stratum: Stratum, least: int, masses: Floats) -> None:
+def fill_distributions(stratum: StratumAtNodes, least: int, masses: Floats) -> None:
     """Add each likely point to masses[node, score - least].
 
     A lower score is raised to `least`, and one past the last column is left out.

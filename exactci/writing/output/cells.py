@@ -15,7 +15,7 @@ from exactci.model.rounding import Direction, to_digits
 from exactci.support.arrays import Floats, Ints, Numbers
 from exactci.writing.output.words import Words
 
-Column = np.ndarray | Sequence[object]
+ColumnValues = np.ndarray | Sequence[object]
 
 # The limits of the measure are rounded outward if they are exact, and the others always.
 _OUTWARD_IF_EXACT: dict[str, Direction] = {
@@ -96,7 +96,7 @@ class Style:
     def arms_in_percent(self) -> bool:
         return self.percent and self.quantity.allows_percent
 
-    def texts(self, name: str, values: Column, exact: Numbers = True) -> list[str]:
+    def texts(self, name: str, values: ColumnValues, exact: Numbers = True) -> list[str]:
         """Write a column of results. None and NaN are empty."""
         if isinstance(values, np.ndarray) and values.dtype.kind == "f":
             return self._numbers(name, values, exact)

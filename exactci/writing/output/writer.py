@@ -15,7 +15,14 @@ from exactci.model.measures import EFFICACY
 from exactci.support.errors import InputError, suggestion, warn
 from exactci.support.mentions import mention
 from exactci.support.phrases import either, spelled
-from exactci.writing.output.cells import NOISE, Column, Style, csv_cells, is_constant, printable
+from exactci.writing.output.cells import (
+    NOISE,
+    ColumnValues,
+    Style,
+    csv_cells,
+    is_constant,
+    printable,
+)
 
 FORMATS = ("table", "json", "csv")
 REPORT_FORMATS = ("markdown", "html", "rtf")
@@ -119,7 +126,7 @@ class Writer:
 
     def write(
         self,
-        results: Mapping[str, Column],
+        results: Mapping[str, ColumnValues],
         input_columns: Sequence[InputColumn] = (),
         hidden: Iterable[str] = (),
     ) -> None:
@@ -147,7 +154,7 @@ class Writer:
             self.stream.write(content + "\n")
         self.stream.flush()
 
-    def _warn_of_zeros(self, results: Mapping[str, Column], exact: Any) -> None:
+    def _warn_of_zeros(self, results: Mapping[str, ColumnValues], exact: Any) -> None:
         """CSV keeps its digits for the programs that read it, even where they hide a value."""
         if not self.style.adapts or self.style.of_ratio:
             return
@@ -194,7 +201,7 @@ class Writer:
         return ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
 
 
-def _holds_numbers(values: Column) -> bool:
+def _holds_numbers(values: ColumnValues) -> bool:
     """Our own numbers need no guard, though -inf begins as a formula does."""
     if isinstance(values, np.ndarray) and values.dtype != object:
         return values.dtype.kind in "iufb"
@@ -216,7 +223,7 @@ def _typed(column: InputColumn) -> Sequence[object]:
     return [count if count >= 0 else cell for count, cell in both]
 
 
-def _json_lines(names: list[str], columns: Sequence[Column]) -> Iterable[str]:
+def _json_lines(names: list[str], columns: Sequence[ColumnValues]) -> Iterable[str]:
     import json
 
     keys: list[str] = []

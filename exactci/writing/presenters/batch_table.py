@@ -7,7 +7,7 @@ import numpy as np
 
 from exactci.batches.batch import Batch
 from exactci.batches.blocks import AnsweredBlock
-from exactci.inference.answers import FROM_A_BOUND, Answers
+from exactci.inference.answers import FROM_A_BOUND, AnswerColumns
 from exactci.inference.limits import Limits
 from exactci.inference.query import LIMIT_FIELDS
 from exactci.methods.catalogue import CATALOGUE
@@ -73,7 +73,7 @@ class BatchTable:
         return marked | {"reject": np.where(rejects.astype(bool), sides, rejects)}
 
     def _marked(
-        self, block: AnsweredBlock, field: str, are_bounds: Callable[[Answers], Bools]
+        self, block: AnsweredBlock, field: str, are_bounds: Callable[[AnswerColumns], Bools]
     ) -> np.ndarray:
         texts = np.array(self._writer.style.texts(field, block.results[field]), object)
         for rows, answers in block.parts():
@@ -132,12 +132,12 @@ class BatchTable:
         return hidden
 
 
-def _plain_bounds(answers: Answers) -> Bools:
+def _plain_bounds(answers: AnswerColumns) -> Bools:
     assert answers.decision
     return answers.decision.is_bound
 
 
-def _adjusted_bounds(answers: Answers) -> Bools:
+def _adjusted_bounds(answers: AnswerColumns) -> Bools:
     return answers.adjusted[FROM_A_BOUND]
 
 

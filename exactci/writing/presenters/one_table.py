@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from exactci.inference.answers import Answers
+from exactci.inference.answers import AnswerColumns
 from exactci.inference.options import Options
 from exactci.model.layouts import TWO_RATES
 from exactci.support.notes import open_notes
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _METHODS_WITH_SHORT_FIELDS = ("wang", "buehler-lr", "clopper-pearson")
 
 
-def present_one_table(every: Sequence[Answers], options: Options) -> Presentation:
+def present_one_table(every: Sequence[AnswerColumns], options: Options) -> Presentation:
     """`every` has the answers of each method or, for a diagnostic test, of each measure."""
     query = every[0].query
     answers = [answer for (answer,) in every]
@@ -56,7 +56,7 @@ def _has_short_fields(options: Options) -> bool:
     )
 
 
-def _write_short_fields(answers: Answers, names_method: bool, writer: Writer) -> None:
+def _write_short_fields(answers: AnswerColumns, names_method: bool, writer: Writer) -> None:
     columns = answers.columns()
     record = dict(answers.shown_counts)
     if names_method:

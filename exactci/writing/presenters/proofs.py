@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from exactci.building.verification import Finding
 from exactci.model.designs.grid import GridDesign
 from exactci.model.measures import DIFFERENCE
-from exactci.proof.verdict import Verdict, Witness
+from exactci.proof.verdict import ProofVerdict, Witness
 from exactci.support.phrases import plural
 from exactci.writing.output import wording
 from exactci.writing.output.cells import Style, printable
@@ -68,7 +68,7 @@ def explanation(finding: Finding) -> list[str]:
     return lines
 
 
-def _coverage_lines(subject: str, level: float, verdict: Verdict) -> list[str]:
+def _coverage_lines(subject: str, level: float, verdict: ProofVerdict) -> list[str]:
     if verdict.coverage == "proved":
         return [f"{subject} is at least {level:.12g} everywhere."]
     if verdict.coverage == "fails":

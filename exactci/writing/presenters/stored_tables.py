@@ -6,7 +6,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from exactci.building.inventory import Entry, family_of, inventory
+from exactci.building.inventory import StoredFile, family_of, inventory
 from exactci.building.whole_table import Table, table_columns
 from exactci.methods.base import Method
 from exactci.model.designs.grid import GridDesign
@@ -29,7 +29,7 @@ def size_columns(design: GridDesign | None) -> dict[str, int | None]:
     return {name: sizes.get(name) for name in ("n", "n1", "n2")}
 
 
-def entry_record(origin: str, entry: Entry, names_measure: bool) -> dict[str, object]:
+def entry_record(origin: str, entry: StoredFile, names_measure: bool) -> dict[str, object]:
     design, alpha, method = entry.key
     record: dict[str, object] = {"origin": origin, "design": design.name, **size_columns(design)}
     if names_measure:
@@ -37,7 +37,7 @@ def entry_record(origin: str, entry: Entry, names_measure: bool) -> dict[str, ob
     return record | {"method": method, "alpha": alpha, "bytes": entry.size, "path": str(entry.path)}
 
 
-def family_records(entries: Sequence[Entry]) -> list[dict[str, object]]:
+def family_records(entries: Sequence[StoredFile]) -> list[dict[str, object]]:
     """Sum up the tables that differ only in their sizes."""
     records = []
     for family, group in groupby(entries, family_of):

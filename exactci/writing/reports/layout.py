@@ -29,7 +29,7 @@ from exactci.writing.reports.numbers import Numbers
 from exactci.writing.reports.ordering import order_notes
 from exactci.writing.reports.table import Column, Report
 
-Answers = list[Answer | None]  # one for each line
+AnswerOfEachLine = list[Answer | None]
 
 
 class _Arm(NamedTuple):
@@ -37,7 +37,7 @@ class _Arm(NamedTuple):
 
     key: str  # its name in the counts
     name: str  # as it is printed
-    answers: Answers
+    answers: AnswerOfEachLine
     position: int  # in those answers: 0 for the first group, and 1 for the control
     size: int | None  # if it is the same on every line
 
@@ -201,13 +201,13 @@ def _arms(table: Lines, first_arms: Sequence[str], naming: _Naming) -> list[_Arm
     return arms
 
 
-def _arm(name: str, naming: _Naming, answers: Answers, position: int) -> _Arm:
+def _arm(name: str, naming: _Naming, answers: AnswerOfEachLine, position: int) -> _Arm:
     counted = (each for each in answers if each and each.query.quantity.allows_percent)
     size = the_only(each.arms[position].size for each in counted)
     return _Arm(name, naming.text(name), answers, position, size or naming.subjects(name))
 
 
-def _answers(lines: Sequence[Line], arms: Sequence[str]) -> Answers:
+def _answers(lines: Sequence[Line], arms: Sequence[str]) -> AnswerOfEachLine:
     """Return for each line the answer of the first of these arms that has one."""
     answers = ((line.entries[arm].answer for arm in arms if arm in line.entries) for line in lines)
     return [next(filter(None, own), None) for own in answers]

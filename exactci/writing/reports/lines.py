@@ -7,7 +7,7 @@ from typing import NamedTuple
 from exactci.batches.listing import Entry, Listing
 from exactci.model.input_columns import ARM_COLUMNS
 from exactci.model.order import as_given, in_order
-from exactci.model.outline import EVERYONE, SUBGROUP, Outline, Path, outline_of
+from exactci.model.outline import EVERYONE, SUBGROUP, LabelPath, Outline, outline_of
 from exactci.writing.output.words import Words
 from exactci.writing.reports.footnotes import UNNAMED_ARMS, the_only
 from exactci.writing.reports.meaning import ALL_SUBJECTS, ANY_EVENT
@@ -62,7 +62,7 @@ def in_words(table: Lines, words: Words) -> Lines:
     others = [i for i in range(len(table.label_names)) if i not in outline.places]
     top = ALL_SUBJECTS if outline.is_of_subgroups or not _are_terms(table) else ANY_EVENT
     lines = []
-    above: Path = ()
+    above: LabelPath = ()
     for line, path in zip(table.lines, outline.paths, strict=True):
         for depth in range(1, len(path)):
             if path[:depth] != above[:depth]:  # a factor has no row of its own
