@@ -13,7 +13,7 @@ from exactci.model.counts import Sample
 from exactci.model.designs.grid import GridDesign
 from exactci.model.designs.names import design_of
 from exactci.model.levels import parse_alpha
-from exactci.model.measure_names import parse_contrast
+from exactci.model.measures import parse_contrast
 from exactci.store.finder import Store
 from exactci.support.arrays import Floats, Ints
 from exactci.support.errors import InputError

@@ -7,8 +7,7 @@ from exactci.methods.base import Method
 from exactci.methods.catalogue import CATALOGUE, methods_for
 from exactci.model.designs.base import Design
 from exactci.model.designs.names import design_class
-from exactci.model.measure_names import parse_measure
-from exactci.model.measures import CONTRASTS, DIFFERENCE, PROPORTION, Measure
+from exactci.model.measures import CONTRASTS, DIFFERENCE, PROPORTION, Measure, parse_measure
 from exactci.model.rate_measures import RATE, RATE_DIFFERENCE
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention

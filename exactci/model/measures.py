@@ -10,8 +10,9 @@ import numpy as np
 from exactci.model import rounding
 from exactci.model.numbers import number, number_or_percent
 from exactci.support.arrays import Numbers
-from exactci.support.errors import InputError
+from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
+from exactci.support.phrases import spelled
 
 _LARGEST_NULL_RATIO = 1e12
 
@@ -384,3 +385,31 @@ EFFICACY = Efficacy()
 PROPORTION = Proportion()
 CONTRASTS: dict[str, Contrast] = {each.name: each for each in (DIFFERENCE, RATIO, ODDS_RATIO)}
 MEASURES: dict[str, Measure] = {**CONTRASTS, EFFICACY.name: EFFICACY}
+
+
+_ALIASES = {
+    **dict.fromkeys(["risk-difference", "rd"], "difference"),
+    **dict.fromkeys(["risk-ratio", "relative-risk", "rate-ratio", "rr"], "ratio"),
+    "or": "odds-ratio",
+}
+
+
+def parse_measure(given: object) -> Measure:
+    """Return the measure of this name. None stands for the difference."""
+    key = "difference" if given is None else spelled(given)
+    if (name := _ALIASES.get(key, key)) not in MEASURES:
+        raise InputError(
+            f"The measure must be difference, ratio, odds-ratio or efficacy, not {given!r}."
+            + suggestion(key, MEASURES)
+        )
+    return MEASURES[name]
+
+
+def parse_contrast(given: object) -> Contrast:
+    """Return the measure of this name, which must have tables."""
+    if not isinstance(measure := parse_measure(given), Contrast):
+        raise InputError(
+            f"{measure.title} has no tables of its own. Use "
+            f"{mention('measure', measure.base.name)}."
+        )
+    return measure

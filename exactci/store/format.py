@@ -2,7 +2,9 @@
 
 import hashlib
 import io
+import math
 import zlib
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,6 @@ import numpy as np
 
 from exactci.model.designs.grid import DESIGNS
 from exactci.model.measures import CONTRASTS, DIFFERENCE
-from exactci.store.chunks import read_dataset
 from exactci.store.table import MOST_POINTS, MOST_SUBJECTS, RankedSpace, TableKey
 
 # Version 2 adds the measure. A difference is still written as version 1, which every release reads.
@@ -22,6 +23,11 @@ _TYPES: dict[str, np.dtype[Any]] = {"rank": np.dtype("<i4"), "lower": np.dtype("
 _HDF5_VERSION = ("v110", "v110")
 _CHUNK_SIDE = 256
 _LONGEST_ATTRIBUTE = 256
+_SHUFFLE = h5py.h5z.FILTER_SHUFFLE
+_DEFLATE = h5py.h5z.FILTER_DEFLATE
+_FLETCHER = h5py.h5z.FILTER_FLETCHER32
+# The largest table has 169.
+_MOST_CHUNKS = 10_000
 
 
 class UnusableTable(Exception):
@@ -141,7 +147,7 @@ def _dataset(file: h5py.File, name: str, shape: tuple[int, int]) -> Any:
     settings = dataset.get_create_plist()
     if settings.get_layout() == h5py.h5d.VIRTUAL or settings.get_external_count():
         raise UnusableTable(f"is not an exactci table: {name} links to other files")
-    if (values := read_dataset(dataset, shape, _TYPES[name])) is None:
+    if (values := _read_dataset(dataset, shape, _TYPES[name])) is None:
         raise UnusableTable(f"is damaged: {name} has the wrong size or type")
     return values
 
@@ -156,3 +162,44 @@ def _digest(table: RankedSpace) -> str:
     for name, dtype in _TYPES.items():
         digest.update(np.ascontiguousarray(getattr(table, name), dtype).data)
     return digest.hexdigest()
+
+
+def _read_dataset(dataset: Any, shape: tuple[int, int], dtype: np.dtype[Any]) -> Any:
+    """Return the values, or None unless they are plainly stored with this shape and type.
+
+    We avoid HDF5's filters, which crash on a short chunk and inflate without bound.
+    """
+    settings = dataset.get_create_plist()
+    filters = [settings.get_filter(i)[0] for i in range(settings.get_nfilters())]
+    expected = [each for each in (_SHUFFLE, _DEFLATE, _FLETCHER) if each in filters]
+    if dataset.shape != shape or dataset.dtype != dtype or filters != expected:
+        return None
+    values = np.empty(shape, dtype)
+    if settings.get_layout() != h5py.h5d.CHUNKED:
+        if filters or dataset.get_storage_size() != values.nbytes:
+            return None
+        dataset.read(h5py.h5s.ALL, h5py.h5s.ALL, values)
+        return values
+
+    chunk = settings.get_chunk()
+    corners = [range(0, side, step) for side, step in zip(shape, chunk, strict=True)]
+    if any(map(int.__gt__, chunk, shape)) or math.prod(map(len, corners)) > _MOST_CHUNKS:
+        return None
+    length = math.prod(chunk) * dtype.itemsize
+    for a, b in product(*corners):
+        if not 0 < dataset.get_chunk_info_by_coord((a, b)).size <= 2 * length + 1024:
+            return None
+        skipped, content = dataset.read_direct_chunk((a, b))
+        applied = [each for i, each in enumerate(filters) if not skipped >> i & 1]
+        if _FLETCHER in applied:  # the table's own checksum is stronger
+            content = content[:-4]
+        if _DEFLATE in applied:
+            content = zlib.decompressobj().decompress(content, length + 1)
+        if len(content) != length:
+            return None
+        octets = np.frombuffer(content, np.uint8)
+        if _SHUFFLE in applied:
+            octets = octets.reshape(dtype.itemsize, -1).T.copy()
+        part = values[a : a + chunk[0], b : b + chunk[1]]
+        part[:] = octets.view(dtype).reshape(chunk)[: len(part), : part.shape[1]]
+    return values

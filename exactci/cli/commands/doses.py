@@ -14,8 +14,7 @@ from exactci.cli.destination import (
     IntervalDisplay,
 )
 from exactci.inference.options import STORAGE, Options
-from exactci.model.measure_names import parse_measure
-from exactci.model.measures import DIFFERENCE
+from exactci.model.measures import DIFFERENCE, parse_measure
 from exactci.planning import doses
 from exactci.planning.dose_groups import is_table
 from exactci.reading.table.options import FileOptions

@@ -17,7 +17,7 @@ from exactci.methods.registry import DEFAULT_METHOD
 from exactci.model.designs.grid import GridDesign, Independent, Paired
 from exactci.model.designs.names import design_of
 from exactci.model.levels import DEFAULT_ALPHAS, parse_alpha
-from exactci.model.measure_names import parse_contrast
+from exactci.model.measures import parse_contrast
 from exactci.model.numbers import whole_number
 from exactci.store.folders import NO_HOME, shipped_folder, user_folder
 from exactci.store.table import TableKey

@@ -13,7 +13,7 @@ from exactci.cli.destination import (
 )
 from exactci.inference.options import Folder, Options
 from exactci.model.levels import parse_alpha
-from exactci.model.measure_names import parse_contrast
+from exactci.model.measures import parse_contrast
 from exactci.reading.table.options import FileOptions
 from exactci.store.folders import shipped_folder, table_files, user_folder
 from exactci.support.errors import InputError

@@ -24,8 +24,7 @@ from exactci.counting.rows.judge import (
     onset_in,
 )
 from exactci.counting.rows.pooling import number_pools
-from exactci.counting.rows.row_log import RowBlock, RowLog
-from exactci.counting.rows.saved_rows import SavedRows
+from exactci.counting.rows.row_log import RowBlock, RowLog, SavedRows
 from exactci.reading.extent.data_rows import data_blocks
 from exactci.reading.extent.profile import TextByColumn
 from exactci.reading.extent.use import AN_ERROR, Use

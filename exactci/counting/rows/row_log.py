@@ -1,7 +1,11 @@
 """The record of one file's rows: each distinct judgement, how often it was made, and where."""
 
+import pickle
+import weakref
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import repeat
+from tempfile import TemporaryFile
 from typing import NamedTuple
 
 import numpy as np
@@ -75,3 +79,26 @@ class RowLog:
 
     def where(self, line: int) -> Where:
         return Where(self.file, line, f"{self._place} {line}")
+
+
+class SavedRows:
+    """Every row's judgement, kept on disk until the ledger is written."""
+
+    def __init__(self) -> None:
+        self._file = TemporaryFile()  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
+        self._blocks = 0
+
+    def add(self, block: RowBlock) -> None:
+        pickle.dump(block._replace(cells={}), self._file)
+        self._blocks += 1
+
+    def blocks(self) -> Iterator[RowBlock]:
+        self._file.seek(0)
+        for _ in range(self._blocks):
+            yield pickle.load(self._file)
+
+    def __iter__(self) -> Iterator[tuple[int, str, Judgement]]:
+        """Yield each row's line, its id as it is spelt, and its judgement."""
+        for block in self.blocks():
+            yield from zip(block.lines, block.subjects or repeat(""), block.rows(), strict=False)

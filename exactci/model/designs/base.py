@@ -7,8 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from exactci.model.counts import BrokenRule, Sample
 from exactci.model.levels import Side
-from exactci.model.measure_names import parse_measure
-from exactci.model.measures import Measure
+from exactci.model.measures import Measure, parse_measure
 from exactci.model.quantities import PROPORTIONS, Quantity
 from exactci.support.arrays import Floats
 

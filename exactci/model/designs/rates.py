@@ -5,13 +5,13 @@ from typing import Self
 
 from exactci.model.counts import Sample
 from exactci.model.designs.base import Design
-from exactci.model.measure_names import parse_measure
 from exactci.model.measures import (
     DIFFERENCE,
     EFFICACY,
     ODDS_RATIO,
     RATIO,
     Measure,
+    parse_measure,
     quotient,
 )
 from exactci.model.quantities import RATES

@@ -10,7 +10,7 @@ from exactci.building.inventory import StoredFile, family_of, inventory
 from exactci.building.whole_table import Table, table_columns
 from exactci.methods.base import Method
 from exactci.model.designs.grid import GridDesign
-from exactci.model.measure_names import parse_contrast
+from exactci.model.measures import parse_contrast
 from exactci.writing.output.cells import Style
 from exactci.writing.output.presentation import Presentation
 from exactci.writing.output.writer import Writer
