@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from exactci.cli.options import for_typer
 from exactci.cli.parsing import TextCommand, TextGroup
-from exactci.cli.terminal import guarded
 from exactci.support.version import __version__
 
 # Each command's function, and whether its arguments are numbers. A negative one is then no option,
@@ -84,7 +84,7 @@ def application(first_word: str = "") -> typer.Typer:
         register = (tables if " " in name else app).command(
             name.split()[-1], cls=TextCommand, context_settings=settings
         )
-        register(guarded(getattr(import_module(f"exactci.cli.commands.{module}"), function)))
+        register(for_typer(getattr(import_module(f"exactci.cli.commands.{module}"), function)))
     if tables.registered_commands:
         app.add_typer(tables, name="tables")
     return app

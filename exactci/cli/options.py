@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import Field, replace
-from inspect import Parameter
+from dataclasses import Field, dataclass, replace
+from functools import wraps
+from inspect import Parameter, signature
 from typing import Annotated, Any
 
 import typer
 
+from exactci.cli.terminal import guarded
 from exactci.inference.options import Options
 from exactci.support.errors import suggestion
-from exactci.support.options import declared, spread
+from exactci.support.options import declared
 
 Command = Callable[..., None]
 Texts = list[str] | None
@@ -35,26 +37,67 @@ def option(flag: str, metavar: str, text: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=text)
 
 
-def options_of(group: Any, *names: str, **defaults: Any) -> Callable[[Command], Command]:
-    """Give a command these options of the group. It receives them as one, of that type."""
-    chosen = declared(group, names)
-    parameters = [_parameter(each, defaults.get(each.name, each.default)) for each in chosen]
+@dataclass(frozen=True)
+class _OptionGroup:
+    """Some fields of a class of options, as one command takes them."""
 
-    def gather(given: dict[str, Any]) -> Any:
-        values = {}
-        for each in chosen:
-            value = given[each.name]
-            kind = each.metadata["kind"]
-            if kind == "flag":
-                value = value != each.default
-            elif kind == "list" and value:
-                value = ",".join(value)
-            elif kind != "text" and not value:
-                value = defaults.get(each.name, each.default)
-            values[each.name] = value
-        return group(**values)
+    kind: type
+    fields: list[Field[Any]]
+    defaults: dict[str, Any]
 
-    return lambda command: spread(command, parameters, gather, group)
+    def parameters(self) -> list[Parameter]:
+        return [_parameter(each, self._default(each)) for each in self.fields]
+
+    def gathered(self, typed: dict[str, Any]) -> Any:
+        """Take this group's options out of those that were typed, and return them as one."""
+        values = {each.name: self._value(each, typed.pop(each.name)) for each in self.fields}
+        return self.kind(**values)
+
+    def _default(self, declaration: Field[Any]) -> Any:
+        return self.defaults.get(declaration.name, declaration.default)
+
+    def _value(self, declaration: Field[Any], typed: Any) -> Any:
+        kind = declaration.metadata["kind"]
+        if kind == "flag":
+            return typed != self._default(declaration)
+        if kind != "text" and not typed:
+            return self._default(declaration)
+        return ",".join(typed) if kind == "list" else typed
+
+
+def options_of(kind: type, *names: str, **defaults: Any) -> Callable[[Command], Command]:
+    """Give a command these options of a class, or all. It receives them as one of that class."""
+
+    def declare(command: Command) -> Command:
+        groups = vars(command).setdefault("option_groups", {})
+        groups[kind] = _OptionGroup(kind, declared(kind, names), defaults)
+        return command
+
+    return declare
+
+
+def for_typer(command: Command) -> Command:
+    """Return the command with a keyword for each option, and guarded against every failure."""
+    own = signature(command)
+    by_kind = vars(command).get("option_groups", {})
+    groups: dict[str, _OptionGroup] = {}
+    parameters: list[Parameter] = []
+    for name, parameter in own.parameters.items():
+        if isinstance(parameter.annotation, type) and parameter.annotation in by_kind:
+            groups[name] = by_kind[parameter.annotation]
+            parameters += groups[name].parameters()
+        else:
+            parameters.append(parameter)
+
+    @wraps(command)
+    def run(**typed: Any) -> None:
+        with guarded():
+            gathered = {name: group.gathered(typed) for name, group in groups.items()}
+            command(**gathered, **typed)
+
+    run.__signature__ = own.replace(parameters=parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
 
 
 def _parameter(declaration: Field[Any], default: Any) -> Parameter:

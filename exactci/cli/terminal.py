@@ -7,9 +7,8 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
-from functools import wraps
 from typing import Any
 
 from exactci.support.errors import ExactciWarning, InputError, SolverFailure
@@ -32,35 +31,31 @@ def tell(message: str) -> None:
             print(printable(with_flags(message)), file=sys.stderr, flush=True)
 
 
-def guarded(command: Callable[..., None]) -> Callable[..., None]:
-    """The command with its progress shown, and its failures as a sentence and a status."""
-
-    @wraps(command)
-    def run(*args: Any, **options: Any) -> None:
-        try:
-            with _interruptible(), _reporting(), collecting():
-                try:
-                    command(*args, **options)
-                finally:
-                    sys.stdout.flush()
-        except SolverFailure as error:
-            _stop(f"Internal error: {error.message}", BAD_INPUT)
-        except ArithmeticError as error:
-            _stop(f"Internal error: {SolverFailure.of('a computation', error).message}", FAILED)
-        except InputError as error:
-            _stop(f"Error: {error.message}", BAD_INPUT)
-        except OSError as error:
-            discard_output()
-            if is_closed_pipe(error):  # the reader has what it wanted
-                return
-            place = f"{error.filename}: " if error.filename else ""
-            _stop(f"Error: {place}{error.strerror or error}", BAD_INPUT)
-        except MemoryError:
-            _stop("Error: there is not enough memory for this.", BAD_INPUT)
-        except KeyboardInterrupt:
-            _stop("Interrupted. Finished tables are kept.", INTERRUPTED)
-
-    return run
+@contextmanager
+def guarded() -> Iterator[None]:
+    """Show a command's progress, and end each of its failures with a sentence and a status."""
+    try:
+        with _interruptible(), _reporting(), collecting():
+            try:
+                yield
+            finally:
+                sys.stdout.flush()
+    except SolverFailure as error:
+        _stop(f"Internal error: {error.message}", BAD_INPUT)
+    except ArithmeticError as error:
+        _stop(f"Internal error: {SolverFailure.of('a computation', error).message}", FAILED)
+    except InputError as error:
+        _stop(f"Error: {error.message}", BAD_INPUT)
+    except OSError as error:
+        discard_output()
+        if is_closed_pipe(error):  # the reader has what it wanted
+            return
+        place = f"{error.filename}: " if error.filename else ""
+        _stop(f"Error: {place}{error.strerror or error}", BAD_INPUT)
+    except MemoryError:
+        _stop("Error: there is not enough memory for this.", BAD_INPUT)
+    except KeyboardInterrupt:
+        _stop("Interrupted. Finished tables are kept.", INTERRUPTED)
 
 
 def _stop(message: str, status: int) -> None:

@@ -1,15 +1,11 @@
 """Options are declared once, as the fields of a dataclass, for the command line and for Python."""
 
 import csv
-import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import Field, field, fields
-from functools import wraps
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 from exactci.support.errors import InputError
-
-Result = TypeVar("Result")
 
 # "list" is a comma list, and adds up when it is repeated. "repeated" keeps its occurrences apart,
 # as does "pairs", which takes two words each time. A "flag" reverses its default.
@@ -28,31 +24,6 @@ def declared(group: Any, names: Iterable[str]) -> list[Field[Any]]:
     """The named fields, or all if none is named."""
     every = {each.name: each for each in fields(group)}
     return [every[name] for name in names] or list(every.values())
-
-
-def spread(
-    function: Callable[..., Result],
-    parameters: list[inspect.Parameter],
-    gather: Callable[[dict[str, Any]], Any],
-    group: type,
-) -> Callable[..., Result]:
-    """Return the function with keywords of their own in place of its parameter of this type."""
-    own = inspect.signature(function)
-    (name,) = (each.name for each in own.parameters.values() if each.annotation is group)
-
-    @wraps(function)
-    def call(*arguments: Any, **keywords: Any) -> Result:
-        given = {each.name: keywords.pop(each.name, each.default) for each in parameters}
-        return function(*arguments, **{name: gather(given)}, **keywords)
-
-    listed = [
-        new
-        for old in own.parameters.values()
-        for new in (parameters if old.name == name else [old])
-    ]
-    call.__signature__ = own.replace(parameters=listed)  # type: ignore[attr-defined]
-    call.__annotations__ = {each.name: each.annotation for each in listed}
-    return call
 
 
 def listed(name: str, given: Any) -> list[Any]:
