@@ -19,7 +19,7 @@ from exactci.cli.terminal import FAILED, discard_output, tell
 from exactci.support.errors import InputError, warn
 from exactci.support.files import is_closed_pipe, remove_abandoned
 from exactci.support.notes import Kind, open_notes
-from exactci.support.options import flag, option
+from exactci.support.options import Heading, flag, option
 from exactci.writing.output.cells import Style
 from exactci.writing.output.presentation import Presentation
 from exactci.writing.output.words import Words
@@ -51,12 +51,16 @@ class Display:
 
     has_reports: ClassVar[bool] = False
 
-    format: str | None = option(None, "FORMAT", "table, json (one object a line) or csv.")
-    digits: str | None = option(None, "N", "Decimals in table and csv.")
-    percent: bool = flag("Show differences in points, and proportions in percent.")
-    output: str | None = option(None, "FILE", "Write here, whole or not at all.")
-    verbatim: bool = flag("Put no apostrophe before cells that look like formulas.")
-    plot: str | None = option(None, "FILE", "Also draw a figure: .png, .svg or .pdf.")
+    format: str | None = option(
+        Heading.OUTPUT, None, "FORMAT", "table, json (one object a line) or csv."
+    )
+    digits: str | None = option(Heading.OUTPUT, None, "N", "Decimals in table and csv.")
+    percent: bool = flag(Heading.OUTPUT, "Show differences in points, and proportions in percent.")
+    output: str | None = option(Heading.OUTPUT, None, "FILE", "Write here, whole or not at all.")
+    verbatim: bool = flag(Heading.OUTPUT, "Put no apostrophe before cells that look like formulas.")
+    plot: str | None = option(
+        Heading.OUTPUT, None, "FILE", "Also draw a figure: .png, .svg or .pdf."
+    )
 
     def words(self) -> Words:
         return Words()
@@ -72,20 +76,36 @@ class IntervalDisplay(Display):
     has_reports: ClassVar[bool] = True
 
     format: str | None = option(
-        None, "FORMAT", "table, json or csv; or markdown, html or rtf, for a report."
+        Heading.OUTPUT,
+        None,
+        "FORMAT",
+        "table, json or csv; or markdown, html or rtf, for a report.",
     )
-    digits: str | None = option(None, "N", "Decimals, or all. Default: 6, or fewer in a report.")
+    digits: str | None = option(
+        Heading.OUTPUT, None, "N", "Decimals, or all. Default: 6, or fewer in a report."
+    )
     round: str = option(
-        "outward", "HOW", "Exact limits: outward, or to the nearest as in SAS and R."
+        Heading.OUTPUT,
+        "outward",
+        "HOW",
+        "Exact limits: outward, or to the nearest as in SAS and R.",
     )
-    list_strata: bool = flag("In a report, list the strata above their summary.")
-    arm_order: str | None = option(None, "A,B,...", "The order of the arms.", "list")
+    list_strata: bool = flag(Heading.REPORTS, "In a report, list the strata above their summary.")
+    arm_order: str | None = option(
+        Heading.REPORTS, None, "A,B,...", "The order of the arms.", "list"
+    )
     title: Sequence[str] | None = option(
-        None, "TEXT", "A line above a report or a plot.", "repeated"
+        Heading.REPORTS, None, "TEXT", "A line above a report or a plot.", "repeated"
     )
-    footnote: Sequence[str] | None = option(None, "TEXT", "A line below it.", "repeated")
+    footnote: Sequence[str] | None = option(
+        Heading.REPORTS, None, "TEXT", "A line below it.", "repeated"
+    )
     label: Sequence[str] | None = option(
-        None, "NAME=TEXT", "Print a column, a value, group1, group2 or per as TEXT.", "repeated"
+        Heading.REPORTS,
+        None,
+        "NAME=TEXT",
+        "Print a column, a value, group1, group2 or per as TEXT.",
+        "repeated",
     )
 
     def words(self) -> Words:

@@ -12,7 +12,7 @@ import typer
 from exactci.cli.terminal import guarded
 from exactci.inference.options import Options
 from exactci.support.errors import suggestion
-from exactci.support.options import declared
+from exactci.support.options import Heading, declared
 
 Command = Callable[..., None]
 Texts = list[str] | None
@@ -33,8 +33,10 @@ def argument(metavar: str, text: str) -> Any:
     return typer.Argument(metavar=metavar, help=text, callback=_refuse_unknown_options)
 
 
-def option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text)
+def option(
+    flag: str, metavar: str, text: str, heading: Heading = Heading.OTHER, **more: Any
+) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel=heading.value, **more)
 
 
 @dataclass(frozen=True)
@@ -103,17 +105,18 @@ def for_typer(command: Command) -> Command:
 def _parameter(declaration: Field[Any], default: Any) -> Parameter:
     """Return the parameter by which typer knows a declared option."""
     metavar, text, kind = (declaration.metadata[key] for key in ("metavar", "help", "kind"))
+    heading = declaration.metadata["heading"]
     prefix = "--no-" if default is True else "--"
     name = prefix + declaration.name.replace("_", "-")
-    annotation: Any = Annotated[Texts, option(name, metavar, text)]
+    annotation: Any = Annotated[Texts, option(name, metavar, text, heading)]
     if kind == "flag":
-        annotation = Annotated[bool, flag(name, text)]
+        annotation = Annotated[bool, flag(name, text, heading)]
         default = False
     elif kind == "text":
-        annotation = Annotated[Text, option(name, metavar, text)]
+        annotation = Annotated[Text, option(name, metavar, text, heading)]
         default = None if default is None else str(default)
     elif kind == "pairs":  # left unconverted, since `TextCommand` makes each a tuple
-        unconverted = typer.Option(name, metavar=metavar, help=text, parser=lambda words: words)
+        unconverted = option(name, metavar, text, heading, parser=lambda words: words)
         annotation = Annotated[list[object] | None, unconverted]
     elif default is not None:
         default = [default]
@@ -127,8 +130,8 @@ def joined(words: list[str] | None) -> str | None:
     return ",".join(words) if words else None
 
 
-def flag(name: str, text: str) -> Any:
-    return typer.Option(name, help=text)
+def flag(name: str, text: str, heading: Heading = Heading.OTHER) -> Any:
+    return typer.Option(name, help=text, rich_help_panel=heading.value)
 
 
 Text = str | None

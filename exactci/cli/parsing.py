@@ -6,8 +6,15 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-from exactci.cli.headings import COMMANDS_BY_TASK, options_by_heading
 from exactci.cli.terminal import tell
+from exactci.support.options import Heading
+
+_COMMANDS_BY_TASK = {
+    "Limits from counts": ("paired", "independent", "single", "poisson", "diagnostic", "min-dose"),
+    "Limits from files": ("tally", "batch", "stratified", "clustered"),
+    "Choosing a method and planning a study": ("methods", "coverage", "power", "sample-size"),
+    "Stored tables and the installation": ("tables", "build-tables", "validate", "warm-up"),
+}
 
 # This method of a parameter is private. Without it, typer checks the words itself, which is slower.
 _HOOK = "get_runtime_param"
@@ -15,6 +22,7 @@ _HOOK = "get_runtime_param"
 WORD_SEPARATOR = "\0"
 _UNCUT = 1000  # characters
 _MOST_UNGROUPED = 12  # options
+_ARGUMENTS = "Arguments"
 # For options that users try by their names elsewhere: ours that is meant, and how to use it.
 _MEANT = {
     "--alpha": {
@@ -55,11 +63,17 @@ def _with_second_word(flag: str, words: list[str]) -> list[str]:
     return joined
 
 
+def _heading(parameter: Any) -> str:
+    if not parameter.opts[-1].startswith("-"):
+        return _ARGUMENTS
+    return str(getattr(parameter, "rich_help_panel", None) or Heading.OTHER.value)
+
+
 class TextGroup(TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         """List the commands by task, each with the whole first sentence of its help."""
-        width = max(len(name) for names in COMMANDS_BY_TASK.values() for name in names)
-        for task, names in COMMANDS_BY_TASK.items():
+        width = max(len(name) for names in _COMMANDS_BY_TASK.values() for name in names)
+        for task, names in _COMMANDS_BY_TASK.items():
             commands = [(name, self.commands[name]) for name in names if name in self.commands]
             rows = [(name.ljust(width), each.get_short_help_str(_UNCUT)) for name, each in commands]
             with formatter.section(task):
@@ -90,19 +104,12 @@ class TextCommand(TyperCommand):
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         """List many options under headings, by what they decide."""
-        records = {each.opts[-1]: each.get_help_record(ctx) for each in self.get_params(ctx)}
-        shown = {name: record for name, record in records.items() if record}
+        shown = [each for each in self.get_params(ctx) if each.get_help_record(ctx)]
         if len(shown) <= _MOST_UNGROUPED:
             super().format_options(ctx, formatter)
             return
-        arguments = [name for name in shown if not name.startswith("-")]
-        sections = {
-            "Arguments": arguments,
-            **options_by_heading(str(self.name)),
-            "Other": list(shown),
-        }
-        for heading, names in sections.items():
-            if rows := [shown.pop(name) for name in names if name in shown]:
+        for heading in (_ARGUMENTS, *(each.value for each in Heading)):
+            if rows := [each.get_help_record(ctx) for each in shown if _heading(each) == heading]:
                 with formatter.section(heading):
                     formatter.write_dl(rows)
 

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from exactci.model.alignment import aligned
 from exactci.model.counts import Columns
 from exactci.model.layouts import Layout
 from exactci.model.numbers import exposures, whole_numbers
@@ -25,7 +24,10 @@ class Given(NamedTuple):
 
 def read_counts(layout: Layout, given: Sequence[object]) -> Given:
     """Check each number by itself, and broadcast them to one shape."""
-    given = aligned(layout.names, given)
+    if any(hasattr(each, "iloc") for each in given):
+        from exactci.model.alignment import aligned
+
+        given = aligned(layout.names, given)
     arrays = [
         exposures(name, values) if name in layout.exposures else whole_numbers(name, values)
         for name, values in zip(layout.names, given, strict=True)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from exactci.store.finder import Store
 from exactci.support.mentions import mention
-from exactci.support.options import flag, listed, option
+from exactci.support.options import Heading, flag, listed, option
 from exactci.support.phrases import spelled
 
 if TYPE_CHECKING:
@@ -29,46 +29,88 @@ class Options:
     """The options as the user gave them. `make_queries` parses and checks them."""
 
     measure: str | None = option(
-        None, "MEASURE", "difference (the default), ratio, odds-ratio or efficacy."
+        Heading.INTERVAL,
+        None,
+        "MEASURE",
+        "difference (the default), ratio, odds-ratio or efficacy.",
     )
-    level: float | str = option(0.95, "LEVEL", "The confidence level: 0.95, 95 or 95%.")
-    side: str = option("two-sided", "SIDE", "two-sided, lower or upper.")
+    level: float | str = option(
+        Heading.INTERVAL, 0.95, "LEVEL", "The confidence level: 0.95, 95 or 95%."
+    )
+    side: str = option(Heading.INTERVAL, "two-sided", "SIDE", "two-sided, lower or upper.")
     method: Methods = option(
-        None, "NAMES", "A name, a comma list, all or auto. See: exactci methods.", "list"
+        Heading.INTERVAL,
+        None,
+        "NAMES",
+        "A name, a comma list, all or auto. See: exactci methods.",
+        "list",
     )
     order: "Order | UserOrder | None" = option(
-        None, "FILE", "Your own order: a CSV of every point with a score, highest first."
+        Heading.RESEARCH,
+        None,
+        "FILE",
+        "Your own order: a CSV of every point with a score, highest first.",
     )
-    weights: str | None = option(None, "WEIGHTS", "Of the strata: mh (the default) or size.")
-    missing: str = option("stop", "WHAT", "At a row without its counts: stop or drop.")
+    weights: str | None = option(
+        Heading.INTERVAL, None, "WEIGHTS", "Of the strata: mh (the default) or size."
+    )
+    missing: str = option(
+        Heading.ROWS, "stop", "WHAT", "At a row without its counts: stop or drop."
+    )
     null: float | str | None = option(
-        None, "VALUE", "Test this value of the measure, such as -0.1 or -10%."
+        Heading.TESTS, None, "VALUE", "Test this value of the measure, such as -0.1 or -10%."
     )
     alternative: str | None = option(
-        None, "WHICH", "greater or less: test --null on that side, beside a two-sided interval."
+        Heading.TESTS,
+        None,
+        "WHICH",
+        "greater or less: test --null on that side, beside a two-sided interval.",
     )
     equivalence: float | str | None = option(
-        None, "M", "Test that the measure lies between -M and M, or a ratio between 1/M and M."
+        Heading.TESTS,
+        None,
+        "M",
+        "Test that the measure lies between -M and M, or a ratio between 1/M and M.",
     )
     test: str | Sequence[str] | None = option(
-        None, "NAMES", "Named tests of no difference, such as fisher or mcnemar-exact.", "list"
+        Heading.TESTS,
+        None,
+        "NAMES",
+        "Named tests of no difference, such as fisher or mcnemar-exact.",
+        "list",
     )
     stop_at_most: Rules = option(
-        None, "R/N,...", "Interim looks: stop after N if the count is at most R.", "list"
+        Heading.LOOKS,
+        None,
+        "R/N,...",
+        "Interim looks: stop after N if the count is at most R.",
+        "list",
     )
     stop_at_least: Rules = option(
-        None, "R/N,...", "Interim looks: stop after N if the count is at least R.", "list"
+        Heading.LOOKS,
+        None,
+        "R/N,...",
+        "Interim looks: stop after N if the count is at least R.",
+        "list",
     )
-    per: float | str | None = option(None, "N", "Give rates per N of exposure, such as 36525 days.")
+    per: float | str | None = option(
+        Heading.INTERVAL, None, "N", "Give rates per N of exposure, such as 36525 days."
+    )
     prevalence: float | str | None = option(
-        None, "P", "Give a diagnostic test's predictive values at this prevalence."
+        Heading.INTERVAL,
+        None,
+        "P",
+        "Give a diagnostic test's predictive values at this prevalence.",
     )
-    per_arm: bool = flag("Add each group's own exact interval.")
-    nnt: bool = flag("Add the number needed to treat.")
+    per_arm: bool = flag(Heading.INTERVAL, "Add each group's own exact interval.")
+    nnt: bool = flag(Heading.INTERVAL, "Add the number needed to treat.")
     tables: Folder | None = option(
-        None, "DIR", "Your tables. Default: $EXACTCI_TABLES, else your data folder."
+        Heading.RESEARCH,
+        None,
+        "DIR",
+        "Your tables. Default: $EXACTCI_TABLES, else your data folder.",
     )
-    save: bool = flag("Do not keep a table that was computed.", default=True)
+    save: bool = flag(Heading.RESEARCH, "Do not keep a table that was computed.", default=True)
 
     @property
     def method_names(self) -> str | None:

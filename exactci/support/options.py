@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterable
 from dataclasses import Field, field, fields
+from enum import Enum
 from typing import Any, Literal
 
 from exactci.support.errors import InputError
@@ -12,12 +13,36 @@ from exactci.support.errors import InputError
 OptionKind = Literal["text", "list", "repeated", "pairs", "flag"]
 
 
-def option(default: Any, metavar: str, text: str, kind: OptionKind = "text") -> Any:
-    return field(default=default, metadata={"metavar": metavar, "help": text, "kind": kind})
+class Heading(Enum):
+    """The headings of the help, in order: everyday options first, and those for research last."""
+
+    STUDY = "The study"
+    OUTCOME = "The outcome"
+    ARMS = "The arms"
+    INTERVAL = "The interval"
+    TESTS = "Tests"
+    ROWS = "Rows and groups"
+    OUTPUT = "The output"
+    REPORTS = "Reports and plots"
+    SUBJECTS = "Subjects with several rows"
+    COUNTS = "Rows that hold counts"
+    RATES = "Rates"
+    TRUTH = "Tests against a truth"
+    READING = "Reading the file"
+    LOOKS = "Interim looks"
+    RESEARCH = "Stored tables and research"
+    OTHER = "Other"
 
 
-def flag(text: str, default: bool = False) -> Any:
-    return option(default, "", text, "flag")
+def option(
+    heading: Heading, default: Any, metavar: str, text: str, kind: OptionKind = "text"
+) -> Any:
+    metadata = {"heading": heading, "metavar": metavar, "help": text, "kind": kind}
+    return field(default=default, metadata=metadata)
+
+
+def flag(heading: Heading, text: str, default: bool = False) -> Any:
+    return option(heading, default, "", text, "flag")
 
 
 def declared(group: Any, names: Iterable[str]) -> list[Field[Any]]:

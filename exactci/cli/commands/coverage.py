@@ -11,6 +11,7 @@ from exactci.cli.destination import (
 )
 from exactci.inference.options import Options
 from exactci.planning.coverage import COVERAGE_OPTIONS, compare_coverage
+from exactci.support.options import Heading
 from exactci.writing.presenters.studies import present_coverage
 
 
@@ -21,7 +22,10 @@ def coverage(
     sizes: o.SizeWords = None,
     *,
     at: Annotated[
-        o.Texts, o.option("--at", "P,P", "Also at p, or p1,p2, or p12,p21 (and p11 for mover).")
+        o.Texts,
+        o.option(
+            "--at", "P,P", "Also at p, or p1,p2, or p12,p21 (and p11 for mover).", Heading.STUDY
+        ),
     ] = None,
     options: Options,
     display: Display,

@@ -19,16 +19,20 @@ from exactci.planning import doses
 from exactci.planning.dose_groups import is_table
 from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
-from exactci.support.options import option
+from exactci.support.options import Heading, option
 from exactci.writing.presenters.doses import present_doses
 
 
 @dataclass(frozen=True, kw_only=True)
 class DoseOptions:
-    side: str = option("lower", "SIDE", "lower if the outcome should rise, or upper.")
-    test: str | None = option(None, "NAMES", "trend or trend-exact, on that side.", "list")
+    side: str = option(
+        Heading.INTERVAL, "lower", "SIDE", "lower if the outcome should rise, or upper."
+    )
+    test: str | None = option(
+        Heading.TESTS, None, "NAMES", "trend or trend-exact, on that side.", "list"
+    )
     scores: str | None = option(
-        None, "D,...", "Of the control and each dose, for the trend.", "list"
+        Heading.STUDY, None, "D,...", "Of the control and each dose, for the trend.", "list"
     )
 
 
@@ -43,7 +47,8 @@ def min_dose(
         o.argument("X0/N0 X1/N1 ...", "The control, then rising doses. Or a FILE."),
     ] = None,
     delta: Annotated[
-        str, o.option("--delta", "D", "A dose must beat the control by more than this.")
+        str,
+        o.option("--delta", "D", "A dose must beat the control by more than this.", Heading.STUDY),
     ] = "0",
     *,
     options: Options,

@@ -18,6 +18,7 @@ from exactci.planning.sample_size import (
     has_two_stages,
     plan_two_stages,
 )
+from exactci.support.options import Heading
 from exactci.writing.presenters.studies import (
     present_power,
     present_sample_sizes,
@@ -33,7 +34,10 @@ def power(
     sizes: o.SizeWords = None,
     *,
     power: Annotated[
-        o.Text, o.option("--power", "POWER", "Find the least p1, p12 or p that has this power.")
+        o.Text,
+        o.option(
+            "--power", "POWER", "Find the least p1, p12 or p that has this power.", Heading.STUDY
+        ),
     ] = None,
     truth: Truth,
     options: Options,

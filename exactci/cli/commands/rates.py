@@ -12,6 +12,7 @@ from exactci.cli.parsing import WORD_SEPARATOR
 from exactci.inference.options import OF_RATES, Options
 from exactci.model.layouts import ONE_RATE, TWO_RATES
 from exactci.support.errors import InputError
+from exactci.support.options import Heading
 
 
 @o.options_of(Options, *OF_RATES)
@@ -21,7 +22,10 @@ def poisson(
         o.Texts, o.argument("X [Y]", "The events of two groups, or of one. Or X/T1 Y/T2.")
     ] = None,
     exposure: Annotated[
-        o.Text, o.option("--exposure", "T1 [T2]", "Their exposures, such as times at risk.")
+        o.Text,
+        o.option(
+            "--exposure", "T1 [T2]", "Their exposures, such as times at risk.", Heading.INTERVAL
+        ),
     ] = None,
     *,
     options: Options,

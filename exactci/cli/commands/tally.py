@@ -11,6 +11,7 @@ from exactci.counting.counting import count
 from exactci.counting.request.options import TallyOptions
 from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
+from exactci.support.options import Heading
 from exactci.writing.presenters.counts import present_counts
 
 
@@ -24,7 +25,10 @@ def tally(
     *,
     options: TallyOptions,
     describe: Annotated[
-        bool, o.flag("--describe", "Say above the header what the counts mean, for a report.")
+        bool,
+        o.flag(
+            "--describe", "Say above the header what the counts mean, for a report.", Heading.OUTPUT
+        ),
     ] = False,
     drop_missing: Annotated[bool, typer.Option("--drop-missing", hidden=True)] = False,
     display: Display,

@@ -8,7 +8,7 @@ from typing import Any
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.notes import doubt
-from exactci.support.options import option
+from exactci.support.options import Heading, option
 
 NO_HEADER = 0
 _NONE = "none"
@@ -42,14 +42,21 @@ class FileOptions:
     With several files, a list has an entry for each.
     """
 
-    encoding: str | None = option(None, "NAME", "Of the file, such as cp1250. Default: detected.")
+    encoding: str | None = option(
+        Heading.READING, None, "NAME", "Of the file, such as cp1250. Default: detected."
+    )
     sheet: str | int | Sequence[str] | None = option(
-        None, "NAME", "The sheet of a workbook, by name or number.", "repeated"
+        Heading.READING, None, "NAME", "The sheet of a workbook, by name or number.", "repeated"
     )
     header: int | str | Sequence[str] | None = option(
-        None, "LINE", "The line that holds the names, or none. Default: detected.", "repeated"
+        Heading.READING,
+        None,
+        "LINE",
+        "The line that holds the names, or none. Default: detected.",
+        "repeated",
     )
     skip: int | str | Iterable[int | str] | None = option(
+        Heading.READING,
         None,
         "LINES",
         "Lines that are no data, such as 2..3,41.. With none, all others are.",
