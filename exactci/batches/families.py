@@ -28,7 +28,7 @@ _LOWERING = 1 - 1e-6
 
 
 class Families:
-    """Making one only checks the request."""
+    """The families of comparisons. The options are checked at once, before any row is read."""
 
     def __init__(
         self, options: TableOptions, query: Query, columns: Sequence[str], store: Store

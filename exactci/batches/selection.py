@@ -31,7 +31,7 @@ SortKey = float | Decimal | str | None  # None is a missing value
 
 
 class Selection:
-    """Making one only checks the request."""
+    """The rows to show, and their order. The options are checked before any row is read."""
 
     def __init__(
         self,

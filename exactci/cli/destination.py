@@ -133,7 +133,7 @@ STUDY_DIGITS = str(DEFAULT_DIGITS)
 
 
 class Destination:
-    """Making one checks the options and the files, before any work is done."""
+    """Where a result goes. The options and the files are checked before any work is done."""
 
     def __init__(
         self,

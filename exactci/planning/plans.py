@@ -120,7 +120,7 @@ def without_default_beside_test(options: Options) -> Options:
 
 
 class Plan(ABC):
-    """A study and its true parameters. Making one only checks the request."""
+    """A study and its true parameters. Nothing is computed until a size is given."""
 
     def __init__(
         self, kind: type[PlannedDesign], query: Query, given: Mapping[str, object], store: Store

@@ -22,7 +22,7 @@ _POSITIVE = ("pos", "positive", "+", "present")
 
 
 class Scoring:
-    """Making one checks the values of the outcomes."""
+    """The rule that sorts outcomes into successes and failures. It refuses a value in doubt."""
 
     def __init__(
         self,

@@ -15,7 +15,7 @@ from exactci.support.mentions import mention
 
 
 class Anonymous(Reducer):
-    """The log of the rows is all there is to know, unless they hold counts or repeat subjects."""
+    """Takes each row for a subject, after checking that rows hold no counts and no repeats."""
 
     def __init__(self, readers: Sequence[RowReader]) -> None:
         self._readers = readers

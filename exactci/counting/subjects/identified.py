@@ -30,7 +30,7 @@ class _ArmlessRow(NamedTuple):
 
 
 class IdentifiedRows:
-    """The rows of one file, or of two that hold pairs, by their subjects. Making one reads them."""
+    """Reads one file, or two that hold pairs, and gathers the rows by their subjects."""
 
     def __init__(self, readers: Sequence[RowReader]) -> None:
         self.recipe = readers[0].recipe

@@ -58,7 +58,7 @@ class Population:
 
 
 class Reducer(ABC):
-    """Making one reads the files."""
+    """Reads the files, and reduces their rows to subjects."""
 
     unplaced = Gaps()  # rows that prove to lack a place only beside the other rows of their subject
 

@@ -27,7 +27,7 @@ class _Member(NamedTuple):
 
 
 class SubjectFile(Reducer):
-    """Making one reads both files. The groups of `by_id` are the terms of the file of events."""
+    """Reads the subjects and their events. The groups of `by_id` are the events' terms."""
 
     def __init__(self, subjects: RowReader, events: RowReader) -> None:
         self._subjects, self._events = subjects, events

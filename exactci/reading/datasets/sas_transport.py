@@ -19,7 +19,7 @@ _PIECE_BYTES = _RECORD * 100_000
 
 
 class TransportFile:
-    """Making one checks that the file is whole and holds one data set."""
+    """A SAS transport file. One that is cut short, or holds several data sets, is refused."""
 
     def __init__(self, path: Path, name: str) -> None:
         self._path, self._name = path, name
