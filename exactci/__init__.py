@@ -3,8 +3,10 @@
 The names in `__all__` are the whole public surface. Submodules may change in any release.
 """
 
+import sys
 from contextlib import suppress
 from importlib import import_module
+from importlib.machinery import ModuleSpec
 from typing import TYPE_CHECKING
 
 from exactci.support.errors import ExactciWarning, InputError
@@ -115,3 +117,26 @@ if not TYPE_CHECKING:  # a type checker would accept any name
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+class _FormerModuleFinder:
+    """Lets a pickle find its classes under the module names that they had in 0.5.0."""
+
+    successors = (
+        ("exactci.pipelines", "exactci.batches"),
+        ("exactci.studies", "exactci.planning"),
+        ("exactci.counting.result", "exactci.counting.tally"),
+        ("exactci.reading.table.input_columns", "exactci.model.input_columns"),
+    )
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        for former, present in self.successors:
+            if name == former or name.startswith(f"{former}."):
+                from exactci.former_names import FormerModule
+
+                loader = FormerModule(name.replace(former, present))
+                return ModuleSpec(name, loader, is_package=True)
+        return None
+
+
+sys.meta_path.insert(0, _FormerModuleFinder())

@@ -222,3 +222,6 @@ def _notes_on(notes: Sequence[Note], rows: Ints) -> Iterator[Note]:
     for each in notes:
         if places := np.flatnonzero(np.isin(rows, each.rows)).tolist():
             yield each._replace(rows=tuple(places))
+
+
+Answers = AnswerColumns  # its name in results that 0.5.0 pickled

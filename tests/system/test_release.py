@@ -4,6 +4,8 @@ import csv
 import hashlib
 import inspect
 import json
+import pickle
+import re
 
 import pytest
 import released
@@ -115,3 +117,32 @@ def test_a_described_file_of_version_1_keeps_its_meaning(cli):
     ):
         assert words in outcome.out
     assert "Counted only where sex is F or M." in outcome.out
+
+
+def test_results_that_0_5_0_pickled_load_and_serve():
+    results = pickle.loads((REFERENCE / "results-0.5.0.pickle").read_bytes())
+    printed = json.loads((REFERENCE / "results-0.5.0.json").read_text("utf-8"))
+    assert results.keys() == printed.keys()
+    for name, result in results.items():
+        again = pickle.loads(pickle.dumps(result))
+        assert numbers_in(printed[name]) <= numbers_in(str(again)), name
+        if hasattr(again, "to_frame"):
+            assert len(again.to_frame()), name
+    for name in ("paired", "independent", "rates", "strata", "summary", "clusters", "described"):
+        assert "95%" in str(exactci.report(results[name])), name
+    assert exactci.batch(results["tally"]).lower.tolist() == results["described"].lower.tolist()
+
+
+def numbers_in(text):
+    return set(re.findall(r"-?[0-9]+\.?[0-9]*", text))
+
+
+def test_rows_that_0_5_0_chose_twice_keep_their_own_counts():
+    chosen = pickle.loads((REFERENCE / "results-0.5.0.pickle").read_bytes())["chosen"]
+    rows = [
+        line for line in str(exactci.report(chosen)).splitlines() if "/35" in line or "(" in line
+    ]
+    assert [row.split()[1:4:2] for row in rows if row.split()[1] in chosen.term] == [
+        ["Headache", "12"],
+        ["Nausea", "6"],
+    ]
