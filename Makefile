@@ -33,7 +33,7 @@ test-r: $(READY)
 		_R_CHECK_FORCE_SUGGESTS_=false R CMD check --no-manual *.tar.gz
 	! grep WARNING build/r/*.Rcheck/00check.log
 
-# These two are slow, and install Debian packages. Choose tests with TESTS=tests/files.
+# These two are slow, and install Debian packages. Choose tests with TESTS=tests/reading.
 test-windows: $(READY)
 	sh tests/platforms/windows.sh $(or $(TESTS),-n auto)
 
