@@ -139,10 +139,6 @@ def numbers_in(text):
 
 def test_rows_that_0_5_0_chose_twice_keep_their_own_counts():
     chosen = pickle.loads((REFERENCE / "results-0.5.0.pickle").read_bytes())["chosen"]
-    rows = [
-        line for line in str(exactci.report(chosen)).splitlines() if "/35" in line or "(" in line
-    ]
-    assert [row.split()[1:4:2] for row in rows if row.split()[1] in chosen.term] == [
-        ["Headache", "12"],
-        ["Nausea", "6"],
-    ]
+    rows = [line.split() for line in str(exactci.report(chosen)).splitlines()]
+    counts = [(row[1], row[3]) for row in rows if len(row) > 3 and row[1] in chosen.term]
+    assert counts == [("Headache", "12/35"), ("Nausea", "6/35")]
