@@ -61,6 +61,7 @@ tables: $(READY)
 		for n in $(EQUAL_ARMS); do $$build --n1 $$n --n2 $$n || exit; done; \
 	done
 	$(BIN)/exactci tables verify build/tables
+	cp tables/README.md build/tables
 	rm -rf tables
 	mv build/tables tables
 	$(BIN)/python -m exactci.store.checksums

@@ -24,7 +24,7 @@ def shipped(name):
 
 
 def test_a_seeded_sample_of_the_shipped_tables(cli):
-    sample = random.Random(2).sample(sorted((ROOT / "tables").iterdir()), 40)
+    sample = random.Random(2).sample(sorted((ROOT / "tables").glob("*.h5")), 40)
     findings = cli("tables verify --format json", *sample).objects
     assert len(findings) == 40
     for finding in findings:

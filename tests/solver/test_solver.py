@@ -115,7 +115,7 @@ def test_exchanging_the_arms_negates_the_interval():
 
 
 def test_shipped_tables_are_complete():
-    files = list((ROOT / "tables").iterdir())
+    files = list((ROOT / "tables").glob("*.h5"))
     alphas = (0.1, 0.05, 0.025, 0.01, 0.005)
     paired = {f"wang-paired-{n}-alpha-{alpha}.h5" for n in range(1, 101) for alpha in alphas}
     arms = [f"{n1}x{n2}" for n2 in range(1, 41) for n1 in range(1, n2 + 1)]
@@ -131,7 +131,7 @@ def test_shipped_tables_are_complete():
 
 
 def test_shipped_sample_equals_a_fresh_computation():
-    for path in random.Random(1).sample(sorted((ROOT / "tables").iterdir()), 60):
+    for path in random.Random(1).sample(sorted((ROOT / "tables").glob("*.h5")), 60):
         stored = read_table(path)
         fresh = tabled_method("wang", stored.key.design).solve(stored.key)
         assert np.array_equal(fresh.rank, stored.rank), path

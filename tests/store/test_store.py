@@ -207,7 +207,7 @@ def test_list_names_tables_and_warns_of_strays(cli, folder, monkeypatch):
 def test_list_knows_shipped_tables_by_checksum_and_still_sees_damage(cli, folder):
     listed = inventory(ROOT / "tables")
     assert [each.key.file_name for each in listed] == [each.path.name for each in listed]
-    assert len(listed) == len(list((ROOT / "tables").iterdir()))
+    assert len(listed) == len(list((ROOT / "tables").glob("*.h5")))
     folder.mkdir()
     (folder / NAME).write_bytes(SHIPPED.read_bytes()[:-9])
     assert f"{NAME} is damaged" in cli("tables list").err
