@@ -87,13 +87,13 @@ def lookup(folder: Path) -> None:
             [EXACTCI, "paired", 9, 20, 3],
             [EXACTCI, "power", "paired", 100, "--p12", 0.2, "--p21", 0.1],
         ],
-        repeats=25,
+        repeats=30,
     )
     within(
         "Lookup, whole process",
         query.seconds,
         Reference("importing h5py and typer", imports.seconds),
-        1.4,
+        1.15,
     )
     within("Power, whole process", power.seconds, Reference("a lookup", query.seconds), 2)
     no_kernels = os.environ | {"NUMBA_CACHE_DIR": str(folder)}
