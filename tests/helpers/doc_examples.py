@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from running import REFERENCE, ROOT, SAMPLES, without_pace
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
 _BLOCK = re.compile(r"(?<=```console\n).*?(?=```)", re.DOTALL)
 
 
