@@ -26,6 +26,7 @@ from exactci.writing.output.cells import (
 
 FORMATS = ("table", "json", "csv")
 REPORT_FORMATS = ("markdown", "html", "rtf")
+PLAIN_REPORT = "plain text"  # what `compare` writes for the format table
 DEFAULT_DIGITS = 6
 # Beyond, a double has no more to show.
 MOST_DIGITS = 15
@@ -42,6 +43,10 @@ def parse_format(value: str, reports: bool = False) -> str:
         hint = "" if name in REPORT_FORMATS else suggestion(name, known)
         raise InputError(f"The format must be table, json or csv{others}, not {value!r}.{hint}")
     return name
+
+
+def is_report(format: str) -> bool:
+    return format == PLAIN_REPORT or format in REPORT_FORMATS
 
 
 def parse_digits(value: str | int) -> int | None:
@@ -70,7 +75,7 @@ def check_style(format: str, digits: str | int | None, percent: bool) -> None:
             "proportions stay proportions."
         )
     has_all_digits = digits is not None and parse_digits(digits) is None
-    if has_all_digits and (percent or format in REPORT_FORMATS):
+    if has_all_digits and (percent or is_report(format)):
         raise InputError(
             f"{mention('digits', 'all')} is not for reports, plots or {mention('percent', True)}."
         )
@@ -86,7 +91,7 @@ def results_style(format: str, digits: str | int | None, percent: bool, query: Q
         )
     is_ratio = query.measure.is_ratio
     default = DEFAULT_DIGITS
-    if format in REPORT_FORMATS:
+    if is_report(format):
         default = 2 if is_ratio else 3
     if percent and not is_ratio:
         default -= 2
@@ -193,7 +198,7 @@ class Writer:
         self._widths = self._widths or [0] * len(names)
         for i, (name, column) in enumerate(zip(names, columns, strict=True)):
             cells = list(map(printable, column if self._started else [name, *column]))
-            widths = list(map(_screen_width, cells))
+            widths = list(map(screen_width, cells))
             width = self._widths[i] = max(self._widths[i], *widths, 0)
             right = any(column) and all(map(_NUMERIC.fullmatch, column))
             gaps = (" " * (width - own) for own in widths)
@@ -208,7 +213,7 @@ def _holds_numbers(values: ColumnValues) -> bool:
     return isinstance(next((each for each in values[:_SAMPLED] if each is not None), ""), float)
 
 
-def _screen_width(cell: str) -> int:
+def screen_width(cell: str) -> int:
     if cell.isascii():
         return len(cell)
     from rich.cells import cell_len
