@@ -7,7 +7,7 @@ from exactci.model.clusters import ClusterSummary
 from exactci.model.description import Description
 from exactci.model.summaries import Summary
 from exactci.reading.table.column_names import ENDPOINT, STRATUM, is_named
-from exactci.support.mentions import mention
+from exactci.support.mentions import mention, worded
 from exactci.support.notes import Kind, Note
 
 
@@ -37,5 +37,11 @@ def shared_subjects(
         else:
             continue
         words = f"{sign} If those are the same subjects, they are counted more than once."
-        yield Note(Kind.CAUTION, words, f"Then give {mention('by', name)}.")
+        yield Note(Kind.CAUTION, words, f"Then give {to_keep_apart(name, layout)}.")
         return
+
+
+def to_keep_apart(column: str, layout: Summary) -> str:
+    """Return the option that gives a summary for each value of this column."""
+    by = mention("by", column)
+    return worded(by, for_compare=f"{by}, and take it out of {mention(layout.count_name)}")

@@ -16,6 +16,7 @@ from exactci.cli.files import (
     opened_for_text,
 )
 from exactci.cli.terminal import FAILED, discard_output, tell
+from exactci.store.finder import Store
 from exactci.support.errors import InputError, warn
 from exactci.support.files import is_closed_pipe, remove_abandoned
 from exactci.support.notes import Kind, open_notes
@@ -25,9 +26,10 @@ from exactci.writing.output.presentation import Presentation
 from exactci.writing.output.words import Words
 from exactci.writing.output.writer import (
     DEFAULT_DIGITS,
-    REPORT_FORMATS,
+    PLAIN_REPORT,
     Writer,
     check_style,
+    is_report,
     parse_digits,
     parse_format,
     plot_style,
@@ -142,14 +144,20 @@ class Destination:
         *,
         reads: Sequence[object] = (),
         replaceable: str | None = None,
-        ledger: str | None = None,
+        ledger: object = None,
+        table_is_report: bool = False,
+        store: Store | None = None,
     ) -> None:
         """`reads` names the input files, and None stands for one that was not given.
 
         The output may replace the input that is `replaceable`, if it holds all that this did.
+        `store` serves the intervals of listed strata.
         """
         self._display = display
+        self._store = store
         self.format = parse_format(display.format or usual_format, display.has_reports)
+        if table_is_report and self.format == "table":
+            self.format = PLAIN_REPORT
         self._digits = None if display.digits is None else parse_digits(display.digits)
         self._figure = _figure_path(display.plot)
         self._percent = display.percent and not (self._figure and self.format in ("csv", "json"))
@@ -157,7 +165,7 @@ class Destination:
         self._words = display.words()
         self._nearest = display.is_nearest()
         if replace(self._words, arm_order=()) != Words() and not (
-            self._figure or self.format in REPORT_FORMATS
+            self._figure or is_report(self.format)
         ):
             warn(
                 "--title, --footnote, --label and --list-strata are for reports and plots, and "
@@ -172,14 +180,18 @@ class Destination:
         inputs = [str(path) for path in reads if path is not None]
         if replaceable is not None and not self._replaces_input:
             inputs.append(replaceable)
-        self._ledger = ledger
-        outputs = {"--output": self._output, "--plot": display.plot, "--ledger": ledger}
+        self._ledger = None if ledger is None else str(ledger)
+        outputs = {"--output": self._output, "--plot": display.plot, "--ledger": self._ledger}
         writes = {name: path for name, path in outputs.items() if path is not None}
         check_apart(inputs, writes)
         for name, path in writes.items():
             check_writable(name, path)
         check_name("--output", self._output, self.format, display.format is not None)
-        check_name("--ledger", ledger or "", "csv", is_format_named=True)
+        check_name("--ledger", self._ledger or "", "csv", is_format_named=True)
+
+    @property
+    def is_table_on_screen(self) -> bool:
+        return is_report(self.format) and self._output == STANDARD_STREAM
 
     def show(self, presentation: Presentation) -> None:
         """Write the result and draw its figure. A result with a failure sets the exit status."""
@@ -196,8 +208,8 @@ class Destination:
             with _opened(self._ledger) as stream:
                 presentation.ledger(Writer(stream, "csv", verbatim=verbatim))
         for note in open_notes():
-            is_footnote = note.kind is Kind.REMARK and self.format in REPORT_FORMATS
-            if note.kind in (Kind.REMARK, Kind.HINT, Kind.ACCOUNT) and not is_footnote:
+            is_footnote = note.kind is Kind.REMARK and is_report(self.format)
+            if note.is_told_beside and not is_footnote and note.sentence not in presentation.told:
                 tell(note.sentence)
         if self._figure and figure:
             from exactci.writing.plots.canvas import save_figure
@@ -219,20 +231,20 @@ class Destination:
 
     def _listing(self, presentation: Presentation) -> "Listing | None":
         """Return the rows of a report or a forest plot, if either is asked for."""
-        if not (presentation.listing and (self._figure or self.format in REPORT_FORMATS)):
+        if not (presentation.listing and (self._figure or is_report(self.format))):
             return None
         from exactci.batches.listed_strata import for_publication
 
         if not self._figure:
             listing = presentation.listing(_MOST_REPORT_ROWS, _TOO_LONG)
-            return for_publication(listing, self._words.lists_strata)
+            return for_publication(listing, self._words.lists_strata, self._store)
         from exactci.writing.plots.forest import MOST_ROWS, NO_COMMON_AXIS, TOO_MANY_ROWS
         from exactci.writing.plots.forest_rows import shows_strata
 
         if presentation.query and presentation.query.common_title:
             raise InputError(NO_COMMON_AXIS)
         listing = presentation.listing(MOST_ROWS, TOO_MANY_ROWS)
-        return for_publication(listing, shows_strata(listing))
+        return for_publication(listing, shows_strata(listing), self._store)
 
     def _drawn(self, presentation: Presentation, listing: "Listing | None") -> "Figure | None":
         if not self._figure:
@@ -246,7 +258,7 @@ class Destination:
         return listing_figure(listing, self._plot_style(presentation))
 
     def _write(self, presentation: Presentation, listing: "Listing | None", writer: Writer) -> None:
-        if self.format in REPORT_FORMATS and listing:
+        if is_report(self.format) and listing:
             from exactci.writing.reports.formats import report_text
 
             style = replace(writer.style, words=self._words)

@@ -89,14 +89,18 @@ def check_writable(option: str, path: str) -> None:
         raise InputError(f"{option} {path} cannot be written: {error.strerror}.") from None
 
 
+def format_of_name(path: str) -> str | None:
+    return _FORMATS_BY_SUFFIX.get(expanded(path.lower().removesuffix(".gz")).suffix)
+
+
 def check_name(option: str, path: str, format: str, is_format_named: bool) -> None:
-    """A file's name never chooses its format, so say where the name promises another."""
+    """Warn where a file's name promises another format than it gets."""
     unpacked = expanded(path.lower().removesuffix(".gz"))
     if unpacked.suffix in (".xlsx", ".xls"):
         raise InputError(
             f"{option} writes text, not a workbook. Name it {expanded(path).stem}.csv."
         )
-    promised = _FORMATS_BY_SUFFIX.get(unpacked.suffix, format)
+    promised = format_of_name(path) or format
     if promised != format and not is_format_named:
         warn(f"{path} is written in the {format} format. For {promised}, give --format {promised}.")
     if unpacked.suffix in _NOT_WRITTEN:

@@ -1,7 +1,7 @@
 """The options that commands share. Values stay text: the library parses them and names faults."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import Field, dataclass, replace
 from functools import wraps
 from inspect import Parameter, signature
@@ -11,7 +11,7 @@ import typer
 
 from exactci.cli.terminal import guarded
 from exactci.inference.options import Options
-from exactci.support.errors import suggestion
+from exactci.support.errors import InputError, suggestion
 from exactci.support.options import Heading, declared
 
 Command = Callable[..., None]
@@ -47,8 +47,8 @@ class _OptionGroup:
     fields: list[Field[Any]]
     defaults: dict[str, Any]
 
-    def parameters(self) -> list[Parameter]:
-        return [_parameter(each, self._default(each)) for each in self.fields]
+    def parameters(self, first: Sequence[str]) -> list[Parameter]:
+        return [_parameter(each, self._default(each), each.name in first) for each in self.fields]
 
     def gathered(self, typed: dict[str, Any]) -> Any:
         """Take this group's options out of those that were typed, and return them as one."""
@@ -78,6 +78,16 @@ def options_of(kind: type, *names: str, **defaults: Any) -> Callable[[Command], 
     return declare
 
 
+def opening_with(*names: str) -> Callable[[Command], Command]:
+    """Let a command's help show these options before all others."""
+
+    def declare(command: Command) -> Command:
+        vars(command)["first_options"] = names
+        return command
+
+    return declare
+
+
 def for_typer(command: Command) -> Command:
     """Return the command with a keyword for each option, and guarded against every failure."""
     own = signature(command)
@@ -87,7 +97,7 @@ def for_typer(command: Command) -> Command:
     for name, parameter in own.parameters.items():
         if isinstance(parameter.annotation, type) and parameter.annotation in by_kind:
             groups[name] = by_kind[parameter.annotation]
-            parameters += groups[name].parameters()
+            parameters += groups[name].parameters(vars(command).get("first_options", ()))
         else:
             parameters.append(parameter)
 
@@ -102,10 +112,10 @@ def for_typer(command: Command) -> Command:
     return run
 
 
-def _parameter(declaration: Field[Any], default: Any) -> Parameter:
+def _parameter(declaration: Field[Any], default: Any, is_first: bool) -> Parameter:
     """Return the parameter by which typer knows a declared option."""
     metavar, text, kind = (declaration.metadata[key] for key in ("metavar", "help", "kind"))
-    heading = declaration.metadata["heading"]
+    heading = Heading.FIRST if is_first else declaration.metadata["heading"]
     prefix = "--no-" if default is True else "--"
     name = prefix + declaration.name.replace("_", "-")
     annotation: Any = Annotated[Texts, option(name, metavar, text, heading)]
@@ -144,6 +154,21 @@ InputFile = Annotated[
     str,
     typer.Argument(metavar="FILE", help=FILE_HELP, show_default=False),
 ]
+
+
+StudyFiles = Annotated[
+    Texts, typer.Argument(metavar="FILE", help=f"{FILE_HELP} Two files hold pairs.")
+]
+
+
+def paths_read(files: list[str], subjects: object) -> list[str]:
+    """Return a study's files with that of its subjects, and refuse too many."""
+    paths = [*files, *([str(subjects)] if subjects else [])]
+    if len(files) > 2:
+        raise InputError(f"Give one file, or two that hold pairs; got {len(files)}.")
+    if paths.count("-") > 1:
+        raise InputError("Only one of the files can be standard input.")
+    return paths
 
 
 def with_order(options: Options) -> Options:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import NamedTuple
 
-from exactci.counting.ledger.labels import labels_of
+from exactci.counting.ledger.labels import labels_of, places_of_levels
 from exactci.counting.ledger.lines import LedgerLines
 from exactci.counting.ledger.scoring import Scoring
 from exactci.counting.ledger.sums import summed
@@ -12,7 +12,6 @@ from exactci.counting.ledger.verdicts import Ledger
 from exactci.counting.request.arms import EVERYONE, Comparison, PooledArms, compared_arms, file_arm
 from exactci.counting.request.filters import conditions_of
 from exactci.counting.request.groupings import in_outline_order
-from exactci.counting.request.options import TallyOptions
 from exactci.counting.request.recipe import Recipe
 from exactci.counting.request.records import Group
 from exactci.counting.request.values import ScoredColumn
@@ -49,11 +48,21 @@ class Counted(NamedTuple):
     description: Description
     overlap: Overlap | None
     ledger: LedgerLines | None  # if it was asked for
+    by: Sequence[str]  # the names of the labels that `--by` asked for, without any strata
+
+    # With these two, the counts are read as a table in memory, as a `Tally` is.
+    @property
+    def _description(self) -> Description:
+        return self.description
+
+    def _as_columns(self) -> dict[str, Sequence[object]]:
+        labels = zip(self.description.named_by, self.labels, strict=True)
+        return {**{name: column.cells for name, column in labels}, **self.counts}
 
 
-def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -> Counted:
+def count(data: Sequence[object], recipe: Recipe, reading: FileOptions) -> Counted:
     """Count one or two frames or paths."""
-    recipe = Recipe(options, len(data))
+    options = recipe.options
     conditions = conditions_of(options.where)
     with ExitStack() as stack:
         readers = open_readers(stack, data, reading, recipe, conditions)
@@ -101,13 +110,15 @@ def count(data: Sequence[object], options: TallyOptions, reading: FileOptions) -
     record(Note(Kind.ACCOUNT, words) for words in remarks if words)
     labels = labels_of(table, readers)
     counts = {name: [row[name] for row in rows] for name in rows[0]}
+    description = bound_to_rows(describer.description(population, flows, found), labels, counts)
     return Counted(
         design=recipe.design,
         labels=labels,
         counts=counts,
-        description=bound_to_rows(describer.description(population, flows, found), labels, counts),
+        description=description,
         overlap=_overlap(comparisons, population, recipe),
         ledger=LedgerLines(ledger, readers) if options.ledger else None,
+        by=description.named_by[places_of_levels(recipe)],
     )
 
 
@@ -138,7 +149,8 @@ def _scored_columns(readers: Sequence[RowReader]) -> dict[str | None, Sequence[S
 def _in_order(groups: dict[Group, Members], recipe: Recipe) -> dict[Group, Members]:
     if len(recipe.groupings) == 1:
         return groups
-    return {group: groups[group] for group in in_outline_order(groups, len(recipe.by))}
+    order = in_outline_order(groups, len(recipe.levels), len(recipe.by))
+    return {group: groups[group] for group in order}
 
 
 def _overlap(

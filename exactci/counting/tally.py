@@ -9,6 +9,7 @@ import numpy as np
 from exactci.counting.counting import count
 from exactci.counting.ledger.lines import LedgerLines
 from exactci.counting.request.options import Name, Names, TallyOptions, Values, Where
+from exactci.counting.request.recipe import Recipe
 from exactci.model.description import DESCRIPTION_KEY, NO_DESCRIPTION, Description
 from exactci.model.input_columns import InputColumn, clear_of
 from exactci.model.overlap import marked
@@ -303,8 +304,9 @@ def tally(
         ledger=ledger,
     )
     reading = FileOptions(encoding=encoding, sheet=sheet, header=header, skip=skip)
+    tables = [data] if second is None else [data, second]
     with collecting() as notes:
-        counted = count([data] if second is None else [data, second], options, reading)
+        counted = count(tables, Recipe(options, len(tables)), reading)
     counts: dict[str, Any] = {
         name: marked(column, counted.overlap) if counted.labels else column[0]
         for name, column in counted.counts.items()

@@ -5,7 +5,9 @@ A message holds the option and its value as data, between two marks. The command
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 # Unicode keeps these three for a program's own use, so that no text has them.
@@ -15,6 +17,7 @@ _CLOSING = "\ufdd2"
 _SWITCHED_ON = "True"
 _REPEATED = "*"  # after the name of an option that is given once for each value
 _SAFE_IN_A_SHELL = re.compile(r"[\w.,/=!%:+-]+")
+_is_for_compare = ContextVar("is_for_compare", default=False)
 
 
 class _Mention(NamedTuple):
@@ -29,6 +32,20 @@ def mention(option: str, *values: object) -> str:
 
 def mention_repeated(option: str, values: Iterable[object]) -> str:
     return mention(option + _REPEATED, *values)
+
+
+@contextmanager
+def advising_for_compare() -> Iterator[None]:
+    token = _is_for_compare.set(True)
+    try:
+        yield
+    finally:
+        _is_for_compare.reset(token)
+
+
+def worded(usual: str, for_compare: str) -> str:
+    """Choose the wording, where `compare` has an option in place of a second command."""
+    return for_compare if _is_for_compare.get() else usual
 
 
 def with_flags(message: str) -> str:

@@ -45,6 +45,11 @@ class Note(NamedTuple):
         return self.kind in (Kind.LEFT_OUT, Kind.CAUTION, Kind.REMARK, Kind.ASSUMPTION)
 
     @property
+    def is_told_beside(self) -> bool:
+        """Whether a command tells it beside its output. A warning is told at once instead."""
+        return self.kind in (Kind.REMARK, Kind.HINT, Kind.ACCOUNT)
+
+    @property
     def sentence(self) -> str:
         text = f"{self.words} {self.advice}".strip()
         return f"{self.about}: {text}" if self.about else text
@@ -83,9 +88,9 @@ def open_notes() -> Notes:
 
 
 @contextmanager
-def collecting() -> Iterator[Notes]:
-    """Open a list of notes, unless a caller has one open."""
-    token = _open.set(open_notes())
+def collecting(notes: Notes | None = None) -> Iterator[Notes]:
+    """Open this list of notes. Without one, keep the caller's list, or else open a new one."""
+    token = _open.set(notes or open_notes())
     try:
         yield open_notes()
     finally:

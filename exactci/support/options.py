@@ -16,6 +16,7 @@ OptionKind = Literal["text", "list", "repeated", "pairs", "flag"]
 class Heading(Enum):
     """The headings of the help, in order: everyday options first, and those for research last."""
 
+    FIRST = "What most studies need"
     STUDY = "The study"
     OUTCOME = "The outcome"
     ARMS = "The arms"

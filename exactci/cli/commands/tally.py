@@ -9,6 +9,7 @@ from exactci.cli import options as o
 from exactci.cli.destination import Destination, Display
 from exactci.counting.counting import count
 from exactci.counting.request.options import TallyOptions
+from exactci.counting.request.recipe import Recipe
 from exactci.reading.table.options import FileOptions
 from exactci.support.errors import InputError
 from exactci.support.options import Heading
@@ -19,9 +20,7 @@ from exactci.writing.presenters.counts import present_counts
 @o.options_of(Display, "format", "output", "verbatim")
 @o.options_of(FileOptions)
 def tally(
-    files: Annotated[
-        o.Texts, typer.Argument(metavar="FILE", help=f"{o.FILE_HELP} Two files hold pairs.")
-    ] = None,
+    files: o.StudyFiles = None,
     *,
     options: TallyOptions,
     describe: Annotated[
@@ -45,13 +44,9 @@ def tally(
       exactci tally new.jsonl old.jsonl --id doc_id --outcome correct
     """
     files = files or ["-"]
-    paths = [*files, *([str(options.subjects)] if options.subjects else [])]
-    if len(files) > 2:
-        raise InputError(f"Give one file, or two that hold pairs; got {len(files)}.")
-    if paths.count("-") > 1:
-        raise InputError("Only one of the files can be standard input.")
-    ledger = None if options.ledger is None else str(options.ledger)
-    destination = Destination(display, "csv", reads=paths, ledger=ledger)
+    destination = Destination(
+        display, "csv", reads=o.paths_read(files, options.subjects), ledger=options.ledger
+    )
     if describe and destination.format != "csv":
         raise InputError(
             "--describe writes lines above the header of CSV, so it needs that format."
@@ -60,5 +55,5 @@ def tally(
         if options.missing.strip().lower() not in ("stop", "drop"):
             raise InputError(f"--drop-missing contradicts --missing {options.missing}.")
         options = replace(options, missing="drop")
-    counted = count(files, options, reading)
+    counted = count(files, Recipe(options, len(files)), reading)
     destination.show(present_counts(counted, describe))

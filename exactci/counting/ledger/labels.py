@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from exactci.counting.ledger.sums import CountsByGroup
 from exactci.counting.request.groupings import MERGED
+from exactci.counting.request.recipe import Recipe
 from exactci.counting.rows.observed import group_spellings
 from exactci.counting.rows.reader import RowReader
 from exactci.model.input_columns import ARM_COLUMNS, InputColumn, clear_of
@@ -21,13 +22,22 @@ def labels_of(table: CountsByGroup, readers: Sequence[RowReader]) -> list[InputC
         columns.append(InputColumn(sheet.header[sheet.position(name)] or name, cells))
     labels, factors = columns[: len(recipe.by)], columns[len(recipe.by) :]
     before = _of_subgroups(factors) if factors else []
-    after = [_depths(labels)] if recipe.options.subtotals else []
-    names = clear_of([each.name for each in labels], [each.name for each in (*before, *after)])
-    labels = [*before, *map(InputColumn, names, (each.cells for each in labels)), *after]
+    levels = len(recipe.levels)
+    depths = [_depths(labels[:levels])] if recipe.options.subtotals else []
+    arms = []
     if recipe.control is not None or len(recipe.named_arms) > 1:
         for i, name in enumerate(ARM_COLUMNS):
-            labels.append(InputColumn(name, [comparison[i].name for _, comparison in table]))
-    return labels
+            arms.append(InputColumn(name, [comparison[i].name for _, comparison in table]))
+    ours = [each.name for each in (*before, *depths, *arms)]
+    names = clear_of([each.name for each in labels], ours)
+    labels = list(map(InputColumn, names, (each.cells for each in labels)))
+    return [*before, *labels[:levels], *depths, *labels[levels:], *arms]
+
+
+def places_of_levels(recipe: Recipe) -> slice:
+    """Return where the user's own columns of `--by` stand among the labels."""
+    start = len((FACTOR, SUBGROUP)) if recipe.factors else 0
+    return slice(start, start + len(recipe.levels))
 
 
 def _depths(levels: Sequence[InputColumn]) -> InputColumn:

@@ -68,19 +68,24 @@ class Grouping(NamedTuple):
         return merged
 
 
-def groupings_of(by: Sequence[str], subtotals: bool, factors: Sequence[str]) -> list[Grouping]:
-    """The first is that of `--by` alone, which the summary speaks of."""
+def groupings_of(
+    by: Sequence[str], subtotals: bool, factors: Sequence[str], strata: Sequence[str]
+) -> list[Grouping]:
+    """The first is that of `--by` alone, which the summary speaks of. None merges strata."""
     depths = range(len(by), -1, -1) if subtotals else [len(by)]
     subsets = [[], *([factor] for factor in factors)]
-    return [Grouping(frozenset([*by[:depth], *own])) for own in subsets for depth in depths]
+    return [
+        Grouping(frozenset([*by[:depth], *strata, *own])) for own in subsets for depth in depths
+    ]
 
 
-def in_outline_order(groups: Iterable[Group], by_count: int) -> list[Group]:
+def in_outline_order(groups: Iterable[Group], level_count: int, by_count: int) -> list[Group]:
     """Put all subjects first, a factor's subgroups together, and a class before its terms."""
 
     def place(group: Group) -> tuple[object, ...]:
         factors = [(i, _sort_key(key)) for i, key in enumerate(group[by_count:]) if key != MERGED]
-        return factors, [_sort_key(key) for key in group[:by_count] if key != MERGED]
+        levels = [_sort_key(key) for key in group[:level_count] if key != MERGED]
+        return factors, levels, list(map(_sort_key, group[level_count:by_count]))
 
     return sorted(groups, key=place)
 

@@ -1,5 +1,6 @@
 """What `tally` is asked to count: its options, parsed and checked before any file is read."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from enum import StrEnum
 
@@ -10,18 +11,9 @@ from exactci.reading.table.sheet import name_key
 from exactci.reading.table.typed import cell_text
 from exactci.reading.table.values import is_missing
 from exactci.support.errors import InputError
-from exactci.support.mentions import mention
+from exactci.support.mentions import mention, worded
 from exactci.support.options import listed
 from exactci.support.phrases import either, spelled
-
-_SHAPES = (
-    f"Give either {mention('pair', 'COL1', 'COL2')}, or {mention('outcome', 'COL')} "
-    f"{mention('arm', 'COL')} {mention('arms', 'A', 'B')}, or two files with "
-    f"{mention('id', 'COL')} {mention('outcome', 'COL')} or, if its name differs, "
-    f"{mention('pair', 'COL1', 'COL2')}. If an item has several runs in each "
-    f"file, give {mention('by', 'ITEM')} for {mention('id')}. If a row holds counts, give "
-    f"{mention('events', 'COL')} {mention('total', 'COL')} for {mention('outcome')}."
-)
 
 
 class Missing(StrEnum):
@@ -35,8 +27,11 @@ class Missing(StrEnum):
 class Recipe:
     """Columns are named by text here, and an option that was not given is None or empty."""
 
-    def __init__(self, options: TallyOptions, files: int) -> None:
-        """Parse the options, and refuse those that do not go together."""
+    def __init__(self, options: TallyOptions, files: int, strata: Sequence[str] = ()) -> None:
+        """Parse the options, and refuse those that do not go together.
+
+        `strata` are further columns of `--by`, which no subtotal merges.
+        """
         if options.diagnostic:
             options = _test_and_truth_as_pair(options, files)
         # With two files, --pair names the outcome of each.
@@ -60,10 +55,11 @@ class Recipe:
         self.arm = _column(options.arm)
         self.identifiers = [str(name) for name in listed(mention("id"), options.id)]
         self.onset = _column(options.onset)
-        self.by = _distinct_columns("by", options.by)
-        self.factors = _distinct_columns("subgroups", options.subgroups)
+        self.levels = distinct_columns("by", options.by)
+        self.by = [*self.levels, *strata]
+        self.factors = distinct_columns("subgroups", options.subgroups)
         self.groups = [*self.by, *self.factors]
-        self.groupings = groupings_of(self.by, options.subtotals, self.factors)
+        self.groupings = groupings_of(self.levels, options.subtotals, self.factors, strata)
 
         self.named_arms = [] if options.arms is None else _pairs(mention("arms"), options.arms)
         self.control = None if options.control is None else cell_text(options.control)
@@ -132,7 +128,7 @@ class Recipe:
             fits = has_outcome or self.has_subject_file or self.events is not None
             fits = fits and (self.arm is not None or not (names_arms or options.paired))
         if not fits:
-            raise InputError(_SHAPES)
+            raise InputError(_shapes())
         if self.named_arms and self.control is not None:
             raise InputError(f"Give {mention('arms')} or {mention('control')}, not both.")
         used = [*self.scored, *self.amounts, *self.identifiers]
@@ -143,7 +139,7 @@ class Recipe:
 
     def _check_groups(self) -> None:
         options = self.options
-        if not self.by and (options.subtotals or options.uncoded is not None):
+        if (options.subtotals and not self.levels) or (options.uncoded is not None and not self.by):
             name = "subtotals" if options.subtotals else "uncoded"
             raise InputError(f"{mention(name)} needs {mention('by', 'CLASS,TERM')}.")
         if options.uncoded is not None and is_missing(str(options.uncoded).strip()):
@@ -254,6 +250,18 @@ class Recipe:
             )
 
 
+def _shapes() -> str:
+    by_item = worded(mention("by", "ITEM"), for_compare=mention("clusters", "ITEM"))
+    return (
+        f"Give either {mention('outcome', 'COL')} {mention('arm', 'COL')} "
+        f"{mention('arms', 'A', 'B')}, or {mention('pair', 'COL1', 'COL2')}, or two files with "
+        f"{mention('id', 'COL')} {mention('outcome', 'COL')} or, if its name differs, "
+        f"{mention('pair', 'COL1', 'COL2')}. If an item has several runs in each "
+        f"file, give {by_item} for {mention('id')}. If a row holds counts, give "
+        f"{mention('events', 'COL')} {mention('total', 'COL')} for {mention('outcome')}."
+    )
+
+
 def _test_and_truth_as_pair(options: TallyOptions, files: int) -> TallyOptions:
     """A test and the truth are two outcomes of one subject, so their table is that of a pair."""
     if options.outcome is None or options.truth is None or options.pair is not None:
@@ -274,7 +282,7 @@ def _test_and_truth_as_pair(options: TallyOptions, files: int) -> TallyOptions:
     return replace(options, pair=(options.outcome, options.truth), outcome=None, truth=None)
 
 
-def _distinct_columns(option: str, given: object) -> list[str]:
+def distinct_columns(option: str, given: object) -> list[str]:
     return list(
         {name_key(str(name)): str(name) for name in listed(mention(option), given)}.values()
     )
@@ -310,7 +318,7 @@ def _outcome_columns(options: TallyOptions) -> list[str]:
     pairs = _pairs(mention("pair"), options.pair)
     if len(pairs) != 1:
         raise InputError(
-            f"Give {mention('pair')} once. For several pairs of columns, tally each in turn."
+            f"Give {mention('pair')} once. For several pairs of columns, take each in turn."
         )
     return list(pairs[0])
 

@@ -5,17 +5,19 @@ from collections.abc import Sequence
 from exactci.reading.table import column_names as names
 from exactci.reading.table.column_names import is_named
 from exactci.reading.table.sheet import Sheet
-from exactci.support.mentions import mention
+from exactci.support.mentions import mention, worded
 from exactci.support.notes import caution
 
 _ITEM = f"{names.SUBJECT}|{names.POSSIBLE_SUBJECT}"
 
 
 def clusters_advice(column: str) -> str:
-    return (
-        f"If each {column} is measured several times, as in repeated runs, count by "
-        f"{mention('by', column)}, without {mention('id')}, and pass that to exactci clustered."
+    way = worded(
+        f"count by {mention('by', column)}, without {mention('id')}, and pass that to exactci "
+        "clustered",
+        for_compare=f"give {mention('clusters', column)}, without {mention('id')}",
     )
+    return f"If each {column} is measured several times, as in repeated runs, {way}."
 
 
 def warn_of_crossed_id(sheet: Sheet, identifiers: Sequence[str]) -> None:

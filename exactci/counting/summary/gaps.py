@@ -9,7 +9,7 @@ from exactci.reading.table.values import NO, meaning, quoted
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention
 from exactci.support.notes import caution
-from exactci.support.phrases import plural, some
+from exactci.support.phrases import either, plural, some
 
 
 def settle_gaps(sheet: Sheet, found: Observed, recipe: Recipe) -> list[str]:
@@ -62,13 +62,15 @@ def _stop_at_gaps(sheet: Sheet, found: Observed, recipe: Recipe) -> None:
         if recipe.missing is Missing.FAILURE:
             placing = [name for name in unplaced.columns if name not in recipe.outcomes]
             way = " and ".join(mention("where", f"{name}!=") for name in placing)
-        keeping = (
-            f" To keep those without a value of {mention('by')}, give {mention('uncoded', 'NAME')}."
-        )
-        lacks_group = set(recipe.by) & set(unplaced.columns) and recipe.options.uncoded is None
+        lacking = [name for name in recipe.by if name in unplaced.columns]
+        keeping = ""
+        if lacking and recipe.options.uncoded is None:
+            keeping = (
+                f" To keep those without {either(lacking)}, give {mention('uncoded', 'NAME')}."
+            )
         raise InputError(
             f"{start} on {some(unplaced.places)}. Fill them in, or leave these rows out with "
-            f"{way}.{keeping if lacks_group else ''}{forms}"
+            f"{way}.{keeping}{forms}"
         )
     if unplaced.rows and forms:
         caution("Rows without an arm are dropped.", forms.strip())

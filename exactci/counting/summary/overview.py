@@ -12,7 +12,7 @@ from exactci.counting.rows.row_log import RowLog
 from exactci.counting.subjects.population import Excluded, Exclusion, Population
 from exactci.reading.table.sheet import Sheet
 from exactci.reading.table.values import label_key, look_of, quoted
-from exactci.support.mentions import mention
+from exactci.support.mentions import mention, worded
 from exactci.support.notes import caution
 from exactci.support.phrases import plural, some
 
@@ -22,12 +22,15 @@ def direction_note(comparisons: Sequence[Comparison], recipe: Recipe) -> str:
     if recipe.options.diagnostic or len(comparisons[0]) == 1:
         return ""
     if recipe.options.pair is not None:
-        direction = " minus ".join(recipe.outcomes)
+        pairs = [recipe.outcomes]
     elif recipe.control is not None and len(comparisons) > 1:
-        direction = f"each arm minus {comparisons[0][1].name}"
+        pairs = [["each arm", comparisons[0][1].name]]
     else:
-        direction = ", and ".join(f"{one.name} minus {other.name}" for one, other in comparisons)
-    return f"The difference is {direction}."
+        pairs = [[one.name, other.name] for one, other in comparisons]
+    return worded(
+        f"The difference is {', and '.join(map(' minus '.join, pairs))}.",
+        for_compare=f"Compared: {', and '.join(map(' against '.join, pairs))}.",
+    )
 
 
 def kind_of_rate_notes(recipe: Recipe) -> list[str]:

@@ -6,7 +6,7 @@ from exactci.counting.ledger.verdicts import CountedAs, Ledger, LedgerEntry, Rea
 from exactci.counting.request.recipe import Missing, Recipe
 from exactci.counting.subjects.population import Exclusion, Population
 from exactci.support.errors import InputError
-from exactci.support.mentions import mention
+from exactci.support.mentions import mention, worded
 from exactci.support.notes import caution, doubt
 from exactci.support.phrases import plural
 
@@ -31,10 +31,9 @@ def settle_subjects(population: Population, ledger: Ledger, files: Sequence[str]
         notes += _without_partner(population, ledger)
     if population.shared_columns and len(ledger.groups) > 1:
         names = ",".join(population.shared_columns)
-        notes.append(
-            f"The groups of {names} share their subjects, so they are no strata. Answer each by "
-            f"itself with batch, or with stratified {mention('by', names)}."
-        )
+        fact = f"The groups of {names} share their subjects, so they are no strata."
+        way = f"Answer each by itself with batch, or with stratified {mention('by', names)}."
+        notes.append(worded(f"{fact} {way}", for_compare=""))
     return notes
 
 

@@ -1,6 +1,6 @@
 """The forms in which a result can be shown. A command picks one by its options."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, NamedTuple
 
 from exactci.inference.query import Query
@@ -26,3 +26,4 @@ class Presentation(NamedTuple):
     # What of the input the records do not hold, as far as it has been read.
     lost: Callable[[], str | None] = lambda: "its data"
     ledger: Callable[[Writer], None] | None = None
+    told: Collection[str] = ()  # the notes that the user has had already
