@@ -78,7 +78,9 @@ class Summaries(Results):
         yield block
 
     def _title(self, group: RowGroup) -> str:
-        return ", ".join(filter(None, group.labels)) if self._has_several_groups else ""
+        named = zip(self._names, group.labels, strict=True)
+        labels = [label for name, label in named if label and name.lower() != DEPTH]
+        return ", ".join(labels) if self._has_several_groups else ""
 
     def _summary(self, group: RowGroup, query: Query) -> AnswerColumns:
         if group.error:
