@@ -12,6 +12,7 @@ from exactci.support.version import __version__
 # Each command's function, and whether its arguments are numbers. A negative one is then no option,
 # and gets its own message.
 _COMMANDS = {
+    "compare": ("compare.compare", False),
     "paired": ("queries.paired", True),
     "independent": ("queries.independent", True),
     "single": ("queries.single", True),
@@ -53,6 +54,7 @@ def _exactci(
     Examples:
       exactci paired 9 20 3
       exactci independent 21/23 19/32 --measure ratio
+      exactci compare trial.csv --outcome response --arm arm --control Placebo
     """
 
 

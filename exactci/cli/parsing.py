@@ -11,7 +11,7 @@ from exactci.support.options import Heading
 
 _COMMANDS_BY_TASK = {
     "Limits from counts": ("paired", "independent", "single", "poisson", "diagnostic", "min-dose"),
-    "Limits from files": ("tally", "batch", "stratified", "clustered"),
+    "Limits from files": ("compare", "tally", "batch", "stratified", "clustered"),
     "Choosing a method and planning a study": ("methods", "coverage", "power", "sample-size"),
     "Stored tables and the installation": ("tables", "build-tables", "validate", "warm-up"),
 }
@@ -24,7 +24,13 @@ _UNCUT = 1000  # characters
 _MOST_UNGROUPED = 12  # options
 _ARGUMENTS = "Arguments"
 # For options that users try by their names elsewhere: ours that is meant, and how to use it.
+_FOR_COUNTS = "Name the columns by --outcome and --arm. For a table of counts, use exactci batch."
+_FOR_SUBJECTS = "For a file with a row for each subject, use exactci compare."
 _MEANT = {
+    "--columns": {"--outcome": _FOR_COUNTS},
+    "--design": {"--outcome": _FOR_COUNTS},
+    "--outcome": {"--columns": _FOR_SUBJECTS},
+    "--describe": {"--strata": "Leave it out, since compare always says what the counts mean."},
     "--alpha": {
         "--level": "Give the confidence level: for a two-sided alpha of 0.05, --level 95%. For a "
         "one-sided alpha of 0.05, --level 90% with --alternative, or --level 95% with --side.",

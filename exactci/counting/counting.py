@@ -55,9 +55,10 @@ class Counted(NamedTuple):
     def _description(self) -> Description:
         return self.description
 
-    def _as_columns(self) -> dict[str, Sequence[object]]:
+    def _as_columns(self) -> dict[str, Sequence[str]]:
         labels = zip(self.description.named_by, self.labels, strict=True)
-        return {**{name: column.cells for name, column in labels}, **self.counts}
+        counts = {name: list(map(str, values)) for name, values in self.counts.items()}
+        return {name: column.cells for name, column in labels} | counts
 
 
 def count(data: Sequence[object], recipe: Recipe, reading: FileOptions) -> Counted:

@@ -15,7 +15,7 @@ SOURCES = [path for path in (ROOT / "exactci").rglob("*.py") if path.parent.name
 # The functions through which the messages of each folder or file reach Python. Others reach any.
 READERS = {"reading": ("tally", "batch", "stratified"), "counting": ("tally",)}
 # The code that names these runs only under a command.
-COMMANDS_ONLY = {"plot", "two_sided", "alpha", "scheduler", "jobs"}
+COMMANDS_ONLY = {"plot", "two_sided", "alpha", "scheduler", "jobs", "strata", "clusters"}
 
 
 def _keywords(name):

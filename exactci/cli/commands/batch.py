@@ -4,12 +4,12 @@ from exactci.batches.batch import open_batch
 from exactci.batches.options import SELECTING, TableOptions
 from exactci.cli import options as o
 from exactci.cli.destination import OF_MANY_TABLES, Destination, IntervalDisplay
-from exactci.inference.options import LOOKS, OF_TWO_GROUPS, Options
+from exactci.inference.options import OF_ROWS, Options
 from exactci.reading.table.options import FileOptions
 from exactci.writing.presenters.many_tables import present_batch
 
 
-@o.options_of(Options, *OF_TWO_GROUPS, *LOOKS, "per", "prevalence")
+@o.options_of(Options, *OF_ROWS)
 @o.options_of(TableOptions, "design", "columns", *SELECTING)
 @o.options_of(IntervalDisplay, *OF_MANY_TABLES)
 @o.options_of(FileOptions)

@@ -25,7 +25,7 @@ class TallyOptions:
         "pairs",
     )
     outcome: Name | None = option(
-        Heading.OUTCOME, None, "COL", "The outcome of arms, or of two files."
+        Heading.OUTCOME, None, "COL", "The column that holds the outcome."
     )
     events: Name | None = option(
         Heading.COUNTS, None, "COL", "A row holds counts, and these are its events."
@@ -50,7 +50,7 @@ class TallyOptions:
     )
     control: Values = option(Heading.ARMS, None, "ARM", "Every other arm against this one.")
     by: Names | None = option(
-        Heading.ROWS, None, "COL,...", "One row of counts for each group.", "list"
+        Heading.ROWS, None, "COL,...", "A row for each group, such as each term.", "list"
     )
     subtotals: bool = flag(
         Heading.ROWS, "With --by CLASS,TERM: also count each class, and all together."

@@ -24,17 +24,17 @@ def present_batch(batch: Batch) -> Presentation:
         _write_blocks(batch, table.write)
         table.finish()
 
-    return _presented(batch)._replace(text=text, lost=batch.lost)
+    return present_results(batch)._replace(text=text, lost=batch.lost)
 
 
 def present_summaries(summaries: Summaries) -> Presentation:
     def text(writer: Writer) -> None:
         print_strata(summaries.listing(), writer)
 
-    return _presented(summaries)._replace(text=text)
+    return present_results(summaries)._replace(text=text)
 
 
-def _presented(results: Results) -> Presentation:
+def present_results(results: Results) -> Presentation:
     def records(writer: Writer) -> None:
         _write_blocks(results, lambda block: writer.write(block.results, block.input_columns))
 
