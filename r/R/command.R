@@ -11,7 +11,8 @@ how_to_install <- paste(
 reserved_options <- c("verbatim", "describe")
 # These say how a report or a figure is written. They leave the data frame as it is.
 file_options <- c(
-  "output", "format", "plot", "digits", "round", "percent", "title", "footnote", "label", "list_strata"
+  "output", "format", "plot", "digits", "round", "percent", "no_percent", "title", "footnote", "label",
+  "list_strata"
 )
 
 find_command <- function() {
@@ -69,6 +70,9 @@ ask <- function(subcommand, inputs, options, on_error = "stop", words = NULL) {
     options$subjects <- path_of(inputs$subjects, folder, "The table of subjects")
   }
   options <- Filter(Negate(is.null), named(options))
+  if (subcommand[1] == "compare" && isFALSE(options[["percent"]])) {  # its default is percent
+    options <- c(options[names(options) != "percent"], no_percent = TRUE)
+  }
   is_for_files <- names(options) %in% file_options
   check_file_options(options[is_for_files])
   words <- c(subcommand, words, paths, option_words(options[!is_for_files]))
@@ -94,7 +98,7 @@ ask <- function(subcommand, inputs, options, on_error = "stop", words = NULL) {
 
 # Messages and notes call a frame by these names, as they do in Python.
 titles_of <- function(subcommand, count, has_subjects) {
-  if (subcommand[1] != "tally") {
+  if (!subcommand[1] %in% c("tally", "compare")) {
     return("The table")
   }
   if (count > 1) c("The first table", "The second table") else if (has_subjects) "The table of events" else "The data"
@@ -105,7 +109,7 @@ record_words <- function(subcommand) {
   name <- subcommand[1]
   c(
     if (!name %in% c("tally", "methods", "tables")) "--digits=all",
-    if (name %in% c("tally", "batch", "stratified", "clustered")) "--verbatim",
+    if (name %in% c("tally", "batch", "stratified", "clustered", "compare")) "--verbatim",
     if (name == "tally") "--describe"
   )
 }

@@ -18,5 +18,6 @@ ci_command <- function(..., data = NULL, on_error = "stop") {
   given <- arguments[is_word]
   subcommand <- strsplit(trimws(given[[1]]), "[[:space:]]+")[[1]]
   words <- unlist(lapply(given[-1], as_text))
-  ask(subcommand, if (!is.null(data)) list(data), arguments[!is_word], on_error, words)
+  inputs <- if (is.null(data) || identical(class(data), "list")) unname(data) else list(data)
+  ask(subcommand, inputs, arguments[!is_word], on_error, words)
 }

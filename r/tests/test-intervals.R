@@ -172,3 +172,18 @@ stopifnot(identical(ci_command("min-dose", data = doses)$x, c(3, 14)))
 
 wrong <- tryCatch(ci_single(1, 5, per_amr = TRUE), error = conditionMessage)
 stopifnot(grepl("No such argument: per_amr", wrong), grepl("per_arm", wrong), !grepl("Usage|batch", wrong))
+
+# One call goes from the subjects to their table.
+study <- list(data = arms, outcome = "y", arm = "arm", control = "Placebo", strata = "site")
+page <- tempfile(fileext = ".md")
+compared <- suppressMessages(suppressWarnings(do.call(ci_command, c("compare", study, output = page, percent = FALSE))))
+by_site <- suppressMessages(ci_tally(arms, outcome = "y", arm = "arm", control = "Placebo", by = "site"))
+stepwise <- suppressWarnings(ci_command("stratified", data = by_site, method = "auto"))
+runs <- list(data.frame(id = 1:4, y = c(1, 1, 1, 0)), data.frame(id = 4:1, y = c(0, 0, 0, 1)))
+pairs <- suppressMessages(ci_command("compare", data = runs, id = "id", outcome = "y"))
+stopifnot(
+  identical(compared[c("arm1", "lower", "upper")], stepwise[c("arm1", "lower", "upper")]),
+  any(grepl("stratified by site", readLines(page))),
+  !any(grepl("% points", readLines(page))),
+  pairs$n12 == 2, pairs$n21 == 0
+)
