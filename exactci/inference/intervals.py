@@ -70,8 +70,9 @@ def paired(
     Parameters
     ----------
     *counts : int or array
-        `n12, t, n21`, or the four cells `n11, n12, n21, n22`. n12 pairs succeed only under 1, n21
-        only under 2, and t agree. A risk ratio, an efficacy and `per_arm` need the four cells.
+        `n12, t, n21`, or the four cells `n11, n12, n21, n22`. n12 pairs have the outcome only in
+        condition 1, n21 only in condition 2, and t in both or neither. A risk ratio, an efficacy
+        and `per_arm` need the four cells.
     measure : str, optional
         "difference" (the default), "ratio", "odds-ratio" or "efficacy".
     level : float or str

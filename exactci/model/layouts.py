@@ -16,6 +16,7 @@ from exactci.model.measures import Measure
 from exactci.model.numbers import LARGEST_COUNT
 from exactci.support.arrays import Bools, Floats, Ints
 from exactci.support.errors import InputError
+from exactci.support.phrases import plural
 
 Names = Mapping[str, str]  # what the user calls each column
 CountsOfRow = Mapping[str, Any]  # the counts of one answer
@@ -140,10 +141,11 @@ class _ThreeCounts(SizedLayout):
         yield no_subjects_rule(self.names, counts, names)
 
     def sentence(self, counts: CountsOfRow, group_names: Sequence[str]) -> str:
-        first, second = (name.removeprefix("group ") for name in group_names)
+        is_unnamed = tuple(group_names) == self.kind.group_names
+        first, second = ("condition 1", "condition 2") if is_unnamed else group_names
         return (
-            f"{self.kind.heading}, n = {self._pairs(counts)}: {counts['n12']} succeed only under "
-            f"{first}, {counts['n21']} only under {second}, {self._agreeing_phrase(counts)}."
+            f"{plural(int(self._pairs(counts)), 'pair')}: {counts['n12']} had the outcome only in "
+            f"{first}, {counts['n21']} only in {second}, {self._agreeing_phrase(counts)}."
         )
 
     def report_counts(self, counts: CountsOfRow, group_names: Sequence[str]) -> dict[str, object]:
@@ -154,7 +156,7 @@ class _ThreeCounts(SizedLayout):
         return {"Pairs": self._pairs(counts), **discordant}
 
     def _agreeing_phrase(self, counts: CountsOfRow) -> str:
-        return f"and {counts['t']} agree"
+        return f"and {counts['t']} in both or neither"
 
     def _pairs(self, counts: Columns) -> Ints:
         return np.sum([counts[name] for name in self.names], axis=0)
@@ -193,7 +195,7 @@ class _FourCells(_ThreeCounts):
         return shown | {"n11": n11, "n22": n22} if with_margins else shown
 
     def _agreeing_phrase(self, counts: CountsOfRow) -> str:
-        return f"{counts['n11']} under both, {counts['n22']} under neither"
+        return f"{counts['n11']} in both, and {counts['n22']} in neither"
 
 
 class _TwoArms(SizedLayout):

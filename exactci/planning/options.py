@@ -11,10 +11,10 @@ from exactci.support.options import Heading, option
 class Truth:
     p: str | None = option(Heading.STUDY, None, "P", "Single: the chance of success.")
     p12: str | None = option(
-        Heading.STUDY, None, "P", "Paired: the chance of success only under 1."
+        Heading.STUDY, None, "P", "Paired: the chance of success only in condition 1."
     )
     p21: str | None = option(
-        Heading.STUDY, None, "P", "Paired: the chance of success only under 2."
+        Heading.STUDY, None, "P", "Paired: the chance of success only in condition 2."
     )
     p11: str | None = option(
         Heading.STUDY, None, "P", "Paired ratio, or mover: success under both."

@@ -13,7 +13,7 @@ BinomCI(n1, n2, x, y, conf.level = 0.95, CItype = "Two.sided",
         precision = 1e-5, grid.one = NULL, grid.two = NULL)
 }
 \arguments{
-  \item{n12, t, n21}{The pairs that succeed only under 1, that agree, and that succeed only under 2.}
+  \item{n12, t, n21}{The pairs with the outcome only in condition 1, in both or neither, and only in condition 2.}
   \item{n1, n2}{The sizes of two independent groups.}
   \item{x, y}{Their successes.}
   \item{conf.level}{The confidence level.}

@@ -19,7 +19,7 @@ ci_stratified(x1, n1, x2, n2, level = 0.95, side = "two-sided", method = NULL,
               measure = NULL, null = NULL, test = NULL, ..., on_error = "stop")
 }
 \arguments{
-  \item{n12, t, n21}{The pairs that succeed only under 1, that agree, and that succeed only under 2.}
+  \item{n12, t, n21}{The pairs with the outcome only in condition 1, in both or neither, and only in condition 2.}
   \item{n11, n22}{In place of \code{t}: the pairs that succeed under both, and under neither. A risk
     ratio needs them.}
   \item{x1, n1, x2, n2}{The successes and the subjects of the two groups. For

@@ -74,7 +74,8 @@ paired = _query_command(
     o.argument("N12 T N21", "Or the 2x2 table by rows: N11 N12 N21 N22."),
     """Limits for p1 - p2, or another measure, from pairs.
 
-    N12 pairs succeed only under 1, N21 only under 2, and T agree. The default method is wang.
+    N12 pairs have the outcome only in condition 1, N21 only in condition 2, and T in both or
+    neither. The default method is wang.
 
     \b
     Examples:
