@@ -149,11 +149,9 @@ class _ThreeCounts(SizedLayout):
         )
 
     def report_counts(self, counts: CountsOfRow, group_names: Sequence[str]) -> dict[str, object]:
-        if self.has_margins:
-            return {}
         first, second = group_names
         discordant = {f"Only {first}": counts["n12"], f"Only {second}": counts["n21"]}
-        return {"Pairs": self._pairs(counts), **discordant}
+        return discordant if self.has_margins else {"Pairs": self._pairs(counts), **discordant}
 
     def _agreeing_phrase(self, counts: CountsOfRow) -> str:
         return f"and {counts['t']} in both or neither"

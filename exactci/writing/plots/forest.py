@@ -10,6 +10,7 @@ import numpy as np
 from exactci.inference.answers import Answer
 from exactci.inference.query import Query
 from exactci.model.levels import percent
+from exactci.model.summaries import TwoArmStrata
 from exactci.support.arrays import Floats
 from exactci.support.errors import InputError
 from exactci.writing.output import wording
@@ -30,6 +31,7 @@ TOO_MANY_ROWS = f"A forest plot has at most {MOST_ROWS} rows. Plot a part of the
 # Text wraps after so many letters.
 _WIDEST_LABEL = 40
 _WIDEST_HEADING = 16
+_NARROW_HEADING = 8
 _INDENT = "\N{NO-BREAK SPACE}" * 4
 _LETTER_INCHES = 0.078
 _LINE_INCHES = 0.15
@@ -184,11 +186,13 @@ def _text_columns(
         heading = name + _wrapped(cells.arm_heading(numbers.rates), _WIDEST_HEADING)
         texts = [cells.arm_cell(each.arms[arm], numbers.rates) if each else "" for each in answers]
         columns.append(Column(heading, texts))
-    if known and not columns:
-        by_heading = [each.layout.report_counts(each.counts, arm_names) for each in known]
-        texts = [", ".join(map(str, own.values())) for own in reversed(by_heading)]
-        counts = [texts.pop() if each else "" for each in answers]
-        columns.append(Column(",\n".join(by_heading[0]), counts))
+    if known and not isinstance(query.layout, TwoArmStrata):
+        by_row = [
+            each.layout.report_counts(each.counts, arm_names) if each else {} for each in answers
+        ]
+        for heading in next(filter(None, by_row), {}):
+            texts = [str(own.get(heading, "")) for own in by_row]
+            columns.append(Column(_wrapped(heading, _NARROW_HEADING), texts))
     if any(row.weight is not None for row in rows):
         weights = ["" if row.weight is None else cells.weight_cell(row.weight) for row in rows]
         columns.append(Column("Weight\n(%)", weights))

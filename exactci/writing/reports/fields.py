@@ -64,12 +64,12 @@ class Fields:
                 yield Field(heading, partial(cell, heading), is_of_summary=True)
 
     def of_counts(self, arm_names: Sequence[str]) -> Iterator[Field]:
-        yield from self.of_other_counts(arm_names)
         arms = self._first.arms if self._first else []
         for arm in range(len(arms)):
             lead = f"{arm_names[arm]}, " if len(arms) > 1 else ""
             for field in self.under_arm(arm, has_one_size=False):
                 yield field._replace(name=lead + field.name)
+        yield from self.of_other_counts(arm_names)
 
     def under_arm(self, arm: int, has_one_size: bool) -> Iterator[Field]:
         """Yield an arm's columns for a heading that names it, and perhaps its size."""

@@ -120,6 +120,9 @@ def notes_on_counts(listing: Listing, arm_names: Sequence[str], numbers: Numbers
         yield wording.prevalence_note(query)
     elif measure := _measure_note(listing, arm_names, numbers.style.words):
         yield measure
+    counted = query.layout.part if isinstance(query.layout, ClusterSummary) else query.layout
+    if counted and counted.kind.is_paired and not query.common_title:
+        yield "Only: the pairs in which that one had the outcome, and the other did not."
     if query.layout and query.layout.note:
         yield query.layout.note
 

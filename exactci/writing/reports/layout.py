@@ -176,7 +176,7 @@ def _downward(table: Lines, fields: Fields, naming: _Naming) -> list[Column]:
     """Lay one endpoint out with a column for each arm, and a row for each statistic."""
     control = naming.text(table.second_arm)
     arms = _arms(table, table.first_arms, naming)
-    compared = [*fields.downward(control), *fields.of_other_counts(["", control])]
+    compared = [*fields.downward(control), *fields.of_other_counts(["this arm", control])]
     columns = []
     own: list[Field] = []
     for arm in arms:
