@@ -9,7 +9,14 @@ from exactci.counting.ledger.lines import LedgerLines
 from exactci.counting.ledger.scoring import Scoring
 from exactci.counting.ledger.sums import summed
 from exactci.counting.ledger.verdicts import Ledger
-from exactci.counting.request.arms import EVERYONE, Comparison, PooledArms, compared_arms, file_arm
+from exactci.counting.request.arms import (
+    EVERYONE,
+    Comparison,
+    PooledArms,
+    compared_arms,
+    file_arm,
+    telling_names,
+)
 from exactci.counting.request.filters import conditions_of
 from exactci.counting.request.groupings import in_outline_order
 from exactci.counting.request.recipe import Recipe
@@ -133,8 +140,9 @@ def _reducer_of(readers: Sequence[RowReader]) -> Reducer:
 def _comparisons(readers: Sequence[RowReader]) -> list[Comparison]:
     first = readers[0]
     if first.recipe.has_two_files:
-        files = (reader.log for reader in readers)
-        return [tuple(PooledArms(log.name, frozenset([file_arm(log.file)])) for log in files)]
+        names = telling_names(*(reader.log.name for reader in readers))
+        arms = (PooledArms(name, frozenset([file_arm(file)])) for file, name in enumerate(names))
+        return [tuple(arms)]
     if choice := first.rules.arm_choice:
         is_filtered = any(observed.filtered_rows(reader.log) for reader in readers)
         return choice.comparisons(first.sheet, observed.arm_sizes(first.log), is_filtered)

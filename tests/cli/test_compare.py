@@ -231,3 +231,17 @@ def test_the_help_opens_with_six_options(cli):
         "strata",
         "output",
     ]
+
+
+@pytest.mark.parametrize(
+    "files", ["runs/new.csv runs/old.csv", "runs/new/a/log.csv runs/old/a/log.csv"]
+)
+def test_two_models_have_short_names_and_their_discordant_counts(cli, tmp_path, files):
+    for name, outcomes in zip(files.split(), ("111110", "100001"), strict=True):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        rows = [f"{item},{y}" for item, y in enumerate(outcomes)]
+        (tmp_path / name).write_text("\n".join(["id,y", *rows]))
+    page = cli(f"compare {files} --id id --outcome y --format markdown").out.splitlines()
+    heading, row = ([cell.strip() for cell in page[i].split("|")[1:5]] for i in (0, 2))
+    assert heading == ["new, n/N (%)", "old, n/N (%)", "Only new", "Only old"]
+    assert row == ["5/6 (83.3%)", "2/6 (33.3%)", "4", "1"]

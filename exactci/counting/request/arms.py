@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from pathlib import PurePath
 from typing import NamedTuple
 
 from exactci.counting.request.recipe import Recipe
@@ -94,3 +95,14 @@ class ArmChoice:
                 f"with {mention('control')}. {sheet.name} has {found}."
             )
         return list(dict.fromkeys(pairs))
+
+
+def telling_names(first: str, second: str) -> tuple[str, str]:
+    """Name two files by their stems or, if those are equal, by the nearest folders that differ."""
+
+    def parts(name: str) -> list[str]:
+        path = PurePath(name.removesuffix(".gz"))
+        return [path.stem, *reversed(path.parent.parts)]
+
+    pairs = zip(parts(first), parts(second), strict=False)
+    return next((pair for pair in pairs if pair[0] != pair[1]), (first, second))
