@@ -18,6 +18,10 @@ _DIVIDING = re.compile(r'[,;|"/\x00-\x1f\x7f-\x9f\u2028\u2029]|%(?=[0-9A-Fa-f]{2
 _VALUES_IN_A_LINE = 200
 
 YEARS_IN = {"days": 1 / 365.25, "weeks": 7 / 365.25, "months": 1 / 12, "years": 1.0}
+# The outcomes of a file in which each row is an event.
+ANY_EVENT = "any event"
+EVERY_EVENT = "every event"
+
 # The three rates that a file of events can give, and that of a single file.
 FIRST_EVENTS = "first events"
 ALL_EVENTS = "all events"
@@ -42,6 +46,7 @@ class Description:
     arm: str = ""  # what the column of the arms is called
     arm_order: Sequence[str] = ()
     where: Sequence[str] = ()
+    of_events: Sequence[str] = ()  # those of `where` that choose events, and leave N as it is
     by: Sequence[str] = ()
     shared: Sequence[str] = ()  # the columns whose groups hold the same subjects
     label: Mapping[str, Sequence[str]] = field(default_factory=dict)  # of a column

@@ -245,3 +245,11 @@ def test_two_models_have_short_names_and_their_discordant_counts(cli, tmp_path, 
     heading, row = ([cell.strip() for cell in page[i].split("|")[1:5]] for i in (0, 2))
     assert heading == ["new, n/N (%)", "old, n/N (%)", "Only new", "Only old"]
     assert row == ["5/6 (83.3%)", "2/6 (33.3%)", "4", "1"]
+
+
+def test_the_page_tells_the_filter_on_events_from_that_on_subjects(study):
+    line = f"compare {EVENTS} --by term --where sex=F --where 'day<=50' --format markdown"
+    page = study(line).out
+    assert "n: subjects with at least one such event." in page
+    assert re.search(r"Subjects: those where sex is F\. Events: those where day is [^.]*50\.", page)
+    assert "Outcome:" not in page

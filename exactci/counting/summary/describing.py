@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 
 from exactci.counting.ledger.scoring import Scoring
 from exactci.counting.ledger.verdicts import CountedAs, Ledger, Reason
+from exactci.counting.request.filters import Condition
 from exactci.counting.request.thresholds import parse_threshold
 from exactci.counting.rows.observed import Observed
 from exactci.counting.rows.reader import RowReader
 from exactci.counting.subjects.population import Population
 from exactci.counting.summary.flow import BY_A_FILTER, Flow
-from exactci.model import description as rates
+from exactci.model import description as kinds
 from exactci.model.description import Description
 from exactci.reading.table.sheet import Sheet, name_key
 from exactci.reading.table.values import label_key
@@ -59,7 +60,7 @@ class Describer:
         if recipe.events is not None:
             return self.title(recipe.events)
         if not recipe.outcomes:
-            return "any event" if not recipe.options.all_events else "every event"
+            return kinds.EVERY_EVENT if recipe.options.all_events else kinds.ANY_EVENT
         if recipe.truth is not None:
             sides = f" (positive: {self._successes()})" if self._scoring.sortings else ""
             return f"agreement with {self.title(recipe.truth)}{sides}"
@@ -103,7 +104,8 @@ class Describer:
             group_2=second,
             arm="" if recipe.arm is None else self._label(recipe.arm) or self._name(recipe.arm),
             arm_order=() if recipe.arm is None else self._order(recipe.arm),
-            where=[f"{self.title(each.column)} {each.phrase}" for each in conditions],
+            where=list(map(self._phrase, conditions)),
+            of_events=list(map(self._phrase, self._conditions_of_events())),
             by=list(map(self._name, recipe.by)),
             shared=list(map(self._name, population.shared_columns)),
             label={name: [self._label(own)] for name, own in columns.items() if self._label(own)},
@@ -116,6 +118,16 @@ class Describer:
             remarks=list(self._remarks()),
             caution=list(self._cautions()),
         )
+
+    def _phrase(self, condition: Condition) -> str:
+        return f"{self.title(condition.column)} {condition.phrase}"
+
+    def _conditions_of_events(self) -> list[Condition]:
+        """Return the filters that cannot change who is counted, but only who has the outcome."""
+        if not (self._recipe.has_subject_file and self._recipe.counts_subjects_without_row):
+            return []
+        subjects, events = self._readers
+        return [each for each in events.conditions if each not in subjects.conditions]
 
     def _group_names(self) -> tuple[str, str]:
         """Where there are several comparisons, their columns name the arms."""
@@ -136,10 +148,10 @@ class Describer:
         if recipe.exposure is None:
             return ""
         if recipe.events is not None:
-            return rates.EVENTS
+            return kinds.EVENTS
         if recipe.onset is not None:
-            return rates.FIRST_EVENTS
-        return rates.ALL_EVENTS if recipe.options.all_events else rates.SUBJECTS_WITH_AN_EVENT
+            return kinds.FIRST_EVENTS
+        return kinds.ALL_EVENTS if recipe.options.all_events else kinds.SUBJECTS_WITH_AN_EVENT
 
     def _cautions(self) -> Iterator[str]:
         """Yield the warnings of the counting for a reader, who has neither options nor folders."""

@@ -10,6 +10,7 @@ from exactci.inference.answers import Answer
 from exactci.inference.query import Query
 from exactci.methods.titles import title_of
 from exactci.model.clusters import ClusterSummary
+from exactci.model.description import ANY_EVENT, EVERY_EVENT, Description
 from exactci.model.levels import Side
 from exactci.model.measures import ODDS_RATIO
 from exactci.model.summaries import TwoArmStrata
@@ -104,12 +105,8 @@ def footnotes(
 def notes_on_counts(listing: Listing, arm_names: Sequence[str], numbers: Numbers) -> Iterator[str]:
     """Say who was counted for what, and what is compared. Plots have these too."""
     query, description = listing.query, listing.description
-    if description.outcome:
-        has_shares = not (numbers.rates or query.common_title)
-        counts = " n: subjects with that outcome. N: subjects counted." if has_shares else ""
-        yield f"Outcome: {description.outcome}.{counts}"
-    if description.where:
-        yield f"Counted only where {', and '.join(description.where)}."
+    yield from _outcome_notes(listing, has_shares=not (numbers.rates or query.common_title))
+    yield from _filter_notes(description)
     if description.left_out:
         yield f"Not counted: {'; '.join(description.left_out)}."
     if description.remarks:
@@ -125,6 +122,28 @@ def notes_on_counts(listing: Listing, arm_names: Sequence[str], numbers: Numbers
         yield "Only: the pairs in which that one had the outcome, and the other did not."
     if query.layout and query.layout.note:
         yield query.layout.note
+
+
+def _outcome_notes(listing: Listing, has_shares: bool) -> Iterator[str]:
+    description = listing.description
+    if description.outcome not in (ANY_EVENT, EVERY_EVENT, ""):
+        counts = " n: subjects with that outcome. N: subjects counted." if has_shares else ""
+        yield f"Outcome: {description.outcome}.{counts}"
+    elif description.outcome and has_shares:
+        has_terms = set(description.shared) & set(listing.label_names)
+        event = "such event" if has_terms else "event"
+        yield f"n: subjects with at least one {event}. N: subjects counted, with or without one."
+
+
+def _filter_notes(description: Description) -> Iterator[str]:
+    of_subjects = [each for each in description.where if each not in description.of_events]
+    if description.of_events:
+        are_events = description.outcome in (ANY_EVENT, EVERY_EVENT)
+        rows = "Events" if are_events else "Records of the outcome"
+        subjects = f"those where {', and '.join(of_subjects)}" if of_subjects else "all"
+        yield f"Subjects: {subjects}. {rows}: those where {', and '.join(description.of_events)}."
+    elif of_subjects:
+        yield f"Counted only where {', and '.join(of_subjects)}."
 
 
 def strata_notes(summary: Query, strata: Sequence[Answer], words: Words) -> list[str]:
