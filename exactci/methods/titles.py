@@ -93,6 +93,8 @@ def credit_of(name: str, kind: type[Design], measure: Measure) -> Credit:
         return Credit(title, f"carried over to the risk ratio {_RESTRICTED}", is_ours=True)
     if (name, kind.name) == ("gaffke", "stratified-poisson"):
         return Credit(title, "carried over to Poisson counts", is_ours=True)
+    if (name, kind.name) == ("clopper-pearson", "poisson") and kind.group_names:
+        return Credit(title, "given the total number of events")
     return Credit(title)
 
 

@@ -106,6 +106,11 @@ class Description:
 NO_DESCRIPTION = Description()
 
 
+def arm_title(name: str, column: str) -> str:
+    """An arm that is only a number, such as 1, is named with its column."""
+    return f"{column} {name}" if column and name.isdigit() else name
+
+
 def version_in(line: str) -> int | None:
     """Return the version that the first line of a description names. Any other line has none."""
     found = _FIRST_LINE.match(line)

@@ -12,7 +12,7 @@ from exactci.counting.rows.reader import RowReader
 from exactci.counting.subjects.population import Population
 from exactci.counting.summary.flow import BY_A_FILTER, Flow
 from exactci.model import description as kinds
-from exactci.model.description import Description
+from exactci.model.description import Description, arm_title
 from exactci.reading.table.sheet import Sheet, name_key
 from exactci.reading.table.values import label_key
 from exactci.support.mentions import mention, with_flags
@@ -96,13 +96,14 @@ class Describer:
         columns = {self._name(column): column for column in recipe.groups}
         conditions = dict.fromkeys(each for reader in self._readers for each in reader.conditions)
         first, second = self._group_names()
+        arm = "" if recipe.arm is None else self._label(recipe.arm) or self._name(recipe.arm)
         return Description(
             outcome=self.outcome,
             truth="" if recipe.truth is None else self._name(recipe.truth),
             positive=self._scoring.positives,
             group_1=first,
             group_2=second,
-            arm="" if recipe.arm is None else self._label(recipe.arm) or self._name(recipe.arm),
+            arm=arm,
             arm_order=() if recipe.arm is None else self._order(recipe.arm),
             where=list(map(self._phrase, conditions)),
             of_events=list(map(self._phrase, self._conditions_of_events())),
@@ -114,7 +115,7 @@ class Describer:
             exposure="" if recipe.exposure is None else self.title(recipe.exposure),
             unit=recipe.exposure_unit,
             subjects={flow.name: [str(flow.counted)] for flow in flows if recipe.exposure},
-            left_out=list(dict.fromkeys(_left_out(flows, population, found))),
+            left_out=list(dict.fromkeys(_left_out(flows, arm, population, found))),
             remarks=list(self._remarks()),
             caution=list(self._cautions()),
         )
@@ -180,13 +181,15 @@ class Describer:
             yield "A subject counts at most once in each row."
 
 
-def _left_out(flows: Sequence[Flow], population: Population, found: Observed) -> Iterator[str]:
+def _left_out(
+    flows: Sequence[Flow], arm: str, population: Population, found: Observed
+) -> Iterator[str]:
     """Those whom a filter refuses were never part of the analysis."""
     for flow in flows:
         for why, count in flow.left_out.items():
             if why != BY_A_FILTER:
                 who = plural(count, flow.unit.removesuffix("s"))
-                yield f"{who} of {flow.name} {why}" if flow.name else f"{who} {why}"
+                yield f"{who} of {arm_title(flow.name, arm)} {why}" if flow.name else f"{who} {why}"
         if not flow.is_in_every_group:
             yield "in each row those subjects who have no outcome for it"
     told = sum(

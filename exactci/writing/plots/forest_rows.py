@@ -63,7 +63,7 @@ def listing_figure(listing: Listing, style: Style) -> "Figure":
         notes += footnotes.strata_notes(query, strata, words)
         notes.append("A marker grows with its weight. An arrow marks a CI that runs off the axis.")
     if interaction.has_interactions(listing):
-        in_order = " Each arm has one, in the order of the rows." if has_several_arms else ""
+        in_order = " The p-values follow the order of the arms." if has_several_arms else ""
         notes.append(interaction.interaction_note(query) + in_order)
     if len(listing.answers) == 1:
         notes += hypotheses.tests_in_words(listing.answers[0], numbers.style)

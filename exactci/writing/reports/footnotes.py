@@ -119,7 +119,7 @@ def notes_on_counts(listing: Listing, arm_names: Sequence[str], numbers: Numbers
         yield measure
     counted = query.layout.part if isinstance(query.layout, ClusterSummary) else query.layout
     if counted and counted.kind.is_paired and not query.common_title:
-        yield "Only: the pairs in which that one had the outcome, and the other did not."
+        yield "Only: pairs with the outcome in the condition that is named, and not in the other."
     if query.layout and query.layout.note:
         yield query.layout.note
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from exactci.batches.listing import Entry, Listing
-from exactci.model.description import Description
+from exactci.model.description import Description, arm_title
 from exactci.model.input_columns import ARM_COLUMNS
 from exactci.model.order import in_order
 from exactci.model.outline import EVERYONE, FACTOR, SUBGROUP, has_subgroups
@@ -43,9 +43,7 @@ def with_described_arms(listing: Listing) -> Listing:
 
 
 def arm_text(name: str, description: Description, words: Words) -> str:
-    """An arm that is only a number, such as 1, is named with its column."""
-    is_code = description.arm and name.isdigit()
-    return words.text(name, f"{description.arm} {name}" if is_code else name)
+    return words.text(name, arm_title(name, description.arm))
 
 
 def _warn_of_unused_labels(listing: Listing, words: Words) -> None:

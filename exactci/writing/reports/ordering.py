@@ -14,12 +14,14 @@ def order_notes(
     has_several_arms: bool,
     words: Words,
 ) -> Iterator[str]:
+    if has_several_arms:
+        arm_names = [f"the arms other than {arm_names[1]}", arm_names[1]]
     is_of_terms = outline is not None and not outline.is_of_subgroups
     rows = "Classes, and the terms within each, are" if is_of_terms else "Rows are"
     if listing.sorting:
         keys = [_in_words(name, listing, arm_names, words) for name in listing.sorting.names]
         first = "greatest" if listing.sorting.descending else "least"
-        several = f" Of the arms that are compared, the {first} counts." if has_several_arms else ""
+        several = f" The arm with the {first} value decides." if has_several_arms else ""
         yield f"{rows} sorted by {', then by '.join(keys)}, the {first} first.{several}"
     elif outline and is_of_terms:
         paths = [[name.casefold() for name in path] for path in outline.paths]
