@@ -44,4 +44,5 @@ trial <- data.frame(arm = rep(c("Drug", "Placebo"), each = 6), cured = rep(c(1, 
 counts <- ci_tally(trial, outcome = "cured", arm = "arm", control = "Placebo")
 ci_batch(counts, output = tempfile(fileext = ".rtf"), format = "rtf", percent = TRUE)
 ci_command("sample-size single", p = 0.3, width = 0.2)
+ci_command("compare", data = mtcars, outcome = "vs", arm = "am", control = 0)
 }

@@ -23,7 +23,8 @@ Counts may be numbers, lists, arrays or pandas columns, which are matched by the
 may be a `Tally`, a pandas or polars frame, a dict of columns or a path.
 
 A result is frozen. Its `to_frame()` gives a pandas frame, and its `notes` say what was left out and
-what to beware of. Bad input raises `InputError`.
+what to beware of. An interval unpacks as `lower, upper`, and has the [fields](queries.md#output-fields) of
+`per_arm` and `nnt` where they apply. Bad input raises `InputError`.
 
 ```pycon
 >>> from exactci import *
@@ -31,6 +32,7 @@ what to beware of. Bad input raises `InputError`.
 """
 _COMMANDS = typer.main.get_command(application()).commands.values()
 _OPTIONS = {each.name for command in _COMMANDS for each in command.params if "--" in each.opts[0]}
+_OF_ARMS = [f"{name}{end}" for name in ("p1", "p2", "nnt") for end in ("", "_lower", "_upper")]
 _WITH_EXAMPLES = ("independent", "tally", "batch", "report")
 _SECTION = re.compile(r"^(\w[\w ]*)\n-{3,}\n", re.MULTILINE)
 _ENTRY = re.compile(r"^(\S.*)\n?((?:^ +.*\n?)*)", re.MULTILINE)
@@ -72,7 +74,9 @@ def _described(name, described):
             rows = [f"- `{names}`: {text}" for names, text in _entries(body)]
             paragraphs.append("\n".join(rows))
         elif title == "Returns":
-            paragraphs += [f"It returns `{kind}`. {text}".strip() for kind, text in _entries(body)]
+            for kind, text in _entries(body):
+                text = text.removeprefix("It unpacks as `lower, upper`.")
+                paragraphs.append(f"It returns `{kind}`. {text}".strip())
         elif title == "Examples" and name in _WITH_EXAMPLES:
             paragraphs.append(f"```pycon\n{body.strip()}\n```")
         elif title not in ("Raises", "References", "Examples"):
@@ -81,6 +85,7 @@ def _described(name, described):
         names = [each.name for each in dataclasses.fields(thing) if not each.name.startswith("_")]
         if issubclass(thing, exactci.Interval) and thing is not exactci.Interval:
             inherited = {each.name for each in dataclasses.fields(exactci.Interval)}
+            inherited |= set(_OF_ARMS)
             names = [each for each in names if each not in inherited]
             paragraphs.append("It adds the fields " + ", ".join(f"`{n}`" for n in names) + ".")
         elif "Attributes" not in parts:

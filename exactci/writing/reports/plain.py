@@ -8,7 +8,7 @@ from exactci.writing.output.writer import screen_width
 from exactci.writing.reports.table import Column, Report, spans_of
 
 _PAGE_WIDTH = 100  # of the paragraphs; a table is as wide as it must be
-_NARROWEST_HEADING = 12
+_NARROWEST_HEADING = 18
 _GAP = "  "
 _INDENT = "  "
 
