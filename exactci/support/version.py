@@ -1,3 +1,3 @@
 """The version of exactci, which the package build and every layer read from here."""
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"

@@ -1,6 +1,6 @@
 # Running the exactci command: one process for all rows.
 
-oldest_version <- "0.5.0"
+oldest_version <- "0.6.0"
 
 how_to_install <- paste(
   "Install it with 'pip install .' in a clone of exactci.",
