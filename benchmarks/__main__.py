@@ -29,6 +29,7 @@ _COMPARISONS = [
     speed.lookup,
     speed.batch,
     speed.tally,
+    speed.compare,
     formats.formats,
     formats.wide_workbook,
     speed.methods,

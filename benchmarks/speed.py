@@ -169,6 +169,24 @@ def tally(folder: Path) -> None:
     _thresholds(folder)
 
 
+def compare(folder: Path) -> None:
+    draw = random.Random(1)
+    for subjects in (200, 200_000):
+        path = folder / f"{subjects}.csv"
+        rows = (
+            f"S{i},{draw.randrange(10)},{draw.choice('AB')},{draw.randrange(2)}\n"
+            for i in range(subjects)
+        )
+        path.write_text("id,site,arm,cured\n" + "".join(rows))
+        study = f"{path} --outcome cured --arm arm --control B --by site"
+        answer = "batch --method auto --percent --format rtf"
+        pipe = ["sh", "-c", f"{EXACTCI} tally {study} --describe | {EXACTCI} {answer}"]
+        one = ["sh", "-c", f"{EXACTCI} compare {study} --format rtf"]
+        piped, ours = in_turns([pipe, one], repeats=7)
+        what = f"`compare`, {subjects:,} subjects"
+        within(what, ours.seconds, Reference("its pipe", piped.seconds), 1)
+
+
 def _thresholds(folder: Path) -> None:
     draw = random.Random(1)
     levels = [f"{100 * draw.random():.9f}" for _ in range(2_000_000)]
