@@ -20,6 +20,7 @@ import exactci
 RECORD = REFERENCE / "released.json"
 
 _EVENTS = "study/events.csv --subjects study/subjects.csv --id id --arm arm --control Placebo"
+_STUDY = "study/subjects.csv --outcome response --arm arm --control Placebo"
 _COMMANDS = [
     "paired 9 20 3",
     "paired 16 9 3 4 --method all",
@@ -117,6 +118,20 @@ _COMMANDS = [
     "stratified strata/rates.csv --null 0",
     "stratified strata/common-ratio.csv --method auto --null 0",
     "stratified strata/vaccine.csv --measure efficacy --method auto",
+    "stratified strata/common-ratio.csv --method score-envelope --null 0",
+    "stratified adverse-events.csv --measure ratio --method score-envelope",
+    "stratified strata/rates.csv --method gaffke --null 0",
+    "independent 30/100 18/100 --method wald --test chi-square-cc",
+    "poisson 61/3053 29/9855 --measure ratio",
+    "power independent 30 30 --p2 10% --power 0.8",
+    "power single 40 --null 0.2 --power 0.9",
+    f"compare {_STUDY} --method wang --null -10% --alternative greater",
+    f"compare {_STUDY} --method score-envelope --strata site",
+    f"compare {_STUDY} --method scas --subgroups sex,age --test interaction",
+    f"compare {_EVENTS} --method scas --by class,term --subtotals --min-percent 10",
+    f"compare {_EVENTS} --exposure days --exposure-unit days --onset day --measure ratio",
+    "compare models.csv --outcome correct --arm model --control base --clusters item",
+    "compare biopsies.csv --pair new old --truth biopsy --by biopsy --method wang",
 ]
 COMMANDS = [f"{words} --format {form}" for words in _COMMANDS for form in ("csv", "json")]
 
@@ -149,6 +164,8 @@ CALLS = [
     "min_dose((14, 20), (4, 20), side='upper', test='trend-exact')",
     "batch('adverse-events.csv', null=0, adjust='bh')",
     "clustered({'x': [1, 4, 2], 'n': [5, 5, 2]}, null=0.1)",
+    "power('paired', 30, p21=0.05, power=0.8)",
+    "independent(30, 100, 18, 100, method='wald', test='chi-square-cc')",
 ]
 
 

@@ -119,6 +119,16 @@ def test_a_described_file_of_version_1_keeps_its_meaning(cli):
     assert "Counted only where sex is F or M." in outcome.out
 
 
+def test_a_described_file_of_0_6_0_keeps_its_meaning_and_its_checksum(cli):
+    described = (REFERENCE / "described-1-checked.csv").read_text("utf-8")
+    outcome = cli("batch --format markdown", stdin=described)
+    assert (outcome.status, outcome.err) == (0, "")
+    assert "Subjects: those where sex is F. Events: those where day is" in outcome.out
+    assert "each arm minus Placebo" in outcome.out
+    edited = cli("batch --format markdown", stdin=described.replace("Skin,", "Hair,"))
+    assert "the rows have been changed" in edited.err
+
+
 def test_results_that_0_5_0_pickled_load_and_serve():
     results = pickle.loads((REFERENCE / "results-0.5.0.pickle").read_bytes())
     printed = json.loads((REFERENCE / "results-0.5.0.json").read_text("utf-8"))
