@@ -23,8 +23,9 @@ Counts may be numbers, lists, arrays or pandas columns, which are matched by the
 may be a `Tally`, a pandas or polars frame, a dict of columns or a path.
 
 A result is frozen. Its `to_frame()` gives a pandas frame, and its `notes` say what was left out and
-what to beware of. An interval unpacks as `lower, upper`, and has the [fields](queries.md#output-fields) of
-`per_arm` and `nnt` where they apply. Bad input raises `InputError`.
+what to beware of. An interval unpacks as `lower, upper`, and has the
+[fields](queries.md#output-fields) of `per_arm` and `nnt` where they apply.
+Bad input raises `InputError`.
 
 ```pycon
 >>> from exactci import *

@@ -39,8 +39,8 @@ def kind_of_rate_notes(recipe: Recipe) -> list[str]:
         return []
     if recipe.onset is not None:
         return [
-            f"The rate is the incidence. A subject's time ends at its first event ({recipe.onset}), "
-            f"or else with its exposure ({recipe.exposure})."
+            f"The rate is the incidence. A subject's time ends at its first event "
+            f"({recipe.onset}), or else with its exposure ({recipe.exposure})."
         ]
     if recipe.options.all_events:
         return [f"It is the event rate: every event, over the whole {recipe.exposure}."]
