@@ -1,10 +1,9 @@
 """Rows that add up others, with the label of a total or without."""
 
 import math
-from bisect import bisect
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
-from itertools import groupby
+from itertools import chain
 
 from exactci.model.numbers import decimals_of, is_number
 from exactci.reading.extent import labels as words
@@ -48,7 +47,8 @@ class Totals:
         labelled = {row.line: judge(row) for row in self._rows if row.line in self._labels}
         naming = self._labelling if self._use.holds_counts else [self._naming.place]
         nameless = (row.line for place in naming for row in self._sums_without_name(place))
-        fates = dict.fromkeys(nameless, Fate.MAYBE_TOTAL)
+        named = (row.line for row in self._named_as_totals() if self._is_added(row, ()))
+        fates = dict.fromkeys([*nameless, *named], Fate.MAYBE_TOTAL)
         return fates | {line: fate for line, fate in labelled.items() if fate}
 
     def at_foot(self) -> Fates:
@@ -62,17 +62,18 @@ class Totals:
     def _is_data_despite_label(self, row: SampleRow) -> bool:
         if len(self._parts.summed_by(row)) > 1:
             return False
-        is_mean = any(words.names_a_mean(row.cells[place]) for place in self._labels[row.line])
-        return self._has_own_name(row) or (self._is_too_small(row) and not is_mean)
+        is_both = all(label_key(row.cells[place]) == "both" for place in self._labels[row.line])
+        is_category = is_both and self._is_too_small(row) and not self._sums_a_column(row)
+        return is_category or self._has_own_name(row)
 
     def _of_counts(self, row: SampleRow) -> Fate | None:
-        """A labelled row goes if its sum is exact. One row can equal another by chance."""
+        """A labelled row goes if its sum is exact. One number can equal another by chance."""
         parts = self._parts.summed_by(row)
         if not self._is_added(row, parts if len(parts) > 1 else ()):
             return None
         says_sum = any(words.names_a_sum(row.cells[place]) for place in self._labels[row.line])
         if says_sum or len(parts) > 1:
-            return Fate.TOTAL if parts else Fate.MAYBE_TOTAL
+            return Fate.TOTAL if len(parts) * len(self._use.summed) > 1 else Fate.MAYBE_TOTAL
         unlabelled = {**row.cells, **dict.fromkeys(self._labels[row.line], "")}
         is_an_arm = self._use.destination(unlabelled) != self._use.destination(row.cells)
         return None if is_an_arm else Fate.MAYBE_TOTAL
@@ -86,19 +87,30 @@ class Totals:
         return not (is_number(name) or is_shared)
 
     def _is_too_small(self, row: SampleRow) -> bool:
-        """A total sums the rows since the last one or, if totals stand first, up to the next."""
-        runs = []
-        labelled = sorted(self._labels)
-        for side in self._parts.beside(row, self._parts.shared_labels(row)):
-            _, nearest = next(groupby(side, lambda own: bisect(labelled, own.line)), (0, iter(())))
-            runs.append([each for each in nearest if each.line != EARLIER_ROWS])
-        own, other = runs[::-1] if self._rows[0].line in self._labels else runs
+        """Tell whether the row is smaller than one that it would sum."""
         return any(
             amount_in(part.cells[place]) > amount_in(row.cells[place])
-            for part in (own if len(own) > 1 else own + other)
+            for part in chain(*self._parts.beside(row, self._parts.shared_labels(row)))
             for place in self._use.summed
-            if is_number(row.cells[place])
+            if is_number(row.cells[place]) and part.line != EARLIER_ROWS
         )
+
+    def _sums_a_column(self, row: SampleRow) -> bool:
+        """A total with a typing error still has its other sums."""
+        runs = (self._parts.summed_by(row, places=[place]) for place in self._use.summed)
+        return any(self._adding(parts) > 1 for parts in runs)
+
+    def _named_as_totals(self) -> SampleRows:
+        """Total hip is an operation, unless it stands apart or most such rows sum a column."""
+        rows = self._plain if self._use.holds_counts else []
+        named = [row for row in rows if words.mentions_a_sum(row.cells[self._naming.place])]
+        if 2 * sum(map(self._sums_a_column, named)) >= len(named):
+            return named
+        joined = {row.line for row in rows}
+        for row in named:
+            if (row.line + 1 if row is rows[0] else row.line - 1) not in joined:
+                joined.remove(row.line)
+        return [row for row in named if row.line not in joined]
 
     def _of_subjects(self, row: SampleRow) -> Fate | None:
         """A labelled row goes if it is an exact sum, and greater than any subject's value."""
