@@ -19,7 +19,7 @@ from exactci.reading.table.options import lines_phrase
 from exactci.reading.table.sheet import FOOT_ROWS, HEAD_ROWS, Block, SampleRow, Sheet, rows_of
 from exactci.reading.table.values import amount_in, quoted
 from exactci.support.errors import InputError
-from exactci.support.notes import Kind, Note, caution, record
+from exactci.support.notes import Kind, Note, record
 
 
 def data_blocks(
@@ -57,6 +57,8 @@ class _Extent:
         self._enter(dict.fromkeys((row.line for row in export), Fate.NOTE), export)
         first = self._first[len(export) :]
         self._enter(fates_at_head(first, self._naming, self._use), first)
+        if self._use.holds_counts and len(first) > 2 * FOOT_ROWS:  # its parts may not all be seen
+            self._enter(Totals(first, self._naming, self._use).at_ends(), first[:FOOT_ROWS])
         held = self._behind
         for block in self._sheet.blocks(self._used, self._whole, self._beside):
             again = headers.among(block.lines, {p: self._column(block, p) for p in self._read})
@@ -106,13 +108,7 @@ class _Extent:
             rows = [SampleRow(EARLIER_ROWS, {**read[0].cells, **sums}), *read]
         totals = Totals(self._undecided(rows), self._naming, self._use)
         unpassed = [row for row in known if held.lines and row.line >= held.lines[0]]
-        self._enter(totals.at_foot() | totals.anywhere(), unpassed)
-        for row in () if self._behind.lines else totals.sums_of_the_others():
-            if row.line not in self._fates:
-                caution(
-                    f"{self._sheet.place(row.line)} is the sum of the other rows, but is counted.",
-                    f"If it is their total, give {self._skip_option([row.line])}.",
-                )
+        self._enter(totals.at_ends() | totals.anywhere(), unpassed)
 
     def _column(self, block: Block, place: int) -> list[str]:
         return block.columns[self._places.index(place)]

@@ -1,7 +1,7 @@
 """Rows that add up others, with the label of a total or without."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
 from functools import cached_property
 from itertools import chain
 
@@ -51,12 +51,13 @@ class Totals:
         fates = dict.fromkeys([*nameless, *named], Fate.MAYBE_TOTAL)
         return fates | {line: fate for line, fate in labelled.items() if fate}
 
-    def at_foot(self) -> Fates:
-        """Judge the last rows by their numbers alone, whatever their names."""
+    def at_ends(self) -> Fates:
+        """Judge the first and last rows by their numbers alone, whatever their labels."""
         if self._use.holds_counts:
-            sums = self._sums_of_all() or self._large_and_nameless()
+            ends = (self._plain[::-1], self._plain)
+            sums = [row for rows in ends for row in self._covering(rows) or self._nameless(rows)]
         else:
-            sums = self._statistics()
+            sums = list(self._statistics())
         return dict.fromkeys((row.line for row in sums), Fate.MAYBE_TOTAL)
 
     def _is_data_despite_label(self, row: SampleRow) -> bool:
@@ -164,18 +165,12 @@ class Totals:
         added = [row for row in sums if self._is_added(row, parts[row.line])]
         return [*added, *zeros] if added else ()
 
-    def _sums_of_all(self) -> SampleRows:
-        """Return the rows, under or over their parts, that between them sum every other row."""
-        over = self._covering(self._plain)
-        return self._covering(self._plain[::-1]) or (over if len(over) > 1 else ())
-
-    def _large_and_nameless(self) -> SampleRows:
-        """Return the last rows of counts if they alone lack a name. A sum may be out of date."""
-        named = [row for row in self._plain if row.cells[self._naming.place]]
-        above, last = self._plain[: len(named)], self._plain[len(named) :]
-        if len(named) < 2 or above != named:
+    def _nameless(self, rows: SampleRows) -> SampleRows:
+        """Return the first rows if they are large and alone lack a name. A sum may be stale."""
+        nameless = [row for row in rows if _is_no_name(row.cells[self._naming.place])]
+        if len(rows) - len(nameless) < 2 or rows[: len(nameless)] != nameless:
             return ()
-        return [row for row in last if self._is_added(row, ()) and not self._is_too_small(row)]
+        return [row for row in nameless if self._is_added(row, ()) and not self._is_too_small(row)]
 
     def _covering(self, rows: SampleRows) -> SampleRows:
         """Return the sums, if each row is either a sum or a part of one that came before it."""
@@ -200,17 +195,6 @@ class Totals:
                 if _is_sum_or_mean(numbers[i], numbers[:i], amounts[:i]):
                     return self._rows[self._rows.index(rows[i]) :]
         return ()
-
-    def sums_of_the_others(self) -> Iterator[SampleRow]:
-        """Yield the rows of counts, at any place, that are the sum of all others beside them."""
-        summed = self._use.summed
-        beside: dict[Hashable, list[SampleRow]] = {}
-        for row in self._plain if self._use.holds_counts and len(summed) > 1 else ():
-            beside.setdefault(self._use.destination(row.cells), []).append(row)
-        for rows in (own for where, own in beside.items() if where is not None and len(own) > 2):
-            largest = max(rows, key=lambda row: sum(amount_in(row.cells[p]) for p in summed))
-            if len(Summands(rows, (), summed).summed_by(largest)) == len(rows) - 1:
-                yield largest
 
     def _adding(self, rows: SampleRows) -> int:
         """Count the rows that add anything to a sum."""
