@@ -7,7 +7,7 @@ from itertools import chain
 
 from exactci.model.numbers import decimals_of, is_number
 from exactci.reading.extent import labels as words
-from exactci.reading.extent.naming import Naming
+from exactci.reading.extent.naming import NameKind, Naming
 from exactci.reading.extent.parts import SampleRows, Summands
 from exactci.reading.extent.use import AN_ERROR, Fate, Fates, Use
 from exactci.reading.table.sheet import SampleRow
@@ -82,10 +82,17 @@ class Totals:
     def _has_own_name(self, row: SampleRow) -> bool:
         """A trial may be of both sexes. A number is no name, since totals get numbered too."""
         place, name = self._naming.place, row.cells[self._naming.place]
-        if not self._naming.holds_ids or place in self._labels[row.line] or is_missing(name):
-            return False
+        is_label = place in self._labels.get(row.line, ())
+        return self._has_own_id(row) and not (is_label or is_number(name))
+
+    def _has_own_id(self, row: SampleRow) -> bool:
+        place, name = self._naming.place, row.cells[self._naming.place]
         is_shared = (place, label_key(name)) in self._parts.shared_labels(row)
-        return not (is_number(name) or is_shared)
+        return self._naming.holds_ids and not (is_missing(name) or is_shared)
+
+    def _has_own_code(self, row: SampleRow) -> bool:
+        kind = NameKind.of(row.cells[self._naming.place])
+        return kind.is_code and kind == self._naming.usual_kind and self._has_own_id(row)
 
     def _is_too_small(self, row: SampleRow) -> bool:
         """Tell whether the row is smaller than one that it would sum."""
@@ -161,6 +168,9 @@ class Totals:
         )
         if not is_certain or 2 * len(sums) < len(adding):
             return ()
+        is_beside_ids = place != self._naming.place and all(map(self._has_own_id, sums))
+        if is_beside_ids and (place > min(self._use.summed) or len(sums) < len(adding)):
+            return ()  # the column holds remarks
         zeros = [row for row in lacking.values() if row.line not in parts]
         added = [row for row in sums if self._is_added(row, parts[row.line])]
         return [*added, *zeros] if added else ()
@@ -192,7 +202,8 @@ class Totals:
             numbers = [row.cells[place] for row in rows]
             amounts = list(map(amount_in, numbers))
             for i in range(len(rows) // 2, len(rows))[-_MOST_STATISTICS:]:
-                if _is_sum_or_mean(numbers[i], numbers[:i], amounts[:i]):
+                is_subject = self._has_own_code(rows[i]) and not _has_gap(rows[i], rows[:i])
+                if not is_subject and _is_sum_or_mean(numbers[i], numbers[:i], amounts[:i]):
                     return self._rows[self._rows.index(rows[i]) :]
         return ()
 
@@ -213,6 +224,10 @@ class Totals:
 
 def _is_no_name(cell: str) -> bool:
     return is_missing(cell) or not cell.strip("-–—") or words.mentions_a_sum(cell)
+
+
+def _has_gap(row: SampleRow, others: SampleRows) -> bool:
+    return any(all(each.cells[p] for each in others) for p in row.cells if not row.cells[p])
 
 
 def _is_sum_or_mean(cell: str, numbers: list[str], amounts: list[float]) -> bool:
