@@ -1,5 +1,6 @@
 """Rows at either end of a table that lack a name like those of the others."""
 
+import re
 from collections import Counter
 from itertools import pairwise
 
@@ -8,12 +9,13 @@ from exactci.reading.extent.labels import mentions_a_sum, starts_as_a_summary
 from exactci.reading.extent.naming import WORDS_OF_A_SENTENCE, NameKind, Naming
 from exactci.reading.extent.parts import SampleRows
 from exactci.reading.extent.profile import Profile, TextByColumn
-from exactci.reading.extent.use import AN_ERROR, Fate, Fates, Use
-from exactci.reading.table.sheet import name_key
+from exactci.reading.extent.use import Fate, Fates, Use
 from exactci.reading.table.values import is_missing, label_key
 
 # More rows with names than this, under an empty row, are a group of subjects.
 _MOST_NAMED = 4
+# What may be the id in "P5 (withdrew)". The 1 of "1 = yes" is none.
+_FIRST_WORD = re.compile(r"[\w-]*(?![\w-]| ?=)|")
 
 
 def fates_at_head(rows: SampleRows, naming: Naming, use: Use) -> Fates:
@@ -59,6 +61,8 @@ class _Foot:
         self._after_empty = {rows[gap].line for gap in gaps}
         self._names = self._body[naming.place]
         self._kinds = set(map(NameKind.of, self._names.filled))
+        are_short = all(kind.has_digit or kind.is_initials for kind in self._kinds)
+        self._has_codes = naming.holds_ids and are_short
         words = Counter(each for row in self._last for each in row.cells.items() if each[1])
         # In a sorted file, the last group has labels of its own.
         self._labels = {each for each, n in words.items() if n > 1 and not is_number(each[1])}
@@ -76,8 +80,7 @@ class _Foot:
                 notes.append(row.line)
             else:
                 others.append(row.line)
-                is_total = mentions_a_sum(row.cells[self._naming.place])
-                is_in_doubt |= is_apart or is_total or self._is_incomplete(row.cells)
+                is_in_doubt |= is_apart or self._is_label(row.cells) or self._is_incomplete(row.cells)
         fates = dict.fromkeys(notes, Fate.NOTE)
         return fates | dict.fromkeys(others, Fate.MAYBE_SUMMARY) if is_in_doubt else fates
 
@@ -119,14 +122,27 @@ class _Foot:
             return not (is_lacking or self._out_of_place(cells))
         if label_key(name) in self._names.values:
             return True
-        if starts_as_a_summary(name) or name_key(name) == self._naming.heading:
+        if self._is_label(cells) or self._naming.is_heading(name):
             return False
-        if self._naming.holds_ids and all(own.has_digit or own.is_initials for own in self._kinds):
+        if self._has_codes:
             return NameKind.of(name) in self._kinds
+        if self._naming.holds_terms and not (self._names.is_binary or self._out_of_place(cells)):
+            return not NameKind.of(name).is_note
         if (self._naming.place, name) in self._labels and not self._naming.holds_ids:
             return True
         is_new = self._names.is_out_of_place(name) and not is_outcome
         return not (is_new or NameKind.of(name).is_note or self._is_sentence(name))
+
+    def _is_label(self, cells: TextByColumn) -> bool:
+        """Tell whether the name is a word among codes, or one such as Max beside a number."""
+        name = cells[self._naming.place]
+        if self._has_codes and self._has_odd_name(cells) and not self._starts_with_id(name):
+            return True
+        has_category = any(cells[place].replace(" ", "").isalpha() for place in self._use.summed)
+        return starts_as_a_summary(name) and not has_category
+
+    def _starts_with_id(self, name: str) -> bool:
+        return self._names.has_like(_FIRST_WORD.findall(name)[0])
 
     def _is_like_a_summary(self, cells: TextByColumn) -> bool:
         """It has a count in place of a category, or two cells out of place."""
@@ -159,7 +175,7 @@ class _Foot:
     def _is_incomplete(self, cells: TextByColumn) -> bool:
         odd = self._odd_outcomes(cells) or self._out_of_place(cells) - {self._naming.place}
         lacks_outcome = any(is_missing(cells[place]) for place in self._use.summed)
-        return bool(odd) or lacks_outcome or not self._has_data(cells)
+        return bool(odd) or (lacks_outcome and self._naming.holds_ids) or not self._has_data(cells)
 
     def _are_a_block(self, rows: SampleRows) -> bool:
         """Several rows without an id are no slip, nor are several with nothing but an outcome."""
@@ -172,22 +188,21 @@ class _Foot:
         return has_outcome or self._body.cells_like(cells) > 0
 
     def _is_note(self, cells: TextByColumn, is_apart: bool) -> bool:
-        """Tell whether a row without data is more than a subject with an unusual name."""
+        """Tell whether a row without data could not be a subject with an unusual name."""
         name = cells[self._naming.place]
-        if name and self._has_name(cells):
+        if (name and self._has_name(cells)) or self._starts_with_id(name):
             return False
-        if NameKind.of(name or cells[min(cells)]).is_note:
+        texts = {place: cell for place, cell in cells.items() if cell}
+        has_units = not name and all(self._body[place].holds_numbers for place in texts)
+        if len(texts) > 1 and (has_units or self._naming.is_heading(name)):
             return True
-        is_uncounted = self._use.destination(cells) in (None, AN_ERROR)
-        texts = [cell for cell in cells.values() if any(map(str.isalnum, cell))]
-        if not self._naming.holds_ids:
-            could_be_outcome = bool(name) and self._naming.place in self._use.summed
-            is_text = is_apart or self._is_sentence(name) or (is_uncounted and len(texts) > 1)
-            return is_text and not could_be_outcome
-        is_nameless = is_missing(name) or name_key(name) == self._naming.heading
-        if is_nameless or mentions_a_sum(name) or all(kind.is_code for kind in self._kinds):
-            return is_apart or len(texts) > 1 or any(map(self._is_sentence, texts))
-        return self._is_sentence(name) and (is_apart or is_uncounted)
+        first = texts[min(texts)]
+        is_text = NameKind.of(first).is_note or self._is_sentence(first)
+        if name and all(kind.is_code or kind.is_initials for kind in self._kinds):
+            return is_text or (mentions_a_sum(name) and self._has_odd_name(cells))
+        has_gap = any(self._body[place].is_full for place in cells.keys() - texts.keys())
+        adds_nothing = self._use.holds_counts and texts.keys().isdisjoint(self._use.summed)
+        return is_text and has_gap and (is_apart or adds_nothing)
 
     def _is_sentence(self, text: str) -> bool:
         """Tell whether a text is a sentence longer than any name that it could be taken for."""

@@ -17,11 +17,9 @@ REPEAT = (
     rf"(run|rep|repeat|repetition|replicate|seed|attempt|epoch|rollout|round|iter(ation)?){_NUMBER}?"
     r"|sample(idx|index)|a?visit(n|num)?|week|timepoint|eye|side"
 )
+TERM = r"term|aeterm|aedecod|aebodsys|aesoc|pt|preferredterm|soc|(adverse)?event|ae|symptom"
 # Columns whose values are asked of the same subjects, and columns whose values divide subjects.
-ENDPOINT = (
-    r"term|aeterm|aedecod|aebodsys|aesoc|pt|preferredterm|soc|(adverse)?event|ae|symptom|endpoint"
-    r"|outcome|param(cd)?|a?visit(n|num)?|week|timepoint"
-)
+ENDPOINT = rf"{TERM}|endpoint|outcome|param(cd)?|a?visit(n|num)?|week|timepoint"
 STRATUM = (
     r".*(site|cent(er|re)|clinic|hospital|strat(um|a)|study|trial|author|region|country|block|pair"
     r"|set|cohort|group|sex|gender|age).*|id"
