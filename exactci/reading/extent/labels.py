@@ -11,9 +11,7 @@ _UNITS = (
     r"|treatments|doses|patients|subjects|participants|cases|ages|sexes|years|combined"
 )
 _END = r"( ?\(.*\))?\W*"  # as in Total (95% CI)
-_OF_WHAT = rf"( (of |for |over )?(all)?( ?({_UNITS}))?)?{_END}"
-_OF_A_SUM = re.compile(rf"({_SUM}|{_STATISTIC}){_OF_WHAT}")
-_OF_A_MEAN = re.compile(rf"({_STATISTIC}){_OF_WHAT}")
+_OF_A_SUM = re.compile(rf"({_SUM}|{_STATISTIC})( (of |for |over )?(all)?( ?({_UNITS}))?)?{_END}")
 _OF_THE_WHOLE = re.compile(rf"({_WHOLE})( ({_UNITS}|total))*{_END}")
 _OF_A_PART = re.compile(rf"(?P<before>.+?)\W+{_SUM}\W*|{_SUM}\W+(?P<after>.+)")
 # A listing may also end with END, n=12 or a ruled line.
@@ -26,10 +24,6 @@ _STEMS = ("tota", "sum", "gesamt", "mean", "average", "median", *_WHOLE.split("|
 def names_a_sum(cell: str) -> bool:
     """These labels are hardly ever a value, as "both" and "all" can be."""
     return bool(_OF_A_SUM.fullmatch(cell.casefold()))
-
-
-def names_a_mean(cell: str) -> bool:
-    return bool(_OF_A_MEAN.fullmatch(cell.casefold()))
 
 
 def starts_as_a_summary(cell: str) -> bool:

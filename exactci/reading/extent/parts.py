@@ -43,36 +43,32 @@ class Summands:
 
         return at(range(position - 1, -1, -1)), at(range(position, len(rows)))
 
-    def summed_by(
-        self, row: SampleRow, passing_over: Container[int] = (), places: Sequence[int] = ()
-    ) -> SampleRows:
-        """Return the rows next to this one whose exact sum it is, in these columns or in all."""
-        cells = {place: row.cells[place] for place in places or self._summed}
-        wanted = {place: amount_in(cell) for place, cell in cells.items() if is_number(cell)}
+    def summed_by(self, row: SampleRow, passing_over: Container[int] = ()) -> SampleRows:
+        """Return the rows next to this one whose exact sum it is, or none."""
         shared = self.shared_labels(row)
         found = []
         for labels in (shared, *([label] for label in shared), []):
             for run in (chain(*self.beside(row, labels)), self.beside(row, labels)[1]):
                 others = (each for each in run if each.line not in passing_over)
-                found.append(_start_with_sums(wanted, others))
+                found.append(self.start_summed_by(row, others))
         # A run over several arms can have the same sum by chance.
         runs = [run for run in found if len(run) > 1] or found
         return max(runs, key=lambda run: sum(_all_have(run, label) for label in shared) + bool(run))
 
-
-def _start_with_sums(wanted: dict[int, float], run: Run) -> SampleRows:
-    """Add up the rows of a run until they reach the wanted sums, or pass one of them."""
-    sums = dict.fromkeys(wanted, 0.0)
-    parts = []
-    for part in run if any(wanted.values()) else ():
-        parts.append(part)
-        sums = {place: total + amount_in(part.cells[place]) for place, total in sums.items()}
-        unequal = [place for place in wanted if not math.isclose(sums[place], wanted[place])]
-        if not unequal:
-            return parts
-        if any(sums[place] > wanted[place] for place in unequal):
-            break
-    return ()
+    def start_summed_by(self, row: SampleRow, run: Run) -> SampleRows:
+        """Add up the rows of a run until they reach the row's counts, or pass one of them."""
+        wanted = {p: amount_in(row.cells[p]) for p in self._summed if is_number(row.cells[p])}
+        sums = dict.fromkeys(wanted, 0.0)
+        parts = []
+        for part in run if any(wanted.values()) else ():
+            parts.append(part)
+            sums = {place: total + amount_in(part.cells[place]) for place, total in sums.items()}
+            unequal = [place for place in wanted if not math.isclose(sums[place], wanted[place])]
+            if not unequal:
+                return parts
+            if any(sums[place] > wanted[place] for place in unequal):
+                break
+        return ()
 
 
 def _all_have(rows: SampleRows, label: Label) -> bool:

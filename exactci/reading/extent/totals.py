@@ -26,6 +26,7 @@ class Totals:
 
     def __init__(self, rows: SampleRows, naming: Naming, use: Use) -> None:
         self._rows, self._naming, self._use = rows, naming, use
+        self._lines = {row.line for row in rows}
         others = [place for row in rows[:1] for place in row.cells if place not in use.summed]
         self._labelling = others[:LABELLING_COLUMNS]
         self._labels = _labels_in(rows, others)
@@ -46,26 +47,44 @@ class Totals:
         judge = self._of_counts if self._use.holds_counts else self._of_subjects
         labelled = {row.line: judge(row) for row in self._rows if row.line in self._labels}
         naming = self._labelling if self._use.holds_counts else [self._naming.place]
-        nameless = (row.line for place in naming for row in self._sums_without_name(place))
-        named = (row.line for row in self._named_as_totals() if self._is_added(row, ()))
-        fates = dict.fromkeys([*nameless, *named], Fate.MAYBE_TOTAL)
+        sums = (self._sums_without_name(place) or self._faulty_totals(place) for place in naming)
+        fates = dict.fromkeys((row.line for row in chain(*sums)), Fate.MAYBE_TOTAL)
         return fates | {line: fate for line, fate in labelled.items() if fate}
 
     def at_ends(self) -> Fates:
         """Judge the first and last rows by their numbers alone, whatever their labels."""
         if self._use.holds_counts:
-            ends = (self._plain[::-1], self._plain)
-            sums = [row for rows in ends for row in self._covering(rows) or self._nameless(rows)]
+            first = (row for row in self._covering(self._plain) if not self._has_code(row))
+            sums = [*first, *self._covering(self._plain[::-1])]
         else:
             sums = list(self._statistics())
         return dict.fromkeys((row.line for row in sums), Fate.MAYBE_TOTAL)
 
     def _is_data_despite_label(self, row: SampleRow) -> bool:
+        """Total may be a kind of surgery. A number is no name, since totals get numbered too."""
         if len(self._parts.summed_by(row)) > 1:
             return False
-        is_both = all(label_key(row.cells[place]) == "both" for place in self._labels[row.line])
-        is_category = is_both and self._is_too_small(row) and not self._sums_a_column(row)
-        return is_category or self._has_own_name(row)
+        name = row.cells[self._naming.place]
+        is_named = not (self._naming.place in self._labels[row.line] or is_number(name))
+        return (is_named and self._has_own_id(row)) or self._is_too_small(row)
+
+    def _is_too_small(self, row: SampleRow) -> bool:
+        """Tell whether another row exceeds it throughout. A stale total sums the first rows."""
+        others = self._joined_by(row)
+        if self._is_apart(row) or self._parts.start_summed_by(row, iter(others)):
+            return False
+        excesses = (self._excesses(row, [each]) for each in others)
+        return any(min(own) < 0 and max(own) <= 0 for own in excesses)
+
+    def _is_apart(self, row: SampleRow) -> bool:
+        return row.line - 1 not in self._lines and row is not self._rows[0]
+
+    def _excesses(self, row: SampleRow, others: SampleRows) -> list[float]:
+        """Return by how much each of its counts exceeds the greatest of the others."""
+        return [
+            amount_in(row.cells[place]) - max(amount_in(each.cells[place]) for each in others)
+            for place in self._use.summed
+        ]
 
     def _of_counts(self, row: SampleRow) -> Fate | None:
         """A labelled row goes if its sum is exact. One number can equal another by chance."""
@@ -79,46 +98,28 @@ class Totals:
         is_an_arm = self._use.destination(unlabelled) != self._use.destination(row.cells)
         return None if is_an_arm else Fate.MAYBE_TOTAL
 
-    def _has_own_name(self, row: SampleRow) -> bool:
-        """A trial may be of both sexes. A number is no name, since totals get numbered too."""
-        place, name = self._naming.place, row.cells[self._naming.place]
-        is_label = place in self._labels.get(row.line, ())
-        return self._has_own_id(row) and not (is_label or is_number(name))
-
     def _has_own_id(self, row: SampleRow) -> bool:
         place, name = self._naming.place, row.cells[self._naming.place]
         is_shared = (place, label_key(name)) in self._parts.shared_labels(row)
         return self._naming.holds_ids and not (is_missing(name) or is_shared)
 
-    def _has_own_code(self, row: SampleRow) -> bool:
+    def _has_code(self, row: SampleRow) -> bool:
+        """Tell whether it has an id such as P07. Under no heading, that may be a row number."""
         kind = NameKind.of(row.cells[self._naming.place])
-        return kind.is_code and kind == self._naming.usual_kind and self._has_own_id(row)
+        is_usual = kind.is_code and kind == self._naming.usual_kind
+        return is_usual and bool(self._naming.heading) and self._has_own_id(row)
 
-    def _is_too_small(self, row: SampleRow) -> bool:
-        """Tell whether the row is smaller than one that it would sum."""
-        return any(
-            amount_in(part.cells[place]) > amount_in(row.cells[place])
-            for part in chain(*self._parts.beside(row, self._parts.shared_labels(row)))
-            for place in self._use.summed
-            if is_number(row.cells[place]) and part.line != EARLIER_ROWS
-        )
-
-    def _sums_a_column(self, row: SampleRow) -> bool:
-        """A total with a typing error still has its other sums."""
-        runs = (self._parts.summed_by(row, places=[place]) for place in self._use.summed)
-        return any(self._adding(parts) > 1 for parts in runs)
-
-    def _named_as_totals(self) -> SampleRows:
-        """Total hip is an operation, unless it stands apart or most such rows sum a column."""
-        rows = self._plain if self._use.holds_counts else []
-        named = [row for row in rows if words.mentions_a_sum(row.cells[self._naming.place])]
-        if 2 * sum(map(self._sums_a_column, named)) >= len(named):
-            return named
-        joined = {row.line for row in rows}
-        for row in named:
-            if (row.line + 1 if row is rows[0] else row.line - 1) not in joined:
-                joined.remove(row.line)
-        return [row for row in named if row.line not in joined]
+    def _is_large(self, row: SampleRow) -> bool:
+        """Tell whether it exceeds each row that it would join, or sums them in any one column."""
+        others = [each for each in self._joined_by(row) if each is not row]
+        if not others:
+            return False
+        excesses = self._excesses(row, others)
+        for place, excess in zip(self._use.summed, excesses, strict=True):
+            total = sum(amount_in(each.cells[place]) for each in others)
+            if excess > 0 and math.isclose(amount_in(row.cells[place]), total):
+                return True
+        return min(excesses) >= 0 and max(excesses) > 0
 
     def _of_subjects(self, row: SampleRow) -> Fate | None:
         """A labelled row goes if it is an exact sum, and greater than any subject's value."""
@@ -134,7 +135,7 @@ class Totals:
         name = row.cells[self._naming.place]
         if not (self._naming.place in self._labels[row.line] or is_missing(name)):
             return False
-        if words.names_a_mean(name) or (self._naming.holds_ids and words.names_a_sum(name)):
+        if words.names_a_sum(name) and (self._naming.holds_ids or "total" not in label_key(name)):
             return True
         return label_key(name) not in self._names_with_usual_values
 
@@ -155,8 +156,11 @@ class Totals:
         return {p: max([1, *(amount_in(cells[p]) for cells in rows)]) for p in self._use.summed}
 
     def _sums_without_name(self, place: int) -> SampleRows:
-        """Return the sums among the rows that lack this name, if most of them are sums."""
-        lacking = {row.line: row for row in self._plain if _is_no_name(row.cells[place])}
+        """Return the rows that lack this name, if most of them are sums."""
+        # An id decides. Beside a name, only a column after the counts is sure to hold remarks.
+        has_id = self._has_own_id if place > min(self._use.summed, default=0) else self._has_code
+        blank = (row for row in self._plain if _is_no_name(row.cells[place]))
+        lacking = {row.line: row for row in blank if place == self._naming.place or not has_id(row)}
         if 3 * len(lacking) > 2 * len(self._plain):  # so the column names no rows
             return ()
         adding = [row for row in lacking.values() if self._adding([row])]
@@ -168,19 +172,16 @@ class Totals:
         )
         if not is_certain or 2 * len(sums) < len(adding):
             return ()
-        is_beside_ids = place != self._naming.place and all(map(self._has_own_id, sums))
-        if is_beside_ids and (place > min(self._use.summed) or len(sums) < len(adding)):
-            return ()  # the column holds remarks
-        zeros = [row for row in lacking.values() if row.line not in parts]
-        added = [row for row in sums if self._is_added(row, parts[row.line])]
-        return [*added, *zeros] if added else ()
+        return [row for row in lacking.values() if self._is_added(row, parts.get(row.line, ()))]
 
-    def _nameless(self, rows: SampleRows) -> SampleRows:
-        """Return the first rows if they are large and alone lack a name. A sum may be stale."""
-        nameless = [row for row in rows if _is_no_name(row.cells[self._naming.place])]
-        if len(rows) - len(nameless) < 2 or rows[: len(nameless)] != nameless:
-            return ()
-        return [row for row in nameless if self._is_added(row, ()) and not self._is_too_small(row)]
+    def _faulty_totals(self, place: int) -> SampleRows:
+        """Total hip may be an operation, unless it is large or stands apart from the row above."""
+        is_suspect = _is_no_name if place == self._naming.place else words.mentions_a_sum
+        is_named = {row.line: not is_suspect(row.cells[place]) for row in self._plain}
+        rows = [row for row in self._plain if self._use.holds_counts and not is_named[row.line]]
+        rows = [row for row in rows if any(is_named[each.line] for each in self._joined_by(row))]
+        is_apart = any(map(self._is_apart, rows))
+        return rows if is_apart or 2 * sum(map(self._is_large, rows)) >= len(rows) else ()
 
     def _covering(self, rows: SampleRows) -> SampleRows:
         """Return the sums, if each row is either a sum or a part of one that came before it."""
@@ -200,10 +201,8 @@ class Totals:
         for place in self._use.summed:
             rows = [row for row in self._rows if is_number(row.cells[place])]
             numbers = [row.cells[place] for row in rows]
-            amounts = list(map(amount_in, numbers))
             for i in range(len(rows) // 2, len(rows))[-_MOST_STATISTICS:]:
-                is_subject = self._has_own_code(rows[i]) and not _has_gap(rows[i], rows[:i])
-                if not is_subject and _is_sum_or_mean(numbers[i], numbers[:i], amounts[:i]):
+                if _is_sum_or_mean(numbers[i], numbers[:i]) and not self._has_code(rows[i]):
                     return self._rows[self._rows.index(rows[i]) :]
         return ()
 
@@ -212,12 +211,18 @@ class Totals:
         return sum(any(amount_in(row.cells[place]) for place in self._use.summed) for row in rows)
 
     @cached_property
-    def _destinations(self) -> set[Hashable]:
-        return {self._use.destination(row.cells) for row in self._plain}
+    def _by_destination(self) -> dict[Hashable, list[SampleRow]]:
+        rows: dict[Hashable, list[SampleRow]] = {}
+        for row in self._plain:
+            rows.setdefault(self._use.destination(row.cells), []).append(row)
+        return rows
+
+    def _joined_by(self, row: SampleRow) -> SampleRows:
+        return self._by_destination.get(self._use.destination(row.cells), [])
 
     def _is_added(self, row: SampleRow, parts: SampleRows) -> bool:
         """A total that the user keeps apart from its parts, as a group of its own, does no harm."""
-        of_parts = {self._use.destination(part.cells) for part in parts} or self._destinations
+        of_parts = {self._use.destination(part.cells) for part in parts} or self._by_destination
         own = self._use.destination(row.cells)
         return own in (None, AN_ERROR) or own in of_parts
 
@@ -226,12 +231,9 @@ def _is_no_name(cell: str) -> bool:
     return is_missing(cell) or not cell.strip("-–—") or words.mentions_a_sum(cell)
 
 
-def _has_gap(row: SampleRow, others: SampleRows) -> bool:
-    return any(all(each.cells[p] for each in others) for p in row.cells if not row.cells[p])
-
-
-def _is_sum_or_mean(cell: str, numbers: list[str], amounts: list[float]) -> bool:
+def _is_sum_or_mean(cell: str, numbers: list[str]) -> bool:
     """A subject may lie at the mean, so a mean must have more decimals than the data."""
+    amounts = list(map(amount_in, numbers))
     if sum(map(bool, amounts)) < _PARTS_BEYOND_CHANCE:
         return False
     value, total, decimals = amount_in(cell), sum(amounts), decimals_of(cell)
