@@ -4,6 +4,7 @@
 rows that lack a name. A long table is judged as it passes, each part beside its neighbours.
 """
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
@@ -20,6 +21,8 @@ from exactci.reading.table.sheet import FOOT_ROWS, HEAD_ROWS, Block, SampleRow, 
 from exactci.reading.table.values import amount_in, quoted
 from exactci.support.errors import InputError
 from exactci.support.notes import Kind, Note, record
+
+_ROWS_ABOVE_A_HEADER = 30
 
 
 def data_blocks(
@@ -57,13 +60,13 @@ class _Extent:
         self._enter(dict.fromkeys((row.line for row in export), Fate.NOTE), export)
         first = self._first[len(export) :]
         self._enter(fates_at_head(first, self._naming, self._use), first)
-        if self._use.holds_counts and len(first) > 2 * FOOT_ROWS:  # its parts may not all be seen
-            self._enter(Totals(first, self._naming, self._use).at_ends(), first[:FOOT_ROWS])
         held = self._behind
         for block in self._sheet.blocks(self._used, self._whole, self._beside):
             again = headers.among(block.lines, {p: self._column(block, p) for p in self._read})
             self._enter(dict.fromkeys((row.line for row in again), Fate.HEADER), again)
             held = Block.joined([held, block])
+            for header in again:
+                self._judge_above(header, held)
             del block  # so that the next block reuses its memory
             if len(held.lines) > HEAD_ROWS + FOOT_ROWS and not self._may_be_filled_down(held):
                 passing, held = held.split(-FOOT_ROWS)
@@ -72,6 +75,14 @@ class _Extent:
         self._judge_last(held)
         self._report()
         yield from self._shown(held)
+
+    def _judge_above(self, header: SampleRow, held: Block) -> None:
+        """Above a repeated header stand the foot of one file and the title of the next."""
+        end = bisect_left(held.lines, header.line)
+        above = self._rows_in(held.part(max(end - _ROWS_ABOVE_A_HEADER, 0), end))
+        rows = self._undecided([row for row in above if any(row.cells.values())])
+        foot = fates_at_foot(rows, self._naming, self._use, self._fates)
+        self._enter(dict.fromkeys(foot, Fate.MAYBE_SUMMARY), rows)
 
     def _may_be_filled_down(self, block: Block) -> bool:
         """Rows with nothing but an outcome are held back, since all of them may be no data."""

@@ -1,21 +1,16 @@
 """Rows at either end of a table that lack a name like those of the others."""
 
-import re
 from collections import Counter
 from itertools import pairwise
 
 from exactci.model.numbers import is_number, is_quantity
-from exactci.reading.extent.labels import mentions_a_sum, starts_as_a_summary
+from exactci.reading.extent.labels import names_a_sum, starts_as_a_summary
 from exactci.reading.extent.naming import WORDS_OF_A_SENTENCE, NameKind, Naming
 from exactci.reading.extent.parts import SampleRows
 from exactci.reading.extent.profile import Profile, TextByColumn
 from exactci.reading.extent.use import Fate, Fates, Use
+from exactci.reading.table.column_names import TERM, is_named
 from exactci.reading.table.values import is_missing, label_key
-
-# More rows with names than this, under an empty row, are a group of subjects.
-_MOST_NAMED = 4
-# What may be the id in "P5 (withdrew)". The 1 of "1 = yes" is none.
-_FIRST_WORD = re.compile(r"[\w-]*(?![\w-]| ?=)|")
 
 
 def fates_at_head(rows: SampleRows, naming: Naming, use: Use) -> Fates:
@@ -46,7 +41,11 @@ def _after_empty(rows: SampleRows, gone: Fates) -> list[int]:
         end = upper.line + "".join(upper.cells.values()).count("\n")
         distances.append(1 if end + 1 in gone else lower.line - end)
     usual = max(min(distances), 1)
-    return [position for position, distance in enumerate(distances, 1) if distance > usual]
+    gaps = (position for position, distance in enumerate(distances, 1) if distance > usual)
+    # Under a repeated header the data begin anew, whatever stood above it.
+    headers = (line for line, fate in gone.items() if fate is Fate.HEADER and line < rows[-1].line)
+    last_header = max(headers, default=0)
+    return [gap for gap in gaps if rows[gap - 1].line > last_header]
 
 
 class _Foot:
@@ -61,8 +60,7 @@ class _Foot:
         self._after_empty = {rows[gap].line for gap in gaps}
         self._names = self._body[naming.place]
         self._kinds = set(map(NameKind.of, self._names.filled))
-        are_short = all(kind.has_digit or kind.is_initials for kind in self._kinds)
-        self._has_codes = naming.holds_ids and are_short
+        self._has_codes = naming.holds_ids and all(k.is_code or k.is_initials for k in self._kinds)
         words = Counter(each for row in self._last for each in row.cells.items() if each[1])
         # In a sorted file, the last group has labels of its own.
         self._labels = {each for each, n in words.items() if n > 1 and not is_number(each[1])}
@@ -72,7 +70,7 @@ class _Foot:
         notes: list[int] = []
         others: list[int] = []
         suspects = self._suspects()
-        is_in_doubt = self._are_a_block(suspects)
+        is_in_doubt = self._are_a_block(suspects) or any(self._is_label(r.cells) for r in suspects)
         is_apart = False
         for row in suspects:
             is_apart |= row.line in self._after_empty
@@ -80,7 +78,7 @@ class _Foot:
                 notes.append(row.line)
             else:
                 others.append(row.line)
-                is_in_doubt |= is_apart or self._is_label(row.cells) or self._is_incomplete(row.cells)
+                is_in_doubt |= is_apart or self._is_incomplete(row.cells)
         fates = dict.fromkeys(notes, Fate.NOTE)
         return fates | dict.fromkeys(others, Fate.MAYBE_SUMMARY) if is_in_doubt else fates
 
@@ -94,8 +92,7 @@ class _Foot:
             if self._has_name(row.cells) and not self._is_like_a_summary(row.cells):
                 is_unbroken = False
                 is_odd = self._has_odd_name(row.cells) or self._is_incomplete(row.cells)
-                is_of_group = len(self._last) - position > _MOST_NAMED and self._has_data(row.cells)
-                if is_of_group or not (is_odd and self._after_empty):
+                if not (is_odd and self._after_empty):
                     break
             if is_unbroken or row.line in self._after_empty:
                 start = position
@@ -124,9 +121,10 @@ class _Foot:
             return True
         if self._is_label(cells) or self._naming.is_heading(name):
             return False
-        if self._has_codes:
+        if self._naming.holds_ids and all(own.has_digit or own.is_initials for own in self._kinds):
             return NameKind.of(name) in self._kinds
-        if self._naming.holds_terms and not (self._names.is_binary or self._out_of_place(cells)):
+        holds_terms = is_named(TERM, self._naming.heading)  # which may have any length
+        if holds_terms and not (self._names.is_binary or self._out_of_place(cells)):
             return not NameKind.of(name).is_note
         if (self._naming.place, name) in self._labels and not self._naming.holds_ids:
             return True
@@ -138,11 +136,12 @@ class _Foot:
         name = cells[self._naming.place]
         if self._has_codes and self._has_odd_name(cells) and not self._starts_with_id(name):
             return True
-        has_category = any(cells[place].replace(" ", "").isalpha() for place in self._use.summed)
-        return starts_as_a_summary(name) and not has_category
+        has_category = any(cells[p].isalpha() and cells[p] != name for p in self._use.summed)
+        return starts_as_a_summary(name) and not (has_category or self._names.has_like(name))
 
     def _starts_with_id(self, name: str) -> bool:
-        return self._names.has_like(_FIRST_WORD.findall(name)[0])
+        """The P5 of "P5 (withdrew)" is an id, and the 1 of "1 = yes" is none."""
+        return self._names.has_like(name.split(" ")[0].rstrip(":,;")) and " = " not in name
 
     def _is_like_a_summary(self, cells: TextByColumn) -> bool:
         """It has a count in place of a category, or two cells out of place."""
@@ -150,10 +149,10 @@ class _Foot:
         numbers = (column for column, cell in outcomes if is_number(cell))
         if any(column.is_binary or not column.holds_numbers for column in numbers):
             return True
-        odd = [cells[place] for place in self._out_of_place(cells)]
-        if self._naming.holds_ids:  # "withdrew" may stand for all values of a subject
-            return len(set(odd)) > 1 and bool(outcomes or self._has_odd_name(cells))
-        return len(odd) > 1 and any(own.holds_numbers or own.is_binary for own, _ in outcomes)
+        odd = {cells[place] for place in self._out_of_place(cells)}  # "withdrew" may fill them all
+        coded = [column for column, _ in outcomes if column.holds_numbers or column.is_binary]
+        is_odd = bool(outcomes if self._naming.holds_ids else coded)
+        return bool(odd) if self._has_odd_name(cells) else len(odd) > 1 and is_odd
 
     def _has_odd_name(self, cells: TextByColumn) -> bool:
         name = cells[self._naming.place]
@@ -169,11 +168,10 @@ class _Foot:
         others = cells.keys() - {self._naming.place, *filter(cells.get, self._use.summed)}
         places = {place for place in others if self._body[place].is_out_of_place(cells[place])}
         places |= self._odd_outcomes(cells)
-        places -= {place for place in places if (place, cells[place]) in self._labels}
-        return places | {self._naming.place} if self._has_odd_name(cells) else places
+        return {place for place in places if (place, cells[place]) not in self._labels}
 
     def _is_incomplete(self, cells: TextByColumn) -> bool:
-        odd = self._odd_outcomes(cells) or self._out_of_place(cells) - {self._naming.place}
+        odd = self._odd_outcomes(cells) or self._out_of_place(cells)
         lacks_outcome = any(is_missing(cells[place]) for place in self._use.summed)
         return bool(odd) or (lacks_outcome and self._naming.holds_ids) or not self._has_data(cells)
 
@@ -193,13 +191,13 @@ class _Foot:
         if (name and self._has_name(cells)) or self._starts_with_id(name):
             return False
         texts = {place: cell for place, cell in cells.items() if cell}
-        has_units = not name and all(self._body[place].holds_numbers for place in texts)
-        if len(texts) > 1 and (has_units or self._naming.is_heading(name)):
+        has_units = all(self._body[place].holds_numbers for place in texts)
+        if len(texts) > 1 and (self._naming.is_heading(name) if name else has_units):
             return True
         first = texts[min(texts)]
         is_text = NameKind.of(first).is_note or self._is_sentence(first)
-        if name and all(kind.is_code or kind.is_initials for kind in self._kinds):
-            return is_text or (mentions_a_sum(name) and self._has_odd_name(cells))
+        if name and self._has_codes:
+            return is_text or (names_a_sum(name) and (is_apart or len(texts) > 1))
         has_gap = any(self._body[place].is_full for place in cells.keys() - texts.keys())
         adds_nothing = self._use.holds_counts and texts.keys().isdisjoint(self._use.summed)
         return is_text and has_gap and (is_apart or adds_nothing)

@@ -45,13 +45,8 @@ class Naming(NamedTuple):
     holds_ids: bool
     usual_kind: NameKind | None
 
-    @property
-    def holds_terms(self) -> bool:
-        """Terms, such as those of adverse events, may have any length."""
-        return names.is_named(names.TERM, self.heading)
-
     def is_heading(self, cell: str) -> bool:
-        return bool(cell) and (name_key(cell) == self.heading or names.is_named(names.OF_A_ROW, cell))
+        return name_key(cell) == self.heading or names.is_named(names.OF_A_ROW, cell)
 
 
 def naming_of(rows: Sequence[SampleRow], header: Sequence[str], use: Use) -> Naming:
