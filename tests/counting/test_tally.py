@@ -74,7 +74,7 @@ def test_unusual_values_need_success(cli):
         ("--outcome cured --arm arm", "", "--arms A B"),
         ("--outcome cure --arm arm --arms drug placebo", "", "Did you mean 'cured'"),
         ("--pair cured cured", "", "different"),
-        ("", "", "either --pair"),
+        ("", "", "or --pair COL1 COL2"),
     ],
 )
 def test_faults_are_named(cli, options, extra, cause):

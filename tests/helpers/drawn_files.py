@@ -180,8 +180,77 @@ def sites(rng):
     return Drawn(columns, rows, options, tuple(right))
 
 
+def terms(rng):
+    """A row an event, without ids. Its term comes first, and a flag is Y or blank."""
+    rows = [
+        {"term": rng.choice(rng.choice(TERMS[3:])), "grade": rng.choice("123"), "y": flag}
+        for flag in ["Y", "", *rng.choices(["Y", ""], k=rng.choice([4, 20, 200]))]
+    ]
+    rows.append({"term": TERMS[0][1], "grade": "2", "y": rng.choice(["Y", ""])})
+    rng.shuffle(rows)
+    columns = rng.choice([["term", "y"], ["term", "grade", "y"]])
+    right = sum(row["y"] == "Y" for row in rows), len(rows)
+    return Drawn(columns, rows, {"outcome": "y", "missing": "failure", "each_row": True}, right)
+
+
+def small_numbers(rng):
+    """Rows with ids and remarks, whose numbers are so small that one often equals a sum."""
+    kind = rng.choice(["numbers", "codes", "hashes"])
+    rows = [
+        {"id": own, "remark": rng.choice(["", "ok", "late"]), "x": rng.choice([0, 0, 1, 1, 2, 5])}
+        | {"y": rng.choice("01"), "n": rng.choice([5, 5, 10])}
+        for own in distinct_ids(rng, kind, rng.choice([4, 10, 60]))
+    ]
+    subjects = sum(row["n"] for row in rows)
+    used, options, right = rng.choice(
+        [
+            ("xn", {"events": "x", "total": "n"}, (sum(row["x"] for row in rows), subjects)),
+            (
+                "yn",
+                {"outcome": "y", "weight": "n"},
+                (sum(row["n"] for row in rows if row["y"] == "1"), subjects),
+            ),
+            (
+                "x",
+                {"outcome": "x", "success": ">0"},
+                (sum(row["x"] > 0 for row in rows), len(rows)),
+            ),
+        ]
+    )
+    columns = rng.choice([["id", "remark", *used], ["id", *used, "remark"]])
+    return Drawn(columns, rows, options, right, kind)
+
+
 def ordinary(rng):
-    return rng.choice([trial, trial, trial, events, sites])(rng)
+    return rng.choice([*[trial] * 6, events, events, sites, sites, terms, small_numbers])(rng)
+
+
+def with_unusual_subject(rng):
+    """The first or last row is data, but has a name that a note or a total could have."""
+    drawn = trial(rng, kinds=list(IDS))
+    rows = list(drawn.rows)
+    place, column = rng.choice([0, -1]), id_column(drawn)
+    names = ["{} (withdrew consent)", "{}: moved to another ward", "Sum Wong", "Max"]
+    if drawn.about in ("surnames", "names"):
+        names += ["Total knee replacement", "Maria de la Cruz y Aspen"]
+    name = rng.choice(names)
+    rows[place] = rows[place] | {column: name.format(rows[place][column])}
+    return drawn._replace(rows=rows)
+
+
+def with_faulty_total(rng):
+    """A total is out of date, has a typing error, or is that of other subjects."""
+    drawn = sites(rng)
+    fault = rng.choice(["stale", "typed", "other"])
+    labels = {"stale": ["Total", "Overall"], "typed": ["Total", "All", "Total of both years"]}
+    label = rng.choice(labels.get(fault, ["Total last year", "Total women"]))
+    totals = []
+    for arm in dict.fromkeys(row["arm"] for row in drawn.rows):
+        parts = [row for row in drawn.rows if row["arm"] == arm]
+        parts = parts if fault == "typed" else parts[:-1]
+        x, n = (sum(row[count] for row in parts) for count in "xn")
+        totals.append({"site": label, "arm": arm, "x": x // 2 if fault != "stale" else x, "n": n})
+    return drawn.with_rows([*drawn.rows, *[{}] * (fault == "other"), *totals], fault)
 
 
 def with_subtotals(rng):
@@ -204,9 +273,13 @@ def with_subtotals(rng):
     return drawn.with_rows(rows, repr(label))
 
 
+def id_column(drawn):
+    return next((each for each in drawn.columns if each in ("id", "Patient", "Nr", "name")), None)
+
+
 def summary_rows(rng, drawn):
     """Return rows that people put under their subjects, and a word for their kind."""
-    name = next((each for each in drawn.columns if each in ("id", "Patient", "Nr", "name")), None)
+    name = id_column(drawn)
     first = name or drawn.columns[0]
 
     subjects = list(filter(None, drawn.rows))
@@ -224,6 +297,7 @@ def summary_rows(rng, drawn):
     kinds = {
         "sum": [*gap, summary(label, sum)],
         "sum and mean": [*gap, summary(label, sum), summary(label and "Mean", mean)],
+        "statistic": [summary(*rng.choice([("N", len), ("Count", len), ("Max", max)]))],
         "filled down": [{"y": rng.choice(subjects)["y"] or "0"}] * rng.choice([2, 5, 90]),
         "note": [*gap, {drawn.columns[0]: "Source: the ward's own records, 2020"}],
         "legend": [{}, *({first: text} for text in ("Codes:", "1 = cured", "ND not done"))],
@@ -239,6 +313,8 @@ def summary_rows(rng, drawn):
         ]
     if not name and set(drawn.columns).isdisjoint(["site", "arm"]):
         del kinds["filled down"]  # these rows would be just like subjects
+    if first == "y":
+        del kinds["statistic"]  # it would have no label
     kind = rng.choice(list(kinds))
     return kinds[kind], kind
 
@@ -256,6 +332,23 @@ def with_header_again(rng):
     rows = list(drawn.rows)
     rows.insert(rng.randint(0, len(rows)), {column: column for column in drawn.columns})
     return drawn.with_rows(rows, drawn.about)
+
+
+def with_second_title(rng):
+    """Two exports were joined, and the second has a title."""
+    drawn = trial(rng, kinds=list(IDS))
+    joint = [{}, {drawn.columns[0]: "Site 2 export"}, {column: column for column in drawn.columns}]
+    place = rng.randint(3, len(drawn.rows))
+    return drawn.with_rows([*drawn.rows[:place], *joint, *drawn.rows[place:]], drawn.about)
+
+
+WITH_OTHER_ROWS = [
+    with_subtotals,
+    with_faulty_total,
+    with_summaries,
+    with_header_again,
+    with_second_title,
+]
 
 
 def written(path, columns, rows):
@@ -288,6 +381,6 @@ def verdict(drawn, folder=Path()):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for draw in (ordinary, with_subtotals, with_summaries, with_header_again):
+        for draw in (ordinary, with_unusual_subject, *WITH_OTHER_ROWS):
             drawn = (draw(random.Random(seed)) for seed in range(int(sys.argv[1])))
             print(draw.__name__, dict(Counter(verdict(each, Path(scratch)) for each in drawn)))

@@ -143,6 +143,7 @@ def test_an_unusual_subject_counts_at_either_end(run, ids, row, expected):
         (NAMES, "/Deaths A,A,1/Deaths B,B,0"),
         (NAMES, "Deaths,A,3"),
         (NAMES, "Maria de la Cruz,,"),
+        (NAMES, "Source: the ward,,"),
     ],
 )
 def test_what_cannot_be_told_from_a_subject_stops(run, ids, foot):
@@ -151,7 +152,8 @@ def test_what_cannot_be_told_from_a_subject_stops(run, ids, foot):
 
 @pytest.mark.parametrize("ids", [NUMBERS, NAMES, INITIALS])
 @pytest.mark.parametrize(
-    "foot", ["Source: the ward,,", "/Checked by the ward sister,,/p.149,,/James Lind,,", "Total,,3"]
+    "foot",
+    ["/Source: the ward,,", "/Checked by the ward sister,,/p.149,,/James Lind,,", "Total,,3"],
 )
 def test_notes_and_exact_totals_are_left_out(run, ids, foot):
     assert counts(run(CATCH_ALL, stdin=subjects(ids, foot=foot))) == "3,8"
@@ -210,9 +212,25 @@ def test_a_large_last_row_without_a_name_stops(run):
     run(STRATA, stdin=f"{SITES},23,112,12,110\n").assert_refused("--skip 4.")
 
 
-def test_a_sum_that_stands_first_is_named(run):
+def test_a_sum_that_stands_first_stops(run):
     rows = SITES.replace("Lyon", "France,22,110,12,110\nLyon")
-    assert "line 2 is the sum of the other rows" in run(STRATA, stdin=rows).err
+    run(STRATA, stdin=rows).assert_refused("--skip 2.")
+
+
+def test_a_total_that_is_out_of_date_stops_though_it_is_small(run):
+    run(STRATA, stdin=f"{SITES}Lund,90,400,50,400\nTotal,22,110,12,110\n").assert_refused("5")
+
+
+def test_a_total_that_is_one_in_a_thousand_off_is_not_left_out(run):
+    rows = "site,x,n\nLyon,1000,5000\nMetz,1200,6000\nTotal,2201,11000\n"
+    run("tally --events x --total n", stdin=rows).assert_refused("--skip 4.")
+
+
+def test_a_subject_near_the_sum_of_the_others_is_no_total(run):
+    rows = "cost\n1000\n1200\n900\n1100\n800\n5001\n"
+    line = "tally --outcome cost --success '>=1000'"
+    assert counts(run(line, stdin=rows)) == "4,6"
+    run(line, stdin=rows.replace("5001", "5000")).assert_refused("--skip 7.")
 
 
 @pytest.mark.parametrize("piece", [700, 1 << 20])
@@ -234,9 +252,12 @@ def test_ordinary_files_are_right_and_seldom_stop():
     assert verdicts.count("stopped") < len(drawn) / 100
 
 
-@pytest.mark.parametrize(
-    "draw", [drawn_files.with_summaries, drawn_files.with_subtotals, drawn_files.with_header_again]
-)
+def test_an_unusual_subject_is_counted_or_stops():
+    for seed in SEEDS:
+        assert verdict(drawn_files.with_unusual_subject(random.Random(seed))) != "wrong", seed
+
+
+@pytest.mark.parametrize("draw", drawn_files.WITH_OTHER_ROWS)
 def test_other_rows_are_left_out_or_stop_with_advice_that_works(draw):
     for seed in SEEDS:
         drawn = draw(random.Random(seed))
