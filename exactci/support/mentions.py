@@ -79,14 +79,18 @@ def _as_word(value: str) -> str:
     """Quotes also part a value such as ARM!= from the full stop of its sentence."""
     if _SAFE_IN_A_SHELL.fullmatch(value) and not value.endswith("!="):
         return value
-    return f'"{value}"'
+    return _in_quotes(value)
+
+
+def _in_quotes(value: str) -> str:
+    return f"'{value}'" if '"' in value else f'"{value}"'
 
 
 def _as_keyword(named: _Mention) -> str:
     if named.option.endswith(_REPEATED):
         return f"{named.option[:-1]}={named.values}"
     literals = [
-        value if value == _SWITCHED_ON or value.isdigit() else f'"{value}"'
+        value if value == _SWITCHED_ON or value.isdigit() else _in_quotes(value)
         for value in named.values
     ]
     if len(literals) > 1:

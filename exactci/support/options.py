@@ -65,6 +65,11 @@ def listed(name: str, given: Any) -> list[Any]:
     return entries
 
 
+def as_one_part(value: str) -> str:
+    """Return a value as it must be typed in a list that `comma_parts` reads."""
+    return '"{}"'.format(value.replace('"', '""')) if "," in value else value
+
+
 def comma_parts(text: str) -> list[str]:
     try:
         return [part.strip() for part in next(csv.reader([text], skipinitialspace=True))] or [""]
