@@ -151,3 +151,22 @@ def test_among_many_numbers_the_odd_ones_are_still_seen(run):
     run(line, stdin=rows + "900;high\n").assert_refused("'high' (line 902")
     run(f"{line} --ledger ledger.csv", stdin=rows)
     assert read_rows("ledger.csv")[-1]["value"] == "899,5"
+
+
+@pytest.mark.parametrize("named", ["A>=10,B>=5", "#2>=10,#3>=5"])
+def test_a_threshold_for_an_arm_or_a_position_is_refused(run, named):
+    rows = "id,arm,level\n1,A,12\n1,B,3\n2,A,4\n2,B,7\n"
+    line = f"tally --outcome level --arm arm --arms A B --id id --paired --success '{named}'"
+    run(line, stdin=rows).assert_refused("must name level")
+
+
+def test_a_threshold_beside_the_code_of_a_truth_is_told_to_name_its_column(run):
+    rows = "level,truth\n1,1\n12,1\n15,2\n2,2\n3,2\n"
+    line = "tally --outcome level --truth truth --diagnostic --success '>=10,1'"
+    run(line, stdin=rows).assert_refused("put it first", "1,A>=10")
+
+
+def test_an_answer_with_a_comma_is_left_out_as_advised(run):
+    rows = 'b\nYes\nNo\n"No, thanks"\nYes\n'
+    advice = re.search(r"give (--where '.*')", run("tally --outcome b", stdin=rows).err)[1]
+    assert counts(run(f"tally --outcome b {advice}", stdin=rows)) == "2,3"

@@ -20,7 +20,7 @@ from exactci.reading.table.values import NO, YES, label_key, meaning, quoted
 from exactci.support.errors import InputError
 from exactci.support.mentions import mention, mention_repeated
 from exactci.support.notes import caution, doubt
-from exactci.support.options import listed
+from exactci.support.options import as_one_part, listed
 from exactci.support.phrases import either, some
 
 _REST = "rest"
@@ -71,11 +71,13 @@ def column_thresholds(recipe: Recipe, seen: Values) -> dict[str, ColumnThreshold
     parsed = {name: own for name in entries if (own := parse_column_threshold(name))}
     columns = list(map(name_key, recipe.all_scored))
     unknown = [name for name, own in parsed.items() if name_key(own.column) not in columns]
-    if len(unknown) == len(parsed):
+    may_be_absent_values = not seen or not all(map(is_number, seen))
+    if not parsed or (len(unknown) == len(parsed) and may_be_absent_values):
         return {}
     if unknown:
         raise InputError(
-            f"The threshold {quoted(unknown[0])} must name {either(recipe.all_scored)}."
+            f"The threshold {quoted(unknown[0])} must name {either(recipe.all_scored)}, since a "
+            "threshold belongs to a column of outcomes."
         )
     has_all = set(columns) <= {name_key(own.column) for own in parsed.values()}
     if has_all and (numbers := list(filter(is_number, named_entries(recipe)))):
@@ -107,7 +109,7 @@ def typed_names(option: str, given: object, seen: Values) -> list[str]:
     if isinstance(given, str):
         if label_key(given) in seen:
             return [given.strip()]
-        refuse_decimal_comma(given)
+        refuse_decimal_comma(given, " To keep a threshold to one column, name that: 1,A>=10.")
     return list(map(cell_text, listed(option, given)))
 
 
@@ -242,7 +244,7 @@ def _advice_on_leaving_out(values: Sequence[Seen], recipe: Recipe) -> str:
     keeps_subjects = bool(recipe.identifiers) and recipe.counts_subjects_without_row
     if keeps_subjects or not 0 < len(values) <= _MOST_LEFT_OUT:
         return ""
-    filters = [f"{each.column}!={each.spelling}" for each in values]
+    filters = [f"{each.column}!={as_one_part(each.spelling)}" for each in values]
     way = mention("where", *filters) if len(filters) == 1 else mention_repeated("where", filters)
     return f" To leave such rows out, give {way}."
 

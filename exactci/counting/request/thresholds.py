@@ -76,9 +76,9 @@ def parse_column_threshold(text: str) -> ColumnThreshold | None:
     return ColumnThreshold(parts[1].strip(), threshold) if parts and threshold else None
 
 
-def refuse_decimal_comma(text: str) -> None:
+def refuse_decimal_comma(text: str, advice: str = "") -> None:
     if _WITH_DECIMAL_COMMA.fullmatch(text):
         raise InputError(
             f"A comma separates values, so write {text} with a decimal point. If its last number "
-            "is a value of its own, put it first."
+            f"is a value of its own, put it first.{advice}"
         )
