@@ -11,10 +11,10 @@ SHAN_WANG := $(BIN)/exactci coverage independent 10 10 --side lower --method wan
 run: $(READY)
 	$(BIN)/exactci paired 9 20 3
 
-# Many tests start the command, which is quicker from bytecode.
+# Many tests start the command, which is quicker from bytecode. So is collecting the tests.
 test: $(READY_TO_TEST)
 	$(BIN)/python -m compileall -q exactci
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 # The tests with the oldest release of each library that pyproject.toml allows.
 test-floors: $(READY_TO_TEST)

@@ -1,12 +1,16 @@
 import io
 import shlex
-import shutil
 import sys
+from functools import cache
 
 import pytest
+import typer.main
 from running import SAMPLES, Outcome, without_pace
 
 from exactci.cli import main
+from exactci.cli.app import application
+from exactci.inference.options import Options
+from exactci.store.finder import Store
 
 
 @pytest.fixture(autouse=True)
@@ -17,9 +21,16 @@ def folder(tmp_path, monkeypatch):
     return tmp_path / "tables"
 
 
+@cache
+def parser_of(first_word=""):
+    """Setting up a command's options takes longer than most answers do."""
+    return typer.main.get_command(application(first_word))
+
+
 @pytest.fixture
 def cli(monkeypatch, capsys):
     """Run a command in this process. The first argument is split at spaces, the others are not."""
+    monkeypatch.setattr("exactci.cli.app.application", parser_of)
 
     def call(words, *more, stdin=b""):
         content = stdin.encode() if isinstance(stdin, str) else stdin
@@ -42,10 +53,30 @@ def nothing_shipped(monkeypatch, tmp_path):
 
 
 @pytest.fixture
-def run(cli, tmp_path):
+def one_store(monkeypatch):
+    """Let the calls of one test share their store, so that none solves a limit again."""
+    store_of = cache(Store)
+    monkeypatch.setattr(Options, "store", lambda options: store_of(options.tables, options.save))
+
+
+@pytest.fixture
+def one_thread(monkeypatch):
+    """Over many tiny problems, threads only wait for each other at the interpreter's lock."""
+    monkeypatch.setattr("exactci.support.threads.core_count", lambda: 1)
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """The content of each sample that `run` offers, by its name."""
+    folders = "accounting", "counting", "guesses", "rows", "typed", "workbooks"
+    return {path.name: path.read_bytes() for name in folders for path in (SAMPLES / name).iterdir()}
+
+
+@pytest.fixture
+def run(cli, samples, tmp_path):
     """Run a command line beside the sample files. AB and PBO stand for the usual arms."""
-    for name in ("accounting", "counting", "guesses", "rows", "typed", "workbooks"):
-        shutil.copytree(SAMPLES / name, tmp_path, dirs_exist_ok=True)
+    for name, content in samples.items():
+        (tmp_path / name).write_bytes(content)
 
     def call(line, **given):
         line = line.replace(" AB", " --arm arm --arms A B")
