@@ -117,6 +117,7 @@ def slopes(name):
     return {"a": slope(by_a, 1), "b": slope(by_b, -1), "theta": slope(by_theta, -1)}
 
 
+@cache
 def claims(name, least_excess=LEAST_EXCESS, most_weight=MOST_WEIGHT, most_z=2):
     """Return named lists of functions. Of each list, one must be positive at every point."""
     family = FAMILIES[name]()

@@ -1,5 +1,7 @@
 """A slow and plain twin of the test of `score-exact`, over whole sample spaces."""
 
+from functools import cache
+
 import numpy as np
 import twin
 from scipy import stats
@@ -23,7 +25,7 @@ def score(n1, n2, a, b, theta, measure):
     for _ in range(9):
         means = np.linspace(low, high, 41)
         p1, p2 = probabilities(n1, n2, means, theta, measure)
-        likelihood = stats.binom.pmf(a, n1, p1) * stats.binom.pmf(b, n2, p2)
+        likelihood = p1**a * (1 - p1) ** (n1 - a) * p2**b * (1 - p2) ** (n2 - b)
         best = np.argmax(likelihood)
         low, high = means[max(best - 1, 0)], means[min(best + 1, 40)]
     p1, p2 = p1[best], p2[best]
@@ -59,10 +61,11 @@ def p_value(tables, theta, measure, gamma):
         masses = twin.masses((n1, n2), points, *probabilities(n1, n2, means, theta, measure))
         strata.append((steps, masses))
 
-    def tail(remaining, s):
-        if not remaining:
+    @cache
+    def tail(stratum, s):
+        if stratum == len(strata):
             return float(s <= 0)
-        (steps, masses), *heavier = remaining
-        return (masses @ [tail(heavier, s - step) for step in steps]).max()
+        steps, masses = strata[stratum]
+        return (masses @ [tail(stratum + 1, s - step) for step in steps]).max()
 
-    return gamma + tail(strata, observed)
+    return gamma + tail(0, observed)

@@ -5,12 +5,14 @@ ratio counts the pairs with any success.
 """
 
 import itertools
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import comb, expit, xlogy
 
 NUISANCES = np.sin(np.linspace(0, np.pi / 2, 121)) ** 2
+ZOOM = np.linspace(0, 1, 41)
 DIFFERENCE = "difference"
 
 
@@ -44,15 +46,23 @@ def parameters(sizes, theta, u, measure=DIFFERENCE):
     return expit(middle + half), expit(middle - half)
 
 
+@cache
+def ways(sizes):
+    """[a, b]."""
+    a, b = np.ogrid[: sizes[0] + 1, : sizes[-1] + 1]
+    return comb(sizes[0], a) * comb(sizes[0] - a if len(sizes) == 1 else sizes[1], b)
+
+
 def masses(sizes, members, first, second):
     """[parameter, member]."""
-    a, b = np.array(members, int).reshape(-1, 2).T
-    p, q = np.reshape(first, (-1, 1)), np.reshape(second, (-1, 1))
+    a, b = np.asarray(members, int).reshape(-1, 2).T
+    p, q = np.asarray(first).reshape(-1, 1), np.asarray(second).reshape(-1, 1)
+    i, j = np.arange(sizes[0] + 1), np.arange(sizes[-1] + 1)
+    own = ways(tuple(sizes))[a, b]
     if len(sizes) == 1:
-        n, rest = sizes[0], np.maximum(1 - p - q, 0)
-        return comb(n, a) * comb(n - a, b) * p**a * q**b * rest ** (n - a - b)
-    n1, n2 = sizes
-    return comb(n1, a) * comb(n2, b) * p**a * (1 - p) ** (n1 - a) * q**b * (1 - q) ** (n2 - b)
+        rest = np.maximum(1 - p - q, 0)
+        return own * (p**i)[:, a] * (q**j)[:, b] * (rest**i)[:, sizes[0] - a - b]
+    return own * (p**i * (1 - p) ** i[::-1])[:, a] * (q**j * (1 - q) ** j[::-1])[:, b]
 
 
 def probability(sizes, members, theta, u, measure):
@@ -61,14 +71,16 @@ def probability(sizes, members, theta, u, measure):
 
 def peak(sizes, members, theta, measure=DIFFERENCE):
     """The supremum over the nuisance and its place: a grid, zoomed in at each high maximum."""
-    heights = np.pad(probability(sizes, members, theta, NUISANCES, measure), 1, constant_values=-1)
-    own = heights[1:-1]
+    members = np.asarray(members, int)
+    own = probability(sizes, members, theta, NUISANCES, measure)
+    heights = np.concatenate([[-1], own, [-1]])
     tops = np.flatnonzero((own >= heights[:-2]) & (own > heights[2:]) & (own >= 0.98 * own.max()))
     best = (own.max(), NUISANCES[own.argmax()])
     for top in tops[:4]:
         grid = NUISANCES
         for _ in range(4):
-            grid = np.linspace(grid[max(top - 1, 0)], grid[min(top + 1, len(grid) - 1)], 41)
+            low, high = grid[max(top - 1, 0)], grid[min(top + 1, len(grid) - 1)]
+            grid = np.minimum(low + (high - low) * ZOOM, high)
             values = probability(sizes, members, theta, grid, measure)
             top = values.argmax()
         best = max(best, (values[top], grid[top]))
@@ -82,6 +94,7 @@ def supremum(sizes, members, theta, measure=DIFFERENCE):
 def limit(sizes, members, alpha, steps=1, measure=DIFFERENCE):
     """The first θ at which the supremum exceeds α. One step is enough for a staircase."""
 
+    @cache
     def excess(place):
         return supremum(sizes, members, on_line(place, measure), measure) - alpha
 
@@ -104,10 +117,13 @@ def inductive_order(sizes, alpha, measure=DIFFERENCE):
         ]
         if not candidates:
             return ranked
-        a, b = max(candidates, key=lambda c: limit(sizes, [*ranked, c], alpha, 1, measure))
+        limits = {each: limit(sizes, [*ranked, each], alpha, 1, measure) for each in candidates}
+        a, b = max(limits, key=limits.get)
         equal_arms = sizes == (sizes[0], sizes[0]) and measure != "ratio"
         joining = {(a, b), (sizes[0] - b, sizes[0] - a)} if equal_arms else {(a, b)}
-        own = limit(sizes, [*ranked, *joining], alpha, 1, measure)
+        own = limits[a, b]
+        if len(joining) > 1:
+            own = limit(sizes, [*ranked, *joining], alpha, 1, measure)
         is_last = own == 0 and measure != DIFFERENCE
         ranked |= dict.fromkeys(space - set(ranked) if is_last else joining, (rank, own))
 
