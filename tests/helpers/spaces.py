@@ -39,6 +39,24 @@ def whole_table(sizes, **options):
     }
 
 
+def first_inside(is_inside, b, most):
+    """Return for each b the least a, up to `most`, from which on `is_inside(a, b)` holds."""
+
+    def bisect(b, low, high):
+        while (unsure := np.flatnonzero(high - low > 1)).size:
+            middle = (low[unsure] + high[unsure]) // 2
+            inside = is_inside(middle, b[unsure])
+            high[unsure[inside]], low[unsure[~inside]] = middle[inside], middle[~inside]
+        return high
+
+    # A line through every 50th answer is a guess. It narrows a search only where it proves right.
+    most = np.broadcast_to(most, b.shape)
+    few = np.unique([*range(0, len(b), 50), len(b) - 1])
+    guess = np.interp(b, b[few], bisect(b[few], np.full(len(few), -1), most[few])).astype(int)
+    low, high = (np.clip(guess + step, 0, most - 1) for step in (-2, 2))
+    return bisect(b, np.where(is_inside(low, b), -1, low), np.where(is_inside(high, b), high, most))
+
+
 def assert_outward(stored, true, measure="difference"):
     """Never inside the true limit, and within 1e-8 of it or, for a ratio, 1e-7 of its value."""
     true = np.asarray(true)

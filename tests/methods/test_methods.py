@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import twin
 from scipy.special import ndtri
-from spaces import ask, ask_everywhere, assert_outward, whole_table
+from spaces import ask, ask_everywhere, assert_outward, first_inside, whole_table
 
 import exactci
 from exactci.methods.catalogue import CATALOGUE
@@ -91,6 +91,7 @@ def test_one_query_equals_the_table(method, sizes):
 
 
 @pytest.mark.parametrize(("method", "sizes"), cases(each=1))
+@pytest.mark.usefixtures("one_store")
 def test_the_test_agrees_with_the_limits(method, sizes):
     one_sided = not METHODS[method].two_sided
     a_limit = float(np.sort(ask_everywhere(sizes, method)[1].lower)[-4])
@@ -253,16 +254,15 @@ def test_large_sample_limit_by_a_direct_sum(sizes, point, method):
     observed = ask(sizes, *point, method=method, side="lower").lower
     assert observed - 2e-4 < lower < observed + 1e-6
 
+    def is_inside(a, b):
+        return ask(sizes, a, b, method=method, side="lower").lower >= observed
+
     def tail(theta, common):
         p, q = max(theta, 0) + common, max(-theta, 0) + common
         b = np.arange(*binom.interval(1 - 1e-12, sizes[-1], q)).astype(int)
         trials, chance = (sizes[0] - b, p / (1 - q)) if len(sizes) == 1 else (sizes[0] + 0 * b, p)
-        low, high = np.full(len(b), -1), trials
-        while np.any(high - low > 1):
-            middle = np.maximum((low + high) // 2, 0)
-            inside = ask(sizes, middle, b, method=method, side="lower").lower >= observed
-            low, high = np.where(inside, low, middle), np.where(inside, middle, high)
-        return binom.pmf(b, sizes[-1], q) @ binom.sf(high - 1, trials, chance)
+        first = first_inside(is_inside, b, trials)
+        return binom.pmf(b, sizes[-1], q) @ binom.sf(first - 1, trials, chance)
 
     tails = [tail(lower, common) for common in [0, *np.geomspace(1e-6, 0.45, 14)]]
     assert 0.0495 < max(tails) <= 0.05

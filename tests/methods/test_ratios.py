@@ -11,7 +11,7 @@ from scipy import stats
 from scipy.special import factorial
 from scipy.stats import binom
 from scipy.stats.contingency import odds_ratio
-from spaces import ask, ask_everywhere, assert_outward
+from spaces import ask, ask_everywhere, assert_outward, first_inside
 
 import exactci
 from exactci.methods.catalogue import methods_for
@@ -92,15 +92,15 @@ def test_large_arms_by_a_direct_sum(method, sizes, point, rates):
     lower = ask(sizes, *point, method=method, measure="ratio").lower
     observed = ask(sizes, *point, method="lr", measure="ratio").lower
 
+    def is_inside(a, b):
+        return ask(sizes, a, b, method="lr", measure="ratio").lower >= observed
+
+    least, most = binom.interval(1 - 1e-12, sizes[1], np.divide(rates, lower))
+    b = np.arange(least.min(), most.max() + 1).astype(int)
+    first = first_inside(is_inside, b, sizes[0] + 1)
+
     def tail(p1):
-        least, most = binom.interval(1 - 1e-12, sizes[1], p1 / lower)
-        b = np.arange(least, most + 1).astype(int)
-        low, high = np.full(len(b), -1), np.full(len(b), sizes[0] + 1)
-        while np.any(high - low > 1):
-            middle = np.clip((low + high) // 2, 0, sizes[0])
-            inside = ask(sizes, middle, b, method="lr", measure="ratio").lower >= observed
-            low, high = np.where(inside, low, middle), np.where(inside, middle, high)
-        return binom.pmf(b, sizes[1], p1 / lower) @ binom.sf(high - 1, sizes[0], p1)
+        return binom.pmf(b, sizes[1], p1 / lower) @ binom.sf(first - 1, sizes[0], p1)
 
     assert 0.0245 < max(map(tail, rates)) <= 0.025
 
