@@ -19,13 +19,21 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.glob("*.h5")}
 
 
+@pytest.fixture(scope="module")
+def built():
+    """The tables of each request that `local` has had."""
+    return {}
+
+
 @pytest.fixture
-def local(cli, tmp_path):
+def local(cli, built, tmp_path):
     """What an undisturbed build gives. It also leaves the kernels compiled."""
 
     def build(request):
-        assert cli(request, "--tables", tmp_path / "local").status == 0
-        return contents(tmp_path / "local")
+        if request not in built:
+            assert cli(request, "--tables", tmp_path / "local").status == 0
+            built[request] = contents(tmp_path / "local")
+        return built[request]
 
     return build
 

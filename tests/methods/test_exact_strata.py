@@ -14,6 +14,8 @@ from exactci.store.finder import Store
 
 STORE = Store(None, False)
 
+pytestmark = pytest.mark.usefixtures("one_thread")
+
 
 def exact(tables, **options):
     return exactci.stratified(*np.array(tables).T, method="score-exact", **options)

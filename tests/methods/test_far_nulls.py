@@ -28,6 +28,7 @@ OF_TWO_GROUPS = [
 
 
 @pytest.mark.parametrize(("method", "measure", "sizes"), OF_TWO_GROUPS)
+@pytest.mark.usefixtures("one_store")
 def test_two_groups(method, measure, sizes):
     is_joint = any(each.two_sided for each in CATALOGUE if each.name == method)
     alternatives = [None] if is_joint else ["greater", "less"]
@@ -89,6 +90,7 @@ def test_one_group(null):
 
 
 @pytest.mark.parametrize("alternative", ["greater", "less"])
+@pytest.mark.usefixtures("one_store")
 def test_rates(alternative):
     x, y = (each.ravel() for each in np.mgrid[:5, :5])
     lesser = np.geomspace(1e-4, 30, 200)[:, np.newaxis]

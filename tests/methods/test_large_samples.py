@@ -80,6 +80,7 @@ def test_the_box_is_clopper_and_pearsons(count, size, gamma):
 
 
 @pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.usefixtures("one_thread")
 def test_whole_tables_are_proved(cli, measure):
     alphas = "1e-6,0.001,0.025,0.1,0.4"
     build = f"build-tables --method scas-exact --measure {measure} --alpha {alphas} --tables own"
@@ -109,6 +110,7 @@ def test_the_tail_sets_are_nested_staircases(sizes, measure):
 
 
 @pytest.mark.parametrize(("n1", "n2"), [("50", "1,2"), ("3", "25")])
+@pytest.mark.usefixtures("one_thread")
 def test_tables_of_the_odds_ratio_are_proved_where_the_sets_need_not_nest(cli, n1, n2):
     build = "build-tables --method scas-exact --measure odds-ratio --alpha 0.005,0.01,0.02"
     assert cli(build, "--tables", "own", "--n1", n1, "--n2", n2).status == 0
@@ -159,6 +161,7 @@ def test_p_values_are_valid_at_every_level_in_these_usual_cases(sizes, measure):
         ("berger-boos", LIKELIHOOD_ROOT, "ratio", (25, 14)),
     ],
 )
+@pytest.mark.usefixtures("one_thread")
 def test_here_no_rejected_point_has_a_p_value_above_twice_alpha(method, statistic, measure, sizes):
     """`agreeing_p_value` is valid at every level on this condition, which can fail."""
     design = space(sizes, measure)
@@ -291,6 +294,7 @@ def test_min_dose_takes_a_method():
 
 @pytest.mark.parametrize("sizes", [(10, 10), (7, 12), (12,)])
 @pytest.mark.parametrize("measure", ["ratio", "odds-ratio"])
+@pytest.mark.usefixtures("one_thread")
 def test_refined_ratios_are_inside_wang_and_proved(cli, sizes, measure):
     wang, refined = (ask_everywhere(sizes, m, measure=measure)[1] for m in ("wang", "wang-refined"))
     assert np.all((wang.lower <= refined.lower) & (refined.upper <= wang.upper))

@@ -16,6 +16,8 @@ STORE = Store(None, False)
 STRATA = SAMPLES / "strata"
 HEADER = "x1,n1,x2,n2\n"
 
+pytestmark = pytest.mark.usefixtures("one_thread")
+
 
 def tables_in(source):
     if not source.endswith(".csv"):

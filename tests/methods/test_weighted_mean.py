@@ -17,7 +17,10 @@ FOR_COMMON_EFFECT = {
     "efficacy": "score-cornfield",
 }
 
-pytestmark = pytest.mark.filterwarnings("ignore::exactci.ExactciWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::exactci.ExactciWarning"),
+    pytest.mark.usefixtures("one_thread"),
+]
 
 
 def unequal_strata(seed):

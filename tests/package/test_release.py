@@ -52,9 +52,21 @@ def rows_of(words, lines):
     return [{name: typed(cell) for name, cell in row.items()} for row in csv.DictReader(lines)]
 
 
-@pytest.mark.parametrize("words", RECORD["commands"])
-def test_command(cli, tmp_path, words):
+def without_format(words):
+    return re.sub(r" --format \w+$", "", words)
+
+
+@pytest.mark.parametrize("question", dict.fromkeys(map(without_format, RECORD["commands"])))
+@pytest.mark.usefixtures("one_store")
+def test_command(cli, tmp_path, question):
+    """The formats of a question share one test, so that it is solved once."""
     released.lay_out(tmp_path)
+    for words in RECORD["commands"]:
+        if without_format(words) == question:
+            assert_prints_as_recorded(cli, words)
+
+
+def assert_prints_as_recorded(cli, words):
     then, now = RECORD["commands"][words], released.printed(cli(words))
     assert now["status"] == then["status"]
     old, new = rows_of(words, then["lines"]), rows_of(words, now["lines"])

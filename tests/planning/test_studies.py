@@ -89,7 +89,9 @@ def test_four_cell_coverage_and_power():
         {"equivalence": 0.7},
     ],
 )
-def test_power_by_brute_force(sizes, method, test):
+def test_power_by_brute_force(monkeypatch, sizes, method, test):
+    # Only `reject` is used. It follows the limits, and needs no digits of a p-value.
+    monkeypatch.setattr("exactci.methods.exact.score_tests._BISECTIONS", 0)
     names = ("p12", "p21") if len(sizes) == 1 else ("p1", "p2")
     at = dict(zip(names, (0.45, 0.2), strict=True))
     found = exactci.power(design_name(sizes), *sizes, method=method, **at, **test)

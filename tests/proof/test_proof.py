@@ -41,6 +41,7 @@ def test_a_seeded_sample_of_the_shipped_tables(cli):
         for measure in method.measures
     ],
 )
+@pytest.mark.usefixtures("one_thread")
 def test_every_exact_method_builds_tables_that_are_proved(cli, folder, method, measure):
     sizes = {Paired: "--n 1,13", Independent: "--n1 8 --n2 5,8"}
     request = " ".join(sizes[kind] for kind in method.designs)
