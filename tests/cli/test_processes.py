@@ -184,7 +184,8 @@ def test_long_work_is_announced_in_a_pipe_too(words, quicker):
 
 def test_without_numbas_private_parts_the_limits_are_the_same():
     words = "paired 2 3 1 --level 93 --no-save --format json"
-    changed = "import numba.core.compiler as part\ndel part.CompileResult._rebuild"
+    # numba's own cache, which then keeps the kernels, must not need the part that is taken away.
+    changed = "import numba.core.codegen as part\ndel part.CPUCodeLibrary.serialize_using_bitcode"
     outcome = run_after(changed, *words.split())
     assert "runs more slowly" in outcome.err
     assert outcome.objects == finish(start(words)).objects

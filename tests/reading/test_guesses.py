@@ -34,7 +34,7 @@ TEXTS = [
             "6,20,1,20",
         ),
         ("tally no-is-one.sav --outcome y --arm arm --control B --success 1", "8,10,1,10"),
-        ("batch thousands.csv", "12,80,9,82 310,1240,255,1236"),
+        ("batch thousands.csv --method wald", "12,80,9,82 310,1240,255,1236"),
         ("batch all-formulas-empty.xls", "0,10 1,10 2,10"),
         ("stratified all-saints.csv --format csv", "60,120,40,120"),
     ],
