@@ -259,7 +259,8 @@ def test_large_sample_limit_by_a_direct_sum(sizes, point, method):
 
     def tail(theta, common):
         p, q = max(theta, 0) + common, max(-theta, 0) + common
-        b = np.arange(*binom.interval(1 - 1e-12, sizes[-1], q)).astype(int)
+        least, most = binom.interval(1 - 1e-12, sizes[-1], q)
+        b = np.arange(least, most + 1).astype(int)
         trials, chance = (sizes[0] - b, p / (1 - q)) if len(sizes) == 1 else (sizes[0] + 0 * b, p)
         first = first_inside(is_inside, b, trials)
         return binom.pmf(b, sizes[-1], q) @ binom.sf(first - 1, trials, chance)
