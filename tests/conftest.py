@@ -1,3 +1,4 @@
+import gc
 import io
 import shlex
 import sys
@@ -11,6 +12,12 @@ from exactci.cli import main
 from exactci.cli.app import application
 from exactci.inference.options import Options
 from exactci.store.finder import Store
+
+
+def pytest_collection_finish():
+    """What is loaded by now stays, so the collector of garbage need not search it each time."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)

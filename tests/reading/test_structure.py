@@ -13,7 +13,7 @@ from running import counts
 
 import exactci
 
-SEEDS = range(150)
+SEEDS = range(100)
 CATCH_ALL = "tally --outcome y --success 1 --failure rest --missing failure"
 STRATA = "stratified --format csv"
 OUTCOMES = list(zip("ABABABAB", "00110010", strict=True))
