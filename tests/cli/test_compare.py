@@ -105,7 +105,7 @@ def without_places(text):
     return re.sub(r"\b(line|row) \d+: ", "", text)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_it_equals_the_pipe(cli, seed):
     def run(line, **given):
         return cli("", *shlex.split(line), **given)

@@ -171,7 +171,7 @@ CALLS = [
 
 
 def lay_out(folder):
-    shutil.copytree(SAMPLES, folder, dirs_exist_ok=True)
+    shutil.copytree(SAMPLES, folder, copy_function=shutil.copyfile, dirs_exist_ok=True)
     shutil.copytree(REFERENCE / "format-1", folder / "kept")
     shutil.copy(REFERENCE / "exactcidiff-10x10.csv", folder)
     order = [f"{a},{4 - a - b},{b},{a - 2 * b}\n" for a in range(5) for b in range(5 - a)]

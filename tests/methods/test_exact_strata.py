@@ -21,7 +21,7 @@ def exact(tables, **options):
     return exactci.stratified(*np.array(tables).T, method="score-exact", **options)
 
 
-TINY = [[(3, 1), (2, 2)], [(1, 1), (1, 1), (1, 3)]]
+TINY = [[(3, 1), (2, 2)], [(1, 1), (1, 1), (1, 2)]]
 NULLS = {"difference": (-0.5, 0.0, 0.2), "ratio": (0.3, 1.0, 2.0)}
 
 

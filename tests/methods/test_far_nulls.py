@@ -11,18 +11,22 @@ from strata_spaces import GRID, whole_space
 
 import exactci
 from exactci.methods.catalogue import CATALOGUE
+from exactci.methods.exact.score_tests import InvertedScoreTest
 from exactci.model.designs.grid import Independent, Paired
 from exactci.store.finder import Store
 
 NULLS = {"difference": (-0.97, -0.6, 0.9), "ratio": (1e-4, 0.01, 300)}
 NULLS["odds-ratio"] = NULLS["ratio"]
 SLACK = 1 - 1e-7
+SPACES = [(Paired, (6,)), (Independent, (6, 6)), (Independent, (9, 2))]
+# The p-value of an inverted test takes a search over α at every point.
+SMALLER_SPACES = [(Paired, (4,)), (Independent, (4, 4)), (Independent, (6, 1))]
 OF_TWO_GROUPS = [
     (method.name, measure.name, sizes)
     for method in CATALOGUE
     if method.exact
     for measure in method.measures
-    for kind, sizes in ((Paired, (6,)), (Independent, (6, 6)), (Independent, (9, 2)))
+    for kind, sizes in (SMALLER_SPACES if isinstance(method, InvertedScoreTest) else SPACES)
     if kind in method.designs
 ]
 

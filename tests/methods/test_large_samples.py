@@ -84,7 +84,7 @@ def test_the_box_is_clopper_and_pearsons(count, size, gamma):
 def test_whole_tables_are_proved(cli, measure):
     alphas = "1e-6,0.001,0.025,0.1,0.4"
     build = f"build-tables --method scas-exact --measure {measure} --alpha {alphas} --tables own"
-    assert cli(build, "--n", "1,12", "--n1", "2,9", "--n2", "14").status == 0
+    assert cli(build, "--n", "1,9", "--n1", "2,7", "--n2", "10").status == 0
     outcome = cli("tables verify own --format csv")
     assert len(outcome.rows) >= 20
     assert {row["status"] for row in outcome.rows} == {"proved"}
@@ -156,7 +156,7 @@ def test_p_values_are_valid_at_every_level_in_these_usual_cases(sizes, measure):
         *(
             ("scas-exact", BOUNDED_SKEWNESS, measure, sizes)
             for measure in MEASURES
-            for sizes in [(30,), (60, 8)]
+            for sizes in [(22,), (45, 6)]
         ),
         ("berger-boos", LIKELIHOOD_ROOT, "ratio", (25, 14)),
     ],

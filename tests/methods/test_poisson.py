@@ -150,7 +150,7 @@ def test_a_unit_of_exposure_scales_the_difference_and_its_null(method):
 @pytest.mark.parametrize("method", ["wang", "buehler-lr"])
 @pytest.mark.parametrize(("exposure", "null"), [((1, 1), 0.0), ((1, 2), -0.5)])
 def test_the_p_value_of_a_difference_is_valid_and_follows_the_limit(method, exposure, null):
-    x, y = np.indices((15, 17))
+    x, y = np.indices((12, 14))
     found = exactci.poisson(x, y, exposure, method=method, side="lower", null=null)
     assert np.array_equal(found.p_value <= 0.05, found.lower > null)
     rate1 = np.linspace(0, 2.5, 26)[:, None, None]

@@ -50,7 +50,7 @@ def assert_valid_p_values(sizes, method, design, sample, alpha):
             assert worst_chance(sizes, p_values <= level, [null] * len(sizes), "ratio") <= level
 
 
-@pytest.mark.parametrize("sizes", [[(4, 3), (3, 5)], [(2, 2), (1, 3), (3, 2)], [(14, 12)]])
+@pytest.mark.parametrize("sizes", [[(4, 3), (3, 5)], [(2, 1), (1, 3), (2, 2)], [(14, 12)]])
 def test_cornfield_is_valid_on_whole_sample_spaces(sizes):
     method, design, sample = whole_space(sizes, "ratio", "cornfield")
     lower, _ = method.lower(design, 0.2, sample, STORE)

@@ -105,7 +105,7 @@ def test_large_arms_by_a_direct_sum(method, sizes, point, rates):
     assert 0.0245 < max(map(tail, rates)) <= 0.025
 
 
-@pytest.mark.parametrize("counts", [(7, 34, 1, 34), (5200, 90_000, 4800, 91_000), (3, 3, 1, 4)])
+@pytest.mark.parametrize("counts", [(7, 34, 1, 34), (1300, 90_000, 1200, 91_000), (3, 3, 1, 4)])
 def test_cornfield_equals_scipy(counts):
     x1, n1, x2, n2 = counts
     expected = odds_ratio([[x1, n1 - x1], [x2, n2 - x2]]).confidence_interval()

@@ -115,13 +115,13 @@ def test_sample_size_on_the_sawtooth(target):
 
 
 def test_a_search_keeps_no_tables(cli, folder):
-    found = cli("sample-size independent --p1 0.55 --p2 0.39 --format json").objects[0]
-    assert 145 <= found["n"] <= 160
+    found = cli("sample-size independent --p1 0.55 --p2 0.365 --format json").objects[0]
+    assert 105 <= found["n"] <= 120
     assert not folder.exists()
     assert (
         found["power"]
         >= 0.8
-        > exactci.power("independent", *[found["n"] - 1] * 2, p1=0.55, p2=0.39).power
+        > exactci.power("independent", *[found["n"] - 1] * 2, p1=0.55, p2=0.365).power
     )
 
 

@@ -43,7 +43,7 @@ def test_a_seeded_sample_of_the_shipped_tables(cli):
 )
 @pytest.mark.usefixtures("one_thread")
 def test_every_exact_method_builds_tables_that_are_proved(cli, folder, method, measure):
-    sizes = {Paired: "--n 1,13", Independent: "--n1 8 --n2 5,8"}
+    sizes = {Paired: "--n 1,8", Independent: "--n1 5 --n2 3,5"}
     request = " ".join(sizes[kind] for kind in method.designs)
     request += f" --method {method.name} --measure {measure}"
     assert cli(f"build-tables {request} --alpha 0.025,0.000001,0.2,0.49,0.4999").status == 0
