@@ -37,6 +37,15 @@ def test_reject_follows_the_adjusted_p_value(asked):
     assert found.p_fisher_adjusted.min() == pytest.approx(5 * found.p_fisher.min())
 
 
+def test_under_equivalence_holm_keeps_the_error_of_one_side():
+    counts = {"x1": [15, 15, 15], "n1": [30] * 3, "x2": [15, 13, 13], "n2": [30] * 3}
+    asked = {"equivalence": 0.3, "level": 0.9}
+    assert exactci.batch(counts, **asked).reject.all()
+    found = exactci.batch(counts, adjust="holm", **asked)
+    assert np.any((found.p_adjusted > 0.05) & (found.p_adjusted <= 0.1))
+    assert found.reject.tolist() == (found.p_adjusted <= 0.05).tolist()
+
+
 def test_bonferroni_gives_each_family_its_share_of_the_error():
     found = exactci.batch(TERMS, null=0, adjust="bonferroni", family="class")
     assert found.family_size.tolist() == [2, 2, 3, 3, 3]

@@ -34,6 +34,7 @@ PAIN = "pain.csv --outcome pain AB"
         (f"{DROPOUTS} --where week=12 --missing failure", "2,4,1,4", "2 subjects have no row left"),
         (f"{DROPOUTS} --where week>=12 --missing failure --by week", "2,4,1,4", "'S3', 'S4'"),
         (f"{DROPOUTS} --where week=12", "2,2,1,4", "2 subjects have no row left"),
+        (f"{DROPOUTS} --where week=12 --missing drop", "2,2,1,4", "2 subjects have no row left"),
         (f"{DROPOUTS} --by week --missing failure", "0,4,0,4 2,4,1,4", "no row in some group"),
         (f"{DROPOUTS} --by week", "0,4,0,4 2,2,1,4", "2 subjects have no row in some group"),
         (f"{PAIN} --success >0 --failure rest", "1,3,2,3", ""),
