@@ -122,6 +122,8 @@ def exposure(name: str, value: object) -> float:
     """Read an exposure, such as a time at risk. It may be 0, which only an empty group can have."""
     if value is None or str(value).strip().lower() in MISSING:
         raise InputError(f"{name} is missing.")
+    if isinstance(value, str) and readings_of(value.strip()):
+        value = decimal_number(name, value.strip())  # which refuses 3,053 as ambiguous
     read = number(name, value)
     if read and not 1 / _LARGEST_EXPOSURE < read < _LARGEST_EXPOSURE:
         raise InputError(

@@ -209,3 +209,12 @@ def test_a_bad_exposure_is_an_error_of_its_row(cli, row, cause):
 )
 def test_bad_input_names_its_cause(cli, words, cause):
     cli(words).assert_refused(cause)
+
+
+@pytest.mark.parametrize("words", ["61/953 29/9,855", "61 29 --exposure 3,053 9855", "5/1,200"])
+def test_a_comma_that_may_part_thousands_is_no_decimal_point(cli, words):
+    cli(f"poisson {words}").assert_refused("ambiguous")
+
+
+def test_any_other_comma_in_an_exposure_is_one():
+    assert exactci.poisson(5, exposure="12,5") == exactci.poisson(5, exposure=12.5)
