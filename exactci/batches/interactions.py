@@ -1,6 +1,7 @@
 """`--test interaction`: whether the measure is the same in all subgroups of a factor.
 
-It is the test of homogeneity, with the subgroups as its strata.
+It is the test of homogeneity, with the subgroups as its strata. Subjects without a value are no
+subgroup, and take no part.
 """
 
 from collections.abc import Hashable, Sequence
@@ -17,12 +18,12 @@ from exactci.methods.entries.named_tests import INTERACTION
 from exactci.methods.formulas.homogeneity import chi_square_of
 from exactci.model.counts import Columns
 from exactci.model.layouts import NON_EVENTS, TWO_ARMS, TWO_RATES
-from exactci.model.outline import EVERYONE, FACTOR, SUBGROUP, has_subgroups
+from exactci.model.outline import EVERYONE, FACTOR, NO_SUBGROUP, SUBGROUP, has_subgroups
 from exactci.model.summaries import strata_of
 from exactci.reading.table.sheet import name_key
 from exactci.reading.table.values import label_key, quoted
 from exactci.support.errors import InputError
-from exactci.support.mentions import mention
+from exactci.support.mentions import mention, worded
 from exactci.support.notes import caution, doubt
 from exactci.support.options import listed
 from exactci.support.phrases import spelled
@@ -43,18 +44,19 @@ def check_interaction(query: Query, columns: Sequence[str]) -> None:
     if query.layout not in (TWO_ARMS, NON_EVENTS, TWO_RATES):
         raise InputError(f"{_ASKED} compares two independent arms, and these counts have none.")
     if not has_subgroups(columns):
-        raise InputError(
-            f"{_ASKED} needs counts that were made with {mention('subgroups', 'COL')}."
-        )
+        counts = worded("counts that were made with ", for_compare="")
+        raise InputError(f"{_ASKED} needs {counts}{mention('subgroups', 'COL')}.")
 
 
 def add_interactions(block: AnsweredBlock, label_places: Sequence[int], query: Query) -> None:
     """Give each row of a factor the p-value of that factor. The block must hold every row."""
     p_values = np.full(len(block), np.nan)
     answers = block.answers()
+    names = next(each.cells for each in block.input_columns if name_key(each.name) == SUBGROUP)
     for factor, rows in _rows_of_factors(block, label_places):
-        _, firsts = np.unique(block.lines[rows], return_index=True)  # methods repeat a row
-        subgroups = [answers[rows[first]] for first in firsts]
+        known = [row for row in rows if label_key(names[row]) != label_key(NO_SUBGROUP)]
+        _, firsts = np.unique(block.lines[known], return_index=True)  # methods repeat a row
+        subgroups = [answers[known[first]] for first in firsts]
         if None in subgroups:
             continue
         compared = [each.counts for each in subgroups if each and each.is_defined]

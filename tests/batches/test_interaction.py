@@ -72,3 +72,18 @@ def test_where_it_does_not_apply(cli):
     cli("batch --test interaction", stdin=rows).assert_refused("--subgroups")
     cli("stratified --test interaction", stdin=rows).assert_refused("not offered over strata")
     cli("batch --test interaction", stdin="x,n\n1,9\n").assert_refused("two independent arms")
+
+
+def test_subjects_without_a_value_are_no_subgroup():
+    counts = {
+        "factor": ["All", "sex", "sex", "sex"],
+        "subgroup": ["All", "F", "M", "Missing"],
+        "x1": [31, 20, 10, 1],
+        "n1": [90, 40, 40, 10],
+        "x2": [29, 10, 10, 9],
+        "n2": [90, 40, 40, 10],
+    }
+    found = exactci.batch(counts, test="interaction", method="wald").p_interaction
+    known = {name: counts[name][1:3] for name in ("x1", "n1", "x2", "n2")}
+    (expected,) = exactci.stratified(known, test="homogeneity").p_homogeneity
+    assert found[1:] == pytest.approx([expected] * 3)

@@ -20,7 +20,8 @@ def has_interactions(listing: Listing) -> bool:
 
 
 def interaction_note(query: Query) -> str:
-    return f"{HEADING}: approximate. {homogeneity_words(query, 'subgroup')}."
+    test = homogeneity_words(query, "subgroup")
+    return f"{HEADING}: approximate. {test}, nor do subjects without a value."
 
 
 def interaction_cells(lines: Sequence[Line], arm: str, style: Style) -> list[str]:
