@@ -53,6 +53,7 @@ class EffectPlan(PowerPlan):
         taken = [number_or_percent(name, given[name]) for name in known]
         self._highest = max(1 - sum(taken), 0.0) if kind.is_paired else 1.0
         super().__init__(kind, query, {**given, self.name: self._highest / 2}, store)
+        self._side = "under" if is_less else "above"
         self._rises = is_less == query.measure.falls_with_base
         self._stretch = (self.at, self.at)
         self._regions: dict[Component, Sample] = {}  # within the stretch
@@ -78,9 +79,11 @@ class EffectPlan(PowerPlan):
                 return reached
             if far == end:
                 raise InputError(
-                    f"No effect has a power of {target:.12g} in a study of this size. At "
+                    f"No effect {self._side} the null has a power of {target:.12g} in a study of "
+                    "this size. At "
                     f"{self.name} = {end:.12g}, the power of {self.fields(sizes)['method']} is "
-                    f"{math.floor(1e4 * greatest) / 1e4:g}."
+                    f"{math.floor(1e4 * greatest) / 1e4:g}. "
+                    f"{mention('alternative')} chooses the side, greater or less."
                 )
             near, step = far, 2 * step
 

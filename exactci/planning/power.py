@@ -220,6 +220,8 @@ def _plans(
             f"{mention('power')} asks for the least {first} that has this power. Leave out "
             f"{mention(first)}, or leave out {mention('power')} for the power at that {first}."
         )
+    if others := [name for name in kind.parameter_names[1:2] if truth.get(name) is None]:
+        raise InputError(f"The least {first} depends on {others[0]}. Give {mention(others[0])}.")
     is_less = spelled(options.alternative) == "less" or parse_side(options.side) == "upper"
     asked = planned_queries(kind, has_cells, _with_direction_apart(kind, options))
     return {query: EffectPlan(kind, query, truth, store, is_less) for query in asked}

@@ -151,7 +151,9 @@ def test_the_least_effect_of_one_proportion_by_a_direct_sum(cli):
 
 
 def test_where_no_effect_has_the_power(cli):
-    cli("power independent 3 3 --p2 0.5 --power 0.8").assert_refused("No effect has a power of 0.8")
+    cli("power independent 3 3 --p2 0.5 --power 0.8").assert_refused(
+        "No effect above the null has a power of 0.8"
+    )
     cli("power independent 9 9 --p1 0.9 --p2 0.5 --power 0.8").assert_refused("Leave out --p1")
     (found,) = cli(
         "power independent 30 30 --p2 0.6 --power 0.8 --alternative less --format json"
