@@ -23,7 +23,7 @@ from exactci.store.finder import Store
 from exactci.support.arrays import Ints
 from exactci.support.errors import InputError, suggestion
 from exactci.support.mentions import mention
-from exactci.support.notes import Kind, note
+from exactci.support.notes import Kind, doubt, note
 from exactci.support.options import listed
 from exactci.support.phrases import plural
 
@@ -102,16 +102,22 @@ class Selection:
                 is_kept[own_rows] |= reaches & (size > 0)
         terms: Sequence[Any] = outline.paths if outline else _terms(block, label_places)
         kept_terms = {term for term, kept in zip(terms, is_kept, strict=True) if kept}
-        left_out = set(terms) - kept_terms
-        if outline:  # a term keeps its class, and the note counts terms only
+        classes: set[Any] = set()
+        if outline:  # a term keeps its class
             kept_terms = {path[:depth] for path in kept_terms for depth in range(len(path) + 1)}
-            left_out -= {path[:-1] for path in terms}
-        rows = np.flatnonzero([term in kept_terms for term in terms])
+            classes = {path[:-1] for path in terms if path}
+        left_out = set(terms) - kept_terms
+        counted = plural(len(left_out - classes), "term")
+        if left_out & classes:
+            counted += f" and {plural(len(left_out & classes), 'class', 'classes')}"
         note(
             Kind.REMARK,
-            f"A term is shown only if {_reaching(self._min_percent, description)} in some arm. "
-            f"Left out: {plural(len(left_out), 'term')}.",
+            f"A term{' or a class' if classes - {()} else ''} is shown only if "
+            f"{_reaching(self._min_percent, description)} in some arm. Left out: {counted}.",
         )
+        rows = np.flatnonzero([term in kept_terms for term in terms])
+        if terms and not rows.size:
+            doubt(f"No row reaches {mention('min_percent')}, so the table is empty.")
         return rows
 
 
