@@ -43,6 +43,7 @@ class Families:
         self._procedure = PROCEDURES[spelled(options.adjust)]
         self._store = store
         self._has_arm_intervals = query.per_arm
+        self._has_several_measures = bool(query.common_title)
         self._names = list(map(str, listed(mention("family"), options.family)))
         self._places = [_place(name, columns) for name in self._names]
         # The field of each adjusted p-value, by that of the plain one.
@@ -152,6 +153,8 @@ class Families:
         yield f"Adjusted for {family}, by {self._procedure.title}. The intervals {intervals}."
         if self._has_arm_intervals and self._procedure.widens_intervals:
             yield "That holds for the comparisons only. Each group's own interval is not adjusted."
+        if self._has_several_measures and self._procedure.widens_intervals:
+            yield "That holds for each measure by itself, and not for all measures together."
         if "p_adjusted" in self.fields:
             yield "The adjusted p-value decides the test."
         if errors:

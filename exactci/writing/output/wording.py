@@ -17,9 +17,7 @@ if TYPE_CHECKING:
 Facts = list[tuple[str, str]]  # labels and values
 
 OURS = "exactci's own construction"
-WHY_A_BOUND = (
-    "a bound, and no measured value: it is held there so that the test agrees with the interval"
-)
+WHY_A_BOUND = "a bound, and no measured value: it comes from the interval, which decides the test"
 
 
 def facts_text(heading: str, facts: Facts) -> str:

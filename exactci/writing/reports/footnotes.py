@@ -154,7 +154,10 @@ def strata_notes(summary: Query, strata: Sequence[Answer], words: Words) -> list
 
 def _weight_phrase(query: Query) -> str:
     if query.measure == ODDS_RATIO:
-        return "the stratum's share of the information, which is the variance of its count"
+        return (
+            "the stratum's share of the information, which is the variance of its count. The "
+            "estimate does not use it"
+        )
     sizes = "subjects" if query.quantity.allows_percent else "exposures"
     if query.by_size:
         return f"the stratum's share of the {sizes}"
@@ -188,6 +191,12 @@ def method_label(query: Query, words: Words) -> str:
     return title[:1].upper() + title[1:]
 
 
+def _estimator_phrase(query: Query) -> str:
+    if query.measure == ODDS_RATIO:  # its weights are not those that are listed
+        return "by the Mantel–Haenszel estimate"
+    return "with weights by size" if query.by_size else "with Mantel–Haenszel weights"
+
+
 def _measure_note(listing: Listing, arm_names: Sequence[str], words: Words) -> str:
     query = listing.query
     if not query.kind.group_names:
@@ -202,8 +211,7 @@ def _measure_note(listing: Listing, arm_names: Sequence[str], words: Words) -> s
     if query.kind.is_paired:
         parts.append("in paired data")
     if isinstance(query.layout, TwoArmStrata):
-        weights = "weights by size" if query.by_size else "Mantel–Haenszel weights"
-        parts += [f"stratified{_by_phrase(listing, words)}", f"with {weights}"]
+        parts += [f"stratified{_by_phrase(listing, words)}", _estimator_phrase(query)]
     elif isinstance(query.layout, ClusterSummary) and (by := _by_phrase(listing, words)):
         parts.append(f"clustered{by}")
     return f"{query.title}: {', '.join(parts)}."

@@ -21,7 +21,7 @@ _TIME = {
         "exposure. An event after the exposure has ended counts too, so the time at risk can "
         "exceed the exposure"
     ),
-    kinds.SUBJECTS_WITH_AN_EVENT: "of exposure. The time after a subject's event counts too",
+    kinds.SUBJECTS_WITH_AN_EVENT: "of exposure. Each subject's time counts as the data give it",
     kinds.ALL_EVENTS: "of exposure. Every event of a subject counts",
 }
 
@@ -86,6 +86,9 @@ class RateScale(NamedTuple):
         counted = _COUNTED.get(description.rate, "events")
         note = f"Rate: {counted} per {self.per_phrase if self.unit else units}"
         note += f" {_TIME.get(description.rate, 'of exposure')}."
+        is_from_events = description.outcome == kinds.ANY_EVENT
+        if is_from_events and description.rate == kinds.SUBJECTS_WITH_AN_EVENT:
+            note += " So the time after a subject's event counts too."
         if description.exposure.lower() not in ("", description.unit):
             unit = f", in {description.unit}" if description.unit else ""
             note += f" The exposure is {description.exposure}{unit}."
