@@ -51,7 +51,9 @@ class Fields:
         self._shared = shared
         self._style = numbers.style
         self._numbers = numbers
-        self._ci = f"{percent(shared.level)} CI" if shared.level else "CI"
+        self._arm_ci = f"{percent(shared.level)} CI" if shared.level else "CI"
+        is_one_sided = shared.side in ("lower", "upper")
+        self._ci = f"one-sided {self._arm_ci}" if is_one_sided else self._arm_ci
 
     def of_other_counts(self, arm_names: Sequence[str]) -> Iterator[Field]:
         """Yield the counts that belong to no arm, such as the number of strata."""
@@ -84,8 +86,8 @@ class Fields:
         else:
             yield Field("n/N (%)", lambda answer: cells.arm_cell(answer.arms[arm], None))
         if self._query.per_arm:
-            unit = "" if rates else " (%)"
-            yield Field(self._ci + unit, partial(self._arm_interval_cell, arm))
+            unit = " of the rate" if rates else " (%)"
+            yield Field(self._arm_ci + unit, partial(self._arm_interval_cell, arm))
 
     def downward(self, control: str) -> Iterator[Field]:
         """Yield the results for a table that has a row for each, with the interval apart."""
@@ -125,7 +127,7 @@ class Fields:
         if self._first and "p_adjusted" in self._first.adjusted:
             yield Field("Adjusted p-value", partial(_adjusted_cell, style))
         if has_one_side and (claim := hypotheses.conclusion_heading(query, style)):
-            yield Field(claim, hypotheses.conclusion_cell)
+            yield Field(claim, hypotheses.conclusion_cell, is_text=True)
 
     def of_interaction(self, lines: Sequence[Line], arm: str) -> Iterator[Column]:
         if self._has_interactions:

@@ -56,13 +56,22 @@ def hypothesis_notes(query: Query, has_one_side: bool, style: Style) -> Iterator
         f"p-value: of the null hypothesis that the {noun} {_null_in_words(query, style)}, by the "
         "method of the CI."
     )
-    if conclusion_heading(query, style):
+    if heading := conclusion_heading(query, style):
         alpha = one_sided_alpha(query.level, query.side)  # of the whole family, in any
-        claim = wording.claim_of(query).capitalize() or "The claim"
-        yield (
-            f"{claim} means that the {noun} {_claim_in_words(query, style)}. It is shown where "
-            f"that hypothesis is rejected at a one-sided level of {alpha:.12g}."
-        )
+        rule = f"is shown where that hypothesis is rejected at a one-sided level of {alpha:.12g}."
+        if claim := wording.claim_of(query).capitalize():
+            meaning = f"the {noun} {_claim_in_words(query, style)}{_preference(query)}"
+            yield f"{claim} means that {meaning}. It {rule}"
+        else:
+            yield f"{heading}: this {rule}"
+
+
+def _preference(query: Query) -> str:
+    """Say which way a one-sided claim takes for good, so that a reader can see a wrong side."""
+    if query.equivalence is not None:
+        return ""
+    is_more_better = (query.tested_side == "lower") != query.measure.falls_with_base
+    return f", which takes {'more' if is_more_better else 'less'} of the outcome to be better"
 
 
 def _null_in_words(query: Query, style: Style) -> str:
