@@ -78,6 +78,14 @@ class PoolingOptions:
         return distinct_columns(self.kind, getattr(self, self.kind)) if self.kind else []
 
 
+def check_selection(table: TableOptions, counting: TallyOptions) -> None:
+    if table.min_percent is not None and (counting.by is None or counting.subgroups is not None):
+        raise InputError(
+            f"{mention('min_percent')} leaves out rare terms, so it needs {mention('by', 'COL')} "
+            f"and takes no {mention('subgroups')}."
+        )
+
+
 def count_study(
     files: Sequence[str],
     counting: TallyOptions,
@@ -98,7 +106,8 @@ def count_study(
         start = "" if counting == TallyOptions() else f"{error.message} "
         raise InputError(
             f"{start}The columns {names} hold counts already. To answer each row, use exactci "
-            "batch, and to sum the rows up as strata, exactci stratified."
+            "batch. To sum up the rows of two arms as strata, use exactci stratified "
+            f"{mention('method', AUTO.name)}."
         ) from None
 
 

@@ -104,7 +104,8 @@ def check_name(option: str, path: str, format: str, is_format_named: bool) -> No
     if promised != format and not is_format_named:
         warn(f"{path} is written in the {format} format. For {promised}, give --format {promised}.")
     if unpacked.suffix in _NOT_WRITTEN:
-        warn(f"{path} is written as text in the {format} format, whatever its name says.")
+        for_word = " For Word, write an .rtf file." if unpacked.suffix in (".docx", ".pdf") else ""
+        warn(f"{path} is written as text in the {format} format, whatever its name says.{for_word}")
 
 
 @contextmanager

@@ -37,7 +37,8 @@ _MEANT = {
     },
     "--margin": {
         "--null": "For non-inferiority within 10 points, give --null -10% --alternative greater "
-        "or, if the outcome is bad, --null 10% --alternative less.",
+        "or, if the outcome is bad, --null 10% --alternative less. For a ratio or for one "
+        "proportion, --null is the value to beat, such as 0.8.",
         "--equivalence": "For equivalence, give --equivalence 10%.",
         "--delta": "For a dose that must beat the control by 10 points, give --delta 10%.",
     },

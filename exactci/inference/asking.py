@@ -17,7 +17,7 @@ from exactci.model.measures import DIFFERENCE, PROPORTION, RATIO, Measure
 from exactci.model.numbers import exposure_in_file
 from exactci.model.quantities import RATES
 from exactci.support.errors import InputError
-from exactci.support.mentions import mention
+from exactci.support.mentions import mention, worded
 from exactci.support.notes import doubt
 from exactci.support.options import listed
 from exactci.support.phrases import spelled
@@ -53,9 +53,9 @@ def queries_for(layout: Layout, options: Options) -> list[Query]:
     if layout.common_title:
         return _diagnostic_queries(options)
     if options.prevalence is not None:
-        raise InputError(
-            f"{mention('prevalence')} is for a diagnostic test, with the columns tp,fp,fn,tn."
-        )
+        counted = f"{mention('truth', 'COL')} {mention('diagnostic', True)}"
+        needed = worded("the columns tp,fp,fn,tn", for_compare=counted)
+        raise InputError(f"{mention('prevalence')} is for a diagnostic test, with {needed}.")
     queries = make_queries(layout.kind, layout.has_margins, options)
     return [_put_to(layout, query) for query in queries]
 
@@ -101,7 +101,10 @@ def _diagnostic_queries(options: Options) -> list[Query]:
         *LOOKS,
     ):
         if getattr(options, name) is not getattr(Options, name):
-            raise InputError(f"A diagnostic test takes no {mention(name)}.")
+            raise InputError(
+                f"A diagnostic test takes no {mention(name)}, since it gives an interval for "
+                "each of several measures and nothing else."
+            )
     prevalence = None
     if options.prevalence is not None:
         prevalence = PROPORTION.parse("The prevalence", options.prevalence)
@@ -241,7 +244,8 @@ def _unit_of_rates(kind: type[Design], options: Options) -> float | None:
     if options.per is None:
         return None
     if kind.quantity != RATES:
-        raise InputError(f"{mention('per')} is for rates.")
+        advice = worded("", for_compare=f", so it needs {mention('exposure', 'COL')}")
+        raise InputError(f"{mention('per')} is for rates{advice}.")
     unit = float(exposure_in_file(mention("per"), str(options.per), has_decimal_commas=False))
     if unit == 0:
         raise InputError(f"{mention('per')} must be above 0.")

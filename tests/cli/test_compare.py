@@ -191,7 +191,13 @@ def test_a_label_stays_a_label_whatever_its_name(cli, name):
         (f"{STUDY} --strata site --stop-at-most 1/5", "not for a summary over strata"),
         (f"{STUDY} --clusters site --measure ratio", "always the mean"),
         (f"{STUDY} --clusters site --exposure days", "takes no --exposure"),
-        (f"{STUDY} --per 100", "is for rates"),
+        (f"{STUDY} --per 100", "is for rates, so it needs --exposure"),
+        (f"{STUDY} --prevalence 10%", "with --truth COL --diagnostic"),
+        (f"{STUDY} --test interaction", "needs --subgroups"),
+        (f"{STUDY} --min-percent 5", "needs --by"),
+        (f"{STUDY} --subgroups sex --min-percent 5", "takes no --subgroups"),
+        ("subjects.csv --outcome response --control Placebo", "Name the column of the arms"),
+        ("biopsies.csv --pair new old --arm biopsy", "names both outcomes"),
         (f"{STUDY} --describe", "Leave it out"),
         (f"{STUDY} --columns x1=a", "exactci batch"),
         ("subjects.csv --outcome response --strata site", "these options count one group"),
@@ -253,3 +259,25 @@ def test_the_page_tells_the_filter_on_events_from_that_on_subjects(study):
     assert "n: subjects with at least one such event." in page
     assert re.search(r"Subjects: those where sex is F\. Events: those where day is [^.]*50\.", page)
     assert "Outcome:" not in page
+
+
+@pytest.mark.parametrize(
+    ("test", "better"),
+    [
+        ("--null -20% --alternative greater", "more"),
+        ("--null 20% --alternative less", "less"),
+        ("--measure ratio --null 1.25 --alternative less", "less"),
+        ("--measure efficacy --null 30% --alternative greater", "less"),
+    ],
+)
+def test_a_claim_says_which_way_it_takes_for_good(study, test, better):
+    page = study(f"compare {STUDY} {test} --format markdown").out
+    assert f"takes {better} of the outcome to be better" in page
+
+
+def test_only_a_file_of_events_shows_that_time_follows_an_event(study):
+    rates = "--exposure days --measure ratio --format html"
+    assert "event counts too" in study(f"compare {EVENTS} {rates}").out
+    page = study(f"compare {STUDY} {rates}").out
+    assert "as the data give it" in page
+    assert "counts too" not in page

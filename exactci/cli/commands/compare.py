@@ -8,7 +8,7 @@ from exactci.cli import options as o
 from exactci.cli.destination import Destination, IntervalDisplay
 from exactci.cli.files import format_of_name
 from exactci.cli.terminal import tell
-from exactci.comparing import PoolingOptions, answered, count_study
+from exactci.comparing import PoolingOptions, answered, check_selection, count_study
 from exactci.counting.request.options import TallyOptions
 from exactci.inference.options import OF_ROWS, Options
 from exactci.model.measures import EFFICACY, parse_measure
@@ -62,6 +62,7 @@ def compare(
         raise InputError("--list-strata needs --strata COL.")
     if display.percent and no_percent:
         raise InputError("Give --percent or --no-percent, not both.")
+    check_selection(table, counting)
     usual_format = format_of_name(display.output or "") or "table"
     if not no_percent and _shows_percent(display, usual_format, counting, options):
         display = replace(display, percent=True)

@@ -43,7 +43,10 @@ def poisson(
     if any("/" in word for word in counts):
         counts, exposure = _split_rates(counts, exposure)
     if len(counts) not in (1, 2):
-        raise InputError(f"Give two counts, X Y, or one, before --exposure; got {len(counts)}.")
+        raise InputError(
+            f"Give two counts, X Y, or one, before --exposure; got {len(counts)}. Or write each "
+            "with its exposure, as in 61/3053 29/9855."
+        )
     if len(counts) == 1 and exposure is None:
         raise InputError("Give two counts, X Y, or one count with its --exposure T.")
     exposures = ["1", "1"] if exposure is None else exposure.split(WORD_SEPARATOR)

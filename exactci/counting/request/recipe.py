@@ -122,13 +122,18 @@ class Recipe:
         if self.has_two_files:
             fits = has_outcome and (self.identifiers or self.by) and options.pair is None
             fits = fits and not (has_arms or self.has_subject_file)
+            why = f"Two files are two sides of pairs, so they need {mention('id')} and no arms. "
         elif options.pair is not None:
             fits = not (has_outcome or has_arms or self.has_subject_file)
+            why = f"{mention('pair')} names both outcomes, so it takes no other and no arms. "
+        elif self.arm is None and (names_arms or options.paired):
+            fits = False
+            why = f"Name the column of the arms with {mention('arm', 'COL')}. "
         else:
             fits = has_outcome or self.has_subject_file or self.events is not None
-            fits = fits and (self.arm is not None or not (names_arms or options.paired))
+            why = ""
         if not fits:
-            raise InputError(_shapes())
+            raise InputError(why + _shapes())
         if self.named_arms and self.control is not None:
             raise InputError(f"Give {mention('arms')} or {mention('control')}, not both.")
         used = [*self.scored, *self.amounts, *self.identifiers]

@@ -132,7 +132,9 @@ def make_report(listing: Listing, style: Style) -> Report:
 def _listed_strata(listing: Listing) -> list[ListedStratum]:
     if not isinstance(listing.query.layout, TwoArmStrata) or len(listing.entries) > 1:
         raise InputError(
-            f"{mention('list_strata', True)} is for one stratified comparison by one method."
+            f"{mention('list_strata', True)} is for one stratified comparison by one method. "
+            f"Choose two arms with {mention('arms', 'A', 'B')}, and give no "
+            f"{mention('by')}."
         )
     return listing.strata
 
