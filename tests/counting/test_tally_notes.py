@@ -56,3 +56,25 @@ def test_a_repeat_is_found_after_the_watch_on_ids_is_full(cli, monkeypatch):
     assert cli(words, stdin="\n".join(["USUBJID,cured", *rows])).status == 0
     repeated = "\n".join(["USUBJID,cured", *rows, "S7,1"])
     cli(words, stdin=repeated).assert_refused("line 3002: USUBJID 'S7' has several rows")
+
+
+def test_a_subject_without_a_row_is_said_to_lack_the_outcome():
+    subjects, visits = {"id": [1, 2, 3]}, {"id": [1, 2], "y": [1, 0]}
+    counts = exactci.tally(visits, subjects=subjects, id="id", outcome="y", no_row="failure")
+    assert tuple(counts) == (1, 3)
+    assert "without a recorded outcome counts as not having it" in exactci.report(
+        exactci.batch(counts)
+    )
+
+
+@pytest.mark.parametrize(("value", "is_a_flag"), [("yes", True), ("no", False)])
+def test_a_blank_is_taken_for_no_only_beside_yes(value, is_a_flag):
+    with pytest.raises(exactci.InputError) as refused:
+        exactci.tally({"id": [1, 2, 3], "y": [value, "", value]}, outcome="y")
+    assert ("If a blank means no" in str(refused.value)) == is_a_flag
+
+
+def test_one_bad_pair_of_arms_among_good_ones_is_refused():
+    rows = {"arm": ["A", "B", "C"], "y": [1, 0, 1]}
+    with pytest.raises(exactci.InputError, match="takes two names"):
+        exactci.tally(rows, outcome="y", arm="arm", arms=[("A", "B"), ("A", "B", "C")])

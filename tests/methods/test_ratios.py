@@ -268,3 +268,13 @@ def test_chan_zhang_stops_at_the_first_ratio_that_is_not_rejected():
     lower = exactci.independent(36, 154, 12, 77, measure="ratio", method="chan-zhang").lower
     ratios = [lower - 1e-5, lower + 1e-5, 0.8412, 0.842, 0.84236, 0.84238]
     assert [p_value(ratio) > 0.025 for ratio in ratios] == [False, True, True, False, False, True]
+
+
+@pytest.mark.parametrize("measure", [RATIO, ODDS_RATIO])
+@pytest.mark.parametrize("sizes", [(7,), (6, 4)])
+def test_the_probabilities_that_coverage_searches_have_their_theta(sizes, measure):
+    design = (Paired if len(sizes) == 1 else Independent)(sizes, measure)
+    for theta, u in itertools.product((0.2, 1.0, 3.0), (0.1, 0.5, 0.9)):
+        first, second = design.parameters(theta, u)
+        assert design.theta_at(first, second) == pytest.approx(theta)
+        assert 0 < min(first, second) <= max(first, second) < 1

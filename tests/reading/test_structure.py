@@ -12,6 +12,7 @@ from drawn_files import counted, verdict
 from running import counts
 
 import exactci
+from exactci.reading.extent.profile import ColumnProfile
 
 SEEDS = range(100)
 CATCH_ALL = "tally --outcome y --success 1 --failure rest --missing failure"
@@ -267,3 +268,13 @@ def test_other_rows_are_left_out_or_stop_with_advice_that_works(draw):
         if isinstance(found, exactci.InputError):
             found = counted(drawn, skip=re.search(r'skip="?([\d.,]*\d)', str(found))[1])
         assert found == drawn.right, (seed, Path("drawn.csv").read_text("utf-8"))
+
+
+def test_a_total_without_its_outcome_is_named_as_a_total_even_in_a_group_of_its_own(run):
+    rows = "site,y\nLyon,1\nLyon,0\nMetz,1\nTotal,\n"
+    run("tally --outcome y --by site", stdin=rows).assert_refused("may be a total", "--skip 5.")
+
+
+@pytest.mark.parametrize(("labels", "is_new"), [("AABBB", False), ("AAABBB", True)])
+def test_a_label_is_new_beside_six_that_all_repeat(labels, is_new):
+    assert ColumnProfile(list(labels)).is_out_of_place("C") == is_new

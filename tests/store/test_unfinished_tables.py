@@ -8,11 +8,14 @@ import pytest
 from running import finish, start
 
 import exactci
+from exactci.methods.catalogue import CATALOGUE
+from exactci.model.counts import Sample
 from exactci.model.designs.grid import Independent, Paired
 from exactci.model.measures import ODDS_RATIO, RATIO
 from exactci.solver.orders import inductive
 from exactci.solver.orders.inductive import Ranking
 from exactci.store import unfinished
+from exactci.store.finder import Store
 from exactci.store.table import TableKey
 
 WHOLE = "wang-paired-400-alpha-0.025.h5"
@@ -123,3 +126,13 @@ def test_an_interrupt_within_a_window_spoils_no_later_answer(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         lower_limit(300, 10)
     assert lower_limit(300, 10).lower == right.lower
+
+
+def test_a_kept_answer_is_expected_to_take_no_time(folder):
+    lower_limit(300, 10)
+    wang = next(method for method in CATALOGUE if method.name == "wang")
+    kept_share, further_share = (
+        wang.share_of_work(Paired((400,)), 0.025, Sample.at(a, b), Store(folder, True))
+        for a, b in ((300, 10), (200, 50))
+    )
+    assert kept_share == 0 < further_share
