@@ -278,3 +278,15 @@ def test_a_total_without_its_outcome_is_named_as_a_total_even_in_a_group_of_its_
 @pytest.mark.parametrize(("labels", "is_new"), [("AABBB", False), ("AAABBB", True)])
 def test_a_label_is_new_beside_six_that_all_repeat(labels, is_new):
     assert ColumnProfile(list(labels)).is_out_of_place("C") == is_new
+
+
+def test_summaries_between_several_empty_rows_are_named_together(run):
+    stopped = run(CATCH_ALL, stdin=subjects(NAMES, foot="/Deaths,,1//Relapses,,0"))
+    stopped.assert_refused("--skip 11,13.")
+
+
+def test_a_nameless_row_that_nearly_sums_one_column_is_data(run):
+    rows = "site,x,n\nLyon,1000,5000\nMetz,1200,6000\n,2201,5500\n"
+    line = "tally --events x --total n"
+    assert counts(run(line, stdin=rows)) == "4401,16500"
+    run(line, stdin=rows.replace("2201", "2200")).assert_refused("--skip 4.")
