@@ -192,3 +192,10 @@ def test_the_plot_says_which_arm_has_more_on_each_side(measure, at_right):
     plot = exactci.forest(found, label={"group1": "Drug", "group2": "Placebo"}).axes[0]
     (right,) = (each.get_text() for each in plot.texts if "→" in each.get_text())
     assert right == f"More with →\n{at_right}"
+
+
+def test_a_plot_rounds_the_criterion_down_as_a_report_does():
+    with pytest.warns(exactci.ExactciWarning, match="criterion is 4.97"):
+        found = exactci.stratified([3, 3], [50, 49], [2, 2], [50, 50], test="mantel-fleiss")
+    assert " 4.9 |" in exactci.report(found)
+    assert "under 5): 4.9." in " ".join(exactci.forest(found).texts[-1].get_text().split())

@@ -80,10 +80,15 @@ def p_value_cell(style: Style, answer: Answer) -> str:
 
 
 def named_test_cell(test: NamedTest, style: Style, answer: Answer) -> str:
+    return named_test_value(test, style, answer) + (DISAGREES if disagrees(test, answer) else "")
+
+
+def named_test_value(test: NamedTest, style: Style, answer: Answer) -> str:
+    """A criterion is rounded down, so that one under its threshold never seems to reach it."""
     value = answer.named_p_values[test]
     if test.is_criterion and answer.is_defined:
         return f"{math.floor(round(10 * value, 9)) / 10:.1f}"
-    return p_cell(value, answer.query.level, style) + (DISAGREES if disagrees(test, answer) else "")
+    return p_cell(value, answer.query.level, style)
 
 
 def disagrees(test: NamedTest, answer: Answer) -> bool:

@@ -124,8 +124,8 @@ def tests_in_words(answer: Answer, style: Style) -> Iterator[str]:
             f"{p_value_heading(query, style)}: {cells.p_value_cell(style, answer)}."
             + (f" {conclusion}: {conclusion_cell(answer)}." if conclusion else "")
         )
-    for test, value in answer.named_p_values.items():
-        text = f"{value:.1f}" if test.is_criterion else cells.p_cell(value, query.level, style)
+    for test in answer.named_p_values:
+        text = cells.named_test_value(test, style, answer)
         heading = test_heading(test, query, style.words)
         yield f"{heading} ({wording.test_phrase(test, query)}): {text}."
 
