@@ -66,6 +66,11 @@ class AnsweredBlock:
         for name, column in answers.computed_columns().items():
             self.results[name][rows] = column
 
+    def add_fields(self, columns: dict[str, np.ndarray]) -> None:
+        """Add these columns to the results, in which `error` stays the last."""
+        errors = self.results.pop("error")
+        self.results |= {**columns, "error": errors}
+
     def refuse(self, row: int, error: str, notes: Sequence[Note] = ()) -> None:
         self.refusals[row] = Refused(error, notes)
         self.results["error"][row] = with_flags(error)

@@ -67,14 +67,14 @@ class Families:
             sizes[rows] = len(rows)
         if self._procedure.widens_intervals:
             self._widen(block, sizes)
-        errors = block.results.pop("error")  # it stays the last field
+        added: dict[str, np.ndarray] = {}
         for plain, name in self._adjusted.items():
-            block.results[name] = np.full(len(block), np.nan)
+            added[name] = np.full(len(block), np.nan)
             for rows in families:
                 p_values = block.results[plain][rows].astype(float)
-                block.results[name][rows] = self._procedure.adjusted(p_values)
-        block.results["family_size"] = np.array([size or None for size in sizes.tolist()], object)
-        block.results["error"] = errors
+                added[name][rows] = self._procedure.adjusted(p_values)
+        added["family_size"] = np.array([size or None for size in sizes.tolist()], object)
+        block.add_fields(added)
         from_bounds = self._made_from_bounds(block, families)
         for rows, answers in list(block.parts()):
             if answers.decision:

@@ -68,8 +68,7 @@ def add_interactions(block: AnsweredBlock, label_places: Sequence[int], query: Q
             f"{_ASKED} found no factor with two subgroups that have both arms and both outcomes. "
             "It compares only rows that agree in all their other columns."
         )
-    errors = block.results.pop("error")  # it stays the last field
-    block.results |= {P_INTERACTION: p_values, "error": errors}
+    block.add_fields({P_INTERACTION: p_values})
     for places, part in list(block.parts()):
         block.add(
             places, replace(part, adjusted={**part.adjusted, P_INTERACTION: p_values[places]})
