@@ -15,8 +15,7 @@ def aligned(names: Sequence[str], columns: Sequence[Any]) -> list[Any]:
         own = columns[i].index
         if own.equals(first):
             continue
-        same_labels = len(own) == len(first) and own.nlevels == first.nlevels
-        if not (same_labels and own.is_unique and first.is_unique and own.isin(first).all()):
+        if not (own.is_unique and first.is_unique and is_shuffled(own, first)):
             raise InputError(
                 f"{names[indexed[0]]} and {names[i]} have different indexes, so their rows cannot "
                 "be matched. Give them one index, or match by position with .to_numpy()."
