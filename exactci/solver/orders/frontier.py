@@ -7,7 +7,7 @@ a point and its twin join together, and the one with a + b ≤ n stands for both
 from typing import NamedTuple
 
 from exactci.solver.probability.sample_space import (
-    CellCounts,
+    CellLogs,
     SampleSpace,
     exists,
     log_cells,
@@ -22,8 +22,8 @@ _INSIDE_BORDER = 1e-6
 class PeakCells(NamedTuple):
     """The cells' log-probabilities where the set is likeliest, and at the twin of that place."""
 
-    own: CellCounts
-    twin: CellCounts
+    own: CellLogs
+    twin: CellLogs
 
 
 @inlined

@@ -21,7 +21,7 @@ _NEXT_TO_ZERO = 1e-60
 # Up to here, a term from the table of log-factorials is good to 1e-8.
 _MOST_TABULATED = 1_000_000
 
-CellCounts = tuple[float, float, float, float]
+CellLogs = tuple[float, float, float, float]  # the logarithms of the cells' probabilities
 
 _call_map = MAP.call
 
@@ -145,14 +145,14 @@ def log_ways(space: SampleSpace, a: int, b: int) -> float:
 
 
 @inlined
-def log_mass(space: SampleSpace, a: int, b: int, logs: CellCounts) -> float:
+def log_mass(space: SampleSpace, a: int, b: int, logs: CellLogs) -> float:
     """Return the point's log-probability, given the logarithms of the cell probabilities."""
     c, d = other_counts(space, a, b)
     return log_ways(space, a, b) + a * logs[0] + b * logs[1] + c * logs[2] + d * logs[3]
 
 
 @helper
-def log_cells(space: SampleSpace, distance: float, complement: float, s: float) -> CellCounts:
+def log_cells(space: SampleSpace, distance: float, complement: float, s: float) -> CellLogs:
     u, not_u = nuisance_at(space, s)
     p1, p2, q1, q2, _, _, _ = cells_at(space, distance, complement, u, not_u)
     return log(p1), log(p2), log(q1), log(q2)
