@@ -71,17 +71,19 @@ def panels_of(report: Report) -> list[Panel]:
 
     If even the smallest is too large, each panel holds whole comparisons, with their counts.
     """
-    for places in (_in_one(report), *_by_comparisons(report)):
+    every_column = list(range(len(report.columns)))
+    divisions = [[every_column], *_by_comparisons(report)]
+    for division in divisions:
         for spare, size in product((_WIDER_FONT, _SPARE), _TYPE_SIZES):
             least = _least_widths(report, size, spare)
-            if all(sum(least[place] for place in own) <= _TEXT_WIDTH for own in places):
-                return [_panel(report, own, size, spare) for own in places]
-    narrower = (part for own in places for part in _by_columns(report, own, least))
-    return [_panel(report, own, size, spare) for own in narrower]
+            if all(sum(least[place] for place in places) <= _TEXT_WIDTH for places in division):
+                return [_panel(report, places, size, spare) for places in division]
 
-
-def _in_one(report: Report) -> list[list[int]]:
-    return [list(range(len(report.columns)))]
+    # Even one comparison is too wide, so it is divided too.
+    smallest = min(_TYPE_SIZES)
+    least = _least_widths(report, smallest, _SPARE)
+    parts = (part for places in divisions[-1] for part in _by_columns(report, places, least))
+    return [_panel(report, places, smallest, _SPARE) for places in parts]
 
 
 def _by_comparisons(report: Report) -> Iterator[list[list[int]]]:
