@@ -35,6 +35,8 @@ def data_blocks(
 
 
 class _Extent:
+    """Passes on the rows of a table that are data, and keeps the fate of each other row."""
+
     def __init__(self, sheet: Sheet, used: Sequence[int], use: Use, whole: bool) -> None:
         self._sheet, self._used, self._use, self._whole = sheet, used, use, whole
         self._first = sheet.first_rows()
@@ -45,6 +47,7 @@ class _Extent:
         # Among counts, a missing name is looked into unless the first rows show that it is usual.
         has_totals = bool(searched and Totals(self._first, self._naming, use).anywhere())
         self._watched = {p for p in searched if has_totals or first[p].is_full} & self._labelling
+        # These columns are read only to judge the rows, and are not passed on.
         self._beside = sorted({*self._labelling, *sheet.examined[:2]} - set(used))
         self._read = sorted({*used, *self._beside})
         self._places = range(len(sheet.header)) if whole else [*used, *self._beside]
@@ -55,6 +58,7 @@ class _Extent:
         self._earlier_sums = dict.fromkeys(use.summed, 0.0)
 
     def blocks(self) -> Iterator[Block]:
+        """Yield the data. The latest rows are held back, since they may prove to be the foot."""
         headers = RepeatedHeaders(self._sheet, self._naming, self._use)
         export = headers_of_an_export(self._first)
         self._enter(dict.fromkeys((row.line for row in export), Fate.NOTE), export)
@@ -132,9 +136,12 @@ class _Extent:
 
     def _enter(self, fates: Fates, rows: Sequence[SampleRow]) -> None:
         """A row in doubt that would not count anyway needs no answer."""
-        for row in (row for row in rows if row.line in fates):
-            if not (fates[row.line].is_in_doubt and self._use.destination(row.cells) is None):
-                self._fates[row.line], self._judged[row.line] = fates[row.line], row
+        for row in rows:
+            fate = fates.get(row.line)
+            if fate is None or (fate.is_in_doubt and self._use.destination(row.cells) is None):
+                continue
+            self._fates[row.line] = fate
+            self._judged[row.line] = row
 
     def _kept(self, block: Block) -> Block:
         return block.without(self._fates.__contains__) if self._fates else block
@@ -173,5 +180,8 @@ class _Extent:
 
 def _with_empty_rows(foot: Fates, rows: Sequence[SampleRow]) -> Fates:
     """A frame keeps its empty rows. Those under the data share the fate of the foot."""
+    if not foot:
+        return {}
+    first_fate = foot[min(foot)]
     last = takewhile(lambda row: row.line in foot or not any(row.cells.values()), reversed(rows))
-    return dict.fromkeys((row.line for row in last), foot[min(foot)]) | foot if foot else {}
+    return dict.fromkeys((row.line for row in last), first_fate) | foot

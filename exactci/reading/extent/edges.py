@@ -144,7 +144,7 @@ class _Foot:
         return self._names.has_like(name.split(" ")[0].rstrip(":,;")) and " = " not in name
 
     def _is_like_a_summary(self, cells: TextByColumn) -> bool:
-        """It has a count in place of a category, or two cells out of place."""
+        """Tell whether the row has a count in place of a category, or two cells out of place."""
         outcomes = [(self._body[place], cells[place]) for place in self._odd_outcomes(cells)]
         numbers = (column for column, cell in outcomes if is_number(cell))
         if any(column.is_binary or not column.holds_numbers for column in numbers):

@@ -36,7 +36,7 @@ class Totals:
             for row in data:
                 del self._labels[row.line]
             self._plain = sorted([*self._plain, *data])
-            del self._parts
+            del self._parts  # it is made again, with these rows
 
     @cached_property
     def _parts(self) -> Summands:
@@ -99,7 +99,8 @@ class Totals:
         return None if is_an_arm else Fate.MAYBE_TOTAL
 
     def _has_own_id(self, row: SampleRow) -> bool:
-        place, name = self._naming.place, row.cells[self._naming.place]
+        place = self._naming.place
+        name = row.cells[place]
         is_shared = (place, label_key(name)) in self._parts.shared_labels(row)
         return self._naming.holds_ids and not (is_missing(name) or is_shared)
 
@@ -187,7 +188,9 @@ class Totals:
         """Return the sums, if each row is either a sum or a part of one that came before it."""
         sums = []
         covered: set[int] = set()
-        for row in (row for row in rows if row.line not in covered):
+        for row in rows:
+            if row.line in covered:
+                continue
             parts = self._parts.summed_by(row, passing_over=covered)
             least = 2 if len(self._use.summed) > 1 else _PARTS_BEYOND_CHANCE
             if self._adding(parts) < least or not self._is_added(row, parts):
@@ -236,8 +239,11 @@ def _is_sum_or_mean(cell: str, numbers: list[str]) -> bool:
     amounts = list(map(amount_in, numbers))
     if sum(map(bool, amounts)) < _PARTS_BEYOND_CHANCE:
         return False
-    value, total, decimals = amount_in(cell), sum(amounts), decimals_of(cell)
-    is_near_mean = abs(value - total / len(amounts)) <= 0.51 * 10**-decimals
+    value = amount_in(cell)
+    decimals = decimals_of(cell)
+    total = sum(amounts)
+    rounding = 0.51 * 10**-decimals  # just over half of its last place
+    is_near_mean = abs(value - total / len(amounts)) <= rounding
     is_mean = is_near_mean and all(decimals_of(number) < decimals for number in numbers)
     return is_mean or (value > max(amounts) and math.isclose(value, total))
 
