@@ -162,10 +162,9 @@ def _fill_named_tests(answers: AnswerColumns, workload: Workload, store: Store) 
     seconds = sum(test.ranking_seconds(group.design) for test in query.tests for group in groups)
     announce(seconds, "The other tests are far quicker than csm at this size.")
     for test in query.tests:
-        of_measure = [DesignRows(task.design, task.rows, task.sample) for task in workload.tasks]
-        for design, rows, sample in of_measure if test.uses_measure else groups:
-            p_values = test.p_values(design, sample, query.base_side, store)
-            answers.named_p_values[test][rows] = p_values
+        for group in workload.tasks if test.uses_measure else groups:
+            p_values = test.p_values(group.design, group.sample, query.base_side, store)
+            answers.named_p_values[test][group.rows] = p_values
 
 
 def _fill_arm_limits(answers: AnswerColumns, rows: Ints) -> None:
