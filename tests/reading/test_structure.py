@@ -219,7 +219,8 @@ def test_a_sum_that_stands_first_stops(run):
 
 
 def test_a_total_that_is_out_of_date_stops_though_it_is_small(run):
-    run(STRATA, stdin=f"{SITES}Lund,90,400,50,400\nTotal,22,110,12,110\n").assert_refused("5")
+    rows = f"{SITES}Lund,90,400,50,400\nTotal,22,110,12,110\n"
+    run(STRATA, stdin=rows).assert_refused("--skip 5.")
 
 
 def test_a_total_that_is_one_in_a_thousand_off_is_not_left_out(run):
