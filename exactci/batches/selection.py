@@ -147,9 +147,10 @@ def _subjects_of(arm: int, block: AnsweredBlock, description: Description) -> In
     shared = set(map(name_key, description.shared))
     dividing = [name for name in description.by if name_key(name) in own.keys() - shared]
     if dividing or has_subgroups(list(own)):
+        divider = next(iter(dividing), "") or "a subgroup"
         raise InputError(
             f"For rates, {mention('min_percent')} needs each row to hold all subjects of an arm, "
-            f"and {''.join(dividing[:1]) or 'a subgroup'} divides them."
+            f"and {divider} divides them."
         )
     named = own.get(ARM_COLUMNS[arm])
     only_name = (description.group_1, description.group_2)[arm]

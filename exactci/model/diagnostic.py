@@ -13,9 +13,8 @@ from exactci.model.measures import PROPORTION, RATIO, Measure, quotient
 from exactci.support.arrays import Bools, Numbers
 
 CellNames = tuple[str, ...]
-Fraction = tuple[
-    CellNames, CellNames
-]  # the cells that are counted, and the others of its denominator
+# The cells that are counted, and the other cells of the denominator.
+Fraction = tuple[CellNames, CellNames]
 
 _SENSITIVITY = ("tp",), ("fn",)
 _SPECIFICITY = ("tn",), ("fp",)

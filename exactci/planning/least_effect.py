@@ -54,6 +54,7 @@ class EffectPlan(PowerPlan):
         self._highest = max(1 - sum(taken), 0.0) if kind.is_paired else 1.0
         super().__init__(kind, query, {**given, self.name: self._highest / 2}, store)
         self._side = "under" if is_less else "above"
+        # Whether the search raises the probability. A greater efficacy needs a lower p1.
         self._rises = is_less == query.measure.falls_with_base
         self._stretch = (self.at, self.at)
         self._regions: dict[Component, Sample] = {}  # within the stretch
@@ -78,14 +79,16 @@ class EffectPlan(PowerPlan):
                 self._search_between(self.at.first, self.at.first)  # for any other size
                 return reached
             if far == end:
+                method = self.fields(sizes)["method"]
+                rounded_down = math.floor(1e4 * greatest) / 1e4
                 raise InputError(
                     f"No effect {self._side} the null has a power of {target:.12g} in a study of "
-                    "this size. At "
-                    f"{self.name} = {end:.12g}, the power of {self.fields(sizes)['method']} is "
-                    f"{math.floor(1e4 * greatest) / 1e4:g}. "
+                    f"this size. At {self.name} = {end:.12g}, the power of {method} is "
+                    f"{rounded_down:g}. "
                     f"{mention('alternative')} chooses the side, greater or less."
                 )
-            near, step = far, 2 * step
+            near = far
+            step *= 2
 
     def _at_null(self) -> float:
         """Return the probability at which the measure has the value that is tested."""

@@ -214,13 +214,13 @@ def _plans(
     if not finds_effect:
         asked = planned_queries(kind, has_cells, options)
         return {query: PowerPlan(kind, query, truth, store) for query in asked}
-    first = kind.parameter_names[0]
+    first, *others = kind.parameter_names
     if truth.get(first) is not None:
         raise InputError(
             f"{mention('power')} asks for the least {first} that has this power. Leave out "
             f"{mention(first)}, or leave out {mention('power')} for the power at that {first}."
         )
-    if others := [name for name in kind.parameter_names[1:2] if truth.get(name) is None]:
+    if others and truth.get(others[0]) is None:
         raise InputError(f"The least {first} depends on {others[0]}. Give {mention(others[0])}.")
     is_less = spelled(options.alternative) == "less" or parse_side(options.side) == "upper"
     asked = planned_queries(kind, has_cells, _with_direction_apart(kind, options))

@@ -216,5 +216,5 @@ def test_a_comma_that_may_part_thousands_is_no_decimal_point(cli, words):
     cli(f"poisson {words}").assert_refused("ambiguous")
 
 
-def test_any_other_comma_in_an_exposure_is_one():
+def test_any_other_comma_in_an_exposure_is_a_decimal_point():
     assert exactci.poisson(5, exposure="12,5") == exactci.poisson(5, exposure=12.5)

@@ -12,6 +12,7 @@ from exactci.model.outline import DEPTH, EVERYONE, FACTOR, SUBGROUP
 
 
 def labels_of(table: CountsByGroup, readers: Sequence[RowReader]) -> list[InputColumn]:
+    """Return the columns that name the rows of counts: subgroups, `--by`, depth, strata, arms."""
     recipe = readers[0].recipe
     spellings = group_spellings([reader.log for reader in readers], only_counted=False)
     columns = []

@@ -68,10 +68,7 @@ class RowCheck:
             return _set_aside(self._sheet, "rows have been added")
         if rows == counted and written.checksum in ("", str(self._checksum)):
             return written
-        has_others = written.row_marks and Counter(self._checksum.marks()) - Counter(
-            written.row_marks
-        )
-        if rows == counted or has_others:
+        if rows == counted or self._has_unknown_rows():
             return _set_aside(self._sheet, "the rows have been changed")
         note(
             Kind.CAUTION,
@@ -79,6 +76,11 @@ class RowCheck:
             f"had {counted:,}.",
         )
         return written.without_figures()
+
+    def _has_unknown_rows(self) -> bool:
+        """Tell whether any row is not among those that were counted. Only their marks show that."""
+        marks = self._written.row_marks
+        return bool(marks and Counter(self._checksum.marks()) - Counter(marks))
 
 
 def description_of(sheet: Sheet, counts: Mapping[str, int]) -> Description:

@@ -14,7 +14,7 @@ _RUN_OF_NUMBERS_RECORD = 0x00BD
 
 
 class TimeCells:
-    """It must see the records of the file in their order."""
+    """Finds the cells that show a time. It must see the records of the file in their order."""
 
     def __init__(self) -> None:
         self._formats = dict(BUILTIN_FORMATS)
